@@ -1,0 +1,74 @@
+// tumble check
+#include <fmt/format.h>
+
+#include "app/commands.hpp"
+#include "app/plan.hpp"
+#include "deck/text.hpp"
+
+namespace tumble {
+namespace {
+
+struct Cost {
+  double particle_steps = 0;
+  double file_bytes = 0;
+  std::string details;  ///< as YAML comments
+};
+
+Cost cost_of(Deck& deck, const Communicator& ranks) {
+  check_sizes(deck);
+  Designs designs;
+  design_protocols(deck, ranks, designs);
+  const Plan plan = make_plan(deck, designs);
+  Cost cost{0, plan.file_bytes,
+            fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
+                        plan.sampling.grid.cells)};
+  for (std::size_t i = 0; i < plan.ensembles.size(); ++i) {
+    const StepPlan& steps = plan.ensembles[i].plan;
+    cost.particle_steps += steps.total_steps() * static_cast<double>(deck.particles.count);
+    cost.details += fmt::format("#   {}: {:.0f} steps and about {:.3g} flips for each particle\n",
+                                deck.protocols[i].name, steps.total_steps(), steps.total_flips());
+  }
+  for (const std::string& warning : plan.warnings) cost.details += "#   warning: " + warning + "\n";
+  return cost;
+}
+
+/// Judges a long sweep by an even sample of its cases.
+Cost cost_of_sweep(const Deck& deck, const FileReader& read, const Communicator& ranks) {
+  const std::uint64_t cases = deck.sweep->cases();
+  const std::uint64_t sampled = std::min<std::uint64_t>(cases, 50);
+  const double weight = static_cast<double>(cases) / static_cast<double>(sampled);
+  Cost total{0, 0, fmt::format("#   {} cases, of which {} were examined\n", cases, sampled)};
+  for (std::uint64_t i = 0; i < sampled; ++i) {
+    const std::uint64_t index = i * cases / sampled;
+    try {
+      Deck one = sweep_case(deck, index, read);
+      const Cost cost = cost_of(one, ranks);
+      total.particle_steps += weight * cost.particle_steps;
+      total.file_bytes += weight * cost.file_bytes;
+    } catch (const DeckError& error) {
+      for (std::string_view lines = error.what(); !lines.empty();) {
+        total.details += fmt::format("#   case {} is impossible: {}\n", index, take_line(lines));
+      }
+    }
+  }
+  return total;
+}
+
+}  // namespace
+
+Status check_command(const Options& options, const Communicator& ranks) {
+  const FileReader read = shared_reader(ranks);
+  Deck deck = load_deck(options.deck, options.overrides, Needs::steady_state, read);
+  std::string report = "# The deck has no protocols, so it is for 'tumble steady' alone.\n";
+  if (deck.sweep) check_sizes(deck);
+  if (deck.sweep || deck.protocols.empty()) deck.problems.raise();
+  if (!deck.protocols.empty()) {
+    const Cost cost = deck.sweep ? cost_of_sweep(deck, read, ranks) : cost_of(deck, ranks);
+    report = fmt::format("# Cost: {:.3g} particle steps, and a result of up to {:.3g} MB\n{}",
+                         cost.particle_steps, cost.file_bytes / 1e6, cost.details);
+  }
+  if (ranks.is_root()) fmt::print("{}\n{}", deck.settings.yaml(), report);
+  return Status::done;
+}
+
+}  // namespace tumble

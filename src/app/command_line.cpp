@@ -1,0 +1,162 @@
+#include "app/command_line.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+
+#include "app/commands.hpp"
+#include "app/stopping.hpp"
+#include "app/version.hpp"
+#include "deck/text.hpp"
+#include "model/error.hpp"
+#include "parallel/session.hpp"
+
+namespace tumble {
+namespace {
+
+using Command = Status (*)(const Options&, const Communicator&);
+
+struct Invocation {
+  Command command = nullptr;
+  Options options;
+};
+
+class Parser {
+ public:
+  Parser() {
+    app_.set_version_flag("--version", fmt::format("tumble {} ({})", version, git_commit));
+    app_.require_subcommand(0, 1);
+    app_.footer(
+        "Exit status: 0 done, 1 failed, 2 bad input, 3 the solvers disagree, 75 stopped early\n"
+        "with a checkpoint. Every command also runs under mpirun.");
+    Options& options = invocation_.options;
+
+    CLI::App* run = add("run", "Simulate the protocols and cross-validate them", run_command);
+    add_output(run, "The result file (default: output.file, or the deck's name with .h5)");
+    run->add_flag("--resume", options.resume, "Go on from the checkpoint, if there is one");
+    add_text(run, "--walltime", "HH:MM:SS", "Stop with a checkpoint before this much time is up",
+             [&options](const std::string& text) { options.walltime = parse_walltime(text); });
+    run->footer("Whatever follows '--' goes to PETSc, as in: -- -ts_type bdf -ts_monitor");
+
+    add("check", "Print the deck with every default filled in, and its cost", check_command);
+
+    CLI::App* design = add("design", "Design the protocols, with no simulation", design_command);
+    add_output(design, "Write one protocol's controls to this CSV file");
+    design->add_option("--protocol", options.protocol, "Only this protocol")->type_name("NAME");
+    add_text(
+        design, "--every", "TIME", "The time between rows (default: as the curves need)",
+        [&options](const std::string& text) {
+          options.every = parse_number(text);
+          if (options.every.value_or(0) > 0) return;
+          throw InputError(fmt::format("--every: {} is not a positive time.", in_quotes(text)));
+        });
+
+    CLI::App* steady = add("steady", "The steady state and the phase diagram", steady_command);
+    add_output(steady, "The result file (default: output.file, or the deck's name with .h5)");
+  }
+
+  /// No command is returned if the help or the version was asked for, and printed.
+  Invocation parse(std::vector<std::string> arguments) {
+    if (!arguments.empty() && !arguments[0].starts_with('-') &&
+        std::find(names_.begin(), names_.end(), arguments[0]) == names_.end()) {
+      throw InputError(fmt::format("tumble: {} is not a command. {}", in_quotes(arguments[0]),
+                                   suggestion(arguments[0], names_)));
+    }
+    std::reverse(arguments.begin(), arguments.end());  // as CLI11 wants them
+    try {
+      app_.parse(arguments);
+    } catch (const CLI::Success& request) {
+      if (!launched_as_later_rank()) app_.exit(request);
+      return {};
+    } catch (const CLI::ParseError& error) {
+      throw InputError(fmt::format("tumble: {}. See 'tumble --help'.", error.what()));
+    }
+    if (invocation_.command == nullptr) throw InputError(app_.help());
+    return invocation_;
+  }
+
+ private:
+  CLI::App* add(const char* name, const char* description, Command command) {
+    Options& options = invocation_.options;
+    names_.emplace_back(name);
+    CLI::App* sub = app_.add_subcommand(name, description);
+    sub->callback([this, command] { invocation_.command = command; });
+    add_text(sub, "deck", "FILE", "The YAML deck", [&options](const std::string& text) {
+      options.deck = text;
+    })->required();
+    sub->add_option("--set", options.overrides, "Change a value of the deck; repeatable")
+        ->type_name("KEY.PATH=VALUE")
+        ->allow_extra_args(false);
+    sub->add_flag("--quiet", options.quiet, "Print no progress");
+    return sub;
+  }
+
+  static CLI::Option* add_text(CLI::App* sub, const char* name, const char* type,
+                               const char* description,
+                               const std::function<void(const std::string&)>& take) {
+    return sub->add_option_function<std::string>(name, take, description)->type_name(type);
+  }
+
+  void add_output(CLI::App* sub, const char* description) {
+    Options& options = invocation_.options;
+    add_text(sub, "-o,--output", "FILE", description,
+             [&options](const std::string& text) { options.output = text; });
+    sub->add_flag("--overwrite", options.overwrite, "Replace an existing file");
+  }
+
+  CLI::App app_{"Shortcuts for run-and-tumble particles in a trap (arXiv:2304.06023).", "tumble"};
+  std::vector<std::string> names_;
+  Invocation invocation_;
+};
+
+Status execute(const Invocation& invocation, Session& session) {
+  const auto fail = [&](const std::string& message, Status status) {
+    session.fail(message, static_cast<int>(status));
+    return status;
+  };
+  try {
+    return invocation.command(invocation.options, Session::world());
+  } catch (const InputError& error) {
+    return fail(error.what(), Status::bad_input);
+  } catch (const std::bad_alloc&) {
+    return fail("tumble: out of memory. Use fewer frames, cells or ranks on each node.",
+                Status::failed);
+  } catch (const std::exception& error) {
+    return fail(fmt::format("tumble: {}", error.what()), Status::failed);
+  }
+}
+
+}  // namespace
+
+int run_command_line(std::vector<std::string> arguments) {
+  const auto divider = std::find(arguments.begin(), arguments.end(), "--");
+  const std::vector<std::string> for_petsc(divider + (divider == arguments.end() ? 0 : 1),
+                                           arguments.end());
+  arguments.erase(divider, arguments.end());
+  Invocation invocation;
+  try {
+    invocation = Parser().parse(arguments);
+  } catch (const InputError& error) {
+    // Through MPI, or the launcher might end the root before it has spoken.
+    Session().fail(error.what(), static_cast<int>(Status::bad_input));
+    return static_cast<int>(Status::bad_input);
+  }
+  if (invocation.command == nullptr) return 0;
+
+  std::signal(SIGXFSZ, SIG_IGN);  // a write past the limit on file size then fails like any other
+  if (invocation.command == run_command) listen_for_stop_signals();
+  Session session(for_petsc);
+  const Status status = execute(invocation, session);
+  if (Session::world().is_root() && status == Status::done) {
+    for (const std::string& option : Session::unused_petsc_options()) {
+      fmt::print(stderr, "warning: PETSc did not use the option {}\n", option);
+    }
+  }
+  std::fflush(stdout);
+  return static_cast<int>(status);
+}
+
+}  // namespace tumble

@@ -1,0 +1,44 @@
+#include "app/commands.hpp"
+
+#include <map>
+#include <memory>
+
+#include "app/version.hpp"
+#include "deck/text.hpp"
+#include "particles/random.hpp"
+
+namespace tumble {
+
+FileReader shared_reader(const Communicator& ranks) {
+  const auto known = std::make_shared<std::map<std::filesystem::path, std::string>>();
+  return [ranks, known](const std::filesystem::path& path, std::size_t limit) {
+    if (!known->contains(path)) {
+      known->emplace(path, ranks.from_root([&] { return read_bytes(path, limit); }));
+    }
+    return known->at(path);
+  };
+}
+
+std::filesystem::path choose_output(Deck& deck, const Options& options) {
+  const std::filesystem::path& path = options.output.empty() ? deck.output_file : options.output;
+  if (std::error_code ignored; std::filesystem::equivalent(path, deck.path, ignored)) {
+    throw InputError(path.string() + ": this is the deck itself. Choose another name with -o.");
+  }
+  deck.settings.set({"output", "file"}, yaml_text(path.string()));
+  return path;
+}
+
+Group file_header(const Deck& deck, const char* kind, const Communicator& ranks) {
+  Group root;
+  root.attributes = {{"format_version", format_version},
+                     {"kind", kind},
+                     {"version", version},
+                     {"git_commit", git_commit},
+                     {"deck", deck.text},
+                     {"resolved_deck", deck.settings.yaml()},
+                     {"ranks", std::int64_t{ranks.size()}},
+                     {"simd", simd_name()}};
+  return root;
+}
+
+}  // namespace tumble

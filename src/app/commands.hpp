@@ -1,0 +1,43 @@
+// The commands. Every rank calls them, and gets the same status or the same error.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "deck/deck.hpp"
+#include "output/record.hpp"
+#include "parallel/communicator.hpp"
+
+namespace tumble {
+
+enum class Status { done = 0, failed = 1, bad_input = 2, disagreement = 3, stopped = 75 };
+
+struct Options {
+  std::filesystem::path deck;
+  std::vector<std::string> overrides;
+  std::filesystem::path output;  ///< empty for the deck's own choice
+  bool overwrite = false;
+  bool resume = false;
+  bool quiet = false;
+  std::optional<double> walltime;  ///< in seconds
+  std::string protocol;
+  std::optional<double> every;
+};
+
+Status run_command(const Options& options, const Communicator& ranks);
+Status check_command(const Options& options, const Communicator& ranks);
+Status design_command(const Options& options, const Communicator& ranks);
+Status steady_command(const Options& options, const Communicator& ranks);
+
+/// The root reads each file once and shares it. Later requests for it involve no other rank.
+FileReader shared_reader(const Communicator& ranks);
+
+/// The result's path, from -o or else the deck, whose settings then name it.
+std::filesystem::path choose_output(Deck& deck, const Options& options);
+
+/// The attributes with which every result file begins.
+Group file_header(const Deck& deck, const char* kind, const Communicator& ranks);
+
+}  // namespace tumble

@@ -1,0 +1,48 @@
+#include "app/progress.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+std::string clock_time(double seconds) {
+  const auto whole = static_cast<long long>(std::min(std::ceil(seconds), 1e15));
+  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+}  // namespace
+
+Progress::Progress(bool shown)
+    : shown_(shown), terminal_(isatty(STDERR_FILENO) == 1), next_line_(terminal_ ? 0.2 : 1) {}
+
+void Progress::report(const std::string& stage, double fraction) {
+  const double now = clock_.seconds();
+  if (stage != stage_) {
+    stage_ = stage;
+    stage_began_ = now;
+    first_fraction_ = fraction;
+  }
+  if (!shown_ || now < next_line_ || fraction <= first_fraction_) return;
+  const double remaining = (now - stage_began_) * (1 - fraction) / (fraction - first_fraction_);
+  const std::string line = fmt::format("{}: {:3.0f}%, {} remaining", stage,
+                                       std::floor(100 * fraction), clock_time(remaining));
+  fmt::print(stderr, "{}{}{}", terminal_ ? "\r" : "", line, terminal_ ? "\033[K" : "\n");
+  line_open_ = terminal_;
+  next_line_ = now + (terminal_ ? 0.2 : std::clamp(now / 2, 2.0, 900.0));
+}
+
+void Progress::say(const std::string& text) {
+  clear();
+  if (shown_) fmt::print(stderr, "{}\n", text);
+}
+
+void Progress::clear() {
+  if (line_open_) std::fputs("\r\033[K", stderr);
+  line_open_ = false;
+}
+
+}  // namespace tumble

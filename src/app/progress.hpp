@@ -1,0 +1,36 @@
+// A progress line on standard error.
+#pragma once
+
+#include <string>
+
+#include "app/stopping.hpp"
+
+namespace tumble {
+
+/// On a terminal it redraws one line. In a log it writes whole lines, ever more rarely.
+class Progress {
+ public:
+  explicit Progress(bool shown);
+  ~Progress() { clear(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  /// The time remaining is that of the stage, judged from its pace since its first report.
+  void report(const std::string& stage, double fraction);
+
+  /// A line of its own.
+  void say(const std::string& text);
+  void clear();
+
+ private:
+  bool shown_;
+  bool terminal_;
+  bool line_open_ = false;
+  Stopwatch clock_;
+  double next_line_;
+  std::string stage_;
+  double stage_began_ = 0;
+  double first_fraction_ = 0;
+};
+
+}  // namespace tumble

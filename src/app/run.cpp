@@ -1,0 +1,213 @@
+#include "app/run.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "app/results.hpp"
+#include "app/resuming.hpp"
+#include "app/simulation.hpp"
+#include "output/checkpoint.hpp"
+#include "output/protocol_record.hpp"
+#include "output/record_io.hpp"
+
+namespace tumble {
+namespace {
+
+class Run {
+ public:
+  Run(Deck& deck, Claim& claim, const Options& options, const Communicator& ranks)
+      : deck_(deck),
+        claim_(claim),
+        options_(options),
+        ranks_(ranks),
+        progress_(ranks.is_root() && !options.quiet) {}
+
+  bool execute() {
+    take_up_checkpoint();
+    if (!design()) return false;
+    const Stopwatch planning;
+    const Plan plan = make_plan(deck_, state_.designs, state_.sampling);
+    state_.timing["design"] += planning.seconds();
+    for (const std::string& warning : plan.warnings) warn(warning);
+    prepare_draft(plan);
+    const Supervisor supervisor{[this] { return wish(); }, [this](Next next) { save(next); }};
+    if (!Simulation(deck_, plan, ranks_, state_, store_ ? &*store_ : nullptr, supervisor, progress_)
+             .run()) {
+      return false;
+    }
+    if (store_) store_->close();
+    store_.reset();
+    progress_.clear();
+    ranks_.on_root([&] { write_result(plan); });
+    return true;
+  }
+
+ private:
+  void warn(const std::string& text) {
+    progress_.clear();
+    if (ranks_.is_root()) fmt::print(stderr, "warning: {}\n", text);
+  }
+
+  void take_up_checkpoint() {
+    if (const std::optional<Group> checkpoint = claim_.take_checkpoint()) {
+      state_ = run_state_from(*checkpoint, deck_);
+      progress_.say(fmt::format("resuming from {}", checkpoint_path(claim_.result()).string()));
+      if (const auto& simd = checkpoint->attribute<std::string>("simd"); simd != simd_name()) {
+        warn(
+            fmt::format("the checkpoint was written with {} and this is {}. The result is as "
+                        "valid, but its last bits may differ from an unbroken run's.",
+                        simd, simd_name()));
+      }
+    }
+    for (const char* part : {"design", "particles", "particles_start", "particles_steps",
+                             "particles_tallies", "pde", "validation", "output", "output_stored"}) {
+      state_.timing.try_emplace(part, 0);
+    }
+    earlier_seconds_ = state_.timing["total"];
+  }
+
+  bool design() {
+    const DesignHooks hooks{
+        .between_parts =
+            [this] {
+              if (ranks_.any(stop_signalled())) throw Stopped();
+            },
+        .before_costly = [this](const std::string& name) { progress_.say("designing " + name); },
+        .after_costly =
+            [this] {
+              if (deck_.checkpoint_every) save(Next::checkpoint);
+            }};
+    const Stopwatch designing;
+    try {
+      design_protocols(deck_, ranks_, state_.designs, hooks);
+    } catch (const Stopped&) {
+      save(Next::stop);
+      return false;
+    }
+    state_.timing["design"] += designing.seconds();
+    return true;
+  }
+
+  void prepare_draft(const Plan& plan) {
+    const Stopwatch writing;
+    const bool storing = plan.store.particles > 0;
+    const bool resumed = state_.sampling.has_value();
+    state_.sampling = plan.sampling;
+    state_.protocols.resize(plan.protocols.size());
+    ranks_.on_root([&] {
+      Draft& draft = claim_.draft();
+      if (resumed && storing) {
+        restore_skeleton(draft, state_.skeleton);
+      } else {
+        claim_.discard_foreign_checkpoint();
+        draft.start_hdf5();
+      }
+      draft.reserve(plan.file_bytes);
+      if (!resumed && storing) state_.skeleton = lay_out_store(draft, plan.store);
+    });
+    if (storing) store_.emplace(ranks_, Draft::path_for(claim_.result()), plan.store);
+    if (storing && resumed) verify_store(plan);
+    state_.timing["output"] += writing.seconds();
+  }
+
+  void verify_store(const Plan& plan) {
+    for (std::size_t i = 0; i < state_.protocols.size(); ++i) {
+      const ProtocolState& state = state_.protocols[i];
+      const std::uint64_t count = std::min(state.blocks_done * block_size, plan.store.particles);
+      if (store_->read_checksum(i, count) == state.store_checksum) continue;
+      throw InputError(
+          fmt::format("{}: the stored particles of the checkpoint are damaged or "
+                      "missing. Restore this file, or start afresh with --overwrite "
+                      "in place of --resume.",
+                      Draft::path_for(claim_.result()).string()));
+    }
+  }
+
+  [[nodiscard]] Next wish() const {
+    if (should_stop(options_.walltime, checkpoint_seconds_)) return Next::stop;
+    const bool due =
+        deck_.checkpoint_every && since_checkpoint_.seconds() >= *deck_.checkpoint_every;
+    return due ? Next::checkpoint : Next::go_on;
+  }
+
+  void save(Next next) {
+    const Stopwatch writing;
+    if (store_) store_->flush();
+    ranks_.on_root([&] {
+      try {
+        save_on_root();
+      } catch (const std::runtime_error& error) {
+        if (next == Next::stop) throw;
+        // The result's room is reserved, so the run can still finish.
+        if (!std::exchange(warned_, true)) warn(fmt::format("{} The run goes on.", error.what()));
+      }
+    });
+    checkpoint_seconds_ = writing.seconds();
+    state_.timing["output"] += checkpoint_seconds_;
+    since_checkpoint_ = {};
+  }
+
+  void save_on_root() {
+    state_.timing["total"] = earlier_seconds_ + clock_.seconds();
+    claim_.save_checkpoint(to_record(state_, deck_));
+  }
+
+  void write_result(const Plan& plan) {
+    const Stopwatch validating;
+    Group root = file_header(deck_, "run", ranks_);
+    root.attributes["identity"] = claim_.identity();
+    root.add_axis("time", "times of the frames", plan.sampling.frames);
+    add_grid_axes(root, plan.sampling.grid);
+    Group& protocols = root.add_group("protocols");
+    for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
+      protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i]));
+    }
+    state_.timing["validation"] += validating.seconds();
+    try {
+      claim_.draft().edit_hdf5([&](hid_t file) {
+        const Stopwatch writing;
+        write_record(file, root);
+        state_.timing["output"] += writing.seconds();
+        state_.timing["total"] = earlier_seconds_ + clock_.seconds();
+        write_record(hdf5::require_group(file, "timing"), to_record(state_.timing));
+      });
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(error.what() + rescue());
+    }
+    claim_.publish();
+  }
+
+  /// Tries to keep the finished computation when its result cannot be written.
+  std::string rescue() {
+    try {
+      save_on_root();
+      return " The finished work is in the checkpoint; --resume writes it out.";
+    } catch (const std::runtime_error&) {
+      return " --resume goes on from the last checkpoint, if there is one.";
+    }
+  }
+
+  Deck& deck_;
+  Claim& claim_;
+  const Options& options_;
+  Communicator ranks_;
+  Progress progress_;
+  RunState state_;
+  std::optional<ParticleStore> store_;
+  Stopwatch clock_;
+  Stopwatch since_checkpoint_;
+  double earlier_seconds_ = 0;
+  double checkpoint_seconds_ = 0;
+  bool warned_ = false;
+};
+
+}  // namespace
+
+bool run_deck(Deck& deck, const std::filesystem::path& result, const Options& options,
+              const Communicator& ranks) {
+  Claim claim(deck, result, options, ranks);
+  return claim.already_done() || Run(deck, claim, options, ranks).execute();
+}
+
+}  // namespace tumble

@@ -1,0 +1,58 @@
+#include "app/stopping.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+
+#include "deck/text.hpp"
+#include "model/error.hpp"
+
+namespace tumble {
+namespace {
+
+volatile std::sig_atomic_t signalled = 0;
+const Stopwatch since_launch;
+
+}  // namespace
+
+void listen_for_stop_signals() {
+  for (const int signal : {SIGTERM, SIGUSR1, SIGINT}) {
+    struct sigaction action {};
+    action.sa_handler = [](int) { signalled = 1; };
+    action.sa_flags = static_cast<int>(SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0));
+    sigaction(signal, &action, nullptr);
+  }
+}
+
+bool stop_signalled() { return signalled != 0; }
+
+bool should_stop(std::optional<double> walltime, double needed) {
+  if (stop_signalled()) return true;
+  if (!walltime) return false;
+  const double margin = std::clamp(0.1 * *walltime, 0.5, 60.0) + 2 * needed;
+  return since_launch.seconds() + margin > *walltime;
+}
+
+double parse_walltime(const std::string& text) {
+  // From the right: each field, the separator before it, and its unit in seconds.
+  constexpr std::array<std::pair<char, double>, 4> fields{
+      {{':', 1}, {':', 60}, {'-', 3600}, {'-', 86400}}};
+  std::string_view rest = text;
+  double seconds = 0;
+  for (const auto& [separator, unit] : fields) {
+    const std::size_t cut = rest.rfind(separator);
+    const double value = parse_number(rest.substr(cut + 1)).value_or(-1);
+    if (value < 0) break;
+    seconds += unit * value;
+    if (cut == std::string_view::npos && unit > 1 && seconds > 0) return seconds;
+    rest = rest.substr(0, cut == std::string_view::npos ? 0 : cut);
+  }
+  throw InputError(
+      fmt::format("--walltime: {} is not a positive time. Write HH:MM:SS, such as "
+                  "01:30:00.",
+                  in_quotes(text)));
+}
+
+}  // namespace tumble

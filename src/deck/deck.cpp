@@ -1,0 +1,227 @@
+#include "deck/deck.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "deck/limits.hpp"
+#include "deck/sections.hpp"
+#include "deck/text.hpp"
+#include "model/numerics.hpp"
+
+namespace tumble {
+namespace {
+
+Model read_model(Section section) {
+  Model model;
+  section.choice("type", {"rtp"});
+  model.mobility = section.number("mobility", Sign::positive, 1);
+  Section trap = section.section("trap");
+  model.quartic = trap.number("quartic", Sign::not_negative, 0);
+  trap.finish();
+  section.finish();
+  return model;
+}
+
+Controls read_state(Section section, const Controls& defaults, bool complete) {
+  Controls state;
+  for (const ControlField& field : control_fields) {
+    if (complete) section.require(field.name, "1");
+    const Sign sign = field.member == &Controls::stiffness ? Sign::positive : Sign::not_negative;
+    state.*field.member = section.number(field.name, sign, defaults.*field.member);
+  }
+  const bool is_own = complete || state != defaults;
+  if (is_own && state.diffusivity == 0 && state.speed * state.tumble_rate == 0) {
+    section.complain("diffusivity",
+                     fmt::format("with diffusivity 0 and {} 0 the particles come to rest at single "
+                                 "points, and have no density. Make one of the two positive.",
+                                 state.speed == 0 ? "speed" : "tumble_rate"));
+  }
+  section.finish();
+  return state;
+}
+
+TimeSettings read_time(Section section) {
+  TimeSettings time;
+  time.end = section.number_or("auto", "end", Sign::positive);
+  time.every = section.number_or("auto", "every", Sign::positive);
+  time.settle_distance = section.number("settle_distance", Sign::positive, time.settle_distance);
+  section.finish();
+  return time;
+}
+
+ParticleSettings read_particles(Section section) {
+  ParticleSettings particles;
+  particles.count = section.count("count", 1, limits::particles, particles.count);
+  particles.seed = section.count("seed", 0, UINT64_MAX, particles.seed);
+  particles.work = section.flag("work", particles.work);
+  particles.dt = section.number_or("auto", "dt", Sign::positive);
+  particles.store = section.count("store", 0, limits::particles, particles.store);
+  if (particles.store > particles.count) {
+    section.complain("store", fmt::format("{} is more than the {} particles. Lower it.",
+                                          particles.store, particles.count));
+  }
+  section.finish();
+  return particles;
+}
+
+/// A number within [least, most], for tolerances and probabilities.
+double read_fraction(Section& section, const char* key, double least, double most, double usual) {
+  const double value = section.number(key, Sign::positive, usual);
+  if (value < least || value > most) {
+    section.complain(key, fmt::format("{} must be between {:g} and {:g}.", value, least, most));
+  }
+  return value;
+}
+
+GridSettings read_grid(Section section) {
+  GridSettings grid;
+  grid.cells = section.count_or_auto("cells", limits::fewest_cells, limits::cells);
+  grid.half_width = section.number_or("auto", "half_width", Sign::positive);
+  grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
+  grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
+  section.finish();
+  return grid;
+}
+
+ValidationSettings read_validation(Section section) {
+  ValidationSettings validation;
+  validation.false_alarm =
+      read_fraction(section, "false_alarm", 1e-30, 0.99, validation.false_alarm);
+  validation.tolerance = section.number("tolerance", Sign::not_negative, validation.tolerance);
+  section.finish();
+  return validation;
+}
+
+void read_output(Section section, Deck& deck) {
+  deck.output_file = section.text("file");
+  if (deck.output_file.empty()) deck.output_file = deck.path.stem().concat(".h5");
+  section.record("file", yaml_text(deck.output_file.string()));
+  deck.checkpoint_every = section.number_or("never", "checkpoint_every", Sign::positive, 600);
+  section.finish();
+}
+
+std::vector<PhasePoint> read_phase_points(Section& section, Problems& problems) {
+  const Node* list = section.take("points");
+  if (list == nullptr) return {};
+  constexpr std::size_t most = 100;
+  if (list->kind != Node::Kind::list || list->children.size() > most) {
+    section.complain("points", fmt::format("this must be a list of up to {} points, such as "
+                                           "[{{kappa: 1, lambda: 3}}].",
+                                           most));
+    return {};
+  }
+  std::vector<PhasePoint> points;
+  std::vector<std::string> texts;
+  for (const Node& item : list->children) {
+    Settings unrecorded;
+    Section point(&item, section.path_of("points"), problems, unrecorded);
+    point.require("kappa", "1");
+    point.require("lambda", "3");
+    points.push_back(
+        {point.number("kappa", Sign::positive, 1), point.number("lambda", Sign::not_negative, 1)});
+    point.finish();
+    texts.push_back(
+        fmt::format("{{kappa: {}, lambda: {}}}", points.back().kappa, points.back().lambda));
+  }
+  section.record("points", fmt::format("[{}]", fmt::join(texts, ", ")));
+  return points;
+}
+
+std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& deck) {
+  if (!section.present()) return std::nullopt;
+  const auto axis = [&](const char* key, Sign sign, double from, double to) {
+    if (section.take(key) != nullptr) return section.values(key, sign, limits::cells);
+    section.record(key, fmt::format("{{from: {}, to: {}, count: 200, spacing: log}}", from, to));
+    return spaced_values(from, to, 200, true);
+  };
+  PhaseDiagramSettings diagram;
+  diagram.kappa = axis("kappa", Sign::positive, 0.1, 10);
+  diagram.lambda = axis("lambda", Sign::not_negative, 0.5, 10);
+  diagram.points = read_phase_points(section, deck.problems);
+  if (diagram.kappa.size() * diagram.lambda.size() > limits::phase_diagram_points) {
+    section.complain("", fmt::format("the grid is over the limit of {} points. Lower the counts.",
+                                     limits::phase_diagram_points));
+  }
+  if (!deck.transition.model.harmonic()) {
+    section.complain("", "the phase diagram is that of the harmonic trap. Remove model.trap.");
+  }
+  section.finish();
+  return diagram;
+}
+
+void read_sections(Deck& deck, Needs needs, const FileReader& read) {
+  Settings sweep_settings;
+  deck.sweep = read_sweep(deck.tree, deck.problems, sweep_settings);
+
+  Section top(&deck.tree, {}, deck.problems, deck.settings);
+  const std::size_t faults = deck.problems.count();
+  top.require("initial", "{stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}");
+  Transition& transition = deck.transition;
+  transition.model = read_model(top.section("model"));
+  transition.initial = read_state(top.section("initial"), {1, 1, 1, 1}, true);
+  transition.target = read_state(top.section("target"), transition.initial, false);
+  const bool states_sound = deck.problems.count() == faults && top.has("initial");
+
+  if (needs == Needs::protocols) top.require("protocols", "{quench: {type: quench}}");
+  read_protocols(top.section("protocols"), deck, read);
+  if (!states_sound) deck.protocols.clear();  // designs for stand-in values would only mislead
+
+  const auto solvers = top.words("solvers", {"particles", "pde"}, {"particles", "pde"});
+  deck.run_particles = std::count(solvers.begin(), solvers.end(), "particles") > 0;
+  deck.run_pde = std::count(solvers.begin(), solvers.end(), "pde") > 0;
+  deck.time = read_time(top.section("time"));
+  deck.particles = read_particles(top.section("particles"));
+  deck.grid = read_grid(top.section("grid"));
+  deck.validation = read_validation(top.section("validation"));
+  read_output(top.section("output"), deck);
+  deck.phase_diagram = read_phase_diagram(top.section("phase_diagram"), deck);
+  top.take("sweep");
+  top.finish();
+
+  if (deck.sweep) check_swept_keys(deck);
+  for (const Setting& setting : sweep_settings.all())
+    deck.settings.set(setting.path, setting.value);
+}
+
+}  // namespace
+
+Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>& overrides,
+               Needs needs, const FileReader& read) {
+  Deck deck;
+  deck.path = path;
+  deck.problems = Problems(path.string());
+  deck.text = decode_text(read(path, limits::deck_bytes), path.string());
+  deck.tree = parse_yaml(deck.text, deck.problems);
+  if (deck.tree.kind != Node::Kind::map) {
+    const bool empty = deck.tree.kind == Node::Kind::empty;
+    deck.problems.add(empty ? 1 : deck.tree.line, {},
+                      fmt::format("{}. A deck has sections such as 'initial:' and 'protocols:'.",
+                                  empty ? "the file is empty" : "this is not a deck"));
+    deck.problems.raise();
+  }
+  for (const std::string& setting : overrides) apply_setting(deck.tree, setting, deck.problems);
+  read_sections(deck, needs, read);
+  return deck;
+}
+
+Deck sweep_case(const Deck& deck, std::uint64_t index, const FileReader& read) {
+  Deck one;
+  one.path = deck.path;
+  one.in_sweep = true;
+  one.problems = Problems(deck.path.filename().string());
+  one.text = deck.text;
+  one.tree = deck.tree;
+  const int line = deck.tree.line_of({"sweep"});
+  std::erase_if(one.tree.children, [](const Node& node) { return lowercase(node.key) == "sweep"; });
+  const std::vector<std::string> values = deck.sweep->values_of(index);
+  for (std::size_t axis = 0; axis < values.size(); ++axis) {
+    for (const KeyPath& path : deck.sweep->axes[axis].paths) {
+      set_value(one.tree, path, {Node::Kind::scalar, line, {}, values[axis], {}});
+    }
+  }
+  read_sections(one, Needs::protocols, read);
+  return one;
+}
+
+}  // namespace tumble

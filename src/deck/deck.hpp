@@ -1,0 +1,103 @@
+// A deck, checked and typed.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "deck/problems.hpp"
+#include "deck/settings.hpp"
+#include "deck/tree.hpp"
+#include "model/controls.hpp"
+#include "particles/step_plan.hpp"
+#include "protocol/request.hpp"
+#include "validation/validation.hpp"
+
+namespace tumble {
+
+/// In all of these, an absent value is chosen from the protocols.
+struct TimeSettings {
+  std::optional<double> end;
+  std::optional<double> every;
+  double settle_distance = 1e-3;
+};
+
+struct GridSettings {
+  std::optional<std::uint64_t> cells;
+  std::optional<double> half_width;
+  double tolerance = 1e-8;
+  std::optional<std::uint64_t> ranks;  ///< that share each protocol's PDE
+};
+
+struct PhasePoint {
+  double kappa;
+  double lambda;
+};
+
+struct PhaseDiagramSettings {
+  std::vector<double> kappa;
+  std::vector<double> lambda;
+  std::vector<PhasePoint> points;
+};
+
+/// One dimension of a sweep. A wildcard key stands for several paths, which vary together.
+struct SweepAxis {
+  std::string key;
+  std::vector<KeyPath> paths;
+  std::vector<std::string> values;  ///< as text, which keeps large counts exact
+};
+
+struct Sweep {
+  std::vector<SweepAxis> axes;
+  std::optional<std::uint64_t> ranks_per_case;
+
+  [[nodiscard]] std::uint64_t cases() const;
+
+  /// The value on each axis in one case. The last axis varies fastest.
+  [[nodiscard]] std::vector<std::string> values_of(std::uint64_t index) const;
+};
+
+/// Gives the bytes of a file, up to a limit. It lets one rank read for all.
+using FileReader = std::function<std::string(const std::filesystem::path&, std::size_t limit)>;
+
+struct Deck {
+  Transition transition;
+  std::vector<ProtocolRequest> protocols;  ///< those without faults, in the deck's order
+  bool run_particles = true;
+  bool run_pde = true;
+  TimeSettings time;
+  ParticleSettings particles;
+  GridSettings grid;
+  ValidationSettings validation;
+  std::filesystem::path output_file;
+  std::optional<double> checkpoint_every;
+  std::optional<PhaseDiagramSettings> phase_diagram;
+  std::optional<Sweep> sweep;
+  bool in_sweep = false;  ///< whether this is one case of a sweep
+
+  std::filesystem::path path;
+  std::string text;
+  Node tree;  ///< after --set
+  Settings settings;
+
+  /// What is wrong with it. Designing the protocols may add more before they are raised.
+  Problems problems;
+
+  void complain(const KeyPath& key, const std::string& message) {
+    problems.add(tree.line_of(key), key, message);
+  }
+};
+
+enum class Needs { steady_state, protocols };
+
+/// Throws InputError only if the file is no YAML at all; otherwise see `Deck::problems`.
+Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>& overrides,
+               Needs needs, const FileReader& read);
+
+/// The deck of one case of a sweep.
+Deck sweep_case(const Deck& deck, std::uint64_t index, const FileReader& read);
+
+}  // namespace tumble

@@ -1,0 +1,80 @@
+// Typed, checked reading of one map of a deck.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "deck/problems.hpp"
+#include "deck/settings.hpp"
+#include "deck/tree.hpp"
+#include "model/controls.hpp"
+
+namespace tumble {
+
+enum class Sign { any, not_negative, positive };
+
+/// A fault is added to the problems, and the default stands in for the value, so that reading goes
+/// on. Every value read, or its default, is recorded in the settings. The keys that were asked for
+/// are the allowed ones: `finish` refuses the rest.
+class Section {
+ public:
+  Section(const Node* node, KeyPath path, Problems& problems, Settings& settings);
+
+  [[nodiscard]] bool present() const { return node_ != nullptr; }
+  [[nodiscard]] bool has(std::string_view key) const;
+  [[nodiscard]] const std::vector<Node>& entries() const;
+
+  /// The value at a key, which thereby counts as allowed; null if it is absent.
+  const Node* take(std::string_view key);
+  void require(std::string_view key, std::string_view example);
+  Section section(std::string_view key);
+  Section section(const Node& entry);
+
+  double number(std::string_view key, Sign sign, double fallback);
+
+  /// Nothing if the value is the given word, such as "auto".
+  std::optional<double> number_or(std::string_view word, std::string_view key, Sign sign,
+                                  std::optional<double> fallback = std::nullopt);
+
+  std::uint64_t count(std::string_view key, std::uint64_t least, std::uint64_t most,
+                      std::uint64_t fallback);
+  std::optional<std::uint64_t> count_or_auto(std::string_view key, std::uint64_t least,
+                                             std::uint64_t most);
+  bool flag(std::string_view key, bool fallback);
+
+  /// The index of the word among the choices. The first is the default.
+  std::size_t choice(std::string_view key, const std::vector<std::string>& choices);
+
+  /// Empty if absent.
+  std::string text(std::string_view key);
+  std::vector<std::string> words(std::string_view key, const std::vector<std::string>& choices,
+                                 std::vector<std::string> fallback);
+  std::optional<Range> range(std::string_view key, Sign sign);
+
+  /// A list of numbers, or {from, to, count, spacing}. Empty if absent.
+  std::vector<double> values(std::string_view key, Sign sign, std::uint64_t most);
+
+  void complain(std::string_view key, const std::string& message);
+  void record(std::string_view key, std::string value, bool numeric = false);
+  void finish();
+
+  [[nodiscard]] KeyPath path_of(std::string_view key) const;
+
+ private:
+  const Node* scalar(std::string_view key);
+  std::optional<double> checked_number(const Node& node, std::string_view key, Sign sign);
+  std::optional<std::uint64_t> checked_count(const Node& node, std::string_view key,
+                                             std::uint64_t least, std::uint64_t most);
+
+  const Node* node_;
+  KeyPath path_;
+  Problems& problems_;
+  Settings& settings_;
+  std::vector<std::string> allowed_;
+  std::vector<std::pair<std::string, std::string>> missing_;  ///< required keys, with examples
+};
+
+}  // namespace tumble

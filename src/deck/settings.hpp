@@ -1,0 +1,35 @@
+// A deck with every default filled in, as a flat list.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "deck/problems.hpp"
+
+namespace tumble {
+
+struct Setting {
+  KeyPath path;
+  std::string value;     ///< as YAML
+  bool numeric = false;  ///< whether a number may stand here, so that a sweep may vary it
+};
+
+class Settings {
+ public:
+  /// Adds the setting, or changes its value if it is there.
+  void set(const KeyPath& path, std::string value, bool numeric = false);
+
+  [[nodiscard]] const Setting* find(const KeyPath& path) const;
+  [[nodiscard]] const std::vector<Setting>& all() const { return settings_; }
+
+  /// A deck that gives the same settings.
+  [[nodiscard]] std::string yaml() const;
+
+ private:
+  std::vector<Setting> settings_;
+};
+
+/// The text as a YAML scalar, in quotes unless it is a plain word.
+std::string yaml_text(const std::string& text);
+
+}  // namespace tumble

@@ -1,0 +1,158 @@
+// The `sweep` section.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "deck/limits.hpp"
+#include "deck/sections.hpp"
+#include "deck/text.hpp"
+
+namespace tumble {
+namespace {
+
+bool exists(const Node& tree, const KeyPath& path) {
+  const Node* node = &tree;
+  for (const std::string& key : path) {
+    if (node->kind == Node::Kind::list) return true;  // an end of a range
+    node = node->find(key);
+    if (node == nullptr) return false;
+  }
+  return true;
+}
+
+/// The path as the settings spell it: in lower case, but for a protocol's name.
+KeyPath canonical(const Node& tree, KeyPath path) {
+  const Node* protocols = tree.find("protocols");
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    const bool is_name = i == 1 && path[0] == "protocols";
+    const Node* named = is_name && protocols != nullptr ? protocols->find(path[i]) : nullptr;
+    path[i] = named != nullptr ? named->key : lowercase(path[i]);
+  }
+  return path;
+}
+
+/// `protocols.*.key` stands for that key in every protocol that has it.
+std::vector<KeyPath> expand(const Node& tree, const std::string& key) {
+  KeyPath path = canonical(tree, split_path(tree, key));
+  if (path.size() < 3 || path[0] != "protocols" || path[1] != "*") return {path};
+  std::vector<KeyPath> paths;
+  if (const Node* protocols = tree.find("protocols")) {
+    for (const Node& protocol : protocols->children) {
+      path[1] = protocol.key;
+      if (exists(tree, path)) paths.push_back(path);
+    }
+  }
+  return paths;
+}
+
+bool is_range_of_values(const Node& node) {
+  return node.find("from") != nullptr || node.find("to") != nullptr ||
+         std::none_of(node.children.begin(), node.children.end(),
+                      [](const Node& child) { return child.kind != Node::Kind::scalar; });
+}
+
+/// Keys may be dotted, or nested as in the deck itself.
+void read_axes(Section& section, const std::string& prefix, const Node& tree, Sweep& sweep) {
+  for (const Node& entry : section.entries()) {
+    const std::string key = prefix + entry.key;
+    if (lowercase(key) == "ranks_per_case") continue;
+    if (entry.kind == Node::Kind::map && !is_range_of_values(entry)) {
+      Section inner = section.section(entry);
+      read_axes(inner, key + ".", tree, sweep);
+      continue;
+    }
+    SweepAxis axis{key, expand(tree, key), {}};
+    const std::vector<double> values = section.values(entry.key, Sign::any, limits::sweep_cases);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const auto whole =
+          entry.kind == Node::Kind::list ? parse_count(entry.children[i].text) : std::nullopt;
+      axis.values.push_back(whole ? std::to_string(*whole) : fmt::format("{}", values[i]));
+    }
+    if (entry.kind == Node::Kind::list) {
+      section.record(entry.key, fmt::format("[{}]", fmt::join(axis.values, ", ")));
+    }
+    if (axis.paths.empty()) section.complain(entry.key, "no protocol has this key to sweep.");
+    const bool too_deep = !axis.paths.empty() && axis.paths[0].size() > limits::nesting;
+    if (too_deep) section.complain(entry.key, "there is no such key.");
+    if (!axis.values.empty() && !too_deep) sweep.axes.push_back(std::move(axis));
+  }
+}
+
+bool is_numeric(const Settings& settings, KeyPath path) {
+  if (const Setting* setting = settings.find(path)) return setting->numeric && path[0] != "output";
+  if (path.back() != "min" && path.back() != "max") return false;
+  path.pop_back();
+  const Setting* range = settings.find(path);
+  return range != nullptr && path.back().ends_with("_range") && range->value.starts_with('[');
+}
+
+}  // namespace
+
+std::uint64_t Sweep::cases() const {
+  std::uint64_t product = 1;
+  for (const SweepAxis& axis : axes) {
+    product = std::min(product * axis.values.size(), limits::sweep_cases + 1);
+  }
+  return product;
+}
+
+std::vector<std::string> Sweep::values_of(std::uint64_t index) const {
+  std::vector<std::string> values(axes.size());
+  for (std::size_t i = axes.size(); i-- > 0;) {
+    values[i] = axes[i].values[index % axes[i].values.size()];
+    index /= axes[i].values.size();
+  }
+  return values;
+}
+
+std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings) {
+  Section section(tree.find("sweep"), {"sweep"}, problems, settings);
+  if (!section.present()) return std::nullopt;
+  constexpr std::size_t most_axes = 32;
+  const std::size_t faults = problems.count();
+  Sweep sweep;
+  sweep.ranks_per_case = section.count_or_auto("ranks_per_case", 1, INT32_MAX);
+  if (section.entries().size() <= most_axes) read_axes(section, "", tree, sweep);
+  if (sweep.axes.empty() && problems.count() == faults) {
+    section.complain(
+        "", fmt::format("name 1 to {} keys to vary, such as 'target.speed: [0.5, 1]'.", most_axes));
+  }
+  if (sweep.cases() > limits::sweep_cases) {
+    section.complain("", fmt::format("there are more than the limit of {} cases. Split the sweep.",
+                                     limits::sweep_cases));
+  }
+  const int line = tree.line_of({"sweep"});
+  for (const SweepAxis& axis : sweep.axes) {
+    for (const KeyPath& path : axis.paths) {
+      // Only a protocol's or the initial state's keys can be required; the rest have defaults.
+      const bool may_be_required =
+          path.size() > 1 && (path[0] == "protocols" || path[0] == "initial");
+      if (may_be_required && !exists(tree, path) && exists(tree, {path.begin(), path.end() - 1})) {
+        set_value(tree, path, {Node::Kind::scalar, line, {}, axis.values[0], {}});
+      }
+    }
+  }
+  return sweep;
+}
+
+void check_swept_keys(Deck& deck) {
+  std::vector<std::string> numeric;
+  for (const Setting& setting : deck.settings.all()) {
+    if (is_numeric(deck.settings, setting.path)) numeric.push_back(dotted(setting.path));
+  }
+  std::vector<KeyPath> seen;
+  for (const SweepAxis& axis : deck.sweep->axes) {
+    for (const KeyPath& path : axis.paths) {
+      if (!is_numeric(deck.settings, path)) {
+        deck.complain({"sweep", axis.key}, "this is not a numeric key of the deck. " +
+                                               suggestion(dotted(path), numeric));
+      } else if (std::find(seen.begin(), seen.end(), path) != seen.end()) {
+        deck.complain({"sweep", axis.key}, fmt::format("{} is swept twice.", dotted(path)));
+      }
+      seen.push_back(path);
+    }
+  }
+}
+
+}  // namespace tumble

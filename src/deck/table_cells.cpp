@@ -1,0 +1,82 @@
+#include "deck/table_cells.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "deck/text.hpp"
+
+namespace tumble {
+namespace {
+
+/// Whether the cell reads like 1,234 or 12.500, where the mark might group thousands.
+bool might_group_thousands(std::string_view cell, std::size_t mark) {
+  const std::size_t first = cell.find_first_not_of("+-");
+  return mark > first && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
+         cell.find_first_of("eE") == std::string_view::npos;
+}
+
+}  // namespace
+
+void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
+  cells.clear();
+  std::size_t begin = 0;
+  bool in_quotes = false;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size()) {
+      if (line[i] == '"') in_quotes = !in_quotes;
+      const bool separates = line[i] == separator || (separator == ' ' && line[i] == '\t');
+      if (in_quotes || !separates) continue;
+    }
+    std::string_view cell = trim(line.substr(begin, i - begin));
+    begin = i + 1;
+    if (separator == ' ' && cell.empty()) continue;
+    if (cell.size() >= 2 && cell.front() == cell.back() && (cell[0] == '"' || cell[0] == '\'')) {
+      cell = trim(cell.substr(1, cell.size() - 2));
+    }
+    cells.push_back(cell);
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+}
+
+std::string_view table_content(std::string_view line) {
+  const std::string_view bare = trim(line);
+  if (bare.starts_with('#') || bare.starts_with('%') || bare.starts_with("//")) return {};
+  if (bare.find_first_not_of(",;\t\" ") == std::string_view::npos) return {};
+  for (const char* comment : {" # ", "\t# "}) line = line.substr(0, line.find(comment));
+  return line;
+}
+
+std::optional<double> parse_cell(std::string_view cell) {
+  if (cell.find(',') == std::string_view::npos) return parse_number(cell);
+  std::string pointed(cell);
+  std::replace(pointed.begin(), pointed.end(), ',', '.');
+  return parse_number(pointed);
+}
+
+void DecimalMarks::note(std::string_view cell, std::size_t row) {
+  const std::size_t mark = cell.find_first_of(".,");
+  if (mark == std::string_view::npos) return;
+  Use& use = cell[mark] == '.' ? point_ : comma_;
+  if (use.row == 0) use = {row, std::string(cell)};
+  use.surely_decimal = use.surely_decimal || !might_group_thousands(cell, mark);
+}
+
+std::optional<DecimalMarks::Doubt> DecimalMarks::doubt(char separator) const {
+  if (point_.row > 0 && comma_.row > 0) {
+    return Doubt{
+        std::max(point_.row, comma_.row),
+        fmt::format("the table has both {} (row {}) and {} (row {}). Use one decimal "
+                    "mark, and no thousands separator.",
+                    in_quotes(point_.cell), point_.row, in_quotes(comma_.cell), comma_.row)};
+  }
+  // Semicolons go with decimal commas, and the other separators with decimal points.
+  const Use& unusual = separator == ';' ? point_ : comma_;
+  if (unusual.row == 0 || unusual.surely_decimal) return std::nullopt;
+  return Doubt{unusual.row,
+               fmt::format("{} is ambiguous: its mark may be a decimal mark or a thousands "
+                           "separator. Save the table with commas and decimal points.",
+                           in_quotes(unusual.cell))};
+}
+
+}  // namespace tumble

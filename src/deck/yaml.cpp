@@ -1,0 +1,265 @@
+// Builds the tree from yaml-cpp's events. Its own tree keeps repeated keys silently, has no merges,
+// and puts no limit on what aliases expand to.
+#include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+#include <sstream>
+
+#include "deck/limits.hpp"
+#include "deck/text.hpp"
+#include "deck/tree.hpp"
+
+namespace tumble {
+namespace {
+
+[[noreturn]] void give_up(Problems& problems, int line, const std::string& message) {
+  problems.add(line, {}, message);
+  problems.raise();
+  std::terminate();
+}
+
+std::string too_deep() {
+  return fmt::format("the deck nests deeper than the limit of {} levels.", limits::nesting);
+}
+
+std::size_t weight_of(const Node& node) {
+  std::size_t weight = 1 + (node.key.size() + node.text.size()) / 64;
+  for (const Node& child : node.children) weight += weight_of(child);
+  return weight;
+}
+
+std::size_t depth_of(const Node& node) {
+  std::size_t depth = 0;
+  for (const Node& child : node.children) depth = std::max(depth, 1 + depth_of(child));
+  return depth;
+}
+
+bool is_digits(const std::string& text) {
+  return !text.empty() && text[0] >= '0' && text[0] <= '9' &&
+         parse_count(text.substr(0, text.find_first_of("eE")));
+}
+
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  explicit TreeBuilder(Problems& problems) : problems_(problems) {}
+
+  Node root;
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    complete({Node::Kind::empty, mark.line + 1, {}, {}, {}}, anchor);
+  }
+
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
+    if (!open_.empty()) note_spacing(open_.back(), mark.pos, value);
+    complete({Node::Kind::scalar, mark.line + 1, {}, value, {}}, anchor);
+  }
+
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto target = anchors_.find(anchor);
+    if (target == anchors_.end()) give_up(problems_, mark.line + 1, "an alias refers to itself.");
+    charge(weight_of(target->second), mark.line + 1);
+    if (open_.size() + depth_of(target->second) > limits::nesting) {
+      give_up(problems_, mark.line + 1, too_deep());
+    }
+    complete(target->second, YAML::NullAnchor);
+  }
+
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    begin(Node::Kind::list, mark, anchor);
+  }
+
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    begin(Node::Kind::map, mark, anchor);
+  }
+
+  void OnSequenceEnd() override { end(); }
+  void OnMapEnd() override { end(); }
+
+ private:
+  /// A list or map whose end has not come yet.
+  struct Open {
+    Node node;
+    YAML::anchor_t anchor = YAML::NullAnchor;
+    std::optional<Node> key;  ///< that waits for its value
+    std::map<std::string, int> key_lines;
+    std::vector<Node> merged;
+    std::size_t last_end = 0;  ///< of the last scalar, if it was a whole number
+    bool tight_comma = false;
+    bool loose_comma = false;
+  };
+
+  [[nodiscard]] KeyPath path() const {
+    KeyPath keys;
+    for (const Open& open : open_) {
+      if (open.key) keys.push_back(open.key->text);
+    }
+    return keys;
+  }
+
+  void charge(std::size_t weight, int line) {
+    weight_ += weight;
+    if (weight_ <= limits::expanded_values) return;
+    give_up(problems_, line,
+            fmt::format("with its aliases expanded the deck has more than the limit of {} values.",
+                        limits::expanded_values));
+  }
+
+  void begin(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() == limits::nesting) give_up(problems_, mark.line + 1, too_deep());
+    open_.emplace_back();
+    open_.back().node = {kind, mark.line + 1, {}, {}, {}};
+    open_.back().anchor = anchor;
+  }
+
+  /// [0,5, 1,5] is four numbers to YAML. The uneven spacing shows that two were meant.
+  static void note_spacing(Open& open, int position, const std::string& value) {
+    if (open.node.kind != Node::Kind::list) return;
+    const auto start = static_cast<std::size_t>(position);
+    if (!open.node.children.empty()) {
+      const bool tight = start == open.last_end + 1;
+      const bool splits = parse_number(open.node.children.back().text) &&
+                          open.node.children.back().text.find('.') == std::string::npos &&
+                          is_digits(value) && value.find('.') == std::string::npos;
+      open.tight_comma |= tight && splits;
+      open.loose_comma |= !tight;
+    }
+    open.last_end = start + value.size();
+  }
+
+  void end() {
+    Open open = std::move(open_.back());
+    open_.pop_back();
+    if (open.tight_comma && open.loose_comma) {
+      problems_.add(open.node.line, path(),
+                    "the list seems to have a decimal comma. Write a decimal point, and a space "
+                    "after each comma.");
+    }
+    std::set<std::string> present;
+    for (const Node& child : open.node.children) present.insert(lowercase(child.key));
+    for (Node& child : open.merged) {  // a map's own keys win, and then the earlier merges
+      if (present.insert(lowercase(child.key)).second)
+        open.node.children.push_back(std::move(child));
+    }
+    complete(std::move(open.node), open.anchor);
+  }
+
+  void complete(Node node, YAML::anchor_t anchor) {
+    charge(anchor == YAML::NullAnchor ? 1 : weight_of(node), node.line);
+    if (anchor != YAML::NullAnchor) anchors_[anchor] = node;
+    if (open_.empty()) {
+      root = std::move(node);
+    } else if (Open& parent = open_.back(); parent.node.kind == Node::Kind::list) {
+      parent.node.children.push_back(std::move(node));
+    } else if (!parent.key) {
+      parent.key = std::move(node);
+    } else {
+      add_entry(parent, std::move(node));
+      parent.key.reset();
+    }
+  }
+
+  void add_entry(Open& parent, Node value) {
+    const Node& key = *parent.key;
+    std::vector<Node>& entries = parent.node.children;
+    if (key.kind != Node::Kind::scalar) {
+      problems_.add(key.line, {},
+                    "a key must be a name. Look for a stray comma, colon or bracket.");
+    } else if (key.text == "<<") {
+      merge(parent, std::move(value));
+    } else if (value.kind == Node::Kind::empty && is_digits(key.text) && !entries.empty() &&
+               entries.back().kind == Node::Kind::scalar) {
+      entries.back().text += "," + key.text;  // {speed: 0,5}: keep it whole, to be refused whole
+    } else if (const auto [first, is_new] = parent.key_lines.emplace(key.text, key.line); !is_new) {
+      problems_.add(key.line, path(),
+                    fmt::format("this key is repeated; it is also on line {}. Keep one of them.",
+                                first->second));
+    } else {
+      value.key = key.text;
+      value.line = key.line;
+      entries.push_back(std::move(value));
+    }
+  }
+
+  void merge(Open& parent, Node value) {
+    std::vector<Node> sources;
+    if (value.kind == Node::Kind::list) {
+      sources = std::move(value.children);
+    } else {
+      sources.push_back(std::move(value));
+    }
+    for (Node& source : sources) {
+      if (source.kind != Node::Kind::map) {
+        problems_.add(parent.key->line, path(),
+                      "only maps can be merged. Give it an alias of one.");
+        continue;
+      }
+      std::move(source.children.begin(), source.children.end(), std::back_inserter(parent.merged));
+    }
+  }
+
+  Problems& problems_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Node> anchors_;
+  std::size_t weight_ = 0;
+};
+
+/// Faults that yaml-cpp would report obscurely, or only after much work.
+void check_lines(std::string_view text, Problems& problems) {
+  long brackets = 0;
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view line = take_line(text);
+    const std::string_view content = trim(line);
+    if (content.empty() || content.starts_with('#')) continue;
+    if (brackets == 0 && line.find('\t') < line.find_first_not_of(" \t")) {
+      problems.add(number, {}, "the line is indented with a tab, which YAML forbids. Use spaces.");
+    }
+    for (const char c : content.substr(0, content.find(" #"))) {
+      brackets += c == '[' || c == '{' ? 1 : 0;
+      brackets -= (c == ']' || c == '}') && brackets > 0 ? 1 : 0;
+      if (brackets > 10 * static_cast<long>(limits::nesting)) give_up(problems, number, too_deep());
+    }
+  }
+}
+
+}  // namespace
+
+Node parse_yaml(const std::string& text, Problems& problems) {
+  check_lines(text, problems);
+  std::string spaced = text;  // so that a tab's line is still read, and its other faults found
+  std::replace(spaced.begin(), spaced.end(), '\t', ' ');
+  std::istringstream stream(spaced);
+  TreeBuilder first(problems);
+  try {
+    YAML::Parser parser(stream);
+    parser.HandleNextDocument(first);
+    for (int extra = 0; extra < 100; ++extra) {
+      TreeBuilder next(problems);
+      if (!parser.HandleNextDocument(next)) return std::move(first.root);
+      if (next.root.kind == Node::Kind::empty) continue;
+      problems.add(next.root.line, {},
+                   "a second YAML document starts here, or the indentation falls below that of the "
+                   "first line. A deck is one document: remove the '---', or split the file.");
+      return std::move(first.root);
+    }
+    give_up(problems, 0, "this is not valid YAML. Look for a stray comma or bracket.");
+  } catch (const YAML::Exception& error) {
+    const auto lines = static_cast<int>(std::count(text.begin(), text.end(), '\n'));
+    give_up(problems, std::min(error.mark.line + 1, lines + (text.ends_with('\n') ? 0 : 1)),
+            fmt::format("this is not valid YAML ({}). Check the indentation, brackets and quotes "
+                        "here and on the lines above.",
+                        error.msg));
+  }
+}
+
+}  // namespace tumble

@@ -1,0 +1,72 @@
+// The four controls, and the parts of the model that no protocol changes.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace tumble {
+
+struct Controls {
+  double stiffness = 0;    ///< k
+  double speed = 0;        ///< v
+  double diffusivity = 0;  ///< D
+  double tumble_rate = 0;  ///< gamma. A tumble draws a new direction, so half of them flip it.
+
+  bool operator==(const Controls&) const = default;
+};
+
+/// A control's name in decks, tables and files, and its place in `Controls`.
+struct ControlField {
+  std::string_view name;
+  double Controls::*member;
+  bool may_be_negative;  ///< during a protocol; no steady state has a negative control
+};
+
+inline constexpr std::array<ControlField, 4> control_fields{{
+    {"stiffness", &Controls::stiffness, true},
+    {"speed", &Controls::speed, true},
+    {"diffusivity", &Controls::diffusivity, false},
+    {"tumble_rate", &Controls::tumble_rate, false},
+}};
+
+constexpr Controls operator+(const Controls& a, const Controls& b) {
+  return {a.stiffness + b.stiffness, a.speed + b.speed, a.diffusivity + b.diffusivity,
+          a.tumble_rate + b.tumble_rate};
+}
+
+constexpr Controls operator*(double factor, const Controls& c) {
+  return {factor * c.stiffness, factor * c.speed, factor * c.diffusivity, factor * c.tumble_rate};
+}
+
+constexpr Controls operator-(const Controls& a, const Controls& b) { return a + -1.0 * b; }
+
+/// A particle of the given mobility in the trap U = k (x^2/2 + quartic x^4/4).
+struct Model {
+  double mobility = 1;
+  double quartic = 0;
+
+  [[nodiscard]] bool harmonic() const { return quartic == 0; }
+
+  /// The velocity -mu U'(x) that the trap gives a particle at x.
+  [[nodiscard]] double drift(double stiffness, double x) const {
+    return -mobility * stiffness * x * (1 + quartic * x * x);
+  }
+};
+
+/// The task of a protocol: to carry the steady state of `initial` to that of `target`.
+struct Transition {
+  Model model;
+  Controls initial;
+  Controls target;
+};
+
+struct Range {
+  double min = 0;
+  double max = 0;
+
+  [[nodiscard]] bool contains(double value) const { return min <= value && value <= max; }
+};
+
+constexpr double square(double x) { return x * x; }
+
+}  // namespace tumble

@@ -1,0 +1,57 @@
+#include "model/ode.hpp"
+
+#include <algorithm>
+#include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54_classic.hpp>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+using Stepper = boost::numeric::odeint::runge_kutta_cash_karp54_classic<OdeState>;
+
+auto as_system(const OdeRates& rates) {
+  return [&rates](const OdeState& y, OdeState& rate, double t) { rate = rates(t, y); };
+}
+
+/// The worst ratio of error to allowance. Odeint's own controller has one floor for all
+/// components, and accepts a step that gives NaN.
+double error_ratio(const OdeState& y, const OdeState& error, const OdeTolerance& tolerance) {
+  double worst = 0;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (!std::isfinite(y[i]) || !std::isfinite(error[i])) return HUGE_VAL;
+    if (error[i] == 0) continue;
+    worst = std::max(worst, std::abs(error[i]) / (std::abs(y[i]) + tolerance.floor[i]));
+  }
+  return worst / tolerance.relative;
+}
+
+}  // namespace
+
+OdeState integrate(const OdeRates& rates, OdeState y, double begin, double end,
+                   const OdeTolerance& tolerance, const OdeObserver& observe) {
+  Stepper stepper;
+  double t = begin;
+  double step = end - begin;
+  for (long tries = 0; t < end; ++tries) {
+    if (tries == tolerance.max_steps) throw OdeFailure("needs too many steps", t);
+    const double next_time = std::min(t + step, end);
+    if (next_time == t) throw OdeFailure("grows without bound", t);
+    OdeState next = y;
+    OdeState error{};
+    stepper.do_step(as_system(rates), next, t, next_time - t, error);
+    const double ratio = error_ratio(next, error, tolerance);
+    step = std::min(step, end - t) * std::clamp(0.9 * std::pow(ratio, -0.2), 0.1, 5.0);
+    if (ratio > 1) continue;
+    y = next;
+    t = next_time;
+    if (observe && !observe(t, y)) break;
+  }
+  return y;
+}
+
+OdeState single_step(const OdeRates& rates, OdeState y, double begin, double end) {
+  if (end != begin) Stepper().do_step(as_system(rates), y, begin, end - begin);
+  return y;
+}
+
+}  // namespace tumble

@@ -1,0 +1,18 @@
+// Whether a steady state is passive-like (a peak at the centre) or active-like (a dip).
+#pragma once
+
+#include <optional>
+
+#include "model/controls.hpp"
+
+namespace tumble {
+
+/// The second derivative of P+ + P- at x = 0, with lengths in units of sqrt(D / (mu k)).
+double centre_curvature(double kappa, double lambda);
+
+/// The kappa above which states are active-like. For lambda <= 1 there is none.
+std::optional<double> phase_boundary(double lambda);
+
+bool is_active_like(const Controls& c, double mobility);
+
+}  // namespace tumble

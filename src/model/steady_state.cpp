@@ -1,0 +1,140 @@
+#include "model/steady_state.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "model/active_law.hpp"
+
+namespace tumble {
+namespace {
+
+double gaussian(double z) { return std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi); }
+double gaussian_tail(double z) { return std::erfc(z / std::numbers::sqrt2) / 2; }
+
+/// The law of x among the particles that move right: the active law convolved with a Gaussian.
+class RightMovers {
+ public:
+  explicit RightMovers(const Shape& shape)
+      : width_(shape.active_width),
+        sigma_(std::sqrt(shape.thermal_variance)),
+        athermal_(sigma_ <= 1e-12 * width_),
+        law_(shape.beta, athermal_ ? 1 : sigma_ / width_) {}
+
+  double density(double x) {
+    if (athermal_) return law_.density(x / width_) / width_;
+    return average_near(x, gaussian) / sigma_;
+  }
+
+  // Each tail has its own sum, so that it keeps its relative precision.
+  double mass_below(double x) {
+    if (athermal_) return law_.mass_below(x / width_);
+    return law_.mass_below(law_.panel_edge(first_panel(x))) +
+           average_near(x, [](double z) { return gaussian_tail(-z); });
+  }
+
+  double mass_above(double x) {
+    if (athermal_) return law_.mass_above(x / width_);
+    return law_.mass_above(law_.panel_edge(last_panel(x) + 1)) + average_near(x, gaussian_tail);
+  }
+
+ private:
+  static constexpr double window = 9;  ///< in standard deviations; the Gaussian is 1e-18 there
+
+  [[nodiscard]] std::int64_t first_panel(double x) const {
+    return width_ > 0 ? law_.panel_at((x - window * sigma_) / width_) : 0;
+  }
+
+  [[nodiscard]] std::int64_t last_panel(double x) const {
+    return width_ > 0 ? law_.panel_at((x + window * sigma_) / width_) : law_.panels() - 1;
+  }
+
+  template <typename Kernel>
+  double average_near(double x, Kernel kernel) {
+    double sum = 0;
+    for (std::int64_t i = first_panel(x), last = last_panel(x); i <= last; ++i) {
+      for (const auto& [y, weight] : law_.panel(i)) {
+        sum += weight * kernel((x - width_ * y) / sigma_);
+      }
+    }
+    return sum;
+  }
+
+  double width_;
+  double sigma_;
+  bool athermal_;
+  ActiveLaw law_;
+};
+
+}  // namespace
+
+Shape steady_shape(const Controls& c, double mobility) {
+  const double relaxation_rate = mobility * c.stiffness;
+  return {.beta = c.tumble_rate / (2 * relaxation_rate),
+          .active_width = c.speed / relaxation_rate,
+          .thermal_variance = c.diffusivity / relaxation_rate};
+}
+
+double kappa(const Controls& c, double mobility) { return mobility * c.stiffness / c.tumble_rate; }
+
+double lambda(const Controls& c, double mobility) {
+  return c.speed / std::sqrt(mobility * c.stiffness * c.diffusivity);
+}
+
+std::vector<double> steady_moments(const Controls& c, double mobility, int order) {
+  std::vector<double> moments{1};
+  double before_last = 0;
+  for (int n = 1; n <= order; ++n) {
+    const double last = moments.back();
+    const double decay = n * mobility * c.stiffness + (n % 2 == 1 ? c.tumble_rate : 0);
+    moments.push_back((n * c.speed * last + n * (n - 1) * c.diffusivity * before_last) / decay);
+    before_last = last;
+  }
+  return moments;
+}
+
+double plus_density(const Shape& shape, double x) { return RightMovers(shape).density(x) / 2; }
+
+std::vector<double> plus_masses(const Shape& shape, std::span<const double> edges) {
+  RightMovers law(shape);
+  std::vector<double> tails;  // the mass on the outer side of each edge
+  tails.reserve(edges.size());
+  for (const double x : edges) tails.push_back(x < 0 ? law.mass_below(x) : law.mass_above(x));
+
+  std::vector<double> masses(edges.size() - 1);
+  for (std::size_t i = 0; i < masses.size(); ++i) {
+    double mass = 1 - tails[i] - tails[i + 1];
+    if (edges[i + 1] < 0) mass = tails[i + 1] - tails[i];
+    if (edges[i] >= 0) mass = tails[i] - tails[i + 1];
+    masses[i] = std::max(mass, 0.0) / 2;  // an empty cell is a difference of equal numbers
+  }
+  return masses;
+}
+
+std::vector<double> cell_averages(const Shape& shape, const Grid& grid) {
+  const std::vector<double> masses = plus_masses(shape, grid.edges());
+  std::vector<double> density(2 * grid.cells);
+  for (std::size_t i = 0; i < grid.cells; ++i) {
+    density[i] = density[2 * grid.cells - 1 - i] = masses[i] / grid.spacing();
+  }
+  return density;
+}
+
+double plus_density_by_series(const Shape& shape, double x, int terms) {
+  const double sigma = std::sqrt(shape.thermal_variance);
+  const double z = x / sigma;
+  double coefficient = 1;  // lambda^n C_n
+  double previous = 0;
+  double hermite = 1;
+  double sum = 0;
+  for (int n = 1; n <= terms; ++n) {
+    sum += coefficient * hermite;
+    coefficient *= shape.active_width / sigma / (n + (n % 2 == 1 ? 2 * shape.beta : 0));
+    const double next = z * hermite - (n - 1) * previous;
+    previous = hermite;
+    hermite = next;
+  }
+  return sum * gaussian(z) / (2 * sigma);
+}
+
+}  // namespace tumble

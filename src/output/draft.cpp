@@ -1,0 +1,144 @@
+#include "output/draft.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "model/error.hpp"
+
+namespace tumble {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// HDF5 readers hold such a lock for as long as they have the file open.
+bool locked_by_reader(const fs::path& path) {
+  if (access(path.c_str(), R_OK) != 0) return false;
+  const File file(path, O_RDONLY);
+  return flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
+/// Locks a byte far beyond the end, so as not to meet the locks of MPI-IO. Where the file system
+/// has no locks, there is no telling.
+bool claimed_by_another_run(const File& file) {
+  struct flock lock {};
+  lock.l_type = F_WRLCK;
+  lock.l_start = off_t{1} << 62;
+  lock.l_len = 1;
+  return fcntl(file.descriptor(), F_OFD_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES);
+}
+
+void refuse_to_replace(const fs::path& result, bool overwrite) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(result, ignored);
+  const auto refuse = [&](const char* why) {
+    throw InputError(fmt::format("{}: {}", result.string(), why));
+  };
+  if (!result.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
+    refuse("this is a folder or a device. Name a file for the result.");
+  }
+  if (!fs::exists(status)) return;
+  if (!overwrite)
+    refuse("the file exists. Add --overwrite to replace it, or choose a name with -o.");
+  if (locked_by_reader(result)) {
+    refuse(
+        "another program has the file open and locked. Close it there, or choose a name with -o.");
+  }
+}
+
+}  // namespace
+
+fs::path Draft::path_for(const fs::path& result) { return with_suffix(result, ".partial"); }
+
+Draft::Draft(fs::path result, bool overwrite)
+    : result_(std::move(result)), path_(path_for(result_)), overwrite_(overwrite) {
+  refuse_to_replace(result_, overwrite);
+  try {
+    file_.emplace(path_, O_RDWR | O_CREAT);
+  } catch (const std::system_error& error) {
+    throw InputError(
+        fmt::format("{}: cannot write there: {}. Check the folder, or choose another "
+                    "with -o.",
+                    result_.string(), error.what()));
+  }
+  if (claimed_by_another_run(*file_)) {
+    throw InputError(
+        fmt::format("{}: another run is writing this result. Wait for it, or choose a "
+                    "name with -o.",
+                    result_.string()));
+  }
+  kept_ = file_->size() > 0;
+}
+
+Draft::~Draft() {
+  std::error_code ignored;
+  if (!kept_) fs::remove(path_, ignored);
+}
+
+void Draft::writing(const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    throw std::runtime_error(fmt::format(
+        "{}: cannot write the result: {}. Free some space, or choose another place with -o.",
+        result_.string(), error.what()));
+  }
+}
+
+void Draft::start_hdf5() {
+  kept_ = false;
+  writing([&] { hdf5::create_file(path_).close(); });
+}
+
+void Draft::edit_hdf5(const std::function<void(hid_t)>& change) {
+  writing([&] {
+    hdf5::Handle file = hdf5::open_file(path_, H5F_ACC_RDWR);
+    change(file);
+    file.close();
+  });
+}
+
+void Draft::reserve(double bytes) const {
+  writing([&] {
+    const auto refuse = [&](int code) {
+      throw std::system_error(code, std::generic_category(),
+                              fmt::format("it needs about {:.3g} MB", bytes / 1e6));
+    };
+    rlimit limit{};
+    getrlimit(RLIMIT_FSIZE, &limit);
+    if (bytes > static_cast<double>(limit.rlim_cur)) refuse(EFBIG);
+    std::error_code unknown;
+    const fs::space_info space = fs::space(path_, unknown);
+    if (!unknown && space.capacity > 0 &&
+        bytes > static_cast<double>(space.available) + static_cast<double>(file_->allocated())) {
+      refuse(ENOSPC);
+    }
+    const bool failed =
+        fallocate(file_->descriptor(), FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(bytes)) != 0;
+    if (failed && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)) refuse(errno);
+  });
+}
+
+void Draft::publish() {
+  writing([&] {
+    file_->resize(file_->size());  // gives back what was reserved and not used
+    file_->sync();
+  });
+  if (!overwrite_ && fs::exists(result_)) {
+    kept_ = true;
+    throw std::runtime_error(
+        fmt::format("{}: a file of this name appeared during the run. The "
+                    "whole result is in {}; rename it.",
+                    result_.string(), path_.string()));
+  }
+  writing([&] { rename_durably(path_, result_); });
+  kept_ = true;  // whatever has the draft's name from now on is not ours
+}
+
+}  // namespace tumble

@@ -1,0 +1,53 @@
+// An output file in the making. It takes its name only when it is whole.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+
+#include "output/disk.hpp"
+#include "output/hdf5.hpp"
+
+namespace tumble {
+
+/// Lives on one rank. While it does, no other run can write to the same name.
+class Draft {
+ public:
+  /// Throws InputError if the result could not be written, or would replace a file unasked. The
+  /// draft of an earlier run is left as it is, for that run to be resumed.
+  Draft(std::filesystem::path result, bool overwrite);
+
+  /// Removes an unpublished draft, unless it is to be kept.
+  ~Draft();
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  static std::filesystem::path path_for(const std::filesystem::path& result);
+  [[nodiscard]] const File& file() const { return *file_; }
+
+  /// Says whether a checkpoint relies on the draft.
+  void keep(bool kept) { kept_ = kept; }
+
+  /// Makes the draft an empty HDF5 file.
+  void start_hdf5();
+
+  /// Opens the HDF5 file, runs `change` on it, and closes it.
+  void edit_hdf5(const std::function<void(hid_t file)>& change);
+
+  /// Claims room on the disk now, so that a full one does not end the run after its work is done.
+  void reserve(double bytes) const;
+
+  void publish();
+
+  /// Runs `work`, and rewords its error as one about the result.
+  void writing(const std::function<void()>& work) const;
+
+ private:
+  std::filesystem::path result_;
+  std::filesystem::path path_;
+  bool overwrite_;
+  bool kept_ = false;
+  std::optional<File> file_;
+};
+
+}  // namespace tumble

@@ -1,0 +1,115 @@
+#include "output/protocol_record.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "protocol/sampling.hpp"
+
+namespace tumble {
+
+std::vector<Dimension> add_grid_axes(Group& root, const Grid& grid) {
+  const Dimension x = root.add_axis("x", "cell centres", grid.centres());
+  root.add_axis("x_edges", "cell edges", grid.edges());
+  return {root.add_axis("direction", "+1 for particles that move right, -1 for left",
+                        std::vector<std::int8_t>{1, -1}),
+          x};
+}
+
+ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid)
+    : group_(group),
+      frames_(frames),
+      densities_{{"time", frames.size()}, {"direction", 2}, {"x", grid.cells}} {}
+
+void ProtocolRecord::add_controls(const Protocol& protocol) {
+  std::vector<TimedControls> rows = sample_controls(protocol);
+  if (rows.back().time < frames_.back()) {
+    rows.push_back({frames_.back(), protocol.transition().target});
+  }
+  const auto column = [&](auto value) {
+    std::vector<double> values;
+    values.reserve(rows.size());
+    for (const TimedControls& row : rows) values.push_back(value(row));
+    return values;
+  };
+  Group& group = group_.add_group("controls");
+  group.add_axis("time", "times between which the controls are linear; a jump is a repeated time",
+                 column([](const TimedControls& row) { return row.time; }));
+  for (const ControlField& field : control_fields) {
+    group.add_list(std::string(field.name), fmt::format("the control {}", field.name), "time",
+                   column([&](const TimedControls& row) { return row.controls.*field.member; }));
+  }
+}
+
+void ProtocolRecord::add(ExactResult exact) {
+  Group& group = group_.add_group("exact");
+  group.add_list("variance", "<x^2> from the moment equations", "time", std::move(exact.variance));
+  group.add_list("mean_work", "mean work done so far, from the moment equations", "time",
+                 std::move(exact.mean_work));
+  if (exact.density.empty()) return;
+  group.add("density", "exact cell averages of P+ and P-", densities_, std::move(exact.density));
+}
+
+void ProtocolRecord::add(PdeResult pde) {
+  Group& group = group_.add_group("pde");
+  group.add("density", "cell averages of P+ and P-", densities_, std::move(pde.density));
+  group.add_list("variance", "<x^2>", "time", std::move(pde.variance));
+  group.add_list("mean_work", "mean work done so far", "time", std::move(pde.mean_work));
+  group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
+                 std::move(pde.distance_to_target));
+  group.add_list("mass", "total probability, inside the grid and outside", "time",
+                 std::move(pde.mass));
+}
+
+Group& ProtocolRecord::add(ParticleResult particles) {
+  Group& group = group_.add_group("particles");
+  group.attributes["count"] = static_cast<std::int64_t>(particles.count);
+  group.add("counts", "particles in each cell", densities_, std::move(particles.counts));
+  group.add_list("outside", "particles beyond the grid", "time", std::move(particles.outside));
+  group.add("density", "counts over the number of particles and the cell width", densities_,
+            std::move(particles.density));
+  group.add_list("variance", "<x^2>, the variance about the known mean of zero", "time",
+                 std::move(particles.variance));
+  group.add_list("variance_error", "standard error of variance", "time",
+                 std::move(particles.variance_error));
+  if (particles.mean_work.empty()) return group;
+  group.add_list("mean_work", "mean work done so far", "time", std::move(particles.mean_work));
+  group.add_list("mean_work_error", "standard error of mean_work", "time",
+                 std::move(particles.mean_work_error));
+  group.add_list("work_variance", "variance of the work done so far", "time",
+                 std::move(particles.work_variance));
+  std::vector<double> centres;
+  for (std::size_t i = 0; i < particles.work_counts.size(); ++i) {
+    centres.push_back((particles.work_edges[i] + particles.work_edges[i + 1]) / 2);
+  }
+  group.add_axis("work_bin", "bin centres of work_histogram", std::move(centres));
+  group.add_axis("work_edges", "bin edges of work_histogram", std::move(particles.work_edges));
+  group.add_list("work_histogram", "particles by their work at the last frame; none is left out",
+                 "work_bin", std::move(particles.work_counts));
+  return group;
+}
+
+void ProtocolRecord::add(Validation validation) {
+  Group& group = group_.add_group("validation");
+  group.attributes["passed"] = std::int64_t{validation.passed() ? 1 : 0};
+  group.attributes["comparisons"] = static_cast<std::int64_t>(validation.comparisons.size());
+  group.attributes["explanation"] = validation.explain(frames_);
+  for (Comparison& comparison : validation.comparisons) {
+    const std::string name = comparison.name();
+    group.add_list(name, comparison.description, "time", std::move(comparison.statistic));
+    group.add_list(name + "_bound", fmt::format("the most that {} may be", name), "time",
+                   std::move(comparison.bound));
+  }
+}
+
+std::string controls_csv(std::span<const TimedControls> rows) {
+  std::string text = "time";
+  for (const ControlField& field : control_fields) text += fmt::format(",{}", field.name);
+  for (const auto& [time, c] : rows) {
+    text +=
+        fmt::format("\n{},{},{},{},{}", time, c.stiffness, c.speed, c.diffusivity, c.tumble_rate);
+  }
+  return text + "\n";
+}
+
+}  // namespace tumble

@@ -1,0 +1,39 @@
+// One protocol's part of a result file.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/grid.hpp"
+#include "output/record.hpp"
+#include "protocol/protocol.hpp"
+#include "protocol/request.hpp"
+#include "validation/validation.hpp"
+
+namespace tumble {
+
+/// Adds /x, /x_edges and /direction, and returns the dimensions of one density.
+std::vector<Dimension> add_grid_axes(Group& root, const Grid& grid);
+
+/// Fills the groups below /protocols/NAME, taking the results over.
+class ProtocolRecord {
+ public:
+  ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid);
+
+  void add_controls(const Protocol& protocol);
+  void add(ExactResult exact);
+  void add(PdeResult pde);
+  Group& add(ParticleResult particles);
+  void add(Validation validation);
+
+ private:
+  Group& group_;
+  std::span<const double> frames_;
+  std::vector<Dimension> densities_;
+};
+
+/// The controls as CSV text, with the header that a `table` protocol reads.
+std::string controls_csv(std::span<const TimedControls> rows);
+
+}  // namespace tumble

@@ -1,0 +1,33 @@
+#include "output/record.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+
+namespace tumble {
+
+const Group* Group::find_group(const std::string& child) const {
+  const auto found =
+      std::find_if(groups.begin(), groups.end(), [&](const Group& g) { return g.name == child; });
+  return found == groups.end() ? nullptr : &*found;
+}
+
+const Group& Group::group(const std::string& child) const {
+  if (const Group* found = find_group(child)) return *found;
+  throw std::runtime_error("the file has no group '" + child + "'.");
+}
+
+const Dataset& Group::dataset(const std::string& child) const {
+  for (const Dataset& candidate : datasets) {
+    if (candidate.name == child) return candidate;
+  }
+  throw std::runtime_error("the file has no dataset '" + child + "'.");
+}
+
+std::vector<std::int64_t> numbering(std::size_t count) {
+  std::vector<std::int64_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+}  // namespace tumble

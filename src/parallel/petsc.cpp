@@ -1,0 +1,47 @@
+#include "parallel/petsc.hpp"
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "model/error.hpp"
+
+namespace tumble {
+namespace {
+
+std::string last_message;
+std::exception_ptr deferred;
+
+PetscErrorCode keep_message(MPI_Comm /*ranks*/, int /*line*/, const char* /*function*/,
+                            const char* /*file*/, PetscErrorCode code, PetscErrorType type,
+                            const char* message, void* /*context*/) {
+  if (type == PETSC_ERROR_INITIAL && message != nullptr) last_message = message;
+  return code;
+}
+
+}  // namespace
+
+void quieten_petsc_errors() { check(PetscPushErrorHandler(keep_message, nullptr)); }
+
+PetscErrorCode defer_exception(std::exception_ptr exception) {
+  deferred = std::move(exception);
+  return PETSC_ERR_USER;
+}
+
+void check(PetscErrorCode code) {
+  if (code == 0) return;
+  if (deferred) std::rethrow_exception(std::exchange(deferred, nullptr));
+  const std::string message = "PETSc: " + std::exchange(last_message, "an unknown error");
+  if (code == PETSC_ERR_ARG_UNKNOWN_TYPE) {
+    throw InputError(message + ". Check the options after '--'.");
+  }
+  throw std::runtime_error(message);
+}
+
+bool has_petsc_option(const char* name) {
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, name, &given));
+  return given == PETSC_TRUE;
+}
+
+}  // namespace tumble

@@ -1,0 +1,83 @@
+// Ownership of PETSc objects, and PETSc's errors as exceptions.
+#pragma once
+
+#include <petscvec.h>
+
+#include <exception>
+#include <span>
+
+namespace tumble {
+
+/// Throws with PETSc's own message if a call failed.
+void check(PetscErrorCode code);
+
+/// Makes PETSc keep an error's message for `check`, in place of printing a trace on every rank.
+void quieten_petsc_errors();
+
+/// Whether the user gave a PETSc option, such as "-pc_type".
+bool has_petsc_option(const char* name);
+
+/// Keeps an exception from a callback, to be thrown by `check` once PETSc has returned.
+PetscErrorCode defer_exception(std::exception_ptr exception);
+
+/// Runs the body of a callback. No exception may pass through PETSc's C frames.
+template <typename Body>
+PetscErrorCode petsc_callback(const Body& body) noexcept {
+  try {
+    body();
+    return 0;
+  } catch (...) {
+    return defer_exception(std::current_exception());
+  }
+}
+
+template <typename Object, PetscErrorCode (*Destroy)(Object*)>
+class PetscOwner {
+ public:
+  PetscOwner() = default;
+  ~PetscOwner() { Destroy(&object_); }
+  PetscOwner(const PetscOwner&) = delete;
+  PetscOwner& operator=(const PetscOwner&) = delete;
+
+  operator Object() const { return object_; }  // NOLINT(google-explicit-constructor)
+
+  /// Where a PETSc constructor puts the new object.
+  Object* receive() { return &object_; }
+
+ private:
+  Object object_ = nullptr;
+};
+
+using OwnedVec = PetscOwner<Vec, VecDestroy>;
+
+/// This rank's entries of a vector: `Entries<const double>` to read, `Entries<double>` to write.
+template <typename Value>
+class Entries {
+ public:
+  explicit Entries(Vec vector) : vector_(vector) {
+    check(VecGetLocalSize(vector, &size_));
+    if constexpr (std::is_const_v<Value>) {
+      check(VecGetArrayRead(vector, &data_));
+    } else {
+      check(VecGetArray(vector, &data_));
+    }
+  }
+  ~Entries() {
+    if constexpr (std::is_const_v<Value>) {
+      VecRestoreArrayRead(vector_, &data_);
+    } else {
+      VecRestoreArray(vector_, &data_);
+    }
+  }
+  Entries(const Entries&) = delete;
+  Entries& operator=(const Entries&) = delete;
+
+  [[nodiscard]] std::span<Value> values() const { return {data_, static_cast<std::size_t>(size_)}; }
+
+ private:
+  Vec vector_;
+  Value* data_ = nullptr;
+  PetscInt size_ = 0;
+};
+
+}  // namespace tumble

@@ -1,0 +1,179 @@
+#include "particles/kernel.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <memory>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "particles/kernel.cpp"
+#include <hwy/foreach_target.h>  // before highway.h
+//
+#include <hwy/highway.h>
+
+#include "particles/block-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace tumble::HWY_NAMESPACE {
+
+/// Reads a block at a frame. Only its first `live` particles belong to the ensemble.
+class Observer {
+ public:
+  Observer(const Ensemble& ensemble, Tallies& tallies, StoredParticles& stored)
+      : ensemble_(ensemble), tallies_(tallies), stored_(stored) {}
+
+  template <bool Quartic>
+  void observe(const Block& block, std::uint64_t index, std::size_t frame) {
+    const std::uint64_t first = index * block_size;
+    const std::size_t live = std::min<std::uint64_t>(block_size, ensemble_.settings.count - first);
+    count_cells(block, live, frame);
+    FrameSums& sums = tallies_.sums[frame];
+    add_powers<true>(block.position.data(), live, sums.x2, sums.x4);
+    if (ensemble_.settings.work) {
+      complete_work<Quartic>(block, frame);
+      add_powers<false>(work_.data(), live, sums.work, sums.work2);
+      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({work_.data(), live});
+    }
+    if (first < stored_.particles.end) store(block, first, frame);
+  }
+
+ private:
+  void count_cells(const Block& block, std::size_t live, std::size_t frame) {
+    const Reals d;
+    const hn::Rebind<std::int32_t, Reals> narrow;
+    const Grid& grid = ensemble_.grid;
+    const auto cells = static_cast<double>(grid.cells);
+    const Real scale = hn::Set(d, 1 / grid.spacing());
+    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
+      Real slot = hn::MulAdd(hn::Load(d, &block.position[i]), scale, hn::Set(d, cells / 2 + 1));
+      slot = hn::IfThenElseZero(hn::Gt(slot, hn::Zero(d)), hn::Min(slot, hn::Set(d, cells + 1.5)));
+      const auto leftward = hn::Lt(hn::Load(d, &block.direction[i]), hn::Zero(d));
+      slot = hn::Add(slot, hn::IfThenElseZero(leftward, hn::Set(d, cells + 2)));
+      hn::Store(hn::DemoteTo(narrow, slot), narrow, &slots_[i]);
+    }
+    std::uint64_t* counts = &tallies_.counts[frame * 2 * (grid.cells + 2)];
+    HWY_UNROLL(8)
+    for (std::size_t i = 0; i < live; ++i) ++counts[slots_[i]];
+  }
+
+  /// Adds the block's sum of the values, or of their squares, and the sum of the squares of that.
+  template <bool Squared>
+  static void add_powers(const double* values, std::size_t live, OrderFreeSum& total,
+                         OrderFreeSum& total_of_squares) {
+    const Reals d;
+    Real sum = hn::Zero(d);
+    Real squares = hn::Zero(d);
+    for (std::size_t i = 0; i < live; i += hn::Lanes(d)) {
+      Real value = hn::Load(d, values + i);
+      if (live - i < hn::Lanes(d)) value = hn::IfThenElseZero(hn::FirstN(d, live - i), value);
+      if constexpr (Squared) value = hn::Mul(value, value);
+      sum = hn::Add(sum, value);
+      squares = hn::MulAdd(value, value, squares);
+    }
+    total.add(hn::GetLane(hn::SumOfLanes(d, sum)));
+    total_of_squares.add(hn::GetLane(hn::SumOfLanes(d, squares)));
+  }
+
+  template <bool Quartic>
+  void complete_work(const Block& block, std::size_t frame) {
+    const Reals d;
+    const Real weight = hn::Set(d, ensemble_.plan.frames[frame].work_weight / 2);
+    const double quartic = ensemble_.quartic;
+    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
+      const Real energy = doubled_energy<Quartic>(hn::Load(d, &block.position[i]), quartic);
+      hn::Store(hn::MulAdd(weight, energy, hn::Load(d, &block.work[i])), d, &work_[i]);
+    }
+  }
+
+  void store(const Block& block, std::uint64_t first, std::size_t frame) {
+    const Share& range = stored_.particles;
+    const std::size_t count = std::min<std::uint64_t>(block_size, range.end - first);
+    const std::size_t offset = frame * range.size() + (first - range.begin);
+    std::copy_n(block.position.data(), count, &stored_.position[offset]);
+    std::int8_t* HWY_RESTRICT directions = &stored_.direction[offset];
+    for (std::size_t i = 0; i < count; ++i) {
+      directions[i] = static_cast<std::int8_t>(block.direction[i]);
+    }
+    if (ensemble_.settings.work) std::copy_n(work_.data(), count, &stored_.work[offset]);
+  }
+
+  BlockArray<std::int32_t> slots_{};
+  BlockArray<double> work_{};
+  const Ensemble& ensemble_;
+  Tallies& tallies_;
+  StoredParticles& stored_;
+};
+
+template <bool Quartic>
+KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
+                       StoredParticles& stored) {
+  using Clock = std::chrono::steady_clock;
+  const auto block = std::make_unique<Block>(ensemble);
+  const auto observer = std::make_unique<Observer>(ensemble, tallies, stored);
+  const Clock::time_point began = Clock::now();
+  KernelTimes sampled;
+  for (std::uint64_t index = blocks.begin; index < blocks.end; ++index) {
+    const bool timed = (blocks.end - index) % 32 == 1;
+    Clock::time_point last = Clock::now();
+    const auto charge = [&](double& seconds) {
+      if (!timed) return;
+      const Clock::time_point now = Clock::now();
+      seconds += std::chrono::duration<double>(now - last).count();
+      last = now;
+    };
+    block->start(index);
+    charge(sampled.start);
+    std::size_t step = 0;
+    for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
+      for (; step < ensemble.plan.frames[frame].steps_before; ++step) {
+        block->advance<Quartic>(ensemble.plan.steps[step]);
+      }
+      charge(sampled.steps);
+      observer->observe<Quartic>(*block, index, frame);
+      charge(sampled.tallies);
+    }
+  }
+  const double scale = std::chrono::duration<double>(Clock::now() - began).count() /
+                       std::max(sampled.start + sampled.steps + sampled.tallies, 1e-9);
+  return {scale * sampled.start, scale * sampled.steps, scale * sampled.tallies};
+}
+
+KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
+                           StoredParticles& stored) {
+  return ensemble.quartic == 0 ? run_blocks<false>(ensemble, blocks, tallies, stored)
+                               : run_blocks<true>(ensemble, blocks, tallies, stored);
+}
+
+}  // namespace tumble::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tumble {
+
+HWY_EXPORT(run_any_blocks);
+
+KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
+                            StoredParticles& stored) {
+  const std::uint64_t limit = ensemble.settings.store;
+  stored.resize(
+      {std::min(blocks.begin * block_size, limit), std::min(blocks.end * block_size, limit)},
+      ensemble.plan.frames.size(), ensemble.settings.work);
+  return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, tallies, stored);
+}
+
+Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
+                       std::span<const double> frames, const Grid& grid,
+                       const ParticleSettings& settings) {
+  const auto& [model, initial, target] = protocol.transition();
+  return {steady_shape(initial, model.mobility), model.quartic,
+          plan_steps(protocol, envelope, frames, settings), grid, settings};
+}
+
+void StoredParticles::resize(const Share& range, std::size_t frames, bool with_work) {
+  particles = range;
+  position.resize(frames * range.size());
+  direction.resize(frames * range.size());
+  work.resize(with_work ? frames * range.size() : 0);
+}
+
+}  // namespace tumble
+#endif

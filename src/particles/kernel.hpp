@@ -1,0 +1,55 @@
+// The vector kernel: one block of particles, from the steady state through all frames.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "model/grid.hpp"
+#include "model/steady_state.hpp"
+#include "particles/random.hpp"
+#include "particles/step_plan.hpp"
+#include "particles/tallies.hpp"
+
+namespace tumble {
+
+struct Ensemble {
+  Shape start;
+  double quartic = 0;
+  StepPlan plan;
+  Grid grid;
+  ParticleSettings settings;
+
+  [[nodiscard]] std::uint64_t blocks() const {
+    return (settings.count + block_size - 1) / block_size;
+  }
+};
+
+Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
+                       std::span<const double> frames, const Grid& grid,
+                       const ParticleSettings& settings);
+
+/// A range of particles at every frame, with one row for each frame.
+struct StoredParticles {
+  Share particles;
+  std::vector<double> position;
+  std::vector<std::int8_t> direction;
+  std::vector<double> work;
+
+  void resize(const Share& range, std::size_t frames, bool with_work);
+};
+
+/// Seconds spent on each part of the kernel.
+struct KernelTimes {
+  double start = 0;
+  double steps = 0;
+  double tallies = 0;
+};
+
+/// Simulates the blocks, adds them to the tallies, and fills `stored` with those of their particles
+/// that are to be stored. The times are estimated from a sample of the blocks, so that the clock
+/// costs nothing.
+KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
+                            StoredParticles& stored);
+
+}  // namespace tumble

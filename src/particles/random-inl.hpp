@@ -1,0 +1,160 @@
+// Philox4x32-10 (Salmon et al., SC'11) and Box-Muller normals, once for each instruction set.
+// Highway includes this file repeatedly, hence the toggle in place of an include guard.
+#if defined(TUMBLE_PARTICLES_RANDOM_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TUMBLE_PARTICLES_RANDOM_INL
+#undef TUMBLE_PARTICLES_RANDOM_INL
+#else
+#define TUMBLE_PARTICLES_RANDOM_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <cstring>
+
+#include "particles/random.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace tumble::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Reals = hn::ScalableTag<double>;
+using Words = hn::RebindToUnsigned<Reals>;
+using Real = hn::Vec<Reals>;
+
+/// A 32-bit word in the lower half of each 64-bit lane. The upper half holds leftovers, which the
+/// widening multiplication ignores, so that no instruction is spent on clearing or packing them.
+using Word = hn::Vec<Words>;
+
+class Philox {
+ public:
+  explicit Philox(const Draw& draw) : upper_counter_(draw.words()) {
+    for (std::uint32_t round = 0; round < rounds; ++round) {
+      keys_[round] = {static_cast<std::uint32_t>(draw.seed) + round * 0x9E3779B9U,
+                      static_cast<std::uint32_t>(draw.seed >> 32) + round * 0xBB67AE85U};
+    }
+  }
+
+  /// 128 random bits for each index, as two 64-bit halves. `index_high` is `index >> 32`.
+  HWY_INLINE void operator()(Word index, Word index_high, Word& first, Word& second) const {
+    const Words d;
+    Word c0 = index;
+    Word c1 = index_high;
+    Word c2 = hn::Set(d, upper_counter_[0]);
+    Word c3 = hn::Set(d, upper_counter_[1]);
+    HWY_UNROLL(10)
+    for (const auto& key : keys_) {
+      const Word product0 = multiply(c0, 0xD2511F53U);
+      const Word product1 = multiply(c2, 0xCD9E8D57U);
+      c0 = hn::Xor3(hn::ShiftRight<32>(product1), c1, hn::Set(d, key[0]));
+      c2 = hn::Xor3(hn::ShiftRight<32>(product0), c3, hn::Set(d, key[1]));
+      c1 = product1;
+      c3 = product0;
+    }
+    first = join(c0, c1);
+    second = join(c2, c3);
+  }
+
+  HWY_INLINE void operator()(Word index, Word& first, Word& second) const {
+    (*this)(index, hn::ShiftRight<32>(index), first, second);
+  }
+
+ private:
+  static constexpr std::uint32_t rounds = 10;
+
+  static HWY_INLINE Word multiply(Word word, std::uint32_t factor) {
+    const hn::ScalableTag<std::uint32_t> halves;
+    return hn::MulEven(hn::BitCast(halves, word), hn::Set(halves, factor));
+  }
+
+  static HWY_INLINE Word join(Word low, Word high) {
+    return hn::OrAnd(hn::ShiftLeft<32>(high), low, hn::Set(Words(), 0xFFFFFFFFU));
+  }
+
+  std::array<std::uint32_t, 2> upper_counter_;
+  std::array<std::array<std::uint64_t, 2>, rounds> keys_{};
+};
+
+/// A uniform number in (0, 1), never 0 or 1, from the upper 52 of 64 bits.
+HWY_INLINE Real uniform(Word bits) {
+  const Word one_to_two = hn::Or(hn::ShiftRight<12>(bits), hn::Set(Words(), 0x3FFULL << 52));
+  return hn::Sub(hn::BitCast(Reals(), one_to_two), hn::Set(Reals(), 1 - 0x1p-53));
+}
+
+using Floats = hn::ScalableTag<float>;
+using Float = hn::Vec<Floats>;
+using Bits = hn::Vec<hn::RebindToUnsigned<Floats>>;
+
+/// Horner's rule, with the constant term first.
+template <typename... Rest>
+HWY_INLINE Float polynomial(Float x, float constant, Rest... rest) {
+  if constexpr (sizeof...(rest) == 0) {
+    return hn::Set(Floats(), constant);
+  } else {
+    return hn::MulAdd(polynomial(x, rest...), x, hn::Set(Floats(), constant));
+  }
+}
+
+/// sqrt(-2 ln u) for the uniform u that the upper 31 bits give, with the sign of the lowest bit.
+/// The least u is 2^-32, so the tails reach 6.66.
+HWY_INLINE Float signed_radius(Bits bits) {
+  const Floats f;
+  const hn::RebindToSigned<Floats> i;
+  const Float scaled =  // u * 2^31
+      hn::Add(hn::ConvertTo(f, hn::BitCast(i, hn::ShiftRight<1>(bits))), hn::Set(f, 0.5F));
+  // Split u into 2^exponent * (1 + x), with 1 + x between sqrt(1/2) and sqrt(2).
+  constexpr std::int32_t root_half = 0x3F3504F3;
+  const auto shifted = hn::Sub(hn::BitCast(i, scaled), hn::Set(i, root_half + (31 << 23)));
+  const Float exponent = hn::ConvertTo(f, hn::ShiftRight<23>(shifted));
+  const auto mantissa = hn::Add(hn::And(shifted, hn::Set(i, 0x7FFFFF)), hn::Set(i, root_half));
+  const Float x = hn::Sub(hn::BitCast(f, mantissa), hn::Set(f, 1.0F));
+  const Float ratio =  // Chebyshev's interpolant of -2 ln(1 + x) / x, good to 5e-7
+      polynomial(x, -1.99999994F, 1.0000075F, -0.66669212F, 0.499378139F, -0.398266958F,
+                 0.345564121F, -0.322524958F, 0.197907015F);
+  const Float radius = hn::Sqrt(hn::MulAdd(ratio, x, hn::Mul(exponent, hn::Set(f, -1.38629436F))));
+  return hn::Xor(radius, hn::BitCast(f, hn::ShiftLeft<31>(bits)));
+}
+
+/// A standard normal for each particle of a block. One Philox call serves four particles, in a
+/// pattern that does not depend on the vector's length.
+HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_RESTRICT normals) {
+  constexpr std::size_t calls = block_size / 4;
+  using AliasedBits [[gnu::may_alias]] = std::uint32_t;
+  HWY_ALIGN std::array<std::uint64_t, 2 * calls> random;  // NOLINT(*-member-init): filled below
+  const Words w;
+  const Philox philox(draw);
+  const Word index_high = hn::Set(w, block * calls >> 32);
+  Word index = hn::Iota(w, block * calls);
+  for (std::size_t j = 0; j < calls; j += hn::Lanes(w)) {
+    Word radii;
+    Word angles;
+    philox(index, index_high, radii, angles);
+    hn::Store(radii, w, &random[j]);
+    hn::Store(angles, w, &random[calls + j]);
+    index = hn::Add(index, hn::Set(w, hn::Lanes(w)));
+  }
+
+  const Floats f;
+  const hn::RebindToUnsigned<Floats> u;
+  const hn::RebindToSigned<Floats> i;
+  const auto* bits = reinterpret_cast<const AliasedBits*>(random.data());
+  for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
+    const Float radius = signed_radius(hn::Load(u, bits + j));
+    // The angle is z quarter turns, for z in [-1, 1]; the radius's sign gives the other half turn.
+    const auto angle = hn::BitCast(i, hn::Load(u, bits + block_size / 2 + j));
+    const Float z = hn::Mul(hn::ConvertTo(f, angle), hn::Set(f, 0x1p-31F));
+    const Float z2 = hn::Mul(z, z);
+    const Float cosine =
+        polynomial(z2, 0.999999953F, -1.2336982F, 0.253650674F, -0.0208105152F, 0.000858134467F);
+    const Float sine = hn::Mul(z, polynomial(z2, 1.57079632F, -0.64596376F, 0.0796899183F,
+                                             -0.00467414384F, 0.000151671704F));
+    hn::Store(hn::Mul(radius, cosine), f, normals + j);
+    hn::Store(hn::Mul(radius, sine), f, normals + block_size / 2 + j);
+  }
+}
+
+}  // namespace tumble::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,171 @@
+#include "pde/fluxes.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+using Stencil = std::array<double, 8>;
+constexpr std::size_t left_cell = 3;
+constexpr std::size_t right_cell = 4;
+
+/// How many times faster a cell may empty than under the first-order scheme.
+constexpr double outflow_allowance = 6;
+
+constexpr Stencil over(Stencil numerators, double denominator) {
+  for (double& weight : numerators) weight /= denominator;
+  return numerators;
+}
+
+/// The value at a face from cell averages, for a flow to the right; one row for each reach. The
+/// furthest cell downstream is never read, which keeps a singular end cell out of all fluxes.
+constexpr std::array<Stencil, 5> upwind{
+    Stencil{},
+    Stencil{0, 0, 0, 1, 0, 0, 0, 0},
+    over({0, 0, -1, 5, 2, 0, 0, 0}, 6),
+    over({0, 2, -13, 47, 27, -3, 0, 0}, 60),
+    over({-3, 25, -101, 319, 214, -38, 4, 0}, 420),
+};
+
+/// The slope at a face from cell averages, times the spacing.
+constexpr std::array<Stencil, 5> central_slope{
+    Stencil{},
+    Stencil{0, 0, 0, -1, 1, 0, 0, 0},
+    over({0, 0, 1, -15, 15, -1, 0, 0}, 12),
+    over({0, -2, 25, -245, 245, -25, 2, 0}, 180),
+    over({9, -119, 889, -7175, 7175, -889, 119, -9}, 5040),
+};
+
+}  // namespace
+
+Fluxes::Fluxes(const Mesh& mesh, const Model& model, std::size_t first, std::size_t end)
+    : model_(model), fluxes_(end - first + 1) {
+  for (std::size_t index = first; index <= end; ++index) faces_.push_back(make_face(mesh, index));
+}
+
+Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
+  const std::span<const double> y = mesh.faces();
+  const std::size_t to_wall = std::min(index, mesh.cells() - index);
+  Face face{.y = y[index], .reach = std::min(to_wall, ghosts)};
+  if (to_wall == 0) return face;
+  const double slope = mesh.slope(face.y);
+  face.inverse_slope = 1 / (slope * mesh.spacing());
+
+  if (mesh.stretched() && to_wall <= ghosts) {  // the cells differ too much for a wide stencil
+    const double distance = (y[index + 1] - y[index - 1]) / 2;
+    face.gradient[left_cell] = -1 / (distance * (y[index] - y[index - 1]));
+    face.gradient[right_cell] = 1 / (distance * (y[index + 1] - y[index]));
+    return face;
+  }
+  // The density in y is state / slope, so its gradient has a term from the mesh's curvature.
+  const double bend = mesh.spacing() * mesh.curvature(face.y) / slope;
+  const Stencil& value = upwind[face.reach];
+  for (std::size_t j = 0; j < value.size(); ++j) {
+    face.gradient[j] = square(face.inverse_slope) *
+                       (central_slope[face.reach][j] - bend * (value[j] + value[7 - j]) / 2);
+  }
+  return face;
+}
+
+void Fluxes::set_instant(const Instant& instant) {
+  const auto& [controls, half_width, growth] = instant;
+  const double inverse_width = 1 / half_width;
+  const double diffusion = controls.diffusivity * square(inverse_width);
+  flip_rate_ = controls.tumble_rate / 2;
+  for (std::size_t i = 0; i < faces_.size(); ++i) {
+    const Face& face = faces_[i];
+    Flux& flux = fluxes_[i];
+    const double drift = model_.drift(controls.stiffness, half_width * face.y) - face.y * growth;
+    const double scale = face.inverse_slope * inverse_width;
+    const Pair velocity{(drift + controls.speed) * scale, (drift - controls.speed) * scale};
+    const Pair rightward{std::max(velocity[0], 0.0), std::max(velocity[1], 0.0)};
+    const Pair leftward{std::min(velocity[0], 0.0), std::min(velocity[1], 0.0)};
+    const Stencil& value = upwind[face.reach];
+    for (std::size_t j = 0; j < value.size(); ++j) {
+      for (std::size_t d = 0; d < 2; ++d) {
+        flux.weights[j][d] =
+            rightward[d] * value[j] + leftward[d] * value[7 - j] - diffusion * face.gradient[j];
+      }
+    }
+    for (std::size_t d = 0; d < 2; ++d) {
+      flux.most_from_left[d] =
+          outflow_allowance * (rightward[d] - diffusion * face.gradient[left_cell]);
+      flux.most_from_right[d] =
+          outflow_allowance * (diffusion * face.gradient[right_cell] - leftward[d]);
+    }
+  }
+}
+
+inline Fluxes::Bounded Fluxes::evaluate(const Flux& flux, const double* cells) {
+  Bounded result{};
+  for (std::size_t j = 0; j < flux.weights.size(); ++j) {
+    for (std::size_t d = 0; d < 2; ++d) result.linear[d] += flux.weights[j][d] * cells[2 * j + d];
+  }
+  for (std::size_t d = 0; d < 2; ++d) {
+    result.lowest[d] = -flux.most_from_right[d] * std::max(cells[2 * right_cell + d], 0.0);
+    result.highest[d] = flux.most_from_left[d] * std::max(cells[2 * left_cell + d], 0.0);
+  }
+  return result;
+}
+
+inline std::array<Fluxes::Pair, 8> Fluxes::derivative(const Flux& flux, const double* cells) {
+  const auto [linear, lowest, highest] = evaluate(flux, cells);
+  std::array<Pair, 8> weights = flux.weights;
+  for (std::size_t d = 0; d < 2; ++d) {
+    if (lowest[d] <= linear[d] && linear[d] <= highest[d]) continue;
+    for (Pair& weight : weights) weight[d] = 0;
+    if (linear[d] > highest[d] && highest[d] > 0) weights[left_cell][d] = flux.most_from_left[d];
+    if (linear[d] < lowest[d] && lowest[d] < 0) weights[right_cell][d] = -flux.most_from_right[d];
+  }
+  return weights;
+}
+
+void Fluxes::rates(std::span<const double> state, std::span<double> rate) const {
+  const auto through = [&](std::size_t face) {
+    const auto [linear, lowest, highest] = evaluate(fluxes_[face], &state[2 * face]);
+    return Pair{std::min(std::max(linear[0], lowest[0]), highest[0]),
+                std::min(std::max(linear[1], lowest[1]), highest[1])};
+  };
+  Pair entering = through(0);
+  for (std::size_t i = 0; i + 1 < faces_.size(); ++i) {
+    const Pair leaving = through(i + 1);
+    const double flips = flip_rate_ * (state[2 * (i + ghosts)] - state[2 * (i + ghosts) + 1]);
+    rate[2 * i] = (entering[0] - leaving[0]) - flips;
+    rate[2 * i + 1] = (entering[1] - leaving[1]) + flips;
+    entering = leaving;
+  }
+}
+
+void Fluxes::stage_matrix(std::span<const double> state, double shift, BandMatrix& matrix) const {
+  constexpr std::size_t diagonal = BandMatrix::half_width;
+  std::array<Pair, 8> entering = derivative(fluxes_[0], state.data());
+  for (std::size_t i = 0; i + 1 < faces_.size(); ++i) {
+    const std::array<Pair, 8> leaving = derivative(fluxes_[i + 1], &state[2 * (i + 1)]);
+    for (std::size_t d = 0; d < 2; ++d) {
+      BandMatrix::Row& row = matrix.row(2 * i + d);
+      for (std::size_t j = 0; j < 8; ++j) {
+        row[2 * j] = (j > 0 ? leaving[j - 1][d] : 0) - entering[j][d];
+        row[2 * j + 1] = 0;
+      }
+      row[16] = leaving[7][d];
+      row[diagonal] += shift + flip_rate_;
+      row[d == 0 ? diagonal + 1 : diagonal - 1] = -flip_rate_;
+    }
+    entering = leaving;
+  }
+}
+
+double Fluxes::fastest_rate() const {
+  double fastest = 0;
+  for (const Flux& flux : fluxes_) {
+    for (std::size_t d = 0; d < 2; ++d) {
+      double sum = 0;
+      for (const Pair& weight : flux.weights) sum += std::abs(weight[d]);
+      fastest = std::max(fastest, 2 * sum);
+    }
+  }
+  return fastest + 2 * flip_rate_;
+}
+
+}  // namespace tumble

@@ -1,0 +1,79 @@
+// The finite-volume form of the Fokker-Planck equations for P+ and P-, on the moving mesh.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "model/controls.hpp"
+#include "pde/band_matrix.hpp"
+#include "pde/mesh.hpp"
+
+namespace tumble {
+
+/// All that the equations depend on at one time.
+struct Instant {
+  Controls controls;
+  double half_width = 0;  ///< of the mesh
+  double growth = 0;      ///< the half-width's rate of change
+};
+
+/// The flux through a face is upwind advection of order 7 plus central diffusion of order 8, with
+/// lower orders next to the walls. It is then bounded, so that no cell loses probability faster
+/// than in proportion to what it holds. That keeps the density positive, and never acts where the
+/// mesh resolves the density.
+class Fluxes {
+ public:
+  static constexpr std::size_t ghosts = 4;  ///< the cells that a face reads on each side
+
+  /// For the cells from `first` up to `end`. A `state` below also has `ghosts` cells at each end.
+  Fluxes(const Mesh& mesh, const Model& model, std::size_t first, std::size_t end);
+
+  void set_instant(const Instant& instant);
+
+  /// The state's time derivative.
+  void rates(std::span<const double> state, std::span<double> rate) const;
+
+  /// The rows of shift * I - d(rate)/d(state).
+  void stage_matrix(std::span<const double> state, double shift, BandMatrix& matrix) const;
+
+  /// A bound on how fast any mode of the equations evolves.
+  [[nodiscard]] double fastest_rate() const;
+
+ private:
+  using Stencil = std::array<double, 2 * ghosts>;
+  using Pair = std::array<double, 2>;  ///< one number for each direction
+
+  struct Face {
+    double y = 0;
+    double inverse_slope = 0;  ///< divided by the spacing; zero at a wall
+    std::size_t reach = 0;     ///< the cells read on each side
+    Stencil gradient{};
+  };
+
+  /// The flux, per spacing, is the weighted sum of the cells, limited to the range from
+  /// -(most_from_right * the right cell) to most_from_left * the left cell.
+  struct Flux {
+    std::array<Pair, 2 * ghosts> weights;
+    Pair most_from_left;
+    Pair most_from_right;
+  };
+
+  struct Bounded {
+    Pair linear;
+    Pair lowest;
+    Pair highest;
+  };
+
+  static Face make_face(const Mesh& mesh, std::size_t index);
+  static Bounded evaluate(const Flux& flux, const double* cells);
+  static std::array<Pair, 2 * ghosts> derivative(const Flux& flux, const double* cells);
+
+  Model model_;
+  std::vector<Face> faces_;
+  std::vector<Flux> fluxes_;
+  double flip_rate_ = 0;
+};
+
+}  // namespace tumble

@@ -1,0 +1,45 @@
+#include "pde/resolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/numerics.hpp"
+
+namespace tumble {
+namespace {
+
+constexpr double cells_per_detail = 4;  ///< gives an L1 error of about 1e-6 or less
+constexpr double fewest_cells = 200;
+constexpr double most_uniform_cells = 3000;
+constexpr double stretched_cells = 1000;
+
+/// Rounds up to three significant digits, which reads well and is the same on every machine.
+double round_up(double value) {
+  const double unit = std::pow(10.0, std::floor(std::log10(value)) - 2);
+  return round_decimal(std::ceil(value / unit) * unit);
+}
+
+}  // namespace
+
+bool has_sharp_edges(const Envelope& envelope) {
+  return cells_per_detail * envelope.most_detail() > most_uniform_cells;
+}
+
+Grid default_grid(std::span<const Envelope* const> envelopes) {
+  double widest = 0;
+  double finest = HUGE_VAL;
+  double cells = fewest_cells;
+  for (const Envelope* envelope : envelopes) {
+    widest = std::max(widest, envelope->widest());
+    finest = std::min(finest, envelope->finest());
+    cells =
+        std::max(cells, has_sharp_edges(*envelope) ? stretched_cells
+                                                   : cells_per_detail * envelope->most_detail());
+  }
+  // The margin covers a peak between the envelope's knots, and keeps a singular edge off the wall.
+  const double half_width = round_up(1.003 * widest);
+  cells = std::max(cells, std::min(cells_per_detail * 2 * half_width / finest, stretched_cells));
+  return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)), .half_width = half_width};
+}
+
+}  // namespace tumble

@@ -1,0 +1,18 @@
+// The default grid, from the envelopes of the protocols.
+#pragma once
+
+#include <span>
+
+#include "model/grid.hpp"
+#include "protocol/envelope.hpp"
+
+namespace tumble {
+
+/// Whether the density may have edges too sharp for a uniform mesh, as it has at D = 0.
+bool has_sharp_edges(const Envelope& envelope);
+
+/// Wide enough for the widest excursion of any protocol, and fine enough for each one's PDE and,
+/// within reason, to show the narrowest waist.
+Grid default_grid(std::span<const Envelope* const> envelopes);
+
+}  // namespace tumble

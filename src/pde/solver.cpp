@@ -1,0 +1,226 @@
+#include "pde/solver.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "model/numerics.hpp"
+#include "model/steady_state.hpp"
+#include "pde/resolution.hpp"
+#include "pde/stepper.hpp"
+
+namespace tumble {
+namespace {
+
+/// The mesh's state for a density of known shape. The end cells take the tails beyond them.
+std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_width) {
+  std::vector<double> edges(mesh.faces().begin(), mesh.faces().end());
+  for (double& edge : edges) edge *= half_width;
+  edges.front() *= 100;
+  edges.back() *= 100;
+  const std::vector<double> masses = plus_masses(shape, edges);
+  std::vector<double> state(2 * masses.size());
+  for (std::size_t i = 0; i < masses.size(); ++i) {
+    state[2 * i] = state[state.size() - 1 - 2 * i] = masses[i] / mesh.spacing();
+  }
+  return state;
+}
+
+/// The cubic on [0, 1] with the given values and slopes at its ends.
+double hermite(double u, double first, double first_slope, double last, double last_slope) {
+  return std::lerp(first, last, u * u * (3 - 2 * u)) +
+         u * (1 - u) * ((1 - u) * first_slope - u * last_slope);
+}
+
+}  // namespace
+
+/// The moments <y^2> and <y^4> that make up the trap's energy, in units of the mesh's half-width.
+struct PdeSolver::Energy {
+  double second = 0;
+  double fourth = 0;
+
+  [[nodiscard]] double per_stiffness(const Model& model, double half_width) const {
+    return square(half_width) * (second / 2 + model.quartic * square(half_width) * fourth / 4);
+  }
+};
+
+PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress)
+    : ranks_(ranks),
+      problem_(problem),
+      mesh_(problem.grid.cells, has_sharp_edges(problem.envelope)),
+      second_moment_(mesh_.moment_weights(2)),
+      fourth_moment_(mesh_.moment_weights(4)),
+      target_(target_density()),
+      progress_(std::move(progress)) {
+  const auto& [model, initial, target] = problem_.protocol.transition();
+  const bool fresh = progress_.state.empty();
+  if (fresh) {
+    progress_.state = steady_state(initial, instant(0, 0).half_width);
+    progress_.next_step = 1e-2 / (model.mobility * initial.stiffness);
+  }
+  stepper_ =
+      std::make_unique<Stepper>(ranks_, mesh_, model, problem_.tolerance, many_short_pieces());
+  stepper_->reset(progress_.time, progress_.state, progress_.next_step);
+  const double work = progress_.work;
+  enter_piece(problem_.protocol.piece_at(progress_.time));
+  if (!fresh) progress_.work = work;  // it already holds the jump
+}
+
+PdeSolver::~PdeSolver() = default;
+
+Instant PdeSolver::instant(std::size_t piece, double t) const {
+  const Extent extent = problem_.envelope.at(piece, t);
+  return {problem_.protocol.at(piece, t), extent.half_width, extent.growth};
+}
+
+/// A long table forces a step for each row. If those steps are about as short as an explicit method
+/// needs anyway, it is the cheaper one.
+bool PdeSolver::many_short_pieces() const {
+  const Protocol& protocol = problem_.protocol;
+  const double end = problem_.frames.back();
+  const std::size_t pieces = protocol.piece_at(end);
+  if (pieces < 1000) return false;
+  Fluxes fluxes(mesh_, protocol.transition().model, 0, mesh_.cells());
+  constexpr int samples = 64;
+  double stable_steps = 0;
+  for (int i = 0; i < samples; ++i) {
+    const double t = end * (i + 0.5) / samples;
+    fluxes.set_instant(instant(protocol.piece_at(t), t));
+    stable_steps += fluxes.fastest_rate() / 2.5 * end / samples;
+  }
+  return stable_steps < 5 * static_cast<double>(pieces);
+}
+
+std::vector<double> PdeSolver::steady_state(const Controls& controls, double half_width) {
+  const Model& model = problem_.protocol.transition().model;
+  if (model.harmonic()) return state_of(steady_shape(controls, model.mobility), mesh_, half_width);
+
+  // Let any bump relax. A quartic trap relaxes at least as fast as its harmonic part, and only the
+  // end counts, so the steps need not be accurate.
+  const double relaxation_time = 1 / (model.mobility * controls.stiffness);
+  Stepper stepper(ranks_, mesh_, model, 1e-5, false);
+  stepper.reset(0, state_of({.beta = 3, .active_width = half_width}, mesh_, half_width),
+                1e-3 * relaxation_time);
+  stepper.follow([&](double) { return Instant{controls, half_width, 0}; });
+  for (int leg = 1; leg <= 30; ++leg) {
+    const double stop = leg * relaxation_time;
+    while (stepper.time() < stop) stepper.step_towards(stop);
+  }
+  return stepper.state();
+}
+
+std::vector<double> PdeSolver::target_density() {
+  const auto& [model, initial, target] = problem_.protocol.transition();
+  if (model.harmonic()) return cell_averages(steady_shape(target, model.mobility), problem_.grid);
+  const Protocol hold({model, target, target});
+  const double half_width = Envelope(hold, 0).widest();
+  return mesh_.density_on(problem_.grid, steady_state(target, half_width), half_width);
+}
+
+PdeSolver::Energy PdeSolver::energy() const {
+  if (problem_.protocol.transition().model.harmonic()) {
+    return {stepper_->weighted_state(second_moment_)};
+  }
+  return {stepper_->weighted_state(second_moment_), stepper_->weighted_state(fourth_moment_)};
+}
+
+PdeSolver::Energy PdeSolver::energy_rate() {
+  if (problem_.protocol.transition().model.harmonic()) {
+    return {stepper_->weighted_rate(second_moment_)};
+  }
+  return {stepper_->weighted_rate(second_moment_), stepper_->weighted_rate(fourth_moment_)};
+}
+
+void PdeSolver::enter_piece(std::size_t piece) {
+  const Protocol& protocol = problem_.protocol;
+  piece_ = piece;
+  stepper_->follow([this, piece](double t) { return instant(piece, t); });
+  if (const double jump = protocol.stiffness_jump(piece); jump != 0) {
+    const double half_width = instant(piece, stepper_->time()).half_width;
+    progress_.work += jump * energy().per_stiffness(protocol.transition().model, half_width);
+  }
+}
+
+void PdeSolver::step_towards(double stop) {
+  const Protocol& protocol = problem_.protocol;
+  if (!protocol.varies(piece_, &Controls::stiffness)) return stepper_->step_towards(stop);
+
+  // The work is the integral of <U/k> dk. The moments in y are interpolated over the step, while
+  // dk/dt and the mesh's width, which may change much more, are taken as they are.
+  const double begin = stepper_->time();
+  const Energy first = energy();
+  const Energy first_rate = energy_rate();
+  stepper_->step_towards(stop);
+  const double step = stepper_->time() - begin;
+  const Energy last = energy();
+  const Energy last_rate = energy_rate();
+  const bool brief = step < 1e-4 * stop && protocol.coefficients(piece_).size() <= 4;
+  for (const auto& [u, weight] : brief ? gauss_rule<3>() : gauss_rule<8>()) {
+    const auto between = [&, u = u](double Energy::*moment) {
+      return hermite(u, first.*moment, step * first_rate.*moment, last.*moment,
+                     step * last_rate.*moment);
+    };
+    const double t = begin + u * step;
+    const Energy now{between(&Energy::second), between(&Energy::fourth)};
+    progress_.work +=
+        weight * step * protocol.stiffness_slope(piece_, t) *
+        now.per_stiffness(protocol.transition().model, problem_.envelope.at(piece_, t).half_width);
+  }
+}
+
+void PdeSolver::record_frame() {
+  const std::vector<double> state = stepper_->state();
+  const double half_width = instant(piece_, stepper_->time()).half_width;
+  const std::vector<double> density = mesh_.density_on(problem_.grid, state, half_width);
+  PdeResult& result = progress_.result;
+  result.density.insert(result.density.end(), density.begin(), density.end());
+  result.variance.push_back(square(half_width) * stepper_->weighted_state(second_moment_));
+  result.mean_work.push_back(progress_.work);
+  result.distance_to_target.push_back(l1_distance(problem_.grid, density, target_));
+  result.mass.push_back(std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing());
+}
+
+void PdeSolver::advance(const std::function<bool()>& pause) {
+  progress_.result.density.reserve(problem_.frames.size() * 2 * problem_.grid.cells);
+  while (!finished()) {
+    const double frame = problem_.frames[progress_.result.variance.size()];
+    const double piece_end = problem_.protocol.end(piece_);
+    if (stepper_->time() < frame) step_towards(std::min(frame, piece_end));
+    if (stepper_->time() == piece_end) enter_piece(piece_ + 1);
+    if (stepper_->time() == frame) record_frame();
+    if (finished()) stepper_->view_if_asked();
+    if (pause && ranks_.any(pause())) break;
+  }
+}
+
+bool PdeSolver::finished() const {
+  return progress_.result.variance.size() == problem_.frames.size();
+}
+
+double PdeSolver::fraction_done() const {
+  return finished() ? 1 : stepper_->time() / problem_.frames.back();
+}
+
+const PdeProgress& PdeSolver::progress() {
+  progress_.state = stepper_->state();
+  progress_.time = stepper_->time();
+  progress_.next_step = stepper_->next_step();
+  return progress_;
+}
+
+double arrival_distance(const Protocol& protocol) {
+  const std::array frames{protocol.duration()};
+  const Envelope envelope(protocol, frames[0]);
+  const Protocol hold(
+      {protocol.transition().model, protocol.transition().target, protocol.transition().target});
+  const Envelope target(hold, 0);
+  Grid grid = default_grid(std::array{&envelope, &target});
+  grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser grid would hide some of it
+  PdeSolver solver(Communicator(), {protocol, envelope, frames, grid});
+  solver.advance();
+  return solver.progress().result.distance_to_target[0];
+}
+
+}  // namespace tumble

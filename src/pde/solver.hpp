@@ -1,0 +1,88 @@
+// The Fokker-Planck equations for P+ and P-, solved along a protocol from frame to frame.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "model/grid.hpp"
+#include "parallel/communicator.hpp"
+#include "pde/mesh.hpp"
+#include "protocol/envelope.hpp"
+#include "protocol/protocol.hpp"
+
+namespace tumble {
+
+class Stepper;
+struct Instant;
+
+/// One entry for each frame, or for `density` one row of P+ and one of P-.
+struct PdeResult {
+  std::vector<double> density;
+  std::vector<double> variance;
+  std::vector<double> mean_work;
+  std::vector<double> distance_to_target;
+  std::vector<double> mass;  ///< on the solver's own mesh, which the grid may not cover
+};
+
+/// The frames so far, and all that is needed to go on from there.
+struct PdeProgress {
+  PdeResult result;
+  std::vector<double> state;  ///< empty before the start
+  double time = 0;
+  double next_step = 0;
+  double work = 0;
+};
+
+struct PdeProblem {
+  const Protocol& protocol;
+  const Envelope& envelope;
+  std::span<const double> frames;
+  Grid grid;  ///< of the output; the solver's mesh has as many cells
+  double tolerance = 1e-8;
+};
+
+/// All ranks of the communicator make the same calls, and all get the results.
+class PdeSolver {
+ public:
+  PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress = {});
+  ~PdeSolver();
+  PdeSolver(const PdeSolver&) = delete;
+  PdeSolver& operator=(const PdeSolver&) = delete;
+
+  /// Goes on until the last frame, or until `pause` says so after a step.
+  void advance(const std::function<bool()>& pause = {});
+
+  [[nodiscard]] bool finished() const;
+  [[nodiscard]] double fraction_done() const;
+  [[nodiscard]] const PdeProgress& progress();
+
+ private:
+  struct Energy;
+
+  [[nodiscard]] Instant instant(std::size_t piece, double t) const;
+  [[nodiscard]] bool many_short_pieces() const;
+  std::vector<double> steady_state(const Controls& controls, double half_width);
+  std::vector<double> target_density();
+  void enter_piece(std::size_t piece);
+  void step_towards(double stop);
+  void record_frame();
+  [[nodiscard]] Energy energy() const;
+  [[nodiscard]] Energy energy_rate();
+
+  Communicator ranks_;
+  PdeProblem problem_;
+  Mesh mesh_;
+  std::vector<double> second_moment_;
+  std::vector<double> fourth_moment_;
+  std::unique_ptr<Stepper> stepper_;
+  std::vector<double> target_;
+  PdeProgress progress_;
+  std::size_t piece_ = 0;
+};
+
+/// The L1 distance to the target at the protocol's end, on the default grid.
+double arrival_distance(const Protocol& protocol);
+
+}  // namespace tumble

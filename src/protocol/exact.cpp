@@ -1,0 +1,77 @@
+#include "protocol/exact.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/moments.hpp"
+
+namespace tumble {
+namespace {
+
+enum Component : std::size_t { thermal, active, alignment, work, active_width };
+
+DrivenEquations moment_equations(const Protocol& protocol) {
+  const auto& [model, initial, target] = protocol.transition();
+  const double mobility = model.mobility;
+  const Shape first = steady_shape(initial, mobility);
+  const Moments start = moments_of(first);
+  const double small = 1e-4 * std::min(first.variance(), steady_shape(target, mobility).variance());
+  return {.start = {start.thermal_variance, start.active_variance, start.alignment, 0,
+                    first.active_width},
+          .floor = {small, small, std::sqrt(small), initial.stiffness * first.variance(),
+                    std::sqrt(small)},
+          .rates =
+              [&protocol, mobility](std::size_t piece, double t, const OdeState& y) {
+                const Controls c = protocol.at(piece, t);
+                const Moments m{y[thermal], y[active], y[alignment]};
+                const Moments rate = moment_rates(m, c, mobility);
+                return OdeState{rate.thermal_variance, rate.active_variance, rate.alignment,
+                                protocol.stiffness_slope(piece, t) * m.variance() / 2,
+                                c.speed - mobility * c.stiffness * y[active_width]};
+              },
+          .jump =
+              [&protocol](std::size_t piece, OdeState& y) {
+                y[work] += protocol.stiffness_jump(piece) * (y[thermal] + y[active]) / 2;
+              }};
+}
+
+}  // namespace
+
+ExactSolution::ExactSolution(const Protocol& protocol, double end)
+    : beta_(steady_shape(protocol.transition().initial, protocol.transition().model.mobility).beta),
+      trajectory_(protocol, moment_equations(protocol), end) {
+  // In units of the active width L, a particle relaxes at the rate v / L. The shape is kept
+  // exactly when the tumble rate stays at 2 beta times that.
+  const auto keeps_shape = [&](std::size_t piece, double t, const OdeState& y) {
+    const Controls c = protocol.at(piece, t);
+    return y[active_width] >= 0 && std::abs(c.tumble_rate * y[active_width] -
+                                            2 * beta_ * c.speed) <= 1e-8 * 2 * beta_ * c.speed;
+  };
+  const auto& knots = trajectory_.knots();
+  for (std::size_t i = 0; i < knots.size() && density_known_; ++i) {
+    const auto& [t, piece, y, settled] = knots[i];
+    const double middle = (t + (i + 1 < knots.size() ? knots[i + 1].time : t)) / 2;
+    density_known_ = keeps_shape(piece, t, y) && keeps_shape(piece, middle, trajectory_.at(middle));
+  }
+}
+
+double ExactSolution::variance(double t) const {
+  const OdeState y = trajectory_.at(t);
+  return y[thermal] + y[active];
+}
+
+double ExactSolution::mean_work(double t) const { return trajectory_.at(t)[work]; }
+
+Shape ExactSolution::shape(double t) const {
+  const OdeState y = trajectory_.at(t);
+  return {.beta = beta_,
+          .active_width = std::max(y[active_width], 0.0),
+          .thermal_variance = std::max(y[thermal], 0.0)};
+}
+
+double total_mean_work(const Protocol& protocol) {
+  const double end = protocol.begin(protocol.last_piece());
+  return ExactSolution(protocol, end).mean_work(end);
+}
+
+}  // namespace tumble

@@ -1,0 +1,32 @@
+// The exact results of any protocol in the harmonic trap, from the moment equations.
+#pragma once
+
+#include "model/steady_state.hpp"
+#include "protocol/protocol.hpp"
+#include "protocol/trajectory.hpp"
+
+namespace tumble {
+
+/// It ignores a quartic term. The protocol must outlive it.
+class ExactSolution {
+ public:
+  ExactSolution(const Protocol& protocol, double end);
+
+  [[nodiscard]] double variance(double t) const;
+  [[nodiscard]] double mean_work(double t) const;
+
+  /// Whether the density keeps the initial state's beta throughout, so that `shape` gives it. This
+  /// is read from the controls, so it holds for a table as well as for a shortcut.
+  [[nodiscard]] bool density_known() const { return density_known_; }
+  [[nodiscard]] Shape shape(double t) const;
+
+ private:
+  double beta_;
+  Trajectory trajectory_;
+  bool density_known_ = true;
+};
+
+/// The mean work of the whole protocol.
+double total_mean_work(const Protocol& protocol);
+
+}  // namespace tumble

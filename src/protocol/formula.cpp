@@ -1,0 +1,137 @@
+// A protocol given as formulas in t and tau, evaluated by muparser.
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+#include "protocol/fit.hpp"
+#include "protocol/kinds.hpp"
+
+namespace tumble {
+namespace {
+
+/// Whether the text has an '=' that is no part of a comparison. muparser would assign to t.
+bool has_assignment(std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool comparison = std::string_view("<>=!").find(text[i]) != std::string_view::npos &&
+                            text.substr(i + 1, 1) == "=";
+    if (comparison) {
+      ++i;
+    } else if (text[i] == '=') {
+      return true;
+    }
+  }
+  return false;
+}
+
+class Formula {
+ public:
+  Formula(const ControlField& field, const std::string& text, double duration) : field_(field) {
+    if (has_assignment(text)) refuse("'=' is not an operator here. To compare, write '=='.");
+    try {
+      parser_.DefineVar("t", &time_);
+      parser_.DefineConst("tau", duration);
+      parser_.DefineConst("pi", std::numbers::pi);
+      parser_.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
+      parser_.SetExpr(text);
+      parser_.Eval();
+    } catch (const mu::Parser::exception_type& error) {
+      refuse(fmt::format("cannot read the formula '{}': {} It may use t, tau and pi.", text,
+                         error.GetMsg()));
+    }
+    if (parser_.GetNumResults() != 1) {
+      refuse(fmt::format("the formula '{}' has a stray comma. Write decimals with a point.", text));
+    }
+  }
+
+  Formula(const Formula&) = delete;  // the parser points at time_
+  Formula& operator=(const Formula&) = delete;
+
+  /// Sets this formula's control, which must be finite and, for a rate, not negative.
+  void apply(double t, Controls& controls) {
+    if (!valid(t)) refuse_first_fault(t);
+    controls.*field_.member = value_;
+  }
+
+ private:
+  bool valid(double t) {
+    time_ = t;
+    value_ = parser_.Eval();
+    if (!std::isfinite(value_)) return false;
+    size_ = std::max(size_, std::abs(value_));
+    return field_.may_be_negative || value_ >= -1e-14 * size_;  // sin(pi) may round below zero
+  }
+
+  [[noreturn]] void refuse_first_fault(double bad) {
+    double good = 0;
+    if (!valid(good)) bad = 0;
+    for (int i = 0; i < 60; ++i) {
+      const double middle = (good + bad) / 2;
+      (valid(middle) ? good : bad) = middle;
+    }
+    valid(bad);
+    refuse(fmt::format("the formula {} at t = {:.6g}. Mend it there, or shorten the duration.",
+                       std::isfinite(value_) ? "turns negative" : "is not finite", bad));
+  }
+
+  [[noreturn]] void refuse(const std::string& message) const {
+    throw DesignError(std::string(field_.name), message);
+  }
+
+  ControlField field_;
+  mu::Parser parser_;
+  double time_ = 0;
+  double value_ = 0;
+  double size_ = 0;
+};
+
+}  // namespace
+
+Protocol design_formula(const ProtocolRequest& request, const DesignContext& context) {
+  const double duration = request.duration.value();
+  std::vector<std::unique_ptr<Formula>> formulas;
+  for (std::size_t i = 0; i < control_fields.size(); ++i) {
+    if (request.formulas[i].empty()) continue;
+    formulas.push_back(std::make_unique<Formula>(control_fields[i], request.formulas[i], duration));
+  }
+  const auto controls = [&](double t) {
+    Controls c = context.transition.target;
+    for (const auto& formula : formulas) formula->apply(t, c);
+    return c;
+  };
+
+  // A formula does not say where its pulses are, so scan for them. The count has small factors of
+  // 2, 3 and 5, which puts probes on the round times at which users place pulses and poles.
+  constexpr int intervals = 240'000;
+  std::vector<TimedControls> probes;
+  FitOptions options{.tolerance = 1e-11, .floor = {}, .probes = {}};
+  for (int i = 0; i <= intervals; ++i) {
+    const double t = duration * i / intervals;
+    probes.push_back({t, controls(t)});
+    for (const ControlField& field : control_fields) {
+      double& floor = options.floor.*field.member;
+      floor = std::max(floor, std::abs(probes.back().controls.*field.member));
+    }
+  }
+  // A pole that a probe misses by rounding would set the scale, and blind the fit to all else.
+  for (std::size_t i = 1; i + 1 < probes.size(); ++i) {
+    for (const ControlField& field : control_fields) {
+      const auto size = [&](std::size_t j) { return std::abs(probes[j].controls.*field.member); };
+      const double nearby = std::max(size(i - 1), size(i + 1));
+      if (nearby == 0 || size(i) < 1e6 * nearby) continue;
+      if (std::abs(controls(probes[i].time * (1 + 1e-12)).*field.member) > size(i) / 2) continue;
+      throw DesignError(std::string(field.name),
+                        fmt::format("the formula is not finite at t = {:.6g}. Mend it there, or "
+                                    "shorten the duration.",
+                                    probes[i].time));
+    }
+  }
+  options.probes = probes;
+  Protocol protocol(context.transition);
+  append_fit(protocol, duration, controls, options);
+  return protocol;
+}
+
+}  // namespace tumble

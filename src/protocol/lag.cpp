@@ -1,0 +1,66 @@
+#include "protocol/lag.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/numerics.hpp"
+#include "protocol/fit.hpp"
+
+namespace tumble {
+namespace {
+
+constexpr double memory = 32;  ///< response times after which the past weighs 1e-14
+
+/// The lagging controls at t, given their values at the start of the piece.
+Controls response(const Protocol& commanded, std::size_t piece, const Controls& start,
+                  double response_time, double t) {
+  const double elapsed = (t - commanded.begin(piece)) / response_time;
+  const Controls now = commanded.at(piece, t);
+  Controls behind = std::exp(-elapsed) * (start - now);
+  if (commanded.is_constant(piece)) return now + behind;
+
+  const double window = std::min(elapsed, memory);
+  const int panels = 1 + static_cast<int>(window / 8);
+  const bool brief_line = window < 1e-3 && commanded.coefficients(piece).size() == 2;
+  for (int panel = 0; panel < panels; ++panel) {
+    for (const auto& [u, weight] : brief_line ? gauss_rule<3>() : gauss_rule<16>()) {
+      const double age = (panel + u) * window / panels;
+      behind = behind + weight * window / panels * std::exp(-age) *
+                            (commanded.at(piece, t - age * response_time) - now);
+    }
+  }
+  return now + behind;
+}
+
+}  // namespace
+
+Protocol with_lag(const Protocol& commanded, double response_time) {
+  const Transition& transition = commanded.transition();
+  if (response_time < 1e-9 * commanded.duration()) {
+    throw DesignError("response_time",
+                      fmt::format("{:.6g} is under 1e-9 of the duration, too brief to resolve. "
+                                  "Write 0 for no lag.",
+                                  response_time));
+  }
+  FitOptions options;
+  options.tolerance = 1e-12 + 1e-15 * commanded.duration() / response_time;
+  options.floor = commanded.scale();
+  Protocol lagging(transition);
+  Controls start = transition.initial;
+  for (std::size_t piece = 0; piece < commanded.pieces(); ++piece) {
+    const double end = piece == commanded.last_piece()
+                           ? commanded.begin(piece) + memory * response_time
+                           : commanded.end(piece);
+    const auto controls = [&](double t) {
+      return response(commanded, piece, start, response_time, t);
+    };
+    append_fit(lagging, end, controls, options);
+    start = controls(end);
+  }
+  lagging.set_duration(commanded.duration());
+  return lagging;
+}
+
+}  // namespace tumble
