@@ -89,6 +89,8 @@ void write_record(hid_t location, const Group& group) { write_group(location, gr
 std::string to_image(const Group& group) {
   const Handle access = hdf5::file_access();
   checked(H5Pset_fapl_core(access, 1 << 20, false));
+  // The oldest superblock has no checksum. HDF5 1.10 leaves that of a newer one stale in an image.
+  checked(H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_V18));
   const Handle file = hdf5::create_file("/dev/null/image", access);
   write_record(file, group);
   checked(H5Fflush(file, H5F_SCOPE_GLOBAL));

@@ -48,11 +48,15 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
   const std::span<const double> y = mesh.faces();
   const std::size_t to_wall = std::min(index, mesh.cells() - index);
   Face face{.y = y[index], .reach = std::min(to_wall, ghosts)};
+  if (to_wall > 0 && mesh.rough_cells() > 0)
+    face.reach = std::clamp(to_wall, mesh.rough_cells(), mesh.rough_cells() + ghosts - 1) -
+                 mesh.rough_cells() + 1;
   if (to_wall == 0) return face;
   const double slope = mesh.slope(face.y);
   face.inverse_slope = 1 / (slope * mesh.spacing());
 
-  if (mesh.stretched() && to_wall <= ghosts) {  // the cells differ too much for a wide stencil
+  if (mesh.stretched() &&
+      (to_wall <= ghosts || face.reach == 1)) {  // the cells differ too much for a wide stencil
     const double distance = (y[index + 1] - y[index - 1]) / 2;
     face.gradient[left_cell] = -1 / (distance * (y[index] - y[index - 1]));
     face.gradient[right_cell] = 1 / (distance * (y[index + 1] - y[index]));
@@ -89,6 +93,7 @@ void Fluxes::set_instant(const Instant& instant) {
       }
     }
     for (std::size_t d = 0; d < 2; ++d) {
+      flux.of_empty[d] = -noise * velocity[d];
       flux.most_from_left[d] =
           outflow_allowance * (rightward[d] - diffusion * face.gradient[left_cell]);
       flux.most_from_right[d] =
@@ -103,8 +108,10 @@ inline Fluxes::Bounded Fluxes::evaluate(const Flux& flux, const double* cells) {
     for (std::size_t d = 0; d < 2; ++d) result.linear[d] += flux.weights[j][d] * cells[2 * j + d];
   }
   for (std::size_t d = 0; d < 2; ++d) {
-    result.lowest[d] = -flux.most_from_right[d] * std::max(cells[2 * right_cell + d], 0.0);
-    result.highest[d] = flux.most_from_left[d] * std::max(cells[2 * left_cell + d], 0.0);
+    result.lowest[d] = flux.of_empty[d] -
+                       flux.most_from_right[d] * std::max(cells[2 * right_cell + d] + noise, 0.0);
+    result.highest[d] =
+        flux.of_empty[d] + flux.most_from_left[d] * std::max(cells[2 * left_cell + d] + noise, 0.0);
   }
   return result;
 }
@@ -115,8 +122,10 @@ inline std::array<Fluxes::Pair, 8> Fluxes::derivative(const Flux& flux, const do
   for (std::size_t d = 0; d < 2; ++d) {
     if (lowest[d] <= linear[d] && linear[d] <= highest[d]) continue;
     for (Pair& weight : weights) weight[d] = 0;
-    if (linear[d] > highest[d] && highest[d] > 0) weights[left_cell][d] = flux.most_from_left[d];
-    if (linear[d] < lowest[d] && lowest[d] < 0) weights[right_cell][d] = -flux.most_from_right[d];
+    if (linear[d] > highest[d] && highest[d] > flux.of_empty[d])
+      weights[left_cell][d] = flux.most_from_left[d];
+    if (linear[d] < lowest[d] && lowest[d] < flux.of_empty[d])
+      weights[right_cell][d] = -flux.most_from_right[d];
   }
   return weights;
 }

@@ -27,6 +27,10 @@ class Fluxes {
  public:
   static constexpr std::size_t ghosts = 4;  ///< the cells that a face reads on each side
 
+  /// Cells count as empty at minus this, where states are of order one. Were it zero, the bound
+  /// would switch on and off with every rounding error in the empty part of the mesh.
+  static constexpr double noise = 1e-11;
+
   /// For the cells from `first` up to `end`. A `state` below also has `ghosts` cells at each end.
   Fluxes(const Mesh& mesh, const Model& model, std::size_t first, std::size_t end);
 
@@ -52,10 +56,11 @@ class Fluxes {
     Stencil gradient{};
   };
 
-  /// The flux, per spacing, is the weighted sum of the cells, limited to the range from
-  /// -(most_from_right * the right cell) to most_from_left * the left cell.
+  /// The flux, per spacing, is the weighted sum of the cells, limited to the flux between empty
+  /// cells, less most_from_right * the right cell, or plus most_from_left * the left cell.
   struct Flux {
     std::array<Pair, 2 * ghosts> weights;
+    Pair of_empty;
     Pair most_from_left;
     Pair most_from_right;
   };

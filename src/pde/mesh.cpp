@@ -54,18 +54,17 @@ class CellInterpolant {
 
 }  // namespace
 
-Mesh::Mesh(std::size_t cells, bool stretched)
-    : stretched_(stretched), faces_(Grid{cells, 1}.edges()) {
+Mesh::Mesh(std::size_t cells, Edges edges) : edges_(edges), faces_(Grid{cells, 1}.edges()) {
   for (double& face : faces_) face = position(face);
 }
 
-double Mesh::position(double xi) const { return stretched_ ? std::sin(quarter_turn * xi) : xi; }
+double Mesh::position(double xi) const { return stretched() ? std::sin(quarter_turn * xi) : xi; }
 
 double Mesh::slope(double y) const {
-  return stretched_ ? quarter_turn * std::sqrt((1 - y) * (1 + y)) : 1;
+  return stretched() ? quarter_turn * std::sqrt((1 - y) * (1 + y)) : 1;
 }
 
-double Mesh::curvature(double y) const { return stretched_ ? -square(quarter_turn) * y : 0; }
+double Mesh::curvature(double y) const { return stretched() ? -square(quarter_turn) * y : 0; }
 
 std::vector<double> Mesh::moment_weights(int power) const {
   std::vector<double> weights = Grid{cells(), 1}.centres();
@@ -88,7 +87,7 @@ std::vector<double> Mesh::density_on(const Grid& grid, std::span<const double> s
   std::array<double, 2> given{};  // how much of that cell lies to the left of the edge
   for (std::size_t edge = 0; edge < edges.size(); ++edge) {
     const double y = std::clamp(edges[edge] / half_width, -1.0, 1.0);
-    const double place = ((stretched_ ? std::asin(y) / quarter_turn : y) + 1) / spacing();
+    const double place = ((stretched() ? std::asin(y) / quarter_turn : y) + 1) / spacing();
     const std::size_t here = y == 1 ? cells() : std::min(static_cast<std::size_t>(place), cells());
     std::array<double, 2> mass{};
     for (; cell < here; ++cell) {

@@ -1,6 +1,7 @@
 // The solver's own mesh. It spans y = x / W(t) in [-1, 1], and so follows the ensemble's width W.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -9,16 +10,29 @@
 
 namespace tumble {
 
+/// What the density is like where it ends.
+enum class Edges {
+  smooth,    ///< diffusion blurs them enough for a uniform mesh
+  sharp,     ///< at some time it does not, and they lie near the walls
+  singular,  ///< there is never any diffusion, so they lie on the walls
+};
+
 /// Cells are equal in a coordinate xi in [-1, 1]. On a uniform mesh y = xi. On a stretched mesh
 /// y = sin(pi xi / 2), which crowds cells at the ends, where the density is singular at D = 0.
 ///
 /// A state holds the probability per unit xi, for each cell: moving right, then moving left.
 class Mesh {
  public:
-  Mesh(std::size_t cells, bool stretched);
+  Mesh(std::size_t cells, Edges edges);
 
   [[nodiscard]] std::size_t cells() const { return faces_.size() - 1; }
-  [[nodiscard]] bool stretched() const { return stretched_; }
+  [[nodiscard]] bool stretched() const { return edges_ != Edges::smooth; }
+
+  /// The cells next to each wall through which an edge may pass while it is too sharp for them.
+  /// Only a first-order flux carries it there without oscillations.
+  [[nodiscard]] std::size_t rough_cells() const {
+    return edges_ == Edges::sharp ? std::min<std::size_t>(20, cells() / 8) : 0;
+  }
   [[nodiscard]] double spacing() const { return 2 / static_cast<double>(cells()); }  ///< in xi
   [[nodiscard]] std::span<const double> faces() const { return faces_; }             ///< in y
 
@@ -38,7 +52,7 @@ class Mesh {
  private:
   [[nodiscard]] double position(double xi) const;
 
-  bool stretched_;
+  Edges edges_;
   std::vector<double> faces_;
 };
 

@@ -8,10 +8,11 @@
 namespace tumble {
 namespace {
 
-constexpr double cells_per_detail = 4;  ///< gives an L1 error of about 1e-6 or less
+constexpr double cells_per_detail = 3.5;  ///< gives an L1 error of about 1e-6 or less
 constexpr double fewest_cells = 200;
 constexpr double most_uniform_cells = 3000;
-constexpr double stretched_cells = 1000;
+constexpr double usual_most_cells = 1000;  ///< for singular edges, and to show a narrow waist
+constexpr double sharp_cells = 2000;       ///< keeps the error of the first-order cells below 1e-4
 
 /// Rounds up to three significant digits, which reads well and is the same on every machine.
 double round_up(double value) {
@@ -21,8 +22,10 @@ double round_up(double value) {
 
 }  // namespace
 
-bool has_sharp_edges(const Envelope& envelope) {
-  return cells_per_detail * envelope.most_detail() > most_uniform_cells;
+Edges edges_of(const Envelope& envelope) {
+  if (!envelope.ever_diffuses()) return Edges::singular;
+  return cells_per_detail * envelope.most_detail() > most_uniform_cells ? Edges::sharp
+                                                                        : Edges::smooth;
 }
 
 Grid default_grid(std::span<const Envelope* const> envelopes) {
@@ -32,13 +35,13 @@ Grid default_grid(std::span<const Envelope* const> envelopes) {
   for (const Envelope* envelope : envelopes) {
     widest = std::max(widest, envelope->widest());
     finest = std::min(finest, envelope->finest());
-    cells =
-        std::max(cells, has_sharp_edges(*envelope) ? stretched_cells
-                                                   : cells_per_detail * envelope->most_detail());
+    const Edges edges = edges_of(*envelope);
+    if (edges == Edges::smooth) cells = std::max(cells, cells_per_detail * envelope->most_detail());
+    if (edges == Edges::sharp) cells = std::max(cells, sharp_cells);
   }
   // The margin covers a peak between the envelope's knots, and keeps a singular edge off the wall.
   const double half_width = round_up(1.003 * widest);
-  cells = std::max(cells, std::min(cells_per_detail * 2 * half_width / finest, stretched_cells));
+  cells = std::max(cells, std::min(cells_per_detail * 2 * half_width / finest, usual_most_cells));
   return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)), .half_width = half_width};
 }
 

@@ -4,12 +4,12 @@
 #include <span>
 
 #include "model/grid.hpp"
+#include "pde/mesh.hpp"
 #include "protocol/envelope.hpp"
 
 namespace tumble {
 
-/// Whether the density may have edges too sharp for a uniform mesh, as it has at D = 0.
-bool has_sharp_edges(const Envelope& envelope);
+Edges edges_of(const Envelope& envelope);
 
 /// Wide enough for the widest excursion of any protocol, and fine enough for each one's PDE and,
 /// within reason, to show the narrowest waist.

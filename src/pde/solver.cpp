@@ -49,7 +49,7 @@ struct PdeSolver::Energy {
 PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
-      mesh_(problem.grid.cells, has_sharp_edges(problem.envelope)),
+      mesh_(problem.grid.cells, edges_of(problem.envelope)),
       second_moment_(mesh_.moment_weights(2)),
       fourth_moment_(mesh_.moment_weights(4)),
       target_(target_density()),
@@ -57,7 +57,7 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdePr
   const auto& [model, initial, target] = problem_.protocol.transition();
   const bool fresh = progress_.state.empty();
   if (fresh) {
-    progress_.state = steady_state(initial, instant(0, 0).half_width);
+    progress_.state = steady_state(initial, problem_.envelope.at(0));
     progress_.next_step = 1e-2 / (model.mobility * initial.stiffness);
   }
   stepper_ =
@@ -93,16 +93,22 @@ bool PdeSolver::many_short_pieces() const {
   return stable_steps < 5 * static_cast<double>(pieces);
 }
 
-std::vector<double> PdeSolver::steady_state(const Controls& controls, double half_width) {
+std::vector<double> PdeSolver::steady_state(const Controls& controls, const Extent& extent) {
+  const double half_width = extent.half_width;
   const Model& model = problem_.protocol.transition().model;
   if (model.harmonic()) return state_of(steady_shape(controls, model.mobility), mesh_, half_width);
 
-  // Let any bump relax. A quartic trap relaxes at least as fast as its harmonic part, and only the
-  // end counts, so the steps need not be accurate.
+  // Start from the harmonic shape that has the right edges, and let it relax. A quartic trap
+  // relaxes at least as fast as its harmonic part, and only the end counts, so the steps may be
+  // rough.
   const double relaxation_time = 1 / (model.mobility * controls.stiffness);
+  const double beta =
+      controls.tumble_rate * relaxation_time / (2 + 6 * model.quartic * square(extent.core));
+  const Shape guess{beta,
+                    extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
+                    square(extent.smoothness)};
   Stepper stepper(ranks_, mesh_, model, 1e-5, false);
-  stepper.reset(0, state_of({.beta = 3, .active_width = half_width}, mesh_, half_width),
-                1e-3 * relaxation_time);
+  stepper.reset(0, state_of(guess, mesh_, half_width), 1e-3 * relaxation_time);
   stepper.follow([&](double) { return Instant{controls, half_width, 0}; });
   for (int leg = 1; leg <= 30; ++leg) {
     const double stop = leg * relaxation_time;
@@ -115,8 +121,8 @@ std::vector<double> PdeSolver::target_density() {
   const auto& [model, initial, target] = problem_.protocol.transition();
   if (model.harmonic()) return cell_averages(steady_shape(target, model.mobility), problem_.grid);
   const Protocol hold({model, target, target});
-  const double half_width = Envelope(hold, 0).widest();
-  return mesh_.density_on(problem_.grid, steady_state(target, half_width), half_width);
+  const Extent extent = Envelope(hold, 0).at(0);
+  return mesh_.density_on(problem_.grid, steady_state(target, extent), extent.half_width);
 }
 
 PdeSolver::Energy PdeSolver::energy() const {

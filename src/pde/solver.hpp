@@ -63,7 +63,7 @@ class PdeSolver {
 
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
   [[nodiscard]] bool many_short_pieces() const;
-  std::vector<double> steady_state(const Controls& controls, double half_width);
+  std::vector<double> steady_state(const Controls& controls, const Extent& extent);
   std::vector<double> target_density();
   void enter_piece(std::size_t piece);
   void step_towards(double stop);

@@ -12,7 +12,7 @@ namespace tumble {
 namespace {
 
 /// A step that takes any cell below this is rejected. States are of order one.
-constexpr double lowest_state = -1e-11;
+constexpr double lowest_state = -10 * Fluxes::noise;
 
 bool options_need_a_matrix() {
   constexpr std::array options{"-pc_type",
@@ -68,6 +68,12 @@ void Stepper::configure_solvers(bool prefer_explicit) {
   check(TSSetMaxStepRejections(ts_, 60));
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
   check(TSSetApplicationContext(ts_, this));
+  // The error estimate cannot foresee a step's rejection for its sign, so steps grow cautiously.
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptSetClip(adapt, 0.1, 2));
+  check(TSAdaptSetScaleSolveFailed(adapt, 0.5));
+  check(TSAdaptSetTimeStepIncreaseDelay(adapt, 4));
   if (prefer_explicit && !has_petsc_option("-ts_type")) {
     check(TSSetType(ts_, TSRK));
     check(TSRKSetType(ts_, TSRK3BS));
@@ -238,11 +244,17 @@ void Stepper::step_towards(double stop) {
   check(TSGetTime(ts_, &reached));
   check(TSGetTimeStep(ts_, &proposed));
   check(VecNorm(state_, NORM_1, &size));
-  if (reason < 0 || reached <= time_ || !std::isfinite(size) || steps >= most_steps) {
+  crawling_steps_ = reached - time_ < 1e-6 * remaining ? crawling_steps_ + 1 : 0;
+  const char* fault = nullptr;
+  if (reached <= time_ || crawling_steps_ > 20'000) fault = "its steps have all but vanished";
+  if (!std::isfinite(size)) fault = "the solution blew up";
+  if (reason < 0) fault = TSConvergedReasons[reason];
+  if (steps >= most_steps) fault = "-ts_max_steps is used up";
+  if (fault != nullptr) {
     throw std::runtime_error(fmt::format(
         "the PDE's time stepper failed at t = {:.6g} ({}). Try more grid.cells, a looser "
         "grid.tolerance, or other PETSc options.",
-        time_, steps >= most_steps ? "-ts_max_steps is used up" : TSConvergedReasons[reason]));
+        time_, fault));
   }
   // A step that was cut short to land on `stop` says little about how long the next may be.
   const bool landed = reached >= stop - 1e-15 * stop;

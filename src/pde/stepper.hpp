@@ -70,6 +70,7 @@ class Stepper {
   std::optional<double> prepared_time_;
   double time_ = 0;
   double next_step_ = 0;
+  int crawling_steps_ = 0;  ///< in a row
 
   PetscOwner<DM, DMDestroy> grid_;
   OwnedVec state_;

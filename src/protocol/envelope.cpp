@@ -9,7 +9,7 @@
 namespace tumble {
 namespace {
 
-constexpr double deviations = 7;
+constexpr double deviations = Envelope::deviations;
 
 enum EnvelopePart : std::size_t {
   reach,
@@ -23,10 +23,10 @@ double root(double x) { return std::sqrt(std::max(x, 0.0)); }
 double active_reach(const OdeState& y) {
   return std::min(y[reach], deviations * root(y[swim_variance]));
 }
-double bulk(const OdeState& y) { return active_reach(y) + root(y[margin_squared]) / 3; }
+double bulk(const OdeState& y) { return active_reach(y) + root(y[margin_squared]) / 3.5; }
 
 /// By how much the quartic term stiffens the trap over a margin z beyond x. It is such that a
-/// steady margin ends where the Boltzmann factor has fallen as a Gaussian's does at 7 deviations.
+/// steady margin ends where the Boltzmann factor has fallen as a Gaussian's does at `deviations`.
 double margin_stiffening(const Model& model, double x, double z) {
   return 1 + model.quartic * (3 * x * x + 2 * x * z + z * z / 2);
 }
@@ -79,7 +79,7 @@ DrivenEquations envelope_equations(const Protocol& protocol) {
           .jump = {}};
 }
 
-bool ever_diffuses(const Protocol& protocol) {
+bool has_diffusion(const Protocol& protocol) {
   const Transition& transition = protocol.transition();
   return transition.initial.diffusivity > 0 || transition.target.diffusivity > 0 ||
          protocol.range(&Controls::diffusivity).max > 0;
@@ -90,7 +90,7 @@ bool ever_diffuses(const Protocol& protocol) {
 // A margin that opens from nothing, as sqrt(t), would do so infinitely fast; hence a least one.
 Envelope::Envelope(const Protocol& protocol, double end)
     : protocol_(&protocol),
-      least_margin_(ever_diffuses(protocol) ? 1e-3 : 0),
+      least_margin_(has_diffusion(protocol) ? 1e-5 : 0),
       trajectory_(protocol, envelope_equations(protocol), end),
       finest_(HUGE_VAL) {
   for (const auto& [t, piece, y, settled] : trajectory_.knots()) {
@@ -117,6 +117,7 @@ Extent Envelope::extent(std::size_t piece, double t, const OdeState& y) const {
                  : 0;
   return {.half_width = core + margin,
           .growth = core_growth + margin_growth,
+          .core = core,
           .bulk = bulk(y),
           .spread = std::hypot(std::min(core, root(y[swim_variance])), margin / deviations),
           .smoothness = root(y[smoothness_squared])};

@@ -8,25 +8,29 @@
 namespace tumble {
 
 struct Extent {
-  double half_width;  ///< all but 1e-11 of the probability is within this of the centre
+  double half_width;  ///< all but 1e-13 of the probability is within this of the centre
   double growth;      ///< its rate of change
+  double core;        ///< the part of the half-width that is owed to swimming
   double bulk;        ///< most of the probability is within this of the centre
   double spread;      ///< about the standard deviation
   double smoothness;  ///< the density has no detail finer than this; zero at D = 0
 };
 
 /// The half-width is the reach L of a particle that never tumbles, dL/dt = |v| - mu U'(L), plus
-/// seven thermal standard deviations. Where tumbles are so frequent that seven standard deviations
+/// eight thermal standard deviations. Where tumbles are so frequent that eight standard deviations
 /// of the active part are less than L, they take its place: that part has sub-Gaussian tails.
 ///
 /// The protocol must outlive it.
 class Envelope {
  public:
+  static constexpr double deviations = 8;
+
   Envelope(const Protocol& protocol, double end);
 
   [[nodiscard]] Extent at(std::size_t piece, double t) const;
   [[nodiscard]] Extent at(double t) const { return at(protocol_->piece_at(t), t); }
 
+  [[nodiscard]] bool ever_diffuses() const { return least_margin_ > 0; }
   [[nodiscard]] double widest() const { return widest_; }
   [[nodiscard]] double finest() const { return finest_; }
 

@@ -77,12 +77,12 @@ std::vector<Candidate> run_starts(const ProtocolRequest& request, const DesignCo
       const std::size_t own = first + static_cast<std::size_t>(ranks.rank());
       if (own >= candidates.size()) return;
       const Course guess = first_guess(own, request, context.transition, exact);
-      candidates[own] = search(request, context.transition, guess, aim, false);
+      // A wide first aim finds the bolder courses, and a narrow one stays with the safer.
+      candidates[own] = search(request, context.transition, guess, aim,
+                               own % 2 == 1 ? 0.05 : 5 * aim.value_or(0));
     });
     for (std::size_t i = first; i < std::min(first + size, candidates.size()); ++i) {
       share(candidates[i], request.pieces + 1, static_cast<int>(i - first), ranks);
-      if (getenv("DBG"))
-        fmt::print("start {} obj {} d {}\n", i, candidates[i].objective, candidates[i].distance);
     }
   }
   std::stable_sort(candidates.begin(), candidates.end(),
@@ -101,14 +101,12 @@ Candidate confirm(const std::vector<Candidate>& candidates, const ProtocolReques
     for (int attempt = 0; attempt < 4; ++attempt) {
       const double distance =
           context.arrival_distance(candidate.course.protocol(context.transition));
-      if (getenv("DBG"))
-        fmt::print("confirm {} {} {}\n", candidate.objective, candidate.distance, distance);
       const bool improves = distance < nearest.distance;
       if (improves) nearest = {candidate.course, candidate.objective, distance};
       if (distance <= 0.998 * tolerance) return nearest;  // so that any other grid confirms it too
       if (candidate.distance > aim || (attempt > 0 && !improves)) break;
       candidate = search(request, context.transition, candidate.course,
-                         candidate.distance * std::max(0.1, 0.98 * tolerance / distance), true);
+                         candidate.distance * std::max(0.1, 0.98 * tolerance / distance), 0);
     }
   }
   return nearest;

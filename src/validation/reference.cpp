@@ -40,7 +40,7 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
   const Model& model = protocol.transition().model;
   const auto energy = [&](double x) { return square(x) / 2 * (1 + model.quartic * square(x) / 2); };
   Scales scales;
-  scales.sharp_edges = has_sharp_edges(envelope);
+  scales.sharp_edges = edges_of(envelope) != Edges::smooth;
   double range = 0;
   double gross = 0;
   double stiffness = protocol.transition().initial.stiffness;

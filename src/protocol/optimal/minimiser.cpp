@@ -18,9 +18,8 @@ double dot(std::span<const double> a, std::span<const double> b) {
 
 }  // namespace
 
-Minimiser::Minimiser(std::vector<Range> bounds)
-    : bounds_(std::move(bounds)), hessian_(bounds_.size() * bounds_.size()) {
-  for (std::size_t i = 0; i < bounds_.size(); ++i) hessian_[i * (bounds_.size() + 1)] = 1;
+Minimiser::Minimiser(std::size_t variables) : hessian_(variables * variables) {
+  for (std::size_t i = 0; i < variables; ++i) hessian_[i * (variables + 1)] = 1;
 }
 
 /// TAO asks for the Hessian where it has just had the gradient, so the last result is kept.
@@ -64,7 +63,8 @@ void Minimiser::learn(std::span<const double> x) {
   }
 }
 
-void Minimiser::improve(const Differentiable& function, std::vector<double>& x, int iterations) {
+void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
+                        std::span<const Range> bounds, int most_iterations) {
   const auto size = static_cast<PetscInt>(x.size());
   OwnedVec solution;
   OwnedVec lower;
@@ -75,8 +75,8 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x, 
   check(VecDuplicate(solution, lower.receive()));
   check(VecDuplicate(solution, upper.receive()));
   for (std::size_t i = 0; i < x.size(); ++i) {
-    Entries<double>(lower).values()[i] = bounds_[i].min;
-    Entries<double>(upper).values()[i] = bounds_[i].max;
+    Entries<double>(lower).values()[i] = bounds[i].min;
+    Entries<double>(upper).values()[i] = bounds[i].max;
   }
   check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, hessian_.data(), hessian.receive()));
   last_x_.clear();  // the function may differ from the last call's
@@ -104,8 +104,8 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x, 
   check(TaoSetObjectiveAndGradient(tao, nullptr, objective, this));
   check(TaoSetHessian(tao, hessian, hessian, estimate, this));
   check(TaoSetTolerances(tao, 1e-9, 0, 0));
-  check(TaoSetMaximumIterations(tao, iterations));
-  check(TaoSetMaximumFunctionEvaluations(tao, 4 * iterations));
+  check(TaoSetMaximumIterations(tao, most_iterations));
+  check(TaoSetMaximumFunctionEvaluations(tao, 4 * most_iterations));
   KSP newton = nullptr;
   PC factorisation = nullptr;
   check(TaoGetKSP(tao, &newton));

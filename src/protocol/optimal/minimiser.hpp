@@ -17,10 +17,11 @@ using Differentiable = std::function<double(std::span<const double> x, std::span
 /// The estimate carries over from one call to the next. Options take the prefix -optimized_.
 class Minimiser {
  public:
-  explicit Minimiser(std::vector<Range> bounds);
+  explicit Minimiser(std::size_t variables);
 
   /// Improves x for at most the given number of iterations.
-  void improve(const Differentiable& function, std::vector<double>& x, int iterations);
+  void improve(const Differentiable& function, std::vector<double>& x,
+               std::span<const Range> bounds, int most_iterations);
 
  private:
   struct Point {
@@ -34,7 +35,6 @@ class Minimiser {
 
   const Differentiable* function_ = nullptr;
   Point latest_;
-  std::vector<Range> bounds_;
   std::vector<double> hessian_;
   std::vector<double> last_x_;
   std::vector<double> last_gradient_;

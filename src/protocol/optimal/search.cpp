@@ -9,6 +9,11 @@
 namespace tumble {
 namespace {
 
+constexpr int iterations = 300;  ///< in one round
+
+/// A stiffer penalty narrows the valley, and slows the search along it.
+constexpr double softest = 0.2;
+
 /// An inequality `excess <= 0` as a term of the augmented Lagrangian.
 struct Constraint {
   double multiplier = 0;
@@ -46,12 +51,27 @@ class Variables {
       }
     }
     if (!timed_) return;
-    const double shortest =
-        std::max(1e-4 * guess.duration, 1.002 * least_duration(request, transition));
-    bounds_.push_back({std::log(shortest), std::log(std::max(shortest, 4 * guess.duration))});
+    shortest_ =
+        std::log(std::max(1e-4 * guess.duration, 1.002 * least_duration(request, transition)));
+    bounds_.push_back({shortest_, std::max(shortest_, std::log(4 * guess.duration))});
   }
 
-  [[nodiscard]] const std::vector<Range>& bounds() const { return bounds_; }
+  [[nodiscard]] std::size_t size() const { return bounds_.size(); }
+
+  /// Sets the least duration to a multiple of the present one.
+  void allow(std::span<double> x, double factor) {
+    if (!timed_) return;
+    Range& range = bounds_.back();
+    range.min = std::clamp(x.back() + std::log(factor), shortest_, range.max);
+    x.back() = std::max(x.back(), range.min);
+  }
+
+  /// Far from the target the distance levels off, so in one round the duration may only halve.
+  [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x) const {
+    std::vector<Range> bounds = bounds_;
+    if (timed_) bounds.back().min = std::max(bounds.back().min, x.back() - std::log(2));
+    return bounds;
+  }
 
   [[nodiscard]] std::vector<double> of(const Course& course) const {
     std::vector<double> x;
@@ -88,6 +108,7 @@ class Variables {
 
   Course fixed_;
   bool timed_;
+  double shortest_ = 0;  ///< its logarithm
   std::vector<Entry> entries_;
   std::vector<Range> bounds_;
 };
@@ -114,7 +135,7 @@ class Search {
         transition_(transition),
         variables_(request, transition, guess),
         surrogate_(transition, aim, substeps_for(request, transition, guess)),
-        minimiser_(variables_.bounds()),
+        minimiser_(variables_.size()),
         x_(variables_.of(guess)),
         aim_(aim),
         slopes_(2 * control_fields.size() * guess.pieces()) {
@@ -125,22 +146,36 @@ class Search {
     keep_if_better(guess);
   }
 
-  /// One minimisation, aimed `slack` times as far from the target as in the end.
-  void round(double slack, double stiffness, int iterations) {
+  /// One minimisation, aimed `slack` times as far from the target as in the end. Returns the
+  /// distance reached over the larger of those two aims.
+  double round(double slack, double stiffness) {
     stage_aim_ = slack * aim_.value_or(1);
     stiffness_ = stiffness;
     const auto function = [this](std::span<const double> x, std::span<double> gradient) {
       return lagrangian(x, gradient);
     };
-    if (!x_.empty()) minimiser_.improve(function, x_, iterations);
+    time_scale_ = variables_.course(x_).duration;
+    if (!x_.empty()) minimiser_.improve(function, x_, variables_.bounds_near(x_), iterations);
     std::vector<double> gradient(x_.size());
     lagrangian(x_, gradient);
-    arrival_.multiplier = arrival_.force(stiffness_);
+    // The multiplier is d(ln duration)/d(ln distance) in the end. More is the debt of a missed aim.
+    arrival_.multiplier =
+        std::min(arrival_.force(stiffness_), request_.minimize == Objective::time ? 0.5 : 100.0);
     for (Constraint& slope : slopes_) slope.multiplier = slope.force(slope_stiffness());
     const Outcome outcome = keep_if_better(variables_.course(x_));
     if (aim_ && outcome.distance > 0.5 * stage_aim_) {
       smoothing_ = outcome.smooth_distance / outcome.distance;
     }
+    return aim_ ? outcome.distance / std::max(stage_aim_, *aim_) : 0;
+  }
+
+  /// Lets a free duration shrink to this part of what it is, and no further.
+  void advance(double factor) { variables_.allow(x_, factor); }
+
+  /// Lengthens a free duration, holds it there, and forgets the curvature that led here.
+  void retreat(double factor) {
+    variables_.allow(x_, factor);
+    if (factor > 1.01) minimiser_ = Minimiser(variables_.size());
   }
 
   [[nodiscard]] const Candidate& best() const { return *best_; }
@@ -152,7 +187,7 @@ class Search {
     const Course course = variables_.course(x);
     const Outcome outcome = surrogate_.evaluate(course, stage_aim_);
     const bool timed = request_.minimize == Objective::time;
-    double value = timed ? std::log(course.duration) : outcome.work / work_scale_;
+    double value = timed ? course.duration / time_scale_ : outcome.work / work_scale_;
     double by_distance = 0;
     if (aim_) {  // a little inside the aim, since the iterates approach it from both sides
       arrival_.excess = std::log(outcome.smooth_distance / (0.995 * smoothing_ * stage_aim_));
@@ -160,7 +195,7 @@ class Search {
       by_distance = arrival_.force(stiffness_) / outcome.smooth_distance;
     }
     Course gradient = surrogate_.gradient(by_distance, timed ? 0 : 1 / work_scale_);
-    if (timed) gradient.duration += 1 / course.duration;
+    if (timed) gradient.duration += 1 / time_scale_;
     value += slope_terms(course, gradient);
     variables_.pull_back(gradient, course.duration, by_x);
     const auto finite = [](double number) { return std::abs(number) < 1e100; };
@@ -213,6 +248,7 @@ class Search {
   double stiffness_ = 1;
   double smoothing_ = 1.05;  ///< the smooth distance over the true one, as last seen
   double work_scale_ = 1;
+  double time_scale_ = 1;
   Constraint arrival_;
   std::vector<Constraint> slopes_;
   std::optional<Candidate> best_;
@@ -255,17 +291,28 @@ Course admissible(Course course, const ProtocolRequest& request, const Transitio
 }
 
 Candidate search(const ProtocolRequest& request, const Transition& transition, const Course& guess,
-                 std::optional<double> aim, bool polish) {
+                 std::optional<double> aim, double first_aim) {
   Search search(request, transition, guess, aim);
-  const int it = getenv("IT") ? atoi(getenv("IT")) : 300;
-  const double st = getenv("ST") ? atof(getenv("ST")) : 0.2;
   // The valley narrows with the tolerance, so it is entered where it is wide.
-  if (aim && !polish) {
-    for (int halvings = static_cast<int>(std::log2(0.05 / *aim)); halvings > 0; --halvings) {
-      search.round(std::ldexp(1, halvings), st, it);
+  if (aim) {
+    for (int halvings = static_cast<int>(std::log2(std::max(1.0, first_aim / *aim))); halvings > 0;
+         --halvings) {
+      const double slack = std::ldexp(1, halvings);
+      if (search.round(slack, softest) > 1.5) search.round(slack, softest);
     }
   }
-  for (const double stiffness : {1, 1, 2, 4, 8, 16, 32, 64}) search.round(1, st * stiffness, it);
+  double miss = 0;
+  for (const double stiffening : {1, 1, 1, 2, 2, 4, 8})
+    miss = search.round(1, stiffening * softest);
+  // A search that ends outside the aim has cut the duration faster than the controls could follow.
+  for (int retreats = 0; miss > 1 && retreats < 6; ++retreats) {
+    search.retreat(std::min(1 + 0.1 * std::log(miss), 1.3));
+    miss = search.round(0.98, 8 * softest);
+  }
+  for (int advances = 0; aim && miss < 0.97 && advances < 6; ++advances) {
+    search.advance(1 - 0.1 * std::min(1.0, -std::log(miss)));
+    miss = search.round(1, 4 * softest);
+  }
   return search.best();
 }
 

@@ -25,8 +25,8 @@ Course admissible(Course course, const ProtocolRequest& request, const Transitio
 double least_duration(const ProtocolRequest& request, const Transition& transition);
 
 /// The best admissible course found from `guess` that ends within `aim` of the target, or else the
-/// nearest. With `polish` the guess is taken to be near the answer.
+/// nearest. The search first aims at about `first_aim`, and closes in by halves.
 Candidate search(const ProtocolRequest& request, const Transition& transition, const Course& guess,
-                 std::optional<double> aim, bool polish);
+                 std::optional<double> aim, double first_aim);
 
 }  // namespace tumble

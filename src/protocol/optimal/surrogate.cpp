@@ -42,7 +42,7 @@ ModeBasis basis_for(const Transition& transition, std::optional<double> toleranc
       std::ceil(tail_reach / std::sqrt(target.thermal_variance + basis.blur) / basis.spacing));
   // On a course that comes near the target, what is left of the start lies within the period.
   const double spread = std::min(1.0, 3 / std::sqrt(2 * basis.start.beta + 1));
-  const double width = basis.start.active_width > 0 ? half_width / spread : 0;
+  const double width = std::min(half_width / spread, 2 * basis.start.active_width);
   basis.start_law =
       active_rule(basis.start.beta, basis.spacing * static_cast<double>(basis.count) * width);
   return basis;
