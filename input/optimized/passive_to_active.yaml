@@ -1,0 +1,17 @@
+# Fig. 2, right, where the paper's shortcuts barely beat a quench, beside the best protocol that a
+# numerical search finds in the same range of stiffness.
+
+initial: {stiffness: 0.5, speed: 0.5, diffusivity: 1, tumble_rate: 0.2}
+target: {speed: 2}
+
+protocols:
+  quench: {type: quench}
+  paper: {type: minimal_time, stiffness_range: [0, 0.568]}
+  best:
+    type: optimized
+    minimize: time
+    tolerance: 1e-3
+    stiffness_range: [0, 0.568]
+    speed_range: [0, 2.5]
+
+time: {end: 14, every: 0.1}

@@ -1,0 +1,12 @@
+# A stiffer trap for the same swimmers, with the stiffness as the only free control. No exact
+# shortcut joins these states. `gentle` is for a trap that changes by at most 5 in unit time.
+
+initial: {stiffness: 0.5, speed: 2, diffusivity: 1, tumble_rate: 0.2}
+target: {stiffness: 1}
+
+protocols:
+  quench: {type: quench}
+  best: {type: optimized, minimize: time, stiffness_range: [0, 3]}
+  gentle: {type: optimized, minimize: time, stiffness_range: [0, 3], stiffness_max_slope: 5}
+
+time: {end: 7, every: 0.05}

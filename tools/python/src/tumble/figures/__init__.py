@@ -1,0 +1,1 @@
+"""The figures of tumble-plot, one module for each kind of result."""

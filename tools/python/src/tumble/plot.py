@@ -1,0 +1,69 @@
+"""tumble-plot: the fitting figure for any result file."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+import xarray as xr
+from matplotlib.figure import Figure
+
+import tumble
+from tumble.figures import run, steady, style, sweep
+
+# For each kind of file, its figures; the first is the default.
+_FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
+    "run": {"overview": run.overview, "controls": run.controls, "arrival": run.arrival},
+    "steady": {"overview": steady.overview},
+    "sweep": {"overview": sweep.overview},
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="tumble-plot", description="Draw a result of tumble.")
+    parser.add_argument("file", type=Path, help="a result of 'tumble run' or 'tumble steady'")
+    parser.add_argument(
+        "-o", "--output", type=Path, help="a .png, .pdf or .svg file (default: FILE's name, .png)"
+    )
+    parser.add_argument(
+        "--figure",
+        choices=list(_FIGURES["run"]),
+        default="overview",
+        help="for a run: everything, the controls alone, or those and the distance to the target",
+    )
+    parser.add_argument("--case", type=int, help="for a sweep: draw this one case as a run")
+    return parser
+
+
+def _choose(result: xr.DataTree, case: int | None) -> xr.DataTree:
+    if case is None:
+        return result
+    if result.attrs["kind"] != "sweep" or str(case) not in result["cases"].children:
+        raise tumble.ResultError(f"--case: the file has no results for a case {case}.")
+    return result.children["cases"].children[str(case)]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 0 done, 1 failed, 2 bad input."""
+    options = _parser().parse_args(arguments)
+    output = options.output or Path(options.file.name).with_suffix(".png")
+    try:
+        if output.suffix.lower() not in (".png", ".pdf", ".svg"):
+            raise tumble.ResultError(
+                f"{output}: the picture's name must end in .png, .pdf or .svg."
+            )
+        result = _choose(tumble.open(options.file, stored=False), options.case)
+        draw = _FIGURES[result.attrs["kind"]].get(options.figure)
+        if draw is None:
+            raise tumble.ResultError(f"--figure {options.figure} is for the result of a run.")
+        with mpl.rc_context(style.SETTINGS):
+            draw(result).savefig(output)
+    except (tumble.ResultError, FileNotFoundError) as error:
+        print(f"tumble-plot: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"tumble-plot: {error}", file=sys.stderr)
+        return 1
+    print(f"The picture is in {output}")
+    return 0

@@ -1,0 +1,74 @@
+"""From a result file to a tree of labelled arrays."""
+
+import os
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+
+FORMAT_VERSION = 1
+
+# A tree cannot use one name for two things, as the file does for these.
+_RENAMED = {("controls", "time"): "control_time", ("particles", "direction"): "stored_direction"}
+
+
+class ResultError(ValueError):
+    """The file is not a result that this version can read."""
+
+
+def open(path: str | os.PathLike[str], *, stored: bool = True) -> xr.DataTree:
+    """Read a whole result file into memory, and close it.
+
+    The tree has the file's groups, datasets and attributes, as in
+    ``tumble.open("fig2.h5")["protocols/smooth/pde/density"].sel(time=3.4, direction=+1)``.
+    The controls lie along ``control_time``, and the directions of stored particles are
+    ``stored_direction``. With ``stored=False`` those particles, which can be many, are left out.
+    """
+    name = os.fspath(path)
+    if not os.path.isfile(name):
+        raise FileNotFoundError(f"{name}: there is no such file.")
+    try:
+        file = h5py.File(name, "r", locking="best-effort")
+    except OSError as error:
+        raise ResultError(f"{name}: this is not a readable HDF5 file ({error}).") from error
+    with file:
+        _check_header(name, file)
+        groups: dict[str, xr.Dataset] = {}
+        _read_group(file, groups, stored)
+    return xr.DataTree.from_dict(groups)
+
+
+def _check_header(name: str, file: h5py.File) -> None:
+    version = file.attrs.get("format_version")
+    if version is None or "kind" not in file.attrs:
+        raise ResultError(f"{name}: this is not a finished result of tumble.")
+    if version > FORMAT_VERSION:
+        raise ResultError(f"{name}: format {version} is from a later tumble. Update this package.")
+    if file.attrs["kind"] == "checkpoint":
+        raise ResultError(f"{name}: this is a checkpoint. Finish its run with --resume.")
+
+
+def _attributes(item: h5py.HLObject) -> dict[str, Any]:
+    """The attributes as Python values, but for HDF5's own, whose names are in capitals."""
+    values = {key: item.attrs[key] for key in item.attrs if not key.isupper()}
+    return {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
+
+
+def _read_group(group: h5py.Group, groups: dict[str, xr.Dataset], stored: bool) -> None:
+    kind = group.name.rsplit("/", 1)[-1]
+    variables = {}
+    for name, item in group.items():
+        if not isinstance(item, h5py.Dataset):
+            continue
+        dimensions = [dimension.label for dimension in item.dims]
+        if "particle" in dimensions and not stored:
+            continue
+        if kind == "controls":
+            dimensions = [_RENAMED[kind, "time"]]
+        values = item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+        variables[_RENAMED.get((kind, name), name)] = (dimensions, values, _attributes(item))
+    groups[group.name] = xr.Dataset(variables, attrs=_attributes(group))
+    for item in group.values():
+        if isinstance(item, h5py.Group):
+            _read_group(item, groups, stored)
