@@ -32,12 +32,10 @@ void choose_open_mpi_defaults() {
     prefer("OMPI_MCA_ess_singleton_isolated", "1");
     prefer("OMPI_MCA_pml", "ob1");
   }
-  if (std::getenv("OMPI_MCA_io") != nullptr) return;
   // OMPIO's vulcan hangs or corrupts data under parallel HDF5: open-mpi/ompi#12718 and
   // HDFGroup/hdf5#1227.
-  if (OMPI_MAJOR_VERSION <= 5) prefer("OMPI_MCA_fcoll", "^vulcan");
-  // HDF5 uses no shared file pointer, and a killed run would leave its lock files behind.
-  prefer("OMPI_MCA_sharedfp", "^sm,lockedfile,individual");
+  if (OMPI_MAJOR_VERSION <= 5 && std::getenv("OMPI_MCA_io") == nullptr)
+    prefer("OMPI_MCA_fcoll", "^vulcan");
 #endif
 }
 

@@ -10,6 +10,7 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <bit>
 #include <numbers>
 
 #include "particles/kernel.hpp"
@@ -151,17 +152,23 @@ class Block {
   /// with each round of flips, so that the vectors are full however rare or frequent flips are.
   void flip(const Step& step) {
     const Reals d;
-    const Indices n;
     const Real clock = hn::Set(d, clock_);
     Real earliest = hn::Set(d, HUGE_VAL);
     std::size_t due = 0;
-    auto index = hn::Iota(n, 0);
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Real next = hn::Load(d, &next_flip_[i]);
-      const auto now = hn::Lt(next, clock);
-      due += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[due]);
-      earliest = hn::Min(earliest, hn::IfThenElse(now, hn::Set(d, HUGE_VAL), next));
-      index = hn::Add(index, hn::Set(n, static_cast<std::int64_t>(hn::Lanes(d))));
+    for (std::size_t first = 0; first < block_size; first += 64) {
+      std::uint64_t flags = 0;
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < 64; i += hn::Lanes(d)) {
+        const Real next = hn::Load(d, &next_flip_[first + i]);
+        const auto now = hn::Lt(next, clock);
+        std::array<std::uint8_t, 8> bits{};
+        hn::StoreMaskBits(d, now, bits.data());
+        flags |= std::uint64_t{bits[0]} << i;
+        earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
+      }
+      for (; flags != 0; flags &= flags - 1) {
+        list_[due++] = static_cast<std::int64_t>(first) + std::countr_zero(flags);
+      }
     }
     for (std::uint32_t round = 0; due > 0; ++round) due = flip_once(step, round, due, earliest);
     earliest_ = hn::GetLane(hn::MinOfLanes(d, earliest));
@@ -210,8 +217,9 @@ class Block {
       hn::ScatterIndex(hn::Add(sigma, change), d, direction.data(), index);
       hn::ScatterIndex(next, d, next_flip_.data(), index);
       const auto now = hn::Lt(next, clock);
-      again += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[again]);
-      earliest = hn::Min(earliest, hn::IfThenElse(now, hn::Set(d, HUGE_VAL), next));
+      hn::StoreU(hn::Compress(index, hn::RebindMask(n, now)), n, &list_[again]);
+      again += hn::CountTrue(d, now);
+      earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
     }
     return again;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstring>
 #include <memory>
 
 #undef HWY_TARGET_INCLUDE
@@ -51,8 +52,18 @@ class Observer {
       hn::Store(hn::DemoteTo(narrow, slot), narrow, &slots_[i]);
     }
     std::uint64_t* counts = &tallies_.counts[frame * 2 * (grid.cells + 2)];
-    HWY_UNROLL(8)
-    for (std::size_t i = 0; i < live; ++i) ++counts[slots_[i]];
+    // Slots are read in batches: a load may have to wait until all earlier stores know their
+    // address.
+    std::size_t done = 0;
+    for (; done + 8 <= live; done += 8) {
+      std::array<std::uint64_t, 4> pairs{};
+      std::memcpy(pairs.data(), &slots_[done], sizeof pairs);
+      for (const std::uint64_t pair : pairs) {
+        ++counts[pair & 0xFFFFFFFF];
+        ++counts[pair >> 32];
+      }
+    }
+    for (; done < live; ++done) ++counts[slots_[done]];
   }
 
   /// Adds the block's sum of the values, or of their squares, and the sum of the squares of that.
@@ -60,17 +71,29 @@ class Observer {
   static void add_powers(const double* values, std::size_t live, OrderFreeSum& total,
                          OrderFreeSum& total_of_squares) {
     const Reals d;
+    const std::size_t lanes = hn::Lanes(d);
+    const auto term = [&](std::size_t i) HWY_ATTR {
+      const Real value = hn::Load(d, values + i);
+      return Squared ? hn::Mul(value, value) : value;
+    };
     Real sum = hn::Zero(d);
     Real squares = hn::Zero(d);
-    for (std::size_t i = 0; i < live; i += hn::Lanes(d)) {
-      Real value = hn::Load(d, values + i);
-      if (live - i < hn::Lanes(d)) value = hn::IfThenElseZero(hn::FirstN(d, live - i), value);
-      if constexpr (Squared) value = hn::Mul(value, value);
+    std::size_t i = 0;
+    for (; i + 2 * lanes <= live; i += 2 * lanes) {  // in pairs, which halves the chains of sums
+      const Real first = term(i);
+      const Real second = term(i + lanes);
+      sum = hn::Add(sum, hn::Add(first, second));
+      squares = hn::Add(squares, hn::MulAdd(first, first, hn::Mul(second, second)));
+    }
+    for (; i < live; i += lanes) {
+      const Real value = hn::IfThenElseZero(hn::FirstN(d, std::min(live - i, lanes)), term(i));
       sum = hn::Add(sum, value);
       squares = hn::MulAdd(value, value, squares);
     }
-    total.add(hn::GetLane(hn::SumOfLanes(d, sum)));
-    total_of_squares.add(hn::GetLane(hn::SumOfLanes(d, squares)));
+    const double block_sum = hn::GetLane(hn::SumOfLanes(d, sum));
+    const double block_squares = hn::GetLane(hn::SumOfLanes(d, squares));
+    total.add(block_sum);
+    total_of_squares.add(block_squares);
   }
 
   template <bool Quartic>

@@ -36,32 +36,60 @@ class Philox {
     }
   }
 
-  /// 128 random bits for each index, as two 64-bit halves. `index_high` is `index >> 32`.
-  HWY_INLINE void operator()(Word index, Word index_high, Word& first, Word& second) const {
-    const Words d;
-    Word c0 = index;
-    Word c1 = index_high;
-    Word c2 = hn::Set(d, upper_counter_[0]);
-    Word c3 = hn::Set(d, upper_counter_[1]);
+  /// 128 random bits for each index, as two 64-bit halves.
+  HWY_INLINE void operator()(Word index, Word& first, Word& second) const {
+    Counter counter = counter_of(index, hn::ShiftRight<32>(index));
     HWY_UNROLL(10)
-    for (const auto& key : keys_) {
-      const Word product0 = multiply(c0, 0xD2511F53U);
-      const Word product1 = multiply(c2, 0xCD9E8D57U);
-      c0 = hn::Xor3(hn::ShiftRight<32>(product1), c1, hn::Set(d, key[0]));
-      c2 = hn::Xor3(hn::ShiftRight<32>(product0), c3, hn::Set(d, key[1]));
-      c1 = product1;
-      c3 = product0;
-    }
-    first = join(c0, c1);
-    second = join(c2, c3);
+    for (const Key& key : keys_) mix(key, counter);
+    first = join(counter[0], counter[1]);
+    second = join(counter[2], counter[3]);
   }
 
-  HWY_INLINE void operator()(Word index, Word& first, Word& second) const {
-    (*this)(index, hn::ShiftRight<32>(index), first, second);
+  /// The same for `count` indices in a row, from a multiple of `count`, which is a power of two.
+  /// The rounds are one long chain, so several vectors go through them side by side.
+  HWY_INLINE void fill(std::uint64_t from, std::size_t count, std::uint64_t* HWY_RESTRICT first,
+                       std::uint64_t* HWY_RESTRICT second) const {
+    const Words d;
+    Word index = hn::Iota(d, from);
+    for (std::size_t i = 0; i < count;) {
+      std::array<Counter, 4> counters;
+      HWY_UNROLL(4)
+      for (Counter& counter : counters) {
+        counter = counter_of(index, hn::Set(d, from >> 32));
+        index = hn::Add(index, hn::Set(d, hn::Lanes(d)));
+      }
+      HWY_UNROLL(10)
+      for (const Key& key : keys_) {
+        HWY_UNROLL(4)
+        for (Counter& counter : counters) mix(key, counter);
+      }
+      HWY_UNROLL(4)
+      for (const Counter& counter : counters) {
+        hn::Store(join(counter[0], counter[1]), d, first + i);
+        hn::Store(join(counter[2], counter[3]), d, second + i);
+        i += hn::Lanes(d);
+      }
+    }
   }
 
  private:
   static constexpr std::uint32_t rounds = 10;
+
+  using Key = std::array<std::uint64_t, 2>;
+  using Counter = std::array<Word, 4>;
+
+  [[nodiscard]] HWY_INLINE Counter counter_of(Word low, Word high) const {
+    return {low, high, hn::Set(Words(), upper_counter_[0]), hn::Set(Words(), upper_counter_[1])};
+  }
+
+  static HWY_INLINE void mix(const Key& key, Counter& c) {
+    const Word product0 = multiply(c[0], 0xD2511F53U);
+    const Word product1 = multiply(c[2], 0xCD9E8D57U);
+    c[0] = hn::Xor3(hn::ShiftRight<32>(product1), c[1], hn::Set(Words(), key[0]));
+    c[2] = hn::Xor3(hn::ShiftRight<32>(product0), c[3], hn::Set(Words(), key[1]));
+    c[1] = product1;
+    c[3] = product0;
+  }
 
   static HWY_INLINE Word multiply(Word word, std::uint32_t factor) {
     const hn::ScalableTag<std::uint32_t> halves;
@@ -73,7 +101,7 @@ class Philox {
   }
 
   std::array<std::uint32_t, 2> upper_counter_;
-  std::array<std::array<std::uint64_t, 2>, rounds> keys_{};
+  std::array<Key, rounds> keys_{};
 };
 
 /// A uniform number in (0, 1), never 0 or 1, from the upper 52 of 64 bits.
@@ -96,9 +124,9 @@ HWY_INLINE Float polynomial(Float x, float constant, Rest... rest) {
   }
 }
 
-/// sqrt(-2 ln u) for the uniform u that the upper 31 bits give, with the sign of the lowest bit.
+/// -2 ln u for the uniform u that the upper 31 bits give; the lowest is left for a sign.
 /// The least u is 2^-32, so the tails reach 6.66.
-HWY_INLINE Float signed_radius(Bits bits) {
+HWY_INLINE Float squared_radius(Bits bits) {
   const Floats f;
   const hn::RebindToSigned<Floats> i;
   const Float scaled =  // u * 2^31
@@ -112,8 +140,7 @@ HWY_INLINE Float signed_radius(Bits bits) {
   const Float ratio =  // Chebyshev's interpolant of -2 ln(1 + x) / x, good to 5e-7
       polynomial(x, -1.99999994F, 1.0000075F, -0.66669212F, 0.499378139F, -0.398266958F,
                  0.345564121F, -0.322524958F, 0.197907015F);
-  const Float radius = hn::Sqrt(hn::MulAdd(ratio, x, hn::Mul(exponent, hn::Set(f, -1.38629436F))));
-  return hn::Xor(radius, hn::BitCast(f, hn::ShiftLeft<31>(bits)));
+  return hn::MulAdd(ratio, x, hn::Mul(exponent, hn::Set(f, -1.38629436F)));
 }
 
 /// A standard normal for each particle of a block. One Philox call serves four particles, in a
@@ -122,25 +149,19 @@ HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_R
   constexpr std::size_t calls = block_size / 4;
   using AliasedBits [[gnu::may_alias]] = std::uint32_t;
   HWY_ALIGN std::array<std::uint64_t, 2 * calls> random;  // NOLINT(*-member-init): filled below
-  const Words w;
-  const Philox philox(draw);
-  const Word index_high = hn::Set(w, block * calls >> 32);
-  Word index = hn::Iota(w, block * calls);
-  for (std::size_t j = 0; j < calls; j += hn::Lanes(w)) {
-    Word radii;
-    Word angles;
-    philox(index, index_high, radii, angles);
-    hn::Store(radii, w, &random[j]);
-    hn::Store(angles, w, &random[calls + j]);
-    index = hn::Add(index, hn::Set(w, hn::Lanes(w)));
-  }
+  Philox(draw).fill(block * calls, calls, random.data(), &random[calls]);
 
   const Floats f;
   const hn::RebindToUnsigned<Floats> u;
   const hn::RebindToSigned<Floats> i;
   const auto* bits = reinterpret_cast<const AliasedBits*>(random.data());
+  // The radii have a loop of their own, whose turns are short enough to overlap.
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
-    const Float radius = signed_radius(hn::Load(u, bits + j));
+    hn::Store(squared_radius(hn::Load(u, bits + j)), f, normals + j);
+  }
+  for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
+    const Float sign = hn::BitCast(f, hn::ShiftLeft<31>(hn::Load(u, bits + j)));
+    const Float radius = hn::Xor(hn::Sqrt(hn::Load(f, normals + j)), sign);
     // The angle is z quarter turns, for z in [-1, 1]; the radius's sign gives the other half turn.
     const auto angle = hn::BitCast(i, hn::Load(u, bits + block_size / 2 + j));
     const Float z = hn::Mul(hn::ConvertTo(f, angle), hn::Set(f, 0x1p-31F));

@@ -34,10 +34,12 @@ class Planner {
   /// The harmonic start forgets itself at a rate of at least mu k, the trap being convex.
   void relax_to_quartic_trap() {
     const Controls& initial = protocol_.transition().initial;
-    const double bulk = envelope_.at(0).bulk;
-    const double excess = 1 + std::sqrt(steady_shape(initial, model_.mobility).variance()) / bulk;
-    const double time = std::log(excess / bias_) / (model_.mobility * initial.stiffness);
-    add_constant(initial, time, longest_step(initial, bulk));
+    const Extent extent = envelope_.at(0);
+    const double excess =
+        1 + std::sqrt(steady_shape(initial, model_.mobility).variance()) / extent.bulk;
+    const double time =
+        std::log(excess / allowed_shift(extent)) / (model_.mobility * initial.stiffness);
+    add_constant(initial, time, longest_step(initial, extent));
   }
 
   void jump_into(std::size_t piece) { pending_work_ += protocol_.stiffness_jump(piece); }
@@ -55,14 +57,21 @@ class Planner {
   StepPlan finish() { return std::move(plan_); }
 
  private:
-  /// The longest step under these controls, for an ensemble that reaches out to `bulk`.
-  [[nodiscard]] double longest_step(const Controls& c, double bulk) const {
+  /// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
+  /// unless it is so narrow that only its place can be judged, as at D = 0.
+  [[nodiscard]] double allowed_shift(const Extent& extent) const {
+    const double width = extent.smoothness / extent.bulk;
+    return width < 1.0 / 500 ? bias_ : bias_ * std::min(1.0, 2.5 * width);
+  }
+
+  [[nodiscard]] double longest_step(const Controls& c, const Extent& extent) const {
     const double relaxation = model_.mobility * std::abs(c.stiffness);
     double step = std::min(1 / relaxation, 1000 / c.tumble_rate);  // for the series and the rounds
     if (settings_.dt) return std::min(step, *settings_.dt);
-    if (!model_.harmonic()) {  // the splitting's relative bias is below 0.01 h^2 times these rates
-      const double stiffening = 3 * model_.quartic * square(bulk) * relaxation;
-      step = std::min(step, std::sqrt(500 * bias_ / (stiffening * (stiffening + relaxation))));
+    if (!model_.harmonic()) {  // the splitting's relative bias is about h^2 / 100 times these rates
+      const double stiffening = 3 * model_.quartic * square(extent.bulk) * relaxation;
+      step = std::min(
+          step, std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation))));
     }
     return step;
   }
@@ -70,8 +79,8 @@ class Planner {
   [[nodiscard]] double longest_step(std::size_t piece, double begin, double end) const {
     double step = HUGE_VAL;
     for (const double t : {begin, (begin + end) / 2, end}) {
-      const double bulk = model_.harmonic() ? 0 : envelope_.at(piece, t).bulk;
-      step = std::min(step, longest_step(protocol_.at(piece, t), bulk));
+      const Extent extent = model_.harmonic() ? Extent{} : envelope_.at(piece, t);
+      step = std::min(step, longest_step(protocol_.at(piece, t), extent));
     }
     return step;
   }

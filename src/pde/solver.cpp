@@ -6,7 +6,6 @@
 #include <numeric>
 #include <utility>
 
-#include "model/numerics.hpp"
 #include "model/steady_state.hpp"
 #include "pde/resolution.hpp"
 #include "pde/stepper.hpp"
@@ -28,30 +27,13 @@ std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_w
   return state;
 }
 
-/// The cubic on [0, 1] with the given values and slopes at its ends.
-double hermite(double u, double first, double first_slope, double last, double last_slope) {
-  return std::lerp(first, last, u * u * (3 - 2 * u)) +
-         u * (1 - u) * ((1 - u) * first_slope - u * last_slope);
-}
-
 }  // namespace
-
-/// The moments <y^2> and <y^4> that make up the trap's energy, in units of the mesh's half-width.
-struct PdeSolver::Energy {
-  double second = 0;
-  double fourth = 0;
-
-  [[nodiscard]] double per_stiffness(const Model& model, double half_width) const {
-    return square(half_width) * (second / 2 + model.quartic * square(half_width) * fourth / 4);
-  }
-};
 
 PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
       mesh_(problem.grid.cells, edges_of(problem.envelope)),
-      second_moment_(mesh_.moment_weights(2)),
-      fourth_moment_(mesh_.moment_weights(4)),
+      moment_weights_{mesh_.moment_weights(2), mesh_.moment_weights(4)},
       target_(target_density()),
       progress_(std::move(progress)) {
   const auto& [model, initial, target] = problem_.protocol.transition();
@@ -125,55 +107,35 @@ std::vector<double> PdeSolver::target_density() {
   return mesh_.density_on(problem_.grid, steady_state(target, extent), extent.half_width);
 }
 
-PdeSolver::Energy PdeSolver::energy() const {
-  if (problem_.protocol.transition().model.harmonic()) {
-    return {stepper_->weighted_state(second_moment_)};
+MomentSample PdeSolver::sample_moments() {
+  MomentSample sample{.time = stepper_->time()};
+  const std::size_t used = problem_.protocol.transition().model.harmonic() ? 1 : 2;
+  for (std::size_t i = 0; i < used; ++i) {
+    sample.values[i] = stepper_->weighted_state(moment_weights_[i]);
+    sample.rates[i] = stepper_->weighted_rate(moment_weights_[i]);
   }
-  return {stepper_->weighted_state(second_moment_), stepper_->weighted_state(fourth_moment_)};
-}
-
-PdeSolver::Energy PdeSolver::energy_rate() {
-  if (problem_.protocol.transition().model.harmonic()) {
-    return {stepper_->weighted_rate(second_moment_)};
-  }
-  return {stepper_->weighted_rate(second_moment_), stepper_->weighted_rate(fourth_moment_)};
+  return sample;
 }
 
 void PdeSolver::enter_piece(std::size_t piece) {
   const Protocol& protocol = problem_.protocol;
   piece_ = piece;
   stepper_->follow([this, piece](double t) { return instant(piece, t); });
+  samples_.clear();
   if (const double jump = protocol.stiffness_jump(piece); jump != 0) {
     const double half_width = instant(piece, stepper_->time()).half_width;
-    progress_.work += jump * energy().per_stiffness(protocol.transition().model, half_width);
+    progress_.work += jump * energy_per_stiffness(protocol.transition().model, half_width,
+                                                  sample_moments().values);
   }
 }
 
 void PdeSolver::step_towards(double stop) {
-  const Protocol& protocol = problem_.protocol;
-  if (!protocol.varies(piece_, &Controls::stiffness)) return stepper_->step_towards(stop);
-
-  // The work is the integral of <U/k> dk. The moments in y are interpolated over the step, while
-  // dk/dt and the mesh's width, which may change much more, are taken as they are.
-  const double begin = stepper_->time();
-  const Energy first = energy();
-  const Energy first_rate = energy_rate();
+  if (!problem_.protocol.varies(piece_, &Controls::stiffness)) return stepper_->step_towards(stop);
+  if (samples_.empty()) samples_.push_back(sample_moments());
   stepper_->step_towards(stop);
-  const double step = stepper_->time() - begin;
-  const Energy last = energy();
-  const Energy last_rate = energy_rate();
-  const bool brief = step < 1e-4 * stop && protocol.coefficients(piece_).size() <= 4;
-  for (const auto& [u, weight] : brief ? gauss_rule<3>() : gauss_rule<8>()) {
-    const auto between = [&, u = u](double Energy::*moment) {
-      return hermite(u, first.*moment, step * first_rate.*moment, last.*moment,
-                     step * last_rate.*moment);
-    };
-    const double t = begin + u * step;
-    const Energy now{between(&Energy::second), between(&Energy::fourth)};
-    progress_.work +=
-        weight * step * protocol.stiffness_slope(piece_, t) *
-        now.per_stiffness(protocol.transition().model, problem_.envelope.at(piece_, t).half_width);
-  }
+  if (samples_.size() == 3) samples_.erase(samples_.begin());
+  samples_.push_back(sample_moments());
+  progress_.work += work_in_last_step(samples_, problem_.protocol, piece_, problem_.envelope);
 }
 
 void PdeSolver::record_frame() {
@@ -182,7 +144,7 @@ void PdeSolver::record_frame() {
   const std::vector<double> density = mesh_.density_on(problem_.grid, state, half_width);
   PdeResult& result = progress_.result;
   result.density.insert(result.density.end(), density.begin(), density.end());
-  result.variance.push_back(square(half_width) * stepper_->weighted_state(second_moment_));
+  result.variance.push_back(square(half_width) * stepper_->weighted_state(moment_weights_[0]));
   result.mean_work.push_back(progress_.work);
   result.distance_to_target.push_back(l1_distance(problem_.grid, density, target_));
   result.mass.push_back(std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing());

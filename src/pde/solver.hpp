@@ -1,6 +1,7 @@
 // The Fokker-Planck equations for P+ and P-, solved along a protocol from frame to frame.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <span>
@@ -9,6 +10,7 @@
 #include "model/grid.hpp"
 #include "parallel/communicator.hpp"
 #include "pde/mesh.hpp"
+#include "pde/work.hpp"
 #include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
 
@@ -59,8 +61,6 @@ class PdeSolver {
   [[nodiscard]] const PdeProgress& progress();
 
  private:
-  struct Energy;
-
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
   [[nodiscard]] bool many_short_pieces() const;
   std::vector<double> steady_state(const Controls& controls, const Extent& extent);
@@ -68,18 +68,17 @@ class PdeSolver {
   void enter_piece(std::size_t piece);
   void step_towards(double stop);
   void record_frame();
-  [[nodiscard]] Energy energy() const;
-  [[nodiscard]] Energy energy_rate();
+  MomentSample sample_moments();
 
   Communicator ranks_;
   PdeProblem problem_;
   Mesh mesh_;
-  std::vector<double> second_moment_;
-  std::vector<double> fourth_moment_;
+  std::array<std::vector<double>, 2> moment_weights_;  ///< of <y^2> and <y^4>
   std::unique_ptr<Stepper> stepper_;
   std::vector<double> target_;
   PdeProgress progress_;
   std::size_t piece_ = 0;
+  std::vector<MomentSample> samples_;  ///< after the last steps on this piece
 };
 
 /// The L1 distance to the target at the protocol's end, on the default grid.

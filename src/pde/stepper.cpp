@@ -56,6 +56,11 @@ Stepper::Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model
   check(TSSetDM(ts_, grid_));
   check(TSSetSolution(ts_, state_));
   configure_solvers(prefer_explicit);
+  if (!mesh.stretched()) {  // a smooth solution allows steps so long that the estimate runs low
+    TSAdapt adapt = nullptr;
+    check(TSGetAdapt(ts_, &adapt));
+    check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
+  }
   check(TSSetFromOptions(ts_));
   connect_equations();
 }

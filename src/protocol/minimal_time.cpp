@@ -1,5 +1,7 @@
 #include "protocol/minimal_time.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include "model/numerics.hpp"
@@ -49,12 +51,22 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
     return std::log(hold(hold(1, first, first_time(second_time)), second, second_time));
   };
 
+  const auto explodes = [&](double second_time) {
+    return -mobility * first * first_time(second_time) > std::log(1e20);
+  };
+
   double second_time = 0;
   if (transition.initial.diffusivity > 0) {
     double far = std::min(1.0, std::abs(log_ratio)) / (mobility * std::abs(second - k0));
     far = std::min(far, 1 / (mobility * k0));
-    while (miss(far) * log_ratio < 0) far *= 2;
-    second_time = find_root(miss, 0, far);
+    while (miss(far) * log_ratio < 0 && !explodes(far / 2)) far *= 2;
+    second_time = miss(far) * log_ratio >= 0 ? find_root(miss, 0, far) : far;
+  }
+  if (explodes(second_time)) {
+    throw DesignError("stiffness_range",
+                      fmt::format("to {}, a stiffness of {:.6g} would have to widen the ensemble "
+                                  "more than 1e20 times. Raise the minimum.",
+                                  describe_change(transition), first));
   }
   const double switch_time = first_time(second_time);
   const double speed =

@@ -91,18 +91,21 @@ class Comparer {
     const double spacing = grid_.spacing();
     for (std::size_t i = 0; i < frames(); ++i) {
       const std::size_t row = (2 * i + direction) * grid_.cells;
+      // The cells that the ensemble spans now. Beyond them a direction's surplus would add up.
+      const auto margin = static_cast<std::size_t>(
+          std::max(0.0, (grid_.half_width - scales_.half_width[i]) / spacing - 1));
+      const auto spanned = static_cast<double>(grid_.cells - 2 * margin);
       double difference = 0;
       double largest = 0;
-      double area = 0;
-      for (std::size_t cell = row; cell < row + grid_.cells; ++cell) {
-        difference += (first.density[cell] - second.density[cell]) * spacing;
+      double mean = 0;
+      for (std::size_t cell = 0; cell < grid_.cells; ++cell) {
+        difference += (first.density[row + cell] - second.density[row + cell]) * spacing;
         largest = std::max(largest, std::abs(difference));
-        area += std::abs(difference) * spacing;
+        if (cell >= margin && cell < grid_.cells - margin) mean += std::abs(difference) / spanned;
       }
       // A singular edge may fall on either side of a cell's face, which moves its mass by one cell.
-      const double width = 2 * std::min(scales_.half_width[i], grid_.half_width) + spacing;
-      const double misplaced = scales_.sharp_edges ? largest * spacing / width : 0;
-      comparison.statistic[i] = scales_.sharp_edges ? area / width : largest;
+      const double misplaced = scales_.sharp_edges ? largest / spanned : 0;
+      comparison.statistic[i] = scales_.sharp_edges ? mean : largest;
       comparison.bound[i] = tolerance_ + misplaced + distribution_bound(particles);
     }
   }

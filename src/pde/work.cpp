@@ -1,0 +1,64 @@
+#include "pde/work.hpp"
+
+#include "model/numerics.hpp"
+
+namespace tumble {
+namespace {
+
+/// Hermite's polynomial through the samples of one moment, in Newton's form.
+class MomentCurve {
+ public:
+  MomentCurve(std::span<const MomentSample> samples, std::size_t moment)
+      : terms_(2 * samples.size()) {
+    for (std::size_t i = 0; i < terms_; ++i) {
+      times_[i] = samples[i / 2].time;
+      differences_[i] = samples[i / 2].values[moment];
+    }
+    for (std::size_t order = 1; order < terms_; ++order) {
+      for (std::size_t i = terms_ - 1; i >= order; --i) {
+        differences_[i] = order == 1 && i % 2 == 1 ? samples[i / 2].rates[moment]
+                                                   : (differences_[i] - differences_[i - 1]) /
+                                                         (times_[i] - times_[i - order]);
+      }
+    }
+  }
+
+  double operator()(double t) const {
+    double value = 0;
+    for (std::size_t i = terms_; i-- > 0;) value = differences_[i] + (t - times_[i]) * value;
+    return value;
+  }
+
+ private:
+  std::size_t terms_;
+  std::array<double, 6> times_{};
+  std::array<double, 6> differences_{};
+};
+
+}  // namespace
+
+double energy_per_stiffness(const Model& model, double half_width, const MeshMoments& moments) {
+  return square(half_width) *
+         (moments[0] / 2 + model.quartic * square(half_width) * moments[1] / 4);
+}
+
+double work_in_last_step(std::span<const MomentSample> samples, const Protocol& protocol,
+                         std::size_t piece, const Envelope& envelope) {
+  const double begin = samples[samples.size() - 2].time;
+  const double step = samples.back().time - begin;
+  // A much shorter step before this one would only magnify the solution's error.
+  if (begin - samples[0].time < step / 4) samples = samples.last(2);
+  const MomentCurve second(samples, 0);
+  const MomentCurve fourth(samples, 1);
+  const bool brief = step < 1e-4 * begin && protocol.coefficients(piece).size() <= 4;
+  double work = 0;
+  for (const auto& [u, weight] : brief ? gauss_rule<3>() : gauss_rule<8>()) {
+    const double t = begin + u * step;
+    work += weight * step * protocol.stiffness_slope(piece, t) *
+            energy_per_stiffness(protocol.transition().model, envelope.at(piece, t).half_width,
+                                 {second(t), fourth(t)});
+  }
+  return work;
+}
+
+}  // namespace tumble
