@@ -76,12 +76,18 @@ cores() {
   echo $((physical > 0 && physical < usable ? physical : usable))
 }
 
+# Sets the array `launcher` to the command that starts this many ranks.
+launcher_for() {
+  launcher=(mpirun -n "$1")
+  [[ $(mpirun --version 2>&1) =~ Open\ ?(MPI|RTE) ]] || return 0
+  if ((EUID == 0)); then launcher+=(--allow-run-as-root); fi
+  if (($1 > $(cores))); then launcher+=(--oversubscribe); fi
+}
+
 # Runs a command under mpirun, on up to four cores.
 on_ranks() {
-  local ranks flags=()
+  local ranks
   ranks=$(cores)
-  if ((EUID == 0)) && mpirun --version 2>&1 | grep -qE 'Open ?(MPI|RTE)'; then
-    flags+=(--allow-run-as-root)
-  fi
-  mpirun "${flags[@]}" -n $((ranks < 4 ? ranks : 4)) "$@"
+  launcher_for $((ranks < 4 ? ranks : 4))
+  "${launcher[@]}" "$@"
 }

@@ -24,6 +24,9 @@ find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 2 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
+# The kernel keeps vectors in arrays, which those of unknown length cannot be; ARM uses NEON.
+target_compile_definitions(
+  hwy::hwy INTERFACE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 find_package(yaml-cpp REQUIRED)
 if(NOT TARGET yaml-cpp::yaml-cpp) # its name before version 0.8
   add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)

@@ -11,6 +11,7 @@ FORMAT_VERSION = 1
 
 # A tree cannot use one name for two things, as the file does for these.
 _RENAMED = {("controls", "time"): "control_time", ("particles", "direction"): "stored_direction"}
+_AXES = ("time", "x", "x_edges", "direction")
 
 
 class ResultError(ValueError):
@@ -23,7 +24,8 @@ def open(path: str | os.PathLike[str], *, stored: bool = True) -> xr.DataTree:
     The tree has the file's groups, datasets and attributes, as in
     ``tumble.open("fig2.h5")["protocols/smooth/pde/density"].sel(time=3.4, direction=+1)``.
     The controls lie along ``control_time``, and the directions of stored particles are
-    ``stored_direction``. With ``stored=False`` those particles, which can be many, are left out.
+    ``stored_direction``. A protocol that is named after an axis, such as ``time``, is ``time_``.
+    With ``stored=False`` those particles, which can be many, are left out.
     """
     name = os.fspath(path)
     if not os.path.isfile(name):
@@ -35,7 +37,7 @@ def open(path: str | os.PathLike[str], *, stored: bool = True) -> xr.DataTree:
     with file:
         _check_header(name, file)
         groups: dict[str, xr.Dataset] = {}
-        _read_group(file, groups, stored)
+        _read_group(file, "", groups, stored)
     return xr.DataTree.from_dict(groups)
 
 
@@ -55,7 +57,7 @@ def _attributes(item: h5py.HLObject) -> dict[str, Any]:
     return {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
 
 
-def _read_group(group: h5py.Group, groups: dict[str, xr.Dataset], stored: bool) -> None:
+def _read_group(group: h5py.Group, path: str, groups: dict[str, xr.Dataset], stored: bool) -> None:
     kind = group.name.rsplit("/", 1)[-1]
     variables = {}
     for name, item in group.items():
@@ -68,7 +70,15 @@ def _read_group(group: h5py.Group, groups: dict[str, xr.Dataset], stored: bool) 
             dimensions = [_RENAMED[kind, "time"]]
         values = item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
         variables[_RENAMED.get((kind, name), name)] = (dimensions, values, _attributes(item))
-    groups[group.name] = xr.Dataset(variables, attrs=_attributes(group))
-    for item in group.values():
+    groups[path or "/"] = xr.Dataset(variables, attrs=_attributes(group))
+    for name, item in group.items():
         if isinstance(item, h5py.Group):
-            _read_group(item, groups, stored)
+            _read_group(item, f"{path}/{_free_name(name, group)}", groups, stored)
+
+
+def _free_name(name: str, parent: h5py.Group) -> str:
+    if name not in _AXES:
+        return name
+    while name in parent:
+        name += "_"
+    return name

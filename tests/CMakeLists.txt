@@ -1,0 +1,40 @@
+# The unit tests mirror src/ and make one program. The end-to-end tests drive the real commands.
+
+find_package(GTest REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+add_executable(unit_tests)
+foreach(folder support model parallel protocol particles pde validation deck output)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(tests_${folder} OBJECT ${sources})
+  target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_include_directories(tests_${folder} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+  target_compile_options(tests_${folder} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(tests_${folder} PUBLIC tumble_deck tumble_output GTest::gmock hwy::hwy)
+  target_link_libraries(unit_tests PRIVATE tests_${folder})
+endforeach()
+
+# MPI and PETSc keep some memory to the end, by design.
+set(environment ASAN_OPTIONS=detect_leaks=0)
+foreach(layer Model Protocol Particles Pde Validation Deck Output)
+  string(TOLOWER unit.${layer} name)
+  add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}* --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})
+endforeach()
+
+add_test(NAME unit.parallel COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpirun.sh 3 $<TARGET_FILE:unit_tests>
+                                    --gtest_filter=Parallel* --gtest_brief=1)
+set_tests_properties(unit.parallel PROPERTIES LABELS unit TIMEOUT 300 PROCESSORS 3
+                                              ENVIRONMENT ${environment})
+
+if(NOT TUMBLE_SANITIZE)
+  set(TUMBLE_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python
+      CACHE FILEPATH "A Python with tools/python and tools/requirements.txt installed")
+  file(GLOB scripts CONFIGURE_DEPENDS end_to_end/test_*.py)
+  foreach(script ${scripts})
+    string(REGEX REPLACE ".*/test_(.*)\\.py" "end_to_end.\\1" name ${script})
+    add_test(NAME ${name} COMMAND ${TUMBLE_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+    set_tests_properties(${name} PROPERTIES LABELS end_to_end TIMEOUT 600
+                                            ENVIRONMENT TUMBLE_BUILD=${PROJECT_BINARY_DIR})
+  endforeach()
+endif()

@@ -1,0 +1,200 @@
+"""Stopping, being killed, resuming, and never losing a result."""
+
+import random
+import resource
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from harness import (
+    ROOT,
+    STATES,
+    assert_identical,
+    datasets,
+    deck,
+    files,
+    finish,
+    kill,
+    settings,
+    start,
+    tumble,
+    wait_for,
+)
+
+LONG = (
+    STATES
+    + """\
+protocols:
+  smooth: {type: polynomial, duration: 3.4}
+  quench: {type: quench}
+time: {end: 4, every: 1}
+particles: {count: 1e5, store: 7e4, dt: 2e-3}
+output: {checkpoint_every: 0.01}
+"""
+)
+AT_ONCE = ("--walltime", "00:00:00.001")  # stops after one round
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    tumble("run", deck(LONG, folder / "deck.yaml"), "-o", folder / "deck.h5")
+    return folder / "deck.h5"
+
+
+def stop_with_particles_stored():
+    tumble("run", deck(LONG), "--set", "solvers=particles", *AT_ONCE, status=75)
+    return "run", "deck.yaml", "--set", "solvers=particles", "--resume"
+
+
+@pytest.mark.parametrize(("number", "ranks"), [(signal.SIGTERM, None), (signal.SIGUSR1, 2)])
+def test_a_signal_stops_the_run_and_any_ranks_resume_it(unbroken, number, ranks):
+    process = start("run", deck(LONG), ranks=ranks)
+    wait_for("deck.h5.checkpoint", process)
+    process.send_signal(number)
+    assert "--resume" in finish(process, 75).stdout
+    assert not Path("deck.h5").exists()
+    assert "resuming" in tumble("run", "deck.yaml", "--resume", ranks=3).stderr
+    assert_identical(unbroken, "deck.h5")
+    assert files() == ["deck.h5", "deck.yaml"]
+
+
+def test_jobs_that_run_out_of_time_finish_the_work_between_them(unbroken):
+    job = ("run", deck(LONG), "--resume", "--walltime", "00:00:00.75")
+    for _ in range(300):
+        if (status := tumble(*job, status=None).returncode) != 75:
+            break
+    assert status == 0
+    assert_identical(unbroken, "deck.h5", containing="")
+    before = Path("deck.h5").read_bytes()
+    assert "agree" in tumble(*job).stdout  # one job too many does no harm
+    assert Path("deck.h5").read_bytes() == before
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_killed_at_any_moment_resumes_to_the_same_bits(unbroken, seed):
+    # With a checkpoint after every round of 10 ms, a good part of all moments are within a write.
+    rng = random.Random(seed)
+    for _ in range(10):
+        resuming = Path("deck.h5.checkpoint").exists()
+        if Path("deck.h5").exists():
+            break
+        process = start("run", deck(LONG), "--resume", ranks=rng.choice([None, None, None, 2]))
+        if resuming:
+            assert "resuming" in process.stderr.readline()
+        else:
+            wait_for("deck.h5.partial", process)
+        time.sleep(rng.uniform(0, 0.15))
+        kill(process)
+    tumble("run", "deck.yaml", "--resume")
+    assert_identical(unbroken, "deck.h5")
+    assert files() == ["deck.h5", "deck.yaml"]
+
+
+def test_a_kill_in_the_last_write_cannot_spoil_the_stored_particles(unbroken):
+    resume = stop_with_particles_stored()
+    with open("deck.h5.partial", "r+b") as draft:  # as HDF5 might leave it, and worse
+        draft.write(b"\xff" * 1000)
+        draft.seek(0, 2)
+        draft.write(b"half a dataset")
+    tumble(*resume)
+    assert_identical(unbroken, "deck.h5")
+
+
+def test_a_checkpoint_of_another_deck_is_refused_by_name():
+    resume = stop_with_particles_stored()
+    before = Path("deck.h5.checkpoint").read_bytes()
+    refusal = tumble(*resume, "--set", "particles.seed=2", status=2, ranks=2).stderr
+    assert refusal.count("particles.seed was 1, and is now 2") == 1
+    assert "was absent" in tumble(*resume, "--set", "protocols.new.type=quench", status=2).stderr
+    assert "Add --resume" in tumble(*resume[:-1], status=2).stderr
+    assert Path("deck.h5.checkpoint").read_bytes() == before
+    tumble(*resume[:-1], *settings(particles__count=10, particles__store=0), "--overwrite")
+    assert files() == ["deck.h5", "deck.yaml"]
+
+
+@pytest.mark.parametrize("victim", ["deck.h5.checkpoint", "deck.h5.partial"])
+def test_damage_is_refused_on_every_rank(victim):
+    resume = stop_with_particles_stored()
+    Path(victim).write_bytes(Path(victim).read_bytes()[:3000])
+    assert tumble(*resume, status=2, ranks=3).stderr.count("damaged") == 1
+
+
+def test_a_changed_table_is_another_deck():
+    Path("k.csv").write_text("time,stiffness\n0,1\n1,2\n")
+    job = ("run", deck(STATES + "protocols: {p: {type: table, file: k.csv}}\n"), "--resume")
+    tumble(*job, *AT_ONCE, status=75)
+    Path("k.csv").write_text("time,stiffness\n0,1\n1,3\n")
+    assert "protocols.p.file was a table with checksum" in tumble(*job, status=2).stderr
+
+
+def test_a_resume_keeps_the_optimized_design():
+    best = "{type: optimized, minimize: time, tolerance: 0.05, stiffness_range: [0, 2], pieces: 4, starts: 1}"
+    job = ("run", deck(STATES + f"protocols: {{best: {best}}}\nparticles: {{count: 1e4}}\n"))
+    tumble(*job, "-o", "unbroken.h5")
+    assert "designing" in tumble(*job, *AT_ONCE, status=75).stderr
+    assert "designing" not in tumble(*job, "--resume").stderr
+    assert_identical("unbroken.h5", "deck.h5", containing="")
+
+
+def test_a_result_is_replaced_only_when_asked_and_only_by_a_whole_one():
+    tumble("run", deck())
+    before = Path("deck.h5").read_bytes()
+    assert "--overwrite" in tumble("run", deck(), status=2).stderr
+    assert (
+        "--overwrite" in tumble("run", deck(), "--resume", "--set", "time.end=2", status=2).stderr
+    )
+    tumble("run", deck(), "--overwrite", "--", "-ts_max_steps", "3", status=1)
+    with h5py.File("deck.h5"):
+        assert "open and locked" in tumble("run", deck(), "--overwrite", status=2).stderr
+    assert Path("deck.h5").read_bytes() == before
+    assert (
+        "the deck itself"
+        in tumble("run", deck(), "-o", "deck.yaml", "--overwrite", status=2).stderr
+    )
+    tumble("run", deck(), "--overwrite", "--set", "time.end=2")
+    assert datasets("deck.h5")["time"][-1] == 2
+
+
+@pytest.mark.parametrize("path", ["no/such/folder.h5", ".", "/proc/result.h5"])
+def test_an_unwritable_path_is_found_before_the_computing(path):
+    years_of_work = settings(particles__count=1e14)
+    assert path in tumble("run", deck(), *years_of_work, "-o", path, "--overwrite", status=2).stderr
+
+
+def test_too_little_room_is_found_before_the_computing():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_000, 20_000_000))
+
+    large = settings(particles__count=1e14, particles__store=1e6)
+    refusal = tumble("run", deck(), *large, preexec_fn=limit, status=1).stderr
+    assert "deck.h5: cannot write the result: it needs about" in refusal
+    assert files() == ["deck.yaml"]
+
+
+def test_a_full_disk_keeps_the_last_checkpoint(unbroken):
+    resume = stop_with_particles_stored()
+    Path("deck.h5.checkpoint.new").symlink_to("/dev/full")
+    assert "No space left" in tumble(*resume, *AT_ONCE, status=1).stderr
+    tumble(*resume)
+    assert_identical(unbroken, "deck.h5")
+
+
+def test_a_checkpoint_of_format_1_resumes():
+    for fixture in (ROOT / "tests/fixtures").glob("format1*"):
+        shutil.copy(fixture, ".")
+    done = tumble("run", "format1.yaml", "-o", "format1_stopped.h5", "--resume", ranks=2)
+    assert "resuming" in done.stderr
+    # Particles that were done keep their bits; later versions may move the others differently.
+    old, new = datasets("format1.h5", "smooth/"), datasets("format1_stopped.h5", "smooth/")
+    assert old.keys() <= new.keys()
+    for name in ("particles/position", "particles/work", "pde/density"):
+        np.testing.assert_array_equal(
+            old[f"protocols/smooth/{name}"], new[f"protocols/smooth/{name}"]
+        )
+    assert (new["protocols/smooth/particles/counts"].sum(axis=(1, 2)) == 2000).all()

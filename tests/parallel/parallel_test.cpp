@@ -1,0 +1,65 @@
+// These run on three ranks.
+#include "parallel/session.hpp"
+#include "support/support.hpp"
+
+namespace tumble {
+
+TEST(Parallel, SharesCoverTheWholeOnce) {
+  const Share whole{5, (1ULL << 40) + 7};
+  std::uint64_t next = whole.begin;
+  for (int part = 0; part < 7; ++part) {
+    const Share share = share_of(whole, part, 7);
+    EXPECT_EQ(share.begin, next);
+    EXPECT_LE(share.size() - whole.size() / 7, 1U);
+    next = share.end;
+  }
+  EXPECT_EQ(next, whole.end);
+  EXPECT_EQ(share_of({0, 2}, 2, 3).size(), 0U);
+}
+
+TEST(Parallel, LongTransfersAreCutIntoParts) {
+  std::size_t total = 0;
+  in_parts(5'000'000'000, largest_transfer_bytes, [&](std::size_t offset, int count) {
+    EXPECT_EQ(offset, total);
+    EXPECT_GT(count, 0);
+    total += static_cast<std::size_t>(count);
+  });
+  EXPECT_EQ(total, 5'000'000'000U);
+}
+
+TEST(Parallel, AnErrorOnOneRankReachesAll) {
+  const Communicator ranks = Session::world();
+  ASSERT_EQ(ranks.size(), 3);
+  const auto fail_after_root = [&] {
+    if (!ranks.is_root()) throw InputError("from rank " + std::to_string(ranks.rank()));
+  };
+  EXPECT_THROW(ranks.together(fail_after_root), InputError);
+  EXPECT_EQ(error_of([&] { ranks.together(fail_after_root); }), "from rank 1");
+}
+
+TEST(Parallel, TheDistributedPdeAgreesWithTheSerialOne) {
+  const auto& change = reference::speed_changes[2];
+  const Transition athermal{{1}, {0.5, 5, 0, 0.2}, {0.5, 2, 0, 0.2}};
+  for (const Protocol& protocol : {design(change.transition, "polynomial", change.duration),
+                                   design(athermal, "polynomial", 2)}) {
+    const Experiment run(protocol, {0.2}, 101);
+    const PdeResult alone = run.pde();
+    const PdeResult together = run.pde(1e-8, Session::world());
+    EXPECT_LT(l1_distance(run.grid, alone.density, together.density), 1e-8);
+    EXPECT_THAT(together.mean_work[0], near_relative(alone.mean_work[0], 1e-8));
+    EXPECT_NEAR(together.mass[0], 1, 1e-11);
+  }
+}
+
+TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {
+  const Transition transition{{1}, {1, 1, 1, 1}, {2, 1, 1, 1}};
+  const ProtocolRequest request{
+      .type = "optimized", .ranges = {Range{0, 4}}, .tolerance = 0.02, .pieces = 4, .starts = 4};
+  const Protocol alone = design(transition, request);
+  const Protocol together =
+      design_protocol(request, {transition, Session::world(), arrival_distance, {}});
+  EXPECT_EQ(together.duration(), alone.duration());
+  EXPECT_EQ(total_mean_work(together), total_mean_work(alone));
+}
+
+}  // namespace tumble

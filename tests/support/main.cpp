@@ -1,0 +1,10 @@
+#include <gtest/gtest.h>
+
+#include "parallel/session.hpp"
+
+int main(int argc, char** argv) {
+  testing::InitGoogleTest(&argc, argv);
+  const tumble::Session session;
+  const int status = RUN_ALL_TESTS();
+  return testing::UnitTest::GetInstance()->test_to_run_count() > 0 ? status : 1;
+}

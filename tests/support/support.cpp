@@ -1,0 +1,158 @@
+#include "support/support.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "model/numerics.hpp"
+#include "pde/resolution.hpp"
+
+namespace tumble {
+
+std::string error_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+  return "nothing was thrown";
+}
+
+Protocol design(const Transition& transition, const ProtocolRequest& request) {
+  return design_protocol(request, {transition, Communicator(), arrival_distance, {}});
+}
+
+Protocol design(const Transition& transition, const char* type, std::optional<double> duration,
+                std::optional<Range> stiffness_range) {
+  return design(transition, {.type = type, .duration = duration, .ranges = {stiffness_range}});
+}
+
+Protocol design_by_formula(const Transition& transition, double duration,
+                           const PerControl<std::string>& formulas) {
+  return design(transition, {.type = "formula", .duration = duration, .formulas = formulas});
+}
+
+double miss_in_eight_moments(const Protocol& protocol) {
+  using Moments = std::array<double, 9>;
+  const Transition& transition = protocol.transition();
+  const double mobility = transition.model.mobility;
+  Moments m{};
+  std::copy_n(steady_moments(transition.initial, mobility, 8).begin(), m.size(), m.begin());
+  for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
+    const auto rates = [&](double t, const Moments& slope, double step) {
+      const Controls c = protocol.at(piece, t);
+      const auto y = [&](int n) { return n < 0 ? 0 : m[n] + step * slope[n]; };
+      Moments rate{};
+      for (int n = 1; n <= 8; ++n) {
+        rate[n] = -(n * mobility * c.stiffness + n % 2 * c.tumble_rate) * y(n) +
+                  n * c.speed * y(n - 1) + n * (n - 1) * c.diffusivity * y(n - 2);
+      }
+      return rate;
+    };
+    const double length = protocol.end(piece) - protocol.begin(piece);
+    const Controls first = protocol.at(piece, protocol.begin(piece));
+    const int steps =
+        200 + static_cast<int>(1500 * length * mobility *
+                               (transition.initial.stiffness + std::abs(first.stiffness)));
+    const double h = length / steps;
+    for (int i = 0; i < steps; ++i) {
+      const double t = protocol.begin(piece) + i * h;
+      const Moments k1 = rates(t, {}, 0);
+      const Moments k2 = rates(t + h / 2, k1, h / 2);
+      const Moments k3 = rates(t + h / 2, k2, h / 2);
+      const Moments k4 = rates(t + h, k3, h);
+      for (int n = 1; n <= 8; ++n) m[n] += h / 6 * (k1[n] + 2 * k2[n] + 2 * k3[n] + k4[n]);
+    }
+  }
+  const std::vector<double> wanted = steady_moments(transition.target, mobility, 8);
+  double miss = 0;
+  for (int n = 1; n <= 8; ++n)
+    miss = std::max(miss, std::abs(wanted[n] == 0 ? m[n] : m[n] / wanted[n] - 1));
+  return miss;
+}
+
+Experiment::Experiment(Protocol designed, std::vector<double> times, std::size_t cells)
+    : protocol(std::move(designed)),
+      frames(std::move(times)),
+      envelope(protocol, frames.back()),
+      grid(default_grid(std::array{&std::as_const(envelope)})) {
+  if (cells > 0) grid.cells = cells;
+}
+
+PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
+  PdeSolver solver(ranks, {protocol, envelope, frames, grid, tolerance});
+  solver.advance();
+  return solver.progress().result;
+}
+
+ParticleResult Experiment::particles(const ParticleSettings& settings,
+                                     StoredParticles* stored) const {
+  const Ensemble ensemble = make_ensemble(protocol, envelope, frames, grid, settings);
+  Tallies tallies(frames.size(), grid);
+  StoredParticles none;
+  simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, stored != nullptr ? *stored : none);
+  return summarise(tallies, grid, settings.count, settings.work);
+}
+
+namespace {
+
+/// <x^2> under a density on (-reach, reach). Substituting a sine tames a singular edge.
+double variance_under(const std::function<double(double)>& density, double reach) {
+  double mass = 0;
+  double second = 0;
+  constexpr int panels = 200;
+  for (int panel = 0; panel < panels; ++panel) {
+    for (const auto& [u, weight] : gauss_rule<8>()) {
+      const double angle = std::acos(0) * (panel + u) / panels;
+      const double x = reach * std::sin(angle);
+      const double share = weight * std::cos(angle) * density(x);
+      mass += share;
+      second += share * x * x;
+    }
+  }
+  return second / mass;
+}
+
+}  // namespace
+
+QuarticCase boltzmann_case() {
+  const Model model{0.7, 1.5};
+  const Controls c{1.9, 0, 0.9, 1};
+  const auto boltzmann = [&](double x) {
+    return std::exp(-model.mobility * c.stiffness * x * x * (2 + model.quartic * x * x) /
+                    (4 * c.diffusivity));
+  };
+  return {{model, c, c}, variance_under(boltzmann, 5)};
+}
+
+QuarticCase athermal_quartic_case() {
+  // With f = -(x + x^3) and v = 2 the density exp(gamma int f/(v^2 - f^2))/(v^2 - f^2) ends at 1.
+  const Controls c{1, 2, 0, 4};
+  const auto gap = [](double x) { return 4 - square(x + x * x * x); };
+  const auto density = [&](double x) {
+    double integral = 0;  // over ln(1 - x), in which the integrand is smooth
+    for (int panel = 0; panel < 8; ++panel) {
+      for (const auto& [u, weight] : gauss_rule<16>()) {
+        const double y = 1 - std::pow(1 - x, (panel + u) / 8);
+        integral += weight / 8 * std::log(1 - x) * (1 - y) * (y + y * y * y) / gap(y);
+      }
+    }
+    return std::exp(c.tumble_rate * integral) / gap(x);
+  };
+  return {{{1, 1}, c, c}, variance_under(density, 1)};
+}
+
+std::vector<Protocol> awkward_protocols() {
+  const Transition transition{{0.8}, {1.2, 1.5, 0.6, 0.9}, {1.2, 1.5, 0.6, 0.9}};
+  return {
+      // Pulses a tenth as wide as the step of 0.05 that the particles' tests allow.
+      design_by_formula(transition, 1, {"1.2 + 150 * (t > 0.52 && t < 0.525)"}),
+      design_by_formula(transition, 1, {"", "1.5 + 200 * exp(-((t - 0.4321) / 0.002)^2)"}),
+      // A free particle at rest, until trap and swimming are switched on.
+      design_by_formula(transition, 1, {"t < 0.3 ? 0 : 4 * (t - 0.3)", "t < 0.5 ? 0 : 3"}),
+      // A tumble rate that swings from 0 to 60 and back within a step.
+      design_by_formula(transition, 1, {"", "6", "", "60 * sin(25 * pi * t)^2"}),
+  };
+}
+
+}  // namespace tumble

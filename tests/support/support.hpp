@@ -1,0 +1,74 @@
+// Short ways to design a protocol and run it by each route.
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "particles/kernel.hpp"
+#include "pde/solver.hpp"
+#include "protocol/exact.hpp"
+#include "protocol/kinds.hpp"
+#include "support/reference.hpp"
+
+namespace tumble {
+
+using testing::HasSubstr;
+
+/// Statistical tests allow this many standard errors. One comparison in 2e6 exceeds it by chance,
+/// and all tests together make a few thousand, with fixed seeds.
+inline constexpr double sigmas = 5;
+
+inline testing::Matcher<double> near_relative(double expected, double tolerance) {
+  return testing::DoubleNear(expected, tolerance * std::abs(expected));
+}
+
+/// The message of the exception that `work` throws, or "nothing was thrown".
+std::string error_of(const std::function<void()>& work);
+
+Protocol design(const Transition& transition, const ProtocolRequest& request);
+Protocol design(const Transition& transition, const char* type, std::optional<double> duration = {},
+                std::optional<Range> stiffness_range = {});
+
+/// Formulas are in the order stiffness, speed, diffusivity, tumble rate.
+Protocol design_by_formula(const Transition& transition, double duration,
+                           const PerControl<std::string>& formulas);
+
+/// The largest relative miss of the first eight moments at the protocol's end. They are integrated
+/// here by the classical Runge-Kutta method, apart from the code under test.
+double miss_in_eight_moments(const Protocol& protocol);
+
+/// A protocol with frames and a grid, to run by either solver.
+struct Experiment {
+  Experiment(Protocol designed, std::vector<double> times, std::size_t cells = 0);
+  Experiment(const Experiment&) = delete;
+  Experiment& operator=(const Experiment&) = delete;
+
+  [[nodiscard]] PdeResult pde(double tolerance = 1e-8, const Communicator& ranks = {}) const;
+  [[nodiscard]] ParticleResult particles(const ParticleSettings& settings,
+                                         StoredParticles* stored = nullptr) const;
+
+  Protocol protocol;
+  std::vector<double> frames;
+  Envelope envelope;
+  Grid grid;
+};
+
+/// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
+struct QuarticCase {
+  Transition transition;
+  double variance;  ///< by quadrature of that form
+};
+
+QuarticCase boltzmann_case();
+QuarticCase athermal_quartic_case();
+
+/// Protocols that punish a solver for stepping across a feature, each of duration 1.
+std::vector<Protocol> awkward_protocols();
+
+}  // namespace tumble

@@ -1,0 +1,85 @@
+#include "validation/validation.hpp"
+
+#include "model/numerics.hpp"
+#include "support/support.hpp"
+
+namespace tumble {
+namespace {
+
+Protocol fig2_quench(double diffusivity, double tumble_rate) {
+  return Protocol({{1}, {0.5, 5, diffusivity, tumble_rate}, {0.5, 2, diffusivity, tumble_rate}});
+}
+
+/// Holds the solvers' results against the exact ones of `run`.
+std::string verdict(const Experiment& run, const ParticleResult* particles, const PdeResult* pde) {
+  const ExactResult exact = exact_result(run.protocol, run.frames, run.grid);
+  const Validation validation = validate(
+      {particles, pde, &exact}, scales_of(run.protocol, run.envelope, run.frames), run.grid, {}, 1);
+  return validation.passed() ? "passed" : validation.explain(run.frames);
+}
+
+}  // namespace
+
+TEST(Validation, BlamesAGridThatIsTooCoarse) {
+  const Experiment run(design(reference::speed_changes[0].transition, "polynomial", 3.4), {1, 3.4},
+                       16);
+  const ParticleResult particles = run.particles({.count = 50'000});
+  const PdeResult pde = run.pde();
+  EXPECT_THAT(verdict(run, &particles, &pde),
+              testing::AllOf(HasSubstr("worst at t = "), HasSubstr("blame the PDE"),
+                             testing::Not(HasSubstr("blame the particles"))));
+}
+
+TEST(Validation, BlamesTheSolverWhoseTumbleRateIsTenPercentOff) {
+  for (const double diffusivity : {1.0, 0.0}) {
+    const Experiment right(fig2_quench(diffusivity, 0.2), {0, 0.5}, 300);
+    Experiment wrong(fig2_quench(diffusivity, 0.22), right.frames);
+    wrong.grid = right.grid;
+    const ParticleResult particles = right.particles({});
+    const ParticleResult wrong_particles = wrong.particles({});
+    const PdeResult pde = right.pde();
+    const PdeResult wrong_pde = wrong.pde();
+    EXPECT_EQ(verdict(right, &particles, &pde), "passed");
+    EXPECT_THAT(
+        verdict(right, &wrong_particles, &pde),
+        testing::AllOf(HasSubstr("particles and pde disagree on density_plus"),
+                       HasSubstr("blame the particles"), testing::Not(HasSubstr("blame the PDE"))));
+    EXPECT_THAT(
+        verdict(right, &particles, &wrong_pde),
+        testing::AllOf(HasSubstr("particles and pde disagree on variance"),
+                       HasSubstr("blame the PDE"), testing::Not(HasSubstr("blame the particles"))));
+  }
+}
+
+TEST(Validation, NoticesAWrongWork) {
+  const Experiment run(design(reference::speed_changes[0].transition, "polynomial", 3.4), {3.4});
+  ParticleResult particles = run.particles({.count = 200'000});
+  particles.mean_work[0] *= 1.03;
+  EXPECT_THAT(verdict(run, &particles, nullptr), HasSubstr("disagree on mean_work"));
+}
+
+TEST(Validation, DoesNotCryWolf) {
+  // At a false-alarm rate of 1e-2, 300 runs give over 13 alarms with a chance below 1e-5.
+  const auto& change = reference::speed_changes[0];
+  for (const Protocol& protocol :
+       {design(change.transition, "minimal_time", {}, change.polynomial_stiffness),
+        // This one ends on a small part of the grid.
+        Protocol({{1}, {0.5, 5, 0, 0.2}, {2, 0.2, 0, 0.2}})}) {
+    const Experiment run(protocol, spaced_values(0, 3, 11, false), 200);
+    const PdeResult pde = run.pde();
+    const ExactResult exact = exact_result(protocol, run.frames, run.grid);
+    const Scales scales = scales_of(protocol, run.envelope, run.frames);
+    int alarms = 0;
+    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+      constexpr std::array<std::uint64_t, 5> counts{1, 2, 30, 1000, 10'000};
+      const ParticleResult particles = run.particles({.count = counts[seed % 5], .seed = seed});
+      alarms +=
+          validate({&particles, &pde, &exact}, scales, run.grid, {.false_alarm = 1e-2}, 1).passed()
+              ? 0
+              : 1;
+    }
+    EXPECT_LE(alarms, 13);
+  }
+}
+
+}  // namespace tumble

@@ -1,0 +1,113 @@
+// Micro-benchmarks on the polynomial protocol of Fig. 2, left. Items are particle steps, and the
+// counters hold each run's answer, for report.py to check.
+#include <benchmark/benchmark.h>
+#include <hwy/targets.h>
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "particles/kernel.hpp"
+#include "protocol/kinds.hpp"
+#include "scalar_peer.hpp"
+
+namespace tumble {
+namespace {
+
+constexpr double duration = 3.4;
+constexpr double dt = 1e-3;
+constexpr std::int64_t steps = 3400;
+
+Protocol fig2_polynomial(double tumble_rate, double quartic) {
+  const Transition transition{{1, quartic}, {0.5, 5, 1, tumble_rate}, {0.5, 0.5, 1, tumble_rate}};
+  return design_polynomial({.duration = duration}, {transition, {}, {}, {}});
+}
+
+void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
+                 std::optional<double> step) {
+  const Protocol protocol = fig2_polynomial(tumble_rate, quartic);
+  const std::array frames{duration};
+  const Grid grid{200, 25};
+  const ParticleSettings settings{.count = 64 * block_size, .work = step.has_value(), .dt = step};
+  const Ensemble ensemble =
+      make_ensemble(protocol, Envelope(protocol, duration), frames, grid, settings);
+  ParticleResult result;
+  for ([[maybe_unused]] const auto iteration : state) {
+    Tallies tallies(1, grid);
+    StoredParticles none;
+    simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
+    result = summarise(tallies, grid, settings.count, settings.work);
+  }
+  const auto count = static_cast<double>(settings.count);
+  state.SetItemsProcessed(state.iterations() *
+                          static_cast<std::int64_t>(count * ensemble.plan.total_steps()));
+  state.counters["particles"] = count;
+  state.counters["flips"] = count * ensemble.plan.total_flips();
+  state.counters["variance"] = result.variance[0];
+  if (settings.work) state.counters["mean_work"] = result.mean_work[0];
+}
+
+void time_normals(benchmark::State& state) {
+  Normals normals{};
+  std::uint64_t step = 0;
+  for ([[maybe_unused]] const auto iteration : state) {
+    block_normals({1, Stream::noise, step++}, 0, normals);
+    benchmark::DoNotOptimize(normals);
+  }
+  state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(block_size));
+}
+
+void time_scalar_peer(benchmark::State& state) {
+  constexpr std::int64_t particles = 8000;
+  const Protocol protocol = fig2_polynomial(0.2, 0);
+  std::vector<double> stiffness;
+  std::vector<double> speed;
+  for (std::int64_t i = 0; i <= steps; ++i) {
+    const Controls c = protocol.at(static_cast<double>(i) * dt);
+    stiffness.push_back(c.stiffness);
+    speed.push_back(c.speed);
+  }
+  peer::Answer answer;
+  for ([[maybe_unused]] const auto iteration : state) {
+    answer = peer::euler_maruyama(particles, stiffness, speed, 1, 0.2, dt);
+  }
+  state.SetItemsProcessed(state.iterations() * particles * steps);
+  state.counters["particles"] = particles;
+  state.counters["variance"] = answer.variance;
+  state.counters["mean_work"] = answer.mean_work;
+}
+
+void register_all() {
+  const auto add = [](const std::string& name, std::int64_t target, auto body) {
+    benchmark::RegisterBenchmark(name.c_str(), [=](benchmark::State& state) {
+      hwy::SetSupportedTargetsForTest(target);
+      body(state);
+    });
+  };
+  const auto kernel = [](double tumble_rate, double quartic, std::optional<double> step) {
+    return [=](benchmark::State& state) { time_kernel(state, tumble_rate, quartic, step); };
+  };
+  const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  for (std::size_t i = 0; i < std::min<std::size_t>(targets.size(), 2); ++i) {
+    const std::string name = hwy::TargetName(targets[i]);
+    add("kernel/" + name, targets[i], kernel(0.2, 0, dt));
+    add("normals/" + name, targets[i], time_normals);
+  }
+  add("scalar", targets[0], time_scalar_peer);
+  add("quartic", targets[0], kernel(0.2, 1e-3, dt));
+  for (const int ratio : {100, 1000}) {  // gamma / (mu k), with no steps but those that must be
+    add("tumbling/" + std::to_string(ratio), targets[0], kernel(0.5 * ratio, 0, std::nullopt));
+  }
+  add("tumbling/unvectorised", targets.back(), kernel(50, 0, std::nullopt));
+  add("tumbling/with_work", targets[0], kernel(50, 0, dt));
+}
+
+}  // namespace
+}  // namespace tumble
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  tumble::register_all();
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}
