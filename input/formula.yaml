@@ -6,8 +6,8 @@ target: {stiffness: 5}
 
 protocols:
   ramp: {type: formula, duration: 1, stiffness: "1 + 4*t/tau"}
-  # The least work in this time, 1.05654 (Schmiedl and Seifert, Phys. Rev. Lett. 98, 108301). The
-  # stiffness jumps at both ends.
+  # The least work in this time, 1.05654 (Schmiedl and Seifert, 2007). The stiffness jumps at both
+  # ends.
   optimum:
     type: formula
     duration: 1

@@ -11,7 +11,8 @@ program_packages=(
   libhwy-dev libboost-dev libmuparser-dev
 )
 # shellcheck disable=SC2034  # used by the scripts that source this file
-developer_packages=(libgtest-dev libgmock-dev librandom123-dev libbenchmark-dev git file dpkg-dev)
+developer_packages=(libgtest-dev libgmock-dev librandom123-dev libbenchmark-dev git file dpkg-dev
+  locales)
 
 say() { printf '== %s\n' "$*" >&2; }
 

@@ -32,12 +32,11 @@ class Run {
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_draft(plan);
     const Supervisor supervisor{[this] { return wish(); }, [this](Next next) { save(next); }};
-    if (!Simulation(deck_, plan, ranks_, state_, store_ ? &*store_ : nullptr, supervisor, progress_)
-             .run()) {
-      return false;
-    }
+    const bool finished =
+        Simulation(deck_, plan, ranks_, state_, store_ ? &*store_ : nullptr, supervisor, progress_)
+            .run();
     if (store_) store_->close();
-    store_.reset();
+    if (!finished) return false;
     progress_.clear();
     ranks_.on_root([&] { write_result(plan); });
     return true;

@@ -11,6 +11,8 @@
 namespace tumble {
 namespace {
 
+constexpr std::size_t most_axes = 32;
+
 bool exists(const Node& tree, const KeyPath& path) {
   const Node* node = &tree;
   for (const std::string& key : path) {
@@ -54,6 +56,10 @@ bool is_range_of_values(const Node& node) {
 
 /// Keys may be dotted, or nested as in the deck itself.
 void read_axes(Section& section, const std::string& prefix, const Node& tree, Sweep& sweep) {
+  if (section.entries().size() > most_axes || sweep.axes.size() > most_axes) {
+    return section.complain(
+        "", fmt::format("there are more than the limit of {} keys to vary.", most_axes));
+  }
   for (const Node& entry : section.entries()) {
     const std::string key = prefix + entry.key;
     if (lowercase(key) == "ranks_per_case") continue;
@@ -109,14 +115,12 @@ std::vector<std::string> Sweep::values_of(std::uint64_t index) const {
 std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings) {
   Section section(tree.find("sweep"), {"sweep"}, problems, settings);
   if (!section.present()) return std::nullopt;
-  constexpr std::size_t most_axes = 32;
   const std::size_t faults = problems.count();
   Sweep sweep;
   sweep.ranks_per_case = section.count_or_auto("ranks_per_case", 1, INT32_MAX);
-  if (section.entries().size() <= most_axes) read_axes(section, "", tree, sweep);
+  read_axes(section, "", tree, sweep);
   if (sweep.axes.empty() && problems.count() == faults) {
-    section.complain(
-        "", fmt::format("name 1 to {} keys to vary, such as 'target.speed: [0.5, 1]'.", most_axes));
+    section.complain("", "name a key to vary, such as 'target.speed: [0.5, 1]'.");
   }
   if (sweep.cases() > limits::sweep_cases) {
     section.complain("", fmt::format("there are more than the limit of {} cases. Split the sweep.",

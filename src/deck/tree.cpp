@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
@@ -13,6 +14,23 @@ namespace {
 void set_lines(Node& node, int line) {
   node.line = line;
   for (Node& child : node.children) set_lines(child, line);
+}
+
+Node* find_child(Node& node, std::string_view name) {
+  const Node* child = node.find(name);
+  return child == nullptr ? nullptr
+                          : &node.children[static_cast<std::size_t>(child - node.children.data())];
+}
+
+void remove_value(Node& root, const KeyPath& path, Problems& problems) {
+  Node* parent = nullptr;
+  Node* node = &root;
+  for (const std::string& name : path) {
+    parent = std::exchange(node, find_child(*node, name));
+    if (node == nullptr)
+      return problems.add(Problems::command_line, path, "there is no such key to remove.");
+  }
+  parent->children.erase(parent->children.begin() + (node - parent->children.data()));
 }
 
 }  // namespace
@@ -64,8 +82,8 @@ void set_value(Node& root, const KeyPath& path, Node value) {
       continue;
     }
     if (node->kind != Node::Kind::map) *node = {Node::Kind::map, value.line, node->key, {}, {}};
-    if (const Node* child = node->find(name)) {
-      node = &node->children[static_cast<std::size_t>(child - node->children.data())];
+    if (Node* child = find_child(*node, name)) {
+      node = child;
     } else {
       node = &node->children.emplace_back(Node{Node::Kind::empty, value.line, name, {}, {}});
     }
@@ -84,6 +102,7 @@ void apply_setting(Node& root, const std::string& setting, Problems& problems) {
     return;
   }
   const std::string text(trim(std::string_view(setting).substr(equals + 1)));
+  if (text == "null") return remove_value(root, path, problems);
   Node value{text.empty() ? Node::Kind::empty : Node::Kind::scalar, 0, {}, text, {}};
   if (text.find_first_of("[{\"'") == 0) {  // anything else is one scalar, even with a ':' in it
     Problems inner(fmt::format("--set {}", dotted(path)));

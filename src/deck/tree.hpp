@@ -34,7 +34,7 @@ KeyPath split_path(const Node& root, std::string_view dotted_path);
 /// Puts a value at a path, making maps as needed. `min` and `max` name the ends of a range.
 void set_value(Node& root, const KeyPath& path, Node value);
 
-/// Applies "key.path=value" from the command line. The value is YAML.
+/// Applies "key.path=value" from the command line. The value is YAML, and `null` removes the key.
 void apply_setting(Node& root, const std::string& setting, Problems& problems);
 
 }  // namespace tumble

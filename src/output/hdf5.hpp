@@ -32,6 +32,9 @@ class Handle {
 
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor)
 
+  /// Leaves the object open, for HDF5 to close when MPI ends.
+  void abandon() { id_ = H5I_INVALID_HID; }
+
   /// Closing a file writes to it, so its errors must be seen.
   void close() { checked(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 

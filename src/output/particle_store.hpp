@@ -49,6 +49,11 @@ class ParticleStore {
  public:
   ParticleStore(const Communicator& ranks, const std::filesystem::path& draft, StoreShape shape);
 
+  /// Closing is collective, and an error may be this rank's alone, so only `close` does it.
+  ~ParticleStore() { file_.abandon(); }
+  ParticleStore(const ParticleStore&) = delete;
+  ParticleStore& operator=(const ParticleStore&) = delete;
+
   /// Returns this rank's part of the checksum, which is a sum over all that is written.
   std::uint64_t write(std::size_t protocol, const StoredParticles& stored);
 

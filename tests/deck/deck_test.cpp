@@ -157,6 +157,8 @@ TEST(Deck, SetChangesAndAddsValues) {
   EXPECT_EQ(deck.protocols.at(0).stiffness_range().value().max, 7);
   EXPECT_EQ(deck.transition.model.quartic, 0.1);
   EXPECT_FALSE(deck.run_particles);
+  EXPECT_EQ(parse_deck(clean_deck, {"target.speed=null"}).transition.target.speed, 5);
+  EXPECT_THAT(refusal(clean_deck, {"grid.cells=null"}), HasSubstr("no such key to remove"));
   EXPECT_THAT(refusal(clean_deck, {"particles.cuont=3"}),
               HasSubstr("--set particles.cuont: unknown key"));
   EXPECT_THAT(refusal(clean_deck, {"particles.count"}), HasSubstr("key.path=value"));

@@ -134,7 +134,7 @@ def test_a_changed_table_is_another_deck():
 
 
 def test_a_resume_keeps_the_optimized_design():
-    best = "{type: optimized, minimize: time, tolerance: 0.05, stiffness_range: [0, 2], pieces: 4, starts: 1}"
+    best = "{type: optimized, minimize: time, tolerance: 0.05, stiffness_range: [0, 2], pieces: 4}"
     job = ("run", deck(STATES + f"protocols: {{best: {best}}}\nparticles: {{count: 1e4}}\n"))
     tumble(*job, "-o", "unbroken.h5")
     assert "designing" in tumble(*job, *AT_ONCE, status=75).stderr

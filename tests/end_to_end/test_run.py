@@ -13,6 +13,7 @@ from harness import (
     SMALL,
     assert_identical,
     attributes,
+    command,
     datasets,
     deck,
     files,
@@ -117,7 +118,9 @@ def test_check_prints_a_deck_that_runs_alike():
 def test_paths_with_spaces_and_accents_in_another_locale():
     tumble("run", deck(), "--set", "particles.store=5")
     name = deck(SMALL, "mes données/été 1.yaml")
-    german = os.environ | {"LC_ALL": "de_DE.UTF-8", "LANG": "de_DE.UTF-8"}
+    command("localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8")
+    german = os.environ | {"LOCPATH": os.getcwd(), "LC_ALL": "de_DE.UTF-8"}
+    assert command("locale", "decimal_point", env=german).stdout == ",\n"
     result = "mes données/résultat: 1.h5"
     done = tumble("run", name, "--set", "particles.store=5", "-o", result, env=german, ranks=2)
     assert "34.3635" in done.stdout

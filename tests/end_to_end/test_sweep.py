@@ -75,7 +75,8 @@ def slurm():
     Path("bin/scontrol").chmod(0o755)
     # The scaling study passes the ranks as -n; a job's own launcher takes all that it has.
     Path("bin/launch").write_text(
-        f'#!/bin/sh\nif [ "$1" = -n ]; then shift; exec "{MPIRUN}" "$@"; fi\nexec "{MPIRUN}" 2 "$@"\n'
+        f'#!/bin/sh\nif [ "$1" = -n ]; then shift; exec "{MPIRUN}" "$@"; fi\n'
+        f'exec "{MPIRUN}" 2 "$@"\n'
     )
     Path("bin/launch").chmod(0o755)
     return os.environ | {

@@ -22,6 +22,8 @@ Group sample_record() {
   return root;
 }
 
+}  // namespace
+
 class Output : public testing::Test {
  protected:
   Output() { std::filesystem::create_directory(folder); }
@@ -31,8 +33,6 @@ class Output : public testing::Test {
       std::filesystem::temp_directory_path() / ("tumble-test-" + std::to_string(getpid()));
   std::filesystem::path file = folder / "result.h5";
 };
-
-}  // namespace
 
 TEST_F(Output, ARecordReadsBackWholeAndInOrder) {
   const Group copy = from_image(to_image(sample_record()));

@@ -14,7 +14,6 @@ from bench import Bench, show
 
 PEER_PARTICLES = 20_000  # few enough for the cache; the peers' cost is linear in them
 PDE_GOAL = 1e-6
-PDE_PATIENCE = 4.0  # seconds, after which a peer's grid is refined no further
 
 
 def _peer_seconds(bench: Bench, frames: int, with_work: bool) -> dict[str, float]:
@@ -74,7 +73,7 @@ def pde_run(bench: Bench, ranks: int = 0, **settings: object) -> tuple[float, fl
     return run.timing["pde"], error
 
 
-def _refine(bench: Bench, name: str) -> tuple[float, float, int]:
+def _refine(bench: Bench, name: str, patience: float) -> tuple[float, float, int]:
     """A peer's time, error and cells, on the first grid that reaches the goal or takes too long."""
     cells = 200
     while True:
@@ -84,18 +83,17 @@ def _refine(bench: Bench, name: str) -> tuple[float, float, int]:
         seconds = time.perf_counter() - began
         if error <= PDE_GOAL:
             return bench.time(solve)[0], error, cells
-        needed = 1.05 * math.sqrt(error / PDE_GOAL)  # at second order
-        if seconds > PDE_PATIENCE and needed > 2:
+        if seconds > patience:
             return seconds, error, cells
-        cells = round(cells * min(needed, 2.5))
+        cells = round(cells * min(1.02 * math.sqrt(error / PDE_GOAL), 1.7))  # at second order
 
 
 def pde(bench: Bench) -> None:
     """Time for the PDE to reach an L1 error of 1e-6 at the protocol's end."""
     fastest = math.inf
     for name in pde_peers.PEERS:
-        seconds, error, cells = _refine(bench, name)
-        fastest = min(fastest, seconds)  # one that gave up would need longer still
+        seconds, error, cells = _refine(bench, name, patience=fastest)
+        fastest = min(fastest, seconds)
         ending = "" if error <= PDE_GOAL else ", given up"
         show(f"{name}, {cells} cells", f"{seconds:.2f} s, error {error:.1e}{ending}")
     choices: dict[str, dict[str, float]] = {

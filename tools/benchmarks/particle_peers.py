@@ -89,7 +89,7 @@ def with_numba(count: int, frames: int, steps: int, with_work: bool) -> Result:
 def _jax_loop(x: Any, sigma: Any, controls: Any, with_work: bool) -> Any:
     # Single precision, JAX's default. A scan has no cheap way to redraw a few waiting times, so
     # each particle gets enough for the whole run at the start: more than 12 flips are 1 in 1e9.
-    key, waiting_key = jax.random.split(jax.random.key(1, impl="rbg"))
+    key, waiting_key = jax.random.split(jax.random.key(1))
     flips = jnp.cumsum(MEAN_RUN * jax.random.exponential(waiting_key, (12, x.size)), axis=0)
 
     def frame(state: Any, inputs: Any) -> Any:
