@@ -12,6 +12,7 @@
 #include "app/version.hpp"
 #include "deck/text.hpp"
 #include "model/error.hpp"
+#include "output/hdf5.hpp"
 #include "parallel/session.hpp"
 
 namespace tumble {
@@ -71,6 +72,11 @@ class Parser {
     } catch (const CLI::Success& request) {
       if (!launched_as_later_rank()) app_.exit(request);
       return {};
+    } catch (const CLI::ExtrasError&) {
+      throw InputError(
+          fmt::format("tumble: {} is not expected. See 'tumble COMMAND --help'; options for PETSc "
+                      "go after '--'.",
+                      in_quotes(app_.remaining(true).at(0))));
     } catch (const CLI::ParseError& error) {
       throw InputError(fmt::format("tumble: {}. See 'tumble --help'.", error.what()));
     }
@@ -148,6 +154,7 @@ int run_command_line(std::vector<std::string> arguments) {
 
   std::signal(SIGXFSZ, SIG_IGN);  // a write past the limit on file size then fails like any other
   if (invocation.command == run_command) listen_for_stop_signals();
+  hdf5::start();
   Session session(for_petsc);
   const Status status = execute(invocation, session);
   if (Session::world().is_root() && status == Status::done) {

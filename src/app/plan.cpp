@@ -79,7 +79,7 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
   if (grid.half_width < 0.8 * fitting.half_width) {
     plan.warnings.push_back(
         fmt::format("grid.half_width is {}, but the particles may reach {}. The densities leave "
-                    "out what lies beyond; variances and works do not.",
+                    "out what lies beyond; variances, works and distances do not.",
                     grid.half_width, fitting.half_width));
   }
   check_sizes(deck, static_cast<double>(plan.sampling.frames.size()),
@@ -125,6 +125,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
     const Protocol& protocol = designs.at(request.name);
     blaming_protocol(deck, request.name, [&] {
       plan.protocols.push_back({request, protocol, Envelope(protocol, end)});
+      if (deck.run_pde) require_solvable(protocol, plan.protocols.back().envelope);
     });
     plan.store.protocols.push_back(request.name);
   }

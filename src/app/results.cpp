@@ -4,6 +4,7 @@
 
 #include "model/steady_state.hpp"
 #include "output/protocol_record.hpp"
+#include "pde/resolution.hpp"
 #include "protocol/exact.hpp"
 #include "validation/validation.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 std::vector<double> distances_to_target(const Routes& routes, const Transition& transition,
                                         const Grid& grid) {
   if (routes.pde != nullptr) return routes.pde->distance_to_target;
-  if (routes.exact == nullptr) return {};
+  if (routes.exact == nullptr || distance_grid(transition, grid) != grid) return {};
   const std::vector<double> target =
       cell_averages(steady_shape(transition.target, transition.model.mobility), grid);
   const std::span<const double> density = routes.exact->density;

@@ -16,7 +16,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view is = " = ";
-constexpr std::string_view finished = "finished";
+constexpr std::string_view finished_mark = "finished";
 
 std::map<std::string_view, std::string_view> settings_in(std::string_view identity) {
   std::map<std::string_view, std::string_view> settings;
@@ -79,10 +79,10 @@ std::string identity_of(const Deck& deck) {
 Claim::Claim(const Deck& deck, fs::path result, const Options& options, const Communicator& ranks)
     : result_(std::move(result)), identity_(identity_of(deck)) {
   checkpoint_image_ = ranks.from_root([&] { return inspect(options); });
-  already_done_ = checkpoint_image_ == finished;
+  already_done_ = checkpoint_image_ == finished_mark;
 }
 
-/// Returns the checkpoint to go on from, `finished`, or nothing for a fresh start.
+/// Returns the checkpoint to go on from, `finished_mark`, or nothing for a fresh start.
 std::string Claim::inspect(const Options& options) {
   const fs::path checkpoint = checkpoint_path(result_);
   std::error_code ignored;
@@ -109,7 +109,7 @@ std::string Claim::inspect(const Options& options) {
   if (options.resume && !under_way && (has_checkpoint || !options.overwrite) &&
       is_result_of(result_, identity_)) {
     remove_checkpoint(checkpoint);
-    return std::string(finished);
+    return std::string(finished_mark);
   }
   // The run that wrote the checkpoint may have had leave to replace an older result.
   const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;

@@ -114,9 +114,15 @@ bool read_request(Section section, ProtocolRequest& request, const Deck& deck,
                   const FileReader& read_file) {
   if (!section.present()) return false;
   const std::size_t faults = deck.problems.count();
+  const bool made_by_set = deck.tree.line_of({"protocols", request.name}) == Problems::command_line;
   std::vector<std::string> types;
   for (const ProtocolKind& kind : protocol_kinds()) types.emplace_back(kind.type);
-  section.require("type", "quench");
+  if (section.has("type") || !made_by_set) {
+    section.require("type", "quench");
+  } else {
+    section.complain("",
+                     "the deck has no such protocol. Mend the name, or give a new one its type.");
+  }
   const ProtocolKind& kind = protocol_kinds()[section.choice("type", types)];
   if (section.has("type") && deck.problems.count() == faults) {
     request.type = kind.type;

@@ -91,6 +91,7 @@ class TableReader {
     std::vector<std::string> header;
     std::size_t header_known = 0;
     std::size_t header_row = 0;
+    bool in_comment = false;
     const auto sound = [](const std::vector<std::string>& names) {
       return !names.empty() && std::all_of(names.begin(), names.end(), is_column);
     };
@@ -104,30 +105,36 @@ class TableReader {
       char separator = ',';
       const std::size_t known =
           try_header(line.substr(std::min(start, line.size())), names, separator);
-      const bool better = sound(names) ? !sound(header) || known >= header_known
+      const bool better = sound(names) ? !sound(header) || (known >= header_known &&
+                                                            (in_comment || !content.empty()))
                                        : !sound(header) && !content.empty() && known > header_known;
       if (known == 0 || !better) continue;
       header = names;
       header_known = known;
       header_row = row_ + 1;
+      in_comment = content.empty();
       separator_ = separator;
     }
+    if (text.empty()) refuse(0, "the table needs at least two rows of numbers, and has none.");
     choose_columns(header, header_row, sound(header));
     std::string_view rest = text;
     const std::string_view first = table_content(take_line(rest));
     if (!sound(header) || columns_.size() == 1) separator_ = guess_separator(first);
   }
 
-  /// After a header, any line with a number in it is data, so that a damaged first row is not
-  /// taken for a title. So is one that has the shape of a row, in a table with no header.
+  /// A damaged first row must not be taken for a title. So once the columns are known, a line is
+  /// data if it begins with a digit, or has a number in it and follows the header or looks like a
+  /// row.
   bool starts_data(std::string_view line, bool after_header) {
     const bool headless = !layout_.columns.empty();
     if (numeric_separator(line, 0)) return true;
     if (!after_header && !headless) return false;
     split_cells(line, after_header ? separator_ : guess_separator(line), cells_);
     const bool has_number = std::any_of(cells_.begin(), cells_.end(), parse_cell);
-    if (after_header || cells_.empty()) return has_number;
-    return has_number && (cells_.size() == layout_.columns.size() || parse_cell(cells_[0]));
+    if (cells_.empty()) return false;
+    const std::size_t digit = cells_[0].find_first_not_of("+-.");
+    if (digit != std::string_view::npos && parse_cell(cells_[0].substr(digit, 1))) return true;
+    return has_number && (after_header || cells_.size() == layout_.columns.size());
   }
 
   char guess_separator(std::string_view line) {
@@ -145,13 +152,13 @@ class TableReader {
     columns_ = layout_.columns.empty() ? header : layout_.columns;
     if (columns_.empty()) {
       refuse(row_ + 1,
-             "no header comes before this row. Add one, such as 'time,stiffness,speed', or give "
-             "'columns' in the deck.");
+             "no header with known names comes before this row. Write one such as "
+             "'time,stiffness,speed', or give 'columns' in the deck.");
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (!is_column(columns_[i])) {
         refuse(row,
-               fmt::format("the column {} is unknown. {} To name the columns yourself, give "
+               fmt::format("the column {} is unknown. {} To rename columns, or to skip some, give "
                            "'columns' in the deck.",
                            in_quotes(columns_[i]), suggestion(columns_[i], table_column_names())));
       }

@@ -16,6 +16,19 @@ bool might_group_thousands(std::string_view cell, std::size_t mark) {
          cell.find_first_of("eE") == std::string_view::npos;
 }
 
+/// Such a row is damaged data, and must not pass for a comment.
+bool starts_with_spreadsheet_error(std::string_view line) {
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t "));
+  const bool too_narrow = cell.size() >= 3 && cell.size() + 1 < line.size() &&
+                          line[cell.size()] != ' ' &&
+                          cell.find_first_not_of('#') == std::string_view::npos &&
+                          line.find_first_of("0123456789") != std::string_view::npos;
+  const bool capitals =
+      cell.find_first_not_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?") == std::string_view::npos;
+  return too_narrow ||
+         (capitals && cell.size() > 2 && cell.find_first_of("/!?") != std::string_view::npos);
+}
+
 }  // namespace
 
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
@@ -41,7 +54,9 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
 
 std::string_view table_content(std::string_view line) {
   const std::string_view bare = trim(line);
-  if (bare.starts_with('#') || bare.starts_with('%') || bare.starts_with("//")) return {};
+  if ((bare.starts_with('#') && !starts_with_spreadsheet_error(bare)) || bare.starts_with('%') ||
+      bare.starts_with("//"))
+    return {};
   if (bare.find_first_not_of(",;\t\" ") == std::string_view::npos) return {};
   for (const char* comment : {" # ", "\t# "}) line = line.substr(0, line.find(comment));
   return line;

@@ -11,6 +11,8 @@ struct Grid {
   std::size_t cells = 0;
   double half_width = 0;
 
+  bool operator==(const Grid&) const = default;
+
   [[nodiscard]] double spacing() const { return 2 * half_width / static_cast<double>(cells); }
   [[nodiscard]] std::vector<double> edges() const;
   [[nodiscard]] std::vector<double> centres() const;

@@ -21,10 +21,12 @@ void throw_last_error() {
   throw std::runtime_error(cause.empty() ? "HDF5 failed" : cause);
 }
 
+void start() {
+  H5dont_atexit();
+  checked(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
+}
+
 Handle file_access() {
-  // HDF5's clean-up at exit crashes on a file whose closing failed, as it does on a full disk.
-  [[maybe_unused]] static const herr_t ready =
-      (H5dont_atexit(), H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
 #if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)

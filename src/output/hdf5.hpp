@@ -32,7 +32,7 @@ class Handle {
 
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor)
 
-  /// Leaves the object open, for HDF5 to close when MPI ends.
+  /// Leaves the object open for good.
   void abandon() { id_ = H5I_INVALID_HID; }
 
   /// Closing a file writes to it, so its errors must be seen.
@@ -42,7 +42,11 @@ class Handle {
   hid_t id_;
 };
 
-/// The properties with which every file is opened. This also readies the library.
+/// Starts the library, silent and with no clean-up at exit. That clean-up crashes on a file whose
+/// closing failed, as it does on a full disk. Call this before MPI starts, or MPI's end runs it.
+void start();
+
+/// The properties with which every file is opened.
 Handle file_access();
 
 Handle create_file(const std::filesystem::path& path, hid_t access = file_access());

@@ -1,8 +1,10 @@
 #include "pde/resolution.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "model/error.hpp"
 #include "model/numerics.hpp"
 
 namespace tumble {
@@ -28,6 +30,14 @@ Edges edges_of(const Envelope& envelope) {
                                                                         : Edges::smooth;
 }
 
+void require_solvable(const Protocol& protocol, const Envelope& envelope) {
+  const Range speed = protocol.range(&Controls::speed);
+  if (edges_of(envelope) == Edges::smooth || speed.min >= -1e-9 * speed.max) return;
+  throw InputError(
+      "with so little diffusion the density has sharp edges, and the PDE cannot follow them when "
+      "the speed turns negative. Raise the diffusivity, or use 'solvers: [particles]'.");
+}
+
 Grid default_grid(std::span<const Envelope* const> envelopes) {
   double widest = 0;
   double finest = HUGE_VAL;
@@ -43,6 +53,15 @@ Grid default_grid(std::span<const Envelope* const> envelopes) {
   const double half_width = round_up(1.003 * widest);
   cells = std::max(cells, std::min(cells_per_detail * 2 * half_width / finest, usual_most_cells));
   return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)), .half_width = half_width};
+}
+
+Grid distance_grid(const Transition& transition, const Grid& output) {
+  const Protocol hold({transition.model, transition.target, transition.target});
+  const Envelope target(hold, 0);
+  const Grid fitting = default_grid(std::array{&target});
+  const bool will_do =
+      output.spacing() <= 3 * fitting.spacing() && output.half_width >= 0.8 * fitting.half_width;
+  return will_do ? output : fitting;
 }
 
 }  // namespace tumble

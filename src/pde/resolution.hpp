@@ -11,8 +11,16 @@ namespace tumble {
 
 Edges edges_of(const Envelope& envelope);
 
+/// Throws InputError if sharp edges would leave the walls, where alone the mesh resolves them.
+void require_solvable(const Protocol& protocol, const Envelope& envelope);
+
 /// Wide enough for the widest excursion of any protocol, and fine enough for each one's PDE and,
 /// within reason, to show the narrowest waist.
 Grid default_grid(std::span<const Envelope* const> envelopes);
+
+/// The grid on which distances to the target are measured. It is the output grid, unless that is
+/// too coarse or too narrow for the target, as it is when another protocol spreads the ensemble
+/// wide.
+Grid distance_grid(const Transition& transition, const Grid& output);
 
 }  // namespace tumble

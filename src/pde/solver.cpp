@@ -34,6 +34,7 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdePr
       problem_(problem),
       mesh_(problem.grid.cells, edges_of(problem.envelope)),
       moment_weights_{mesh_.moment_weights(2), mesh_.moment_weights(4)},
+      distance_grid_(distance_grid(problem.protocol.transition(), problem.grid)),
       target_(target_density()),
       progress_(std::move(progress)) {
   const auto& [model, initial, target] = problem_.protocol.transition();
@@ -101,10 +102,10 @@ std::vector<double> PdeSolver::steady_state(const Controls& controls, const Exte
 
 std::vector<double> PdeSolver::target_density() {
   const auto& [model, initial, target] = problem_.protocol.transition();
-  if (model.harmonic()) return cell_averages(steady_shape(target, model.mobility), problem_.grid);
+  if (model.harmonic()) return cell_averages(steady_shape(target, model.mobility), distance_grid_);
   const Protocol hold({model, target, target});
   const Extent extent = Envelope(hold, 0).at(0);
-  return mesh_.density_on(problem_.grid, steady_state(target, extent), extent.half_width);
+  return mesh_.density_on(distance_grid_, steady_state(target, extent), extent.half_width);
 }
 
 MomentSample PdeSolver::sample_moments() {
@@ -146,8 +147,16 @@ void PdeSolver::record_frame() {
   result.density.insert(result.density.end(), density.begin(), density.end());
   result.variance.push_back(square(half_width) * stepper_->weighted_state(moment_weights_[0]));
   result.mean_work.push_back(progress_.work);
-  result.distance_to_target.push_back(l1_distance(problem_.grid, density, target_));
   result.mass.push_back(std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing());
+
+  const std::vector<double> near_target = distance_grid_ == problem_.grid
+                                              ? density
+                                              : mesh_.density_on(distance_grid_, state, half_width);
+  const double beyond =
+      result.mass.back() -
+      std::accumulate(near_target.begin(), near_target.end(), 0.0) * distance_grid_.spacing();
+  result.distance_to_target.push_back(l1_distance(distance_grid_, near_target, target_) +
+                                      std::abs(beyond));
 }
 
 void PdeSolver::advance(const std::function<bool()>& pause) {
@@ -181,10 +190,7 @@ const PdeProgress& PdeSolver::progress() {
 double arrival_distance(const Protocol& protocol) {
   const std::array frames{protocol.duration()};
   const Envelope envelope(protocol, frames[0]);
-  const Protocol hold(
-      {protocol.transition().model, protocol.transition().target, protocol.transition().target});
-  const Envelope target(hold, 0);
-  Grid grid = default_grid(std::array{&envelope, &target});
+  Grid grid = default_grid(std::array{&envelope});
   grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser grid would hide some of it
   PdeSolver solver(Communicator(), {protocol, envelope, frames, grid});
   solver.advance();

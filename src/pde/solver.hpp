@@ -75,7 +75,8 @@ class PdeSolver {
   Mesh mesh_;
   std::array<std::vector<double>, 2> moment_weights_;  ///< of <y^2> and <y^4>
   std::unique_ptr<Stepper> stepper_;
-  std::vector<double> target_;
+  Grid distance_grid_;
+  std::vector<double> target_;  ///< on that grid
   PdeProgress progress_;
   std::size_t piece_ = 0;
   std::vector<MomentSample> samples_;  ///< after the last steps on this piece

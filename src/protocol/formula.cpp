@@ -12,24 +12,36 @@
 namespace tumble {
 namespace {
 
-/// Whether the text has an '=' that is no part of a comparison. muparser would assign to t.
-bool has_assignment(std::string_view text) {
+/// What muparser would accept, but not as it was meant; null if there is nothing.
+const char* misleading_syntax(std::string_view text) {
+  const auto is_one_of = [](char c, std::string_view set) {
+    return set.find(c) != std::string_view::npos;
+  };
+  std::vector<bool> compared{false};  // in the present operand, at each depth of brackets
   for (std::size_t i = 0; i < text.size(); ++i) {
-    const bool comparison = std::string_view("<>=!").find(text[i]) != std::string_view::npos &&
-                            text.substr(i + 1, 1) == "=";
-    if (comparison) {
-      ++i;
+    const bool long_comparison = is_one_of(text[i], "<>=!") && text.substr(i + 1, 1) == "=";
+    if (long_comparison || is_one_of(text[i], "<>")) {
+      if (compared.back())
+        return "comparisons cannot be chained. For 0 < t < 1, write 0 < t && t < 1.";
+      compared.back() = true;
+      i += long_comparison ? 1 : 0;
     } else if (text[i] == '=') {
-      return true;
+      return "'=' is not an operator here. To compare, write '=='.";
+    } else if (is_one_of(text[i], "&|?:,")) {
+      compared.back() = false;
+    } else if (text[i] == '(') {
+      compared.push_back(false);
+    } else if (text[i] == ')' && compared.size() > 1) {
+      compared.pop_back();
     }
   }
-  return false;
+  return nullptr;
 }
 
 class Formula {
  public:
   Formula(const ControlField& field, const std::string& text, double duration) : field_(field) {
-    if (has_assignment(text)) refuse("'=' is not an operator here. To compare, write '=='.");
+    if (const char* fault = misleading_syntax(text)) refuse(fault);
     try {
       parser_.DefineVar("t", &time_);
       parser_.DefineConst("tau", duration);
@@ -38,8 +50,10 @@ class Formula {
       parser_.SetExpr(text);
       parser_.Eval();
     } catch (const mu::Parser::exception_type& error) {
-      refuse(fmt::format("cannot read the formula '{}': {} It may use t, tau and pi.", text,
-                         error.GetMsg()));
+      refuse(
+          fmt::format("cannot read the formula '{}' ({}). It may use t, tau and pi; write 2*t for "
+                      "a product and t^2 for a power.",
+                      text, error.GetMsg()));
     }
     if (parser_.GetNumResults() != 1) {
       refuse(fmt::format("the formula '{}' has a stray comma. Write decimals with a point.", text));

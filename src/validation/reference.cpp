@@ -43,6 +43,9 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
   scales.sharp_edges = edges_of(envelope) != Edges::smooth;
   double range = 0;
   double gross = 0;
+  // The stiffness is known only to rounding, so no work is too small to have an error.
+  const double least_change = 1e-4 * protocol.scale().stiffness;
+  double widest = 0;
   double stiffness = protocol.transition().initial.stiffness;
   Extent last = envelope.at(0);
   const auto move_to = [&](std::size_t piece, double t) {
@@ -51,6 +54,7 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
     range += std::abs(now - stiffness) * energy(std::max(extent.half_width, last.half_width));
     gross += std::abs(now - stiffness) * (energy(extent.spread) + energy(last.spread)) / 2;
     stiffness = now;
+    widest = std::max(widest, extent.spread);
     last = extent;
   };
 
@@ -69,7 +73,7 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
     walk_to(frame);
     scales.half_width.push_back(last.half_width);
     scales.work_range.push_back(range);
-    scales.gross_work.push_back(gross);
+    scales.gross_work.push_back(gross + least_change * energy(widest));
   }
   return scales;
 }

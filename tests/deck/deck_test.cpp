@@ -161,6 +161,7 @@ TEST(Deck, SetChangesAndAddsValues) {
   EXPECT_THAT(refusal(clean_deck, {"grid.cells=null"}), HasSubstr("no such key to remove"));
   EXPECT_THAT(refusal(clean_deck, {"particles.cuont=3"}),
               HasSubstr("--set particles.cuont: unknown key"));
+  EXPECT_THAT(refusal(clean_deck, {"protocols.smoth.duration=5"}), HasSubstr("no such protocol"));
   EXPECT_THAT(refusal(clean_deck, {"particles.count"}), HasSubstr("key.path=value"));
 }
 

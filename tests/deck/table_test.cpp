@@ -40,7 +40,7 @@ TEST(DeckTable, EveryDialectGivesTheSameRows) {
     EXPECT_EQ(table_rows(text, {.columns = {"time", "stiffness"}}), expected) << text;
   }
   EXPECT_EQ(table_rows("1,5\n-2\n", {.columns = {"stiffness"}, .duration = 0.25}), expected);
-  EXPECT_EQ(table_rows("stiffness\n1.5\n-2\n", {.duration = 0.25}), expected);
+  EXPECT_EQ(table_rows("stiffness\n# speed\n1.5\n-2\n", {.duration = 0.25}), expected);
 }
 
 TEST(DeckTable, EvenStepsUseEveryRow) {
@@ -54,6 +54,9 @@ TEST(DeckTable, FaultsAreRefusedWithTheirRow) {
       {"time,stiffness,speed\n0,1,1\n1,,1\n", "row 3: the cell for stiffness is missing"},
       {"time,stiffness\n0,1\n1\n", "row 3: the cell for stiffness is missing"},
       {"time,stiffness\n0,1\n2,1\n\n1,1\n", "row 5: the time goes backwards"},
+      {"time,stiffness\n0,1\n#DIV/0!,2\n1,1\n", "row 3: time: '#DIV/0!' is not"},
+      {"time,stiffness\n0,1\n#N/A,2\n1,1\n", "row 3: time: '#N/A' is not"},
+      {"time,stiffness\n0,1\n####,2\n1,1\n", "row 3: time: '####' is not"},
       {"time,stiffness\n0,oops\n1,1\n2,1\n", "row 2: stiffness: 'oops' is not"},
       {"time,stiffness\n0,1\n1,NaN\n", "row 3: stiffness: 'NaN' is not finite"},
       {"time,stiffness\n0,1,5\n1,2,5\n", "row 2: there are 3 cells for 2 columns"},
@@ -71,6 +74,8 @@ TEST(DeckTable, FaultsAreRefusedWithTheirRow) {
   for (const auto& [text, message] : cases) {
     EXPECT_THAT(error_of([&, bytes = text] { table_rows(bytes); }), HasSubstr(message));
   }
+  EXPECT_THAT(error_of([] { table_rows("1.O\n2\n3\n", {.columns = {"speed"}, .duration = 1}); }),
+              HasSubstr("row 1:"));
   EXPECT_THAT(error_of([] {
                 table_rows("0,oops\n1,1\n2,1\n", {.columns = {"time", "speed"}});
               }),

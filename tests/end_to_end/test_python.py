@@ -64,9 +64,7 @@ def test_names_from_a_deck_stay_text():
     assert list(tumble.open("deck.h5")["protocols"].children) == names
     assert plot(["deck.h5", "-o", "out.svg"]) == 0
     for name in names:  # once as a title and once in the legend
-        assert (
-            Path("out.svg").read_text().count(f"<!-- {name.replace('$', chr(92) + '$')} -->") == 2
-        )
+        assert Path("out.svg").read_text().count(f"<!-- {name} -->") == 2
     harness.tumble("design", "deck.yaml", "--protocol", "=1+1", "-o", "k.csv")
     assert "=" not in Path("k.csv").read_text()
 

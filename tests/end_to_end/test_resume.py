@@ -167,12 +167,20 @@ def test_an_unwritable_path_is_found_before_the_computing(path):
     assert path in tumble("run", deck(), *years_of_work, "-o", path, "--overwrite", status=2).stderr
 
 
-def test_too_little_room_is_found_before_the_computing():
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_000, 20_000_000))
+def room_for(size):
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
+
+def test_a_write_that_fails_half_way_is_a_clear_error():
+    for size in (5_000, 30_000, 100_000):
+        refusal = tumble("steady", deck(), preexec_fn=room_for(size), status=1).stderr
+        assert "deck.h5: cannot write the result: File too large" in refusal
+        assert files() == ["deck.yaml"]
+
+
+def test_too_little_room_is_found_before_the_computing():
     large = settings(particles__count=1e14, particles__store=1e6)
-    refusal = tumble("run", deck(), *large, preexec_fn=limit, status=1).stderr
+    refusal = tumble("run", deck(), *large, preexec_fn=room_for(20_000_000), status=1).stderr
     assert "deck.h5: cannot write the result: it needs about" in refusal
     assert files() == ["deck.yaml"]
 

@@ -142,6 +142,14 @@ def test_sizes_past_the_limits_are_refused(changes, message):
     assert files() == ["deck.yaml"]
 
 
+def test_a_reversed_speed_without_diffusion_is_left_to_the_particles():
+    swing = settings(
+        initial__diffusivity=0, protocols="{p: {type: formula, duration: 4, speed: cos(5*t)}}"
+    )
+    assert "solvers: [particles]" in tumble("run", deck(), *swing, status=2).stderr
+    assert "agree" in tumble("run", deck(), *swing, "--set", "solvers=particles").stdout
+
+
 def test_faults_of_keys_and_of_designs_come_in_one_report():
     report = tumble("run", deck(), *settings(target__speed=50, time__ned=1), status=2).stderr
     assert "Did you mean 'end'?" in report

@@ -66,6 +66,17 @@ TEST(PdeSolver, ArrivesAtOtherTemperaturesAndStiffnesses) {
   }
 }
 
+TEST(PdeSolver, MeasuresTheDistanceWhateverTheOutputGrid) {
+  // Gaussians of variance 1 and 1/5 cross at x^2 = ln(5) / 4.
+  const double x = std::sqrt(std::log(5) / 4);
+  const double distance = 2 * (std::erf(x * std::sqrt(2.5)) - std::erf(x * std::sqrt(0.5)));
+  for (const double half_width : {0.1, 8.0, 1e4}) {
+    Experiment run(Protocol(reference::passive_stiffening), {0.0});
+    run.grid.half_width = half_width;
+    EXPECT_NEAR(run.pde().distance_to_target[0], distance, 2e-3) << half_width;
+  }
+}
+
 TEST(PdeSolver, ResolvesLambdaOfOneHundred) {
   const Transition transition{{1}, {1, 100, 1, 0.4}, {1, 20, 1, 0.4}};
   EXPECT_LT(expect_exact_moments(Experiment(design(transition, "polynomial", 2), {2.0}), 1e-5)

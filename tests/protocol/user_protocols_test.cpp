@@ -36,6 +36,7 @@ TEST(ProtocolFormula, IsRefusedWithTheTimeOfItsFault) {
   EXPECT_THAT(refusal({"ln(t)"}), HasSubstr("not finite at t = 0"));
   EXPECT_THAT(refusal({"", "", "1 - 0.8*t"}), HasSubstr("turns negative at t = 1.25"));
   EXPECT_THAT(refusal({"", "", "", "t - 1"}), HasSubstr("turns negative at t = 0"));
+  EXPECT_THAT(refusal({"0 < t <= 1 ? 2 : 1"}), HasSubstr("cannot be chained"));
   EXPECT_THAT(refusal({"1 + x"}), HasSubstr("cannot read the formula"));
   EXPECT_THAT(refusal({"1,5 * t"}), HasSubstr("stray comma"));
   EXPECT_THAT(refusal({"t = 1 ? 2 : 3"}), HasSubstr("write '=='"));

@@ -58,6 +58,18 @@ TEST(Validation, NoticesAWrongWork) {
   EXPECT_THAT(verdict(run, &particles, nullptr), HasSubstr("disagree on mean_work"));
 }
 
+TEST(Validation, AcceptsWorkThatStartsFromAlmostNothing) {
+  const Transition transition{{1}, {0.5, 5, 1, 0.2}, {1, 5, 1, 0.2}};
+  for (const char* stiffness :
+       {"0.75 + 0.25*tanh((t - 1)/0.05)", "0.5 + exp(-(t - 1)^2/0.01)", "0.5 + 0.5*(t/tau)^8"}) {
+    const Experiment run(design_by_formula(transition, 2, {stiffness}),
+                         spaced_values(0, 2, 21, false));
+    const ParticleResult particles = run.particles({.count = 10'000});
+    const PdeResult pde = run.pde();
+    EXPECT_EQ(verdict(run, &particles, &pde), "passed") << stiffness;
+  }
+}
+
 TEST(Validation, DoesNotCryWolf) {
   // At a false-alarm rate of 1e-2, 300 runs give over 13 alarms with a chance below 1e-5.
   const auto& change = reference::speed_changes[0];
