@@ -80,7 +80,8 @@ bool Simulation::run() {
 }
 
 bool Simulation::run_pde() {
-  const auto& [every, frames, grid] = plan_.sampling;
+  const std::vector<double>& frames = plan_.sampling.frames;
+  const Grid& grid = plan_.sampling.grid;
   const std::size_t count = plan_.protocols.size();
   const PdeTeams teams(deck_, grid, ranks_);
   const double weight = 1.0 / teams.ranks().size();  // so that a sum over ranks counts a team once

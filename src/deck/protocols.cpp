@@ -151,6 +151,7 @@ bool check_references(const ProtocolRequest& request, const std::vector<Protocol
                                    [&](const ProtocolRequest& r) { return r.name == wanted; });
     if (next == all.end() && link == &request) {
       std::vector<std::string> names;
+      names.reserve(all.size());
       for (const ProtocolRequest& other : all) names.push_back(other.name);
       deck.complain(key, fmt::format("{} is neither [min, max] nor a protocol's name. {}",
                                      in_quotes(wanted), suggestion(wanted, names)));

@@ -55,16 +55,17 @@ struct Group {
 
   /// Adds a dataset of one dimension; it is an axis if that has its own name.
   template <typename T>
-  Dimension add_list(const std::string& dataset, std::string description,
+  Dimension add_list(const std::string& dataset, const std::string& description,
                      const std::string& dimension, std::vector<T> values) {
     Dimension along{dimension, values.size()};
-    add(dataset, std::move(description), {along}, std::move(values));
+    add(dataset, description, {along}, std::move(values));
     return along;
   }
 
   template <typename T>
-  Dimension add_axis(const std::string& axis, std::string description, std::vector<T> values) {
-    return add_list(axis, std::move(description), axis, std::move(values));
+  Dimension add_axis(const std::string& axis, const std::string& description,
+                     std::vector<T> values) {
+    return add_list(axis, description, axis, std::move(values));
   }
 
   /// Null if there is none.

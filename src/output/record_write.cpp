@@ -47,6 +47,7 @@ Handle write_values(hid_t location, const Dataset& dataset) {
           return Handle(H5Dopen2(location, dataset.name.c_str(), H5P_DEFAULT));
         } else if constexpr (std::is_same_v<T, std::vector<std::string>>) {
           std::vector<const char*> texts;
+          texts.reserve(values.size());
           for (const std::string& text : values) texts.push_back(text.c_str());
           return write(hdf5::text_type(), texts.data());
         } else {

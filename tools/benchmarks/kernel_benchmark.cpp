@@ -28,7 +28,9 @@ void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
   const Protocol protocol = fig2_polynomial(tumble_rate, quartic);
   const std::array frames{duration};
   const Grid grid{200, 25};
-  const ParticleSettings settings{.count = 64 * block_size, .work = step.has_value(), .dt = step};
+  const std::uint64_t blocks = quartic > 0 ? 4 : 64;  // that trap first relaxes, in many more steps
+  const ParticleSettings settings{
+      .count = blocks * block_size, .work = step.has_value(), .dt = step};
   const Ensemble ensemble =
       make_ensemble(protocol, Envelope(protocol, duration), frames, grid, settings);
   ParticleResult result;

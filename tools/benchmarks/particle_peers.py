@@ -48,7 +48,7 @@ def with_numpy(count: int, frames: int, steps: int, with_work: bool) -> Result:
     return x, work, counts
 
 
-@numba.njit(fastmath=True)  # type: ignore[misc]
+@numba.njit(fastmath=True)
 def _numba_loop(
     rng: np.random.Generator,
     xs: Array,
@@ -85,7 +85,7 @@ def with_numba(count: int, frames: int, steps: int, with_work: bool) -> Result:
     return result
 
 
-@partial(jax.jit, static_argnames="with_work")  # type: ignore[misc]
+@partial(jax.jit, static_argnames="with_work")
 def _jax_loop(x: Any, sigma: Any, controls: Any, with_work: bool) -> Any:
     # Single precision, JAX's default. A scan has no cheap way to redraw a few waiting times, so
     # each particle gets enough for the whole run at the start: more than 12 flips are 1 in 1e9.

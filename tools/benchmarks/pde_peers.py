@@ -67,7 +67,7 @@ def with_py_pde(cells: int) -> Solve:
     x = grid.axes_coords[0]
     compiled_controls = numba.njit(controls)
 
-    @numba.njit  # type: ignore[misc]
+    @numba.njit
     def rates(p: Array, t: float) -> Array:
         k, v = compiled_controls(t)
         flips = TUMBLE_RATE / 2 * (p[0] - p[1])
@@ -76,7 +76,7 @@ def with_py_pde(cells: int) -> Solve:
         result[1] = derivative((k * x + v) * p[1]) + DIFFUSIVITY * laplace(p[1]) + flips
         return result
 
-    class RunAndTumble(pde.PDEBase):  # type: ignore[misc]
+    class RunAndTumble(pde.PDEBase):
         def evolution_rate(self, state: Any, t: float = 0) -> Any:
             result = state.copy()
             result.data = rates(state.data, t)

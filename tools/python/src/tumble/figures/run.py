@@ -12,6 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from tumble.figures import style
+from tumble.figures.data import array
 
 Protocols = list[xr.DataTree]
 Panel = Callable[[Axes, Protocols], None]
@@ -44,7 +45,7 @@ def overview(result: xr.DataTree) -> Figure:
         left, below = left.subfigures(2, 1, height_ratios=[len(protocols), 1.2])
         _work(below.subplots(), protocols)
     _densities(left, protocols)
-    _stack(right, panels, protocols, float(result["time"][-1]))
+    _stack(right, panels, protocols, float(array(result, "time")[-1]))
     routes: list[tuple[Artist, str]] = [
         (Line2D([], [], color="black", **look), _ROUTE_LABELS[route])  # type: ignore[arg-type]
         for route, look in _ROUTES.items()
@@ -59,7 +60,7 @@ def controls(result: xr.DataTree) -> Figure:
     protocols = _protocols(result)
     longest = max(protocol.attrs["duration"] for protocol in protocols)
     return _narrow(
-        protocols, _control_panels(protocols), 1.15 * longest or float(result["time"][-1])
+        protocols, _control_panels(protocols), 1.15 * longest or float(array(result, "time")[-1])
     )
 
 
@@ -67,7 +68,7 @@ def arrival(result: xr.DataTree) -> Figure:
     """The controls, and how near they bring the ensemble to its target."""
     protocols = _protocols(result)
     panels = [*_control_panels(protocols), _distance if _has(protocols, "pde") else _variance]
-    return _narrow(protocols, panels, float(result["time"][-1]))
+    return _narrow(protocols, panels, float(array(result, "time")[-1]))
 
 
 def _narrow(protocols: Protocols, panels: list[Panel], end: float) -> Figure:
@@ -104,14 +105,15 @@ def _control_panels(protocols: Protocols) -> list[Panel]:
     return [
         partial(_control, name=name)
         for name in _CONTROLS
-        if name == "stiffness" or any(np.ptp(p["controls"][name].values) > 0 for p in protocols)
+        if name == "stiffness"
+        or any(np.ptp(array(p, f"controls/{name}").values) > 0 for p in protocols)
     ]
 
 
 def _control(axes: Axes, protocols: Protocols, name: str) -> None:
     for index, protocol in enumerate(protocols):
-        time = protocol["controls/control_time"].values
-        values = protocol["controls"][name].values
+        time = array(protocol, "controls/control_time").values
+        values = array(protocol, f"controls/{name}").values
         # The initial value leads in from the left, so that a jump at t = 0 can be seen.
         axes.plot([-time[-1], *time], [values[0], *values], **style.line(index))
     axes.set_ylabel(_CONTROLS[name])
@@ -122,7 +124,7 @@ def _variance(axes: Axes, protocols: Protocols) -> None:
         for route, look in _ROUTES.items():
             if route not in protocol.children:
                 continue
-            variance = protocol[route]["variance"]
+            variance = array(protocol, f"{route}/variance")
             stride = max(1, variance.size // 25) if route == "particles" else 1
             variance = variance[index % stride :: stride]
             dashes = style.line(index) if route == "pde" else {"color": style.colour(index)}
@@ -134,7 +136,7 @@ def _variance(axes: Axes, protocols: Protocols) -> None:
 
 def _distance(axes: Axes, protocols: Protocols) -> None:
     for index, protocol in enumerate(protocols):
-        distance = protocol["pde/distance_to_target"]
+        distance = array(protocol, "pde/distance_to_target")
         axes.plot(distance["time"], np.maximum(distance, 1e-300), **style.line(index))
     axes.set(ylabel="$L^1$ distance\nto the target", yscale="log", ylim=(1e-5, 4))
     axes.grid(axis="y", linewidth=0.4, alpha=0.5)
@@ -142,7 +144,7 @@ def _distance(axes: Axes, protocols: Protocols) -> None:
 
 def _densities(figure: SubFigure, protocols: Protocols) -> None:
     route = "particles" if _has(protocols, "particles") else "pde"
-    densities = [protocol[route]["density"].sum("direction") for protocol in protocols]
+    densities = [array(protocol, f"{route}/density").sum("direction") for protocol in protocols]
     occupied = np.concatenate(
         [d.values[d.values > 1e-3 * d.values.mean()] for d in densities] + [[0]]
     )
@@ -173,8 +175,8 @@ def _work(axes: Axes, protocols: Protocols) -> None:
     for index, protocol in enumerate(protocols):
         if not _work_varies(protocol):
             continue
-        counts = protocol["particles/work_histogram"].values
-        edges = protocol["particles/work_edges"].values
+        counts = array(protocol, "particles/work_histogram").values
+        edges = array(protocol, "particles/work_edges").values
         joined = max(1, round(counts.size / np.clip(counts.sum() ** 0.35, 10, 120)))
         coarse = np.append(edges[:-1:joined], edges[-1])
         density = np.add.reduceat(counts, np.arange(0, counts.size, joined)) / np.diff(coarse)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from tumble.figures import style
+from tumble.figures.data import array
 
 Array = npt.NDArray[np.float64]
 _CURVES = ("$P_+$", "$P_-$", "$P_+ + P_-$")
@@ -23,7 +24,7 @@ def overview(result: xr.DataTree) -> Figure:
     state = result.children["steady"]
     figure = style.new_figure(4.6, 3.2)
     axes = figure.subplots()
-    _density(axes, state["x"].values, state["density"].values)
+    _density(axes, array(state, "x").values, array(state, "density").values)
     title = f"{state.attrs['phase']}: {_parameters(state.attrs['kappa'], state.attrs['lambda'])}"
     axes.set(xlabel="position $x$", ylabel="density", title=title)
     figure.legend(axes.lines, _CURVES, loc="outside upper center", ncols=3)
@@ -81,14 +82,14 @@ def _is_logarithmic(values: Array) -> bool:
 
 
 def _curvature(figure: Figure | SubFigure, diagram: xr.DataTree) -> Axes:
-    curvature = diagram["curvature"].sortby(["kappa", "lambda"])
+    curvature = array(diagram, "curvature").sortby(["kappa", "lambda"])
     kappa, lam = curvature["kappa"].values, curvature["lambda"].values
     largest = float(np.abs(curvature).max()) or 1.0
     axes: Axes = figure.subplots()
     linear = 10.0 ** math.ceil(math.log10(largest) - 4)  # it falls off as lambda cubed
     norm = SymLogNorm(linear, vmin=-largest, vmax=largest)
     mesh = axes.pcolormesh(lam, kappa, curvature, norm=norm, cmap="RdBu_r", rasterized=True)
-    boundary = diagram["boundary_kappa"].sortby("boundary_lambda")
+    boundary = array(diagram, "boundary_kappa").sortby("boundary_lambda")
     axes.plot(boundary["boundary_lambda"], boundary, color="black", linestyle=":", scaley=False)
     axes.set(xlabel=r"$\lambda = v / \sqrt{\mu k D}$", ylabel=r"$\kappa = \mu k / \gamma$")
     axes.set_title("active-like (red) above the dotted boundary")
