@@ -79,6 +79,10 @@ bool Simulation::run() {
   return true;
 }
 
+Next Simulation::agree_on_next() const {
+  return static_cast<Next>(ranks_.max(static_cast<int>(supervisor_.wish())));
+}
+
 bool Simulation::run_pde() {
   const std::vector<double>& frames = plan_.sampling.frames;
   const Grid& grid = plan_.sampling.grid;
@@ -134,7 +138,7 @@ bool Simulation::run_pde() {
     state_.timing["pde"] += sums[1];
     if (sums[0] == 0) break;
     progress_.report("PDE", sums[2] / static_cast<double>(count));
-    const auto next = static_cast<Next>(ranks_.max(static_cast<int>(supervisor_.wish())));
+    const Next next = agree_on_next();
     if (next == Next::go_on) continue;
     gather();
     supervisor_.save(next);
@@ -175,15 +179,16 @@ bool Simulation::run_particles(std::size_t protocol) {
       blocks_each = std::min(blocks_each,
                              store_buffer_bytes / (block_size * plan_.store.bytes_per_particle()));
     }
-    const auto each = std::max<std::uint64_t>(1, static_cast<std::uint64_t>(blocks_each));
-    const std::uint64_t wanted = each * static_cast<std::uint64_t>(ranks_.size());
-    const Share round{state.blocks_done, std::min(state.blocks_done + wanted, ensemble.blocks())};
+    Share left{state.blocks_done, ensemble.blocks()};
+    const Share own = ranks_.deal(left, static_cast<std::uint64_t>(std::max(blocks_each, 1.0)));
 
     const Stopwatch computing;
     KernelTimes times;
     ranks_.together([&] {
-      times = simulate_blocks(ensemble, share_of(round, ranks_.rank(), ranks_.size()),
-                              state.tallies, stored);
+      times = simulate_blocks(ensemble, own, state.tallies, stored);
+      // Each rank asks for what it can do in a round, so a slow one holds no other back.
+      blocks_each =
+          static_cast<double>(own.size()) * std::min(round_seconds_ / computing.seconds(), 16.0);
     });
     state_.timing["particles"] += computing.seconds();
     state_.timing["particles_start"] += times.start;
@@ -195,14 +200,11 @@ bool Simulation::run_particles(std::size_t protocol) {
       state_.timing["output"] += writing.seconds();
       state_.timing["output_stored"] += writing.seconds();
     }
-    state.blocks_done = round.end;
+    state.blocks_done = left.begin;
     progress_.report("particles", particles_done());
 
-    std::array agreed{computing.seconds(), static_cast<double>(supervisor_.wish())};
-    ranks_.max(agreed);
-    blocks_each = static_cast<double>(each) * std::min(round_seconds_ / agreed[0], 16.0);
-    const auto next = static_cast<Next>(agreed[1]);
-    const bool all_done = round.end == ensemble.blocks() && protocol + 1 == plan_.ensembles.size();
+    const Next next = agree_on_next();
+    const bool all_done = left.size() == 0 && protocol + 1 == plan_.ensembles.size();
     if (next == Next::go_on || all_done) continue;
     gather_particles(protocol);
     supervisor_.save(next);

@@ -29,6 +29,7 @@ class Simulation {
   bool run();
 
  private:
+  [[nodiscard]] Next agree_on_next() const;
   bool run_pde();
   bool run_particles(std::size_t protocol);
   void gather_particles(std::size_t protocol);

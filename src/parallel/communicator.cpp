@@ -57,6 +57,19 @@ std::uint64_t Communicator::sum(std::uint64_t value) const {
   return value;
 }
 
+Share Communicator::deal(Share& left, std::uint64_t wanted) const {
+  std::uint64_t through = 0;  // what this rank and those before it want
+  MPI_Scan(&wanted, &through, 1, MPI_UINT64_T, MPI_SUM, handle_);
+  const std::uint64_t total = sum(wanted);
+  const std::uint64_t dealt = std::min(total, left.size());
+  const auto place = [&](std::uint64_t count) {
+    return left.begin + static_cast<std::uint64_t>(static_cast<__uint128_t>(count) * dealt / total);
+  };
+  const Share own{place(through - wanted), place(through)};
+  left.begin += dealt;
+  return own;
+}
+
 void Communicator::sum_to_root(std::span<std::uint64_t> values) const {
   in_parts(values.size(), largest_transfer_bytes / 8, [&](std::size_t offset, int count) {
     std::uint64_t* part = &values[offset];

@@ -40,6 +40,10 @@ class Communicator {
   [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }
   [[nodiscard]] std::uint64_t sum(std::uint64_t value) const;
 
+  /// Deals items from the front of `left` out in order of rank, to each rank as many as it wants,
+  /// or in proportion if there are too few. Returns this rank's share, and shortens `left`.
+  Share deal(Share& left, std::uint64_t wanted) const;
+
   /// Leaves the sums on the root; the other ranks keep their own values.
   void sum_to_root(std::span<std::uint64_t> values) const;
 

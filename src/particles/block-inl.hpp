@@ -217,8 +217,7 @@ class Block {
       hn::ScatterIndex(hn::Add(sigma, change), d, direction.data(), index);
       hn::ScatterIndex(next, d, next_flip_.data(), index);
       const auto now = hn::Lt(next, clock);
-      hn::StoreU(hn::Compress(index, hn::RebindMask(n, now)), n, &list_[again]);
-      again += hn::CountTrue(d, now);
+      again += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[again]);
       earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
     }
     return again;

@@ -27,8 +27,8 @@ TEST(DeckTable, EveryDialectGivesTheSameRows) {
            "time\tstiffness\n0\t1,5\n0,25\t-2\n",
            "  time   stiffness\n   0  1.5e0\n 0.25   -2\n",
            "\xEF\xBB\xBF\"Time (s)\",\"STIFFNESS\"\n\"0\",\"1,5\"\n\"0,25\",\"-2\"\n",
-           "Run 7, 2024-05-01\nTime: noon\nrate,1000\n\n# a note\nstiffness, time,\n,,\n1.5, "
-           "0,\n\n-2, .25 # late\n",
+           "Run 7, 2024-05-01\nTime: noon\nrate,1000\n\ntime,stiffness\n0,1.5\n.25,-2\n",
+           "# a note\nstiffness, time,\n,,\n1.5, 0,\n\n-2, .25 # late\n",
            "sep=;\ntime;stiffness\n0;1.5\n;\n0.25;-2\n",
            "# time stiffness\n0 1.5\n0.25 -2\n",
            ",time,stiffness\n0,0,1.5\n1,0.25,-2\n",

@@ -17,6 +17,18 @@ TEST(Parallel, SharesCoverTheWholeOnce) {
   EXPECT_EQ(share_of({0, 2}, 2, 3).size(), 0U);
 }
 
+TEST(Parallel, DealingGivesEachRankWhatItWantsWhileItLasts) {
+  const Communicator ranks = Session::world();
+  const auto rank = static_cast<std::uint64_t>(ranks.rank());
+  Share left{100, 118};
+  for (const auto& starts : {std::array{100U, 102U, 106U, 112U}, {112U, 113U, 115U, 118U}}) {
+    const Share own = ranks.deal(left, 2 * (rank + 1));
+    EXPECT_EQ(own.begin, starts[rank]);
+    EXPECT_EQ(own.end, starts[rank + 1]);
+    EXPECT_EQ(left.begin, starts[3]);
+  }
+}
+
 TEST(Parallel, LongTransfersAreCutIntoParts) {
   std::size_t total = 0;
   in_parts(5'000'000'000, largest_transfer_bytes, [&](std::size_t offset, int count) {

@@ -35,6 +35,11 @@ int MPI_Reduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op o
   return PMPI_Reduce(in, out, count, type, op, root, ranks);
 }
 
+int MPI_Scan(const void* in, void* out, int count, MPI_Datatype type, MPI_Op op, MPI_Comm ranks) {
+  note("Scan", count, type, ranks);
+  return PMPI_Scan(in, out, count, type, op, ranks);
+}
+
 int MPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm ranks) {
   note("Bcast", count, type, ranks);
   return PMPI_Bcast(data, count, type, root, ranks);
