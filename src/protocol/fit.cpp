@@ -54,6 +54,21 @@ bool try_fit(const ControlFunction& controls, double begin, double end, const Fi
   return std::all_of(from(begin + margin), from(end - margin), meets);
 }
 
+/// The latest end between `good` and `bad` with which a piece fits, by bisection, and its series.
+double longest_fit(const ControlFunction& controls, double begin, double good, double bad,
+                   const FitOptions& options, Series& series) {
+  for (Series trial; bad - good > 1e-15 * bad;) {
+    const double middle = (good + bad) / 2;
+    if (try_fit(controls, begin, middle, options, trial)) {
+      good = middle;
+      series = trial;
+    } else {
+      bad = middle;
+    }
+  }
+  return good;
+}
+
 }  // namespace
 
 void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
@@ -74,15 +89,15 @@ void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
     if (end - begin <= sliver || !try_fit(controls, begin, end, options, series)) {
       good = std::min(begin + sliver, end);
       series = {controls((begin + good) / 2)};
-      Series trial;
-      for (double bad = end; bad - good > 1e-15 * bad;) {
-        const double middle = (good + bad) / 2;
-        if (try_fit(controls, begin, middle, options, trial)) {
-          good = middle;
-          series = trial;
-        } else {
-          bad = middle;
-        }
+      // The probes are many, so they join the search only if its outcome fails them.
+      const double unprobed =
+          longest_fit(controls, begin, good, end, {options.tolerance, options.floor, {}}, series);
+      if (Series checked; unprobed == good || options.probes.empty() ||
+                          try_fit(controls, begin, unprobed, options, checked)) {
+        good = unprobed;
+      } else {
+        series = {controls((begin + good) / 2)};
+        good = longest_fit(controls, begin, good, unprobed, options, series);
       }
       if (good - begin < 100 * sliver) ++slivers;
       // A jump at a time that the user typed should fall on exactly that time.

@@ -148,7 +148,8 @@ def _densities(figure: SubFigure, protocols: Protocols) -> None:
     occupied = np.concatenate(
         [d.values[d.values > 1e-3 * d.values.mean()] for d in densities] + [[0]]
     )
-    norm = PowerNorm(0.7, vmin=0, vmax=np.quantile(occupied, 0.998) or 1)
+    brightest = min(np.quantile(occupied, 0.998), 2.5 * np.quantile(occupied, 0.9))  # not an edge
+    norm = PowerNorm(0.7, vmin=0, vmax=brightest or 1)
     peak = np.max([density.max("time") for density in densities], axis=0)
     x = densities[0]["x"].values
     reach = 1.08 * np.abs(x[peak >= 1e-3 * np.median(occupied)]).max(initial=abs(x[1] - x[0]))
