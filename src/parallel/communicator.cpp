@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <chrono>
+#include <numeric>
 #include <stdexcept>
 #include <thread>
+#include <vector>
 
 #include "model/error.hpp"
 
@@ -37,18 +39,13 @@ int Communicator::size() const {
   return size;
 }
 
-void Communicator::max(std::span<double> values) const {
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX,
-                handle_);
-}
-
 void Communicator::sum(std::span<double> values) const {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
                 handle_);
 }
 
 double Communicator::max(double value) const {
-  max(std::span(&value, 1));
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle_);
   return value;
 }
 
@@ -58,9 +55,12 @@ std::uint64_t Communicator::sum(std::uint64_t value) const {
 }
 
 Share Communicator::deal(Share& left, std::uint64_t wanted) const {
-  std::uint64_t through = 0;  // what this rank and those before it want
-  MPI_Scan(&wanted, &through, 1, MPI_UINT64_T, MPI_SUM, handle_);
-  const std::uint64_t total = sum(wanted);
+  // Not MPI_Scan, which some libraries pass along the ranks one by one.
+  std::vector<std::uint64_t> wishes(static_cast<std::size_t>(size()));
+  MPI_Allgather(&wanted, 1, MPI_UINT64_T, wishes.data(), 1, MPI_UINT64_T, handle_);
+  std::partial_sum(wishes.begin(), wishes.end(), wishes.begin());
+  const std::uint64_t through = wishes[static_cast<std::size_t>(rank())];
+  const std::uint64_t total = wishes.back();
   const std::uint64_t dealt = std::min(total, left.size());
   const auto place = [&](std::uint64_t count) {
     return left.begin + static_cast<std::uint64_t>(static_cast<__uint128_t>(count) * dealt / total);

@@ -34,7 +34,6 @@ class Communicator {
   [[nodiscard]] int size() const;
   [[nodiscard]] bool is_root() const { return rank() == 0; }
 
-  void max(std::span<double> values) const;
   void sum(std::span<double> values) const;
   [[nodiscard]] double max(double value) const;
   [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }

@@ -35,9 +35,10 @@ int MPI_Reduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op o
   return PMPI_Reduce(in, out, count, type, op, root, ranks);
 }
 
-int MPI_Scan(const void* in, void* out, int count, MPI_Datatype type, MPI_Op op, MPI_Comm ranks) {
-  note("Scan", count, type, ranks);
-  return PMPI_Scan(in, out, count, type, op, ranks);
+int MPI_Allgather(const void* in, int count, MPI_Datatype type, void* out, int out_count,
+                  MPI_Datatype out_type, MPI_Comm ranks) {
+  note("Allgather", count, type, ranks);
+  return PMPI_Allgather(in, count, type, out, out_count, out_type, ranks);
 }
 
 int MPI_Bcast(void* data, int count, MPI_Datatype type, int root, MPI_Comm ranks) {
