@@ -65,10 +65,12 @@ def test_a_signal_stops_the_run_and_any_ranks_resume_it(unbroken, number, ranks)
 
 
 def test_jobs_that_run_out_of_time_finish_the_work_between_them(unbroken):
-    job = ("run", deck(LONG), "--resume", "--walltime", "00:00:00.75")
-    for _ in range(300):
-        if (status := tumble(*job, status=None).returncode) != 75:
+    job = ("run", deck(LONG), "--resume")
+    for tenths in range(1, 300):  # each is given more time, so that a slow machine finishes too
+        status = tumble(*job, "--walltime", f"00:00:{tenths / 10}", status=None).returncode
+        if status != 75:
             break
+    assert tenths > 1
     assert status == 0
     assert_identical(unbroken, "deck.h5")
     # A stop may fall within the PDE, whose steps then differ, so it agrees to its own accuracy.
