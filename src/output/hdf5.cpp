@@ -1,5 +1,6 @@
 #include "output/hdf5.hpp"
 
+#include <cstdlib>
 #include <stdexcept>
 #include <string_view>
 
@@ -22,6 +23,9 @@ void throw_last_error() {
 }
 
 void start() {
+  // We write only to files of our own, and many cluster file systems have no locks. Unlike
+  // H5Pset_file_locking, the variable works in every version.
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
   H5dont_atexit();
   checked(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
 }
@@ -29,10 +33,6 @@ void start() {
 Handle file_access() {
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
-  // We write only to files of our own, and many cluster file systems have no locks.
-  checked(H5Pset_file_locking(access, false, true));
-#endif
   return access;
 }
 

@@ -29,7 +29,7 @@ PetscErrorCode defer_exception(std::exception_ptr exception) {
 }
 
 void check(PetscErrorCode code) {
-  if (code == 0) return;
+  if (code == petsc_success) return;
   if (deferred) std::rethrow_exception(std::exchange(deferred, nullptr));
   const std::string message = "PETSc: " + std::exchange(last_message, "an unknown error");
   if (code == PETSC_ERR_ARG_UNKNOWN_TYPE) {

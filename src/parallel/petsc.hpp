@@ -8,6 +8,9 @@
 
 namespace tumble {
 
+/// PETSC_SUCCESS, which 3.18 lacks. With strict error codes, 0 is not of the right type.
+inline constexpr PetscErrorCode petsc_success{};
+
 /// Throws with PETSc's own message if a call failed.
 void check(PetscErrorCode code);
 
@@ -25,7 +28,7 @@ template <typename Body>
 PetscErrorCode petsc_callback(const Body& body) noexcept {
   try {
     body();
-    return 0;
+    return petsc_success;
   } catch (...) {
     return defer_exception(std::current_exception());
   }
@@ -35,7 +38,7 @@ template <typename Object, PetscErrorCode (*Destroy)(Object*)>
 class PetscOwner {
  public:
   PetscOwner() = default;
-  ~PetscOwner() { Destroy(&object_); }
+  ~PetscOwner() { static_cast<void>(Destroy(&object_)); }
   PetscOwner(const PetscOwner&) = delete;
   PetscOwner& operator=(const PetscOwner&) = delete;
 
@@ -64,9 +67,9 @@ class Entries {
   }
   ~Entries() {
     if constexpr (std::is_const_v<Value>) {
-      VecRestoreArrayRead(vector_, &data_);
+      static_cast<void>(VecRestoreArrayRead(vector_, &data_));
     } else {
-      VecRestoreArray(vector_, &data_);
+      static_cast<void>(VecRestoreArray(vector_, &data_));
     }
   }
   Entries(const Entries&) = delete;

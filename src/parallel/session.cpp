@@ -56,15 +56,15 @@ Session::Session(std::vector<std::string> petsc_options) : arguments_(std::move(
   argument_pointers_.push_back(nullptr);
   int count = static_cast<int>(arguments_.size());
   char** values = argument_pointers_.data();
-  PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr);  // a SIGTERM is ours to answer
-  if (PetscInitialize(&count, &values, nullptr, nullptr) != 0) {
+  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));  // SIGTERM is ours to answer
+  if (PetscInitialize(&count, &values, nullptr, nullptr) != petsc_success) {
     MPI_Abort(MPI_COMM_WORLD, 2);  // PETSc has said what is wrong with its options
   }
   quieten_petsc_errors();
 }
 
 Session::~Session() {
-  PetscFinalize();
+  static_cast<void>(PetscFinalize());
   MPI_Comm_free(&failures_);
   MPI_Finalize();
 }

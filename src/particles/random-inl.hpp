@@ -51,13 +51,11 @@ class Philox {
                        std::uint64_t* HWY_RESTRICT second) const {
     const Words d;
     Word index = hn::Iota(d, from);
+    const Word high = hn::Set(d, from >> 32);
     for (std::size_t i = 0; i < count;) {
-      std::array<Counter, 4> counters;
-      HWY_UNROLL(4)
-      for (Counter& counter : counters) {
-        counter = counter_of(index, hn::Set(d, from >> 32));
-        index = hn::Add(index, hn::Set(d, hn::Lanes(d)));
-      }
+      // No array of vectors may be default-constructed: on NEON, GCC cannot inline that.
+      std::array<Counter, 4> counters{next_counter(index, high), next_counter(index, high),
+                                      next_counter(index, high), next_counter(index, high)};
       HWY_UNROLL(10)
       for (const Key& key : keys_) {
         HWY_UNROLL(4)
@@ -80,6 +78,12 @@ class Philox {
 
   [[nodiscard]] HWY_INLINE Counter counter_of(Word low, Word high) const {
     return {low, high, hn::Set(Words(), upper_counter_[0]), hn::Set(Words(), upper_counter_[1])};
+  }
+
+  [[nodiscard]] HWY_INLINE Counter next_counter(Word& low, Word high) const {
+    const Counter counter = counter_of(low, high);
+    low = hn::Add(low, hn::Set(Words(), hn::Lanes(Words())));
+    return counter;
   }
 
   static HWY_INLINE void mix(const Key& key, Counter& c) {

@@ -4,6 +4,24 @@
 
 namespace tumble {
 
+void BandMatrix::scale_and_shift(double factor, double shift) {
+  if (factored_) unfactor();
+  for (std::size_t i = 0; i < size(); ++i) {
+    for (double& entry : row(i)) entry *= factor;
+    row(i)[half_width] += shift;
+  }
+}
+
+void BandMatrix::multiply(std::span<const double> x, std::span<double> y) {
+  if (factored_) unfactor();
+  for (std::size_t i = 0; i < size(); ++i) {
+    y[i] = 0;
+    for (std::size_t j = i - std::min(i, half_width); j <= i + half_width && j < size(); ++j) {
+      y[i] += rows_[i][j + half_width - i] * x[j];
+    }
+  }
+}
+
 void BandMatrix::factor() {
   constexpr std::size_t w = half_width;
   for (std::size_t i = 0; i < size(); ++i) {
@@ -17,6 +35,19 @@ void BandMatrix::factor() {
     }
   }
   factored_ = true;
+}
+
+void BandMatrix::unfactor() {
+  constexpr std::size_t w = half_width;
+  for (std::size_t i = size(); i-- > 0;) {
+    for (std::size_t below = 1; below <= w; ++below) {
+      double* row = &rows_[i + below][w - below];
+      for (std::size_t j = 0; j < w; ++j) row[1 + j] += row[0] * rows_[i][w + 1 + j];
+    }
+    rows_[i][w] = 1 / rows_[i][w];
+    for (std::size_t j = 0; j < w; ++j) rows_[i][w + 1 + j] *= rows_[i][w];
+  }
+  factored_ = false;
 }
 
 void BandMatrix::solve(std::span<const double> b, std::span<double> x) {

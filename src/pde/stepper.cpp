@@ -8,6 +8,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "pde/band_shell.hpp"
+
 namespace tumble {
 namespace {
 
@@ -61,7 +63,13 @@ Stepper::Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model
     check(TSGetAdapt(ts_, &adapt));
     check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
   }
+  // The option for the first step has had two names, so see what PETSc makes of it.
+  constexpr PetscReal not_chosen = PETSC_MAX_REAL;
+  PetscReal step = 0;
+  check(TSSetTimeStep(ts_, not_chosen));
   check(TSSetFromOptions(ts_));
+  check(TSGetTimeStep(ts_, &step));
+  if (step != not_chosen) chosen_step_ = step;
   connect_equations();
 }
 
@@ -99,7 +107,7 @@ void Stepper::configure_solvers(bool prefer_explicit) {
   check(SNESSetTolerances(newton, 1e-50, 1e-8, 1e-13, 15, -1));
   check(SNESSetForceIteration(newton, PETSC_TRUE));
   check(SNESGetLineSearch(newton, &search));
-  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHNONE));
   check(SNESGetKSP(newton, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
   if (assembled_) {
@@ -110,17 +118,7 @@ void Stepper::configure_solvers(bool prefer_explicit) {
     return;
   }
   check(KSPSetType(krylov, KSPPREONLY));
-  check(PCSetType(preconditioner, PCSHELL));
-  check(PCShellSetName(preconditioner, "banded LU"));
-  check(PCShellSetContext(preconditioner, this));
-  check(PCShellSetApply(preconditioner, [](PC shell, Vec b, Vec x) {
-    return petsc_callback([&] {
-      void* context = nullptr;
-      check(PCShellGetContext(shell, &context));
-      stepper_of(context).band_.solve(Entries<const double>(b).values(),
-                                      Entries<double>(x).values());
-    });
-  }));
+  precondition_by_band(preconditioner, band_);
 }
 
 void Stepper::connect_equations() {
@@ -159,15 +157,18 @@ void Stepper::connect_equations() {
       check(MatAssemblyEnd(operation, MAT_FINAL_ASSEMBLY));
     });
   };
-  const auto rows = static_cast<PetscInt>(band_.size());
-  check(assembled_
-            ? DMCreateMatrix(grid_, matrix_.receive())
-            : MatCreateShell(ranks_.handle(), rows, rows, rows, rows, nullptr, matrix_.receive()));
+  if (assembled_) {
+    check(DMCreateMatrix(grid_, matrix_.receive()));
+  } else {
+    create_band_shell(ranks_.handle(), band_, matrix_.receive());
+  }
   check(TSSetIFunction(ts_, nullptr, residual, this));
   check(TSSetIJacobian(ts_, matrix_, matrix_, jacobian, this));
 }
 
 void Stepper::prepare(double t, Vec state) {
+  // For the first slope after a restart, PETSc 3.21 passes the time of its last stage, or 0.
+  t = std::max(t, time_);
   if (prepared_time_ != t) fluxes_.set_instant(schedule_(t));
   prepared_time_ = t;
   check(DMGlobalToLocal(grid_, state, INSERT_VALUES, ghosted_));
@@ -213,10 +214,7 @@ void Stepper::reset(double time, std::span<const double> state, double next_step
   const Entries<double> entries(state_);
   std::copy_n(&state[2 * own_.begin], entries.values().size(), entries.values().begin());
   time_ = time;
-  next_step_ = next_step;
-  if (has_petsc_option("-ts_dt")) {
-    check(PetscOptionsGetReal(nullptr, nullptr, "-ts_dt", &next_step_, nullptr));
-  }
+  next_step_ = chosen_step_.value_or(next_step);
 }
 
 void Stepper::follow(Schedule schedule) {
@@ -225,12 +223,13 @@ void Stepper::follow(Schedule schedule) {
   check(TSRestartStep(ts_));
 }
 
-void Stepper::step_towards(double stop) {
+void Stepper::step_towards(double stop, double longest) {
   const double remaining = stop - time_;
   if (remaining < 1e-14 * stop) {  // the gap between two times that differ by rounding
     time_ = stop;
     return;
   }
+  next_step_ = std::min(next_step_, longest);
   const double step = remaining / std::max(1.0, std::ceil(remaining / next_step_ - 0.05));
   PetscInt steps = 0;
   PetscInt most_steps = 0;

@@ -4,6 +4,7 @@
 #include <petscdmda.h>
 #include <petscts.h>
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <span>
@@ -33,8 +34,8 @@ class Stepper {
   /// Follows `schedule` from now on. It must be smooth for as long as it is in use.
   void follow(Schedule schedule);
 
-  /// Takes one accepted step, which ends at `stop` or before it.
-  void step_towards(double stop);
+  /// Takes one accepted step, which ends at `stop` or before it, and is at most about `longest`.
+  void step_towards(double stop, double longest = HUGE_VAL);
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] double next_step() const { return next_step_; }
@@ -70,7 +71,8 @@ class Stepper {
   std::optional<double> prepared_time_;
   double time_ = 0;
   double next_step_ = 0;
-  int crawling_steps_ = 0;  ///< in a row
+  std::optional<double> chosen_step_;  ///< the first one, by an option
+  int crawling_steps_ = 0;             ///< in a row
 
   PetscOwner<DM, DMDestroy> grid_;
   OwnedVec state_;

@@ -6,7 +6,8 @@ target_include_directories(tumble_options INTERFACE ${PROJECT_SOURCE_DIR}/src)
 # GCC 12's -Wrestrict misfires inside std::string (GCC bug 105329).
 target_compile_options(
   tumble_options INTERFACE -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow
-                           -Wno-missing-field-initializers -Wno-restrict $<$<BOOL:${TUMBLE_WERROR}>:-Werror>)
+                           -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+                           $<$<BOOL:${TUMBLE_WERROR}>:-Werror>)
 target_link_libraries(tumble_options INTERFACE fmt::fmt)
 if(TUMBLE_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)

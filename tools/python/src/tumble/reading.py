@@ -1,6 +1,8 @@
 """From a result file to a tree of labelled arrays."""
 
+import contextlib
 import os
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -30,11 +32,13 @@ def open(path: str | os.PathLike[str], *, stored: bool = True) -> xr.DataTree:
     name = os.fspath(path)
     if not os.path.isfile(name):
         raise FileNotFoundError(f"{name}: there is no such file.")
-    try:
-        file = h5py.File(name, "r", locking="best-effort")
-    except OSError as error:
-        raise ResultError(f"{name}: this is not a readable HDF5 file ({error}).") from error
-    with file:
+    with contextlib.ExitStack() as opened:
+        # Through a plain file object, HDF5 asks for no lock, which many cluster file systems would
+        # refuse. None is needed: a result never changes once it has its name.
+        try:
+            file = opened.enter_context(h5py.File(opened.enter_context(Path(name).open("rb"))))
+        except OSError as error:
+            raise ResultError(f"{name}: this is not a readable HDF5 file ({error}).") from error
         _check_header(name, file)
         groups: dict[str, xr.Dataset] = {}
         _read_group(file, "", groups, stored)

@@ -1,0 +1,72 @@
+#include "pde/band_shell.hpp"
+
+#include "parallel/petsc.hpp"
+
+namespace tumble {
+namespace {
+
+BandMatrix& band_of(Mat matrix) {
+  void* context = nullptr;
+  check(MatShellGetContext(matrix, &context));
+  return *static_cast<BandMatrix*>(context);
+}
+
+PetscErrorCode multiply_band(Mat matrix, Vec x, Vec y) {
+  return petsc_callback([&] {
+    band_of(matrix).multiply(Entries<const double>(x).values(), Entries<double>(y).values());
+  });
+}
+
+PetscErrorCode scale_band(Mat matrix, PetscScalar factor) {
+  return petsc_callback([&] { band_of(matrix).scale_and_shift(factor, 0); });
+}
+
+PetscErrorCode shift_band(Mat matrix, PetscScalar shift) {
+  return petsc_callback([&] { band_of(matrix).scale_and_shift(1, shift); });
+}
+
+PetscErrorCode zero_band(Mat matrix) { return scale_band(matrix, 0); }
+
+PetscErrorCode solve_band(PC preconditioner, Vec b, Vec x) {
+  return petsc_callback([&] {
+    void* band = nullptr;
+    check(PCShellGetContext(preconditioner, &band));
+    static_cast<BandMatrix*>(band)->solve(Entries<const double>(b).values(),
+                                          Entries<double>(x).values());
+  });
+}
+
+/// PETSc takes every operation as one type of function, and which type depends on its version.
+template <typename AnyFunction>
+void set_operation(PetscErrorCode (*set)(Mat, MatOperation, AnyFunction*), Mat matrix,
+                   MatOperation operation, void (*function)()) {
+  check(set(matrix, operation, reinterpret_cast<AnyFunction*>(function)));
+}
+
+}  // namespace
+
+void create_band_shell(MPI_Comm rank, BandMatrix& band, Mat* matrix) {
+  const auto rows = static_cast<PetscInt>(band.size());
+  check(MatCreateShell(rank, rows, rows, rows, rows, &band, matrix));
+  // By default a shell keeps scalings and shifts to itself, and applies them only to products.
+  check(MatShellSetManageScalingShifts(*matrix));
+  const auto provide = [&](MatOperation operation, auto* function) {
+    set_operation(MatShellSetOperation, *matrix, operation, reinterpret_cast<void (*)()>(function));
+  };
+  provide(MATOP_MULT, multiply_band);
+  provide(MATOP_SCALE, scale_band);
+  provide(MATOP_SHIFT, shift_band);
+  provide(MATOP_ZERO_ENTRIES, zero_band);
+  for (const MatOperation withheld : {MATOP_ZERO_ROWS, MATOP_ZERO_ROWS_COLUMNS}) {
+    set_operation(MatShellSetOperation, *matrix, withheld, nullptr);
+  }
+}
+
+void precondition_by_band(PC preconditioner, BandMatrix& band) {
+  check(PCSetType(preconditioner, PCSHELL));
+  check(PCShellSetName(preconditioner, "banded LU"));
+  check(PCShellSetContext(preconditioner, &band));
+  check(PCShellSetApply(preconditioner, solve_band));
+}
+
+}  // namespace tumble
