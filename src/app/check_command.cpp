@@ -24,9 +24,9 @@ Cost cost_of(Deck& deck, const Communicator& ranks) {
                         plan.sampling.grid.cells)};
   for (std::size_t i = 0; i < plan.ensembles.size(); ++i) {
     const StepPlan& steps = plan.ensembles[i].plan;
-    cost.particle_steps += steps.total_steps() * static_cast<double>(deck.particles.count);
+    cost.particle_steps += steps.total_steps * static_cast<double>(deck.particles.count);
     cost.details += fmt::format("#   {}: {:.0f} steps and about {:.3g} flips for each particle\n",
-                                deck.protocols[i].name, steps.total_steps(), steps.total_flips());
+                                deck.protocols[i].name, steps.total_steps, steps.total_flips);
   }
   for (const std::string& warning : plan.warnings) cost.details += "#   warning: " + warning + "\n";
   return cost;
@@ -58,7 +58,7 @@ Cost cost_of_sweep(const Deck& deck, const FileReader& read, const Communicator&
 
 Status check_command(const Options& options, const Communicator& ranks) {
   const FileReader read = shared_reader(ranks);
-  Deck deck = load_deck(options.deck, options.overrides, Needs::steady_state, read);
+  Deck deck = read_deck(options, Needs::steady_state, read, ranks);
   std::string report = "# The deck has no protocols, so it is for 'tumble steady' alone.\n";
   if (deck.sweep) check_sizes(deck);
   if (deck.sweep || deck.protocols.empty()) deck.problems.raise();

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <utility>
 
 #include "app/commands.hpp"
 #include "app/stopping.hpp"
@@ -39,7 +40,9 @@ class Parser {
     add_output(run, "The result file (default: output.file, or the deck's name with .h5)");
     run->add_flag("--resume", options.resume, "Go on from the checkpoint, if there is one");
     add_text(run, "--walltime", "HH:MM:SS", "Stop with a checkpoint before this much time is up",
-             [&options](const std::string& text) { options.walltime = parse_walltime(text); });
+             [&options](const std::string& text) { options.stop.walltime = parse_walltime(text); });
+    add_text(run, "--stop-file", "FILE", "Stop with a checkpoint when this file appears",
+             [&options](const std::string& text) { options.stop.file = text; });
     run->footer("Whatever follows '--' goes to PETSc, as in: -- -ts_type bdf -ts_monitor");
 
     add("check", "Print the deck with every default filled in, and its cost", check_command);
@@ -66,6 +69,7 @@ class Parser {
       throw InputError(fmt::format("tumble: {} is not a command. {}", in_quotes(arguments[0]),
                                    suggestion(arguments[0], names_)));
     }
+    refuse_misspelt_flags(arguments);
     std::reverse(arguments.begin(), arguments.end());  // as CLI11 wants them
     try {
       app_.parse(arguments);
@@ -85,6 +89,46 @@ class Parser {
   }
 
  private:
+  static std::vector<std::string> long_flags(const CLI::App& command) {
+    std::vector<std::string> flags;
+    for (const CLI::Option* option : command.get_options()) {
+      for (const std::string& name : option->get_lnames()) flags.push_back("--" + name);
+    }
+    return flags;
+  }
+
+  /// Before the parser, which would complain of something else first, or read -overwrite as -o.
+  void refuse_misspelt_flags(const std::vector<std::string>& arguments) const {
+    const CLI::App* command = &app_;
+    bool is_value = false;
+    for (const std::string& argument : arguments) {
+      if (std::exchange(is_value, false)) continue;
+      if (command == &app_ && std::count(names_.begin(), names_.end(), argument) > 0) {
+        command = app_.get_subcommand(argument);
+      }
+      if (argument.size() < 2 || argument[0] != '-') continue;
+      const std::string flag = argument.substr(0, argument.find('='));
+      const CLI::Option* option = command->get_option_no_throw(flag);
+      const std::vector<std::string> flags = long_flags(*command);
+      if (option != nullptr) {
+        is_value = flag == argument && option->get_items_expected_max() > 0;
+      } else if (command->get_option_no_throw(flag.substr(0, 2)) == nullptr ||
+                 std::count(flags.begin(), flags.end(), "-" + flag) > 0) {
+        throw InputError(fmt::format("tumble: {} is not an option here. {}", in_quotes(flag),
+                                     advice_on(flag, flags)));
+      }
+    }
+  }
+
+  [[nodiscard]] std::string advice_on(const std::string& flag,
+                                      const std::vector<std::string>& flags) const {
+    for (const std::string& name : names_) {
+      if (app_.get_subcommand(name)->get_option_no_throw(flag) == nullptr) continue;
+      return fmt::format("It belongs after 'tumble {}'.", name);
+    }
+    return suggestion(flag, flags) + " Options for PETSc go after '--'.";
+  }
+
   CLI::App* add(const char* name, const char* description, Command command) {
     Options& options = invocation_.options;
     names_.emplace_back(name);

@@ -1,5 +1,7 @@
 #include "app/commands.hpp"
 
+#include <fmt/format.h>
+
 #include <map>
 #include <memory>
 
@@ -17,6 +19,14 @@ FileReader shared_reader(const Communicator& ranks) {
     }
     return known->at(path);
   };
+}
+
+Deck read_deck(const Options& options, Needs needs, const FileReader& read,
+               const Communicator& ranks) {
+  Deck deck = load_deck(options.deck, options.overrides, needs, read);
+  if (!ranks.is_root()) return deck;
+  for (const std::string& notice : deck.notices) fmt::print(stderr, "{}\n", notice);
+  return deck;
 }
 
 std::filesystem::path choose_output(Deck& deck, const Options& options) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "app/stopping.hpp"
 #include "deck/deck.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
@@ -21,7 +22,7 @@ struct Options {
   bool overwrite = false;
   bool resume = false;
   bool quiet = false;
-  std::optional<double> walltime;  ///< in seconds
+  StopConditions stop;
   std::string protocol;
   std::optional<double> every;
 };
@@ -33,6 +34,10 @@ Status steady_command(const Options& options, const Communicator& ranks);
 
 /// The root reads each file once and shares it. Later requests for it involve no other rank.
 FileReader shared_reader(const Communicator& ranks);
+
+/// Loads the deck of the options, and tells the user how it was read.
+Deck read_deck(const Options& options, Needs needs, const FileReader& read,
+               const Communicator& ranks);
 
 /// The result's path, from -o or else the deck, whose settings then name it.
 std::filesystem::path choose_output(Deck& deck, const Options& options);

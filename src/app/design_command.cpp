@@ -67,6 +67,13 @@ void write_csv(Draft& draft, const Protocol& protocol, std::optional<double> eve
     throw InputError(fmt::format("--every: {} gives more than the limit of {} rows. Raise it.",
                                  *every, limits::table_rows));
   }
+  if (const double accuracy = every ? 0 : plan_sampling(protocol).accuracy;
+      accuracy > usual_accuracy) {
+    fmt::print(stderr,
+               "warning: the rows are limited to about {:g}, so lines between them follow the "
+               "controls only to {:.1g} of their size. Choose the spacing with --every.\n",
+               most_curve_rows, accuracy);
+  }
   draft.keep(false);
   draft.writing([&] {
     draft.file().resize(0);
@@ -78,7 +85,7 @@ void write_csv(Draft& draft, const Protocol& protocol, std::optional<double> eve
 }  // namespace
 
 Status design_command(const Options& options, const Communicator& ranks) {
-  Deck deck = load_deck(options.deck, options.overrides, Needs::protocols, shared_reader(ranks));
+  Deck deck = read_deck(options, Needs::protocols, shared_reader(ranks), ranks);
   const std::string only = deck.problems.count() == 0 ? chosen_protocol(deck, options) : "";
   std::optional<Draft> draft;
   if (!options.output.empty() && deck.problems.count() == 0) {

@@ -15,7 +15,7 @@ class Designer {
       : deck_(deck),
         designs_(designs),
         hooks_(hooks),
-        context_{deck.transition, ranks, arrival_distance, hooks.between_parts} {}
+        context_{deck.transition, ranks, arrival_distance} {}
 
   /// Says whether the protocol has a design now. The deck has no circle of references.
   bool design(const std::string& name, bool also_costly) {
@@ -29,9 +29,12 @@ class Designer {
     const bool costly = protocol_kind(request.type).costly;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;
     if (costly && hooks_.before_costly) hooks_.before_costly(name);
-    blaming_protocol(deck_, name,
-                     [&] { designs_.emplace(name, design_protocol(request, context_)); });
-    if (!designs_.contains(name)) return false;
+    std::optional<Protocol> protocol;
+    context_.ranks.interruptible([&] {
+      blaming_protocol(deck_, name, [&] { protocol = design_protocol(request, context_); });
+    });
+    if (!protocol) return false;
+    designs_.emplace(name, std::move(*protocol));
     if (costly && hooks_.after_costly) hooks_.after_costly();
     return true;
   }

@@ -14,14 +14,13 @@ namespace tumble {
 using Designs = std::map<std::string, Protocol>;
 
 struct DesignHooks {
-  std::function<void()> between_parts;                    ///< see DesignContext
   std::function<void(const std::string&)> before_costly;  ///< with the protocol's name
   std::function<void()> after_costly;
 };
 
 /// Adds the protocols that `designs` lacks, or only the one named. Throws InputError with all of
 /// the deck's problems, those of the designs included. A costly design starts only if there are
-/// none.
+/// none. If it is Interrupted, it is so on all ranks.
 void design_protocols(Deck& deck, const Communicator& ranks, Designs& designs,
                       const DesignHooks& hooks = {}, const std::string& only = {});
 

@@ -8,6 +8,7 @@
 #include "deck/limits.hpp"
 #include "model/numerics.hpp"
 #include "pde/resolution.hpp"
+#include "protocol/sampling.hpp"
 
 namespace tumble {
 namespace {
@@ -94,7 +95,7 @@ double file_bytes(const Deck& deck, const Plan& plan) {
       (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
   double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
   for (const PlannedProtocol& planned : plan.protocols) {
-    const double control_rows = 3000 + 2 * static_cast<double>(planned.protocol.pieces());
+    const double control_rows = plan_sampling(planned.protocol).rows;
     bytes += frames * (16 * cells * densities + 400) + stored + 40 * control_rows + 60'000;
   }
   return bytes;

@@ -40,6 +40,11 @@ void Progress::say(const std::string& text) {
   if (shown_) fmt::print(stderr, "{}\n", text);
 }
 
+void Progress::warn(const std::string& text) {
+  clear();
+  fmt::print(stderr, "warning: {}\n", text);
+}
+
 void Progress::clear() {
   if (line_open_) std::fputs("\r\033[K", stderr);
   line_open_ = false;

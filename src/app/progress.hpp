@@ -20,6 +20,9 @@ class Progress {
 
   /// A line of its own.
   void say(const std::string& text);
+
+  /// The same, but also if no progress is shown.
+  void warn(const std::string& text);
   void clear();
 
  private:

@@ -49,7 +49,8 @@ void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const
 
   const std::vector<double> distances = distances_to_target(routes, deck.transition, sampling.grid);
   if (distances.empty() || !ended) return;
-  const auto end = std::lower_bound(frames.begin(), frames.end(), protocol.duration());
+  // A checkpoint's frames may be those of another version, whose design differs by rounding.
+  const auto end = std::lower_bound(frames.begin(), frames.end(), protocol.duration() * (1 - 1e-9));
   attributes["distance_at_end"] = distances[static_cast<std::size_t>(end - frames.begin())];
   std::size_t settled = distances.size();
   while (settled > 0 && distances[settled - 1] <= deck.time.settle_distance) --settled;

@@ -1,6 +1,7 @@
 #include "app/resuming.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <utility>

@@ -7,6 +7,7 @@
 #include "app/results.hpp"
 #include "app/resuming.hpp"
 #include "app/simulation.hpp"
+#include "model/interruption.hpp"
 #include "output/checkpoint.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
@@ -17,35 +18,51 @@ namespace {
 class Run {
  public:
   Run(Deck& deck, Claim& claim, const Options& options, const Communicator& ranks)
-      : deck_(deck),
-        claim_(claim),
-        options_(options),
-        ranks_(ranks),
-        progress_(ranks.is_root() && !options.quiet) {}
+      : deck_(deck), claim_(claim), ranks_(ranks), progress_(ranks.is_root() && !options.quiet) {}
 
   bool execute() {
     take_up_checkpoint();
-    if (!design()) return false;
+    try {
+      return design_and_simulate();
+    } catch (const Interrupted&) {
+      save(Next::stop);
+      if (!simulating_) warn("the run was stopped before it had finished planning.");
+      return false;
+    }
+  }
+
+ private:
+  bool design_and_simulate() {
     const Stopwatch planning;
-    const Plan plan = make_plan(deck_, state_.designs, state_.sampling);
+    design();
+    Plan plan;
+    ranks_.interruptible([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
     state_.timing["design"] += planning.seconds();
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_draft(plan);
+    simulating_ = true;
     const Supervisor supervisor{[this] { return wish(); }, [this](Next next) { save(next); }};
     const bool finished =
         Simulation(deck_, plan, ranks_, state_, store_ ? &*store_ : nullptr, supervisor, progress_)
             .run();
     if (store_) store_->close();
+    store_.reset();
     if (!finished) return false;
     progress_.clear();
-    ranks_.on_root([&] { write_result(plan); });
+    ranks_.on_root([&] {
+      try {
+        claim_.draft().reserve(file_bytes_);  // closing the store has given some of it back
+        write_result(plan);
+      } catch (const std::runtime_error& error) {
+        throw std::runtime_error(error.what() + rescue());
+      }
+      claim_.publish();
+    });
     return true;
   }
 
- private:
   void warn(const std::string& text) {
-    progress_.clear();
-    if (ranks_.is_root()) fmt::print(stderr, "warning: {}\n", text);
+    if (ranks_.is_root()) progress_.warn(text);
   }
 
   void take_up_checkpoint() {
@@ -66,26 +83,14 @@ class Run {
     earlier_seconds_ = state_.timing["total"];
   }
 
-  bool design() {
+  void design() {
     const DesignHooks hooks{
-        .between_parts =
-            [this] {
-              if (ranks_.any(stop_signalled())) throw Stopped();
-            },
         .before_costly = [this](const std::string& name) { progress_.say("designing " + name); },
         .after_costly =
             [this] {
               if (deck_.checkpoint_every) save(Next::checkpoint);
             }};
-    const Stopwatch designing;
-    try {
-      design_protocols(deck_, ranks_, state_.designs, hooks);
-    } catch (const Stopped&) {
-      save(Next::stop);
-      return false;
-    }
-    state_.timing["design"] += designing.seconds();
-    return true;
+    design_protocols(deck_, ranks_, state_.designs, hooks);
   }
 
   void prepare_draft(const Plan& plan) {
@@ -102,9 +107,11 @@ class Run {
         claim_.discard_foreign_checkpoint();
         draft.start_hdf5();
       }
-      draft.reserve(plan.file_bytes);
+      draft.require_room(plan.file_bytes);
       if (!resumed && storing) state_.skeleton = lay_out_store(draft, plan.store);
+      draft.reserve(plan.file_bytes);
     });
+    file_bytes_ = plan.file_bytes;
     if (storing) store_.emplace(ranks_, Draft::path_for(claim_.result()), plan.store);
     if (storing && resumed) verify_store(plan);
     state_.timing["output"] += writing.seconds();
@@ -124,7 +131,7 @@ class Run {
   }
 
   [[nodiscard]] Next wish() const {
-    if (should_stop(options_.walltime, checkpoint_seconds_)) return Next::stop;
+    if (should_stop(checkpoint_seconds_)) return Next::stop;
     const bool due =
         deck_.checkpoint_every && since_checkpoint_.seconds() >= *deck_.checkpoint_every;
     return due ? Next::checkpoint : Next::go_on;
@@ -135,6 +142,8 @@ class Run {
     if (store_) store_->flush();
     ranks_.on_root([&] {
       try {
+        // The flush has given back the room beyond the stored particles.
+        if (store_ && next != Next::stop) claim_.draft().reserve(file_bytes_);
         save_on_root();
       } catch (const std::runtime_error& error) {
         if (next == Next::stop) throw;
@@ -163,18 +172,13 @@ class Run {
       protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i]));
     }
     state_.timing["validation"] += validating.seconds();
-    try {
-      claim_.draft().edit_hdf5([&](hid_t file) {
-        const Stopwatch writing;
-        write_record(file, root);
-        state_.timing["output"] += writing.seconds();
-        state_.timing["total"] = earlier_seconds_ + clock_.seconds();
-        write_record(hdf5::require_group(file, "timing"), to_record(state_.timing));
-      });
-    } catch (const std::runtime_error& error) {
-      throw std::runtime_error(error.what() + rescue());
-    }
-    claim_.publish();
+    claim_.draft().edit_hdf5([&](hid_t file) {
+      const Stopwatch writing;
+      write_record(file, root);
+      state_.timing["output"] += writing.seconds();
+      state_.timing["total"] = earlier_seconds_ + clock_.seconds();
+      write_record(hdf5::require_group(file, "timing"), to_record(state_.timing));
+    });
   }
 
   /// Tries to keep the finished computation when its result cannot be written.
@@ -189,7 +193,6 @@ class Run {
 
   Deck& deck_;
   Claim& claim_;
-  const Options& options_;
   Communicator ranks_;
   Progress progress_;
   RunState state_;
@@ -198,6 +201,8 @@ class Run {
   Stopwatch since_checkpoint_;
   double earlier_seconds_ = 0;
   double checkpoint_seconds_ = 0;
+  double file_bytes_ = 0;
+  bool simulating_ = false;
   bool warned_ = false;
 };
 

@@ -5,6 +5,7 @@
 #include "app/report.hpp"
 #include "app/run.hpp"
 #include "app/sweep_file.hpp"
+#include "model/interruption.hpp"
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
 
@@ -34,12 +35,21 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
 }  // namespace
 
 Status run_command(const Options& options, const Communicator& ranks) {
+  stop_on(options.stop, ranks.size());
   const FileReader read = shared_reader(ranks);
-  Deck deck = load_deck(options.deck, options.overrides, Needs::protocols, read);
+  Deck deck = read_deck(options, Needs::protocols, read, ranks);
+  if (ranks.any(deck.interrupted)) {
+    if (ranks.is_root()) fmt::print("Stopped early, while reading the deck's tables.\n");
+    return Status::stopped;
+  }
   check_sizes(deck);
   if (deck.problems.count() > 0 && !deck.sweep) {
-    Designs designs;
-    design_protocols(deck, ranks, designs);  // so that the one report has their faults too
+    try {
+      Designs designs;
+      design_protocols(deck, ranks, designs);  // so that the one report has their faults too
+    } catch (const Interrupted&) {
+      deck.problems.raise();
+    }
   }
   deck.problems.raise();
   const std::filesystem::path result = choose_output(deck, options);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "deck/limits.hpp"
+#include "model/interruption.hpp"
 #include "output/record_io.hpp"
 
 namespace tumble {
@@ -14,12 +15,6 @@ namespace {
 /// mpirun kills its ranks a second after it passes on a SIGTERM, so rounds must be well below that.
 constexpr double longest_round = 0.2;
 constexpr double store_buffer_bytes = 32e6;
-
-/// In units of one particle's step.
-double particle_cost(const Ensemble& ensemble) {
-  return ensemble.plan.total_steps() + 10 * ensemble.plan.total_flips() +
-         2 * static_cast<double>(ensemble.plan.frames.size()) + 30;
-}
 
 /// Deals the protocols out to teams of ranks. One rank solves a PDE fastest, since its direct
 /// solver needs no messages; a team has more only if the deck says so.
@@ -61,7 +56,7 @@ Simulation::Simulation(const Deck& deck, const Plan& plan, const Communicator& r
       supervisor_(std::move(supervisor)),
       progress_(progress),
       round_seconds_(std::min(longest_round, deck.checkpoint_every.value_or(longest_round))) {
-  for (const Ensemble& ensemble : plan.ensembles) costs_.push_back(particle_cost(ensemble));
+  for (const Ensemble& ensemble : plan.ensembles) costs_.push_back(ensemble.cost());
   const double total = std::accumulate(costs_.begin(), costs_.end(), 0.0);
   for (double& cost : costs_) cost /= total;
   if (ranks.is_root()) return;
@@ -83,6 +78,15 @@ Next Simulation::agree_on_next() const {
   return static_cast<Next>(ranks_.max(static_cast<int>(supervisor_.wish())));
 }
 
+bool Simulation::completes(const std::function<void()>& round) const {
+  try {
+    ranks_.together(round);
+    return true;
+  } catch (const Interrupted&) {
+    return false;
+  }
+}
+
 bool Simulation::run_pde() {
   const std::vector<double>& frames = plan_.sampling.frames;
   const Grid& grid = plan_.sampling.grid;
@@ -102,7 +106,8 @@ bool Simulation::run_pde() {
           solver.emplace(
               teams.ranks(),
               PdeProblem{planned.protocol, planned.envelope, frames, grid, deck_.grid.tolerance},
-              std::move(progress));
+              progress);
+          progress = {};
         }
         solver->advance([&] { return round.seconds() > round_seconds_; });
         if (!solver->finished()) return;
@@ -128,7 +133,7 @@ bool Simulation::run_pde() {
   while (true) {
     const Stopwatch round;
     double seconds = 0;
-    ranks_.together([&] {
+    const bool whole = completes([&] {
       work_one_round(round);
       seconds = round.seconds();
     });
@@ -138,7 +143,7 @@ bool Simulation::run_pde() {
     state_.timing["pde"] += sums[1];
     if (sums[0] == 0) break;
     progress_.report("PDE", sums[2] / static_cast<double>(count));
-    const Next next = agree_on_next();
+    const Next next = whole ? agree_on_next() : Next::stop;
     if (next == Next::go_on) continue;
     gather();
     supervisor_.save(next);
@@ -184,13 +189,25 @@ bool Simulation::run_particles(std::size_t protocol) {
 
     const Stopwatch computing;
     KernelTimes times;
-    ranks_.together([&] {
+    const Tallies before = ensemble.slow() ? state.tallies : Tallies{};
+    const bool whole = completes([&] {
       times = simulate_blocks(ensemble, own, state.tallies, stored);
       // Each rank asks for what it can do in a round, so a slow one holds no other back.
       blocks_each =
           static_cast<double>(own.size()) * std::min(round_seconds_ / computing.seconds(), 16.0);
     });
     state_.timing["particles"] += computing.seconds();
+    if (!whole) {  // only whole rounds can be saved, so this one is lost
+      state.tallies = before;
+      if (ranks_.is_root()) {
+        progress_.warn(
+            "a block of particles was given up half done. If no job gets further, allow more time, "
+            "or take fewer steps; 'tumble check' counts them.");
+      }
+      gather_particles(protocol);
+      supervisor_.save(Next::stop);
+      return false;
+    }
     state_.timing["particles_start"] += times.start;
     state_.timing["particles_steps"] += times.steps;
     state_.timing["particles_tallies"] += times.tallies;

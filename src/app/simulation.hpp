@@ -30,6 +30,8 @@ class Simulation {
 
  private:
   [[nodiscard]] Next agree_on_next() const;
+  /// Runs a round on all ranks. Returns false, on all, if any was Interrupted.
+  [[nodiscard]] bool completes(const std::function<void()>& round) const;
   bool run_pde();
   bool run_particles(std::size_t protocol);
   void gather_particles(std::size_t protocol);

@@ -98,7 +98,7 @@ std::string describe(const Group& steady) {
 
 Status steady_command(const Options& options, const Communicator& ranks) {
   const Stopwatch clock;
-  Deck deck = load_deck(options.deck, options.overrides, Needs::steady_state, shared_reader(ranks));
+  Deck deck = read_deck(options, Needs::steady_state, shared_reader(ranks), ranks);
   deck.problems.raise();
   const std::filesystem::path result = choose_output(deck, options);
   std::optional<Draft> draft;

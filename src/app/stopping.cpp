@@ -8,12 +8,36 @@
 
 #include "deck/text.hpp"
 #include "model/error.hpp"
+#include "model/interruption.hpp"
 
 namespace tumble {
 namespace {
 
 volatile std::sig_atomic_t signalled = 0;
 const Stopwatch since_launch;
+StopConditions stop_conditions;
+double seconds_between_looks = 0;
+
+bool stop_requested() {
+  static double next_look = 0;
+  if (signalled == 0 && !stop_conditions.file.empty() && since_launch.seconds() >= next_look) {
+    next_look = since_launch.seconds() + seconds_between_looks;
+    if (std::error_code ignored; std::filesystem::exists(stop_conditions.file, ignored))
+      signalled = 1;
+  }
+  return signalled != 0;
+}
+
+/// Work that is nearly done may finish first. A walltime under a second could not even be kept by
+/// starting, and means the first point at which there is something to save.
+bool stop_overdue() {
+  constexpr double grace = 0.4;
+  static std::optional<Stopwatch> waiting;
+  if (!waiting && (stop_conditions.walltime.value_or(0) >= 1 ? should_stop() : stop_requested())) {
+    waiting.emplace();
+  }
+  return waiting && waiting->seconds() > grace;
+}
 
 }  // namespace
 
@@ -26,10 +50,15 @@ void listen_for_stop_signals() {
   }
 }
 
-bool stop_signalled() { return signalled != 0; }
+void stop_on(const StopConditions& conditions, int ranks) {
+  stop_conditions = conditions;
+  seconds_between_looks = std::max(0.1, ranks / 500.0);  // a shared file system serves all ranks
+  interrupt_when(stop_overdue);
+}
 
-bool should_stop(std::optional<double> walltime, double needed) {
-  if (stop_signalled()) return true;
+bool should_stop(double needed) {
+  const std::optional<double>& walltime = stop_conditions.walltime;
+  if (stop_requested()) return true;
   if (!walltime) return false;
   const double margin = std::clamp(0.1 * *walltime, 0.5, 60.0) + 2 * needed;
   return since_launch.seconds() + margin > *walltime;

@@ -1,7 +1,8 @@
-// The reasons to stop early: a signal, or the approach of the wall-time limit.
+// The reasons to stop early: a signal, a stop file, or the approach of the wall-time limit.
 #pragma once
 
 #include <chrono>
+#include <filesystem>
 #include <optional>
 #include <string>
 
@@ -19,15 +20,20 @@ class Stopwatch {
 
 /// From now on SIGTERM, SIGUSR1 and a first SIGINT only set a flag, on which the ranks then agree.
 void listen_for_stop_signals();
-bool stop_signalled();
+
+struct StopConditions {
+  std::optional<double> walltime;  ///< in seconds
+  std::filesystem::path file;      ///< whose appearance is a request to stop; or empty
+};
+
+/// Adds these to the signals. From now on, work that cannot be saved is Interrupted a moment after
+/// there is a reason to stop.
+void stop_on(const StopConditions& conditions, int ranks);
 
 /// Whether this rank has a reason to stop. `needed` is how long stopping is known to take.
-bool should_stop(std::optional<double> walltime, double needed = 0);
+bool should_stop(double needed = 0);
 
 /// Seconds, from Slurm's forms [D-]HH:MM:SS and MM:SS. Throws InputError.
 double parse_walltime(const std::string& text);
-
-/// Ends work that has no state of its own to save. Thrown on all ranks together.
-struct Stopped {};
 
 }  // namespace tumble

@@ -36,6 +36,7 @@ bool run_case(const Deck& deck, std::uint64_t index, const CaseFolder& folder, O
   };
   try {
     Deck one = sweep_case(deck, index, read);
+    if (ranks.any(one.interrupted)) return false;
     check_sizes(one);
     one.problems.raise();
     return run_deck(one, folder.result(index), options, ranks);
@@ -67,7 +68,7 @@ bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& f
   for (std::size_t i = own; i < cases.size(); i += groups) {
     progress.report(
         "cases", 1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()));
-    if (i > own && group.ranks().any(should_stop(options.walltime))) return false;
+    if (i > own && group.ranks().any(should_stop())) return false;
     if (!run_case(deck, cases[i], folder, options, read, group.ranks())) return false;
   }
   return true;

@@ -76,12 +76,16 @@ struct Deck {
   std::optional<double> checkpoint_every;
   std::optional<PhaseDiagramSettings> phase_diagram;
   std::optional<Sweep> sweep;
-  bool in_sweep = false;  ///< whether this is one case of a sweep
+  bool in_sweep = false;     ///< whether this is one case of a sweep
+  bool interrupted = false;  ///< whether this rank gave up a table, so that the deck is of no use
 
   std::filesystem::path path;
   std::string text;
   Node tree;  ///< after --set
   Settings settings;
+
+  /// Lines that tell the user how its tables were read, warnings among them.
+  std::vector<std::string> notices;
 
   /// What is wrong with it. Designing the protocols may add more before they are raised.
   Problems problems;

@@ -1,12 +1,12 @@
 // The `protocols` section.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
 
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
-#include "deck/table.hpp"
 #include "deck/text.hpp"
 #include "protocol/kinds.hpp"
 
@@ -49,33 +49,13 @@ class RequestReader {
     request_.response_time = section_.number("response_time", Sign::not_negative, 0);
   }
 
-  void read_table(const Deck& deck, const FileReader& read_file) {
-    if (!wants("file")) return;
-    const std::size_t faults = deck.problems.count();
-    const std::string file = section_.text("file");
-    request_.interpolation = section_.choice("interpolation", {"linear", "step"}) == 0
-                                 ? Interpolation::linear
-                                 : Interpolation::step;
-    const TableLayout layout{section_.words("columns", table_column_names(), {}), request_.duration,
-                             request_.interpolation, deck.transition.target};
-    if (file.empty() || deck.problems.count() > faults) return;
-    const std::filesystem::path path = deck.path.parent_path() / file;
-    section_.record("file", yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
-    try {
-      const std::string text = decode_text(read_file(path, limits::table_bytes), path.string());
-      request_.rows = parse_table(text, path.string(), layout);
-    } catch (const InputError& error) {
-      section_.complain("file", error.what());
-    }
-  }
-
- private:
   [[nodiscard]] bool wants(std::string_view key) const {
     return std::count(kind_.required_keys.begin(), kind_.required_keys.end(), key) +
                std::count(kind_.optional_keys.begin(), kind_.optional_keys.end(), key) >
            0;
   }
 
+ private:
   bool given(std::string_view key) { return wants(key) && section_.take(key) != nullptr; }
 
   void read_optimisation() {
@@ -110,7 +90,7 @@ class RequestReader {
 };
 
 /// Reads one protocol, and says whether it is free of faults.
-bool read_request(Section section, ProtocolRequest& request, const Deck& deck,
+bool read_request(Section section, ProtocolRequest& request, Deck& deck,
                   const FileReader& read_file) {
   if (!section.present()) return false;
   const std::size_t faults = deck.problems.count();
@@ -128,7 +108,7 @@ bool read_request(Section section, ProtocolRequest& request, const Deck& deck,
     request.type = kind.type;
     RequestReader reader(section, kind, request);
     reader.read();
-    reader.read_table(deck, read_file);
+    if (reader.wants("file")) read_table_protocol(section, request, deck, read_file);
   } else {  // with no type, any kind's key may be right
     section.take("response_time");
     for (const ProtocolKind& other : protocol_kinds()) {

@@ -1,5 +1,6 @@
 // The `sweep` section.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

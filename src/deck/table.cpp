@@ -1,267 +1,273 @@
+// From a table's numbers to a protocol's rows: their units, their times, and a summary.
 #include "deck/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "deck/limits.hpp"
-#include "deck/table_cells.hpp"
+#include "deck/table_rows.hpp"
 #include "deck/text.hpp"
-#include "model/error.hpp"
 #include "model/numerics.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr std::array separators{';', '\t', ',', '|', ' '};
-
-/// "Tumble rate (1/s)" is tumble_rate. A column with no name, such as an index, is skipped.
-std::string column_name(std::string_view cell) {
-  std::string name = lowercase(trim(cell.substr(0, cell.find_first_of("(["))));
-  std::replace_if(
-      name.begin(), name.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
-  return cell.empty() ? "skip" : name;
-}
-
-bool is_column(const std::string& name) {
-  const std::vector<std::string>& names = table_column_names();
-  return std::find(names.begin(), names.end(), name) != names.end();
+/// One digit and a plain exponent, as in 1e6.
+std::string rough(double value) {
+  const std::string text = fmt::format("{:.0e}", value);
+  return fmt::format("{}e{}", text[0], std::stoi(text.substr(2)));
 }
 
 class TableReader {
  public:
   TableReader(const std::string& source, const TableLayout& layout)
-      : source_(source), layout_(layout) {}
+      : source_(source), layout_(layout), report_(source) {}
 
-  std::vector<TimedControls> read(std::string_view text) {
-    find_layout(text);
-    check_columns();
-    for (++row_; !text.empty(); ++row_) {
-      const std::string_view content = table_content(take_line(text));
-      if (!content.empty()) read_row(content);
+  Table read(std::string_view text) {
+    TableLines lines(text);
+    const std::size_t skipped = layout_.skip_rows.value_or(0);
+    for (std::size_t i = 0; i < skipped && !lines.done(); ++i) lines.next();
+    if (skipped > 0 && lines.done()) {
+      report_.refuse(0, fmt::format("'skip_rows: {}' passes over the whole file.", skipped));
     }
-    if (const auto doubt = marks_.doubt(separator_)) refuse(doubt->row, doubt->reason);
-    if (!timed_) spread_evenly();
-    if (rows_.size() < 2) refuse(0, "the table needs at least two rows of numbers.");
-    return std::move(rows_);
+    report_.pass_over(1, skipped);
+    shape_ = find_table_shape(lines, layout_.columns, report_);
+    check_columns();
+    rows_ = read_table_rows(lines, shape_, layout_, report_);
+    doubt_first_row(lines);
+    if (!layout_.duration) count_time_from_origin();
+    for (const ControlField& field : control_fields) {
+      if (has_column(field.name)) scale_control(field);
+    }
+    const std::size_t count = rows_.lines.size();
+    if (layout_.duration) spread_evenly();
+    if (rows_.values.size() < 2) report_.refuse(0, "the table needs at least two rows of numbers.");
+    for (const ControlField& field : control_fields) {
+      if (has_column(field.name)) compare_with_deck(field);
+    }
+    warn_of_units();
+    std::string summary = summarise(count);
+    return {std::move(rows_.values), std::move(summary), report_.warnings()};
   }
 
  private:
-  [[noreturn]] void refuse(std::size_t row, const std::string& message) const {
-    throw InputError(row == 0 ? fmt::format("{}: {}", source_, message)
-                              : fmt::format("{0}:{1}: row {1}: {2}", source_, row, message));
+  [[nodiscard]] long count_columns(std::string_view name) const {
+    return std::count_if(shape_.columns.begin(), shape_.columns.end(),
+                         [&](const TableColumn& column) { return column.name == name; });
   }
 
-  /// The number of known names if the line is read as a header, by its best separator.
-  std::size_t try_header(std::string_view line, std::vector<std::string>& names, char& separator) {
-    std::size_t most = 0;
-    for (const char candidate : separators) {
-      split_cells(line, candidate, cells_);
-      std::vector<std::string> read;
-      std::size_t known = 0;
-      for (const std::string_view cell : cells_) {
-        if (candidate == ' ' && cell.find_first_of("([") == 0) continue;  // a unit
-        read.push_back(column_name(cell));
-        known += !cell.empty() && is_column(read.back()) ? 1 : 0;
+  [[nodiscard]] bool has_column(std::string_view name) const { return count_columns(name) > 0; }
+
+  [[nodiscard]] std::optional<double> scale_of(std::string_view name) const {
+    const auto found = layout_.scale.find(std::string(name));
+    return found == layout_.scale.end() ? std::nullopt : std::optional(found->second);
+  }
+
+  void check_columns() const {
+    const auto refuse = [&](const std::string& message) { report_.refuse(0, message); };
+    for (const TableColumn& column : shape_.columns) {
+      if (column.used() && count_columns(column.name) > 1) {
+        refuse(fmt::format("there are two columns named '{}'. Keep one of them.", column.name));
       }
-      if (known <= most) continue;
-      most = known;
-      names = read;
-      separator = candidate;
     }
-    return most;
+    if (has_column("time") && layout_.duration) {
+      refuse("the last time is the duration, so the deck must not give 'duration' too.");
+    }
+    if (!has_column("time") && !layout_.duration) {
+      refuse("there is no time column. Add one, or give 'duration' for evenly spaced rows.");
+    }
+    if (!has_column("time") && layout_.origin) {
+      refuse("there is no time column for 'time_origin' to shift. Remove that key.");
+    }
+    for (const auto& [name, factor] : layout_.scale) {
+      if (has_column(name)) continue;
+      refuse(fmt::format("there is no {0} column to scale. Remove 'scale.{0}'.", name));
+    }
   }
 
-  /// The separator with which the line is all numbers, if there is one; as many as wanted first.
-  std::optional<char> numeric_separator(std::string_view line, std::size_t wanted) {
-    std::optional<char> found;
-    for (const char candidate : separators) {
-      split_cells(line, candidate, cells_);
-      if (!std::all_of(cells_.begin(), cells_.end(), parse_cell)) continue;
-      if (cells_.size() == wanted) return candidate;
-      if (!found) found = candidate;
-    }
-    return found;
-  }
-
-  /// Passes over title and comment lines, and leaves `text` at the first row of numbers.
-  void find_layout(std::string_view& text) {
-    std::vector<std::string> header;
-    std::size_t header_known = 0;
-    std::size_t header_row = 0;
-    bool in_comment = false;
-    const auto sound = [](const std::vector<std::string>& names) {
-      return !names.empty() && std::all_of(names.begin(), names.end(), is_column);
+  /// With no header, the first row may be one: of numbers, as pandas names its columns, or a count
+  /// of the rows, or a setting. Times that rise from 0 show that it is not.
+  void doubt_first_row(TableLines lines) {
+    const std::vector<TimedControls>& rows = rows_.values;
+    if (layout_.skip_rows || !shape_.columns[0].heading.empty() || rows.size() < 2) return;
+    if (!layout_.duration && !layout_.origin && rows[1].time > rows[0].time) return;
+    TableLine line = lines.next();
+    while (line.number < shape_.first_row) line = lines.next();
+    std::vector<std::string_view> cells;
+    split_cells(line.text, shape_.separator, cells);
+    // One more line, such as the interval, may follow a count.
+    const auto counts = [&](std::size_t count) {
+      return count > 2 && cells[0] == std::to_string(count);
     };
-    for (std::string_view rest = text; !rest.empty(); text = rest, ++row_) {
-      const std::string_view line = take_line(rest);
-      const std::string_view content = table_content(line);
-      if (!content.empty() && starts_data(content, sound(header))) break;
-      // Some programs write the header as a comment.
-      const std::size_t start = content.empty() ? line.find_first_not_of("#%/ ") : 0;
-      std::vector<std::string> names;
-      char separator = ',';
-      const std::size_t known =
-          try_header(line.substr(std::min(start, line.size())), names, separator);
-      const bool better = sound(names) ? !sound(header) || (known >= header_known &&
-                                                            (in_comment || !content.empty()))
-                                       : !sound(header) && !content.empty() && known > header_known;
-      if (known == 0 || !better) continue;
-      header = names;
-      header_known = known;
-      header_row = row_ + 1;
-      in_comment = content.empty();
-      separator_ = separator;
-    }
-    if (text.empty()) refuse(0, "the table needs at least two rows of numbers, and has none.");
-    choose_columns(header, header_row, sound(header));
-    std::string_view rest = text;
-    const std::string_view first = table_content(take_line(rest));
-    if (!sound(header) || columns_.size() == 1) separator_ = guess_separator(first);
+    const bool is_count = counts(rows.size() - 1) || counts(rows.size() - 2);
+    const bool is_setting = layout_.duration && kind_of(cells[0]) == CellKind::word;
+    if (shape_.labelled && shape_.columns.size() > 1) return;
+    if (!counts_from_zero(cells) && !is_count && !is_setting) return;
+    report_.warn(line.number,
+                 fmt::format("{} is read as data, but may be a header. Give 'skip_rows: {}' if it "
+                             "is one, and 'skip_rows: {}' if not.",
+                             in_quotes(line.text), line.number, line.number - 1));
   }
 
-  /// A damaged first row must not be taken for a title. So once the columns are known, a line is
-  /// data if it begins with a digit, or has a number in it and follows the header or looks like a
-  /// row.
-  bool starts_data(std::string_view line, bool after_header) {
-    const bool headless = !layout_.columns.empty();
-    if (numeric_separator(line, 0)) return true;
-    if (!after_header && !headless) return false;
-    split_cells(line, after_header ? separator_ : guess_separator(line), cells_);
-    const bool has_number = std::any_of(cells_.begin(), cells_.end(), parse_cell);
-    if (cells_.empty()) return false;
-    const std::size_t digit = cells_[0].find_first_not_of("+-.");
-    if (digit != std::string_view::npos && parse_cell(cells_[0].substr(digit, 1))) return true;
-    return has_number && (after_header || cells_.size() == layout_.columns.size());
-  }
-
-  char guess_separator(std::string_view line) {
-    const std::size_t wanted = columns_.empty() ? layout_.columns.size() : columns_.size();
-    if (const std::optional<char> separator = numeric_separator(line, wanted)) {
-      return wanted == 1 ? ' ' : *separator;
-    }
-    for (const char candidate : separators) {
-      if (line.find(candidate) != std::string_view::npos) return candidate;
-    }
-    return ',';
-  }
-
-  void choose_columns(const std::vector<std::string>& header, std::size_t row, bool sound) {
-    columns_ = layout_.columns.empty() ? header : layout_.columns;
-    if (columns_.empty()) {
-      refuse(row_ + 1,
-             "no header with known names comes before this row. Write one such as "
-             "'time,stiffness,speed', or give 'columns' in the deck.");
-    }
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (!is_column(columns_[i])) {
-        refuse(row,
-               fmt::format("the column {} is unknown. {} To rename columns, or to skip some, give "
-                           "'columns' in the deck.",
-                           in_quotes(columns_[i]), suggestion(columns_[i], table_column_names())));
+  void count_time_from_origin() {
+    std::vector<TimedControls>& rows = rows_.values;
+    for (std::size_t i = 1; i < rows.size(); ++i) {
+      const double before = rows[i - 1].time;
+      if (rows[i].time < before - 1e-15 * std::abs(before)) {
+        report_.refuse(rows_.lines[i], fmt::format("the time goes backwards, from {} to {}. Sort "
+                                                   "the rows.",
+                                                   before, rows[i].time));
       }
-      if (sound && columns_[i] != "skip" && (i >= header.size() || header[i] != columns_[i])) {
-        refuse(row, "the header differs from the deck's 'columns'. Remove one of them.");
-      }
+      rows[i].time = std::max(rows[i].time, before);
+    }
+    const double first = rows[0].time;
+    const double origin = layout_.origin ? layout_.origin->time.value_or(first) : 0;
+    // An instrument that adds up its intervals misses 0 by their rounding.
+    const double span = rows.back().time - first;
+    const double rounding = std::max(1e-12, 1e-6 / static_cast<double>(rows.size())) * span;
+    if (first > origin + rounding || (first < -rounding && !layout_.origin)) {
+      report_.refuse(
+          rows_.lines[0],
+          fmt::format(
+              "the first time is {}, and must be {}. Give 'time_origin: first' to count "
+              "from it{}.",
+              first, layout_.origin ? "at or before time_origin" : "0",
+              first < origin ? ", or 'time_origin: 0' to pass over the rows before 0" : ""));
+    }
+    if (first < origin - rounding) drop_rows_before(origin, rounding);
+    const std::optional<double> scale = scale_of("time");
+    const double start = rows[0].time;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      double& time = rows[i].time;
+      time = time == start ? 0 : std::max(time - origin, 0.0);
+      if (scale || origin != 0) time = round_decimal(time * scale.value_or(1));
+      check_size("time", time, i);
     }
   }
 
-  void check_columns() {
-    for (const std::string& name : columns_) {
-      if (name != "skip" && std::count(columns_.begin(), columns_.end(), name) > 1) {
-        refuse(0, fmt::format("there are two columns named '{}'. Keep one of them.", name));
-      }
-      const auto* field = std::find_if(control_fields.begin(), control_fields.end(),
-                                       [&](const ControlField& f) { return f.name == name; });
-      fields_.push_back(field == control_fields.end() ? nullptr : field);
-      timed_ = timed_ || name == "time";
+  /// The protocol then starts with the controls that the table has at the origin.
+  void drop_rows_before(double origin, double rounding) {
+    std::vector<TimedControls>& rows = rows_.values;
+    if (rows.back().time <= origin + rounding) {
+      report_.refuse(0, fmt::format("time_origin is {}, and the last time is {}. Lower it.", origin,
+                                    rows.back().time));
     }
-    if (timed_ && layout_.duration) {
-      refuse(0, "the last time is the duration, so the deck must not give 'duration' too.");
+    auto start = std::partition_point(rows.begin(), rows.end(), [&](const TimedControls& row) {
+      return row.time < origin - rounding;
+    });
+    if (const TimedControls next = *start; next.time > origin + rounding) {
+      --start;
+      const bool joined = layout_.interpolation == Interpolation::linear;
+      const double share = joined ? (origin - start->time) / (next.time - start->time) : 0;
+      *start = {origin, start->controls + share * (next.controls - start->controls)};
     }
-    if (!timed_ && !layout_.duration) {
-      refuse(0, "there is no time column. Add one, or give 'duration' for evenly spaced rows.");
-    }
+    const auto kept = rows_.lines.begin() + (start - rows.begin());
+    report_.pass_over(rows_.lines[0], *kept - 1);
+    rows_.lines.erase(rows_.lines.begin(), kept);
+    rows.erase(rows.begin(), start);
   }
 
-  void read_row(std::string_view line) {
-    split_cells(line, separator_, cells_);
-    if (cells_.size() > columns_.size()) {
-      refuse(row_, fmt::format("there are {} cells for {} columns. Remove the extra ones; with "
-                               "decimal commas, separate the cells by semicolons.",
-                               cells_.size(), columns_.size()));
-    }
-    if (rows_.size() == limits::table_rows) {
-      refuse(row_, fmt::format("the table is over the limit of {} rows.", limits::table_rows));
-    }
-    TimedControls row{0, layout_.defaults};
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (columns_[i] == "skip") continue;
-      (fields_[i] == nullptr ? row.time : row.controls.*fields_[i]->member) = read_cell(i);
-    }
-    if (rows_.empty() && row.time != 0) {
-      refuse(row_, fmt::format("the first time is {}, and must be 0. Shift the times.", row.time));
-    }
-    if (!rows_.empty() && row.time < rows_.back().time) {
-      refuse(row_, fmt::format("the time goes backwards, from {} to {}. Sort the rows.",
-                               rows_.back().time, row.time));
-    }
-    rows_.push_back(row);
+  void check_size(std::string_view name, double value, std::size_t row) const {
+    if (std::abs(value) <= limits::largest_number) return;
+    report_.refuse(rows_.lines[row],
+                   fmt::format("{} is over the limit of {:g}.", name, limits::largest_number));
   }
 
-  double read_cell(std::size_t column) {
-    const std::string& name = columns_[column];
-    if (column >= cells_.size() || cells_[column].empty()) {
-      refuse(row_, fmt::format("the cell for {} is missing. Fill it in.", name));
+  void scale_control(const ControlField& field) {
+    const double scale = scale_of(field.name).value_or(1);
+    for (std::size_t i = 0; i < rows_.values.size(); ++i) {
+      double& value = rows_.values[i].controls.*field.member;
+      value = scale * value + 0.0;  // no negative zero
+      check_size(field.name, value, i);
+      if (value >= 0 || field.may_be_negative) continue;
+      report_.refuse(
+          rows_.lines[i],
+          fmt::format("{} is negative ({}); it must be zero or positive.", field.name, value));
     }
-    const std::optional<double> value = parse_cell(cells_[column]);
-    if (!value) refuse(row_, fmt::format("{}: {}", name, why_not_a_number(cells_[column])));
-    if (std::abs(*value) > limits::largest_number) {
-      refuse(row_, fmt::format("{} is over the limit of {:g}.", name, limits::largest_number));
-    }
-    if (*value < 0 && fields_[column] != nullptr && !fields_[column]->may_be_negative) {
-      refuse(row_, fmt::format("{} is negative ({}); it must be zero or positive.", name, *value));
-    }
-    marks_.note(cells_[column], row_);
-    return *value;
   }
 
   /// Lines join the rows from 0 to the duration; steps give every row an equal share of it.
   void spread_evenly() {
-    if (layout_.interpolation == Interpolation::step && !rows_.empty())
-      rows_.push_back(rows_.back());
-    const std::vector<double> times = spaced_values(0, *layout_.duration, rows_.size(), false);
-    for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i].time = times[i];
+    std::vector<TimedControls>& rows = rows_.values;
+    if (layout_.interpolation == Interpolation::step) rows.push_back(rows.back());
+    const std::vector<double> times = spaced_values(0, *layout_.duration, rows.size(), false);
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i].time = times[i];
+  }
+
+  /// A column that never comes near the deck's values is in other units, or is a brief kick.
+  void compare_with_deck(const ControlField& field) {
+    const auto& [model, initial, target] = layout_.transition;
+    const auto [deck_least, deck_most] = std::minmax(initial.*field.member, target.*field.member);
+    Range sizes{HUGE_VAL, 0};
+    for (const TimedControls& row : rows_.values) {
+      const double size = std::abs(row.controls.*field.member);
+      if (size > 0) sizes = {std::min(sizes.min, size), std::max(sizes.max, size)};
+    }
+    if (scale_of(field.name) || deck_most == 0 || sizes.max == 0) return;
+    constexpr double far = 300;
+    if (sizes.min < far * deck_most &&
+        far * sizes.max > (deck_least > 0 ? deck_least : deck_most)) {
+      return;
+    }
+    const double ratio = sizes.max / deck_most;
+    const std::string message = fmt::format(
+        "the table's {0} is about {1} times the deck's. If its unit is another, convert it, as by "
+        "'scale: {{{0}: {2}}}'; if not, give 'scale: {{{0}: 1}}'.",
+        field.name, rough(ratio), rough(std::pow(10, -std::round(std::log10(ratio)))));
+    const bool brief = rows_.values.back().time * model.mobility * initial.stiffness < 0.01;
+    if (ratio > 1e5 && !brief && field.member == &Controls::stiffness) report_.refuse(0, message);
+    report_.warn(0, message);
+  }
+
+  void warn_of_units() {
+    std::vector<std::string> units;
+    std::string example;
+    for (const TableColumn& column : shape_.columns) {
+      if (!column.used() || column.unit.empty() || scale_of(column.name)) continue;
+      units.push_back(fmt::format("{} in {}", column.name, in_quotes(column.unit)));
+      if (example.empty()) example = column.name;
+    }
+    if (units.empty()) return;
+    report_.warn(0,
+                 fmt::format("the header gives {}, and units are not converted. Give each a "
+                             "factor, as in 'scale: {{{}: 1e-3}}', or 1 if the deck has the same "
+                             "unit.",
+                             fmt::join(units, " and "), example));
+  }
+
+  std::string summarise(std::size_t count) {
+    std::vector<std::string> ranges;
+    std::string passed = report_.lines_passed_over();
+    for (std::size_t i = 0; i < shape_.columns.size(); ++i) {
+      const TableColumn& column = shape_.columns[i];
+      if (!column.used()) {
+        passed += ", column " +
+                  (column.heading.empty() ? std::to_string(i + 1) : in_quotes(column.heading));
+        continue;
+      }
+      const auto [least, most] = std::ranges::minmax_element(
+          rows_.values, {}, [&](TimedControls& row) { return value_in(row, column.name); });
+      ranges.push_back(fmt::format("{} {:.6g} to {:.6g}", column.name,
+                                   value_in(*least, column.name), value_in(*most, column.name)));
+    }
+    if (rows_.has_remarks) passed += ", remarks after the last column";
+    return fmt::format("{}: read {} row{} with {}; passed over {}.", source_, count,
+                       count > 1 ? "s" : "", fmt::join(ranges, ", "), passed);
   }
 
   const std::string& source_;
   const TableLayout& layout_;
-  std::vector<std::string> columns_;
-  std::vector<const ControlField*> fields_;  ///< for each column; null for the time
-  bool timed_ = false;
-  char separator_ = ',';
-  std::size_t row_ = 0;  ///< counts every line, as an editor or a spreadsheet does
-  std::vector<std::string_view> cells_;
-  DecimalMarks marks_;
-  std::vector<TimedControls> rows_;
+  TableReport report_;
+  TableShape shape_;
+  TableRows rows_;
 };
 
 }  // namespace
 
-const std::vector<std::string>& table_column_names() {
-  static const std::vector<std::string> names = [] {
-    std::vector<std::string> all{"time"};
-    for (const ControlField& field : control_fields) all.emplace_back(field.name);
-    all.emplace_back("skip");
-    return all;
-  }();
-  return names;
-}
-
-std::vector<TimedControls> parse_table(std::string_view text, const std::string& source,
-                                       const TableLayout& layout) {
+Table parse_table(std::string_view text, const std::string& source, const TableLayout& layout) {
   return TableReader(source, layout).read(text);
 }
 

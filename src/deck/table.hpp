@@ -1,6 +1,7 @@
 // Tables of controls, as instruments and spreadsheets write them.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,18 +11,29 @@
 
 namespace tumble {
 
+/// The time in the file that counts as 0: this one, or with none the first.
+struct TimeOrigin {
+  std::optional<double> time;
+};
+
 struct TableLayout {
   std::vector<std::string> columns;  ///< empty if a header names them
   std::optional<double> duration;    ///< if there is no time column
   Interpolation interpolation = Interpolation::linear;
-  Controls defaults;  ///< of the controls that have no column
+  std::map<std::string, double> scale;  ///< by the column's name
+  std::optional<TimeOrigin> origin;
+  std::optional<std::size_t> skip_rows;
+  Transition transition;  ///< a control that has no column takes the target's value
 };
 
-/// "time", the four controls, and "skip" for a column to pass over.
-const std::vector<std::string>& table_column_names();
+struct Table {
+  std::vector<TimedControls> rows;  ///< whose times start at 0 and never fall
+  std::string summary;              ///< one line on what was read, and what was not
+  std::vector<std::string> warnings;
+};
 
-/// Rows whose times start at 0 and never fall. Throws InputError, with `source` and the row.
-std::vector<TimedControls> parse_table(std::string_view text, const std::string& source,
-                                       const TableLayout& layout);
+/// No line becomes a row, or is dropped from among the rows, unless that is certain or there is a
+/// warning. Throws InputError, with `source` and the row.
+Table parse_table(std::string_view text, const std::string& source, const TableLayout& layout);
 
 }  // namespace tumble

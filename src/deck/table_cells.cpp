@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "deck/text.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 bool might_group_thousands(std::string_view cell, std::size_t mark) {
   const std::size_t first = cell.find_first_not_of("+-");
   return mark > first && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
-         cell.find_first_of("eE") == std::string_view::npos;
+         cell.find_first_of("eEdD") == std::string_view::npos;
 }
 
 /// Such a row is damaged data, and must not pass for a comment.
@@ -23,10 +24,29 @@ bool starts_with_spreadsheet_error(std::string_view line) {
                           line[cell.size()] != ' ' &&
                           cell.find_first_not_of('#') == std::string_view::npos &&
                           line.find_first_of("0123456789") != std::string_view::npos;
-  const bool capitals =
-      cell.find_first_not_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?") == std::string_view::npos;
-  return too_narrow ||
+  const bool capitals = std::ranges::all_of(cell, [](unsigned char c) {
+    return c > 0x7F || (c >= 'A' && c <= 'Z') || std::strchr("#/0!?", c) != nullptr;
+  });
+  return too_narrow || cell == "#NV" ||
          (capitals && cell.size() > 2 && cell.find_first_of("/!?") != std::string_view::npos);
+}
+
+bool is_almost_number(std::string_view cell) {
+  if (cell.starts_with('#') && starts_with_spreadsheet_error(cell)) return true;
+  for (const std::string_view sign : {"\u2013", "\u2248", "~", "<", ">"}) {
+    if (cell.starts_with(sign)) return parse_cell(cell.substr(sign.size())).has_value();
+  }
+  const std::size_t start = cell.find_first_not_of("+-.,");
+  if (start == std::string_view::npos) return cell.size() <= 2;  // a dash, and not a rule
+  const std::string bare = lowercase(cell.substr(start));
+  const bool wide_digit = bare >= "\uFF10" && bare < "\uFF1A";
+  if (wide_digit || (bare[0] >= '0' && bare[0] <= '9')) {
+    return !(bare.starts_with("1/") && bare.size() > 2 && bare[2] > '9');  // as in the unit 1/s
+  }
+  // Fortran fills a number that does not fit with stars. A longer line of them is a rule.
+  if (bare.find_first_not_of("*#") == std::string::npos) return bare.size() <= 16;
+  constexpr std::array missing{"nan", "inf", "infinity", "na", "n/a", "null", "none", "?"};
+  return std::find(missing.begin(), missing.end(), bare) != missing.end();
 }
 
 }  // namespace
@@ -52,21 +72,44 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
 }
 
-std::string_view table_content(std::string_view line) {
-  const std::string_view bare = trim(line);
+TableLine TableLines::next() {
+  TableLine line{++number_, LineKind::cells, take_line(rest_)};
+  const std::string_view bare = trim(line.text);
   if ((bare.starts_with('#') && !starts_with_spreadsheet_error(bare)) || bare.starts_with('%') ||
-      bare.starts_with("//"))
-    return {};
-  if (bare.find_first_not_of(",;\t\" ") == std::string_view::npos) return {};
-  for (const char* comment : {" # ", "\t# "}) line = line.substr(0, line.find(comment));
+      bare.starts_with("//")) {
+    line.kind = LineKind::comment;
+  } else if (bare.find_first_not_of(",;\t\" ") == std::string_view::npos) {
+    line.kind = bare.empty() ? LineKind::blank : LineKind::separators;
+  } else {
+    for (const char* comment : {" # ", "\t# "}) {
+      // A mark within quotes is part of a remark.
+      const std::string_view before = line.text.substr(0, line.text.find(comment));
+      if (before.size() < line.text.size() && std::ranges::count(before, '"') % 2 == 0) {
+        line.text = before;
+      }
+    }
+  }
   return line;
 }
 
 std::optional<double> parse_cell(std::string_view cell) {
-  if (cell.find(',') == std::string_view::npos) return parse_number(cell);
-  std::string pointed(cell);
-  std::replace(pointed.begin(), pointed.end(), ',', '.');
-  return parse_number(pointed);
+  if (const std::optional<double> number = parse_number(cell)) return number;
+  std::string plain(cell);
+  for (char& c : plain) c = c == ',' ? '.' : c == 'd' || c == 'D' ? 'e' : c;
+  return parse_number(plain);
+}
+
+CellKind kind_of(std::string_view cell) {
+  if (cell.empty()) return CellKind::empty;
+  if (parse_cell(cell)) return CellKind::number;
+  return is_almost_number(cell) ? CellKind::almost_number : CellKind::word;
+}
+
+bool counts_from_zero(std::span<const std::string_view> cells) {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i] != std::to_string(i)) return false;
+  }
+  return true;
 }
 
 void DecimalMarks::note(std::string_view cell, std::size_t row) {

@@ -1,22 +1,65 @@
-// The cells of one line of a table, and the numbers in them.
+// The lines of a table, their cells, and the numbers in them.
 #pragma once
 
+#include <array>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace tumble {
 
+/// In order of preference.
+inline constexpr std::array table_separators{';', '\t', ',', '|', ' '};
+
+enum class LineKind {
+  blank,
+  separators,  ///< cells that are all empty
+  comment,
+  cells,
+};
+
+struct TableLine {
+  std::size_t number = 0;  ///< from 1
+  LineKind kind = LineKind::blank;
+  std::string_view text;  ///< without a comment that follows the cells
+};
+
+/// A place in a table's text.
+class TableLines {
+ public:
+  explicit TableLines(std::string_view text) : rest_(text) {}
+  [[nodiscard]] bool done() const { return rest_.empty(); }
+  TableLine next();
+
+ private:
+  std::string_view rest_;
+  std::size_t number_ = 0;
+};
+
 /// Cuts a line at a separator, or at runs of blanks if that is a space. Cells lose their padding
 /// and quotes, and empty ones at the end are dropped.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
 
-/// The line without a comment at its end; empty if it is only a comment or separators.
-std::string_view table_content(std::string_view line);
-
-/// A number with a decimal point or a decimal comma.
+/// A number with a decimal point or a decimal comma, and an exponent with E or Fortran's D.
 std::optional<double> parse_cell(std::string_view cell);
+
+enum class CellKind {
+  number,
+  almost_number,  ///< a date, a mistyped number, or what programs write for a missing one
+  word,
+  empty,
+};
+
+CellKind kind_of(std::string_view cell);
+
+inline bool looks_numeric(CellKind kind) {
+  return kind == CellKind::number || kind == CellKind::almost_number;
+}
+
+/// Whether the cells are 0, 1, 2 and so on, as pandas heads columns that have no names.
+bool counts_from_zero(std::span<const std::string_view> cells);
 
 /// Watches the numbers of a table, to tell a decimal mark from a thousands separator.
 class DecimalMarks {

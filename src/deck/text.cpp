@@ -1,6 +1,7 @@
 #include "deck/text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -216,7 +217,7 @@ std::string why_not_a_number(std::string_view text) {
   return fmt::format("{} is not a finite number. Write one such as 0.5 or 1e6.", in_quotes(text));
 }
 
-std::string suggestion(std::string_view given, std::span<const std::string> words) {
+const std::string* nearest_word(std::string_view given, std::span<const std::string> words) {
   const std::string lower = lowercase(given.substr(0, 100));
   const std::string* nearest = nullptr;
   std::size_t least = 2 + lower.size() / 4;
@@ -226,6 +227,11 @@ std::string suggestion(std::string_view given, std::span<const std::string> word
     least = distance;
     nearest = &word;
   }
+  return nearest;
+}
+
+std::string suggestion(std::string_view given, std::span<const std::string> words) {
+  const std::string* nearest = nearest_word(given, words);
   if (nearest != nullptr) return fmt::format("Did you mean '{}'?", *nearest);
   return fmt::format("The choices are: {}.", fmt::join(words, ", "));
 }

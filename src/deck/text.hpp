@@ -36,6 +36,9 @@ std::optional<std::uint64_t> parse_count(std::string_view text);
 /// Why `parse_number` refused the text, and what to write.
 std::string why_not_a_number(std::string_view text);
 
+/// The word of which `given` may be a misspelling; null if there is none.
+const std::string* nearest_word(std::string_view given, std::span<const std::string> words);
+
 /// "Did you mean 'speed'?" if one of the words is near, and otherwise a list of them all.
 std::string suggestion(std::string_view given, std::span<const std::string> words);
 

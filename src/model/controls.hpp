@@ -40,6 +40,15 @@ constexpr Controls operator*(double factor, const Controls& c) {
 
 constexpr Controls operator-(const Controls& a, const Controls& b) { return a + -1.0 * b; }
 
+/// Whether no control of `error` is larger in size than that of `allowed`.
+constexpr bool within(const Controls& error, const Controls& allowed) {
+  for (const ControlField& field : control_fields) {
+    const double most = allowed.*field.member;
+    if (!(-most <= error.*field.member && error.*field.member <= most)) return false;
+  }
+  return true;
+}
+
 /// A particle of the given mobility in the trap U = k (x^2/2 + quartic x^4/4).
 struct Model {
   double mobility = 1;
@@ -58,6 +67,9 @@ struct Transition {
   Model model;
   Controls initial;
   Controls target;
+
+  /// Between two states at rest, the tumble rate has no effect.
+  [[nodiscard]] bool passive() const { return initial.speed == 0 && target.speed == 0; }
 };
 
 struct Range {

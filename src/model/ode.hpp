@@ -8,7 +8,20 @@
 namespace tumble {
 
 /// Room for the largest system here; a smaller one leaves the rest at zero.
-using OdeState = std::array<double, 5>;
+struct OdeState : std::array<double, 5> {};
+
+constexpr OdeState operator+(OdeState a, const OdeState& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += b[i];
+  return a;
+}
+
+constexpr OdeState operator*(double factor, OdeState y) {
+  for (double& value : y) value *= factor;
+  return y;
+}
+
+constexpr OdeState operator-(const OdeState& a, const OdeState& b) { return a + -1.0 * b; }
+
 using OdeRates = std::function<OdeState(double t, const OdeState& y)>;
 
 /// Sees the state after each step, and returns false to end the integration there.
@@ -31,6 +44,10 @@ class OdeFailure : public std::runtime_error {
 /// Integrates from `begin` to `end` with adaptive steps, and returns the last state.
 OdeState integrate(const OdeRates& rates, OdeState y, double begin, double end,
                    const OdeTolerance& tolerance, const OdeObserver& observe = {});
+
+/// The same, but it returns false where `integrate` throws.
+bool try_to_integrate(const OdeRates& rates, OdeState y, double begin, double end,
+                      const OdeTolerance& tolerance, const OdeObserver& observe);
 
 /// One step of the same method. From a state that `integrate` visited, it reaches any time before
 /// the next such state within the same tolerance.

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "model/active_law.hpp"
+#include "model/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -19,7 +20,7 @@ class RightMovers {
       : width_(shape.active_width),
         sigma_(std::sqrt(shape.thermal_variance)),
         athermal_(sigma_ <= 1e-12 * width_),
-        law_(shape.beta, athermal_ ? 1 : sigma_ / width_) {}
+        law_(width_ > 0 ? shape.beta : 0, athermal_ ? 1 : sigma_ / width_) {}
 
   double density(double x) {
     if (athermal_) return law_.density(x / width_) / width_;
@@ -99,7 +100,10 @@ std::vector<double> plus_masses(const Shape& shape, std::span<const double> edge
   RightMovers law(shape);
   std::vector<double> tails;  // the mass on the outer side of each edge
   tails.reserve(edges.size());
-  for (const double x : edges) tails.push_back(x < 0 ? law.mass_below(x) : law.mass_above(x));
+  for (const double x : edges) {
+    if (tails.size() % 64 == 63) interruption_point();
+    tails.push_back(x < 0 ? law.mass_below(x) : law.mass_above(x));
+  }
 
   std::vector<double> masses(edges.size() - 1);
   for (std::size_t i = 0; i < masses.size(); ++i) {

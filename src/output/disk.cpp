@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "model/interruption.hpp"
 #include "parallel/communicator.hpp"
 
 namespace tumble {
@@ -53,6 +54,24 @@ std::uint64_t File::allocated() const {
 
 void File::resize(std::uint64_t bytes) const {
   or_throw(ftruncate(descriptor_, static_cast<off_t>(bytes)));
+}
+
+void File::allocate(std::uint64_t offset, std::uint64_t bytes) const {
+  if (fallocate(descriptor_, 0, static_cast<off_t>(offset), static_cast<off_t>(bytes)) == 0) return;
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) or_throw(-1);
+  // NFS before 4.2, among others, gives room only to bytes that are written.
+  constexpr std::uint64_t part_bytes = 8 << 20;
+  const std::uint64_t present = std::max(size(), offset);
+  for (const std::uint64_t end = offset + bytes; offset < end; offset += part_bytes) {
+    interruption_point();
+    std::string part(std::min(part_bytes, end - offset), '\0');
+    if (offset < present) {
+      read_at(offset,
+              std::span(part).first(std::min<std::uint64_t>(part.size(), present - offset)));
+    }
+    write_at(offset, part);
+    sync();  // a server tells of a full disk only now
+  }
 }
 
 void File::read_at(std::uint64_t offset, std::span<char> bytes) const {

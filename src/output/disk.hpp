@@ -21,6 +21,8 @@ class File {
   [[nodiscard]] std::uint64_t size() const;
   [[nodiscard]] std::uint64_t allocated() const;  ///< the bytes that it holds on the disk
   void resize(std::uint64_t bytes) const;
+  /// Makes the disk hold room for these bytes, and keeps any that are there. The file may grow.
+  void allocate(std::uint64_t offset, std::uint64_t bytes) const;
   void read_at(std::uint64_t offset, std::span<char> bytes) const;
   void write_at(std::uint64_t offset, std::string_view bytes) const;
   void sync() const;

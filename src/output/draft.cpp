@@ -52,6 +52,11 @@ void refuse_to_replace(const fs::path& result, bool overwrite) {
   }
 }
 
+[[noreturn]] void refuse_room(int code, double bytes) {
+  throw std::system_error(code, std::generic_category(),
+                          fmt::format("it needs about {:.3g} MB", bytes / 1e6));
+}
+
 }  // namespace
 
 fs::path Draft::path_for(const fs::path& result) { return with_suffix(result, ".partial"); }
@@ -104,32 +109,36 @@ void Draft::edit_hdf5(const std::function<void(hid_t)>& change) {
   });
 }
 
-void Draft::reserve(double bytes) const {
+void Draft::require_room(double bytes) const {
   writing([&] {
-    const auto refuse = [&](int code) {
-      throw std::system_error(code, std::generic_category(),
-                              fmt::format("it needs about {:.3g} MB", bytes / 1e6));
-    };
     rlimit limit{};
     getrlimit(RLIMIT_FSIZE, &limit);
-    if (bytes > static_cast<double>(limit.rlim_cur)) refuse(EFBIG);
+    if (bytes > static_cast<double>(limit.rlim_cur)) refuse_room(EFBIG, bytes);
     std::error_code unknown;
     const fs::space_info space = fs::space(path_, unknown);
     if (!unknown && space.capacity > 0 &&
         bytes > static_cast<double>(space.available) + static_cast<double>(file_->allocated())) {
-      refuse(ENOSPC);
+      refuse_room(ENOSPC, bytes);
     }
-    const bool failed =
-        fallocate(file_->descriptor(), FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(bytes)) != 0;
-    if (failed && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)) refuse(errno);
+  });
+}
+
+void Draft::reserve(double bytes) {
+  writing([&] {
+    const auto end = static_cast<std::uint64_t>(bytes);
+    const bool has_holes = !reserved_ && file_->allocated() < file_->size();
+    const std::uint64_t begin = has_holes ? 0 : file_->size();
+    try {
+      if (begin < end) file_->allocate(begin, end - begin);
+    } catch (const std::system_error& error) {
+      refuse_room(error.code().value(), bytes);
+    }
+    reserved_ = true;
   });
 }
 
 void Draft::publish() {
-  writing([&] {
-    file_->resize(file_->size());  // gives back what was reserved and not used
-    file_->sync();
-  });
+  writing([&] { file_->sync(); });
   if (!overwrite_ && fs::exists(result_)) {
     kept_ = true;
     throw std::runtime_error(

@@ -34,8 +34,12 @@ class Draft {
   /// Opens the HDF5 file, runs `change` on it, and closes it.
   void edit_hdf5(const std::function<void(hid_t file)>& change);
 
+  /// Throws if the disk, or the limit on a file's size, does not allow a draft so large.
+  void require_room(double bytes) const;
+
   /// Claims room on the disk now, so that a full one does not end the run after its work is done.
-  void reserve(double bytes) const;
+  /// The file grows to that size. HDF5 cuts it back to its contents when it flushes or closes it.
+  void reserve(double bytes);
 
   void publish();
 
@@ -47,6 +51,7 @@ class Draft {
   std::filesystem::path path_;
   bool overwrite_;
   bool kept_ = false;
+  bool reserved_ = false;
   std::optional<File> file_;
 };
 

@@ -1,10 +1,14 @@
 #include "output/particle_store.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <bit>
 #include <numeric>
 #include <string_view>
 #include <utility>
+
+#include "model/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -100,9 +104,20 @@ void describe_store(Group& particles, const StoreShape& shape) {
 
 ParticleStore::ParticleStore(const Communicator& ranks, const std::filesystem::path& draft,
                              StoreShape shape)
-    : ranks_(ranks),
-      shape_(std::move(shape)),
-      file_(hdf5::open_file(draft, H5F_ACC_RDWR, parallel_access(ranks))) {}
+    : ranks_(ranks), shape_(std::move(shape)), file_(open(draft)) {}
+
+Handle ParticleStore::open(const std::filesystem::path& draft) {
+  const Handle access = parallel_access(ranks_);
+  try {
+    return hdf5::open_file(draft, H5F_ACC_RDWR, access);
+  } catch (const std::runtime_error&) {
+    // ROMIO, the I/O of MPICH and its kin, takes all before a colon for a kind of file system.
+    if (draft.string().find(':') == std::string::npos) throw;
+    ranks_.together([&] { alias_.emplace(draft, O_RDWR); });
+    return hdf5::open_file("/proc/self/fd/" + std::to_string(alias_->descriptor()), H5F_ACC_RDWR,
+                           access);
+  }
+}
 
 /// Writes the columns of some particles, or reads them if `values` is not const.
 template <typename T>
@@ -155,6 +170,7 @@ std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t c
   std::uint64_t sum = 0;
   StoredParticles stored;
   for (std::uint64_t first = 0; first < count; first += round) {
+    ranks_.interruptible(interruption_point);
     const Share own =
         share_of({first, std::min(first + round, count)}, ranks_.rank(), ranks_.size());
     stored.resize(own, shape_.frames, shape_.work);

@@ -64,11 +64,13 @@ class ParticleStore {
   void close() { file_.close(); }
 
  private:
+  hdf5::Handle open(const std::filesystem::path& draft);
   template <typename T>
   void transfer(std::size_t protocol, const char* name, const Share& particles, T* values) const;
 
   Communicator ranks_;
   StoreShape shape_;
+  std::optional<File> alias_;  ///< gives the draft another name, if MPI cannot use its own
   hdf5::Handle file_;
 };
 

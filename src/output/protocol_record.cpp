@@ -33,6 +33,7 @@ void ProtocolRecord::add_controls(const Protocol& protocol) {
     return values;
   };
   Group& group = group_.add_group("controls");
+  group.attributes["accuracy"] = plan_sampling(protocol).accuracy;
   group.add_axis("time", "times between which the controls are linear; a jump is a repeated time",
                  column([](const TimedControls& row) { return row.time; }));
   for (const ControlField& field : control_fields) {

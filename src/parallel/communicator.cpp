@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "model/error.hpp"
+#include "model/interruption.hpp"
 
 namespace tumble {
 
@@ -135,12 +136,29 @@ void Communicator::together(const std::function<void()>& work) const {
     error = std::string("i") + input.what();
   } catch (const std::exception& failure) {
     error = std::string("f") + failure.what();
+  } catch (const Interrupted&) {
+    error = "s";
   }
   const int first = -static_cast<int>(max(-(error.empty() ? size() : rank())));
   if (first == size()) return;
   broadcast(error, first);
+  if (error[0] == 's') throw Interrupted();
   if (error[0] == 'i') throw InputError(error.substr(1));
   throw std::runtime_error(error.substr(1));
+}
+
+void Communicator::interruptible(const std::function<void()>& work) const {
+  bool interrupted = false;
+  std::exception_ptr error;
+  try {
+    work();
+  } catch (const Interrupted&) {
+    interrupted = true;
+  } catch (const std::exception&) {
+    error = std::current_exception();
+  }
+  if (any(interrupted)) throw Interrupted();
+  if (error) std::rethrow_exception(error);
 }
 
 void Communicator::on_root(const std::function<void()>& work) const {

@@ -63,6 +63,10 @@ class Communicator {
   /// none is left waiting. `work` itself must not wait for a rank that may have thrown.
   void together(const std::function<void()>& work) const;
 
+  /// For work that every rank does alike. If it is Interrupted on any, it is so on all; any other
+  /// error stays as it is, on its own rank.
+  void interruptible(const std::function<void()>& work) const;
+
   /// Runs `work` on the root, and gives every rank its answer or its error.
   std::string from_root(const std::function<std::string()>& work) const;
   void on_root(const std::function<void()>& work) const;

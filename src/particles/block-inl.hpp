@@ -13,6 +13,7 @@
 #include <bit>
 #include <numbers>
 
+#include "model/interruption.hpp"
 #include "particles/kernel.hpp"
 #include "particles/random-inl.hpp"
 
@@ -37,7 +38,7 @@ HWY_INLINE Real load_normals(const float* normals) {
 /// reading at which it next flips, so a step with no flip costs nothing for them.
 class Block {
  public:
-  explicit Block(const Ensemble& ensemble) : ensemble_(ensemble) {}
+  explicit Block(const Ensemble& ensemble) : ensemble_(ensemble), slow_(ensemble.slow()) {}
 
   // The spare entry is a dummy particle, which fills up the last vector of a list and never flips.
   BlockArray<double, 1> position{};
@@ -85,28 +86,46 @@ class Block {
   }
 
   template <bool Quartic>
-  void advance(const Step& step) {
-    for (std::uint64_t repeat = 0; repeat < step.repeats; ++repeat, ++step_) {
-      if (step.noise != 0) {
-        fill_normals({ensemble_.settings.seed, Stream::noise, step_}, index_, normals_.data());
+  void advance(const StepRun& run) {
+    const StepPlan& plan = ensemble_.plan;
+    if (!run.glides) {
+      for (std::uint64_t i = 0; i < run.steps; ++i) {
+        take<Quartic>(run.step, &plan.series[run.place], i == 0 ? run.work_weight : 0);
       }
-      if (repeat == 0 && step.work_weight != 0 && ensemble_.settings.work) {
-        move<Quartic, true>(step);
-      } else {
-        move<Quartic, false>(step);
-      }
-      clock_ += step.hazard;
-      if (earliest_ < clock_) flip(step);
-      if constexpr (Quartic) {
-        for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
-          const Real x = squeezed(hn::Load(Reals(), &position[i]), step.squeeze_after);
-          hn::Store(x, Reals(), &position[i]);
-        }
-      }
+      return;
+    }
+    double held = 0;
+    for (std::uint64_t i = 0; i < run.steps; ++i) {
+      if (i % 2 == 0) plan.glides[run.place].get_pair(i, pair_);
+      const auto& [step, series, stiffness] = pair_[i % 2];
+      take<Quartic>(step, series.data(), i == 0 ? run.work_weight : stiffness - held);
+      held = stiffness;
     }
   }
 
  private:
+  template <bool Quartic>
+  void take(const Step& step, const double* series, double work_weight) {
+    if (slow_ && step_ % 256 == 0) interruption_point();
+    if (step.noise != 0) {
+      fill_normals({ensemble_.settings.seed, Stream::noise, step_}, index_, normals_.data());
+    }
+    if (work_weight != 0 && ensemble_.settings.work) {
+      move<Quartic, true>(step, work_weight);
+    } else {
+      move<Quartic, false>(step, 0);
+    }
+    clock_ += step.hazard;
+    if (earliest_ < clock_) flip(step, series);
+    if constexpr (Quartic) {
+      for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
+        const Real x = squeezed(hn::Load(Reals(), &position[i]), step.squeeze_after);
+        hn::Store(x, Reals(), &position[i]);
+      }
+    }
+    ++step_;
+  }
+
   static HWY_INLINE Real squeezed(Real x, double squeeze) {
     const Reals d;
     return hn::Div(x, hn::Sqrt(hn::MulAdd(hn::Mul(x, hn::Set(d, squeeze)), x, hn::Set(d, 1))));
@@ -114,12 +133,12 @@ class Block {
 
   /// Moves every particle as if none flipped.
   template <bool Quartic, bool Work>
-  HWY_INLINE void move(const Step& step) {
+  HWY_INLINE void move(const Step& step, double work_weight) {
     const Reals d;
     const Real decay = hn::Set(d, step.decay);
     const Real push = hn::Set(d, step.push);
     const Real noise = hn::Set(d, step.noise);
-    const Real weight = hn::Set(d, step.work_weight / 2);
+    const Real weight = hn::Set(d, work_weight / 2);
     const double quartic = ensemble_.quartic;
     const double squeeze = step.squeeze_before;
     HWY_UNROLL(4)
@@ -148,9 +167,16 @@ class Block {
     return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
   }
 
+  static HWY_INLINE Real push_to_come(const Step& step, const double* series, Real u) {
+    if (step.push_terms > 0) return chebyshev(series, step.push_terms, u);
+    const Reals d;
+    const Real exponent = hn::Mul(hn::Sub(u, hn::Set(d, 1)), hn::Set(d, series[1]));
+    return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
+  }
+
   /// Corrects the particles that flip in this step. They are gathered in a list, which shrinks
   /// with each round of flips, so that the vectors are full however rare or frequent flips are.
-  void flip(const Step& step) {
+  void flip(const Step& step, const double* series) {
     const Reals d;
     const Real clock = hn::Set(d, clock_);
     Real earliest = hn::Set(d, HUGE_VAL);
@@ -170,18 +196,20 @@ class Block {
         list_[due++] = static_cast<std::int64_t>(first) + std::countr_zero(flags);
       }
     }
-    for (std::uint32_t round = 0; due > 0; ++round) due = flip_once(step, round, due, earliest);
+    for (std::uint32_t round = 0; due > 0; ++round) {
+      if (slow_ && round % 64 == 63) interruption_point();
+      due = flip_once(step, series, round, due, earliest);
+    }
     earliest_ = hn::GetLane(hn::MinOfLanes(d, earliest));
   }
 
   /// Flips each listed particle once, and returns the number left that flip again in this step.
-  HWY_INLINE std::size_t flip_once(const Step& step, std::uint32_t round, std::size_t due,
-                                   Real& earliest) {
+  HWY_INLINE std::size_t flip_once(const Step& step, const double* series, std::uint32_t round,
+                                   std::size_t due, Real& earliest) {
     const Reals d;
     const Indices n;
     const Real clock = hn::Set(d, clock_);
     const Philox philox({ensemble_.settings.seed, Stream::tumble, step_, round});
-    const double* series = &ensemble_.plan.series[step.series_begin];
     hn::StoreU(hn::Set(n, block_size), n, &list_[due]);
 
     // The long chain of dependent operations has a loop of its own, so that its turns overlap.
@@ -210,7 +238,7 @@ class Block {
         const Real rate = chebyshev(series + step.push_terms, step.rate_terms, when);
         change = hn::IfThenElseZero(hn::Lt(hn::Load(d, &chance_[i]), rate), change);
       }
-      const Real x = hn::MulAdd(change, chebyshev(series, step.push_terms, when),
+      const Real x = hn::MulAdd(change, push_to_come(step, series, when),
                                 hn::GatherIndex(d, position.data(), index));
       const Real next = hn::Sub(reading, hn::Load(d, &waiting_[i]));
       hn::ScatterIndex(x, d, position.data(), index);
@@ -224,6 +252,8 @@ class Block {
   }
 
   const Ensemble& ensemble_;
+  bool slow_;
+  std::array<StepIntegrals, 2> pair_;  ///< of the glide under way
   Normals normals_{};
   BlockArray<double, 1> next_flip_{};
   BlockArray<std::int64_t, HWY_MAX_BYTES / 8> list_{};

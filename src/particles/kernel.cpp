@@ -145,10 +145,10 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& t
     };
     block->start(index);
     charge(sampled.start);
-    std::size_t step = 0;
+    std::size_t run = 0;
     for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
-      for (; step < ensemble.plan.frames[frame].steps_before; ++step) {
-        block->advance<Quartic>(ensemble.plan.steps[step]);
+      for (; run < ensemble.plan.frames[frame].runs_before; ++run) {
+        block->advance<Quartic>(ensemble.plan.runs[run]);
       }
       charge(sampled.steps);
       observer->observe<Quartic>(*block, index, frame);

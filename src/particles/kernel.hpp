@@ -23,6 +23,15 @@ struct Ensemble {
   [[nodiscard]] std::uint64_t blocks() const {
     return (settings.count + block_size - 1) / block_size;
   }
+
+  /// Of one particle, in units of a step.
+  [[nodiscard]] double cost() const {
+    return plan.total_steps + 10 * plan.total_flips + 2 * static_cast<double>(plan.frames.size()) +
+           30;
+  }
+
+  /// Whether a block takes so long that a stop cannot wait for it.
+  [[nodiscard]] bool slow() const { return plan.total_steps + 10 * plan.total_flips > 3e4; }
 };
 
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
@@ -48,7 +57,7 @@ struct KernelTimes {
 
 /// Simulates the blocks, adds them to the tallies, and fills `stored` with those of their particles
 /// that are to be stored. The times are estimated from a sample of the blocks, so that the clock
-/// costs nothing.
+/// costs nothing. A slow ensemble may throw Interrupted, which spoils the tallies.
 KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
                             StoredParticles& stored);
 

@@ -4,13 +4,17 @@
 #include <cmath>
 
 #include "model/chebyshev.hpp"
+#include "model/numerics.hpp"
 
 namespace tumble {
 namespace {
 
 using Series = ChebyshevValues<double>;
 
-double total_size(const Series& series) {
+/// After this many flips, on average, a particle has forgotten its direction to rounding.
+constexpr double forgetful_hazard = 20;
+
+double total_size(std::span<const double> series) {
   double sum = 0;
   for (const double term : series) sum += std::abs(term);
   return sum;
@@ -58,16 +62,16 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
 
   Series push{};
   Series noise{};
-  Series rate{};
+  Series hazard{};
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     const double survival = std::exp(-value_at(phi_to_end, chebyshev_node(j)));
     push[j] = half * at_nodes[j].speed * survival;
     noise[j] = half * 2 * at_nodes[j].diffusivity * square(survival);
-    rate[j] = at_nodes[j].tumble_rate;
+    hazard[j] = half * at_nodes[j].tumble_rate;
   }
   push = chebyshev_series(push);
   noise = chebyshev_series(noise);
-  rate = chebyshev_series(rate);
+  hazard = chebyshev_series(hazard);
   if (!converged(push, half * scale.speed) || !converged(noise, half * scale.diffusivity)) {
     return std::nullopt;
   }
@@ -75,22 +79,50 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
 
   const double phi = value_at(phi_to_end, -1);
   const double late_phi = value_at(phi_to_end, 0);
-  const double highest_rate = total_size(rate);
   StepIntegrals result{
       .step = {.decay = std::exp(-phi),
                .push = value_at(push, -1),
                .noise = std::sqrt(std::max(0.0, value_at(integral_to_end(noise), -1))),
-               .hazard = half * highest_rate,
                .squeeze_before = 2 * model.quartic * (phi - late_phi),
                .squeeze_after = 2 * model.quartic * late_phi},
-      .mean_stiffness = phi / (model.mobility * length),
-      .push_to_come = trimmed(push),
-      .relative_tumble_rate = {}};
-  if (std::vector<double> varying = trimmed(rate); varying.size() > 1) {
-    for (double& term : varying) term /= highest_rate;
-    result.relative_tumble_rate = varying;
+      .series = trimmed(push),
+      .held_stiffness = phi / (model.mobility * length)};
+  result.step.push_terms = static_cast<std::uint16_t>(result.series.size());
+  if (total_size(push) == 0) {  // at rest it does not matter when the flips come
+    hazard = {std::min(value_at(integral_to_end(hazard), -1) / 2, forgetful_hazard)};
   }
+  set_flips(result, trimmed(hazard));
   return result;
+}
+
+double memory_of_trap(const Model& model, const Controls& controls) {
+  return controls.stiffness > 0 ? 40 / (model.mobility * controls.stiffness) : HUGE_VAL;
+}
+
+StepIntegrals integrate_constant_step(const Model& model, double length, const Controls& controls) {
+  const double rate = model.mobility * controls.stiffness;
+  if (std::abs(rate) * length < 1.5) {  // a series is quicker in the kernel than an exponential
+    const auto constant = [&](double) { return controls; };
+    return integrate_step(model, length, constant, {}).value();
+  }
+  // Earlier flips than these leave no trace, in the position or in the direction.
+  const double remembered = (controls.speed == 0 ? 0 : memory_of_trap(model, controls)) +
+                            2 * forgetful_hazard / controls.tumble_rate;
+  const double flipping = std::min(length, remembered);
+  return {.step = {.decay = std::exp(-rate * length),
+                   .push = controls.speed * decay_integral(rate, length),
+                   .noise = std::sqrt(2 * controls.diffusivity * decay_integral(2 * rate, length)),
+                   .hazard = controls.tumble_rate * flipping / 2},
+          .series = {controls.speed / rate, rate * flipping / 2},
+          .held_stiffness = controls.stiffness};
+}
+
+void set_flips(StepIntegrals& integrals, std::span<const double> hazard) {
+  Step& step = integrals.step;
+  step.hazard = total_size(hazard);
+  if (hazard.size() == 1 || step.hazard == 0) return;
+  step.rate_terms = static_cast<std::uint16_t>(hazard.size());
+  for (const double term : hazard) integrals.series.push_back(term / step.hazard);
 }
 
 }  // namespace tumble

@@ -3,19 +3,12 @@
 
 #include <functional>
 #include <optional>
-#include <vector>
+#include <span>
 
 #include "model/controls.hpp"
-#include "particles/step_plan.hpp"
+#include "particles/step.hpp"
 
 namespace tumble {
-
-struct StepIntegrals {
-  Step step;              ///< without its work weight, repeats and series
-  double mean_stiffness;  ///< over the step
-  std::vector<double> push_to_come;
-  std::vector<double> relative_tumble_rate;
-};
 
 /// The integrals over a step of the given length, with `controls` a function of the fraction of it
 /// that has passed. There are none if the step is too long to integrate to rounding, which
@@ -23,5 +16,15 @@ struct StepIntegrals {
 std::optional<StepIntegrals> integrate_step(const Model& model, double length,
                                             const std::function<Controls(double)>& controls,
                                             const Controls& scale);
+
+/// The same at constant controls, where a step in a harmonic trap may have any length.
+StepIntegrals integrate_constant_step(const Model& model, double length, const Controls& controls);
+
+/// The time after which a harmonic trap has forgotten, to rounding, where a particle was.
+double memory_of_trap(const Model& model, const Controls& controls);
+
+/// Gives a step, whose series has only the push so far, its flips: from the series of half the
+/// tumble rate times the step's length.
+void set_flips(StepIntegrals& integrals, std::span<const double> hazard);
 
 }  // namespace tumble

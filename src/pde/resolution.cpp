@@ -49,7 +49,8 @@ Grid default_grid(std::span<const Envelope* const> envelopes) {
     if (edges == Edges::smooth) cells = std::max(cells, cells_per_detail * envelope->most_detail());
     if (edges == Edges::sharp) cells = std::max(cells, sharp_cells);
   }
-  // The margin covers a peak between the envelope's knots, and keeps a singular edge off the wall.
+  // The margin covers a peak between the envelope's samples, and keeps a singular edge off the
+  // wall.
   const double half_width = round_up(1.003 * widest);
   cells = std::max(cells, std::min(cells_per_detail * 2 * half_width / finest, usual_most_cells));
   return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)), .half_width = half_width};

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "model/interruption.hpp"
 #include "model/steady_state.hpp"
 #include "pde/resolution.hpp"
 #include "pde/stepper.hpp"
@@ -14,12 +15,14 @@ namespace tumble {
 namespace {
 
 /// The mesh's state for a density of known shape. The end cells take the tails beyond them.
-std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_width) {
+std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_width,
+                             const Communicator& ranks) {
   std::vector<double> edges(mesh.faces().begin(), mesh.faces().end());
   for (double& edge : edges) edge *= half_width;
   edges.front() *= 100;
   edges.back() *= 100;
-  const std::vector<double> masses = plus_masses(shape, edges);
+  std::vector<double> masses;
+  ranks.interruptible([&] { masses = plus_masses(shape, edges); });
   std::vector<double> state(2 * masses.size());
   for (std::size_t i = 0; i < masses.size(); ++i) {
     state[2 * i] = state[state.size() - 1 - 2 * i] = masses[i] / mesh.spacing();
@@ -32,6 +35,8 @@ std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_w
 PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
+      ever_swims_(problem.protocol.scale().speed > 0),
+      in_a_wave_(problem.protocol.stiffness_swings() > 20),
       mesh_(problem.grid.cells, edges_of(problem.envelope)),
       moment_weights_{mesh_.moment_weights(2), mesh_.moment_weights(4)},
       distance_grid_(distance_grid(problem.protocol.transition(), problem.grid)),
@@ -53,9 +58,15 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdePr
 
 PdeSolver::~PdeSolver() = default;
 
+/// If no particle ever swims, P+ and P- stay equal, and tumbles could only add rounding errors.
+Controls PdeSolver::effective(Controls controls) const {
+  if (!ever_swims_) controls.tumble_rate = 0;
+  return controls;
+}
+
 Instant PdeSolver::instant(std::size_t piece, double t) const {
   const Extent extent = problem_.envelope.at(piece, t);
-  return {problem_.protocol.at(piece, t), extent.half_width, extent.growth};
+  return {effective(problem_.protocol.at(piece, t)), extent.half_width, extent.growth};
 }
 
 /// A long table forces a step for each row. If those steps are about as short as an explicit method
@@ -79,7 +90,8 @@ bool PdeSolver::many_short_pieces() const {
 std::vector<double> PdeSolver::steady_state(const Controls& controls, const Extent& extent) {
   const double half_width = extent.half_width;
   const Model& model = problem_.protocol.transition().model;
-  if (model.harmonic()) return state_of(steady_shape(controls, model.mobility), mesh_, half_width);
+  if (model.harmonic())
+    return state_of(steady_shape(controls, model.mobility), mesh_, half_width, ranks_);
 
   // Start from the harmonic shape that has the right edges, and let it relax. A quartic trap
   // relaxes at least as fast as its harmonic part, and only the end counts, so the steps may be
@@ -91,18 +103,26 @@ std::vector<double> PdeSolver::steady_state(const Controls& controls, const Exte
                     extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
                     square(extent.smoothness)};
   Stepper stepper(ranks_, mesh_, model, 1e-5, false);
-  stepper.reset(0, state_of(guess, mesh_, half_width), 1e-3 * relaxation_time);
-  stepper.follow([&](double) { return Instant{controls, half_width, 0}; });
+  stepper.reset(0, state_of(guess, mesh_, half_width, ranks_), 1e-3 * relaxation_time);
+  stepper.follow([&](double) { return Instant{effective(controls), half_width, 0}; });
   for (int leg = 1; leg <= 30; ++leg) {
     const double stop = leg * relaxation_time;
-    while (stepper.time() < stop) stepper.step_towards(stop);
+    while (stepper.time() < stop) {
+      ranks_.interruptible(interruption_point);
+      stepper.step_towards(stop);
+    }
   }
   return stepper.state();
 }
 
 std::vector<double> PdeSolver::target_density() {
   const auto& [model, initial, target] = problem_.protocol.transition();
-  if (model.harmonic()) return cell_averages(steady_shape(target, model.mobility), distance_grid_);
+  if (model.harmonic()) {
+    std::vector<double> density;
+    const Shape shape = steady_shape(target, model.mobility);
+    ranks_.interruptible([&] { density = cell_averages(shape, distance_grid_); });
+    return density;
+  }
   const Protocol hold({model, target, target});
   const Extent extent = Envelope(hold, 0).at(0);
   return mesh_.density_on(distance_grid_, steady_state(target, extent), extent.half_width);
@@ -133,7 +153,11 @@ void PdeSolver::enter_piece(std::size_t piece) {
 void PdeSolver::step_towards(double stop) {
   if (!problem_.protocol.varies(piece_, &Controls::stiffness)) return stepper_->step_towards(stop);
   if (samples_.empty()) samples_.push_back(sample_moments());
-  stepper_->step_towards(stop);
+  // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
+  // all the work. So the steps must resolve the wave itself.
+  const std::size_t degree = problem_.protocol.coefficients(piece_).size() - 1;
+  const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
+  stepper_->step_towards(stop, in_a_wave_ ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
   if (samples_.size() == 3) samples_.erase(samples_.begin());
   samples_.push_back(sample_moments());
   progress_.work += work_in_last_step(samples_, problem_.protocol, piece_, problem_.envelope);
@@ -193,7 +217,8 @@ double arrival_distance(const Protocol& protocol) {
   Grid grid = default_grid(std::array{&envelope});
   grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser grid would hide some of it
   PdeSolver solver(Communicator(), {protocol, envelope, frames, grid});
-  solver.advance();
+  solver.advance(interruption_wanted);
+  if (!solver.finished()) throw Interrupted();
   return solver.progress().result.distance_to_target[0];
 }
 

@@ -45,7 +45,8 @@ struct PdeProblem {
   double tolerance = 1e-8;
 };
 
-/// All ranks of the communicator make the same calls, and all get the results.
+/// All ranks of the communicator make the same calls, and all get the results. If the
+/// constructor is Interrupted, it is so on all of them.
 class PdeSolver {
  public:
   PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress = {});
@@ -61,6 +62,7 @@ class PdeSolver {
   [[nodiscard]] const PdeProgress& progress();
 
  private:
+  [[nodiscard]] Controls effective(Controls controls) const;
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
   [[nodiscard]] bool many_short_pieces() const;
   std::vector<double> steady_state(const Controls& controls, const Extent& extent);
@@ -72,6 +74,8 @@ class PdeSolver {
 
   Communicator ranks_;
   PdeProblem problem_;
+  bool ever_swims_;
+  bool in_a_wave_;
   Mesh mesh_;
   std::array<std::vector<double>, 2> moment_weights_;  ///< of <y^2> and <y^4>
   std::unique_ptr<Stepper> stepper_;

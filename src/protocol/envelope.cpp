@@ -59,9 +59,9 @@ DrivenEquations envelope_equations(const Protocol& protocol) {
   const double small = 1e-5 * std::min(width(start), width(steady_envelope(model, target)));
   // At D = 0 a long pause in the speed would shrink the envelope to nothing.
   const double least_speed = 1e-9 * std::max(initial.speed, target.speed);
-  const auto rates = [&protocol, least_speed](std::size_t piece, double t, const OdeState& y) {
-    const Model& trap = protocol.transition().model;
-    Controls c = protocol.at(piece, t);
+  const auto rates = [trap = protocol.transition().model, least_speed](const Drive& drive,
+                                                                       const OdeState& y) {
+    Controls c = drive.controls;
     c.speed = std::max(std::abs(c.speed), least_speed);
     const double twice_rate = 2 * trap.mobility * c.stiffness;
     const Moments rate = moment_rates({0, y[swim_variance], y[swim_alignment]}, c, trap.mobility);
@@ -93,12 +93,13 @@ Envelope::Envelope(const Protocol& protocol, double end)
       least_margin_(has_diffusion(protocol) ? 1e-5 : 0),
       trajectory_(protocol, envelope_equations(protocol), end),
       finest_(HUGE_VAL) {
-  for (const auto& [t, piece, y, settled] : trajectory_.knots()) {
+  trajectory_.scan([&](std::size_t piece, double t, const OdeState& y) {
     const Extent now = extent(piece, t, y);
     widest_ = std::max(widest_, now.half_width);
     finest_ = std::min(finest_, now.smoothness);
     most_detail_ = std::max(most_detail_, 2 * now.half_width / now.smoothness);
-  }
+    return true;
+  });
 }
 
 Extent Envelope::at(std::size_t piece, double t) const {

@@ -21,12 +21,12 @@ DrivenEquations moment_equations(const Protocol& protocol) {
           .floor = {small, small, std::sqrt(small), initial.stiffness * first.variance(),
                     std::sqrt(small)},
           .rates =
-              [&protocol, mobility](std::size_t piece, double t, const OdeState& y) {
-                const Controls c = protocol.at(piece, t);
+              [mobility](const Drive& drive, const OdeState& y) {
+                const Controls& c = drive.controls;
                 const Moments m{y[thermal], y[active], y[alignment]};
                 const Moments rate = moment_rates(m, c, mobility);
                 return OdeState{rate.thermal_variance, rate.active_variance, rate.alignment,
-                                protocol.stiffness_slope(piece, t) * m.variance() / 2,
+                                drive.stiffness_slope * m.variance() / 2,
                                 c.speed - mobility * c.stiffness * y[active_width]};
               },
           .jump =
@@ -47,12 +47,7 @@ ExactSolution::ExactSolution(const Protocol& protocol, double end)
     return y[active_width] >= 0 && std::abs(c.tumble_rate * y[active_width] -
                                             2 * beta_ * c.speed) <= 1e-8 * 2 * beta_ * c.speed;
   };
-  const auto& knots = trajectory_.knots();
-  for (std::size_t i = 0; i < knots.size() && density_known_; ++i) {
-    const auto& [t, piece, y, settled] = knots[i];
-    const double middle = (t + (i + 1 < knots.size() ? knots[i + 1].time : t)) / 2;
-    density_known_ = keeps_shape(piece, t, y) && keeps_shape(piece, middle, trajectory_.at(middle));
-  }
+  density_known_ = trajectory_.scan(keeps_shape);
 }
 
 double ExactSolution::variance(double t) const {

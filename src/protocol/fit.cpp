@@ -4,110 +4,241 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "model/chebyshev.hpp"
+#include "model/interruption.hpp"
 #include "model/numerics.hpp"
 
 namespace tumble {
 namespace {
 
-using Series = ChebyshevValues<Controls>;
-
-bool within(const Controls& error, const Controls& allowed) {
-  return std::all_of(control_fields.begin(), control_fields.end(), [&](const ControlField& field) {
-    return std::abs(error.*field.member) <= allowed.*field.member;
-  });
+[[noreturn]] void refuse_as_abrupt(double t) {
+  throw DesignError("", fmt::format("near t = {:.6g} the controls change too abruptly to follow. "
+                                    "Make them smoother there.",
+                                    t));
 }
 
-/// Interpolates the function on [begin, end], and says whether that meets the tolerance.
-bool try_fit(const ControlFunction& controls, double begin, double end, const FitOptions& options,
-             Series& series) {
-  Series values;
-  Controls size;
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    values[j] = controls(std::lerp(begin, end, (1 + chebyshev_node(j)) / 2));
-    for (const ControlField& field : control_fields) {
-      size.*field.member = std::max(size.*field.member, std::abs(values[j].*field.member));
+struct FittedPiece {
+  double begin = 0;
+  double end = 0;
+  ChebyshevValues<Controls> series{};
+  Controls allowed;
+
+  [[nodiscard]] double length() const { return end - begin; }
+};
+
+/// Finds one piece after another, from `first` to `last`.
+class Fitter {
+ public:
+  Fitter(const ControlFunction& controls, const FitOptions& options, double first, double last)
+      : controls_(controls), options_(options), first_(first), last_(last), begin_(first) {}
+
+  [[nodiscard]] double reached() const { return begin_; }
+  [[nodiscard]] std::size_t pieces() const { return pieces_; }
+  [[nodiscard]] std::size_t brief_pieces() const { return brief_pieces_; }
+
+  FittedPiece next() {
+    interruption_point();
+    FittedPiece piece = longest_before(last_);
+    while (const std::optional<double> missed = missed_probe(piece)) {
+      piece = longest_before(*missed);
     }
-  }
-  const Controls allowed = options.tolerance * (size + options.floor);
-  series = chebyshev_series(values);
-  if (!within(series[chebyshev_terms - 1], allowed) ||
-      !within(series[chebyshev_terms - 2], allowed))
-    return false;
-  for (std::size_t n = chebyshev_terms - 1; n > 0 && within(series[n], 0.01 * allowed); --n)
-    series[n] = {};
-
-  const auto meets = [&](const TimedControls& known) {
-    const double u = 2 * (known.time - begin) / (end - begin) - 1;
-    return within(chebyshev_sum<Controls>(series, u) - known.controls, 4 * allowed);
-  };
-  // The nodes stop short of the ends. Look there too, but not at a jump that is on an end.
-  const double margin = 2e-15 * end;
-  for (const double t : {begin + margin, end - margin}) {
-    if (!meets({t, controls(t)})) return false;
-  }
-  const auto from = [&](double t) {
-    return std::partition_point(options.probes.begin(), options.probes.end(),
-                                [t](const TimedControls& probe) { return probe.time < t; });
-  };
-  return std::all_of(from(begin + margin), from(end - margin), meets);
-}
-
-/// The latest end between `good` and `bad` with which a piece fits, by bisection, and its series.
-double longest_fit(const ControlFunction& controls, double begin, double good, double bad,
-                   const FitOptions& options, Series& series) {
-  for (Series trial; bad - good > 1e-15 * bad;) {
-    const double middle = (good + bad) / 2;
-    if (try_fit(controls, begin, middle, options, trial)) {
-      good = middle;
-      series = trial;
+    if (piece.length() < 100 * sliver()) {
+      refuse_a_pole(piece.end);
+      if (++slivers_in_a_row_ == 500) refuse_as_abrupt(piece.end);
     } else {
-      bad = middle;
+      slivers_in_a_row_ = 0;
+    }
+    // A jump at a time that the user typed should fall on exactly that time.
+    const double unit = std::pow(10.0, std::floor(std::log10(piece.end)) - 9);
+    const double typed = round_decimal(std::round(piece.end / unit) * unit);
+    if (piece.end < last_ && std::abs(typed - piece.end) < 1e-14 * piece.end) {
+      piece.end = std::min(typed, last_);
+    }
+    if (piece.length() < 1e-8 * last_) ++brief_pieces_;
+    lengths_[pieces_++ % 2] = piece.length();
+    begin_ = piece.end;
+    return piece;
+  }
+
+ private:
+  /// In a shorter time than this, times round too coarsely for a fit.
+  [[nodiscard]] double sliver() const { return 1e-13 * last_; }
+
+  /// Many brief pieces show that the function itself is noisy, as asin(sin(t)) is at its peaks,
+  /// where it has only half of its digits.
+  [[nodiscard]] double tolerance() const {
+    return brief_pieces_ < 300 ? options_.tolerance : std::max(options_.tolerance, 2e-8);
+  }
+
+  /// The ends of a piece are not judged, since a jump may lie on them.
+  static double margin(double end) { return 2e-15 * end; }
+
+  [[nodiscard]] bool meets(const FittedPiece& piece, double t, double slack = 4) const {
+    const double u = 2 * (t - piece.begin) / piece.length() - 1;
+    std::span<const Controls> series = piece.series;
+    while (series.size() > 1 && series.back() == Controls{})
+      series = series.first(series.size() - 1);
+    return within(chebyshev_sum(series, u) - controls_(t), slack * piece.allowed);
+  }
+
+  /// Interpolates the function up to `end`, if that meets the tolerance.
+  [[nodiscard]] std::optional<FittedPiece> interpolate(double end) const {
+    ChebyshevValues<Controls> values;
+    for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+      values[j] = controls_(std::lerp(begin_, end, (1 + chebyshev_node(j)) / 2));
+    }
+    FittedPiece piece{begin_, end, chebyshev_series(values), {}};
+    Controls negligible;
+    for (const auto& [name, member, may_be_negative] : control_fields) {
+      const auto [low, high] = std::ranges::minmax(values, {}, member);
+      const double size = std::max(-(low.*member), high.*member) + options_.floor.*member;
+      // The time's rounding shows through the slope. Where the slopes of two waves cancel it still
+      // does, in proportion to their phase, and that is a few radians for each piece so far.
+      const double noise = 1e-15 * ((high.*member - low.*member) * end / piece.length() +
+                                    size * static_cast<double>(pieces_));
+      piece.allowed.*member = tolerance() * size + noise;
+      negligible.*member = 0.01 * tolerance() * size + 0.2 * noise;
+    }
+    auto& series = piece.series;
+    if (!within(series[chebyshev_terms - 1], piece.allowed) ||
+        !within(series[chebyshev_terms - 2], piece.allowed)) {
+      return std::nullopt;
+    }
+    for (std::size_t n = chebyshev_terms - 1; n > 0 && within(series[n], negligible); --n) {
+      series[n] = {};
+    }
+    // The nodes stop short of the ends, so look there too.
+    if (!meets(piece, begin_ + margin(end)) || !meets(piece, end - margin(end)))
+      return std::nullopt;
+    return piece;
+  }
+
+  /// The longest piece that fits and ends by `limit`. The search starts from the length of the last
+  /// piece but one, which in a wave is the best guess, and takes ever larger strides from there.
+  [[nodiscard]] FittedPiece longest_before(double limit) const {
+    constexpr double closeness = 1.0 / 128;
+    std::optional<FittedPiece> good;
+    double bad = HUGE_VAL;
+    double length = lengths_[pieces_ % 2] * (1 + closeness / 4);
+    for (double stride = closeness / 2;; stride = std::min(4 * stride, 7.0)) {
+      const double end = std::min(begin_ + length, limit);
+      if (end - begin_ <= sliver() && !good) {
+        const double least = std::min(begin_ + sliver(), last_);
+        return {begin_, least, {controls_((begin_ + least) / 2)}, {}};
+      }
+      if (std::optional<FittedPiece> trial = interpolate(end)) {
+        good = trial;
+        if (end == limit) return *good;
+      } else {
+        bad = end;
+      }
+      if (good && bad - good->end < closeness * good->length()) return extended(*good, bad);
+      if (good && bad < HUGE_VAL) {
+        length = (good->end + bad) / 2 - begin_;
+      } else {
+        length = good ? (end - begin_) * (1 + stride) : (end - begin_) / (1 + stride);
+      }
     }
   }
-  return good;
-}
+
+  /// If a jump or a kink lies before `bad`, the piece up to exactly there. So near, its series can
+  /// be carried on to see where the function leaves it.
+  [[nodiscard]] FittedPiece extended(const FittedPiece& piece, double bad) const {
+    if (meets(piece, bad, 2)) return piece;
+    double good = piece.end;
+    while (bad - good > 5e-16 * bad) {
+      const double middle = (good + bad) / 2;
+      (meets(piece, middle, 2) ? good : bad) = middle;
+    }
+    return interpolate(good).value_or(piece);
+  }
+
+  [[nodiscard]] std::optional<double> missed_probe(const FittedPiece& piece) const {
+    if (piece.length() < 2 * sliver()) return std::nullopt;
+    const Scan& probes = options_.probes;
+    for (std::uint64_t i = probes.interval_at(piece.begin); i < probes.count; ++i) {
+      if (i % 4096 == 0) interruption_point();
+      const double t = probes.time(i);
+      if (t >= piece.end - margin(piece.end)) break;
+      if (t > piece.begin + margin(piece.end) && !meets(piece, t)) return t;
+    }
+    return std::nullopt;
+  }
+
+  /// Pieces shrink to nothing at a cusp and at a pole alike. Towards a cusp the function changes
+  /// less with each tenth of the distance, and towards a pole, even a logarithm's, it does not.
+  void refuse_a_pole(double t) const {
+    for (const double nearest : {-1e3 * sliver(), 1e3 * sliver()}) {
+      if (t + 1000 * nearest < first_ || t + 1000 * nearest > last_) continue;
+      const std::array near{controls_(t + nearest), controls_(t + 10 * nearest),
+                            controls_(t + 100 * nearest), controls_(t + 1000 * nearest)};
+      for (const ControlField& field : control_fields) {
+        const auto change = [&](std::size_t i) {
+          return std::abs((near[i] - near[i + 1]).*field.member);
+        };
+        const bool beyond_all =
+            std::abs(near[0].*field.member) > 1.05 * options_.floor.*field.member;
+        const bool diverges = change(0) > 0.9 * change(1) && change(1) > 0.9 * change(2) &&
+                              change(2) > 1e-6 * std::abs(near[3].*field.member);
+        if (!beyond_all || !diverges) continue;
+        throw DesignError(
+            "", fmt::format("near t = {:.6g} the {} is not finite. Mend it there.", t, field.name));
+      }
+    }
+  }
+
+  const ControlFunction& controls_;
+  const FitOptions& options_;
+  double first_;
+  double last_;
+  double begin_;
+  std::size_t pieces_ = 0;
+  std::size_t brief_pieces_ = 0;
+  std::array<double, 2> lengths_{HUGE_VAL, HUGE_VAL};  ///< of the last two pieces
+  int slivers_in_a_row_ = 0;
+};
 
 }  // namespace
 
+bool try_to_append_fit(Protocol& protocol, double end, const ControlFunction& controls,
+                       const FitOptions& options) {
+  Fitter fitter(controls, options, protocol.begin(protocol.last_piece()), end);
+  while (fitter.reached() < end) {
+    if (fitter.pieces() == options.most_pieces) return false;
+    const FittedPiece piece = fitter.next();
+    protocol.append(piece.end, piece.series);
+  }
+  return true;
+}
+
 void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                 const FitOptions& options) {
-  constexpr int most_pieces = 20'000;
-  constexpr int most_slivers = 500;
-  const double sliver = 1e-13 * end;  // shorter than this, times round too coarsely for a fit
-  int slivers = 0;
-  double begin = protocol.begin(protocol.last_piece());
-  for (int pieces = 0; begin < end; ++pieces) {
-    if (pieces == most_pieces || slivers == most_slivers) {
-      throw DesignError("", fmt::format("near t = {:.6g} the controls are not finite, or change "
-                                        "too abruptly to follow. Make them smoother there.",
-                                        begin));
-    }
-    Series series;
-    double good = end;
-    if (end - begin <= sliver || !try_fit(controls, begin, end, options, series)) {
-      good = std::min(begin + sliver, end);
-      series = {controls((begin + good) / 2)};
-      // The probes are many, so they join the search only if its outcome fails them.
-      const double unprobed =
-          longest_fit(controls, begin, good, end, {options.tolerance, options.floor, {}}, series);
-      if (Series checked; unprobed == good || options.probes.empty() ||
-                          try_fit(controls, begin, unprobed, options, checked)) {
-        good = unprobed;
-      } else {
-        series = {controls((begin + good) / 2)};
-        good = longest_fit(controls, begin, good, unprobed, options, series);
-      }
-      if (good - begin < 100 * sliver) ++slivers;
-      // A jump at a time that the user typed should fall on exactly that time.
-      const double unit = std::pow(10.0, std::floor(std::log10(good)) - 9);
-      const double typed = round_decimal(std::round(good / unit) * unit);
-      if (std::abs(typed - good) < 1e-14 * good) good = std::min(typed, end);
-    }
-    protocol.append(good, series);
-    begin = good;
+  if (try_to_append_fit(protocol, end, controls, options)) return;
+  refuse_as_abrupt(protocol.begin(protocol.last_piece()));
+}
+
+double estimate_pieces(double end, const ControlFunction& controls, const FitOptions& options) {
+  const Scan windows{end, 100, true};
+  const double width = end / static_cast<double>(windows.count);
+  FitOptions unprobed = options;
+  unprobed.probes = {};
+  std::vector<double> counts;
+  for (std::uint64_t i = 0; i < windows.count; ++i) {
+    const double first = windows.time(i);
+    const double last = std::min(first + width, end);
+    Fitter fitter(controls, unprobed, first, last);
+    // Brief pieces, at a cusp or in noise, say nothing of the rest, unless there is no rest.
+    const auto others = [&] { return fitter.pieces() - fitter.brief_pieces(); };
+    while (fitter.reached() < last && others() < 40 && fitter.pieces() < 400) fitter.next();
+    const std::size_t counted = others() > 0 ? others() : fitter.pieces();
+    counts.push_back(static_cast<double>(counted - 1) * width / (fitter.reached() - first));
   }
+  // A brief burst would count as filling its window, so the busiest windows are left out.
+  constexpr int kept = 90;
+  std::sort(counts.begin(), counts.end());
+  return std::accumulate(counts.begin(), counts.begin() + kept, 0.0) / kept * end / width;
 }
 
 FitOptions smooth_fit(const Transition& transition) {

@@ -2,27 +2,35 @@
 #pragma once
 
 #include <functional>
-#include <span>
 
 #include "protocol/protocol.hpp"
 #include "protocol/request.hpp"
+#include "protocol/scan.hpp"
 
 namespace tumble {
 
-using ControlFunction = std::function<Controls(double t)>;
-
 struct FitOptions {
-  /// The error allowed in a control, relative to its size on the piece plus its `floor`.
+  /// The error allowed in a control, relative to its size on the piece plus its `floor`. What the
+  /// rounding of the time does to the control is allowed on top of it.
   double tolerance = 1e-12;
   Controls floor;
-  /// Known values, in order of time, that the fit must meet too. They reveal narrow pulses.
-  std::span<const TimedControls> probes;
+  /// Times at which the fit must hold too. They reveal narrow pulses.
+  Scan probes;
+  std::size_t most_pieces = 20'000;
 };
 
-/// Extends the protocol to `end` with pieces that follow `controls`. Each piece is as long as the
-/// tolerance allows, so one ends wherever the function jumps or kinks.
+/// Extends the protocol to `end` with pieces that follow `controls`. Each piece is about as long as
+/// the tolerance allows, and one ends wherever the function jumps or kinks. It stops short, and
+/// returns false, at `most_pieces`. Throws DesignError at a pole.
+bool try_to_append_fit(Protocol& protocol, double end, const ControlFunction& controls,
+                       const FitOptions& options);
+
+/// The same for a function that cannot need many pieces. It is a DesignError if it does.
 void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                 const FitOptions& options);
+
+/// About how many pieces a fit from 0 to `end` would have, from a sample. It errs on the low side.
+double estimate_pieces(double end, const ControlFunction& controls, const FitOptions& options);
 
 /// Options for a function that is smooth, and known to rounding.
 FitOptions smooth_fit(const Transition& transition);

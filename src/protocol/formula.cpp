@@ -6,7 +6,7 @@
 #include <memory>
 #include <numbers>
 
-#include "protocol/fit.hpp"
+#include "protocol/blind_fit.hpp"
 #include "protocol/kinds.hpp"
 
 namespace tumble {
@@ -38,6 +38,15 @@ const char* misleading_syntax(std::string_view text) {
   return nullptr;
 }
 
+/// The remainder with the sign of the divisor, so that a wave goes on through zero.
+double modulo(double value, double divisor) {
+  const double cycles = std::floor(value / divisor);
+  // Both ways are exact, and the first is many times faster.
+  const double rest =
+      std::abs(cycles) < 1e15 ? std::fma(-cycles, divisor, value) : std::fmod(value, divisor);
+  return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
+}
+
 class Formula {
  public:
   Formula(const ControlField& field, const std::string& text, double duration) : field_(field) {
@@ -47,6 +56,11 @@ class Formula {
       parser_.DefineConst("tau", duration);
       parser_.DefineConst("pi", std::numbers::pi);
       parser_.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
+      parser_.DefineFun(
+          "floor", +[](double x) { return std::floor(x); });
+      parser_.DefineFun(
+          "ceil", +[](double x) { return std::ceil(x); });
+      parser_.DefineFun("mod", modulo);
       parser_.SetExpr(text);
       parser_.Eval();
     } catch (const mu::Parser::exception_type& error) {
@@ -75,7 +89,8 @@ class Formula {
     value_ = parser_.Eval();
     if (!std::isfinite(value_)) return false;
     size_ = std::max(size_, std::abs(value_));
-    return field_.may_be_negative || value_ >= -1e-14 * size_;  // sin(pi) may round below zero
+    // A zero may round below zero, and after many cycles by as much as this.
+    return field_.may_be_negative || value_ >= -1e-9 * size_;
   }
 
   [[noreturn]] void refuse_first_fault(double bad) {
@@ -116,36 +131,7 @@ Protocol design_formula(const ProtocolRequest& request, const DesignContext& con
     return c;
   };
 
-  // A formula does not say where its pulses are, so scan for them. The count has small factors of
-  // 2, 3 and 5, which puts probes on the round times at which users place pulses and poles.
-  constexpr int intervals = 240'000;
-  std::vector<TimedControls> probes;
-  FitOptions options{.tolerance = 1e-11, .floor = {}, .probes = {}};
-  for (int i = 0; i <= intervals; ++i) {
-    const double t = duration * i / intervals;
-    probes.push_back({t, controls(t)});
-    for (const ControlField& field : control_fields) {
-      double& floor = options.floor.*field.member;
-      floor = std::max(floor, std::abs(probes.back().controls.*field.member));
-    }
-  }
-  // A pole that a probe misses by rounding would set the scale, and blind the fit to all else.
-  for (std::size_t i = 1; i + 1 < probes.size(); ++i) {
-    for (const ControlField& field : control_fields) {
-      const auto size = [&](std::size_t j) { return std::abs(probes[j].controls.*field.member); };
-      const double nearby = std::max(size(i - 1), size(i + 1));
-      if (nearby == 0 || size(i) < 1e6 * nearby) continue;
-      if (std::abs(controls(probes[i].time * (1 + 1e-12)).*field.member) > size(i) / 2) continue;
-      throw DesignError(std::string(field.name),
-                        fmt::format("the formula is not finite at t = {:.6g}. Mend it there, or "
-                                    "shorten the duration.",
-                                    probes[i].time));
-    }
-  }
-  options.probes = probes;
-  Protocol protocol(context.transition);
-  append_fit(protocol, duration, controls, options);
-  return protocol;
+  return fit_blindly(context.transition, duration, controls);
 }
 
 }  // namespace tumble

@@ -20,8 +20,6 @@ struct DesignContext {
   Communicator ranks;
   /// The L1 distance to the target at a protocol's end, by a solver that the caller trusts.
   std::function<double(const Protocol&)> arrival_distance;
-  /// Called on every rank between the parts of a long design. It may throw to end the design.
-  std::function<void()> between_parts;
 };
 
 struct ProtocolKind {

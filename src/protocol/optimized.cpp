@@ -72,7 +72,6 @@ std::vector<Candidate> run_starts(const ProtocolRequest& request, const DesignCo
   const auto size = static_cast<std::size_t>(ranks.size());
   std::vector<Candidate> candidates(request.starts);
   for (std::size_t first = 0; first < candidates.size(); first += size) {
-    if (context.between_parts) context.between_parts();
     ranks.together([&] {
       const std::size_t own = first + static_cast<std::size_t>(ranks.rank());
       if (own >= candidates.size()) return;
@@ -128,12 +127,16 @@ Protocol design_optimized(const ProtocolRequest& request, const DesignContext& w
     return protocol;
   };
   const Protocol quench(context.transition);
-  if (request.minimize == Objective::time && least_duration(request, context.transition) == 0 &&
-      context.arrival_distance(quench) <= *tolerance) {
-    return in_trap(quench);
-  }
+  bool quench_arrives = false;
+  std::optional<Protocol> exact;
+  context.ranks.interruptible([&] {
+    quench_arrives = request.minimize == Objective::time &&
+                     least_duration(request, context.transition) == 0 &&
+                     context.arrival_distance(quench) <= *tolerance;
+    if (!quench_arrives) exact = best_exact_shortcut(request, context);
+  });
+  if (quench_arrives) return in_trap(quench);
 
-  const std::optional<Protocol> exact = best_exact_shortcut(request, context);
   const std::optional<double> aim = tolerance ? std::optional(0.993 * *tolerance) : std::nullopt;
   const std::vector<Candidate> candidates = run_starts(request, context, exact, aim);
   Candidate best = candidates[0];

@@ -73,11 +73,12 @@ class Polynomial {
     const double narrowing =  // -d(ln s)/du
         amplitude * bump_slope(u) / alpha + (rate_change / rate - log_heating_) * bump(u);
     const double excess = amplitude * duration * ramp(u) * (first_rate_ + rate) / 2;
-    return {.stiffness = (rate * alpha + narrowing / (2 * duration)) / model.mobility,
-            .speed = initial.speed * std::sqrt(heating * rate / (first_rate_ * alpha)) *
-                     std::exp(-excess),
-            .diffusivity = initial.diffusivity * heating,
-            .tumble_rate = initial.tumble_rate * (rate / first_rate_)};
+    return {
+        .stiffness = (rate * alpha + narrowing / (2 * duration)) / model.mobility,
+        .speed =
+            initial.speed * std::sqrt(heating * rate / (first_rate_ * alpha)) * std::exp(-excess),
+        .diffusivity = initial.diffusivity * heating,
+        .tumble_rate = initial.tumble_rate + (target.tumble_rate - initial.tumble_rate) * ramp(u)};
   }
 
   /// From D = 0 the thermal part has no width to rescale. The other controls are then those of
@@ -88,12 +89,14 @@ class Polynomial {
 
   [[nodiscard]] double heating_tilt(double duration) const {
     const double wanted = transition_.target.diffusivity / last_rate_;
+    // In a slow protocol k is near its ramp, and the trap forgets all but the end.
+    const double start = std::max(0.0, 1 - 200 / (std::min(first_rate_, last_rate_) * duration));
     const auto miss = [&](double tilt) {
       const auto rates = [&](double u, const OdeState& s) {
         const double rate = transition_.model.mobility * controls(u, duration).stiffness;
         return OdeState{2 * duration * (heating(u, tilt) / wanted - rate * s[0])};
       };
-      return std::log(integrate(rates, {}, 0, 1, {.relative = 1e-13, .floor = {1e-3}})[0]);
+      return std::log(integrate(rates, {}, start, 1, {.relative = 1e-13, .floor = {1e-3}})[0]);
     };
     const bool too_cold = miss(0) < 0;
     for (int doublings = 0; doublings < 10; ++doublings) {
@@ -116,9 +119,8 @@ class Polynomial {
 void require_reachable(const Transition& transition) {
   const auto& [model, initial, target] = transition;
   const double needed = initial.tumble_rate * target.stiffness / initial.stiffness;
-  const bool passive = initial.speed == 0 && target.speed == 0;
-  if (!passive) require_positive_speeds(transition, "polynomial");
-  if (std::abs(target.tumble_rate - needed) > 1e-9 * needed) {
+  require_speeds_alike(transition, "polynomial");
+  if (!transition.passive() && std::abs(target.tumble_rate - needed) > 1e-9 * needed) {
     throw DesignError(
         "type", fmt::format("polynomial keeps the shape of the density, so it joins only states of "
                             "equal mobility * stiffness / tumble_rate; this target would need "
@@ -177,7 +179,8 @@ Protocol design_polynomial(const ProtocolRequest& request, const DesignContext& 
     if (!allowed) {
       throw DesignError("duration", "'shortest' needs a stiffness_range. Add one, as [min, max].");
     }
-    if (transition.initial == transition.target) return Protocol(transition);
+    if (transition.initial.speed == transition.target.speed && other_change(transition) == nullptr)
+      return Protocol(transition);
     return polynomial.build(shortest_duration(polynomial, *allowed));
   }
 

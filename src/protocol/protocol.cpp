@@ -34,7 +34,10 @@ double least_value(const Function& f, double begin, double end, std::size_t term
 }  // namespace
 
 Protocol::Protocol(const Transition& transition)
-    : transition_(transition), coefficients_{transition.target} {}
+    : transition_(transition),
+      coefficients_{transition.target},
+      lowest_(transition.target),
+      highest_(transition.target) {}
 
 void Protocol::append(double end, std::span<const Controls> coefficients) {
   if (end <= starts_.back()) return;
@@ -53,6 +56,8 @@ void Protocol::append(double end, std::span<const Controls> coefficients) {
   offsets_.back() = coefficients_.size() - 1;
   offsets_.push_back(coefficients_.size());
   starts_.push_back(end);
+  if (pieces() == 2) lowest_ = highest_ = at(0, 0);
+  for (const ControlField& field : control_fields) widen_range(pieces() - 2, field.member);
 }
 
 void Protocol::append_line(double end, const Controls& first, const Controls& last) {
@@ -78,9 +83,9 @@ std::size_t Protocol::piece_at(double t) const {
   return static_cast<std::size_t>(after - starts_.begin()) - 1;
 }
 
-Controls Protocol::at(std::size_t piece, double t) const {
+Controls Protocol::after(std::size_t piece, double elapsed) const {
   if (is_constant(piece)) return coefficients(piece)[0];
-  const double u = 2 * (t - begin(piece)) / (end(piece) - begin(piece)) - 1;
+  const double u = 2 * elapsed / (end(piece) - begin(piece)) - 1;
   Controls c = chebyshev_sum(coefficients(piece), u);
   // A rate that touches zero must not pass it by rounding.
   c.diffusivity = std::max(c.diffusivity, 0.0);
@@ -96,11 +101,11 @@ double Protocol::stiffness_jump(std::size_t piece) const {
   return at(piece, begin(piece)).stiffness - before(piece).stiffness;
 }
 
-double Protocol::stiffness_slope(std::size_t piece, double t) const {
+double Protocol::stiffness_slope_after(std::size_t piece, double elapsed) const {
   if (is_constant(piece)) return 0;
   const std::span<const Controls> series = coefficients(piece);
   const double length = end(piece) - begin(piece);
-  const double u = 2 * (t - begin(piece)) / length - 1;
+  const double u = 2 * elapsed / length - 1;
   double b1 = 0;
   double b2 = 0;
   for (std::size_t n = series.size() - 1; n > 0; --n) {  // T_n' = n U_(n-1)
@@ -111,24 +116,35 @@ double Protocol::stiffness_slope(std::size_t piece, double t) const {
   return 2 * b1 / length;
 }
 
-Range Protocol::range(double Controls::*control) const {
-  if (pieces() == 1) return {transition_.target.*control, transition_.target.*control};
-  Range range{HUGE_VAL, -HUGE_VAL};
+void Protocol::widen_range(std::size_t piece, double Controls::*control) {
+  const std::span<const Controls> series = coefficients(piece);
+  double swing = 0;
+  for (const Controls& term : series.subspan(1)) swing += std::abs(term.*control);
+  const auto value = [&](double t) { return at(piece, t).*control; };
+  const auto negative = [&](double t) { return -value(t); };
+  double& lowest = lowest_.*control;
+  double& highest = highest_.*control;
+  if (series[0].*control - swing < lowest) {
+    lowest = std::min(lowest, least_value(value, begin(piece), end(piece), series.size()));
+  }
+  if (series[0].*control + swing > highest) {
+    highest = std::max(highest, -least_value(negative, begin(piece), end(piece), series.size()));
+  }
+}
+
+double Protocol::stiffness_span() const {
+  return std::max(highest_.stiffness - lowest_.stiffness, 1e-4 * scale().stiffness);
+}
+
+double Protocol::stiffness_swings() const {
+  double travel = 0;
   for (std::size_t piece = 0; piece < last_piece(); ++piece) {
     const std::span<const Controls> series = coefficients(piece);
-    double swing = 0;
-    for (const Controls& term : series.subspan(1)) swing += std::abs(term.*control);
-    const auto value = [&](double t) { return at(piece, t).*control; };
-    const auto negative = [&](double t) { return -value(t); };
-    if (series[0].*control - swing < range.min) {
-      range.min = std::min(range.min, least_value(value, begin(piece), end(piece), series.size()));
-    }
-    if (series[0].*control + swing > range.max) {
-      range.max =
-          std::max(range.max, -least_value(negative, begin(piece), end(piece), series.size()));
+    for (std::size_t n = 1; n < series.size(); ++n) {
+      travel += static_cast<double>(2 * n) * std::abs(series[n].stiffness);
     }
   }
-  return range;
+  return travel / stiffness_span();
 }
 
 Controls Protocol::scale() const {

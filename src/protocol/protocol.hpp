@@ -41,7 +41,12 @@ class Protocol {
   /// The piece that holds t; at a breakpoint, the later one.
   [[nodiscard]] std::size_t piece_at(double t) const;
 
-  [[nodiscard]] Controls at(std::size_t piece, double t) const;
+  /// The controls when so much of a piece has elapsed. Late in a long protocol that is far more
+  /// precise than a time counted from 0.
+  [[nodiscard]] Controls after(std::size_t piece, double elapsed) const;
+  [[nodiscard]] Controls at(std::size_t piece, double t) const {
+    return after(piece, t - begin(piece));
+  }
   [[nodiscard]] Controls at(double t) const { return at(piece_at(t), t); }
 
   /// The controls just before a piece begins.
@@ -51,20 +56,34 @@ class Protocol {
   [[nodiscard]] double stiffness_jump(std::size_t piece) const;
 
   /// dk/dt within a piece.
-  [[nodiscard]] double stiffness_slope(std::size_t piece, double t) const;
+  [[nodiscard]] double stiffness_slope_after(std::size_t piece, double elapsed) const;
+  [[nodiscard]] double stiffness_slope(std::size_t piece, double t) const {
+    return stiffness_slope_after(piece, t - begin(piece));
+  }
 
   /// The extremes of a control over the appended pieces; for a quench, the target's value.
-  [[nodiscard]] Range range(double Controls::*control) const;
+  [[nodiscard]] Range range(double Controls::*control) const {
+    return {lowest_.*control, highest_.*control};
+  }
+
+  /// The width of the stiffness's range, or a little if that is less; and about how often the
+  /// stiffness crosses it. With many swings, the work is a small remainder of large parts.
+  [[nodiscard]] double stiffness_span() const;
+  [[nodiscard]] double stiffness_swings() const;
 
   /// The largest magnitude that each control ever has.
   [[nodiscard]] Controls scale() const;
 
  private:
+  void widen_range(std::size_t piece, double Controls::*control);
+
   Transition transition_;
   double duration_ = 0;
   std::vector<double> starts_{0.0};
   std::vector<std::size_t> offsets_{0, 1};  ///< where each piece's coefficients begin
   std::vector<Controls> coefficients_;
+  Controls lowest_;
+  Controls highest_;
 };
 
 }  // namespace tumble

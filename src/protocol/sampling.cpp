@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/chebyshev.hpp"
+#include "model/interruption.hpp"
 #include "model/numerics.hpp"
 
 namespace tumble {
@@ -11,37 +13,48 @@ namespace {
 
 /// Whether the controls differ by more than the fit of a continuous protocol does.
 bool jumps(const Controls& before, const Controls& after, const Controls& size) {
-  return std::any_of(control_fields.begin(), control_fields.end(), [&](const ControlField& field) {
-    return std::abs((after - before).*field.member) > 1e-8 * size.*field.member;
-  });
+  return !within(after - before, 1e-8 * size);
 }
 
-/// The number of equal intervals on which a piece is straight to 1e-6.
-long straight_intervals(const Protocol& protocol, std::size_t piece, const Controls& size) {
+/// How far a line across a piece may be from it. With n equal intervals it is 1/n^2 of that.
+double curvature(const Protocol& protocol, std::size_t piece, const Controls& size) {
   const std::span<const Controls> series = protocol.coefficients(piece);
-  if (series.size() <= 2) return 1;
+  if (series.size() <= 2) return 0;
+  interruption_point();
   constexpr int probes = 64;
   constexpr double h = 2.0 / probes;
   double bend = 0;  // the largest second difference, relative to the control
-  for (int i = 1; i < probes; ++i) {
-    const double u = -1 + i * h;
-    const Controls middle = chebyshev_sum(series, u);
-    const Controls second =
-        chebyshev_sum(series, u - h) + chebyshev_sum(series, u + h) - 2 * middle;
+  Controls middle = chebyshev_sum(series, -1.0);
+  Controls right = chebyshev_sum(series, -1 + h);
+  for (int i = 2; i <= probes; ++i) {
+    const Controls left = std::exchange(middle, right);
+    right = chebyshev_sum(series, -1 + i * h);
+    const Controls second = left + right - 2 * middle;
     for (const ControlField& field : control_fields) {
       const double scale = std::abs(middle.*field.member) + 0.1 * size.*field.member;
       if (scale > 0) bend = std::max(bend, std::abs(second.*field.member) / scale);
     }
   }
-  return 1 + static_cast<long>(probes * std::sqrt(bend / 8 / 0.8e-6));
+  return probes * probes * bend / 8 / 0.8;
 }
 
 }  // namespace
+
+Sampled plan_sampling(const Protocol& protocol) {
+  const Controls size = protocol.scale();
+  double rows = 0;
+  for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
+    rows += std::sqrt(curvature(protocol, piece, size) / usual_accuracy);
+  }
+  return {usual_accuracy * square(std::max(1.0, rows / most_curve_rows)),
+          std::min(rows, most_curve_rows) + 2 * static_cast<double>(protocol.pieces())};
+}
 
 std::vector<TimedControls> sample_controls(const Protocol& protocol, std::optional<double> every) {
   const Transition& transition = protocol.transition();
   const Controls size = protocol.scale();
 
+  const double accuracy = every ? 0 : plan_sampling(protocol).accuracy;
   std::vector<TimedControls> rows;
   double tick = 1;  // the next multiple of `every`
   for (std::size_t piece = 0; piece < protocol.pieces(); ++piece) {
@@ -62,7 +75,8 @@ std::vector<TimedControls> sample_controls(const Protocol& protocol, std::option
       }
       continue;
     }
-    const long intervals = straight_intervals(protocol, piece, size);
+    const long intervals =
+        1 + static_cast<long>(std::sqrt(curvature(protocol, piece, size) / accuracy));
     for (long i = 1; i < intervals; ++i) {
       const double t =
           std::lerp(begin, end, static_cast<double>(i) / static_cast<double>(intervals));

@@ -6,8 +6,8 @@
 
 namespace tumble {
 
-void require_positive_speeds(const Transition& transition, std::string_view type) {
-  if (transition.initial.speed > 0 && transition.target.speed > 0) return;
+void require_speeds_alike(const Transition& transition, std::string_view type) {
+  if ((transition.initial.speed > 0) == (transition.target.speed > 0)) return;
   throw DesignError(
       "type", fmt::format("{} cannot {} at speed 0: it rescales the active part of the density, "
                           "which takes a time that grows as ln(v_start/v_end). Use quench or "
@@ -15,18 +15,27 @@ void require_positive_speeds(const Transition& transition, std::string_view type
                           type, transition.initial.speed > 0 ? "end" : "start"));
 }
 
-double speed_log_ratio(const Transition& transition, std::string_view type) {
+const ControlField* other_change(const Transition& transition) {
   for (const ControlField& field : control_fields) {
     if (field.member == &Controls::speed) continue;
-    if (transition.initial.*field.member == transition.target.*field.member) continue;
-    throw DesignError("type",
-                      fmt::format("{} changes the speed alone, but the target changes {}. Use "
-                                  "polynomial if mobility * stiffness / tumble_rate stays the "
-                                  "same, or else optimized.",
-                                  type, field.name));
+    if (field.member == &Controls::tumble_rate && transition.passive()) continue;
+    if (transition.initial.*field.member != transition.target.*field.member) return &field;
   }
-  require_positive_speeds(transition, type);
-  return std::log(transition.initial.speed / transition.target.speed);
+  return nullptr;
+}
+
+double speed_log_ratio(const Transition& transition, std::string_view type) {
+  if (const ControlField* field = other_change(transition)) {
+    throw DesignError(
+        "type",
+        fmt::format(
+            "{} changes the speed alone, but the target changes {}. Use polynomial{}, or "
+            "else optimized.",
+            type, field->name,
+            transition.passive() ? "" : " if mobility * stiffness / tumble_rate stays the same"));
+  }
+  require_speeds_alike(transition, type);
+  return transition.passive() ? 0 : std::log(transition.initial.speed / transition.target.speed);
 }
 
 void require_room(const Transition& transition, const Range& stiffness_range) {
@@ -49,9 +58,7 @@ void require_room(const Transition& transition, const Range& stiffness_range) {
 std::string describe_change(const Transition& transition) {
   const double from = transition.initial.speed;
   const double to = transition.target.speed;
-  Controls rest = transition.target;
-  rest.speed = from;
-  if (rest != transition.initial || from == to) return "reach the target";
+  if (other_change(transition) != nullptr || from == to) return "reach the target";
   return fmt::format("{} the speed from {:.6g} to {:.6g}", to > from ? "raise" : "lower", from, to);
 }
 

@@ -7,8 +7,11 @@
 
 namespace tumble {
 
-/// Refuses a transition to or from zero speed, which no exact shortcut can make.
-void require_positive_speeds(const Transition& transition, std::string_view type);
+/// Refuses a transition between rest and swimming, which no exact shortcut can make.
+void require_speeds_alike(const Transition& transition, std::string_view type);
+
+/// The first control but the speed that changes to any effect; null if there is none.
+const ControlField* other_change(const Transition& transition);
 
 /// G = ln(v_start / v_end), after checking that nothing but the speed changes.
 double speed_log_ratio(const Transition& transition, std::string_view type);

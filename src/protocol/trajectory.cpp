@@ -3,60 +3,154 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "model/interruption.hpp"
+#include "model/numerics.hpp"
 #include "protocol/request.hpp"
 
 namespace tumble {
+namespace {
+
+bool has_overflowed(const OdeState& y) {
+  return std::any_of(y.begin(), y.end(), [](double value) { return std::abs(value) > 1e140; });
+}
+
+[[noreturn]] void refuse_width(double t, const char* fault) {
+  throw DesignError("",
+                    fmt::format("near t = {:.6g} the equation for the ensemble's width {}. Keep "
+                                "a negative stiffness brief.",
+                                t, fault));
+}
+
+}  // namespace
 
 Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, double end)
-    : equations_(std::move(equations)) {
-  constexpr double relaxation_times_to_settle = 60;
-  constexpr long spare_steps = 4'000'000;  // for all pieces, beyond a few for each
+    : protocol_(&protocol), equations_(std::move(equations)) {
   OdeState y = equations_.start;
   const std::size_t last = protocol.piece_at(end);
+  double length = 0;
   for (std::size_t piece = 0; piece <= last; ++piece) {
-    const double begin = protocol.begin(piece);
     if (equations_.jump) equations_.jump(piece, y);
-    knots_.push_back({begin, piece, y});
+    length = std::min(protocol.end(piece), end) - protocol.begin(piece);
+    if (length == 0) break;
+    interruption_point();
+    if (!integrate_explicitly(piece, length, y)) integrate_by_collocation(piece, length, y);
+    if (has_overflowed(y)) refuse_width(protocol.begin(piece) + length, "grows without bound");
+  }
+  knots_.push_back({last, length, 0, y});
+}
 
-    const double stop = std::min(protocol.end(piece), end);
-    const double rate = protocol.transition().model.mobility * protocol.at(piece, begin).stiffness;
-    const double settled = protocol.is_constant(piece) && rate > 0
-                               ? std::min(stop, begin + relaxation_times_to_settle / rate)
-                               : stop;
-    const long steps_left =
-        spare_steps + 20 * static_cast<long>(piece + 1) - static_cast<long>(knots_.size());
-    try {
-      y = integrate(rates_on(piece), y, begin, settled,
-                    {.floor = equations_.floor, .max_steps = std::max(steps_left, 1L)},
-                    [&](double t, const OdeState& state) {
-                      if (std::abs(state[0]) + std::abs(state[1]) > 1e140) {
-                        throw OdeFailure("grows without bound", t);
-                      }
-                      if (t < protocol.end(piece)) knots_.push_back({t, piece, state});
-                      return true;
-                    });
-    } catch (const OdeFailure& failure) {
-      throw DesignError(
-          "",
-          fmt::format("near t = {:.6g} the equation for the ensemble's width {}. Keep a "
-                      "negative stiffness brief, and tumble_rate under 1e5 mobility * stiffness.",
-                      failure.time, failure.what()));
-    }
-    if (settled < stop) knots_.back().settled = true;
+bool Trajectory::integrate_explicitly(std::size_t piece, double length, OdeState& y) {
+  const bool is_line = protocol_->coefficients(piece).size() <= 2;
+  const std::size_t kept = knots_.size();
+  Knot from{piece, 0, 0, y};
+  const auto record = [&](double t, const OdeState& state) {
+    from.length = t - from.elapsed;
+    knots_.push_back(std::exchange(from, {piece, t, 0, state}));
+    return true;
+  };
+  if (try_to_integrate(rates_on(piece), y, 0, length,
+                       {.floor = equations_.floor, .max_steps = is_line ? 10 : 1}, record)) {
+    y = from.state;
+    return true;
+  }
+  knots_.resize(kept);
+  return false;
+}
+
+void Trajectory::integrate_by_collocation(std::size_t piece, double length, OdeState& y) {
+  constexpr double tolerance = 1e-10;  // of the last terms; the error is far smaller
+  constexpr long most_tries = 200'000;
+  std::array<Drive, collocation_nodes> drives;
+  const auto rates = [&](std::size_t node, const OdeState& state) {
+    return equations_.rates(drives[node], state);
+  };
+  double elapsed = 0;
+  double wanted = length;
+  for (long tries = 0; elapsed < length; ++tries) {
+    interruption_point();
+    const double t = protocol_->begin(piece) + elapsed;
+    if (tries == most_tries) refuse_width(t, "needs too many steps");
+    if (elapsed + wanted == elapsed || has_overflowed(y)) refuse_width(t, "grows without bound");
+    const double left = length - elapsed;
+    const double step = sample_drive(piece, elapsed, left / std::ceil(left / wanted), drives);
+    const std::optional<CollocationStep> result = collocate(rates, y, step, equations_.floor);
+    const double ratio = result ? result->error / tolerance : HUGE_VAL;
+    const double proposed = step * std::clamp(0.9 * std::pow(ratio, -1.0 / 12), 0.1, 5.0);
+    wanted = ratio > 1 ? proposed : std::max(proposed, 0.9 * wanted);
+    if (ratio > 1) continue;
+    knots_.push_back({piece, elapsed, step, y, series_.size()});
+    series_.push_back(result->series);
+    y = result->last;
+    elapsed = step == left ? length : elapsed + step;
   }
 }
 
+/// Fills in the drive at a step's nodes, and returns its length: less, if the speed changes sign.
+double Trajectory::sample_drive(std::size_t piece, double elapsed, double length,
+                                std::span<Drive, collocation_nodes> drives) const {
+  const auto& fractions = collocation_fractions();
+  const auto sample = [&] {
+    for (std::size_t j = 0; j < drives.size(); ++j) {
+      drives[j] = drive(piece, elapsed + fractions[j] * length);
+    }
+  };
+  sample();
+  const auto speed = [&](double u) { return protocol_->after(piece, elapsed + u * length).speed; };
+  constexpr double start = 1e-6;  // not 0, where the last step may have ended on a root
+  const double first_speed = speed(start);
+  for (std::size_t j = 0; j < drives.size(); ++j) {
+    if (first_speed * drives[j].controls.speed >= 0) continue;
+    length *= find_root(speed, start, fractions[j]);
+    sample();
+    break;
+  }
+  return length;
+}
+
+Drive Trajectory::drive(std::size_t piece, double elapsed) const {
+  return {protocol_->after(piece, elapsed), protocol_->stiffness_slope_after(piece, elapsed)};
+}
+
 OdeRates Trajectory::rates_on(std::size_t piece) const {
-  return [this, piece](double t, const OdeState& y) { return equations_.rates(piece, t, y); };
+  return [this, piece](double elapsed, const OdeState& y) {
+    return equations_.rates(drive(piece, elapsed), y);
+  };
+}
+
+OdeState Trajectory::within(const Knot& knot, double elapsed) const {
+  if (elapsed == knot.elapsed) return knot.state;
+  if (knot.series == explicit_step) {
+    return single_step(rates_on(knot.piece), knot.state, knot.elapsed, elapsed);
+  }
+  return chebyshev_sum<OdeState>(series_[knot.series],
+                                 2 * (elapsed - knot.elapsed) / knot.length - 1);
 }
 
 OdeState Trajectory::at(double t) const {
-  const Knot& knot = *(std::partition_point(knots_.begin() + 1, knots_.end(),
-                                            [t](const Knot& k) { return k.time <= t; }) -
-                       1);
-  return knot.settled ? knot.state : single_step(rates_on(knot.piece), knot.state, knot.time, t);
+  const std::size_t piece = std::min(protocol_->piece_at(t), knots_.back().piece);
+  const double elapsed = t - protocol_->begin(piece);
+  const auto next = std::partition_point(knots_.begin() + 1, knots_.end(), [&](const Knot& k) {
+    return k.piece < piece || (k.piece == piece && k.elapsed <= elapsed);
+  });
+  return within(*(next - 1), elapsed);
+}
+
+bool Trajectory::scan(
+    const std::function<bool(std::size_t piece, double t, const OdeState& y)>& visit) const {
+  for (const Knot& knot : knots_) {
+    if (knot.length > 0) interruption_point();
+    const int parts = knot.series == explicit_step ? 2 : 16;
+    for (int i = 0; i < parts; ++i) {
+      const double elapsed = knot.elapsed + knot.length * i / parts;
+      if (!visit(knot.piece, protocol_->begin(knot.piece) + elapsed, within(knot, elapsed))) {
+        return false;
+      }
+    }
+  }
+  return true;
 }
 
 }  // namespace tumble

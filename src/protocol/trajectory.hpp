@@ -1,48 +1,73 @@
 // The solution, at any time, of a few ordinary differential equations that a protocol drives.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <vector>
 
-#include "model/ode.hpp"
+#include "model/collocation.hpp"
 #include "protocol/protocol.hpp"
 
 namespace tumble {
 
-/// The equations must relax at a rate of at least mu k while the controls are constant.
+/// What a protocol does at one time.
+struct Drive {
+  Controls controls;
+  double stiffness_slope = 0;
+};
+
+/// No loop may lead from one component through the rates of others back to it. The rates may kink
+/// where the speed changes sign.
 struct DrivenEquations {
   OdeState start{};
   OdeState floor{};  ///< the size below which a component's error is absolute
-  std::function<OdeState(std::size_t piece, double t, const OdeState& y)> rates;
+  std::function<OdeState(const Drive&, const OdeState& y)> rates;
   std::function<void(std::size_t piece, OdeState& y)> jump;  ///< at each piece's start; optional
 };
 
+/// A piece that takes only a few explicit steps gets them, as a table's short rows do. Any other is
+/// integrated by collocation, whose cost does not grow with the number of relaxation times.
+///
+/// The protocol must outlive it.
 class Trajectory {
  public:
-  struct Knot {
-    double time;
-    std::size_t piece;
-    OdeState state;
-    bool settled = false;  ///< whether the state stays as it is up to the next knot
-  };
-
   /// Throws DesignError if the solution overflows before `end`.
   Trajectory(const Protocol& protocol, DrivenEquations equations, double end);
 
   /// The state at t, after any jump there.
   [[nodiscard]] OdeState at(double t) const;
   [[nodiscard]] OdeState rates(std::size_t piece, double t, const OdeState& y) const {
-    return equations_.rates(piece, t, y);
+    return equations_.rates(drive(piece, t - protocol_->begin(piece)), y);
   }
 
-  /// The states after the integrator's steps, which resolve everything that happens.
-  [[nodiscard]] const std::vector<Knot>& knots() const { return knots_; }
+  /// Shows the state at times so close that they resolve everything that happens, for as long as
+  /// `visit` returns true. Says whether it always did.
+  bool scan(const std::function<bool(std::size_t piece, double t, const OdeState& y)>& visit) const;
 
  private:
-  [[nodiscard]] OdeRates rates_on(std::size_t piece) const;
+  /// The start of a step. Within a piece, times count from its beginning: late in a long protocol
+  /// they would otherwise round too coarsely for the tolerance.
+  struct Knot {
+    std::size_t piece;
+    double elapsed;
+    double length;
+    OdeState state;
+    std::size_t series = explicit_step;  ///< its place in `series_`
+  };
+  static constexpr std::size_t explicit_step = SIZE_MAX;
 
+  bool integrate_explicitly(std::size_t piece, double length, OdeState& y);
+  void integrate_by_collocation(std::size_t piece, double length, OdeState& y);
+  double sample_drive(std::size_t piece, double elapsed, double length,
+                      std::span<Drive, collocation_nodes> drives) const;
+  [[nodiscard]] Drive drive(std::size_t piece, double elapsed) const;
+  [[nodiscard]] OdeRates rates_on(std::size_t piece) const;
+  [[nodiscard]] OdeState within(const Knot& knot, double elapsed) const;
+
+  const Protocol* protocol_;
   DrivenEquations equations_;
   std::vector<Knot> knots_;
+  std::deque<OdeSeries> series_;
 };
 
 }  // namespace tumble

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/interruption.hpp"
 #include "pde/resolution.hpp"
 #include "protocol/exact.hpp"
 
@@ -61,6 +62,7 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
   std::size_t piece = 0;
   double t = 0;
   const auto walk_to = [&](double end) {
+    interruption_point();
     const std::size_t parts = 2 * (protocol.coefficients(piece).size() - 1);
     for (std::size_t i = 1; i < parts; ++i) {
       move_to(piece, std::lerp(t, end, static_cast<double>(i) / static_cast<double>(parts)));

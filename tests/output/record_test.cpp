@@ -70,7 +70,7 @@ TEST_F(Output, ADraftReplacesTheResultOnlyWhenPublished) {
       Draft draft(file, true);
       EXPECT_THAT(error_of([&] { Draft(file, true); }), HasSubstr("another run"));
       draft.file().write_at(0, "new");
-      EXPECT_THAT(error_of([&] { draft.reserve(1e18); }), HasSubstr("No space left"));
+      EXPECT_THAT(error_of([&] { draft.require_room(1e18); }), HasSubstr("No space left"));
       if (publish) draft.publish();
     }
     EXPECT_EQ(read_file(file), publish ? "new" : "old");

@@ -1,4 +1,5 @@
 // These run on three ranks.
+#include "model/interruption.hpp"
 #include "parallel/session.hpp"
 #include "support/support.hpp"
 
@@ -63,13 +64,23 @@ TEST(Parallel, TheDistributedPdeAgreesWithTheSerialOne) {
   }
 }
 
+TEST(Parallel, WorkThatIsInterruptedOnOneRankIsSoOnAll) {
+  const Communicator ranks = Session::world();
+  const auto on_last = [&] {
+    if (ranks.rank() == ranks.size() - 1) throw Interrupted();
+  };
+  EXPECT_THROW(ranks.together(on_last), Interrupted);
+  EXPECT_THROW(ranks.interruptible(on_last), Interrupted);
+  EXPECT_THROW(ranks.interruptible([] { throw DesignError("key", "its own"); }), DesignError);
+}
+
 TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {
   const Transition transition{{1}, {1, 1, 1, 1}, {2, 1, 1, 1}};
   const ProtocolRequest request{
       .type = "optimized", .ranges = {Range{0, 4}}, .tolerance = 0.02, .pieces = 4, .starts = 4};
   const Protocol alone = design(transition, request);
   const Protocol together =
-      design_protocol(request, {transition, Session::world(), arrival_distance, {}});
+      design_protocol(request, {transition, Session::world(), arrival_distance});
   EXPECT_EQ(together.duration(), alone.duration());
   EXPECT_EQ(total_mean_work(together), total_mean_work(alone));
 }

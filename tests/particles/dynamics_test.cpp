@@ -5,21 +5,6 @@
 #include "support/support.hpp"
 
 namespace tumble {
-namespace {
-
-void expect_exact_moments(const Experiment& run, const ParticleSettings& settings) {
-  const ParticleResult result = run.particles(settings);
-  const ExactSolution exact(run.protocol, run.frames.back());
-  for (std::size_t i = 0; i < run.frames.size(); ++i) {
-    SCOPED_TRACE(testing::Message() << "t = " << run.frames[i]);
-    EXPECT_NEAR(result.variance[i], exact.variance(run.frames[i]),
-                sigmas * result.variance_error[i]);
-    EXPECT_NEAR(result.mean_work[i], exact.mean_work(run.frames[i]),
-                sigmas * result.mean_work_error[i] + 1e-12);
-  }
-}
-
-}  // namespace
 
 TEST(ParticlesDynamics, MeetTheReference) {
   for (const auto& change : reference::speed_changes) {
@@ -74,7 +59,7 @@ TEST(ParticlesDynamics, LandOnFramesThatTheStepDoesNotDivide) {
     EXPECT_THAT(stored.position[i],
                 near_relative(stored.position[0] * std::exp(-1.4 * run.frames[i]), 1e-14));
   }
-  EXPECT_EQ(plan_steps(run.protocol, run.envelope, run.frames, {.dt = 0.03}).total_steps(),
+  EXPECT_EQ(plan_steps(run.protocol, run.envelope, run.frames, {.dt = 0.03}).total_steps,
             4 + 5 + 18);
 }
 

@@ -17,7 +17,7 @@ void expect_conserved_and_positive(const Experiment& run, const PdeResult& resul
   EXPECT_GT(*std::min_element(result.density.begin(), result.density.end()), -1e-9);
 }
 
-PdeResult expect_exact_moments(const Experiment& run, double tolerance) {
+PdeResult expect_exact_pde(const Experiment& run, double tolerance) {
   PdeResult result = run.pde();
   const ExactSolution exact(run.protocol, run.frames.back());
   for (std::size_t i = 0; i < run.frames.size(); ++i) {
@@ -62,7 +62,7 @@ TEST(PdeSolver, ConvergesAtOrderSeven) {
 TEST(PdeSolver, ArrivesAtOtherTemperaturesAndStiffnesses) {
   for (const Controls target : {Controls{1.9, 2.3, 1.7, 3.1}, {3.8, 0.9, 1.3, 6.2}}) {
     const Experiment run(design({{0.7}, {1.9, 2.3, 0.45, 3.1}, target}, "polynomial", 1.2), {1.2});
-    EXPECT_LT(expect_exact_moments(run, 1e-5).distance_to_target[0], 1e-5);
+    EXPECT_LT(expect_exact_pde(run, 1e-5).distance_to_target[0], 1e-5);
   }
 }
 
@@ -79,10 +79,10 @@ TEST(PdeSolver, MeasuresTheDistanceWhateverTheOutputGrid) {
 
 TEST(PdeSolver, ResolvesLambdaOfOneHundred) {
   const Transition transition{{1}, {1, 100, 1, 0.4}, {1, 20, 1, 0.4}};
-  EXPECT_LT(expect_exact_moments(Experiment(design(transition, "polynomial", 2), {2.0}), 1e-5)
+  EXPECT_LT(expect_exact_pde(Experiment(design(transition, "polynomial", 2), {2.0}), 1e-5)
                 .distance_to_target[0],
             1e-5);
-  expect_exact_moments(Experiment(design(transition, "quench"), {0.3, 1}), 1e-6);
+  expect_exact_pde(Experiment(design(transition, "quench"), {0.3, 1}), 1e-6);
 }
 
 TEST(PdeSolver, EndsAthermalShortcutsOnTheExactLaw) {
@@ -91,7 +91,7 @@ TEST(PdeSolver, EndsAthermalShortcutsOnTheExactLaw) {
     for (const char* type : {"polynomial", "minimal_time", "minimal_work"}) {
       const Protocol protocol = design(transition, type, 3, Range{0, 2});
       const Experiment run(protocol, {protocol.duration()});
-      const std::vector<double> found = expect_exact_moments(run, 1e-5).density;
+      const std::vector<double> found = expect_exact_pde(run, 1e-5).density;
       const std::vector<double> exact = cell_averages({beta, 4, 0}, run.grid);
       double gap = 0;
       double wasserstein = 0;
@@ -107,10 +107,9 @@ TEST(PdeSolver, EndsAthermalShortcutsOnTheExactLaw) {
 TEST(PdeSolver, StaysPositiveWhenSharpEdgesMoveOrBlur) {
   const Controls athermal{0.5, 5, 0, 0.2};
   const Controls thermal{0.5, 5, 1, 0.2};
-  expect_exact_moments(Experiment(Protocol({{1}, athermal, {0.5, 0.5, 0, 0.2}}), {0.5, 2}, 400),
-                       1e-5);
-  expect_exact_moments(Experiment(Protocol({{1}, athermal, thermal}), {0.01, 0.2}, 1000), 1e-4);
-  expect_exact_moments(Experiment(Protocol({{1}, thermal, athermal}), {8, 25}, 1000), 1e-4);
+  expect_exact_pde(Experiment(Protocol({{1}, athermal, {0.5, 0.5, 0, 0.2}}), {0.5, 2}, 400), 1e-5);
+  expect_exact_pde(Experiment(Protocol({{1}, athermal, thermal}), {0.01, 0.2}, 1000), 1e-4);
+  expect_exact_pde(Experiment(Protocol({{1}, thermal, athermal}), {8, 25}, 1000), 1e-4);
 }
 
 TEST(PdeSolver, StaysConservativeAndPositiveOnAGridThatIsFarTooCoarse) {
@@ -121,13 +120,33 @@ TEST(PdeSolver, StaysConservativeAndPositiveOnAGridThatIsFarTooCoarse) {
 
 TEST(PdeSolver, FollowsPulsesSwitchesAndChangingTumbleRates) {
   for (const Protocol& protocol : awkward_protocols())
-    expect_exact_moments(Experiment(protocol, {0.6, 1}), 1e-5);
+    expect_exact_pde(Experiment(protocol, {0.6, 1}), 1e-5);
 }
 
 TEST(PdeSolver, StaysSteadyForTenThousandRelaxationTimes) {
   const Controls state = reference::speed_changes[0].transition.initial;
   const Experiment run(Protocol({{1}, state, state}), {1e4, 2e4});
-  EXPECT_LT(expect_exact_moments(run, 1e-7).distance_to_target.back(), 1e-6);
+  EXPECT_LT(expect_exact_pde(run, 1e-7).distance_to_target.back(), 1e-6);
+}
+
+TEST(PdeSolver, FollowsARampOfAMillionRelaxationTimes) {
+  const Transition transition{{1}, {1, 2, 1, 1}, {3, 2, 1, 1}};
+  expect_exact_pde(Experiment(design_by_formula(transition, 1e6, {"1 + 2*t/tau"}), {5e5, 1e6}),
+                   1e-6);
+}
+
+TEST(PdeSolver, GetsTheWorkOfARippleBelowItsTolerance) {
+  const Transition transition{{1}, {1, 2, 1, 1}, {1, 2, 1, 1}};
+  for (const double duration : {1e-4, 1e-3}) {  // by the implicit method, and by the explicit
+    const Protocol wave =
+        design_by_formula(transition, duration, {"1 + 0.5*sin(5e6*t)", "", "1 - sin(5e6*t)"});
+    // A cubic through a step of 0.8 radians misses the ripple by up to 0.8^4 / 384 of it.
+    expect_exact_pde(Experiment(wave, {duration}), 1.1e-3);
+  }
+}
+
+TEST(PdeSolver, IgnoresTheTumblesOfParticlesAtRest) {
+  expect_exact_pde(Experiment(Protocol({{1}, {1, 0, 1, 1e25}, {2, 0, 1, 1e25}}), {0.3}), 1e-7);
 }
 
 TEST(PdeSolver, TakesALongTableRowByRow) {
@@ -136,7 +155,7 @@ TEST(PdeSolver, TakesALongTableRowByRow) {
   for (const double t : spaced_values(0, 1, 3001, false))
     table.rows.push_back({t, {optimum.stiffness(t), 0, 1, 1}});
   const Experiment run(design(reference::passive_stiffening, table), {1.0});
-  EXPECT_THAT(expect_exact_moments(run, 1e-6).mean_work[0], near_relative(optimum.work, 1e-6));
+  EXPECT_THAT(expect_exact_pde(run, 1e-6).mean_work[0], near_relative(optimum.work, 1e-6));
 }
 
 TEST(PdeSolver, MeetsTheClosedFormsOfTheQuarticTrap) {
@@ -154,12 +173,13 @@ TEST(PdeSolver, GoesOnFromItsProgress) {
                        {0, 1, 3});
   PdeProgress progress;
   int restarts = 0;
-  for (; progress.result.variance.size() < 3; ++restarts) {
+  for (; progress.result.variance.size() < 3 && restarts < 1000; ++restarts) {
     PdeSolver solver(Communicator(), {run.protocol, run.envelope, run.frames, run.grid}, progress);
     solver.advance([] { return true; });
     progress = solver.progress();
   }
   EXPECT_GT(restarts, 10);
+  EXPECT_LT(restarts, 1000);  // a wrong first slope would shrink every step
   EXPECT_THAT(progress.result.mean_work.back(), near_relative(change.least_time_work, 1e-6));
 }
 

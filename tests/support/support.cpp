@@ -19,7 +19,7 @@ std::string error_of(const std::function<void()>& work) {
 }
 
 Protocol design(const Transition& transition, const ProtocolRequest& request) {
-  return design_protocol(request, {transition, Communicator(), arrival_distance, {}});
+  return design_protocol(request, {transition, Communicator(), arrival_distance});
 }
 
 Protocol design(const Transition& transition, const char* type, std::optional<double> duration,
@@ -92,6 +92,18 @@ ParticleResult Experiment::particles(const ParticleSettings& settings,
   StoredParticles none;
   simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, stored != nullptr ? *stored : none);
   return summarise(tallies, grid, settings.count, settings.work);
+}
+
+void expect_exact_moments(const Experiment& run, const ParticleSettings& settings) {
+  const ParticleResult result = run.particles(settings);
+  const ExactSolution exact(run.protocol, run.frames.back());
+  for (std::size_t i = 0; i < run.frames.size(); ++i) {
+    SCOPED_TRACE(testing::Message() << "t = " << run.frames[i]);
+    EXPECT_NEAR(result.variance[i], exact.variance(run.frames[i]),
+                sigmas * result.variance_error[i]);
+    EXPECT_NEAR(result.mean_work[i], exact.mean_work(run.frames[i]),
+                sigmas * result.mean_work_error[i] + 1e-12);
+  }
 }
 
 namespace {

@@ -59,6 +59,9 @@ struct Experiment {
   Grid grid;
 };
 
+/// Holds the particles' variance and work to the exact ones, within `sigmas` at every frame.
+void expect_exact_moments(const Experiment& run, const ParticleSettings& settings);
+
 /// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
 struct QuarticCase {
   Transition transition;

@@ -20,7 +20,7 @@ constexpr std::int64_t steps = 3400;
 
 Protocol fig2_polynomial(double tumble_rate, double quartic) {
   const Transition transition{{1, quartic}, {0.5, 5, 1, tumble_rate}, {0.5, 0.5, 1, tumble_rate}};
-  return design_polynomial({.duration = duration}, {transition, {}, {}, {}});
+  return design_polynomial({.duration = duration}, {transition, {}, {}});
 }
 
 void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
@@ -42,9 +42,9 @@ void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
   }
   const auto count = static_cast<double>(settings.count);
   state.SetItemsProcessed(state.iterations() *
-                          static_cast<std::int64_t>(count * ensemble.plan.total_steps()));
+                          static_cast<std::int64_t>(count * ensemble.plan.total_steps));
   state.counters["particles"] = count;
-  state.counters["flips"] = count * ensemble.plan.total_flips();
+  state.counters["flips"] = count * ensemble.plan.total_flips;
   state.counters["variance"] = result.variance[0];
   if (settings.work) state.counters["mean_work"] = result.mean_work[0];
 }

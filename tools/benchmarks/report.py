@@ -12,10 +12,11 @@ def main() -> None:
     # Before JAX is imported, since it sizes its pool of threads then.
     os.sched_setaffinity(0, {max(ALL_CORES)})
     import against_peers
+    import long_protocols
     import own_costs
 
     parts = [against_peers.steps, against_peers.frames, against_peers.pde]
-    parts += [own_costs.scaling, own_costs.costs, own_costs.messages]
+    parts += [own_costs.scaling, own_costs.costs, long_protocols.long, own_costs.messages]
     by_name = {part.__name__: part for part in parts}
 
     parser = argparse.ArgumentParser(prog="tools/benchmark")

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "model/interruption.hpp"
 #include "parallel/petsc.hpp"
 
 namespace tumble {
@@ -25,6 +26,7 @@ Minimiser::Minimiser(std::size_t variables) : hessian_(variables * variables) {
 /// TAO asks for the Hessian where it has just had the gradient, so the last result is kept.
 double Minimiser::evaluate(std::span<const double> x, std::span<double> gradient) {
   if (!std::equal(x.begin(), x.end(), latest_.x.begin(), latest_.x.end())) {
+    interruption_point();
     latest_.x.assign(x.begin(), x.end());
     latest_.gradient.resize(x.size());
     latest_.value = (*function_)(x, latest_.gradient);

@@ -1,6 +1,8 @@
 """tumble-plot: the fitting figure for any result file."""
 
 import argparse
+import difflib
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -36,6 +38,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options, spare = parser.parse_known_args(arguments)
+    if spare:
+        flags = re.findall(r"--[a-z]+", parser.format_help())
+        near = difflib.get_close_matches(spare[0].partition("=")[0], flags, n=1)
+        advice = f" Did you mean '{near[0]}'?" if near else ""
+        parser.error(f"'{spare[0]}' is not expected.{advice}")
+    return options
+
+
 def _choose(result: xr.DataTree, case: int | None) -> xr.DataTree:
     if case is None:
         return result
@@ -46,7 +59,7 @@ def _choose(result: xr.DataTree, case: int | None) -> xr.DataTree:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 0 done, 1 failed, 2 bad input."""
-    options = _parser().parse_args(arguments)
+    options = _parse(arguments)
     output = options.output or Path(options.file.name).with_suffix(".png")
     try:
         if output.suffix.lower() not in (".png", ".pdf", ".svg"):

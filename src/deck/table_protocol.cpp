@@ -1,0 +1,64 @@
+// The keys of a table protocol.
+#include <fmt/format.h>
+
+#include "deck/limits.hpp"
+#include "deck/sections.hpp"
+#include "deck/table.hpp"
+#include "deck/table_header.hpp"
+#include "deck/text.hpp"
+#include "model/interruption.hpp"
+
+namespace tumble {
+namespace {
+
+std::map<std::string, double> read_scale(Section section) {
+  std::map<std::string, double> scale;
+  for (const std::string& name : table_column_names()) {
+    if (name == "skip" || section.take(name) == nullptr) continue;
+    scale[name] = section.number(name, name == "time" ? Sign::positive : Sign::any, 1);
+    if (scale[name] == 0) section.complain(name, "a factor of 0 would wipe out the column.");
+  }
+  section.finish();
+  return scale;
+}
+
+}  // namespace
+
+void read_table_protocol(Section& section, ProtocolRequest& request, Deck& deck,
+                         const FileReader& read) {
+  const std::size_t faults = deck.problems.count();
+  const std::string file = section.text("file");
+  request.interpolation = section.choice("interpolation", {"linear", "step"}) == 0
+                              ? Interpolation::linear
+                              : Interpolation::step;
+  TableLayout layout{.columns = section.words("columns", table_column_names(), {}),
+                     .duration = request.duration,
+                     .interpolation = request.interpolation,
+                     .scale = read_scale(section.section("scale")),
+                     .transition = deck.transition};
+  if (section.take("time_origin") != nullptr) {
+    layout.origin = {section.number_or("first", "time_origin", Sign::any)};
+  }
+  if (section.take("skip_rows") != nullptr) {
+    layout.skip_rows = section.count("skip_rows", 0, limits::table_bytes, 0);
+  }
+  if (file.empty() || deck.problems.count() > faults) return;
+
+  const std::filesystem::path path = deck.path.parent_path() / file;
+  section.record("file", yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
+  try {
+    const std::string text = decode_text(read(path, limits::table_bytes), path.string());
+    Table table = parse_table(text, path.string(), layout);
+    request.rows = std::move(table.rows);
+    deck.notices.push_back(fmt::format("{}: {}", request.name, table.summary));
+    for (const std::string& warning : table.warnings) {
+      deck.notices.push_back(fmt::format("warning: {}: {}", request.name, warning));
+    }
+  } catch (const InputError& error) {
+    section.complain("file", error.what());
+  } catch (const Interrupted&) {
+    deck.interrupted = true;  // the other ranks may go on, and read the next file with this one
+  }
+}
+
+}  // namespace tumble

@@ -1,0 +1,24 @@
+// The body of a table, as numbers in the file's own units.
+#pragma once
+
+#include <vector>
+
+#include "deck/table.hpp"
+#include "deck/table_shape.hpp"
+
+namespace tumble {
+
+struct TableRows {
+  std::vector<TimedControls> values;
+  std::vector<std::size_t> lines;  ///< the number of each one's line
+  bool has_remarks = false;        ///< whether words beyond the last column were passed over
+};
+
+/// Where a column's numbers go in a row.
+double& value_in(TimedControls& row, const std::string& column);
+
+/// Reads all of `lines` from the shape's first row on. A control with no column is the target's.
+TableRows read_table_rows(TableLines lines, const TableShape& shape, const TableLayout& layout,
+                          TableReport& report);
+
+}  // namespace tumble

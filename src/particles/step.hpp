@@ -1,0 +1,42 @@
+// The coefficients of one step of the particles' update.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace tumble {
+
+/// Without a tumble, x becomes decay * x + push * sigma + noise * xi. That is exact in a harmonic
+/// trap. A quartic term acts by its own exact flow, for half a step before and half a step after.
+struct Step {
+  double decay = 1;
+  double push = 0;
+  double noise = 0;
+  double hazard = 0;          ///< the expected number of flips, at the step's highest tumble rate
+  double squeeze_before = 0;  ///< the quartic flow takes x to x / sqrt(1 + squeeze * x^2)
+  double squeeze_after = 0;
+
+  /// Two Chebyshev series in the time u within the step, from -1 to 1, go with it: the part of
+  /// `push` that is still to come, then the tumble rate over its highest value. The second is empty
+  /// if that rate is constant. A long step at constant controls has no terms, and two numbers a and
+  /// b in their place: the part to come is a (1 - exp(-b (1 - u))).
+  std::uint16_t push_terms = 0;
+  std::uint16_t rate_terms = 0;
+};
+
+struct StepIntegrals {
+  Step step;
+  std::vector<double> series;
+  /// The work over the step is that of a trap held at this stiffness: its mean, in a lone step.
+  double held_stiffness = 0;
+};
+
+/// Holding the mean stiffness takes U/k as linear over each step, and misses the work that a fast
+/// swing of k dissipates within it. This makes it a parabola over two equal steps: Simpson's rule.
+inline void pair_up(StepIntegrals& first, StepIntegrals& second) {
+  const double lean = (second.held_stiffness - first.held_stiffness) / 6;
+  first.held_stiffness -= lean;
+  second.held_stiffness += lean;
+}
+
+}  // namespace tumble

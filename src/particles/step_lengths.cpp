@@ -1,0 +1,104 @@
+#include "particles/step_lengths.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "model/numerics.hpp"
+#include "model/steady_state.hpp"
+#include "particles/step_integrals.hpp"
+
+namespace tumble {
+
+StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope, double end,
+                         const ParticleSettings& settings)
+    : protocol_(protocol),
+      model_(protocol.transition().model),
+      envelope_(envelope),
+      cap_(settings.dt),
+      // A fiftieth of the relative sampling error, or of that of 40,000 particles.
+      bias_(0.02 / std::sqrt(std::max(4e4, static_cast<double>(settings.count)))),
+      swings_(protocol.stiffness_swings()) {
+  if (settings.work && swings_ > 0) guide_.emplace(protocol, end);
+}
+
+/// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
+/// unless it is so narrow that only its place can be judged, as at D = 0.
+double StepLengths::allowed_shift(const Extent& extent) const {
+  const double width = extent.smoothness / extent.bulk;
+  return width < 1.0 / 500 ? bias_ : bias_ * std::min(1.0, 2.5 * width);
+}
+
+/// The harmonic start forgets itself at a rate of at least mu k, the trap being convex.
+double StepLengths::time_to_relax() const {
+  const Controls& initial = protocol_.transition().initial;
+  const Extent extent = envelope_.at(0);
+  const double excess =
+      1 + std::sqrt(steady_shape(initial, model_.mobility).variance()) / extent.bulk;
+  return std::log(excess / allowed_shift(extent)) / (model_.mobility * initial.stiffness);
+}
+
+double StepLengths::longest(const Controls& c, const Extent& extent, bool constant) const {
+  const double relaxation = model_.mobility * std::abs(c.stiffness);
+  const bool closed_form = constant && model_.harmonic();
+  double step = closed_form ? HUGE_VAL : 1 / relaxation;  // over which a series converges
+  // The random numbers have room for 2^20 flips in a step. At rest, a step needs only a few.
+  constexpr double most_tumbles = 1e6;
+  const bool forgets_in_time =
+      closed_form && c.tumble_rate * memory_of_trap(model_, c) <= most_tumbles;
+  if (c.speed != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c.tumble_rate);
+  if (cap_) return std::min(step, *cap_);
+  if (!model_.harmonic()) {  // the splitting's relative bias is about h^2 / 100 times these rates
+    const double stiffening = 3 * model_.quartic * square(extent.bulk) * relaxation;
+    step = std::min(
+        step, std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation))));
+  }
+  return step;
+}
+
+bool StepLengths::works(std::size_t piece) const {
+  return guide_ && protocol_.varies(piece, &Controls::stiffness);
+}
+
+/// How far the variance is from a straight line, half way.
+double StepLengths::relative_bend(double begin, double end) const {
+  const double straight = (guide_->variance(begin) + guide_->variance(end)) / 2;
+  return std::abs(straight / guide_->variance((begin + end) / 2) - 1);
+}
+
+/// A step does not see the change of k within it, and so loses (dk/dt h)^2 / 18 from the variance
+/// of k. Under a fast wave, the scatter of the work is in proportion to that variance.
+double StepLengths::longest_for_swings(std::size_t piece) const {
+  const double length = protocol_.end(piece) - protocol_.begin(piece);
+  const std::size_t degree = protocol_.coefficients(piece).size() - 1;
+  double mean_square = 0;
+  for (const auto& [u, weight] : degree <= 3 ? gauss_rule<3>() : gauss_rule<16>()) {
+    mean_square += weight * square(protocol_.stiffness_slope_after(piece, u * length));
+  }
+  return std::min(length / static_cast<double>(degree),
+                  protocol_.stiffness_span() * std::sqrt(20 * bias_ / mean_square));
+}
+
+double StepLengths::longest(std::size_t piece, double begin, double end) {
+  double step = HUGE_VAL;
+  double stiffness = 0;
+  for (const double t : {begin, (begin + end) / 2, end}) {
+    const Controls c = protocol_.at(piece, t);
+    const Extent extent = model_.harmonic() ? Extent{} : envelope_.at(piece, t);
+    step = std::min(step, longest(c, extent, protocol_.is_constant(piece)));
+    stiffness = std::max(stiffness, std::abs(c.stiffness));
+  }
+  if (!works(piece)) return step;
+  // The work takes U/k as smooth over a step. That must hold well enough for its mean, judged by
+  // the variance, and for its scatter.
+  if (std::exchange(piece_, piece) != piece) longest_on_piece_ = longest_for_swings(piece);
+  return std::min({step, (end - begin) * std::sqrt(1.5 * bias_ / relative_bend(begin, end)),
+                   std::sqrt(40 * bias_) / (model_.mobility * stiffness), longest_on_piece_});
+}
+
+/// A lone step's bias adds up over all swings of the stiffness, while their work largely cancels.
+bool StepLengths::may_be_lone(std::size_t piece, double begin, double end) const {
+  return !works(piece) || relative_bend(begin, end) * swings_ <= 1.5 * bias_;
+}
+
+}  // namespace tumble

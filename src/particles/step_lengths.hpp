@@ -1,0 +1,47 @@
+// How long the particles' steps may be.
+#pragma once
+
+#include <optional>
+
+#include "particles/step_plan.hpp"
+#include "protocol/exact.hpp"
+
+namespace tumble {
+
+/// Steps are only as short as the work and a quartic term need, to keep their bias well below the
+/// sampling error. The protocol and the envelope must outlive it.
+class StepLengths {
+ public:
+  StepLengths(const Protocol& protocol, const Envelope& envelope, double end,
+              const ParticleSettings& settings);
+
+  /// How long the harmonic steady state takes to become that of a quartic trap.
+  [[nodiscard]] double time_to_relax() const;
+
+  /// The longest step at these controls, for all but the work.
+  [[nodiscard]] double longest(const Controls& controls, const Extent& extent, bool constant) const;
+
+  /// The longest step between two times on a piece, as judged there and half way between them.
+  [[nodiscard]] double longest(std::size_t piece, double begin, double end);
+
+  /// Whether one step between these times gets the work right. Two, paired up, always do.
+  [[nodiscard]] bool may_be_lone(std::size_t piece, double begin, double end) const;
+
+ private:
+  [[nodiscard]] double allowed_shift(const Extent& extent) const;
+  [[nodiscard]] bool works(std::size_t piece) const;
+  [[nodiscard]] double relative_bend(double begin, double end) const;
+  [[nodiscard]] double longest_for_swings(std::size_t piece) const;
+
+  const Protocol& protocol_;
+  Model model_;
+  const Envelope& envelope_;
+  std::optional<double> cap_;
+  double bias_;  ///< the relative bias that the steps may cause
+  double swings_;
+  std::optional<ExactSolution> guide_;  ///< chooses step lengths, and enters no result
+  std::size_t piece_ = SIZE_MAX;
+  double longest_on_piece_ = 0;
+};
+
+}  // namespace tumble
