@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -92,6 +93,16 @@ def tumble(*arguments, status=0, **options):
 
 def command(*words, status=0, **options):
     return finish(start_process(words, **options), status)
+
+
+def with_open_mpi():
+    return re.search("Open ?(MPI|RTE)", command("mpirun", "--version").stdout) is not None
+
+
+def design_figures(*arguments):
+    """Each protocol's duration and mean work."""
+    rows = [line.split() for line in tumble("design", *arguments).stdout.splitlines()[1:]]
+    return {row[0]: (float(row[2]), float(row[6])) for row in rows if len(row) == 7}
 
 
 def wait_for(path, process):

@@ -6,18 +6,22 @@ import numpy as np
 import pytest
 from scipy import special
 
-from harness import FIG2, ROOT, STATES, assert_identical, attributes, datasets, deck, tumble
+from harness import (
+    FIG2,
+    ROOT,
+    STATES,
+    assert_identical,
+    attributes,
+    datasets,
+    deck,
+    design_figures,
+    tumble,
+)
 
 PASSIVE = """\
 initial: {stiffness: 1, speed: 0, diffusivity: 1, tumble_rate: 1}
 target: {stiffness: 5}
 """
-
-
-def design_figures(*arguments):
-    """Each protocol's duration and mean work."""
-    rows = [line.split() for line in tumble("design", *arguments).stdout.splitlines()[1:]]
-    return {row[0]: (float(row[2]), float(row[6])) for row in rows if len(row) == 7}
 
 
 def test_design_lists_the_protocols_and_writes_nothing():

@@ -51,6 +51,7 @@ def test_other_files_are_refused_with_a_reason():
         with pytest.raises(tumble.ResultError, match=reason):
             tumble.open(path)
     assert "no such file" in command(PLOT, "absent.h5", status=2).stderr
+    assert "mean '--figure'" in command(PLOT, "absent.h5", "--fgure=arrival", status=2).stderr
     assert plot([str(FIXTURES / "format1.h5"), "-o", "picture.h5"]) == 2
 
 

@@ -1,5 +1,6 @@
 """Stopping, being killed, resuming, and never losing a result."""
 
+import os
 import random
 import resource
 import shutil
@@ -24,6 +25,7 @@ from harness import (
     start,
     tumble,
     wait_for,
+    with_open_mpi,
 )
 
 LONG = (
@@ -57,7 +59,8 @@ def test_a_signal_stops_the_run_and_any_ranks_resume_it(unbroken, number, ranks)
     process = start("run", deck(LONG), ranks=ranks)
     wait_for("deck.h5.checkpoint", process)
     process.send_signal(number)
-    assert "--resume" in finish(process, 75).stdout
+    # Once MPICH's launcher has passed a signal on, it does not report the ranks' status.
+    assert "--resume" in finish(process, 75 if ranks is None or with_open_mpi() else None).stdout
     assert not Path("deck.h5").exists()
     assert "resuming" in tumble("run", "deck.yaml", "--resume", ranks=3).stderr
     assert_identical(unbroken, "deck.h5")
@@ -179,8 +182,9 @@ def room_for(size):
 
 
 def test_a_write_that_fails_half_way_is_a_clear_error():
+    alone = os.environ | {"UCX_TLS": "self"}  # MPICH's shared memory would meet the limit first
     for size in (5_000, 30_000, 100_000):
-        refusal = tumble("steady", deck(), preexec_fn=room_for(size), status=1).stderr
+        refusal = tumble("steady", deck(), preexec_fn=room_for(size), env=alone, status=1).stderr
         assert "deck.h5: cannot write the result: File too large" in refusal
         assert files() == ["deck.yaml"]
 

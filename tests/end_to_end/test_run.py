@@ -19,6 +19,7 @@ from harness import (
     files,
     settings,
     tumble,
+    with_open_mpi,
 )
 
 
@@ -81,6 +82,12 @@ def test_the_pde_may_be_distributed_and_tuned_by_petsc_options():
         for name, density in datasets(other, "pde/density").items():
             np.testing.assert_allclose(density, plain[name], atol=1e-5, rtol=0)
     assert "nosuch" in tumble("run", deck(), "--", "-ts_type", "nosuch", status=2).stderr
+
+
+def test_the_first_step_can_be_chosen():
+    only_pde = settings(solvers="[pde]", time__end=0.01, protocols__fastest="null")
+    done = tumble("run", deck(), *only_pde, "--", "-ts_dt", "1e-5", "-ts_monitor")
+    assert re.search(r"^1 TS dt \S+ time 1e-05$", done.stdout, re.MULTILINE)
 
 
 def test_our_own_flags_never_reach_petsc():
@@ -160,7 +167,15 @@ def test_the_command_line_explains_itself():
     assert "--walltime" in tumble("run", "--help").stdout
     assert re.fullmatch(r"tumble \d+\.\d+\.\d+ \(\S+\)\n", tumble("--version", ranks=2).stdout)
     assert "Did you mean 'run'?" in tumble("rnu", status=2).stderr
-    assert "--resum" in tumble("run", deck(), "--resum", status=2).stderr
+    for wrong, right in [
+        ("--resum", "--resume"),
+        ("--waltime=1:00", "--walltime"),
+        ("-overwrite", "--overwrite"),
+    ]:
+        assert f"Did you mean '{right}'?" in tumble("run", wrong, deck(), status=2).stderr
+    assert "Did you mean '--version'?" in tumble("--verison", status=2).stderr
+    assert "after 'tumble run'" in tumble("check", deck(), "--resume", status=2).stderr
+    assert "PETSc go after '--'" in tumble("run", deck(), "-ts_view", status=2).stderr
     assert "HH:MM:SS" in tumble("run", deck(), "--walltime", "90", status=2).stderr
     assert "No such file" in tumble("run", "absent.yaml", status=2).stderr
     assert "folder" in tumble("run", ".", status=2).stderr
@@ -172,6 +187,8 @@ def test_the_command_line_explains_itself():
     ("choice", "vulcan_used"), [({}, False), ({"OMPI_MCA_fcoll": "vulcan"}, True)]
 )
 def test_vulcan_is_avoided_unless_the_user_chooses_it(choice, vulcan_used):
+    if not with_open_mpi():
+        pytest.skip("vulcan is a part of Open MPI")
     verbose = os.environ | {"OMPI_MCA_fcoll_base_verbose": "100"} | choice
     done = tumble("run", deck(), "--set", "particles.store=600", env=verbose, ranks=2)
     assert "fcoll" in done.stderr
