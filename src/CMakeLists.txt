@@ -1,15 +1,17 @@
-# Data flows one way: deck -> protocols -> particles, PDE and exact results -> validation -> output.
-# The two solvers do not link to each other.
-
-tumble_layer(model HIDES Boost::headers)
-tumble_layer(parallel USES tumble_model MPI::MPI_CXX PkgConfig::PETSc)
-tumble_layer(protocol USES tumble_model tumble_parallel HIDES PkgConfig::muparser LAPACK::LAPACK)
-tumble_layer(particles USES tumble_protocol HIDES hwy::hwy)
-tumble_layer(pde USES tumble_protocol)
-tumble_layer(validation USES tumble_particles tumble_pde)
-tumble_layer(deck COLD USES tumble_validation HIDES yaml-cpp::yaml-cpp)
-tumble_layer(output USES tumble_validation parallel_hdf5 HIDES Boost::headers)
-tumble_layer(app COLD USES tumble_deck tumble_output HIDES CLI11::CLI11)
+# From the bottom up. docs/development.md has the picture.
+tumble_layer(numerics HIDES Boost::headers)
+tumble_layer(parallel USES numerics MPI::MPI_CXX PkgConfig::PETSc)
+tumble_layer(model USES numerics HIDES Boost::headers)
+tumble_layer(protocol USES model)
+tumble_layer(exact USES protocol)
+tumble_layer(particles USES protocol parallel HIDES hwy::hwy)
+tumble_layer(pde USES protocol parallel)
+tumble_layer(design USES protocol parallel HIDES exact pde PkgConfig::muparser LAPACK::LAPACK)
+tumble_layer(validation USES exact particles pde)
+tumble_layer(deck COLD USES design HIDES yaml-cpp::yaml-cpp)
+tumble_layer(output USES validation parallel_hdf5 HIDES Boost::headers)
+tumble_layer(run COLD USES deck output)
+tumble_layer(app COLD USES run HIDES CLI11::CLI11)
 
 # Highway compiles these by including them once for each instruction set.
 set_source_files_properties(particles/kernel.cpp particles/random.cpp
@@ -22,7 +24,7 @@ add_custom_target(
           -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/tools/cmake/version.cmake
   BYPRODUCTS ${version_source}
   VERBATIM)
-target_sources(tumble_app PRIVATE ${version_source})
+target_sources(tumble_run PRIVATE ${version_source})
 set_source_files_properties(${version_source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(tumble app/main.cpp)

@@ -4,7 +4,7 @@ find_package(GTest REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_executable(unit_tests)
-foreach(folder support model parallel protocol particles pde validation deck output)
+foreach(folder support model parallel protocol exact particles pde design validation deck output)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -16,7 +16,7 @@ endforeach()
 
 # MPI and PETSc keep some memory to the end, by design.
 set(environment ASAN_OPTIONS=detect_leaks=0)
-foreach(layer Model Protocol Particles Pde Validation Deck Output)
+foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output)
   string(TOLOWER unit.${layer} name)
   add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}* --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})

@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "app/commands.hpp"
-#include "app/plan.hpp"
 #include "deck/text.hpp"
+#include "run/plan.hpp"
 
 namespace tumble {
 namespace {

@@ -4,17 +4,18 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <cstdio>
 #include <utility>
 
 #include "app/commands.hpp"
-#include "app/stopping.hpp"
-#include "app/version.hpp"
 #include "deck/text.hpp"
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 #include "output/hdf5.hpp"
 #include "parallel/session.hpp"
+#include "run/stopping.hpp"
+#include "run/version.hpp"
 
 namespace tumble {
 namespace {
@@ -25,6 +26,27 @@ struct Invocation {
   Command command = nullptr;
   Options options;
 };
+
+/// Seconds, from Slurm's forms [D-]HH:MM:SS and MM:SS.
+double parse_walltime(const std::string& text) {
+  // From the right: each field, the separator before it, and its unit in seconds.
+  constexpr std::array<std::pair<char, double>, 4> fields{
+      {{':', 1}, {':', 60}, {'-', 3600}, {'-', 86400}}};
+  std::string_view rest = text;
+  double seconds = 0;
+  for (const auto& [separator, unit] : fields) {
+    const std::size_t cut = rest.rfind(separator);
+    const double value = parse_number(rest.substr(cut + 1)).value_or(-1);
+    if (value < 0) break;
+    seconds += unit * value;
+    if (cut == std::string_view::npos && unit > 1 && seconds > 0) return seconds;
+    rest = rest.substr(0, cut == std::string_view::npos ? 0 : cut);
+  }
+  throw InputError(
+      fmt::format("--walltime: {} is not a positive time. Write HH:MM:SS, such as "
+                  "01:30:00.",
+                  in_quotes(text)));
+}
 
 class Parser {
  public:

@@ -5,9 +5,7 @@
 #include <map>
 #include <memory>
 
-#include "app/version.hpp"
 #include "deck/text.hpp"
-#include "particles/random.hpp"
 
 namespace tumble {
 
@@ -36,19 +34,6 @@ std::filesystem::path choose_output(Deck& deck, const Options& options) {
   }
   deck.settings.set({"output", "file"}, yaml_text(path.string()));
   return path;
-}
-
-Group file_header(const Deck& deck, const char* kind, const Communicator& ranks) {
-  Group root;
-  root.attributes = {{"format_version", format_version},
-                     {"kind", kind},
-                     {"version", version},
-                     {"git_commit", git_commit},
-                     {"deck", deck.text},
-                     {"resolved_deck", deck.settings.yaml()},
-                     {"ranks", std::int64_t{ranks.size()}},
-                     {"simd", simd_name()}};
-  return root;
 }
 
 }  // namespace tumble

@@ -6,10 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "app/stopping.hpp"
 #include "deck/deck.hpp"
-#include "output/record.hpp"
 #include "parallel/communicator.hpp"
+#include "run/stopping.hpp"
 
 namespace tumble {
 
@@ -41,8 +40,5 @@ Deck read_deck(const Options& options, Needs needs, const FileReader& read,
 
 /// The result's path, from -o or else the deck, whose settings then name it.
 std::filesystem::path choose_output(Deck& deck, const Options& options);
-
-/// The attributes with which every result file begins.
-Group file_header(const Deck& deck, const char* kind, const Communicator& ranks);
 
 }  // namespace tumble

@@ -4,16 +4,16 @@
 #include <algorithm>
 
 #include "app/commands.hpp"
-#include "app/designs.hpp"
 #include "app/progress.hpp"
-#include "app/report.hpp"
+#include "app/text_table.hpp"
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
+#include "exact/solution.hpp"
 #include "output/draft.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/solver.hpp"
-#include "protocol/exact.hpp"
 #include "protocol/sampling.hpp"
+#include "run/designs.hpp"
 
 namespace tumble {
 namespace {
@@ -92,8 +92,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
     ranks.on_root([&] { draft.emplace(choose_output(deck, options), options.overwrite); });
   }
   Progress progress(ranks.is_root() && !options.quiet);
-  DesignHooks hooks;
-  hooks.before_costly = [&](const std::string& name) { progress.say("designing " + name); };
+  const DesignHooks hooks{.note = progress.listener().note};
   Designs designs;
   design_protocols(deck, ranks, designs, hooks, only);
   ranks.on_root([&] {

@@ -19,6 +19,14 @@ std::string clock_time(double seconds) {
 Progress::Progress(bool shown)
     : shown_(shown), terminal_(isatty(STDERR_FILENO) == 1), next_line_(terminal_ ? 0.2 : 1) {}
 
+Listener Progress::listener() {
+  Listener listener{.warn = [this](const std::string& text) { say("warning: " + text); }};
+  if (!shown_) return listener;
+  listener.progress = [this](const std::string& stage, double done) { report(stage, done); };
+  listener.note = [this](const std::string& text) { say(text); };
+  return listener;
+}
+
 void Progress::report(const std::string& stage, double fraction) {
   const double now = clock_.seconds();
   if (stage != stage_) {
@@ -26,7 +34,7 @@ void Progress::report(const std::string& stage, double fraction) {
     stage_began_ = now;
     first_fraction_ = fraction;
   }
-  if (!shown_ || now < next_line_ || fraction <= first_fraction_) return;
+  if (now < next_line_ || fraction <= first_fraction_) return;
   const double remaining = (now - stage_began_) * (1 - fraction) / (fraction - first_fraction_);
   const std::string line = fmt::format("{}: {:3.0f}%, {} remaining", stage,
                                        std::floor(100 * fraction), clock_time(remaining));
@@ -35,14 +43,9 @@ void Progress::report(const std::string& stage, double fraction) {
   next_line_ = now + (terminal_ ? 0.2 : std::clamp(now / 2, 2.0, 900.0));
 }
 
-void Progress::say(const std::string& text) {
+void Progress::say(const std::string& line) {
   clear();
-  if (shown_) fmt::print(stderr, "{}\n", text);
-}
-
-void Progress::warn(const std::string& text) {
-  clear();
-  fmt::print(stderr, "warning: {}\n", text);
+  fmt::print(stderr, "{}\n", line);
 }
 
 void Progress::clear() {

@@ -3,7 +3,8 @@
 
 #include <string>
 
-#include "app/stopping.hpp"
+#include "run/options.hpp"
+#include "run/stopwatch.hpp"
 
 namespace tumble {
 
@@ -15,17 +16,15 @@ class Progress {
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  /// The time remaining is that of the stage, judged from its pace since its first report.
-  void report(const std::string& stage, double fraction);
-
-  /// A line of its own.
-  void say(const std::string& text);
-
-  /// The same, but also if no progress is shown.
-  void warn(const std::string& text);
-  void clear();
+  /// It must outlive the listener. Warnings are printed also if no progress is shown.
+  Listener listener();
 
  private:
+  /// The time remaining is that of the stage, judged from its pace since its first report.
+  void report(const std::string& stage, double fraction);
+  void say(const std::string& line);
+  void clear();
+
   bool shown_;
   bool terminal_;
   bool line_open_ = false;

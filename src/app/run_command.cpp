@@ -1,35 +1,25 @@
 // tumble run
 #include <fmt/format.h>
 
-#include "app/plan.hpp"
-#include "app/report.hpp"
-#include "app/run.hpp"
-#include "app/sweep_file.hpp"
-#include "model/interruption.hpp"
+#include "app/closing_tables.hpp"
+#include "app/commands.hpp"
+#include "app/progress.hpp"
+#include "numerics/interruption.hpp"
 #include "output/checkpoint.hpp"
-#include "output/record_io.hpp"
+#include "run/plan.hpp"
+#include "run/stages.hpp"
+#include "run/sweep.hpp"
 
 namespace tumble {
 namespace {
 
-Status report_run(const Deck& deck, const std::filesystem::path& result) {
-  const Group file = read_record(result, Reading::attributes_only);
-  std::vector<TextRow> rows{closing_headings()};
-  std::string disagreements;
-  std::string notes;
-  for (const Group& protocol : file.group("protocols").groups) {
-    rows.push_back(closing_row(protocol));
-    disagreements += explain_disagreement(protocol, "");
-    if (protocol.attribute<std::string>("type") != "optimized") continue;
-    notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", protocol.name);
-  }
-  if (!deck.transition.model.harmonic()) {
-    notes +=
-        "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
-  }
-  fmt::print("{}\nDistances are L1, to the target; settled means staying within {}.\n{}{}",
-             format_table(rows), deck.time.settle_distance, notes, disagreements);
-  return disagreements.empty() ? Status::done : Status::disagreement;
+/// Returns false if it stopped early. The progress line is gone by then.
+bool run_showing_progress(Deck& deck, const std::filesystem::path& result, const Options& options,
+                          const FileReader& read, const Communicator& ranks) {
+  Progress progress(ranks.is_root() && !options.quiet);
+  const RunOptions run{options.overwrite, options.resume, progress.listener()};
+  return deck.sweep ? run_sweep(deck, result, run, read, ranks)
+                    : run_deck(deck, result, run, ranks);
 }
 
 }  // namespace
@@ -54,9 +44,7 @@ Status run_command(const Options& options, const Communicator& ranks) {
   deck.problems.raise();
   const std::filesystem::path result = choose_output(deck, options);
 
-  const bool finished = deck.sweep ? run_sweep(deck, result, options, read, ranks)
-                                   : run_deck(deck, result, options, ranks);
-  if (!finished) {
+  if (!run_showing_progress(deck, result, options, read, ranks)) {
     if (ranks.is_root()) {
       fmt::print("Stopped early, with a checkpoint in {}. Add --resume to go on.\n",
                  checkpoint_path(result).string());

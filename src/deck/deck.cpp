@@ -8,7 +8,7 @@
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
 #include "deck/text.hpp"
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

@@ -11,10 +11,8 @@
 #include "deck/problems.hpp"
 #include "deck/settings.hpp"
 #include "deck/tree.hpp"
+#include "design/request.hpp"
 #include "model/controls.hpp"
-#include "particles/step_plan.hpp"
-#include "protocol/request.hpp"
-#include "validation/validation.hpp"
 
 namespace tumble {
 
@@ -25,11 +23,24 @@ struct TimeSettings {
   double settle_distance = 1e-3;
 };
 
+struct ParticleSettings {
+  std::uint64_t count = 1'000'000;
+  std::uint64_t seed = 1;
+  bool work = true;
+  std::optional<double> dt;
+  std::uint64_t store = 0;
+};
+
 struct GridSettings {
   std::optional<std::uint64_t> cells;
   std::optional<double> half_width;
   double tolerance = 1e-8;
   std::optional<std::uint64_t> ranks;  ///< that share each protocol's PDE
+};
+
+struct ValidationSettings {
+  double false_alarm = 1e-4;
+  double tolerance = 1e-4;
 };
 
 struct PhasePoint {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 

@@ -8,7 +8,7 @@
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
 #include "deck/text.hpp"
-#include "protocol/kinds.hpp"
+#include "design/kinds.hpp"
 
 namespace tumble {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

@@ -10,7 +10,7 @@
 #include "deck/limits.hpp"
 #include "deck/table_rows.hpp"
 #include "deck/text.hpp"
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

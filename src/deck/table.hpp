@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "protocol/request.hpp"
+#include "design/request.hpp"
 
 namespace tumble {
 

@@ -6,7 +6,7 @@
 #include "deck/table.hpp"
 #include "deck/table_header.hpp"
 #include "deck/text.hpp"
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 

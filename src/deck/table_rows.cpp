@@ -9,7 +9,7 @@
 #include "deck/empty_rows.hpp"
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {

@@ -13,7 +13,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 namespace {

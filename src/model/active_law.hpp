@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <unordered_map>
 
-#include "model/numerics.hpp"
+#include "numerics/quadrature.hpp"
 
 namespace tumble {
 

@@ -4,6 +4,8 @@
 #include <array>
 #include <string_view>
 
+#include "numerics/numbers.hpp"
+
 namespace tumble {
 
 struct Controls {
@@ -71,14 +73,5 @@ struct Transition {
   /// Between two states at rest, the tumble rate has no effect.
   [[nodiscard]] bool passive() const { return initial.speed == 0 && target.speed == 0; }
 };
-
-struct Range {
-  double min = 0;
-  double max = 0;
-
-  [[nodiscard]] bool contains(double value) const { return min <= value && value <= max; }
-};
-
-constexpr double square(double x) { return x * x; }
 
 }  // namespace tumble

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/numerics.hpp"
 #include "model/steady_state.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/roots.hpp"
 
 namespace tumble {
 namespace {

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "model/active_law.hpp"
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/controls.hpp"
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 
 namespace tumble {
 

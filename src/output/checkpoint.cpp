@@ -5,7 +5,7 @@
 #include <boost/crc.hpp>
 #include <system_error>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 #include "output/disk.hpp"
 #include "output/record_io.hpp"
 

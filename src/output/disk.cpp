@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 #include "parallel/communicator.hpp"
 
 namespace tumble {

@@ -10,7 +10,7 @@
 #include <system_error>
 #include <utility>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 namespace {

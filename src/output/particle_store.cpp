@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {

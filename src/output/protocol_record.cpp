@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <sstream>
 #include <utility>
 
 #include "protocol/sampling.hpp"
@@ -101,6 +102,17 @@ void ProtocolRecord::add(Validation validation) {
     group.add_list(name + "_bound", fmt::format("the most that {} may be", name), "time",
                    std::move(comparison.bound));
   }
+}
+
+bool passed(const Group& protocol) {
+  return protocol.group("validation").attribute<std::int64_t>("passed") == 1;
+}
+
+std::string explain_disagreement(const Group& protocol) {
+  std::istringstream lines(protocol.group("validation").attribute<std::string>("explanation"));
+  std::string text;
+  for (std::string line; std::getline(lines, line);) text += protocol.name + ": " + line + "\n";
+  return text;
 }
 
 std::string controls_csv(std::span<const TimedControls> rows) {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 #include "output/record.hpp"
 #include "protocol/protocol.hpp"
-#include "protocol/request.hpp"
+#include "protocol/sampling.hpp"
 #include "validation/validation.hpp"
 
 namespace tumble {
@@ -32,6 +32,11 @@ class ProtocolRecord {
   std::span<const double> frames_;
   std::vector<Dimension> densities_;
 };
+
+// The verdict in a finished group below /protocols.
+bool passed(const Group& protocol);
+/// Where the routes disagree, each line led by the protocol's name.
+std::string explain_disagreement(const Group& protocol);
 
 /// The controls as CSV text, with the header that a `table` protocol reads.
 std::string controls_csv(std::span<const TimedControls> rows);

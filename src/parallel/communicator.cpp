@@ -7,8 +7,8 @@
 #include <thread>
 #include <vector>
 
-#include "model/error.hpp"
-#include "model/interruption.hpp"
+#include "numerics/error.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 

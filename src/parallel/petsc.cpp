@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "model/error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 namespace {

@@ -13,7 +13,7 @@
 #include <bit>
 #include <numbers>
 
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 #include "particles/kernel.hpp"
 #include "particles/random-inl.hpp"
 

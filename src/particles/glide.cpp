@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "model/chebyshev.hpp"
-#include "model/controls.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/numbers.hpp"
 #include "particles/step_integrals.hpp"
 
 namespace tumble {

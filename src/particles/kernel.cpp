@@ -184,11 +184,11 @@ KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Talli
 }
 
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
-                       std::span<const double> frames, const Grid& grid,
-                       const ParticleSettings& settings) {
+                       const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
+                       const EnsembleOptions& settings) {
   const auto& [model, initial, target] = protocol.transition();
   return {steady_shape(initial, model.mobility), model.quartic,
-          plan_steps(protocol, envelope, frames, settings), grid, settings};
+          plan_steps(protocol, envelope, guide, frames, settings), grid, settings};
 }
 
 void StoredParticles::resize(const Share& range, std::size_t frames, bool with_work) {

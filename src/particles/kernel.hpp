@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "model/grid.hpp"
 #include "model/steady_state.hpp"
+#include "numerics/grid.hpp"
 #include "particles/random.hpp"
 #include "particles/step_plan.hpp"
 #include "particles/tallies.hpp"
@@ -18,7 +18,7 @@ struct Ensemble {
   double quartic = 0;
   StepPlan plan;
   Grid grid;
-  ParticleSettings settings;
+  EnsembleOptions settings;
 
   [[nodiscard]] std::uint64_t blocks() const {
     return (settings.count + block_size - 1) / block_size;
@@ -35,8 +35,8 @@ struct Ensemble {
 };
 
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
-                       std::span<const double> frames, const Grid& grid,
-                       const ParticleSettings& settings);
+                       const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
+                       const EnsembleOptions& settings);
 
 /// A range of particles at every frame, with one row for each frame.
 struct StoredParticles {

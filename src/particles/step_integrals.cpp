@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/chebyshev.hpp"
-#include "model/numerics.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

@@ -4,23 +4,24 @@
 #include <cmath>
 #include <utility>
 
-#include "model/numerics.hpp"
 #include "model/steady_state.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/quadrature.hpp"
 #include "particles/step_integrals.hpp"
 
 namespace tumble {
 
-StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope, double end,
-                         const ParticleSettings& settings)
+StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
+                         const VarianceGuide& guide, const EnsembleOptions& settings)
     : protocol_(protocol),
       model_(protocol.transition().model),
       envelope_(envelope),
+      guide_(guide),
+      follows_work_(settings.work),
       cap_(settings.dt),
       // A fiftieth of the relative sampling error, or of that of 40,000 particles.
       bias_(0.02 / std::sqrt(std::max(4e4, static_cast<double>(settings.count)))),
-      swings_(protocol.stiffness_swings()) {
-  if (settings.work && swings_ > 0) guide_.emplace(protocol, end);
-}
+      swings_(protocol.stiffness_swings()) {}
 
 /// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
 /// unless it is so narrow that only its place can be judged, as at D = 0.
@@ -57,13 +58,13 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
 }
 
 bool StepLengths::works(std::size_t piece) const {
-  return guide_ && protocol_.varies(piece, &Controls::stiffness);
+  return follows_work_ && protocol_.varies(piece, &Controls::stiffness);
 }
 
 /// How far the variance is from a straight line, half way.
 double StepLengths::relative_bend(double begin, double end) const {
-  const double straight = (guide_->variance(begin) + guide_->variance(end)) / 2;
-  return std::abs(straight / guide_->variance((begin + end) / 2) - 1);
+  const double straight = (guide_(begin) + guide_(end)) / 2;
+  return std::abs(straight / guide_((begin + end) / 2) - 1);
 }
 
 /// A step does not see the change of k within it, and so loses (dk/dt h)^2 / 18 from the variance

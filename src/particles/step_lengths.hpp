@@ -4,16 +4,15 @@
 #include <optional>
 
 #include "particles/step_plan.hpp"
-#include "protocol/exact.hpp"
 
 namespace tumble {
 
 /// Steps are only as short as the work and a quartic term need, to keep their bias well below the
-/// sampling error. The protocol and the envelope must outlive it.
+/// sampling error. The protocol, the envelope and the guide must outlive it.
 class StepLengths {
  public:
-  StepLengths(const Protocol& protocol, const Envelope& envelope, double end,
-              const ParticleSettings& settings);
+  StepLengths(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
+              const EnsembleOptions& settings);
 
   /// How long the harmonic steady state takes to become that of a quartic trap.
   [[nodiscard]] double time_to_relax() const;
@@ -36,10 +35,11 @@ class StepLengths {
   const Protocol& protocol_;
   Model model_;
   const Envelope& envelope_;
+  const VarianceGuide& guide_;
+  bool follows_work_;
   std::optional<double> cap_;
   double bias_;  ///< the relative bias that the steps may cause
   double swings_;
-  std::optional<ExactSolution> guide_;  ///< chooses step lengths, and enters no result
   std::size_t piece_ = SIZE_MAX;
   double longest_on_piece_ = 0;
 };

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
-#include "model/chebyshev.hpp"
-#include "model/error.hpp"
-#include "model/interruption.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/error.hpp"
+#include "numerics/interruption.hpp"
 #include "particles/step_integrals.hpp"
 #include "particles/step_lengths.hpp"
 
@@ -25,11 +25,11 @@ double steps_in(double length, double longest) {
 
 class Planner {
  public:
-  Planner(const Protocol& protocol, const Envelope& envelope, double end,
-          const ParticleSettings& settings)
+  Planner(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
+          const EnsembleOptions& settings)
       : protocol_(protocol),
         model_(protocol.transition().model),
-        lengths_(protocol, envelope, end, settings),
+        lengths_(protocol, envelope, guide, settings),
         scale_(protocol.scale()) {
     if (model_.harmonic()) return;
     const Controls& initial = protocol_.transition().initial;
@@ -191,9 +191,9 @@ class Planner {
 
 }  // namespace
 
-StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope,
-                    std::span<const double> frames, const ParticleSettings& settings) {
-  Planner planner(protocol, envelope, frames.back(), settings);
+StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
+                    std::span<const double> frames, const EnsembleOptions& settings) {
+  Planner planner(protocol, envelope, guide, settings);
   planner.jump_into(0);
   std::size_t piece = 0;
   double t = 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -14,13 +15,17 @@
 
 namespace tumble {
 
-struct ParticleSettings {
-  std::uint64_t count = 1'000'000;
+struct EnsembleOptions {
+  std::uint64_t count = 0;
   std::uint64_t seed = 1;
   bool work = true;
   std::optional<double> dt;  ///< a cap on every step
   std::uint64_t store = 0;
 };
+
+/// About what the variance will be at a time. It sets the lengths of the steps while the stiffness
+/// changes and the work is followed, is not called otherwise, and enters no result.
+using VarianceGuide = std::function<double(double t)>;
 
 /// Steps of one length: the same one again and again, or those of a glide.
 struct StepRun {
@@ -49,7 +54,7 @@ struct StepPlan {
 /// Steps land on every frame and breakpoint, and are otherwise as long as `StepLengths` allows. In
 /// a quartic trap the plan begins with steps before t = 0, in which the ensemble relaxes to that
 /// trap's steady state.
-StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope,
-                    std::span<const double> frames, const ParticleSettings& settings);
+StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
+                    std::span<const double> frames, const EnsembleOptions& settings);
 
 }  // namespace tumble

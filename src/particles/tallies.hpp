@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
 #include "particles/order_free_sum.hpp"
 #include "particles/work_histogram.hpp"

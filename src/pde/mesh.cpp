@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/controls.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

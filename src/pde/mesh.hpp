@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 
 namespace tumble {
 
@@ -26,6 +26,7 @@ class Mesh {
   Mesh(std::size_t cells, Edges edges);
 
   [[nodiscard]] std::size_t cells() const { return faces_.size() - 1; }
+  [[nodiscard]] Edges edges() const { return edges_; }
   [[nodiscard]] bool stretched() const { return edges_ != Edges::smooth; }
 
   /// The cells next to each wall through which an edge may pass while it is too sharp for them.

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "model/error.hpp"
-#include "model/numerics.hpp"
+#include "numerics/error.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {
@@ -56,13 +56,13 @@ Grid default_grid(std::span<const Envelope* const> envelopes) {
   return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)), .half_width = half_width};
 }
 
-Grid distance_grid(const Transition& transition, const Grid& output) {
-  const Protocol hold({transition.model, transition.target, transition.target});
+TargetView view_of_target(const Transition& transition, const Grid& output) {
+  const Protocol hold = holding(transition.model, transition.target);
   const Envelope target(hold, 0);
   const Grid fitting = default_grid(std::array{&target});
   const bool will_do =
       output.spacing() <= 3 * fitting.spacing() && output.half_width >= 0.8 * fitting.half_width;
-  return will_do ? output : fitting;
+  return {target.at(0), will_do ? output : fitting};
 }
 
 }  // namespace tumble

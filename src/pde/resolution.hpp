@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 #include "pde/mesh.hpp"
 #include "protocol/envelope.hpp"
 
@@ -18,9 +18,14 @@ void require_solvable(const Protocol& protocol, const Envelope& envelope);
 /// within reason, to show the narrowest waist.
 Grid default_grid(std::span<const Envelope* const> envelopes);
 
-/// The grid on which distances to the target are measured. It is the output grid, unless that is
-/// too coarse or too narrow for the target, as it is when another protocol spreads the ensemble
-/// wide.
-Grid distance_grid(const Transition& transition, const Grid& output);
+/// The target's steady state, as distances to it are measured.
+struct TargetView {
+  Extent extent;
+  /// The output grid, unless that is too coarse or too narrow for the target, as it is when a
+  /// protocol spreads the ensemble wide.
+  Grid grid;
+};
+
+TargetView view_of_target(const Transition& transition, const Grid& output);
 
 }  // namespace tumble

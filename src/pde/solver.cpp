@@ -6,46 +6,28 @@
 #include <numeric>
 #include <utility>
 
-#include "model/interruption.hpp"
-#include "model/steady_state.hpp"
+#include "numerics/interruption.hpp"
 #include "pde/resolution.hpp"
 #include "pde/stepper.hpp"
 
 namespace tumble {
-namespace {
 
-/// The mesh's state for a density of known shape. The end cells take the tails beyond them.
-std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_width,
-                             const Communicator& ranks) {
-  std::vector<double> edges(mesh.faces().begin(), mesh.faces().end());
-  for (double& edge : edges) edge *= half_width;
-  edges.front() *= 100;
-  edges.back() *= 100;
-  std::vector<double> masses;
-  ranks.interruptible([&] { masses = plus_masses(shape, edges); });
-  std::vector<double> state(2 * masses.size());
-  for (std::size_t i = 0; i < masses.size(); ++i) {
-    state[2 * i] = state[state.size() - 1 - 2 * i] = masses[i] / mesh.spacing();
-  }
-  return state;
-}
-
-}  // namespace
-
-PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress)
+PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady,
+                     PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
       ever_swims_(problem.protocol.scale().speed > 0),
       in_a_wave_(problem.protocol.stiffness_swings() > 20),
       mesh_(problem.grid.cells, edges_of(problem.envelope)),
-      moment_weights_{mesh_.moment_weights(2), mesh_.moment_weights(4)},
-      distance_grid_(distance_grid(problem.protocol.transition(), problem.grid)),
-      target_(target_density()),
+      moment_weights_{mesh_.moment_weights(2)},
+      distance_grid_(steady.target_grid()),
+      target_(steady.target_density(effective(problem.protocol.transition().target), mesh_)),
       progress_(std::move(progress)) {
   const auto& [model, initial, target] = problem_.protocol.transition();
+  if (!model.harmonic()) moment_weights_.push_back(mesh_.moment_weights(4));
   const bool fresh = progress_.state.empty();
   if (fresh) {
-    progress_.state = steady_state(initial, problem_.envelope.at(0));
+    progress_.state = steady.on_mesh(effective(initial), mesh_, problem_.envelope.at(0));
     progress_.next_step = 1e-2 / (model.mobility * initial.stiffness);
   }
   stepper_ =
@@ -87,54 +69,10 @@ bool PdeSolver::many_short_pieces() const {
   return stable_steps < 5 * static_cast<double>(pieces);
 }
 
-std::vector<double> PdeSolver::steady_state(const Controls& controls, const Extent& extent) {
-  const double half_width = extent.half_width;
-  const Model& model = problem_.protocol.transition().model;
-  if (model.harmonic())
-    return state_of(steady_shape(controls, model.mobility), mesh_, half_width, ranks_);
-
-  // Start from the harmonic shape that has the right edges, and let it relax. A quartic trap
-  // relaxes at least as fast as its harmonic part, and only the end counts, so the steps may be
-  // rough.
-  const double relaxation_time = 1 / (model.mobility * controls.stiffness);
-  const double beta =
-      controls.tumble_rate * relaxation_time / (2 + 6 * model.quartic * square(extent.core));
-  const Shape guess{beta,
-                    extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
-                    square(extent.smoothness)};
-  Stepper stepper(ranks_, mesh_, model, 1e-5, false);
-  stepper.reset(0, state_of(guess, mesh_, half_width, ranks_), 1e-3 * relaxation_time);
-  stepper.follow([&](double) { return Instant{effective(controls), half_width, 0}; });
-  for (int leg = 1; leg <= 30; ++leg) {
-    const double stop = leg * relaxation_time;
-    while (stepper.time() < stop) {
-      ranks_.interruptible(interruption_point);
-      stepper.step_towards(stop);
-    }
-  }
-  return stepper.state();
-}
-
-std::vector<double> PdeSolver::target_density() {
-  const auto& [model, initial, target] = problem_.protocol.transition();
-  if (model.harmonic()) {
-    std::vector<double> density;
-    const Shape shape = steady_shape(target, model.mobility);
-    ranks_.interruptible([&] { density = cell_averages(shape, distance_grid_); });
-    return density;
-  }
-  const Protocol hold({model, target, target});
-  const Extent extent = Envelope(hold, 0).at(0);
-  return mesh_.density_on(distance_grid_, steady_state(target, extent), extent.half_width);
-}
-
 MomentSample PdeSolver::sample_moments() {
   MomentSample sample{.time = stepper_->time()};
-  const std::size_t used = problem_.protocol.transition().model.harmonic() ? 1 : 2;
-  for (std::size_t i = 0; i < used; ++i) {
-    sample.values[i] = stepper_->weighted_state(moment_weights_[i]);
-    sample.rates[i] = stepper_->weighted_rate(moment_weights_[i]);
-  }
+  stepper_->weighted_state(moment_weights_, sample.values);
+  stepper_->weighted_rate(moment_weights_, sample.rates);
   return sample;
 }
 
@@ -169,7 +107,9 @@ void PdeSolver::record_frame() {
   const std::vector<double> density = mesh_.density_on(problem_.grid, state, half_width);
   PdeResult& result = progress_.result;
   result.density.insert(result.density.end(), density.begin(), density.end());
-  result.variance.push_back(square(half_width) * stepper_->weighted_state(moment_weights_[0]));
+  MeshMoments moments{};
+  stepper_->weighted_state(moment_weights_, moments);
+  result.variance.push_back(square(half_width) * moments[0]);
   result.mean_work.push_back(progress_.work);
   result.mass.push_back(std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing());
 
@@ -192,7 +132,7 @@ void PdeSolver::advance(const std::function<bool()>& pause) {
     if (stepper_->time() == piece_end) enter_piece(piece_ + 1);
     if (stepper_->time() == frame) record_frame();
     if (finished()) stepper_->view_if_asked();
-    if (pause && ranks_.any(pause())) break;
+    if (ranks_.any(pause())) break;
   }
 }
 
@@ -211,15 +151,20 @@ const PdeProgress& PdeSolver::progress() {
   return progress_;
 }
 
+PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem) {
+  SteadyStates steady(ranks, problem.protocol.transition(), problem.grid);
+  PdeSolver solver(ranks, problem, steady);
+  solver.advance(interruption_wanted);
+  if (!solver.finished()) throw Interrupted();
+  return solver.progress().result;
+}
+
 double arrival_distance(const Protocol& protocol) {
   const std::array frames{protocol.duration()};
   const Envelope envelope(protocol, frames[0]);
   Grid grid = default_grid(std::array{&envelope});
   grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser grid would hide some of it
-  PdeSolver solver(Communicator(), {protocol, envelope, frames, grid});
-  solver.advance(interruption_wanted);
-  if (!solver.finished()) throw Interrupted();
-  return solver.progress().result.distance_to_target[0];
+  return solve_pde(Communicator(), {protocol, envelope, frames, grid}).distance_to_target[0];
 }
 
 }  // namespace tumble

@@ -1,15 +1,15 @@
 // The Fokker-Planck equations for P+ and P-, solved along a protocol from frame to frame.
 #pragma once
 
-#include <array>
 #include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
 #include "pde/mesh.hpp"
+#include "pde/steady_states.hpp"
 #include "pde/work.hpp"
 #include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
@@ -49,13 +49,14 @@ struct PdeProblem {
 /// constructor is Interrupted, it is so on all of them.
 class PdeSolver {
  public:
-  PdeSolver(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress = {});
+  PdeSolver(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady,
+            PdeProgress progress = {});
   ~PdeSolver();
   PdeSolver(const PdeSolver&) = delete;
   PdeSolver& operator=(const PdeSolver&) = delete;
 
   /// Goes on until the last frame, or until `pause` says so after a step.
-  void advance(const std::function<bool()>& pause = {});
+  void advance(const std::function<bool()>& pause);
 
   [[nodiscard]] bool finished() const;
   [[nodiscard]] double fraction_done() const;
@@ -65,8 +66,6 @@ class PdeSolver {
   [[nodiscard]] Controls effective(Controls controls) const;
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
   [[nodiscard]] bool many_short_pieces() const;
-  std::vector<double> steady_state(const Controls& controls, const Extent& extent);
-  std::vector<double> target_density();
   void enter_piece(std::size_t piece);
   void step_towards(double stop);
   void record_frame();
@@ -77,7 +76,8 @@ class PdeSolver {
   bool ever_swims_;
   bool in_a_wave_;
   Mesh mesh_;
-  std::array<std::vector<double>, 2> moment_weights_;  ///< of <y^2> and <y^4>
+  std::vector<std::vector<double>>
+      moment_weights_;  ///< of the moments that the trap's energy needs
   std::unique_ptr<Stepper> stepper_;
   Grid distance_grid_;
   std::vector<double> target_;  ///< on that grid
@@ -85,6 +85,9 @@ class PdeSolver {
   std::size_t piece_ = 0;
   std::vector<MomentSample> samples_;  ///< after the last steps on this piece
 };
+
+/// A problem by itself, in one go.
+PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem);
 
 /// The L1 distance to the target at the protocol's end, on the default grid.
 double arrival_distance(const Protocol& protocol);

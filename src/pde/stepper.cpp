@@ -40,7 +40,6 @@ Stepper::Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model
     : ranks_(ranks),
       cells_(mesh.cells()),
       own_(share_of({0, cells_}, ranks.rank(), ranks.size())),
-      tolerance_(tolerance),
       assembled_(ranks.size() > 1 || options_need_a_matrix()),
       fluxes_(mesh, model, own_.begin, own_.end),
       band_(2 * own_.size()) {
@@ -57,12 +56,8 @@ Stepper::Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model
   check(TSCreate(ranks.handle(), ts_.receive()));
   check(TSSetDM(ts_, grid_));
   check(TSSetSolution(ts_, state_));
-  configure_solvers(prefer_explicit);
-  if (!mesh.stretched()) {  // a smooth solution allows steps so long that the estimate runs low
-    TSAdapt adapt = nullptr;
-    check(TSGetAdapt(ts_, &adapt));
-    check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
-  }
+  choose_method(prefer_explicit);
+  control_steps(mesh, tolerance);
   // The option for the first step has had two names, so see what PETSc makes of it.
   constexpr PetscReal not_chosen = PETSC_MAX_REAL;
   PetscReal step = 0;
@@ -73,20 +68,24 @@ Stepper::Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model
   connect_equations();
 }
 
-void Stepper::configure_solvers(bool prefer_explicit) {
+void Stepper::control_steps(const Mesh& mesh, double tolerance) {
   check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
   check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));  // step_towards lands by itself
-  check(TSSetTolerances(ts_, tolerance_, nullptr, tolerance_, nullptr));
+  check(TSSetTolerances(ts_, tolerance, nullptr, tolerance, nullptr));
   check(TSSetMaxSNESFailures(ts_, -1));
   check(TSSetMaxStepRejections(ts_, 60));
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
-  check(TSSetApplicationContext(ts_, this));
   // The error estimate cannot foresee a step's rejection for its sign, so steps grow cautiously.
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptSetClip(adapt, 0.1, 2));
   check(TSAdaptSetScaleSolveFailed(adapt, 0.5));
   check(TSAdaptSetTimeStepIncreaseDelay(adapt, 4));
+  // A smooth solution allows steps so long that the estimate runs low.
+  if (!mesh.stretched()) check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
+}
+
+void Stepper::choose_method(bool prefer_explicit) {
   if (prefer_explicit && !has_petsc_option("-ts_type")) {
     check(TSSetType(ts_, TSRK));
     check(TSRKSetType(ts_, TSRK3BS));
@@ -121,7 +120,9 @@ void Stepper::configure_solvers(bool prefer_explicit) {
   precondition_by_band(preconditioner, band_);
 }
 
+/// After the options, since one that changes the type of a PETSc object drops its callbacks.
 void Stepper::connect_equations() {
+  check(TSSetApplicationContext(ts_, this));
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptSetCheckStage(adapt, [](TSAdapt, TS ts, PetscReal t, Vec stage, PetscBool* accept) {
@@ -275,24 +276,26 @@ std::vector<double> Stepper::state() const {
   return whole;
 }
 
-double Stepper::weighted(Vec vector, std::span<const double> weights) const {
+void Stepper::weigh(Vec vector, Weights weights, std::span<double> sums) const {
   const Entries<const double> entries(vector);
   const std::span<const double> values = entries.values();
-  double sum = 0;
-  for (std::size_t i = 0; i < own_.size(); ++i) {
-    sum += weights[own_.begin + i] * (values[2 * i] + values[2 * i + 1]);
+  for (std::size_t row = 0; row < weights.size(); ++row) {
+    double sum = 0;
+    for (std::size_t i = 0; i < own_.size(); ++i) {
+      sum += weights[row][own_.begin + i] * (values[2 * i] + values[2 * i + 1]);
+    }
+    sums[row] = sum;
   }
-  ranks_.sum(std::span(&sum, 1));
-  return sum;
+  ranks_.sum(sums.first(weights.size()));
 }
 
-double Stepper::weighted_state(std::span<const double> weights) const {
-  return weighted(state_, weights);
+void Stepper::weighted_state(Weights weights, std::span<double> sums) const {
+  weigh(state_, weights, sums);
 }
 
-double Stepper::weighted_rate(std::span<const double> weights) {
+void Stepper::weighted_rate(Weights weights, std::span<double> sums) {
   compute_rates(time_, state_, scratch_);
-  return weighted(scratch_, weights);
+  weigh(scratch_, weights, sums);
 }
 
 void Stepper::view_if_asked() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }

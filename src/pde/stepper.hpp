@@ -43,27 +43,28 @@ class Stepper {
   /// The whole state, on every rank.
   [[nodiscard]] std::vector<double> state() const;
 
-  /// The sum over both directions of the state, or of its time derivative, with a weight for each
-  /// cell of the whole mesh.
-  [[nodiscard]] double weighted_state(std::span<const double> weights) const;
-  [[nodiscard]] double weighted_rate(std::span<const double> weights);
+  /// Sums over both directions of the state, or of its time derivative. There is one for each row
+  /// of weights, and a row has a weight for each cell of the whole mesh.
+  using Weights = std::span<const std::vector<double>>;
+  void weighted_state(Weights weights, std::span<double> sums) const;
+  void weighted_rate(Weights weights, std::span<double> sums);
 
   /// Honours -ts_view.
   void view_if_asked() const;
 
  private:
-  void configure_solvers(bool prefer_explicit);
+  void choose_method(bool prefer_explicit);
+  void control_steps(const Mesh& mesh, double tolerance);
   void connect_equations();
   void prepare(double t, Vec state);
   void compute_rates(double t, Vec state, Vec rate);
   void compute_matrix(double t, Vec state, double shift);
   [[nodiscard]] bool acceptable(double t, Vec stage) const;
-  [[nodiscard]] double weighted(Vec vector, std::span<const double> weights) const;
+  void weigh(Vec vector, Weights weights, std::span<double> sums) const;
 
   Communicator ranks_;
   std::size_t cells_;
   Share own_;
-  double tolerance_;
   bool assembled_;  ///< whether PETSc solves the stages, with a matrix of its own
   Fluxes fluxes_;
   BandMatrix band_;

@@ -1,6 +1,7 @@
 #include "pde/work.hpp"
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/quadrature.hpp"
 
 namespace tumble {
 namespace {

@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "model/moments.hpp"
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/roots.hpp"
 
 namespace tumble {
 namespace {
@@ -91,7 +92,7 @@ bool has_diffusion(const Protocol& protocol) {
 Envelope::Envelope(const Protocol& protocol, double end)
     : protocol_(&protocol),
       least_margin_(has_diffusion(protocol) ? 1e-5 : 0),
-      trajectory_(protocol, envelope_equations(protocol), end),
+      trajectory_(protocol, envelope_equations(protocol), 0, end),
       finest_(HUGE_VAL) {
   trajectory_.scan([&](std::size_t piece, double t, const OdeState& y) {
     const Extent now = extent(piece, t, y);

@@ -6,17 +6,17 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/chebyshev.hpp"
-#include "model/interruption.hpp"
-#include "model/numerics.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/interruption.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {
 
 [[noreturn]] void refuse_as_abrupt(double t) {
-  throw DesignError("", fmt::format("near t = {:.6g} the controls change too abruptly to follow. "
-                                    "Make them smoother there.",
-                                    t));
+  throw ProtocolError("", fmt::format("near t = {:.6g} the controls change too abruptly to follow. "
+                                      "Make them smoother there.",
+                                      t));
 }
 
 struct FittedPiece {
@@ -183,7 +183,7 @@ class Fitter {
         const bool diverges = change(0) > 0.9 * change(1) && change(1) > 0.9 * change(2) &&
                               change(2) > 1e-6 * std::abs(near[3].*field.member);
         if (!beyond_all || !diverges) continue;
-        throw DesignError(
+        throw ProtocolError(
             "", fmt::format("near t = {:.6g} the {} is not finite. Mend it there.", t, field.name));
       }
     }
@@ -239,13 +239,6 @@ double estimate_pieces(double end, const ControlFunction& controls, const FitOpt
   constexpr int kept = 90;
   std::sort(counts.begin(), counts.end());
   return std::accumulate(counts.begin(), counts.begin() + kept, 0.0) / kept * end / width;
-}
-
-FitOptions smooth_fit(const Transition& transition) {
-  FitOptions options;
-  options.floor.stiffness = transition.initial.stiffness;  // the one control that crosses zero
-  options.floor.diffusivity = 1e-3 * transition.target.diffusivity;
-  return options;
 }
 
 }  // namespace tumble

@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "protocol/error.hpp"
 #include "protocol/protocol.hpp"
-#include "protocol/request.hpp"
 #include "protocol/scan.hpp"
 
 namespace tumble {
@@ -21,18 +21,15 @@ struct FitOptions {
 
 /// Extends the protocol to `end` with pieces that follow `controls`. Each piece is about as long as
 /// the tolerance allows, and one ends wherever the function jumps or kinks. It stops short, and
-/// returns false, at `most_pieces`. Throws DesignError at a pole.
+/// returns false, at `most_pieces`. Throws ProtocolError at a pole.
 bool try_to_append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                        const FitOptions& options);
 
-/// The same for a function that cannot need many pieces. It is a DesignError if it does.
+/// The same for a function that cannot need many pieces. It is a ProtocolError if it does.
 void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                 const FitOptions& options);
 
 /// About how many pieces a fit from 0 to `end` would have, from a sample. It errs on the low side.
 double estimate_pieces(double end, const ControlFunction& controls, const FitOptions& options);
-
-/// Options for a function that is smooth, and known to rounding.
-FitOptions smooth_fit(const Transition& transition);
 
 }  // namespace tumble

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/numerics.hpp"
+#include "numerics/quadrature.hpp"
 #include "protocol/fit.hpp"
 
 namespace tumble {
@@ -39,10 +39,10 @@ Controls response(const Protocol& commanded, std::size_t piece, const Controls& 
 Protocol with_lag(const Protocol& commanded, double response_time) {
   const Transition& transition = commanded.transition();
   if (response_time < 1e-9 * commanded.duration()) {
-    throw DesignError("response_time",
-                      fmt::format("{:.6g} is under 1e-9 of the duration, too brief to resolve. "
-                                  "Write 0 for no lag.",
-                                  response_time));
+    throw ProtocolError("response_time",
+                        fmt::format("{:.6g} is under 1e-9 of the duration, too brief to resolve. "
+                                    "Write 0 for no lag.",
+                                    response_time));
   }
   FitOptions options;
   options.tolerance = 1e-12 + 1e-15 * commanded.duration() / response_time;

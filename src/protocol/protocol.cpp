@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "model/chebyshev.hpp"
-#include "model/numerics.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/roots.hpp"
 
 namespace tumble {
 namespace {

@@ -86,4 +86,9 @@ class Protocol {
   Controls highest_;
 };
 
+/// The protocol that keeps a steady state as it is.
+inline Protocol holding(const Model& model, const Controls& controls) {
+  return Protocol({model, controls, controls});
+}
+
 }  // namespace tumble

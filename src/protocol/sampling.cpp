@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "model/chebyshev.hpp"
-#include "model/interruption.hpp"
-#include "model/numerics.hpp"
+#include "numerics/chebyshev.hpp"
+#include "numerics/interruption.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {

@@ -5,9 +5,13 @@
 #include <vector>
 
 #include "protocol/protocol.hpp"
-#include "protocol/request.hpp"
 
 namespace tumble {
+
+struct TimedControls {
+  double time;
+  Controls controls;
+};
 
 /// How closely lines between a protocol's rows follow it, relative to each control's size. It is
 /// 1e-6, unless the curves of a long wave would then take more than `most_curve_rows`.

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
-#include "model/interruption.hpp"
-#include "model/numerics.hpp"
-#include "protocol/request.hpp"
+#include "numerics/interruption.hpp"
+#include "numerics/roots.hpp"
+#include "protocol/error.hpp"
 
 namespace tumble {
 namespace {
@@ -18,40 +18,45 @@ bool has_overflowed(const OdeState& y) {
 }
 
 [[noreturn]] void refuse_width(double t, const char* fault) {
-  throw DesignError("",
-                    fmt::format("near t = {:.6g} the equation for the ensemble's width {}. Keep "
-                                "a negative stiffness brief.",
-                                t, fault));
+  throw ProtocolError("",
+                      fmt::format("near t = {:.6g} the equation for the ensemble's width {}. Keep "
+                                  "a negative stiffness brief.",
+                                  t, fault));
 }
 
 }  // namespace
 
-Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, double end)
+Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, double begin,
+                       double end)
     : protocol_(&protocol), equations_(std::move(equations)) {
   OdeState y = equations_.start;
   const std::size_t last = protocol.piece_at(end);
   double length = 0;
-  for (std::size_t piece = 0; piece <= last; ++piece) {
-    if (equations_.jump) equations_.jump(piece, y);
+  for (std::size_t piece = protocol.piece_at(begin); piece <= last; ++piece) {
+    if (equations_.jump && (begin == 0 || protocol.begin(piece) > begin)) equations_.jump(piece, y);
+    const double elapsed = std::max(begin - protocol.begin(piece), 0.0);
     length = std::min(protocol.end(piece), end) - protocol.begin(piece);
-    if (length == 0) break;
+    if (length == elapsed) continue;
     interruption_point();
-    if (!integrate_explicitly(piece, length, y)) integrate_by_collocation(piece, length, y);
+    if (!integrate_explicitly(piece, elapsed, length, y)) {
+      integrate_by_collocation(piece, elapsed, length, y);
+    }
     if (has_overflowed(y)) refuse_width(protocol.begin(piece) + length, "grows without bound");
   }
   knots_.push_back({last, length, 0, y});
 }
 
-bool Trajectory::integrate_explicitly(std::size_t piece, double length, OdeState& y) {
+bool Trajectory::integrate_explicitly(std::size_t piece, double elapsed, double length,
+                                      OdeState& y) {
   const bool is_line = protocol_->coefficients(piece).size() <= 2;
   const std::size_t kept = knots_.size();
-  Knot from{piece, 0, 0, y};
+  Knot from{piece, elapsed, 0, y};
   const auto record = [&](double t, const OdeState& state) {
     from.length = t - from.elapsed;
     knots_.push_back(std::exchange(from, {piece, t, 0, state}));
     return true;
   };
-  if (try_to_integrate(rates_on(piece), y, 0, length,
+  if (try_to_integrate(rates_on(piece), y, elapsed, length,
                        {.floor = equations_.floor, .max_steps = is_line ? 10 : 1}, record)) {
     y = from.state;
     return true;
@@ -60,15 +65,15 @@ bool Trajectory::integrate_explicitly(std::size_t piece, double length, OdeState
   return false;
 }
 
-void Trajectory::integrate_by_collocation(std::size_t piece, double length, OdeState& y) {
+void Trajectory::integrate_by_collocation(std::size_t piece, double elapsed, double length,
+                                          OdeState& y) {
   constexpr double tolerance = 1e-10;  // of the last terms; the error is far smaller
   constexpr long most_tries = 200'000;
   std::array<Drive, collocation_nodes> drives;
   const auto rates = [&](std::size_t node, const OdeState& state) {
     return equations_.rates(drives[node], state);
   };
-  double elapsed = 0;
-  double wanted = length;
+  double wanted = length - elapsed;
   for (long tries = 0; elapsed < length; ++tries) {
     interruption_point();
     const double t = protocol_->begin(piece) + elapsed;

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "model/collocation.hpp"
+#include "numerics/collocation.hpp"
 #include "protocol/protocol.hpp"
 
 namespace tumble {
@@ -31,8 +31,9 @@ struct DrivenEquations {
 /// The protocol must outlive it.
 class Trajectory {
  public:
-  /// Throws DesignError if the solution overflows before `end`.
-  Trajectory(const Protocol& protocol, DrivenEquations equations, double end);
+  /// At a `begin` after 0, the equations start after any jump there. Throws ProtocolError if the
+  /// solution overflows before `end`.
+  Trajectory(const Protocol& protocol, DrivenEquations equations, double begin, double end);
 
   /// The state at t, after any jump there.
   [[nodiscard]] OdeState at(double t) const;
@@ -56,8 +57,9 @@ class Trajectory {
   };
   static constexpr std::size_t explicit_step = SIZE_MAX;
 
-  bool integrate_explicitly(std::size_t piece, double length, OdeState& y);
-  void integrate_by_collocation(std::size_t piece, double length, OdeState& y);
+  // Both take y from `elapsed` up to `length`, as counted from the piece's beginning.
+  bool integrate_explicitly(std::size_t piece, double elapsed, double length, OdeState& y);
+  void integrate_by_collocation(std::size_t piece, double elapsed, double length, OdeState& y);
   double sample_drive(std::size_t piece, double elapsed, double length,
                       std::span<Drive, collocation_nodes> drives) const;
   [[nodiscard]] Drive drive(std::size_t piece, double elapsed) const;

@@ -23,12 +23,11 @@ Route route_of(const char* name, const Result& result) {
 
 class Comparer {
  public:
-  Comparer(const Scales& scales, const Grid& grid, const ValidationSettings& settings,
-           std::size_t protocols)
-      : scales_(scales), grid_(grid), tolerance_(settings.tolerance) {
+  Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
+      : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
     // Each frame has four random quantities, each held against at most two other routes.
-    const auto tests = static_cast<double>(8 * scales.half_width.size() * protocols);
-    log_odds_ = std::log(4 * tests / settings.false_alarm);
+    const auto tests = static_cast<double>(8 * scales.half_width.size() * leeway.protocols);
+    log_odds_ = std::log(4 * tests / leeway.false_alarm);
   }
 
   /// `particles` is null unless the first route is theirs.
@@ -157,8 +156,8 @@ std::string Validation::explain(std::span<const double> frames) const {
 }
 
 Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
-                    const ValidationSettings& settings, std::size_t protocols) {
-  Comparer comparer(scales, grid, settings, protocols);
+                    const Leeway& leeway) {
+  Comparer comparer(scales, grid, leeway);
   const auto [particles, pde, exact] = routes;
   if (particles != nullptr && pde != nullptr) {
     comparer.compare(route_of("particles", *particles), route_of("pde", *pde), particles);

@@ -9,16 +9,19 @@
 #include <string>
 #include <vector>
 
-#include "model/grid.hpp"
+#include "exact/result.hpp"
+#include "numerics/grid.hpp"
 #include "particles/tallies.hpp"
 #include "pde/solver.hpp"
-#include "validation/reference.hpp"
+#include "validation/scales.hpp"
 
 namespace tumble {
 
-struct ValidationSettings {
-  double false_alarm = 1e-4;
-  double tolerance = 1e-4;
+/// By how much the routes may differ.
+struct Leeway {
+  double tolerance;       ///< for the error of the numerical methods
+  double false_alarm;     ///< the chance that sampling error fails a sound run
+  std::size_t protocols;  ///< in that run
 };
 
 /// One quantity by two routes. It fails at a frame where the statistic is above the bound.
@@ -52,8 +55,7 @@ struct Routes {
   const ExactResult* exact = nullptr;
 };
 
-/// `protocols` is the number that share the run's false-alarm rate.
 Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
-                    const ValidationSettings& settings, std::size_t protocols);
+                    const Leeway& leeway);
 
 }  // namespace tumble

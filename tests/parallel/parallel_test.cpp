@@ -1,5 +1,5 @@
 // These run on three ranks.
-#include "model/interruption.hpp"
+#include "numerics/interruption.hpp"
 #include "parallel/session.hpp"
 #include "support/support.hpp"
 
@@ -71,7 +71,7 @@ TEST(Parallel, WorkThatIsInterruptedOnOneRankIsSoOnAll) {
   };
   EXPECT_THROW(ranks.together(on_last), Interrupted);
   EXPECT_THROW(ranks.interruptible(on_last), Interrupted);
-  EXPECT_THROW(ranks.interruptible([] { throw DesignError("key", "its own"); }), DesignError);
+  EXPECT_THROW(ranks.interruptible([] { throw ProtocolError("key", "its own"); }), ProtocolError);
 }
 
 TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {
@@ -79,8 +79,7 @@ TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {
   const ProtocolRequest request{
       .type = "optimized", .ranges = {Range{0, 4}}, .tolerance = 0.02, .pieces = 4, .starts = 4};
   const Protocol alone = design(transition, request);
-  const Protocol together =
-      design_protocol(request, {transition, Session::world(), arrival_distance});
+  const Protocol together = design_protocol(request, {transition, Session::world()});
   EXPECT_EQ(together.duration(), alone.duration());
   EXPECT_EQ(total_mean_work(together), total_mean_work(alone));
 }

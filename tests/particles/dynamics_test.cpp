@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 #include "support/instruction_sets.hpp"
 #include "support/support.hpp"
 
@@ -59,8 +59,7 @@ TEST(ParticlesDynamics, LandOnFramesThatTheStepDoesNotDivide) {
     EXPECT_THAT(stored.position[i],
                 near_relative(stored.position[0] * std::exp(-1.4 * run.frames[i]), 1e-14));
   }
-  EXPECT_EQ(plan_steps(run.protocol, run.envelope, run.frames, {.dt = 0.03}).total_steps,
-            4 + 5 + 18);
+  EXPECT_EQ(run.ensemble({.dt = 0.03}).plan.total_steps, 4 + 5 + 18);
 }
 
 TEST(ParticlesDynamics, StaySteadyForTenThousandRelaxationTimes) {

@@ -1,7 +1,7 @@
 // Steps of many relaxation times, runs of very many steps, and fast waves.
 #include <numeric>
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 #include "particles/step_integrals.hpp"
 #include "support/instruction_sets.hpp"
 #include "support/support.hpp"
@@ -9,12 +9,12 @@
 namespace tumble {
 namespace {
 
-StepPlan plan_of(const Experiment& run, const ParticleSettings& settings = {}) {
-  return plan_steps(run.protocol, run.envelope, run.frames, settings);
+StepPlan plan_of(const Experiment& run, const EnsembleOptions& settings = {.count = 1'000'000}) {
+  return run.ensemble(settings).plan;
 }
 
 /// The mean work that the plan's weights give, without any sampling error.
-double planned_work(const Experiment& run, const ParticleSettings& settings) {
+double planned_work(const Experiment& run, const EnsembleOptions& settings) {
   const StepPlan plan = plan_of(run, settings);
   // At rest, the variance follows from the steps' own coefficients.
   double variance = steady_shape(run.protocol.transition().initial, 1).variance();
@@ -117,7 +117,7 @@ TEST(ParticlesGlides, FollowAllFourControls) {
       design_by_formula({{0.8}, {1, 2, 1, 3}, {1, 2, 1, 3}}, 2,
                         {"1 + sin(4*t)", "6*cos(2*t)", "1 + cos(5*t)", "9*sin(2*t)^2"});
   const Experiment run(protocol, {0.7, 2});
-  const ParticleSettings settings{.count = 10'000, .dt = 5e-5};
+  const EnsembleOptions settings{.count = 10'000, .dt = 5e-5};
   ASSERT_LT(plan_of(run, settings).runs.size(), 12'000);
   ASSERT_GE(plan_of(run, settings).total_steps, 40'000);
   expect_exact_moments(run, settings);

@@ -82,8 +82,7 @@ TEST(ParticlesTallies, AreThoseOfTheStoredParticles) {
 TEST(ParticlesTallies, CountBeyond32Bits) {
   const Experiment run(design(reference::passive_stiffening, "quench"), {0.0}, 8);
   const std::uint64_t count = (1ULL << 33) + 3;
-  const Ensemble ensemble =
-      make_ensemble(run.protocol, run.envelope, run.frames, run.grid, {.count = count});
+  const Ensemble ensemble = run.ensemble({.count = count});
   Tallies tallies(1, run.grid);
   tallies.counts[4] = count - 3;  // stands for all blocks but the last
   StoredParticles none;

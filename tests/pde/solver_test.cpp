@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
@@ -171,10 +171,12 @@ TEST(PdeSolver, GoesOnFromItsProgress) {
   const auto& change = reference::speed_changes[0];
   const Experiment run(design(change.transition, "minimal_time", {}, change.polynomial_stiffness),
                        {0, 1, 3});
+  SteadyStates steady(Communicator(), change.transition, run.grid);
   PdeProgress progress;
   int restarts = 0;
   for (; progress.result.variance.size() < 3 && restarts < 1000; ++restarts) {
-    PdeSolver solver(Communicator(), {run.protocol, run.envelope, run.frames, run.grid}, progress);
+    PdeSolver solver(Communicator(), {run.protocol, run.envelope, run.frames, run.grid}, steady,
+                     progress);
     solver.advance([] { return true; });
     progress = solver.progress();
   }

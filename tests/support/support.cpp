@@ -4,7 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/quadrature.hpp"
 #include "pde/resolution.hpp"
 
 namespace tumble {
@@ -19,7 +20,7 @@ std::string error_of(const std::function<void()>& work) {
 }
 
 Protocol design(const Transition& transition, const ProtocolRequest& request) {
-  return design_protocol(request, {transition, Communicator(), arrival_distance});
+  return design_protocol(request, {transition, Communicator()});
 }
 
 Protocol design(const Transition& transition, const char* type, std::optional<double> duration,
@@ -79,22 +80,33 @@ Experiment::Experiment(Protocol designed, std::vector<double> times, std::size_t
   if (cells > 0) grid.cells = cells;
 }
 
-PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
-  PdeSolver solver(ranks, {protocol, envelope, frames, grid, tolerance});
-  solver.advance();
-  return solver.progress().result;
+ExactResult Experiment::exact() const {
+  return on_grid(at_frames(ExactSolution(protocol, frames.back()), frames), grid);
 }
 
-ParticleResult Experiment::particles(const ParticleSettings& settings,
+Ensemble Experiment::ensemble(const EnsembleOptions& options) const {
+  std::optional<ExactSolution> solution;
+  const auto guide = [&](double t) {
+    if (!solution) solution.emplace(protocol, frames.back());
+    return solution->variance(t);
+  };
+  return make_ensemble(protocol, envelope, guide, frames, grid, options);
+}
+
+PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
+  return solve_pde(ranks, {protocol, envelope, frames, grid, tolerance});
+}
+
+ParticleResult Experiment::particles(const EnsembleOptions& settings,
                                      StoredParticles* stored) const {
-  const Ensemble ensemble = make_ensemble(protocol, envelope, frames, grid, settings);
+  const Ensemble planned = ensemble(settings);
   Tallies tallies(frames.size(), grid);
   StoredParticles none;
-  simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, stored != nullptr ? *stored : none);
+  simulate_blocks(planned, {0, planned.blocks()}, tallies, stored != nullptr ? *stored : none);
   return summarise(tallies, grid, settings.count, settings.work);
 }
 
-void expect_exact_moments(const Experiment& run, const ParticleSettings& settings) {
+void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings) {
   const ParticleResult result = run.particles(settings);
   const ExactSolution exact(run.protocol, run.frames.back());
   for (std::size_t i = 0; i < run.frames.size(); ++i) {

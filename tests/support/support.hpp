@@ -10,10 +10,10 @@
 #include <string>
 #include <vector>
 
+#include "design/kinds.hpp"
+#include "exact/result.hpp"
 #include "particles/kernel.hpp"
 #include "pde/solver.hpp"
-#include "protocol/exact.hpp"
-#include "protocol/kinds.hpp"
 #include "support/reference.hpp"
 
 namespace tumble {
@@ -43,14 +43,16 @@ Protocol design_by_formula(const Transition& transition, double duration,
 /// here by the classical Runge-Kutta method, apart from the code under test.
 double miss_in_eight_moments(const Protocol& protocol);
 
-/// A protocol with frames and a grid, to run by either solver.
+/// A protocol with frames and a grid, to run by any route.
 struct Experiment {
   Experiment(Protocol designed, std::vector<double> times, std::size_t cells = 0);
   Experiment(const Experiment&) = delete;
   Experiment& operator=(const Experiment&) = delete;
 
+  [[nodiscard]] ExactResult exact() const;
+  [[nodiscard]] Ensemble ensemble(const EnsembleOptions& options) const;
   [[nodiscard]] PdeResult pde(double tolerance = 1e-8, const Communicator& ranks = {}) const;
-  [[nodiscard]] ParticleResult particles(const ParticleSettings& settings,
+  [[nodiscard]] ParticleResult particles(const EnsembleOptions& settings,
                                          StoredParticles* stored = nullptr) const;
 
   Protocol protocol;
@@ -60,7 +62,7 @@ struct Experiment {
 };
 
 /// Holds the particles' variance and work to the exact ones, within `sigmas` at every frame.
-void expect_exact_moments(const Experiment& run, const ParticleSettings& settings);
+void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings);
 
 /// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
 struct QuarticCase {

@@ -1,6 +1,6 @@
 #include "validation/validation.hpp"
 
-#include "model/numerics.hpp"
+#include "numerics/numbers.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
@@ -12,9 +12,10 @@ Protocol fig2_quench(double diffusivity, double tumble_rate) {
 
 /// Holds the solvers' results against the exact ones of `run`.
 std::string verdict(const Experiment& run, const ParticleResult* particles, const PdeResult* pde) {
-  const ExactResult exact = exact_result(run.protocol, run.frames, run.grid);
-  const Validation validation = validate(
-      {particles, pde, &exact}, scales_of(run.protocol, run.envelope, run.frames), run.grid, {}, 1);
+  const ExactResult exact = run.exact();
+  const Validation validation =
+      validate({particles, pde, &exact}, scales_of(run.protocol, run.envelope, run.frames),
+               run.grid, {1e-4, 1e-4, 1});
   return validation.passed() ? "passed" : validation.explain(run.frames);
 }
 
@@ -35,8 +36,8 @@ TEST(Validation, BlamesTheSolverWhoseTumbleRateIsTenPercentOff) {
     const Experiment right(fig2_quench(diffusivity, 0.2), {0, 0.5}, 300);
     Experiment wrong(fig2_quench(diffusivity, 0.22), right.frames);
     wrong.grid = right.grid;
-    const ParticleResult particles = right.particles({});
-    const ParticleResult wrong_particles = wrong.particles({});
+    const ParticleResult particles = right.particles({.count = 1'000'000});
+    const ParticleResult wrong_particles = wrong.particles({.count = 1'000'000});
     const PdeResult pde = right.pde();
     const PdeResult wrong_pde = wrong.pde();
     EXPECT_EQ(verdict(right, &particles, &pde), "passed");
@@ -79,16 +80,14 @@ TEST(Validation, DoesNotCryWolf) {
         Protocol({{1}, {0.5, 5, 0, 0.2}, {2, 0.2, 0, 0.2}})}) {
     const Experiment run(protocol, spaced_values(0, 3, 11, false), 200);
     const PdeResult pde = run.pde();
-    const ExactResult exact = exact_result(protocol, run.frames, run.grid);
+    const ExactResult exact = run.exact();
     const Scales scales = scales_of(protocol, run.envelope, run.frames);
     int alarms = 0;
     for (std::uint64_t seed = 0; seed < 300; ++seed) {
       constexpr std::array<std::uint64_t, 5> counts{1, 2, 30, 1000, 10'000};
       const ParticleResult particles = run.particles({.count = counts[seed % 5], .seed = seed});
       alarms +=
-          validate({&particles, &pde, &exact}, scales, run.grid, {.false_alarm = 1e-2}, 1).passed()
-              ? 0
-              : 1;
+          validate({&particles, &pde, &exact}, scales, run.grid, {1e-4, 1e-2, 1}).passed() ? 0 : 1;
     }
     EXPECT_LE(alarms, 13);
   }

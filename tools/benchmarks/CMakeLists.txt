@@ -1,7 +1,8 @@
 find_package(benchmark REQUIRED)
 
 add_executable(kernel_benchmark kernel_benchmark.cpp scalar_peer.cpp)
-target_link_libraries(kernel_benchmark PRIVATE tumble_particles tumble_pde benchmark::benchmark hwy::hwy)
+target_link_libraries(kernel_benchmark PRIVATE tumble_design tumble_exact tumble_particles
+                                               benchmark::benchmark hwy::hwy)
 # The peer is compiled as its author would: for this processor, and with fused multiply-adds.
 set_source_files_properties(
   scalar_peer.cpp PROPERTIES COMPILE_OPTIONS "-march=native;-ffp-contract=fast"

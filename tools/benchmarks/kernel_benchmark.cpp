@@ -7,8 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "design/kinds.hpp"
+#include "exact/solution.hpp"
 #include "particles/kernel.hpp"
-#include "protocol/kinds.hpp"
 #include "scalar_peer.hpp"
 
 namespace tumble {
@@ -20,7 +21,7 @@ constexpr std::int64_t steps = 3400;
 
 Protocol fig2_polynomial(double tumble_rate, double quartic) {
   const Transition transition{{1, quartic}, {0.5, 5, 1, tumble_rate}, {0.5, 0.5, 1, tumble_rate}};
-  return design_polynomial({.duration = duration}, {transition, {}, {}});
+  return design_polynomial({.duration = duration}, {transition, {}});
 }
 
 void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
@@ -29,10 +30,12 @@ void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
   const std::array frames{duration};
   const Grid grid{200, 25};
   const std::uint64_t blocks = quartic > 0 ? 4 : 64;  // that trap first relaxes, in many more steps
-  const ParticleSettings settings{
+  const EnsembleOptions settings{
       .count = blocks * block_size, .work = step.has_value(), .dt = step};
+  const ExactSolution exact(protocol, duration);
+  const auto guide = [&](double t) { return exact.variance(t); };
   const Ensemble ensemble =
-      make_ensemble(protocol, Envelope(protocol, duration), frames, grid, settings);
+      make_ensemble(protocol, Envelope(protocol, duration), guide, frames, grid, settings);
   ParticleResult result;
   for ([[maybe_unused]] const auto iteration : state) {
     Tallies tallies(1, grid);

@@ -12,7 +12,7 @@ if(EXISTS ${SOURCE}/.git)
 endif()
 file(
   CONFIGURE OUTPUT ${OUTPUT} CONTENT
-  "#include \"app/version.hpp\"
+  "#include \"run/version.hpp\"
 const char* const tumble::version = \"${VERSION}\";
 const char* const tumble::git_commit = \"${commit}\";
 ")

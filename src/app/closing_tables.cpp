@@ -1,0 +1,105 @@
+#include "app/closing_tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "app/text_table.hpp"
+#include "deck/text.hpp"
+#include "output/protocol_record.hpp"
+#include "output/record_io.hpp"
+
+namespace tumble {
+namespace {
+
+TextRow closing_headings() {
+  return {"protocol",        "duration",   "stiffness range", "mean work",
+          "distance at end", "settled at", "verdict"};
+}
+
+TextRow closing_row(const Group& protocol) {
+  const auto figure = [&](const char* name, int digits) {
+    if (!protocol.attributes.contains(name)) return std::string("-");
+    return fmt::format("{:.{}g}", protocol.attribute<double>(name), digits);
+  };
+  const bool never_settled = protocol.attributes.contains("distance_at_end") &&
+                             !protocol.attributes.contains("settle_time");
+  const bool compared = protocol.group("validation").attribute<std::int64_t>("comparisons") > 0;
+  return {protocol.name,
+          figure("duration", 6),
+          fmt::format("{} to {}", figure("stiffness_min", 4), figure("stiffness_max", 4)),
+          figure("mean_work", 6),
+          figure("distance_at_end", 3),
+          never_settled ? "not yet" : figure("settle_time", 4),
+          !passed(protocol) ? "DISAGREE"
+          : compared        ? "agree"
+                            : "unchecked"};
+}
+
+}  // namespace
+
+Status report_run(const Deck& deck, const std::filesystem::path& result) {
+  const Group file = read_record(result, Reading::attributes_only);
+  std::vector<TextRow> rows{closing_headings()};
+  std::string disagreements;
+  std::string notes;
+  for (const Group& protocol : file.group("protocols").groups) {
+    rows.push_back(closing_row(protocol));
+    disagreements += explain_disagreement(protocol);
+    if (protocol.attribute<std::string>("type") != "optimized") continue;
+    notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", protocol.name);
+  }
+  if (!deck.transition.model.harmonic()) {
+    notes +=
+        "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
+  }
+  fmt::print("{}\nDistances are L1, to the target; settled means staying within {}.\n{}{}",
+             format_table(rows), deck.time.settle_distance, notes, disagreements);
+  return disagreements.empty() ? Status::done : Status::disagreement;
+}
+
+Status report_sweep(const std::filesystem::path& result) {
+  const hdf5::Handle file = hdf5::open_file(result, H5F_ACC_RDONLY);
+  const auto read = [&](const std::string& path, Reading reading) {
+    return read_record(hdf5::Handle(H5Gopen2(file, path.c_str(), H5P_DEFAULT)), reading);
+  };
+  const Group sweep = read("sweep", Reading::everything);
+  const std::vector<std::string>& statuses = sweep.values<std::string>("status");
+  const std::vector<Dataset>& parameters = sweep.group("parameters").datasets;
+  const auto joined = [](TextRow first, const TextRow& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+  };
+
+  TextRow headings{"case"};
+  for (const Dataset& parameter : parameters) headings.push_back(parameter.name);
+  std::vector<TextRow> rows{joined(headings, closing_headings())};
+  std::string reasons;
+  for (std::size_t index = 0; index < statuses.size(); ++index) {
+    TextRow lead{std::to_string(index)};
+    for (const Dataset& parameter : parameters) {
+      lead.push_back(fmt::format("{:.6g}", std::get<std::vector<double>>(parameter.values)[index]));
+    }
+    for (std::string_view lines = sweep.values<std::string>("reason")[index]; !lines.empty();) {
+      reasons += fmt::format("case {}: {}\n", index, take_line(lines));
+    }
+    if (statuses[index] == "impossible" || statuses[index] == "failed") {
+      rows.push_back(joined(lead, {statuses[index]}));
+      continue;
+    }
+    const Group protocols =
+        read(fmt::format("cases/{}/protocols", index), Reading::attributes_only);
+    for (const Group& protocol : protocols.groups)
+      rows.push_back(joined(lead, closing_row(protocol)));
+  }
+  fmt::print("{}\n{}", format_table(rows), reasons);
+
+  const auto count = [&](const char* status) {
+    return static_cast<std::size_t>(std::count(statuses.begin(), statuses.end(), status));
+  };
+  if (count("failed") > 0) return Status::failed;
+  if (count("impossible") == statuses.size()) return Status::bad_input;
+  return count("disagree") > 0 ? Status::disagreement : Status::done;
+}
+
+}  // namespace tumble

@@ -1,0 +1,137 @@
+// A protocol given as formulas in t and tau, evaluated by muparser.
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+#include "design/blind_fit.hpp"
+#include "design/kinds.hpp"
+
+namespace tumble {
+namespace {
+
+/// What muparser would accept, but not as it was meant; null if there is nothing.
+const char* misleading_syntax(std::string_view text) {
+  const auto is_one_of = [](char c, std::string_view set) {
+    return set.find(c) != std::string_view::npos;
+  };
+  std::vector<bool> compared{false};  // in the present operand, at each depth of brackets
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool long_comparison = is_one_of(text[i], "<>=!") && text.substr(i + 1, 1) == "=";
+    if (long_comparison || is_one_of(text[i], "<>")) {
+      if (compared.back())
+        return "comparisons cannot be chained. For 0 < t < 1, write 0 < t && t < 1.";
+      compared.back() = true;
+      i += long_comparison ? 1 : 0;
+    } else if (text[i] == '=') {
+      return "'=' is not an operator here. To compare, write '=='.";
+    } else if (is_one_of(text[i], "&|?:,")) {
+      compared.back() = false;
+    } else if (text[i] == '(') {
+      compared.push_back(false);
+    } else if (text[i] == ')' && compared.size() > 1) {
+      compared.pop_back();
+    }
+  }
+  return nullptr;
+}
+
+/// The remainder with the sign of the divisor, so that a wave goes on through zero.
+double modulo(double value, double divisor) {
+  const double cycles = std::floor(value / divisor);
+  // Both ways are exact, and the first is many times faster.
+  const double rest =
+      std::abs(cycles) < 1e15 ? std::fma(-cycles, divisor, value) : std::fmod(value, divisor);
+  return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
+}
+
+class Formula {
+ public:
+  Formula(const ControlField& field, const std::string& text, double duration) : field_(field) {
+    if (const char* fault = misleading_syntax(text)) refuse(fault);
+    try {
+      parser_.DefineVar("t", &time_);
+      parser_.DefineConst("tau", duration);
+      parser_.DefineConst("pi", std::numbers::pi);
+      parser_.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
+      parser_.DefineFun(
+          "floor", +[](double x) { return std::floor(x); });
+      parser_.DefineFun(
+          "ceil", +[](double x) { return std::ceil(x); });
+      parser_.DefineFun("mod", modulo);
+      parser_.SetExpr(text);
+      parser_.Eval();
+    } catch (const mu::Parser::exception_type& error) {
+      refuse(
+          fmt::format("cannot read the formula '{}' ({}). It may use t, tau and pi; write 2*t for "
+                      "a product and t^2 for a power.",
+                      text, error.GetMsg()));
+    }
+    if (parser_.GetNumResults() != 1) {
+      refuse(fmt::format("the formula '{}' has a stray comma. Write decimals with a point.", text));
+    }
+  }
+
+  Formula(const Formula&) = delete;  // the parser points at time_
+  Formula& operator=(const Formula&) = delete;
+
+  /// Sets this formula's control, which must be finite and, for a rate, not negative.
+  void apply(double t, Controls& controls) {
+    if (!valid(t)) refuse_first_fault(t);
+    controls.*field_.member = value_;
+  }
+
+ private:
+  bool valid(double t) {
+    time_ = t;
+    value_ = parser_.Eval();
+    if (!std::isfinite(value_)) return false;
+    size_ = std::max(size_, std::abs(value_));
+    // A zero may round below zero, and after many cycles by as much as this.
+    return field_.may_be_negative || value_ >= -1e-9 * size_;
+  }
+
+  [[noreturn]] void refuse_first_fault(double bad) {
+    double good = 0;
+    if (!valid(good)) bad = 0;
+    for (int i = 0; i < 60; ++i) {
+      const double middle = (good + bad) / 2;
+      (valid(middle) ? good : bad) = middle;
+    }
+    valid(bad);
+    refuse(fmt::format("the formula {} at t = {:.6g}. Mend it there, or shorten the duration.",
+                       std::isfinite(value_) ? "turns negative" : "is not finite", bad));
+  }
+
+  [[noreturn]] void refuse(const std::string& message) const {
+    throw ProtocolError(std::string(field_.name), message);
+  }
+
+  ControlField field_;
+  mu::Parser parser_;
+  double time_ = 0;
+  double value_ = 0;
+  double size_ = 0;
+};
+
+}  // namespace
+
+Protocol design_formula(const ProtocolRequest& request, const DesignContext& context) {
+  const double duration = request.duration.value();
+  std::vector<std::unique_ptr<Formula>> formulas;
+  for (std::size_t i = 0; i < control_fields.size(); ++i) {
+    if (request.formulas[i].empty()) continue;
+    formulas.push_back(std::make_unique<Formula>(control_fields[i], request.formulas[i], duration));
+  }
+  const auto controls = [&](double t) {
+    Controls c = context.transition.target;
+    for (const auto& formula : formulas) formula->apply(t, c);
+    return c;
+  };
+
+  return fit_blindly(context.transition, duration, controls);
+}
+
+}  // namespace tumble

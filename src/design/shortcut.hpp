@@ -1,0 +1,29 @@
+// What the exact shortcuts of arXiv:2304.06023 have in common.
+#pragma once
+
+#include <string_view>
+
+#include "design/request.hpp"
+#include "protocol/fit.hpp"
+
+namespace tumble {
+
+/// Refuses a transition between rest and swimming, which no exact shortcut can make.
+void require_speeds_alike(const Transition& transition, std::string_view type);
+
+/// The first control but the speed that changes to any effect; null if there is none.
+const ControlField* other_change(const Transition& transition);
+
+/// G = ln(v_start / v_end), after checking that nothing but the speed changes.
+double speed_log_ratio(const Transition& transition, std::string_view type);
+
+/// Refuses a range without the room on either side of the stiffness that a shortcut needs.
+void require_room(const Transition& transition, const Range& stiffness_range);
+
+/// Options to fit a shortcut, which is smooth, and known to rounding.
+FitOptions smooth_fit(const Transition& transition);
+
+/// "raise the speed from 0.5 to 2", for messages.
+std::string describe_change(const Transition& transition);
+
+}  // namespace tumble

@@ -1,0 +1,176 @@
+// Multiple shooting with Newton's method, continued in G from the trivial solution at G = 0.
+#include "design/work_extremal.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+extern "C" void dgbsv_(  // NOLINT(readability-identifier-naming): LAPACK's banded solver
+    const int* n, const int* lower, const int* upper, const int* right_hand_sides, double* band,
+    const int* band_rows, int* pivots, double* b, const int* b_rows, int* info);
+
+namespace tumble {
+namespace {
+
+using Nodes = std::vector<ExtremalNode>;
+constexpr std::size_t unknowns = 4;
+
+double active_share(const OdeState& y) { return 1 / (1 + std::exp(2 * (y[0] - y[1]))); }
+
+OdeState shoot(const WorkProblem& problem, const OdeState& y, double begin, double end,
+               double tolerance, const OdeObserver& observe = {}) {
+  return integrate([&](double, const OdeState& state) { return problem.rates(state); }, y, begin,
+                   end, {.relative = tolerance, .max_steps = 2000}, observe);
+}
+
+/// Adds nodes until no error can grow by more than a small factor from one node to the next.
+Nodes refined(const WorkProblem& problem, const Nodes& nodes) {
+  Nodes result{nodes.front()};
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+    const double end = nodes[i + 1].time;
+    double growth = 0;
+    double last = nodes[i].time;
+    shoot(problem, nodes[i].state, last, end, 1e-9, [&](double t, const OdeState& y) {
+      const OdeState rate = problem.rates(y);
+      const double speed = std::exp(-2 * y[0]) + std::abs(rate[0]) + std::abs(rate[1]);
+      growth += speed * (t - last);
+      last = t;
+      if (growth > 0.5 && speed * (end - t) > 0.25) {
+        result.push_back({t, y});
+        growth = 0;
+      }
+      return true;
+    });
+    result.push_back(nodes[i + 1]);
+  }
+  return result;
+}
+
+/// The Newton system: two conditions at each end, and continuity between the nodes.
+class ShootingSystem {
+ public:
+  ShootingSystem(const WorkProblem& problem, const Nodes& nodes, double tolerance)
+      : size_(unknowns * nodes.size()), band_(band_rows * size_), right_(size_) {
+    const auto condition = [&](std::size_t row, std::size_t column, double miss, double scale) {
+      entry(row, column) = 1;
+      right_[row] = miss;
+      worst_miss_ = std::max(worst_miss_, std::abs(miss) / scale);
+    };
+    const OdeState& first = nodes.front().state;
+    const OdeState& last = nodes.back().state;
+    condition(0, 0, -first[0], 1);
+    condition(1, 1, problem.log_active_share - first[1], 1);
+    condition(size_ - 2, size_ - 4, -last[0], 1);
+    condition(size_ - 1, size_ - 3, problem.log_active_share - problem.log_ratio - last[1], 1);
+    for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+      const auto& [begin, start] = nodes[i];
+      const auto& [end, next] = nodes[i + 1];
+      const double costate = 1 + std::abs(next[2]) + std::abs(next[3]);
+      const OdeState reached = shoot(problem, start, begin, end, tolerance);
+      const std::size_t row = 2 + unknowns * i;
+      for (std::size_t c = 0; c < unknowns; ++c) {
+        condition(row + c, unknowns * (i + 1) + c, reached[c] - next[c], c < 2 ? 1 : costate);
+        OdeState nudged = start;
+        const double nudge = 0.1 * std::sqrt(tolerance) * (1 + std::abs(start[c]));
+        nudged[c] += nudge;
+        nudged = shoot(problem, nudged, begin, end, tolerance);
+        for (std::size_t r = 0; r < unknowns; ++r) {
+          entry(row + r, unknowns * i + c) = (reached[r] - nudged[r]) / nudge;
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] double worst_miss() const { return worst_miss_; }
+
+  /// Moves the nodes by one Newton step. Returns false if the system is singular.
+  bool correct(Nodes& nodes) {
+    const int size = static_cast<int>(size_);
+    const int one = 1;
+    std::vector<int> pivots(size_);
+    int info = 0;
+    dgbsv_(&size, &lower, &upper, &one, band_.data(), &band_rows, pivots.data(), right_.data(),
+           &size, &info);
+    for (std::size_t i = 0; i < size_; ++i) nodes[i / unknowns].state[i % unknowns] += right_[i];
+    return info == 0;
+  }
+
+ private:
+  static constexpr int lower = 5;
+  static constexpr int upper = 2;
+  static constexpr int band_rows = 2 * lower + upper + 1;
+
+  double& entry(std::size_t row, std::size_t column) {
+    return band_[column * band_rows + lower + upper + row - column];
+  }
+
+  std::size_t size_;
+  std::vector<double> band_;
+  std::vector<double> right_;
+  double worst_miss_ = 0;
+};
+
+/// The number of Newton steps that it took to converge, if it did.
+std::optional<int> converge(const WorkProblem& problem, Nodes& nodes, double tolerance) {
+  try {
+    double previous = HUGE_VAL;
+    for (int steps = 0; steps < 12; ++steps) {
+      ShootingSystem system(problem, nodes, tolerance);
+      if (system.worst_miss() < 300 * tolerance) return steps;
+      if ((steps > 2 && system.worst_miss() > previous) || !system.correct(nodes)) break;
+      previous = system.worst_miss();
+    }
+  } catch (const OdeFailure&) {
+    return std::nullopt;  // a shot ran off to infinity: the guess was too far out
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+double WorkProblem::free_stiffness(const OdeState& y) {
+  return std::lerp(std::exp(-2 * y[0]), 1, active_share(y)) + (y[2] + y[3]) / 2;
+}
+
+OdeState WorkProblem::rates(const OdeState& y) const {
+  const double alpha = std::exp(-2 * y[0]);
+  const double k = std::clamp(free_stiffness(y), stiffness.min, stiffness.max);
+  const double active = 1 - k;
+  const double thermal = alpha - k;
+  const double active_part = 2 * active_share(y) * active;
+  const double thermal_part = 2 * (1 - active_share(y)) * thermal;
+  const double growth = active_part + thermal_part;  // of ln(p^2 + q^2)
+  return {thermal, active,
+          2 * alpha * (thermal_part + y[2]) - thermal_part * thermal - growth * y[2],
+          -active_part * active - growth * y[3]};
+}
+
+std::optional<std::vector<ExtremalNode>> solve_extremal(const WorkProblem& problem) {
+  const auto intervals = static_cast<std::size_t>(std::max(8.0, 1.5 * problem.duration));
+  Nodes nodes;
+  for (std::size_t i = 0; i <= intervals; ++i) {
+    nodes.push_back({problem.duration * (static_cast<double>(i) / static_cast<double>(intervals)),
+                     {0, problem.log_active_share, 0, 0}});
+  }
+  WorkProblem partial = problem;
+  double reached = 0;
+  double stride = std::min(1.0, 0.2 * problem.duration / std::abs(problem.log_ratio));
+  for (int attempts = 0; reached < 1; ++attempts) {
+    if (attempts == 500) return std::nullopt;
+    const double goal = std::min(1.0, reached + stride);
+    partial.log_ratio = goal * problem.log_ratio;
+    Nodes trial = nodes;
+    const std::optional<int> steps = converge(partial, trial, 1e-9);
+    if (steps) {
+      nodes = refined(partial, trial);
+      stride *= *steps <= 4 ? 2 : 1;
+      reached = goal;
+    } else {
+      stride = (goal - reached) / 3;
+    }
+  }
+  if (!converge(problem, nodes, 1e-13)) return std::nullopt;
+  return nodes;
+}
+
+}  // namespace tumble

@@ -1,0 +1,41 @@
+// The exact results of any protocol in the harmonic trap, from the moment equations.
+#pragma once
+
+#include "model/steady_state.hpp"
+#include "protocol/protocol.hpp"
+#include "protocol/trajectory.hpp"
+
+namespace tumble {
+
+inline bool has_exact_route(const Model& model) { return model.harmonic(); }
+
+/// The moments and the work at one time, from which their equations can go on.
+struct ExactState {
+  double time = 0;
+  OdeState values{};
+};
+
+/// Of any other trap it takes the harmonic part. The protocol must outlive it.
+class ExactSolution {
+ public:
+  ExactSolution(const Protocol& protocol, double end);
+
+  [[nodiscard]] double variance(double t) const;
+  [[nodiscard]] double mean_work(double t) const;
+  [[nodiscard]] ExactState state(double t) const { return {t, trajectory_.at(t)}; }
+
+  /// Whether the density keeps the initial state's beta throughout, so that `shape` gives it. This
+  /// is read from the controls, so it holds for a table as well as for a shortcut.
+  [[nodiscard]] bool density_known() const { return density_known_; }
+  [[nodiscard]] Shape shape(double t) const;
+
+ private:
+  double beta_;
+  Trajectory trajectory_;
+  bool density_known_ = true;
+};
+
+/// The mean work of the whole protocol. What lies before `known` is not integrated again.
+double total_mean_work(const Protocol& protocol, const ExactState& known = {});
+
+}  // namespace tumble

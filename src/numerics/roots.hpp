@@ -1,0 +1,14 @@
+// Roots and minima of functions of one variable, by Boost.Math.
+#pragma once
+
+#include <functional>
+
+namespace tumble {
+
+/// The root of `f` in [a, b], to rounding. `f` must change sign there.
+double find_root(const std::function<double(double)>& f, double a, double b);
+
+/// The smallest value of `f` near its one local minimum in [a, b].
+double find_minimum(const std::function<double(double)>& f, double a, double b);
+
+}  // namespace tumble

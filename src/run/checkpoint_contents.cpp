@@ -1,0 +1,173 @@
+#include "run/checkpoint_contents.hpp"
+
+#include <array>
+#include <bit>
+
+#include "design/kinds.hpp"
+
+namespace tumble {
+namespace {
+
+template <typename T>
+void keep(Group& group, const char* name, std::vector<T> values) {
+  group.add_list(name, "", "", std::move(values));
+}
+
+constexpr std::array<std::pair<const char*, std::vector<double> PdeResult::*>, 5> pde_series{{
+    {"density", &PdeResult::density},
+    {"variance", &PdeResult::variance},
+    {"mean_work", &PdeResult::mean_work},
+    {"distance_to_target", &PdeResult::distance_to_target},
+    {"mass", &PdeResult::mass},
+}};
+
+constexpr std::array frame_sums{&FrameSums::x2, &FrameSums::x4, &FrameSums::work,
+                                &FrameSums::work2};
+
+void keep_design(Group& group, const Protocol& protocol) {
+  std::vector<double> ends;
+  std::vector<std::uint64_t> terms;
+  std::vector<double> coefficients;
+  for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
+    ends.push_back(protocol.end(piece));
+    terms.push_back(protocol.coefficients(piece).size());
+    for (const Controls& term : protocol.coefficients(piece)) {
+      for (const ControlField& field : control_fields) coefficients.push_back(term.*field.member);
+    }
+  }
+  group.attributes["duration"] = protocol.duration();
+  keep(group, "ends", ends);
+  keep(group, "terms", terms);
+  keep(group, "coefficients", coefficients);
+}
+
+Protocol design_from(const Group& group, const Transition& transition) {
+  Protocol protocol(transition);
+  const std::vector<double>& ends = group.values<double>("ends");
+  auto coefficient = group.values<double>("coefficients").begin();
+  for (std::size_t piece = 0; piece < ends.size(); ++piece) {
+    std::vector<Controls> series(group.values<std::uint64_t>("terms")[piece]);
+    for (Controls& term : series) {
+      for (const ControlField& field : control_fields) term.*field.member = *coefficient++;
+    }
+    protocol.append(ends[piece], series);
+  }
+  protocol.set_duration(group.attribute<double>("duration"));
+  return protocol;
+}
+
+void keep_particles(Group& group, const ProtocolState& state) {
+  group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
+  group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
+  std::vector<std::int64_t> sums;
+  for (const FrameSums& frame : state.tallies.sums) {
+    for (const auto member : frame_sums) {
+      sums.push_back((frame.*member).top);
+      sums.insert(sums.end(), (frame.*member).digits.begin(), (frame.*member).digits.end());
+    }
+  }
+  const WorkHistogram::State& work = state.tallies.final_work.state;
+  keep(group, "counts", state.tallies.counts);
+  keep(group, "sums", sums);
+  keep(group, "work_range", std::vector{work.lowest, work.highest});
+  keep(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
+}
+
+void restore_particles(const Group& group, ProtocolState& state) {
+  state.blocks_done = static_cast<std::uint64_t>(group.attribute<std::int64_t>("blocks_done"));
+  state.store_checksum =
+      std::bit_cast<std::uint64_t>(group.attribute<std::int64_t>("store_checksum"));
+  state.tallies.counts = group.values<std::uint64_t>("counts");
+  const std::vector<std::int64_t>& sums = group.values<std::int64_t>("sums");
+  for (auto next = sums.begin(); next != sums.end();) {
+    FrameSums& frame = state.tallies.sums.emplace_back();
+    for (const auto member : frame_sums) {
+      (frame.*member).top = *next++;
+      for (std::int64_t& digit : (frame.*member).digits) digit = *next++;
+    }
+  }
+  WorkHistogram::State& work = state.tallies.final_work.state;
+  work.lowest = group.values<double>("work_range").at(0);
+  work.highest = group.values<double>("work_range").at(1);
+  std::copy_n(group.values<std::uint64_t>("work_counts").begin(), work.counts.size(),
+              work.counts.begin());
+}
+
+}  // namespace
+
+Group to_record(const Timing& timing) { return {"timing", {timing.begin(), timing.end()}, {}, {}}; }
+
+Group to_record(const PdeProgress& progress) {
+  Group group{"pde",
+              {{"time", progress.time}, {"next_step", progress.next_step}, {"work", progress.work}},
+              {},
+              {}};
+  keep(group, "state", progress.state);
+  for (const auto& [name, member] : pde_series) keep(group, name, progress.result.*member);
+  return group;
+}
+
+PdeProgress pde_progress_from(const Group& record) {
+  PdeProgress progress{{},
+                       record.values<double>("state"),
+                       record.attribute<double>("time"),
+                       record.attribute<double>("next_step"),
+                       record.attribute<double>("work")};
+  for (const auto& [name, member] : pde_series)
+    progress.result.*member = record.values<double>(name);
+  return progress;
+}
+
+Group to_record(const RunState& state, const Deck& deck) {
+  Group root;
+  root.groups.push_back(to_record(state.timing));
+  Group& designs = root.add_group("designs");
+  for (const ProtocolRequest& request : deck.protocols) {
+    if (!protocol_kind(request.type).costly || !state.designs.contains(request.name)) continue;
+    keep_design(designs.add_group(request.name), state.designs.at(request.name));
+  }
+  if (!state.sampling) return root;
+
+  Group& sampling = root.add_group("sampling");
+  sampling.attributes = {{"every", state.sampling->every},
+                         {"cells", static_cast<std::int64_t>(state.sampling->grid.cells)},
+                         {"half_width", state.sampling->grid.half_width}};
+  keep(sampling, "frames", state.sampling->frames);
+  keep(root, "draft_extents", state.skeleton.extents);
+  keep(root, "draft_structure", state.skeleton.around);
+  Group& protocols = root.add_group("protocols");
+  for (std::size_t i = 0; i < state.protocols.size(); ++i) {
+    Group& group = protocols.add_group(deck.protocols[i].name);
+    group.groups.push_back(to_record(state.protocols[i].pde));
+    keep_particles(group.add_group("particles"), state.protocols[i]);
+  }
+  return root;
+}
+
+RunState run_state_from(const Group& record, const Deck& deck) {
+  RunState state;
+  for (const auto& [part, seconds] : record.group("timing").attributes) {
+    state.timing[part] = std::get<double>(seconds);
+  }
+  for (const Group& design : record.group("designs").groups) {
+    state.designs.emplace(design.name, design_from(design, deck.transition));
+  }
+  const Group* sampling = record.find_group("sampling");
+  if (sampling == nullptr) return state;
+
+  state.sampling = {sampling->attribute<double>("every"),
+                    sampling->values<double>("frames"),
+                    {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
+                     sampling->attribute<double>("half_width")}};
+  state.skeleton = {record.values<std::uint64_t>("draft_extents"),
+                    record.values<std::int8_t>("draft_structure")};
+  for (const ProtocolRequest& request : deck.protocols) {
+    const Group& group = record.group("protocols").group(request.name);
+    ProtocolState& protocol = state.protocols.emplace_back();
+    protocol.pde = pde_progress_from(group.group("pde"));
+    restore_particles(group.group("particles"), protocol);
+  }
+  return state;
+}
+
+}  // namespace tumble

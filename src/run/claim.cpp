@@ -1,0 +1,98 @@
+#include "run/claim.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "output/checkpoint.hpp"
+#include "output/record_io.hpp"
+#include "particles/random.hpp"
+#include "run/identity.hpp"
+
+namespace tumble {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view finished_mark = "finished";
+
+bool is_result_of(const fs::path& result, const std::string& identity) {
+  try {
+    const Group header = read_record(result, Reading::attributes_only);
+    return differences(header.attribute<std::string>("identity"), identity).empty();
+  } catch (const std::exception&) {
+    return false;  // no file, or none of ours: the draft's checks will speak of it
+  }
+}
+
+}  // namespace
+
+Claim::Claim(const Deck& deck, fs::path result, const RunOptions& options,
+             const Communicator& ranks)
+    : result_(std::move(result)), identity_(identity_of(deck)) {
+  checkpoint_image_ = ranks.from_root([&] { return inspect(options); });
+  already_done_ = checkpoint_image_ == finished_mark;
+}
+
+/// Returns the checkpoint to go on from, `finished_mark`, or nothing for a fresh start.
+std::string Claim::inspect(const RunOptions& options) {
+  const fs::path checkpoint = checkpoint_path(result_);
+  std::error_code ignored;
+  const bool has_checkpoint = fs::exists(checkpoint, ignored);
+  std::optional<Group> contents;
+  if (has_checkpoint && options.resume) {
+    contents = read_checkpoint(checkpoint);
+    const std::string changes =
+        differences(contents->attribute<std::string>("identity"), identity_);
+    if (!changes.empty()) {
+      throw InputError(
+          fmt::format("{}: the checkpoint is of another deck:{}\nUndo the change, or "
+                      "start afresh with --overwrite in place of --resume.",
+                      checkpoint.string(), changes));
+    }
+  } else if (has_checkpoint && !options.overwrite) {
+    throw InputError(
+        fmt::format("{}: an unfinished run has left this checkpoint. Add --resume to "
+                    "go on from it, or --overwrite to start afresh.",
+                    checkpoint.string()));
+  }
+  // A run that was killed just after it gave the result its name leaves a checkpoint and no draft.
+  const bool under_way = has_checkpoint && fs::exists(Draft::path_for(result_), ignored);
+  if (options.resume && !under_way && (has_checkpoint || !options.overwrite) &&
+      is_result_of(result_, identity_)) {
+    remove_checkpoint(checkpoint);
+    return std::string(finished_mark);
+  }
+  // The run that wrote the checkpoint may have had leave to replace an older result.
+  const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;
+  overwrite_ = options.overwrite || allowed;
+  draft_.emplace(result_, overwrite_);
+  checkpoint_is_ours_ = contents.has_value();
+  return contents ? to_image(*contents) : "";
+}
+
+std::optional<Group> Claim::take_checkpoint() {
+  if (checkpoint_image_.empty()) return std::nullopt;
+  return from_image(std::exchange(checkpoint_image_, {}));
+}
+
+void Claim::discard_foreign_checkpoint() const {
+  if (!checkpoint_is_ours_) remove_checkpoint(checkpoint_path(result_));
+}
+
+void Claim::save_checkpoint(Group contents) {
+  contents.attributes["identity"] = identity_;
+  contents.attributes["overwrite"] = std::int64_t{overwrite_ ? 1 : 0};
+  contents.attributes["simd"] = simd_name();
+  draft_->writing([&] { draft_->file().sync(); });
+  write_checkpoint(checkpoint_path(result_), std::move(contents));
+  draft_->keep(true);
+  checkpoint_is_ours_ = true;
+}
+
+void Claim::publish() {
+  draft_->publish();
+  remove_checkpoint(checkpoint_path(result_));
+}
+
+}  // namespace tumble

@@ -1,0 +1,21 @@
+#include "run/file_header.hpp"
+
+#include "particles/random.hpp"
+#include "run/version.hpp"
+
+namespace tumble {
+
+Group file_header(const Deck& deck, const char* kind, const Communicator& ranks) {
+  Group root;
+  root.attributes = {{"format_version", format_version},
+                     {"kind", kind},
+                     {"version", version},
+                     {"git_commit", git_commit},
+                     {"deck", deck.text},
+                     {"resolved_deck", deck.settings.yaml()},
+                     {"ranks", std::int64_t{ranks.size()}},
+                     {"simd", simd_name()}};
+  return root;
+}
+
+}  // namespace tumble

@@ -1,0 +1,174 @@
+#include "run/plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "deck/limits.hpp"
+#include "numerics/numbers.hpp"
+#include "pde/resolution.hpp"
+#include "protocol/sampling.hpp"
+
+namespace tumble {
+namespace {
+
+/// The largest of 1, 2 and 5 times a power of ten that is not above the value.
+double round_interval(double value) {
+  const double decade = std::pow(10.0, std::floor(std::log10(value)));
+  return round_decimal(decade * (value >= 5 * decade ? 5 : value >= 2 * decade ? 2 : 1));
+}
+
+/// Long enough for the slowest protocol to end, and for a quench to settle.
+double default_end(const Deck& deck, const Designs& designs) {
+  const double relaxation_time =
+      1 / (deck.transition.model.mobility * deck.transition.target.stiffness);
+  double end = 10 * relaxation_time;
+  for (const ProtocolRequest& request : deck.protocols) {
+    end = std::max(
+        end, designs.at(request.name).duration() + 8 * request.response_time + 2 * relaxation_time);
+  }
+  const double unit = deck.time.every.value_or(round_interval(end / 10));
+  return round_decimal(unit * std::ceil(end / unit - 1e-9));
+}
+
+std::vector<double> frame_times(double end, double every, const Designs& designs) {
+  std::vector<double> frames{0, end};
+  for (const auto& [name, protocol] : designs) {
+    if (protocol.duration() < end) frames.push_back(protocol.duration());
+  }
+  const std::vector<double> special = frames;
+  for (std::size_t i = 1; static_cast<double>(i) * every < end; ++i) {
+    const double t = round_decimal(static_cast<double>(i) * every);
+    const auto is_near = [t](double other) { return std::abs(t - other) < 1e-12 * t; };
+    if (std::none_of(special.begin(), special.end(), is_near)) frames.push_back(t);
+  }
+  std::sort(frames.begin(), frames.end());
+  frames.erase(std::unique(frames.begin(), frames.end()), frames.end());
+  return frames;
+}
+
+void check_sizes(Deck& deck, double frames, double cells) {
+  const auto protocols = static_cast<double>(deck.protocols.size());
+  const double stored = 17 * frames * protocols * static_cast<double>(deck.particles.store);
+  const double most_stored = deck.in_sweep ? limits::stored_bytes_in_sweep : limits::stored_bytes;
+  if (frames > limits::frames) {
+    deck.complain({"time", "every"},
+                  fmt::format("this gives {:.6g} frames, over the limit of {}. Raise it.", frames,
+                              limits::frames));
+  } else if (frames * cells * protocols > limits::density_values) {
+    deck.complain({"grid", "cells"},
+                  fmt::format("frames x cells x protocols is {:.0f} x {} x {}, over the limit of "
+                              "{:g}. Lower grid.cells, or raise time.every.",
+                              frames, cells, protocols, limits::density_values));
+  } else if (deck.run_particles && stored > most_stored) {
+    deck.complain({"particles", "store"},
+                  fmt::format("this would store {:.3g} bytes, over the limit of {:g}{}. Lower it.",
+                              stored, most_stored, deck.in_sweep ? " for a case of a sweep" : ""));
+  }
+}
+
+void choose_grid(Deck& deck, Plan& plan, bool kept) {
+  std::vector<const Envelope*> envelopes;
+  for (const PlannedProtocol& planned : plan.protocols) envelopes.push_back(&planned.envelope);
+  const Grid fitting = default_grid(envelopes);
+  Grid& grid = plan.sampling.grid;
+  if (!kept) {
+    grid = {deck.grid.cells.value_or(fitting.cells),
+            deck.grid.half_width.value_or(fitting.half_width)};
+  }
+  if (grid.half_width < 0.8 * fitting.half_width) {
+    plan.warnings.push_back(
+        fmt::format("grid.half_width is {}, but the particles may reach {}. The densities leave "
+                    "out what lies beyond; variances, works and distances do not.",
+                    grid.half_width, fitting.half_width));
+  }
+  check_sizes(deck, static_cast<double>(plan.sampling.frames.size()),
+              static_cast<double>(grid.cells));
+}
+
+/// The exact variance guides the lengths of the steps. It is integrated only if they ask for it,
+/// and then serves the results too.
+Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
+                       const ParticleSettings& particles) {
+  std::optional<ExactSolution> exact;
+  const auto guide = [&](double t) {
+    if (!exact) exact.emplace(planned.protocol, sampling.frames.back());
+    return exact->variance(t);
+  };
+  const auto& [count, seed, work, dt, store] = particles;
+  Ensemble ensemble = make_ensemble(planned.protocol, planned.envelope, guide, sampling.frames,
+                                    sampling.grid, {count, seed, work, dt, store});
+  if (exact && has_exact_route(planned.protocol.transition().model)) {
+    planned.exact = at_frames(*exact, sampling.frames);
+  }
+  return ensemble;
+}
+
+double file_bytes(const Deck& deck, const Plan& plan) {
+  const auto frames = static_cast<double>(plan.sampling.frames.size());
+  const auto cells = static_cast<double>(plan.sampling.grid.cells);
+  const double densities = 1 + (deck.run_pde ? 1 : 0) + (deck.run_particles ? 2 : 0);
+  const double stored =
+      (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
+  double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
+  for (const PlannedProtocol& planned : plan.protocols) {
+    const double control_rows = plan_sampling(planned.protocol).rows;
+    bytes += frames * (16 * cells * densities + 400) + stored + 40 * control_rows + 60'000;
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void check_sizes(Deck& deck) {
+  const bool timed = deck.time.end && deck.time.every;
+  check_sizes(deck, timed ? std::ceil(*deck.time.end / *deck.time.every) + 1 : 2,
+              static_cast<double>(deck.grid.cells.value_or(1)));
+}
+
+Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept) {
+  Plan plan;
+  Sampling& sampling = plan.sampling;
+  if (kept) {
+    sampling = *kept;
+  } else {
+    const double end = deck.time.end.value_or(default_end(deck, designs));
+    sampling.every = deck.time.every.value_or(round_interval(end / 80));
+    check_sizes(deck, std::ceil(end / sampling.every) + 1, 1);
+    deck.problems.raise();
+    sampling.frames = frame_times(end, sampling.every, designs);
+  }
+  const double end = sampling.frames.back();
+  for (const ProtocolRequest& request : deck.protocols) {
+    const Protocol& protocol = designs.at(request.name);
+    blaming_protocol(deck, request.name, [&] {
+      plan.protocols.push_back({request, protocol, Envelope(protocol, end)});
+      if (deck.run_pde) require_solvable(protocol, plan.protocols.back().envelope);
+    });
+    plan.store.protocols.push_back(request.name);
+  }
+  deck.problems.raise();
+  choose_grid(deck, plan, kept.has_value());
+  deck.problems.raise();
+
+  if (deck.run_particles) {
+    for (PlannedProtocol& planned : plan.protocols) {
+      blaming_protocol(deck, planned.request.name, [&] {
+        plan.ensembles.push_back(plan_ensemble(planned, sampling, deck.particles));
+      });
+    }
+    deck.problems.raise();
+    plan.store.frames = sampling.frames.size();
+    plan.store.particles = deck.particles.store;
+    plan.store.work = deck.particles.work;
+  }
+  plan.file_bytes = file_bytes(deck, plan);
+  deck.settings.set({"time", "end"}, fmt::format("{}", end));
+  deck.settings.set({"time", "every"}, fmt::format("{}", sampling.every));
+  deck.settings.set({"grid", "cells"}, fmt::format("{}", sampling.grid.cells));
+  deck.settings.set({"grid", "half_width"}, fmt::format("{}", sampling.grid.half_width));
+  return plan;
+}
+
+}  // namespace tumble

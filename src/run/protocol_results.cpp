@@ -1,0 +1,95 @@
+#include "run/protocol_results.hpp"
+
+#include <algorithm>
+
+#include "exact/result.hpp"
+#include "model/steady_state.hpp"
+#include "output/protocol_record.hpp"
+#include "pde/resolution.hpp"
+#include "validation/validation.hpp"
+
+namespace tumble {
+namespace {
+
+/// By the PDE or, without it, by the exact density. The particles' histogram is too noisy for this.
+std::vector<double> distances_to_target(const Routes& routes, const Transition& transition,
+                                        const Grid& grid) {
+  if (routes.pde != nullptr) return routes.pde->distance_to_target;
+  if (routes.exact == nullptr || view_of_target(transition, grid).grid != grid) return {};
+  const std::vector<double> target =
+      cell_averages(steady_shape(transition.target, transition.model.mobility), grid);
+  const std::span<const double> density = routes.exact->density;
+  std::vector<double> distances;
+  for (std::size_t row = 0; row < density.size(); row += target.size()) {
+    distances.push_back(l1_distance(grid, density.subspan(row, target.size()), target));
+  }
+  return distances;
+}
+
+/// A figure that the run could not measure is left out.
+void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
+                 const Sampling& sampling) {
+  const Range stiffness = protocol.range(&Controls::stiffness);
+  auto& attributes = group.attributes;
+  attributes["duration"] = protocol.duration();
+  attributes["stiffness_min"] = stiffness.min;
+  attributes["stiffness_max"] = stiffness.max;
+
+  const std::vector<double>& frames = sampling.frames;
+  const bool ended = protocol.duration() <= frames.back();
+  if (ended && routes.exact == nullptr) {
+    const std::vector<double>& work =
+        routes.pde != nullptr ? routes.pde->mean_work : routes.particles->mean_work;
+    if (!work.empty()) attributes["mean_work"] = work.back();
+  }
+
+  const std::vector<double> distances = distances_to_target(routes, deck.transition, sampling.grid);
+  if (distances.empty() || !ended) return;
+  // A checkpoint's frames may be those of another version, whose design differs by rounding.
+  const auto end = std::lower_bound(frames.begin(), frames.end(), protocol.duration() * (1 - 1e-9));
+  attributes["distance_at_end"] = distances[static_cast<std::size_t>(end - frames.begin())];
+  std::size_t settled = distances.size();
+  while (settled > 0 && distances[settled - 1] <= deck.time.settle_distance) --settled;
+  if (settled < distances.size()) attributes["settle_time"] = frames[settled];
+}
+
+}  // namespace
+
+Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
+                       const ProtocolState& state) {
+  const auto& [request, protocol, envelope, planned_exact] = plan.protocols[index];
+  const auto& [every, frames, grid] = plan.sampling;
+  Group group{request.name, {{"type", request.type}}, {}, {}};
+  ExactResult exact;
+  ParticleResult particles;
+  Routes routes;
+  if (has_exact_route(deck.transition.model)) {
+    const ExactFrames known =
+        planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);
+    group.attributes["mean_work"] = total_mean_work(protocol, known.last);
+    exact = on_grid(known, grid);
+    routes.exact = &exact;
+  }
+  if (deck.run_pde) routes.pde = &state.pde.result;
+  if (deck.run_particles) {
+    particles = summarise(state.tallies, grid, deck.particles.count, deck.particles.work);
+    routes.particles = &particles;
+  }
+
+  add_figures(group, deck, protocol, routes, plan.sampling);
+  const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
+                      plan.protocols.size()};
+  Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);
+  ProtocolRecord record(group, frames, grid);
+  record.add_controls(protocol);
+  if (routes.exact != nullptr) record.add(std::move(exact));
+  if (routes.pde != nullptr) record.add(state.pde.result);
+  if (routes.particles != nullptr) {
+    Group& added = record.add(std::move(particles));
+    if (plan.store.particles > 0) describe_store(added, plan.store);
+  }
+  record.add(std::move(validation));
+  return group;
+}
+
+}  // namespace tumble

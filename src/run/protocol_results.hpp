@@ -1,0 +1,13 @@
+// From the solvers' final states to one protocol's validated part of a result file.
+#pragma once
+
+#include "output/record.hpp"
+#include "run/state.hpp"
+
+namespace tumble {
+
+/// The group /protocols/NAME, with the figures of the closing table among its attributes.
+Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
+                       const ProtocolState& state);
+
+}  // namespace tumble

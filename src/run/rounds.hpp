@@ -1,0 +1,38 @@
+// The solvers work in short rounds. Between rounds the ranks agree on errors, and on whether to
+// write a checkpoint or to stop.
+#pragma once
+
+#include <functional>
+
+#include "output/particle_store.hpp"
+#include "run/options.hpp"
+#include "run/state.hpp"
+
+namespace tumble {
+
+/// What the ranks agree to do after a round; a later one outranks an earlier.
+enum class Next { go_on, checkpoint, stop };
+
+struct Rounds {
+  const Deck& deck;
+  const Plan& plan;
+  Communicator ranks;
+  const Listener& listener;
+  std::function<Next()> wish;  ///< this rank's
+  /// Called on all ranks when the root's state is whole, to save it.
+  std::function<void(Next)> save;
+
+  /// How long a round should take.
+  [[nodiscard]] double seconds() const;
+
+  /// Runs a round on all ranks. Returns false, on all, if any was Interrupted.
+  [[nodiscard]] bool completes(const std::function<void()>& round) const;
+  [[nodiscard]] Next agree_on_next() const;
+};
+
+// Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the
+// root's state holds its results.
+bool run_pde(const Rounds& rounds, RunState& state);
+bool run_particles(const Rounds& rounds, RunState& state, ParticleStore* store);
+
+}  // namespace tumble

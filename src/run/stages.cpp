@@ -1,0 +1,219 @@
+#include "run/stages.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "numerics/interruption.hpp"
+#include "output/checkpoint.hpp"
+#include "output/protocol_record.hpp"
+#include "output/record_io.hpp"
+#include "run/checkpoint_contents.hpp"
+#include "run/claim.hpp"
+#include "run/file_header.hpp"
+#include "run/protocol_results.hpp"
+#include "run/rounds.hpp"
+#include "run/stopping.hpp"
+#include "run/stopwatch.hpp"
+
+namespace tumble {
+namespace {
+
+class Run {
+ public:
+  Run(Deck& deck, Claim& claim, const Listener& listener, const Communicator& ranks)
+      : deck_(deck), claim_(claim), listener_(listener), ranks_(ranks) {}
+
+  bool execute() {
+    take_up_checkpoint();
+    try {
+      return design_and_simulate();
+    } catch (const Interrupted&) {
+      save(Next::stop);
+      if (file_bytes_ == 0) warn("the run was stopped before it had finished planning.");
+      return false;
+    }
+  }
+
+ private:
+  bool design_and_simulate() {
+    const Stopwatch planning;
+    design();
+    Plan plan;
+    ranks_.interruptible([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
+    state_.timing["design"] += planning.seconds();
+    for (const std::string& warning : plan.warnings) warn(warning);
+    prepare_draft(plan);
+    file_bytes_ = plan.file_bytes;
+    const Rounds rounds{deck_,
+                        plan,
+                        ranks_,
+                        listener_,
+                        [this] { return wish(); },
+                        [this](Next next) { save(next); }};
+    const bool finished = (!deck_.run_pde || run_pde(rounds, state_)) &&
+                          run_particles(rounds, state_, store_ ? &*store_ : nullptr);
+    if (store_) store_->close();
+    store_.reset();
+    if (!finished) return false;
+    ranks_.on_root([&] {
+      try {
+        claim_.draft().reserve(file_bytes_);  // closing the store has given some of it back
+        write_result(plan);
+      } catch (const std::runtime_error& error) {
+        throw std::runtime_error(error.what() + rescue());
+      }
+      claim_.publish();
+    });
+    return true;
+  }
+
+  void warn(const std::string& text) {
+    if (ranks_.is_root()) listener_.warn(text);
+  }
+
+  void take_up_checkpoint() {
+    if (const std::optional<Group> checkpoint = claim_.take_checkpoint()) {
+      state_ = run_state_from(*checkpoint, deck_);
+      listener_.note(fmt::format("resuming from {}", checkpoint_path(claim_.result()).string()));
+      if (const auto& simd = checkpoint->attribute<std::string>("simd"); simd != simd_name()) {
+        warn(
+            fmt::format("the checkpoint was written with {} and this is {}. The result is as "
+                        "valid, but its last bits may differ from an unbroken run's.",
+                        simd, simd_name()));
+      }
+    }
+    for (const char* part : {"design", "particles", "particles_start", "particles_steps",
+                             "particles_tallies", "pde", "validation", "output", "output_stored"}) {
+      state_.timing.try_emplace(part, 0);
+    }
+    earlier_seconds_ = state_.timing["total"];
+  }
+
+  void design() {
+    const DesignHooks hooks{.note = listener_.note, .after_costly = [this] {
+                              if (deck_.checkpoint_every) save(Next::checkpoint);
+                            }};
+    design_protocols(deck_, ranks_, state_.designs, hooks);
+  }
+
+  void prepare_draft(const Plan& plan) {
+    const Stopwatch writing;
+    const bool storing = plan.store.particles > 0;
+    const bool resumed = state_.sampling.has_value();
+    state_.sampling = plan.sampling;
+    state_.protocols.resize(plan.protocols.size());
+    ranks_.on_root([&] {
+      Draft& draft = claim_.draft();
+      if (resumed && storing) {
+        restore_skeleton(draft, state_.skeleton);
+      } else {
+        claim_.discard_foreign_checkpoint();
+        draft.start_hdf5();
+      }
+      draft.require_room(plan.file_bytes);
+      if (!resumed && storing) state_.skeleton = lay_out_store(draft, plan.store);
+      draft.reserve(plan.file_bytes);
+    });
+    if (storing) store_.emplace(ranks_, Draft::path_for(claim_.result()), plan.store);
+    if (storing && resumed) verify_store(plan);
+    state_.timing["output"] += writing.seconds();
+  }
+
+  void verify_store(const Plan& plan) {
+    for (std::size_t i = 0; i < state_.protocols.size(); ++i) {
+      const ProtocolState& state = state_.protocols[i];
+      const std::uint64_t count = std::min(state.blocks_done * block_size, plan.store.particles);
+      if (store_->read_checksum(i, count) == state.store_checksum) continue;
+      throw InputError(
+          fmt::format("{}: the stored particles of the checkpoint are damaged or "
+                      "missing. Restore this file, or start afresh with --overwrite "
+                      "in place of --resume.",
+                      Draft::path_for(claim_.result()).string()));
+    }
+  }
+
+  [[nodiscard]] Next wish() const {
+    if (should_stop(checkpoint_seconds_)) return Next::stop;
+    const bool due =
+        deck_.checkpoint_every && since_checkpoint_.seconds() >= *deck_.checkpoint_every;
+    return due ? Next::checkpoint : Next::go_on;
+  }
+
+  void save(Next next) {
+    const Stopwatch writing;
+    if (store_) store_->flush();
+    ranks_.on_root([&] {
+      try {
+        // The flush has given back the room beyond the stored particles.
+        if (store_ && next != Next::stop) claim_.draft().reserve(file_bytes_);
+        save_on_root();
+      } catch (const std::runtime_error& error) {
+        if (next == Next::stop) throw;
+        // The result's room is reserved, so the run can still finish.
+        if (!std::exchange(warned_, true)) warn(fmt::format("{} The run goes on.", error.what()));
+      }
+    });
+    checkpoint_seconds_ = writing.seconds();
+    state_.timing["output"] += checkpoint_seconds_;
+    since_checkpoint_ = {};
+  }
+
+  void save_on_root() {
+    state_.timing["total"] = earlier_seconds_ + clock_.seconds();
+    claim_.save_checkpoint(to_record(state_, deck_));
+  }
+
+  void write_result(const Plan& plan) {
+    const Stopwatch validating;
+    Group root = file_header(deck_, "run", ranks_);
+    root.attributes["identity"] = claim_.identity();
+    root.add_axis("time", "times of the frames", plan.sampling.frames);
+    add_grid_axes(root, plan.sampling.grid);
+    Group& protocols = root.add_group("protocols");
+    for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
+      protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i]));
+    }
+    state_.timing["validation"] += validating.seconds();
+    claim_.draft().edit_hdf5([&](hid_t file) {
+      const Stopwatch writing;
+      write_record(file, root);
+      state_.timing["output"] += writing.seconds();
+      state_.timing["total"] = earlier_seconds_ + clock_.seconds();
+      write_record(hdf5::require_group(file, "timing"), to_record(state_.timing));
+    });
+  }
+
+  /// Tries to keep the finished computation when its result cannot be written.
+  std::string rescue() {
+    try {
+      save_on_root();
+      return " The finished work is in the checkpoint; --resume writes it out.";
+    } catch (const std::runtime_error&) {
+      return " --resume goes on from the last checkpoint, if there is one.";
+    }
+  }
+
+  Deck& deck_;
+  Claim& claim_;
+  const Listener& listener_;
+  Communicator ranks_;
+  RunState state_;
+  std::optional<ParticleStore> store_;
+  Stopwatch clock_;
+  Stopwatch since_checkpoint_;
+  double earlier_seconds_ = 0;
+  double checkpoint_seconds_ = 0;
+  double file_bytes_ = 0;  ///< known when the plan is done
+  bool warned_ = false;
+};
+
+}  // namespace
+
+bool run_deck(Deck& deck, const std::filesystem::path& result, const RunOptions& options,
+              const Communicator& ranks) {
+  Claim claim(deck, result, options, ranks);
+  return claim.already_done() || Run(deck, claim, options.listener, ranks).execute();
+}
+
+}  // namespace tumble

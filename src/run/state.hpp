@@ -1,0 +1,36 @@
+// How far a run has come.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "output/particle_store.hpp"
+#include "particles/tallies.hpp"
+#include "pde/solver.hpp"
+#include "run/designs.hpp"
+#include "run/plan.hpp"
+
+namespace tumble {
+
+/// The part of a protocol's work that is done. It does not depend on the number of ranks.
+struct ProtocolState {
+  PdeProgress pde;
+  std::uint64_t blocks_done = 0;     ///< always the first blocks
+  Tallies tallies;                   ///< summed over the ranks, they cover those blocks
+  std::uint64_t store_checksum = 0;  ///< likewise
+};
+
+using Timing = std::map<std::string, double>;
+
+struct RunState {
+  Designs designs;
+  std::optional<Sampling> sampling;  ///< none until the designs are done
+  std::vector<ProtocolState> protocols;
+  Skeleton skeleton;
+  Timing timing;
+};
+
+}  // namespace tumble

@@ -1,0 +1,13 @@
+// The contents of a steady state's result file.
+#pragma once
+
+#include "deck/deck.hpp"
+#include "output/record.hpp"
+#include "parallel/communicator.hpp"
+
+namespace tumble {
+
+/// For the deck's initial state, on one rank. It writes the grid that it chooses into the settings.
+Group steady_record(Deck& deck, const Communicator& ranks);
+
+}  // namespace tumble

@@ -1,0 +1,122 @@
+#include "run/sweep.hpp"
+
+#include <algorithm>
+
+#include "output/record_io.hpp"
+#include "run/claim.hpp"
+#include "run/file_header.hpp"
+#include "run/plan.hpp"
+#include "run/stopping.hpp"
+#include "run/sweep_file.hpp"
+
+namespace tumble {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A '1' for each case that is still to run. One that failed is tried again.
+std::string pending_cases(const Sweep& sweep, const CaseFolder& folder) {
+  std::string pending;
+  for (std::uint64_t index = 0; index < sweep.cases(); ++index) {
+    const bool ended = fs::exists(folder.result(index)) || fs::exists(folder.impossible(index));
+    pending += ended ? '0' : '1';
+  }
+  return pending;
+}
+
+/// Returns false if the case stopped early.
+bool run_case(const Deck& deck, std::uint64_t index, const CaseFolder& folder, RunOptions options,
+              const FileReader& read, const Communicator& ranks) {
+  options.resume = true;
+  options.listener = {.warn = options.listener.warn};
+  const auto record = [&](const fs::path& path, const char* reason) {
+    ranks.on_root([&] { replace_file(path, reason); });
+  };
+  try {
+    Deck one = sweep_case(deck, index, read);
+    if (ranks.any(one.interrupted)) return false;
+    check_sizes(one);
+    one.problems.raise();
+    return run_deck(one, folder.result(index), options, ranks);
+  } catch (const DeckError& error) {
+    record(folder.impossible(index), error.what());
+  } catch (const InputError&) {
+    throw;  // about a checkpoint or an option, and so no property of the case
+  } catch (const std::runtime_error& error) {
+    record(folder.failed(index), error.what());
+  }
+  return true;
+}
+
+/// Runs this group's share of the cases, and returns false if it stopped early.
+bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& folder,
+               const RunOptions& options, const FileReader& read, const Communicator& ranks) {
+  std::vector<std::uint64_t> cases;
+  for (std::uint64_t index = 0; index < pending.size(); ++index) {
+    if (pending[index] == '1') cases.push_back(index);
+  }
+  if (cases.empty()) return true;
+  const auto size = static_cast<std::size_t>(ranks.size());
+  const std::size_t groups =
+      std::clamp<std::size_t>(size / deck.sweep->ranks_per_case.value_or(1), 1, cases.size());
+  const std::size_t own = static_cast<std::size_t>(ranks.rank()) * groups / size;
+  const Subgroup group(ranks, static_cast<int>(own));
+
+  for (std::size_t i = own; i < cases.size(); i += groups) {
+    options.listener.progress(
+        "cases", 1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()));
+    if (i > own && group.ranks().any(should_stop())) return false;
+    if (!run_case(deck, cases[i], folder, options, read, group.ranks())) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& options,
+               const FileReader& read, const Communicator& ranks) {
+  Claim claim(deck, result, options, ranks);
+  const CaseFolder folder(result);
+  if (claim.already_done()) {
+    ranks.on_root([&] { fs::remove_all(folder.path()); });
+    return true;
+  }
+  const bool resumed = claim.take_checkpoint().has_value();
+  const std::string pending = ranks.from_root([&] {
+    if (!resumed) {
+      claim.discard_foreign_checkpoint();
+      fs::remove_all(folder.path());
+      claim.save_checkpoint({});  // it says whose cases the folder holds
+    }
+    fs::create_directory(folder.path());
+    return pending_cases(*deck.sweep, folder);
+  });
+
+  bool stopped = false;
+  std::exception_ptr error;
+  try {
+    stopped = !run_share(deck, pending, folder, options, read, ranks);
+  } catch (const std::exception&) {
+    error = std::current_exception();
+  }
+  ranks.rest_until_all_arrive();
+  ranks.together([&] {
+    if (error) std::rethrow_exception(error);
+  });
+  if (ranks.any(stopped)) return false;
+
+  ranks.on_root([&] {
+    Group header = file_header(deck, "sweep", ranks);
+    header.attributes["identity"] = claim.identity();
+    claim.draft().start_hdf5();
+    claim.draft().edit_hdf5([&](hid_t file) {
+      write_record(file, header);
+      gather_cases(file, *deck.sweep, folder);
+    });
+    claim.publish();
+    fs::remove_all(folder.path());
+  });
+  return true;
+}
+
+}  // namespace tumble

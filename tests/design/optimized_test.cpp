@@ -1,0 +1,120 @@
+#include <fmt/format.h>
+
+#include "design/optimal/guesses.hpp"
+#include "design/optimal/surrogate.hpp"
+#include "support/support.hpp"
+
+namespace tumble {
+namespace {
+
+const Transition general_transition{{0.7}, {1.9, 2.3, 0.45, 3.1}, {1.2, 0.9, 0.8, 1.1}};
+
+Course wavy_course() {
+  const ProtocolRequest request{.duration = 1.3,
+                                .ranges = {Range{-1, 4}, Range{0, 4}, Range{0.1, 2}, Range{0.1, 5}},
+                                .pieces = 6};
+  return first_guess(5, request, general_transition, {});
+}
+
+}  // namespace
+
+TEST(DesignSurrogate, AgreesWithThePdeAndTheMoments) {
+  const Protocol protocol = wavy_course().protocol(general_transition);
+  const Outcome outcome = Surrogate(general_transition, 1e-3, 8).evaluate(wavy_course(), 1e-3);
+  EXPECT_THAT(outcome.work, near_relative(total_mean_work(protocol), 1e-5));
+  EXPECT_THAT(outcome.distance, near_relative(arrival_distance(protocol), 5e-3));
+}
+
+TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
+  Surrogate surrogate(general_transition, 1e-3, 2);
+  for (const auto& [by_distance, by_work] : {std::pair{1.0, 0.0}, {0.0, 1.0}}) {
+    Course course = wavy_course();
+    const auto value = [&, distance = by_distance, work = by_work] {
+      const Outcome outcome = surrogate.evaluate(course, 0.1);
+      return distance * outcome.smooth_distance + work * outcome.work;
+    };
+    const auto difference = [&](double& variable) {
+      constexpr double h = 1e-6;
+      variable += h;
+      const double above = value();
+      variable -= 2 * h;
+      const double below = value();
+      variable += h;
+      return (above - below) / (2 * h);
+    };
+    value();
+    const Course gradient = surrogate.gradient(by_distance, by_work);
+    EXPECT_NEAR(gradient.duration, difference(course.duration), 1e-8);
+    for (std::size_t i = 0; i < course.nodes.size(); ++i) {
+      for (const ControlField& field : control_fields) {
+        EXPECT_NEAR(gradient.nodes[i].*field.member, difference(course.nodes[i].*field.member),
+                    1e-8)
+            << field.name << " at node " << i;
+      }
+    }
+  }
+}
+
+TEST(DesignOptimized, FindsThePassiveOptimumWithItsJumps) {
+  for (const auto& optimum : reference::passive_optima) {
+    const Protocol found = design(reference::passive_stiffening, {.type = "optimized",
+                                                                  .duration = optimum.duration,
+                                                                  .ranges = {Range{0, 10}},
+                                                                  .minimize = Objective::work,
+                                                                  .pieces = 40,
+                                                                  .starts = 1});
+    EXPECT_THAT(total_mean_work(found), near_relative(optimum.work, 1e-5));
+    EXPECT_NEAR(found.at(0).stiffness, optimum.stiffness(0), 0.01);
+    EXPECT_NEAR(found.before(found.last_piece()).stiffness, optimum.stiffness(optimum.duration),
+                0.03);
+  }
+}
+
+TEST(DesignOptimized, KeepsToItsRangesAndSlopes) {
+  const Transition transition{{1}, {1, 1, 1, 1}, {2, 1, 1, 1}};
+  const Protocol found = design(transition, {.type = "optimized",
+                                             .ranges = {Range{0.5, 2.5}},
+                                             .tolerance = 0.01,
+                                             .max_slopes = {8.0},
+                                             .pieces = 8,
+                                             .starts = 1});
+  EXPECT_LE(arrival_distance(found), 0.01);
+  EXPECT_LE(found.range(&Controls::stiffness).max, 2.5 + 1e-12);
+  EXPECT_EQ(found.range(&Controls::speed).min, 1);
+  for (std::size_t piece = 0; piece < found.pieces(); ++piece) {
+    EXPECT_NEAR(found.stiffness_jump(piece), 0, 1e-12);
+    EXPECT_LE(std::abs(found.stiffness_slope(piece, found.begin(piece))), 8 * (1 + 1e-12));
+  }
+}
+
+TEST(DesignOptimized, IsNeverWorseThanAnExactShortcut) {
+  // Two pieces cannot come near this tolerance, so only the exact shortcut meets it.
+  const auto& change = reference::speed_changes[0];
+  const Protocol found =
+      design(change.transition, {.type = "optimized",
+                                 .ranges = {change.polynomial_stiffness, Range{0, 5}},
+                                 .tolerance = 1e-5,
+                                 .pieces = 2,
+                                 .starts = 1});
+  EXPECT_THAT(found.duration(), near_relative(change.least_time, 1e-7));
+}
+
+TEST(DesignOptimized, SaysWhenTheToleranceCannotBeMet) {
+  const ProtocolRequest request{.type = "optimized",
+                                .duration = 0.01,
+                                .ranges = {Range{0, 6}},
+                                .minimize = Objective::work,
+                                .tolerance = 1e-3,
+                                .pieces = 4,
+                                .starts = 1};
+  // The best is to hold k = 6. The Gaussian that this leaves crosses the target's at x.
+  const double variance = (1 + 5 * std::exp(-0.12)) / 6;
+  const double x = std::sqrt(std::log(5 * variance) / (5 - 1 / variance));
+  const double distance =
+      2 * (std::erf(x * std::sqrt(2.5)) - std::erf(x / std::sqrt(2 * variance)));
+  EXPECT_THAT(
+      error_of([&] { design(reference::passive_stiffening, request); }),
+      HasSubstr(fmt::format("0.001 cannot be met; the best protocol found ends {:.3g}", distance)));
+}
+
+}  // namespace tumble
