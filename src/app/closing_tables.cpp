@@ -46,8 +46,10 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
   for (const Group& protocol : file.group("protocols").groups) {
     rows.push_back(closing_row(protocol));
     disagreements += explain_disagreement(protocol);
-    if (protocol.attribute<std::string>("type") != "optimized") continue;
-    notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", protocol.name);
+  }
+  for (const ProtocolRequest& request : deck.protocols) {
+    if (!request.kind().searched) continue;
+    notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", request.name);
   }
   if (!deck.transition.model.harmonic()) {
     notes +=

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "app/commands.hpp"
 #include "app/progress.hpp"
@@ -44,13 +45,14 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
   for (const ProtocolRequest& request : deck.protocols) {
     if (!only.empty() && request.name != only) continue;
     const Protocol& protocol = designs.at(request.name);
-    const Range stiffness = protocol.range(&Controls::stiffness);
+    const Range used = protocol.range(stiffness);
     blaming_protocol(deck, request.name, [&] {
-      rows.push_back({request.name, request.type, fmt::format("{:.9g}", protocol.duration()),
-                      fmt::format("{:.9g} to {:.9g}", stiffness.min, stiffness.max),
+      rows.push_back({request.name, std::string(request.kind().type),
+                      fmt::format("{:.9g}", protocol.duration()),
+                      fmt::format("{:.9g} to {:.9g}", used.min, used.max),
                       fmt::format("{:.9g}", total_mean_work(protocol))});
     });
-    if (request.type != "optimized") continue;
+    if (!request.kind().searched) continue;
     notes += fmt::format(
         "{} is the best protocol found, not a proven optimum. By the PDE it ends "
         "{:.3g} (L1) from the target.\n",
@@ -62,22 +64,27 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
   return format_table(rows) + (notes.empty() ? "" : "\n") + notes;
 }
 
-void write_csv(Draft& draft, const Protocol& protocol, std::optional<double> every) {
+ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every) {
   if (every && protocol.begin(protocol.last_piece()) / *every > limits::table_rows) {
     throw InputError(fmt::format("--every: {} gives more than the limit of {} rows. Raise it.",
                                  *every, limits::table_rows));
   }
-  if (const double accuracy = every ? 0 : plan_sampling(protocol).accuracy;
-      accuracy > usual_accuracy) {
+  if (every) return sample_evenly(protocol, *every);
+  CurveRows curves = sample_curves(protocol);
+  if (curves.accuracy > usual_accuracy) {
     fmt::print(stderr,
                "warning: the rows are limited to about {:g}, so lines between them follow the "
                "controls only to {:.1g} of their size. Choose the spacing with --every.\n",
-               most_curve_rows, accuracy);
+               most_curve_rows, curves.accuracy);
   }
+  return std::move(curves.rows);
+}
+
+void write_csv(Draft& draft, const ControlRows& rows) {
   draft.keep(false);
   draft.writing([&] {
     draft.file().resize(0);
-    draft.file().write_at(0, controls_csv(sample_controls(protocol, every)));
+    draft.file().write_at(0, controls_csv(rows));
   });
   draft.publish();
 }
@@ -97,7 +104,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
   design_protocols(deck, ranks, designs, hooks, only);
   ranks.on_root([&] {
     const std::string table = design_summary(deck, designs, only);
-    if (draft) write_csv(*draft, designs.at(only), options.every);
+    if (draft) write_csv(*draft, rows_to_write(designs.at(only), options.every));
     fmt::print("{}", table);
     if (draft) fmt::print("The controls are in {}\n", options.output.string());
   });

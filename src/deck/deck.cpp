@@ -13,49 +13,6 @@
 namespace tumble {
 namespace {
 
-Model read_model(Section section) {
-  Model model;
-  section.choice("type", {"rtp"});
-  model.mobility = section.number("mobility", Sign::positive, 1);
-  Section trap = section.section("trap");
-  model.quartic = trap.number("quartic", Sign::not_negative, 0);
-  trap.finish();
-  section.finish();
-  return model;
-}
-
-Controls read_state(Section section, const Controls& defaults, bool complete) {
-  Controls state;
-  for (const ControlField& field : control_fields) {
-    const bool idle = field.member == &Controls::tumble_rate && state.speed == 0;
-    if (complete && !idle) section.require(field.name, "1");
-    const Sign sign = field.member == &Controls::stiffness ? Sign::positive : Sign::not_negative;
-    state.*field.member = section.number(field.name, sign, defaults.*field.member);
-  }
-  const bool is_own = complete || state != defaults;
-  const bool rate_missing = complete && state.speed > 0 && !section.has("tumble_rate");
-  if (is_own && !rate_missing && state.diffusivity == 0 && state.speed * state.tumble_rate == 0) {
-    section.complain("diffusivity",
-                     fmt::format("with diffusivity 0 and {} 0 the particles come to rest at single "
-                                 "points, and have no density. Make one of the two positive.",
-                                 state.speed == 0 ? "speed" : "tumble_rate"));
-  }
-  section.finish();
-  return state;
-}
-
-bool anything_swims(const Deck& deck) {
-  constexpr std::size_t speed = 1;
-  static_assert(control_fields[speed].member == &Controls::speed);
-  const auto swims = [](const ProtocolRequest& request) {
-    return !request.formulas[speed].empty() || request.ranges[speed] ||
-           std::any_of(request.rows.begin(), request.rows.end(),
-                       [](const TimedControls& row) { return row.controls.speed != 0; });
-  };
-  return !deck.transition.passive() ||
-         std::any_of(deck.protocols.begin(), deck.protocols.end(), swims);
-}
-
 TimeSettings read_time(Section section) {
   TimeSettings time;
   time.end = section.number_or("auto", "end", Sign::positive);
@@ -172,19 +129,12 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read) {
   Section top(&deck.tree, {}, deck.problems, deck.settings);
   const std::size_t faults = deck.problems.count();
   top.require("initial", "{stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}");
-  Transition& transition = deck.transition;
-  transition.model = read_model(top.section("model"));
-  transition.initial = read_state(top.section("initial"), {1, 1, 1, 0}, true);
-  transition.target = read_state(top.section("target"), transition.initial, false);
+  deck.transition = read_transition(top);
   const bool states_sound = deck.problems.count() == faults && top.has("initial");
 
   if (needs == Needs::protocols) top.require("protocols", "{quench: {type: quench}}");
   read_protocols(top.section("protocols"), deck, read);
-  if (states_sound && !top.section("initial").has("tumble_rate") && anything_swims(deck)) {
-    deck.complain({"initial", "tumble_rate"},
-                  "this key is missing, and the particles swim later. Add, for example, "
-                  "'tumble_rate: 1'.");
-  }
+  if (states_sound) require_swimming_controls(top.section("initial"), deck);
   if (!states_sound) deck.protocols.clear();  // designs for stand-in values would only mislead
 
   const auto solvers = top.words("solvers", {"particles", "pde"}, {"particles", "pde"});

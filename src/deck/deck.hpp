@@ -11,8 +11,8 @@
 #include "deck/problems.hpp"
 #include "deck/settings.hpp"
 #include "deck/tree.hpp"
-#include "design/request.hpp"
-#include "model/controls.hpp"
+#include "design/kinds.hpp"
+#include "model/model.hpp"
 
 namespace tumble {
 

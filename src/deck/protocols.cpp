@@ -3,7 +3,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
 
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
@@ -27,67 +26,79 @@ std::string name_fault(const std::string& name) {
   return {};
 }
 
-class RequestReader {
- public:
-  RequestReader(Section& section, const ProtocolKind& kind, ProtocolRequest& request)
-      : section_(section), kind_(kind), request_(request) {}
+/// Reads the value of one key into its place, according to what the key holds.
+struct ValueReader {
+  Section& section;
+  const std::string& key;
+  ProtocolRequest& request;
 
-  void read() {
-    static const std::map<std::string_view, std::string_view> examples{
-        {"duration", "3.4"},
-        {"stiffness_range", "[0, 2]"},
-        {"file", "controls.csv"},
-        {"minimize", "time"}};
-    for (const std::string_view key : kind_.required_keys) section_.require(key, examples.at(key));
-    if (wants("minimize")) read_optimisation();
-    if (given("duration")) {
-      request_.duration = kind_.type == "polynomial"
-                              ? section_.number_or("shortest", "duration", Sign::positive)
-                              : section_.number("duration", Sign::positive, 1);
-    }
-    for (std::size_t i = 0; i < control_fields.size(); ++i) read_control(i);
-    request_.response_time = section_.number("response_time", Sign::not_negative, 0);
+  [[nodiscard]] bool given() const { return section.take(key) != nullptr; }
+
+  void operator()(const holds::Positive& number) const {
+    if (given() || *number.value > 0)
+      *number.value = section.number(key, Sign::positive, *number.value);
   }
 
-  [[nodiscard]] bool wants(std::string_view key) const {
-    return std::count(kind_.required_keys.begin(), kind_.required_keys.end(), key) +
-               std::count(kind_.optional_keys.begin(), kind_.optional_keys.end(), key) >
-           0;
+  void operator()(const holds::OptionalPositive& number) const {
+    std::optional<double>& value = *number.value;
+    if (!given() && !value) return;
+    value = number.word_for_none.empty()
+                ? section.number(key, Sign::positive, value.value_or(1))
+                : section.number_or(number.word_for_none, key, Sign::positive, value);
   }
 
- private:
-  bool given(std::string_view key) { return wants(key) && section_.take(key) != nullptr; }
-
-  void read_optimisation() {
-    request_.minimize =
-        section_.choice("minimize", {"time", "work"}) == 0 ? Objective::time : Objective::work;
-    request_.tolerance = section_.number_or("none", "tolerance", Sign::positive, 1e-3);
-    request_.pieces = section_.count("pieces", 2, 400, 40);
-    request_.starts = section_.count("starts", 1, 10'000, 6);
+  void operator()(const holds::Count& count) const {
+    *count.value = section.count(key, count.least, count.most, *count.value);
   }
 
-  void read_control(std::size_t index) {
-    const ControlField& field = control_fields[index];
-    const std::string name(field.name);
-    if (given(name)) request_.formulas[index] = section_.text(name);
-    if (const std::string key = name + "_range"; given(key)) {
-      const Node& value = *section_.take(key);
-      if (field.member == &Controls::stiffness && value.kind == Node::Kind::scalar) {
-        request_.stiffness_range_of = section_.text(key);
-      } else {
-        const bool signed_range = field.member == &Controls::stiffness;
-        request_.ranges[index] = section_.range(key, signed_range ? Sign::any : Sign::not_negative);
-      }
-    }
-    if (const std::string key = name + "_max_slope"; given(key)) {
-      request_.max_slopes[index] = section_.number(key, Sign::positive, 1);
+  void operator()(const holds::Choice& choice) const {
+    choice.choose(section.choice(key, choice.words));
+  }
+
+  void operator()(const holds::Bounds& bounds) const {
+    if (!given()) return;
+    request.may_swim = request.may_swim || bounds.control == speed;
+    if (bounds.may_borrow && section.take(key)->kind == Node::Kind::scalar) {
+      request.loan = {key, section.text(key)};
+    } else {
+      *bounds.range = section.range(key, bounds.control.in_range);
     }
   }
 
-  Section& section_;
-  const ProtocolKind& kind_;
-  ProtocolRequest& request_;
+  void operator()(const holds::Formula& formula) const {
+    *formula.text = section.text(key);
+    request.may_swim = request.may_swim || (formula.control == speed && given());
+  }
+
+  void operator()(const holds::Table& /*table*/) const {}  // waits for the keys that it needs
 };
+
+void read_keys(Section& section, ProtocolRequest& request, Deck& deck,
+               const FileReader& read_file) {
+  const Keys keys = keys_of(request.settings, deck.transition.model.controls);
+  for (const Key& key : keys) {
+    if (!key.required_as.empty()) section.require(key.name, key.required_as);
+  }
+  for (const Key& key : keys) std::visit(ValueReader{section, key.name, request}, key.content);
+  request.response_time = section.number("response_time", Sign::not_negative, 0);
+  for (const Key& key : keys) {
+    if (const auto* table = std::get_if<holds::Table>(&key.content)) {
+      read_table_key(section, key.name, *table, request, deck, read_file);
+    }
+  }
+}
+
+/// With no type, any kind's key may be right.
+void allow_all_keys(Section& section, const ControlList& controls) {
+  section.take("response_time");
+  for (ProtocolKind kind : protocol_kinds()) {
+    for (const Key& key : keys_of(kind.defaults, controls)) {
+      section.take(key.name);
+      if (!std::holds_alternative<holds::Table>(key.content)) continue;
+      for (const std::string_view companion : table_layout_keys) section.take(companion);
+    }
+  }
+}
 
 /// Reads one protocol, and says whether it is free of faults.
 bool read_request(Section section, ProtocolRequest& request, Deck& deck,
@@ -105,16 +116,10 @@ bool read_request(Section section, ProtocolRequest& request, Deck& deck,
   }
   const ProtocolKind& kind = protocol_kinds()[section.choice("type", types)];
   if (section.has("type") && deck.problems.count() == faults) {
-    request.type = kind.type;
-    RequestReader reader(section, kind, request);
-    reader.read();
-    if (reader.wants("file")) read_table_protocol(section, request, deck, read_file);
-  } else {  // with no type, any kind's key may be right
-    section.take("response_time");
-    for (const ProtocolKind& other : protocol_kinds()) {
-      for (const std::string_view key : other.required_keys) section.take(key);
-      for (const std::string_view key : other.optional_keys) section.take(key);
-    }
+    request.settings = kind.defaults;
+    read_keys(section, request, deck, read_file);
+  } else {
+    allow_all_keys(section, deck.transition.model.controls);
   }
   section.finish();
   return deck.problems.count() == faults;
@@ -123,10 +128,11 @@ bool read_request(Section section, ProtocolRequest& request, Deck& deck,
 /// Follows each protocol's chain of references, and says whether it ends at a sound protocol.
 bool check_references(const ProtocolRequest& request, const std::vector<ProtocolRequest>& all,
                       const std::vector<bool>& sound, Deck& deck) {
-  const KeyPath key{"protocols", request.name, "stiffness_range"};
+  if (!request.loan) return true;
+  const KeyPath key{"protocols", request.name, request.loan->key};
   std::vector<std::string> chain{request.name};
-  for (const ProtocolRequest* link = &request; !link->stiffness_range_of.empty();) {
-    const std::string& wanted = link->stiffness_range_of;
+  for (const ProtocolRequest* link = &request; link->loan;) {
+    const std::string& wanted = link->loan->lender;
     const auto next = std::find_if(all.begin(), all.end(),
                                    [&](const ProtocolRequest& r) { return r.name == wanted; });
     if (next == all.end() && link == &request) {

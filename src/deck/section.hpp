@@ -11,10 +11,9 @@
 #include "deck/settings.hpp"
 #include "deck/tree.hpp"
 #include "model/controls.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
-
-enum class Sign { any, not_negative, positive };
 
 /// A fault is added to the problems, and the default stands in for the value, so that reading goes
 /// on. Every value read, or its default, is recorded in the settings. The keys that were asked for

@@ -34,19 +34,19 @@ class TableReader {
       report_.refuse(0, fmt::format("'skip_rows: {}' passes over the whole file.", skipped));
     }
     report_.pass_over(1, skipped);
-    shape_ = find_table_shape(lines, layout_.columns, report_);
+    shape_ = find_table_shape(lines, controls(), layout_.columns, report_);
     check_columns();
     rows_ = read_table_rows(lines, shape_, layout_, report_);
     doubt_first_row(lines);
     if (!layout_.duration) count_time_from_origin();
-    for (const ControlField& field : control_fields) {
-      if (has_column(field.name)) scale_control(field);
+    for (const Control& control : controls()) {
+      if (has_column(control.name)) scale_control(control);
     }
     const std::size_t count = rows_.lines.size();
     if (layout_.duration) spread_evenly();
     if (rows_.values.size() < 2) report_.refuse(0, "the table needs at least two rows of numbers.");
-    for (const ControlField& field : control_fields) {
-      if (has_column(field.name)) compare_with_deck(field);
+    for (const Control& control : controls()) {
+      if (has_column(control.name)) compare_with_deck(control);
     }
     warn_of_units();
     std::string summary = summarise(count);
@@ -54,6 +54,8 @@ class TableReader {
   }
 
  private:
+  [[nodiscard]] const ControlList& controls() const { return layout_.transition.model.controls; }
+
   [[nodiscard]] long count_columns(std::string_view name) const {
     return std::count_if(shape_.columns.begin(), shape_.columns.end(),
                          [&](const TableColumn& column) { return column.name == name; });
@@ -91,9 +93,9 @@ class TableReader {
   /// With no header, the first row may be one: of numbers, as pandas names its columns, or a count
   /// of the rows, or a setting. Times that rise from 0 show that it is not.
   void doubt_first_row(TableLines lines) {
-    const std::vector<TimedControls>& rows = rows_.values;
+    const ControlRows& rows = rows_.values;
     if (layout_.skip_rows || !shape_.columns[0].heading.empty() || rows.size() < 2) return;
-    if (!layout_.duration && !layout_.origin && rows[1].time > rows[0].time) return;
+    if (!layout_.duration && !layout_.origin && rows.time(1) > rows.time(0)) return;
     TableLine line = lines.next();
     while (line.number < shape_.first_row) line = lines.next();
     std::vector<std::string_view> cells;
@@ -113,20 +115,20 @@ class TableReader {
   }
 
   void count_time_from_origin() {
-    std::vector<TimedControls>& rows = rows_.values;
+    ControlRows& rows = rows_.values;
     for (std::size_t i = 1; i < rows.size(); ++i) {
-      const double before = rows[i - 1].time;
-      if (rows[i].time < before - 1e-15 * std::abs(before)) {
+      const double before = rows.time(i - 1);
+      if (rows.time(i) < before - 1e-15 * std::abs(before)) {
         report_.refuse(rows_.lines[i], fmt::format("the time goes backwards, from {} to {}. Sort "
                                                    "the rows.",
-                                                   before, rows[i].time));
+                                                   before, rows.time(i)));
       }
-      rows[i].time = std::max(rows[i].time, before);
+      rows.time(i) = std::max(rows.time(i), before);
     }
-    const double first = rows[0].time;
+    const double first = rows.time(0);
     const double origin = layout_.origin ? layout_.origin->time.value_or(first) : 0;
     // An instrument that adds up its intervals misses 0 by their rounding.
-    const double span = rows.back().time - first;
+    const double span = rows.last_time() - first;
     const double rounding = std::max(1e-12, 1e-6 / static_cast<double>(rows.size())) * span;
     if (first > origin + rounding || (first < -rounding && !layout_.origin)) {
       report_.refuse(
@@ -139,9 +141,9 @@ class TableReader {
     }
     if (first < origin - rounding) drop_rows_before(origin, rounding);
     const std::optional<double> scale = scale_of("time");
-    const double start = rows[0].time;
+    const double start = rows.time(0);
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      double& time = rows[i].time;
+      double& time = rows.time(i);
       time = time == start ? 0 : std::max(time - origin, 0.0);
       if (scale || origin != 0) time = round_decimal(time * scale.value_or(1));
       check_size("time", time, i);
@@ -150,24 +152,28 @@ class TableReader {
 
   /// The protocol then starts with the controls that the table has at the origin.
   void drop_rows_before(double origin, double rounding) {
-    std::vector<TimedControls>& rows = rows_.values;
-    if (rows.back().time <= origin + rounding) {
+    ControlRows& rows = rows_.values;
+    if (rows.last_time() <= origin + rounding) {
       report_.refuse(0, fmt::format("time_origin is {}, and the last time is {}. Lower it.", origin,
-                                    rows.back().time));
+                                    rows.last_time()));
     }
-    auto start = std::partition_point(rows.begin(), rows.end(), [&](const TimedControls& row) {
-      return row.time < origin - rounding;
-    });
-    if (const TimedControls next = *start; next.time > origin + rounding) {
+    std::size_t start = 0;
+    while (rows.time(start) < origin - rounding) ++start;
+    if (const std::size_t next = start; rows.time(next) > origin + rounding) {
       --start;
       const bool joined = layout_.interpolation == Interpolation::linear;
-      const double share = joined ? (origin - start->time) / (next.time - start->time) : 0;
-      *start = {origin, start->controls + share * (next.controls - start->controls)};
+      const double share =
+          joined ? (origin - rows.time(start)) / (rows.time(next) - rows.time(start)) : 0;
+      rows.time(start) = origin;
+      for (const Control& control : controls()) {
+        rows.value(start, control) +=
+            share * (rows.value(next, control) - rows.value(start, control));
+      }
     }
-    const auto kept = rows_.lines.begin() + (start - rows.begin());
-    report_.pass_over(rows_.lines[0], *kept - 1);
-    rows_.lines.erase(rows_.lines.begin(), kept);
-    rows.erase(rows.begin(), start);
+    report_.pass_over(rows_.lines[0], rows_.lines[start] - 1);
+    rows_.lines.erase(rows_.lines.begin(),
+                      rows_.lines.begin() + static_cast<std::ptrdiff_t>(start));
+    rows.drop_first(start);
   }
 
   void check_size(std::string_view name, double value, std::size_t row) const {
@@ -176,37 +182,39 @@ class TableReader {
                    fmt::format("{} is over the limit of {:g}.", name, limits::largest_number));
   }
 
-  void scale_control(const ControlField& field) {
-    const double scale = scale_of(field.name).value_or(1);
+  void scale_control(const Control& control) {
+    const double scale = scale_of(control.name).value_or(1);
     for (std::size_t i = 0; i < rows_.values.size(); ++i) {
-      double& value = rows_.values[i].controls.*field.member;
+      double& value = rows_.values.value(i, control);
       value = scale * value + 0.0;  // no negative zero
-      check_size(field.name, value, i);
-      if (value >= 0 || field.may_be_negative) continue;
+      check_size(control.name, value, i);
+      if (value >= 0 || control.may_be_negative) continue;
       report_.refuse(
           rows_.lines[i],
-          fmt::format("{} is negative ({}); it must be zero or positive.", field.name, value));
+          fmt::format("{} is negative ({}); it must be zero or positive.", control.name, value));
     }
   }
 
   /// Lines join the rows from 0 to the duration; steps give every row an equal share of it.
   void spread_evenly() {
-    std::vector<TimedControls>& rows = rows_.values;
-    if (layout_.interpolation == Interpolation::step) rows.push_back(rows.back());
+    ControlRows& rows = rows_.values;
+    if (layout_.interpolation == Interpolation::step) {
+      rows.add(rows.last_time(), rows.at(rows.size() - 1));
+    }
     const std::vector<double> times = spaced_values(0, *layout_.duration, rows.size(), false);
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i].time = times[i];
+    for (std::size_t i = 0; i < rows.size(); ++i) rows.time(i) = times[i];
   }
 
   /// A column that never comes near the deck's values is in other units, or is a brief kick.
-  void compare_with_deck(const ControlField& field) {
+  void compare_with_deck(const Control& control) {
     const auto& [model, initial, target] = layout_.transition;
-    const auto [deck_least, deck_most] = std::minmax(initial.*field.member, target.*field.member);
+    const auto [deck_least, deck_most] = std::minmax(initial[control], target[control]);
     Range sizes{HUGE_VAL, 0};
-    for (const TimedControls& row : rows_.values) {
-      const double size = std::abs(row.controls.*field.member);
+    for (std::size_t i = 0; i < rows_.values.size(); ++i) {
+      const double size = std::abs(rows_.values.value(i, control));
       if (size > 0) sizes = {std::min(sizes.min, size), std::max(sizes.max, size)};
     }
-    if (scale_of(field.name) || deck_most == 0 || sizes.max == 0) return;
+    if (scale_of(control.name) || deck_most == 0 || sizes.max == 0) return;
     constexpr double far = 300;
     if (sizes.min < far * deck_most &&
         far * sizes.max > (deck_least > 0 ? deck_least : deck_most)) {
@@ -216,9 +224,13 @@ class TableReader {
     const std::string message = fmt::format(
         "the table's {0} is about {1} times the deck's. If its unit is another, convert it, as by "
         "'scale: {{{0}: {2}}}'; if not, give 'scale: {{{0}: 1}}'.",
-        field.name, rough(ratio), rough(std::pow(10, -std::round(std::log10(ratio)))));
-    const bool brief = rows_.values.back().time * model.mobility * initial.stiffness < 0.01;
-    if (ratio > 1e5 && !brief && field.member == &Controls::stiffness) report_.refuse(0, message);
+        control.name, rough(ratio), rough(std::pow(10, -std::round(std::log10(ratio)))));
+    // A trap that acts so much faster, and for so long, would make the run all but endless.
+    Controls extreme = initial;
+    extreme[control] = sizes.max;
+    const double rate = model.relaxation_rate(initial);
+    const bool brief = rows_.values.last_time() * rate < 0.01;
+    if (ratio > 1e5 && !brief && model.relaxation_rate(extreme) > rate) report_.refuse(0, message);
     report_.warn(0, message);
   }
 
@@ -238,6 +250,18 @@ class TableReader {
                              fmt::join(units, " and "), example));
   }
 
+  [[nodiscard]] Range range_of(const std::string& column) const {
+    const ControlRows& rows = rows_.values;
+    const auto control = std::ranges::find(controls(), column, &Control::name);
+    if (control == controls().end()) return {rows.time(0), rows.last_time()};
+    Range range{HUGE_VAL, -HUGE_VAL};
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const double value = rows.value(i, *control);
+      range = {std::min(range.min, value), std::max(range.max, value)};
+    }
+    return range;
+  }
+
   std::string summarise(std::size_t count) {
     std::vector<std::string> ranges;
     std::string passed = report_.lines_passed_over();
@@ -248,10 +272,8 @@ class TableReader {
                   (column.heading.empty() ? std::to_string(i + 1) : in_quotes(column.heading));
         continue;
       }
-      const auto [least, most] = std::ranges::minmax_element(
-          rows_.values, {}, [&](TimedControls& row) { return value_in(row, column.name); });
-      ranges.push_back(fmt::format("{} {:.6g} to {:.6g}", column.name,
-                                   value_in(*least, column.name), value_in(*most, column.name)));
+      const Range range = range_of(column.name);
+      ranges.push_back(fmt::format("{} {:.6g} to {:.6g}", column.name, range.min, range.max));
     }
     if (rows_.has_remarks) passed += ", remarks after the last column";
     return fmt::format("{}: read {} row{} with {}; passed over {}.", source_, count,

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "design/request.hpp"
+#include "design/keys.hpp"
 
 namespace tumble {
 
@@ -27,8 +27,8 @@ struct TableLayout {
 };
 
 struct Table {
-  std::vector<TimedControls> rows;  ///< whose times start at 0 and never fall
-  std::string summary;              ///< one line on what was read, and what was not
+  ControlRows rows;     ///< whose times start at 0 and never fall
+  std::string summary;  ///< one line on what was read, and what was not
   std::vector<std::string> warnings;
 };
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "deck/text.hpp"
-#include "model/controls.hpp"
 
 namespace tumble {
 namespace {
@@ -40,7 +39,7 @@ std::optional<int> merit_of(const std::vector<Heading>& headings) {
   int unknown = 0;
   for (const Heading& heading : headings) {
     if (looks_numeric(kind_of(heading.text)) && heading.text != "...1") return std::nullopt;
-    if (heading.name != "skip") ++(is_column_name(heading.name) ? known : unknown);
+    if (heading.name != "skip") ++(heading.known ? known : unknown);
   }
   return known > 0 ? std::optional(2 * known - unknown) : std::nullopt;
 }
@@ -55,24 +54,16 @@ bool is_all_numbers(std::string_view line) {
 
 }  // namespace
 
-const std::vector<std::string>& table_column_names() {
-  static const std::vector<std::string> names = [] {
-    std::vector<std::string> all{"time"};
-    for (const ControlField& field : control_fields) all.emplace_back(field.name);
-    all.emplace_back("skip");
-    return all;
-  }();
+std::vector<std::string> table_column_names(const ControlList& controls) {
+  std::vector<std::string> names{"time"};
+  for (const Control& control : controls) names.emplace_back(control.name);
+  names.emplace_back("skip");
   return names;
-}
-
-bool is_column_name(const std::string& name) {
-  const std::vector<std::string>& names = table_column_names();
-  return std::find(names.begin(), names.end(), name) != names.end();
 }
 
 bool Header::all_known() const {
   return std::all_of(headings.begin(), headings.end(),
-                     [](const Heading& heading) { return is_column_name(heading.name); });
+                     [](const Heading& heading) { return heading.known; });
 }
 
 std::vector<Heading> read_headings(std::string_view line, char separator) {
@@ -98,7 +89,8 @@ std::vector<Heading> read_headings(std::string_view line, char separator) {
   return headings;
 }
 
-std::optional<Header> find_header(std::span<const TableLine> lines) {
+std::optional<Header> find_header(std::span<const TableLine> lines,
+                                  std::span<const std::string> names) {
   std::optional<Header> best;
   int best_merit = 0;
   bool after_numbers = false;
@@ -114,6 +106,9 @@ std::optional<Header> find_header(std::span<const TableLine> lines) {
     for (const char separator : table_separators) {
       Header header{i, separator,
                     read_headings(line.text.substr(std::min(start, line.text.size())), separator)};
+      for (Heading& heading : header.headings) {
+        heading.known = std::ranges::count(names, heading.name) > 0;
+      }
       const std::optional<int> merit = merit_of(header.headings);
       if (!merit || (comment && !header.all_known())) continue;
       // Of two that are as good the later wins, but a comment only over another comment.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "deck/table_cells.hpp"
+#include "model/controls.hpp"
 
 namespace tumble {
 
@@ -16,6 +17,7 @@ struct Heading {
   /// "Tumble rate (1/s)" is tumble_rate. An index, and a column with no name, is "skip".
   std::string name;
   std::string unit;
+  bool known = false;  ///< whether a column may have that name
 };
 
 struct Header {
@@ -26,13 +28,13 @@ struct Header {
   [[nodiscard]] bool all_known() const;
 };
 
-/// "time", the four controls, and "skip" for a column to pass over.
-const std::vector<std::string>& table_column_names();
-bool is_column_name(const std::string& name);
+/// "time", the controls, and "skip" for a column to pass over.
+std::vector<std::string> table_column_names(const ControlList& controls);
 
 std::vector<Heading> read_headings(std::string_view line, char separator);
 
-/// The line that best names columns that we know, if any does. It may be a comment.
-std::optional<Header> find_header(std::span<const TableLine> lines);
+/// The line that best names columns by these names, if any does. It may be a comment.
+std::optional<Header> find_header(std::span<const TableLine> lines,
+                                  std::span<const std::string> names);
 
 }  // namespace tumble

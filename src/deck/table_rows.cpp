@@ -21,10 +21,14 @@ class RowReader {
         layout_(layout),
         report_(report),
         empty_rows_(layout.duration.has_value(), shape.columns.size(), report) {
+    const ControlList& controls = layout.transition.model.controls;
     for (const TableColumn& column : shape.columns) {
-      places_.push_back(column.used() ? &value_in(row_, column.name) : nullptr);
+      const auto control = std::ranges::find(controls, column.name, &Control::name);
+      double* place = control == controls.end() ? &time_ : &controls_[*control];
+      places_.push_back(column.used() ? place : nullptr);
     }
-    row_.controls = layout.transition.target;
+    controls_ = layout.transition.target;
+    rows_.values = ControlRows(controls);
   }
 
   TableRows read(TableLines lines) {
@@ -85,7 +89,7 @@ class RowReader {
   bool is_empty_before_origin(const TableLine& line) {
     if (!rows_.values.empty() || !layout_.origin || !layout_.origin->time) return false;
     split_cells(line.text, shape_.separator, cells_);
-    const bool only_time = cells_.size() == 1 && places_[0] == &row_.time && places_.size() > 1;
+    const bool only_time = cells_.size() == 1 && places_[0] == &time_ && places_.size() > 1;
     return only_time && parse_cell(cells_[0]).value_or(HUGE_VAL) < *layout_.origin->time;
   }
 
@@ -109,7 +113,7 @@ class RowReader {
     note_oddness(odd, line.number);
     if (cells_[0].empty() && looks_numeric(shape_.columns[0].usual)) doubt_row(line.number);
     may_be_pairs_ = may_be_pairs_ && may_be_two_integers(trim(line.text));
-    rows_.values.push_back(row_);
+    rows_.values.add(time_, controls_);
     rows_.lines.push_back(line.number);
   }
 
@@ -185,8 +189,9 @@ class RowReader {
   const TableLayout& layout_;
   TableReport& report_;
   EmptyRows empty_rows_;
-  TimedControls row_{};
-  std::vector<double*> places_;  ///< in `row_`, for each column; null for one to pass over
+  double time_ = 0;
+  Controls controls_;
+  std::vector<double*> places_;  ///< in those two, for each column; null for one to pass over
   std::vector<std::string_view> cells_;
   DecimalMarks marks_;
   TableRows rows_;
@@ -198,13 +203,6 @@ class RowReader {
 };
 
 }  // namespace
-
-double& value_in(TimedControls& row, const std::string& column) {
-  for (const ControlField& field : control_fields) {
-    if (field.name == column) return row.controls.*field.member;
-  }
-  return row.time;
-}
 
 TableRows read_table_rows(TableLines lines, const TableShape& shape, const TableLayout& layout,
                           TableReport& report) {

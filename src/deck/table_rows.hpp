@@ -9,13 +9,10 @@
 namespace tumble {
 
 struct TableRows {
-  std::vector<TimedControls> values;
+  ControlRows values;
   std::vector<std::size_t> lines;  ///< the number of each one's line
   bool has_remarks = false;        ///< whether words beyond the last column were passed over
 };
-
-/// Where a column's numbers go in a row.
-double& value_in(TimedControls& row, const std::string& column);
 
 /// Reads all of `lines` from the shape's first row on. A control with no column is the target's.
 TableRows read_table_rows(TableLines lines, const TableShape& shape, const TableLayout& layout,

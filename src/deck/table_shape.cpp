@@ -19,7 +19,8 @@ std::string_view cell_at(const Cells& cells, std::size_t column) {
 
 class ShapeFinder {
  public:
-  ShapeFinder(TableLines lines, TableReport& report) : report_(report) {
+  ShapeFinder(TableLines lines, const ControlList& controls, TableReport& report)
+      : names_(table_column_names(controls)), report_(report) {
     constexpr std::size_t enough = 5000;  // far beyond any instrument's preamble
     for (std::size_t with_cells = 0; !lines.done() && with_cells < enough;) {
       head_.push_back(lines.next());
@@ -28,7 +29,7 @@ class ShapeFinder {
   }
 
   TableShape find(const std::vector<std::string>& given) {
-    header_ = find_header(head_);
+    header_ = find_header(head_, names_);
     // Beside the deck's own names, only a whole header counts. "Time" may be a line of a preamble.
     if (header_ && !given.empty() &&
         (!header_->all_known() || (header_->headings.size() == 1 && given.size() > 2))) {
@@ -76,8 +77,8 @@ class ShapeFinder {
     }
     std::vector<TableColumn>& columns = shape_.columns;
     if (header_) {
-      for (const auto& [text, name, unit] : header_->headings) {
-        columns.push_back({is_column_name(name) ? name : "skip", text, unit});
+      for (const auto& [text, name, unit, known] : header_->headings) {
+        columns.push_back({known ? name : "skip", text, unit});
       }
     } else {
       for (const std::string& name : given) columns.push_back({name});
@@ -126,11 +127,10 @@ class ShapeFinder {
     const bool has_control =
         std::any_of(shape_.columns.begin(), shape_.columns.end(),
                     [](const TableColumn& c) { return c.used() && c.name != "time"; });
-    const std::vector<std::string>& known = table_column_names();
-    const std::span<const std::string> meant(known.begin(), known.end() - 1);  // without "skip"
+    const std::span<const std::string> meant(names_.begin(), names_.end() - 1);  // without "skip"
     for (std::size_t i = 0; i < shape_.columns.size(); ++i) {
       const std::string& name = header_->headings[i].name;
-      if (is_column_name(name)) continue;
+      if (header_->headings[i].known) continue;
       long words_over_numbers = 0;
       for (const TableLine& line : below_) {
         const Cells cells = cells_of(line);
@@ -143,7 +143,7 @@ class ShapeFinder {
       report_.refuse(head_[header_->line].number,
                      fmt::format("the column {} is unknown. {} To rename columns, or to skip some, "
                                  "give 'columns' in the deck.",
-                                 in_quotes(name), suggestion(name, known)));
+                                 in_quotes(name), suggestion(name, names_)));
     }
   }
 
@@ -282,6 +282,7 @@ class ShapeFinder {
     }
   }
 
+  std::vector<std::string> names_;
   TableReport& report_;
   std::vector<TableLine> head_;
   std::optional<Header> header_;
@@ -298,9 +299,9 @@ bool TableShape::holds_row(const std::vector<std::string_view>& cells) const {
   return !cells.empty();
 }
 
-TableShape find_table_shape(TableLines lines, const std::vector<std::string>& columns,
-                            TableReport& report) {
-  return ShapeFinder(lines, report).find(columns);
+TableShape find_table_shape(TableLines lines, const ControlList& controls,
+                            const std::vector<std::string>& columns, TableReport& report) {
+  return ShapeFinder(lines, controls, report).find(columns);
 }
 
 }  // namespace tumble

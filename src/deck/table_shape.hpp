@@ -7,6 +7,7 @@
 
 #include "deck/table_cells.hpp"
 #include "deck/table_report.hpp"
+#include "model/controls.hpp"
 
 namespace tumble {
 
@@ -36,7 +37,7 @@ struct TableShape {
 };
 
 /// `columns` are the deck's, or empty. Lines that might be rows and are passed over draw a warning.
-TableShape find_table_shape(TableLines lines, const std::vector<std::string>& columns,
-                            TableReport& report);
+TableShape find_table_shape(TableLines lines, const ControlList& controls,
+                            const std::vector<std::string>& columns, TableReport& report);
 
 }  // namespace tumble

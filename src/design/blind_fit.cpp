@@ -15,14 +15,14 @@ constexpr std::size_t most_blind_pieces = 1'000'000;
 constexpr double narrowest_pulse = 5e-8;  ///< of the duration, where pulses have to be looked for
 
 /// The largest size of each control at the times of a scan, and at its end.
-Controls scanned_sizes(const ControlFunction& controls, const Scan& scan) {
+Controls scanned_sizes(const ControlList& list, const ControlFunction& controls, const Scan& scan) {
   Controls largest;
   std::array<Controls, 3> recent{};
   for (std::uint64_t i = 0; i <= scan.count; ++i) {
     recent = {recent[1], recent[2], controls(scan.time(i))};
-    for (const ControlField& field : control_fields) {
-      const auto size = [&](const Controls& c) { return std::abs(c.*field.member); };
-      largest.*field.member = std::max(largest.*field.member, size(recent[2]));
+    for (const Control& control : list) {
+      const auto size = [&](const Controls& c) { return std::abs(c[control]); };
+      largest[control] = std::max(largest[control], size(recent[2]));
       // A pole that the scan misses by rounding would set the scale, and blind the fit to all else.
       const double nearby = std::max(size(recent[0]), size(recent[2]));
       if (i < 2 || nearby == 0 || size(recent[1]) < 1e6 * nearby) continue;
@@ -30,7 +30,7 @@ Controls scanned_sizes(const ControlFunction& controls, const Scan& scan) {
       const double beside =
           std::max(size(controls(t * (1 - 1e-12))), size(controls(t * (1 + 1e-12))));
       if (beside > size(recent[1]) / 2) continue;
-      throw ProtocolError(std::string(field.name),
+      throw ProtocolError(std::string(control.name),
                           fmt::format("the formula is not finite at t = {:.6g}. Mend it there, or "
                                       "shorten the duration.",
                                       t));
@@ -52,7 +52,11 @@ bool follows(const Protocol& protocol, const ControlFunction& controls, const Sc
     const double t = scan.time(i);
     while (protocol.end(piece) <= t) ++piece;
     const bool on_jump = t < protocol.begin(piece) + margin || t > protocol.end(piece) - margin;
-    if (!on_jump && !within(protocol.at(piece, t) - controls(t), allowed)) return false;
+    if (on_jump) continue;
+    const Controls error = protocol.at(piece, t) - controls(t);
+    for (const Control& control : protocol.controls()) {
+      if (!(std::abs(error[control]) <= allowed[control])) return false;
+    }
   }
   return true;
 }
@@ -60,9 +64,7 @@ bool follows(const Protocol& protocol, const ControlFunction& controls, const Sc
 /// The length of the shortest piece between two jumps, over the duration; at most 1.
 double narrowest_found(const Protocol& protocol) {
   const Controls allowed = real_change(protocol);
-  const auto jumps = [&](std::size_t piece) {
-    return !within(protocol.after(piece, 0) - protocol.before(piece), allowed);
-  };
+  const auto jumps = [&](std::size_t piece) { return protocol.jumps(piece, allowed); };
   double narrowest = 1;
   for (std::size_t piece = 1; piece + 1 < protocol.last_piece(); ++piece) {
     const double width = (protocol.end(piece) - protocol.begin(piece)) / protocol.duration();
@@ -83,14 +85,16 @@ double narrowest_found(const Protocol& protocol) {
 
 Protocol fit_blindly(const Transition& transition, double duration,
                      const ControlFunction& controls) {
+  const ControlList& list = transition.model.controls;
   // The count has small factors of 2, 3 and 5, which puts probes on the round times at which users
   // place pulses and poles.
   const Scan round_times{duration, 240'000, false};
   FitOptions options{.tolerance = 1e-11,
-                     .floor = scanned_sizes(controls, round_times),
+                     .floor = scanned_sizes(list, controls, round_times),
                      .probes = round_times,
                      .most_pieces = most_blind_pieces};
-  if (estimate_pieces(duration, controls, options) > most_blind_pieces) refuse_so_many_pieces();
+  if (estimate_pieces(list, duration, controls, options) > most_blind_pieces)
+    refuse_so_many_pieces();
   while (true) {
     Protocol protocol(transition);
     if (!try_to_append_fit(protocol, duration, controls, options)) refuse_so_many_pieces();

@@ -1,4 +1,5 @@
-// A protocol given as formulas in t and tau, evaluated by muparser.
+#include "design/formula.hpp"
+
 #include <fmt/format.h>
 #include <muParser.h>
 
@@ -7,7 +8,6 @@
 #include <numbers>
 
 #include "design/blind_fit.hpp"
-#include "design/kinds.hpp"
 
 namespace tumble {
 namespace {
@@ -49,7 +49,7 @@ double modulo(double value, double divisor) {
 
 class Formula {
  public:
-  Formula(const ControlField& field, const std::string& text, double duration) : field_(field) {
+  Formula(const Control& control, const std::string& text, double duration) : control_(control) {
     if (const char* fault = misleading_syntax(text)) refuse(fault);
     try {
       parser_.DefineVar("t", &time_);
@@ -80,7 +80,7 @@ class Formula {
   /// Sets this formula's control, which must be finite and, for a rate, not negative.
   void apply(double t, Controls& controls) {
     if (!valid(t)) refuse_first_fault(t);
-    controls.*field_.member = value_;
+    controls[control_] = value_;
   }
 
  private:
@@ -90,7 +90,7 @@ class Formula {
     if (!std::isfinite(value_)) return false;
     size_ = std::max(size_, std::abs(value_));
     // A zero may round below zero, and after many cycles by as much as this.
-    return field_.may_be_negative || value_ >= -1e-9 * size_;
+    return control_.may_be_negative || value_ >= -1e-9 * size_;
   }
 
   [[noreturn]] void refuse_first_fault(double bad) {
@@ -106,10 +106,10 @@ class Formula {
   }
 
   [[noreturn]] void refuse(const std::string& message) const {
-    throw ProtocolError(std::string(field_.name), message);
+    throw ProtocolError(std::string(control_.name), message);
   }
 
-  ControlField field_;
+  Control control_;
   mu::Parser parser_;
   double time_ = 0;
   double value_ = 0;
@@ -118,12 +118,21 @@ class Formula {
 
 }  // namespace
 
-Protocol design_formula(const ProtocolRequest& request, const DesignContext& context) {
-  const double duration = request.duration.value();
+Keys keys_of(FormulaSettings& settings, const ControlList& controls) {
+  Keys keys{{"duration", holds::Positive{&settings.duration}, example_duration}};
+  for (const Control& control : controls) {
+    keys.push_back(
+        {std::string(control.name), holds::Formula{control, &settings.formulas[control]}});
+  }
+  return keys;
+}
+
+Protocol design(const FormulaSettings& settings, const DesignContext& context) {
+  const double duration = settings.duration;
   std::vector<std::unique_ptr<Formula>> formulas;
-  for (std::size_t i = 0; i < control_fields.size(); ++i) {
-    if (request.formulas[i].empty()) continue;
-    formulas.push_back(std::make_unique<Formula>(control_fields[i], request.formulas[i], duration));
+  for (const Control& control : context.transition.model.controls) {
+    if (settings.formulas[control].empty()) continue;
+    formulas.push_back(std::make_unique<Formula>(control, settings.formulas[control], duration));
   }
   const auto controls = [&](double t) {
     Controls c = context.transition.target;

@@ -1,46 +1,49 @@
 #include "design/kinds.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "protocol/lag.hpp"
 
 namespace tumble {
 
 std::span<const ProtocolKind> protocol_kinds() {
-  static const std::vector<ProtocolKind> kinds{
-      {"quench", {}, {}, design_quench},
-      {"polynomial", {"duration"}, {"stiffness_range"}, design_polynomial},
-      {"minimal_time", {"stiffness_range"}, {}, design_minimal_time},
-      {"minimal_work", {"duration"}, {"stiffness_range"}, design_minimal_work},
-      {"table",
-       {"file"},
-       {"interpolation", "columns", "duration", "scale", "time_origin", "skip_rows"},
-       design_table},
-      {"formula",
-       {"duration"},
-       {"stiffness", "speed", "diffusivity", "tumble_rate"},
-       design_formula},
-      {"optimized",
-       {"minimize"},
-       {"duration", "tolerance", "stiffness_range", "speed_range", "diffusivity_range",
-        "tumble_rate_range", "stiffness_max_slope", "speed_max_slope", "diffusivity_max_slope",
-        "tumble_rate_max_slope", "pieces", "starts"},
-       design_optimized,
-       true},
-  };
+  static const auto kinds = std::to_array<ProtocolKind>({
+      {"quench", QuenchSettings{}},
+      {"polynomial", PolynomialSettings{}},
+      {"minimal_time", MinimalTimeSettings{}},
+      {"minimal_work", MinimalWorkSettings{}},
+      {"table", TableSettings{}},
+      {"formula", FormulaSettings{}},
+      {"optimized", OptimizedSettings{}, true},
+  });
+  static_assert(std::tuple_size_v<decltype(kinds)> == std::variant_size_v<KindSettings>,
+                "each kind needs a row");
   return kinds;
 }
 
-const ProtocolKind& protocol_kind(std::string_view type) {
+const ProtocolKind& kind_of(const KindSettings& settings) {
   const auto kinds = protocol_kinds();
-  const auto kind = std::find_if(kinds.begin(), kinds.end(),
-                                 [type](const ProtocolKind& k) { return k.type == type; });
-  if (kind == kinds.end()) throw ProtocolError("type", "there is no such kind of protocol.");
-  return *kind;
+  return *std::find_if(kinds.begin(), kinds.end(), [&](const ProtocolKind& kind) {
+    return kind.defaults.index() == settings.index();
+  });
+}
+
+Keys keys_of(KindSettings& settings, const ControlList& controls) {
+  return std::visit([&](auto& own) { return keys_of(own, controls); }, settings);
+}
+
+void settle_loan(ProtocolRequest& request, const Protocol& lender) {
+  for (const Key& key : keys_of(request.settings, lender.controls())) {
+    if (key.name != request.loan.value().key) continue;
+    const auto& bounds = std::get<holds::Bounds>(key.content);
+    *bounds.range = lender.range(bounds.control);
+  }
 }
 
 Protocol design_protocol(const ProtocolRequest& request, const DesignContext& context) {
-  Protocol commanded = protocol_kind(request.type).design(request, context);
+  Protocol commanded =
+      std::visit([&](const auto& own) { return design(own, context); }, request.settings);
   if (request.response_time == 0) return commanded;
   return with_lag(commanded, request.response_time);
 }

@@ -1,44 +1,64 @@
-// The kinds of protocol. A new kind is one file with its design function, and one row in the table
-// of kinds.cpp.
+// The kinds of protocol, and a request for one of them. Each kind has a type for its settings, with
+// the functions `keys_of` and `design`.
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
-#include <vector>
+#include <variant>
 
-#include "design/request.hpp"
-#include "parallel/communicator.hpp"
-#include "protocol/protocol.hpp"
+#include "design/formula.hpp"
+#include "design/minimal_time.hpp"
+#include "design/minimal_work.hpp"
+#include "design/optimized.hpp"
+#include "design/polynomial.hpp"
+#include "design/quench.hpp"
+#include "design/table.hpp"
 
 namespace tumble {
 
-/// What a design function may draw on.
-struct DesignContext {
-  Transition transition;
-  /// The ranks that design together. Each makes the same calls and gets the same protocol.
-  Communicator ranks;
-};
+using KindSettings =
+    std::variant<QuenchSettings, PolynomialSettings, MinimalTimeSettings, MinimalWorkSettings,
+                 TableSettings, FormulaSettings, OptimizedSettings>;
 
 struct ProtocolKind {
   std::string_view type;
-  std::vector<std::string_view> required_keys;
-  std::vector<std::string_view> optional_keys;
-  Protocol (*design)(const ProtocolRequest&, const DesignContext&);
-  bool costly = false;  ///< whether a checkpoint keeps the design instead of repeating it
+  KindSettings defaults;
+  /// Whether the design is the best that a search finds. That takes long, so a checkpoint keeps it.
+  bool searched = false;
 };
 
 std::span<const ProtocolKind> protocol_kinds();
-const ProtocolKind& protocol_kind(std::string_view type);
+const ProtocolKind& kind_of(const KindSettings& settings);
+
+/// The keys point into the settings.
+Keys keys_of(KindSettings& settings, const ControlList& controls);
+
+/// A key that names another protocol, whose range of a control it takes.
+struct Loan {
+  std::string key;
+  std::string lender;
+};
+
+struct ProtocolRequest {
+  std::string name;
+  KindSettings settings;
+  double response_time = 0;
+
+  // What came to light while its keys were read.
+  std::optional<Loan> loan;
+  bool may_swim = false;
+  std::shared_ptr<const ControlRows> rows_from_file;
+
+  [[nodiscard]] const ProtocolKind& kind() const { return kind_of(settings); }
+};
+
+/// Gives the key of the request's loan the range that the lender uses.
+void settle_loan(ProtocolRequest& request, const Protocol& lender);
 
 /// Designs the protocol, with its lag if it has one. Throws ProtocolError if it is impossible.
 Protocol design_protocol(const ProtocolRequest& request, const DesignContext& context);
-
-Protocol design_quench(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_polynomial(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_minimal_time(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_minimal_work(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_table(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_formula(const ProtocolRequest& request, const DesignContext& context);
-Protocol design_optimized(const ProtocolRequest& request, const DesignContext& context);
 
 }  // namespace tumble

@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "design/kinds.hpp"
 #include "design/shortcut.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/roots.hpp"
@@ -12,20 +11,20 @@
 
 namespace tumble {
 
-double append_held_stiffness(Protocol& protocol, double stiffness, double speed, double end) {
+double append_held_stiffness(Protocol& protocol, double held, double first_speed, double end) {
   const auto& [model, initial, target] = protocol.transition();
   const double begin = protocol.duration();
   const auto controls = [&, start = initial, mobility = model.mobility](double t) {
     Controls c = start;
-    c.stiffness = stiffness;
-    c.speed = speed * std::exp(-mobility * (stiffness - start.stiffness) * (t - begin));
+    c[stiffness] = held;
+    c[speed] = first_speed * std::exp(-mobility * (held - start[stiffness]) * (t - begin));
     return c;
   };
   FitOptions options = smooth_fit(protocol.transition());
   // A short, stiff leg that starts late is known only as well as its times are.
-  options.tolerance += 1e-15 * end * model.mobility * std::abs(stiffness);
+  options.tolerance += 1e-15 * end * model.mobility * std::abs(held);
   append_fit(protocol, end, controls, options);
-  return controls(end).speed;
+  return controls(end)[speed];
 }
 
 Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
@@ -35,7 +34,7 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
   if (log_ratio == 0) return protocol;
 
   const double mobility = transition.model.mobility;
-  const double k0 = transition.initial.stiffness;
+  const double k0 = transition.initial[stiffness];
   const double first = log_ratio > 0 ? stiffness_range.max : stiffness_range.min;
   const double second = log_ratio > 0 ? stiffness_range.min : stiffness_range.max;
 
@@ -57,7 +56,7 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
   };
 
   double second_time = 0;
-  if (transition.initial.diffusivity > 0) {
+  if (transition.initial[diffusivity] > 0) {
     double far = std::min(1.0, std::abs(log_ratio)) / (mobility * std::abs(second - k0));
     far = std::min(far, 1 / (mobility * k0));
     while (miss(far) * log_ratio < 0 && !explodes(far / 2)) far *= 2;
@@ -70,14 +69,18 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
                                     describe_change(transition), first));
   }
   const double switch_time = first_time(second_time);
-  const double speed =
-      append_held_stiffness(protocol, first, transition.initial.speed, switch_time);
-  append_held_stiffness(protocol, second, speed, switch_time + second_time);
+  const double switch_speed =
+      append_held_stiffness(protocol, first, transition.initial[speed], switch_time);
+  append_held_stiffness(protocol, second, switch_speed, switch_time + second_time);
   return protocol;
 }
 
-Protocol design_minimal_time(const ProtocolRequest& request, const DesignContext& context) {
-  return bang_bang(context.transition, request.stiffness_range().value());
+Keys keys_of(MinimalTimeSettings& settings, const ControlList& /*controls*/) {
+  return {range_key(stiffness, settings.stiffness_range, "[0, 2]")};
+}
+
+Protocol design(const MinimalTimeSettings& settings, const DesignContext& context) {
+  return bang_bang(context.transition, settings.stiffness_range.value());
 }
 
 }  // namespace tumble

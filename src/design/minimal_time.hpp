@@ -1,15 +1,25 @@
 // The fastest shortcut of arXiv:2304.06023 within a range of stiffness.
 #pragma once
 
-#include "protocol/protocol.hpp"
+#include <optional>
+
+#include "design/context.hpp"
+#include "design/keys.hpp"
 
 namespace tumble {
+
+struct MinimalTimeSettings {
+  std::optional<Range> stiffness_range;  ///< required, but another protocol may lend it later
+};
+
+Keys keys_of(MinimalTimeSettings& settings, const ControlList& controls);
+Protocol design(const MinimalTimeSettings& settings, const DesignContext& context);
 
 /// The bang-bang protocol. Only the speed may change, and the range must leave room.
 Protocol bang_bang(const Transition& transition, const Range& stiffness_range);
 
 /// Extends a shortcut by holding the stiffness for a time, while the speed follows
-/// dv/dt = -mu (k - k0) v from `speed`. Returns the speed at the end.
-double append_held_stiffness(Protocol& protocol, double stiffness, double speed, double end);
+/// dv/dt = -mu (k - k0) v from `first_speed`. Returns the speed at the end.
+double append_held_stiffness(Protocol& protocol, double held, double first_speed, double end);
 
 }  // namespace tumble

@@ -1,10 +1,10 @@
-// The shortcut of least mean work in a given time, with or without a range of stiffness.
+#include "design/minimal_work.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "design/kinds.hpp"
 #include "design/minimal_time.hpp"
 #include "design/shortcut.hpp"
 #include "design/work_extremal.hpp"
@@ -20,11 +20,11 @@ namespace {
 Protocol athermal_optimum(const Transition& transition, double duration, const Range& range) {
   const double mobility = transition.model.mobility;
   const Controls& initial = transition.initial;
-  const bool slowing = transition.target.speed < initial.speed;
-  const double slow = std::min(initial.speed, transition.target.speed);
-  const double fast = std::max(initial.speed, transition.target.speed);
+  const bool slowing = transition.target[speed] < initial[speed];
+  const double slow = std::min(initial[speed], transition.target[speed]);
+  const double fast = std::max(initial[speed], transition.target[speed]);
   const double bound = slowing ? range.max : range.min;
-  const double bound_rate = mobility * std::abs(bound - initial.stiffness);
+  const double bound_rate = mobility * std::abs(bound - initial[stiffness]);
 
   double knee = slow;  // the speed at which the stiffness leaves its bound
   double held_time = 0;
@@ -37,11 +37,11 @@ Protocol athermal_optimum(const Transition& transition, double duration, const R
   }
   const double slope = (slowing ? -1 : 1) * (fast - knee) / (duration - held_time);
   Protocol protocol(transition);
-  const auto append_ramp = [&](double speed, double end) {
+  const auto append_ramp = [&](double first_speed, double end) {
     const auto controls = [&, begin = protocol.duration()](double t) {
       Controls c = initial;
-      c.speed = speed + slope * (t - begin);
-      c.stiffness -= slope / (mobility * c.speed);
+      c[speed] = first_speed + slope * (t - begin);
+      c[stiffness] -= slope / (mobility * c[speed]);
       return c;
     };
     FitOptions options = smooth_fit(transition);
@@ -63,7 +63,7 @@ Protocol athermal_optimum(const Transition& transition, double duration, const R
 void append_segment(Protocol& protocol, const WorkProblem& problem, const ExtremalNode& from,
                     double until, double end) {
   const Transition& transition = protocol.transition();
-  const double rate = transition.model.mobility * transition.initial.stiffness;
+  const double rate = transition.model.relaxation_rate(transition.initial);
   const OdeRates rates = [&](double, const OdeState& y) { return problem.rates(y); };
   std::vector<ExtremalNode> steps{from};
   integrate(rates, from.state, from.time, until, {.relative = 1e-13},
@@ -79,9 +79,9 @@ void append_segment(Protocol& protocol, const WorkProblem& problem, const Extrem
   const auto controls = [&](double t) {
     const OdeState y = state(rate * t);
     Controls c = transition.initial;
-    c.stiffness *=
+    c[stiffness] *=
         std::clamp(WorkProblem::free_stiffness(y), problem.stiffness.min, problem.stiffness.max);
-    c.speed *= std::exp(y[1] - problem.log_active_share);
+    c[speed] *= std::exp(y[1] - problem.log_active_share);
     return c;
   };
 
@@ -102,7 +102,7 @@ void append_segment(Protocol& protocol, const WorkProblem& problem, const Extrem
 
 Protocol thermal_optimum(const Transition& transition, double log_ratio, double duration,
                          const Range& range) {
-  const double k0 = transition.initial.stiffness;
+  const double k0 = transition.initial[stiffness];
   const double rate = transition.model.mobility * k0;
   if (rate * duration <= -log_ratio) {
     throw ProtocolError(
@@ -139,11 +139,16 @@ Protocol thermal_optimum(const Transition& transition, double log_ratio, double 
 
 }  // namespace
 
-Protocol design_minimal_work(const ProtocolRequest& request, const DesignContext& context) {
+Keys keys_of(MinimalWorkSettings& settings, const ControlList& /*controls*/) {
+  return {{"duration", holds::Positive{&settings.duration}, example_duration},
+          range_key(stiffness, settings.stiffness_range)};
+}
+
+Protocol design(const MinimalWorkSettings& settings, const DesignContext& context) {
   const Transition& transition = context.transition;
   const double log_ratio = speed_log_ratio(transition, "minimal_work");
-  const double duration = request.duration.value();
-  if (const std::optional<Range>& range = request.stiffness_range()) {
+  const double duration = settings.duration;
+  if (const std::optional<Range>& range = settings.stiffness_range) {
     Protocol fastest = bang_bang(transition, *range);
     if (std::abs(duration - fastest.duration()) < 1e-9 * duration) return fastest;
     if (duration < fastest.duration()) {
@@ -158,8 +163,8 @@ Protocol design_minimal_work(const ProtocolRequest& request, const DesignContext
     idle.append_line(duration, transition.target, transition.target);
     return idle;
   }
-  const Range range = request.stiffness_range().value_or(Range{-HUGE_VAL, HUGE_VAL});
-  if (transition.initial.diffusivity == 0) return athermal_optimum(transition, duration, range);
+  const Range range = settings.stiffness_range.value_or(Range{-HUGE_VAL, HUGE_VAL});
+  if (transition.initial[diffusivity] == 0) return athermal_optimum(transition, duration, range);
   return thermal_optimum(transition, log_ratio, duration, range);
 }
 

@@ -1,10 +1,10 @@
-// Numerical optimal control between any two steady states of the harmonic trap.
+#include "design/optimized.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 
-#include "design/kinds.hpp"
 #include "design/optimal/guesses.hpp"
 #include "design/optimal/search.hpp"
 #include "pde/solver.hpp"
@@ -12,41 +12,43 @@
 namespace tumble {
 namespace {
 
-void check_slope(const ProtocolRequest& request, const Transition& transition,
-                 std::size_t control) {
-  if (!request.max_slopes[control]) return;
-  const auto& [name, member, may_be_negative] = control_fields[control];
-  const std::optional<Range>& range = request.ranges[control];
-  const double first = transition.initial.*member;
-  const double last = transition.target.*member;
+std::string slope_key(const Control& control) { return fmt::format("{}_max_slope", control.name); }
+
+void check_slope(const OptimizedSettings& settings, const Transition& transition,
+                 const Control& control) {
+  if (!settings.max_slopes[control]) return;
+  const std::optional<Range>& range = settings.ranges[control];
+  const double first = transition.initial[control];
+  const double last = transition.target[control];
   if (range && range->contains(first) && range->contains(last)) return;
-  throw ProtocolError(fmt::format("{}_max_slope", name),
+  throw ProtocolError(slope_key(control),
                       fmt::format("a control with a limited slope cannot jump, so it needs a "
                                   "{}_range that holds both {:.6g} and {:.6g}.",
-                                  name, first, last));
+                                  control.name, first, last));
 }
 
-void check_request(const ProtocolRequest& request, const Transition& transition) {
-  if (std::none_of(request.ranges.begin(), request.ranges.end(),
-                   [](const auto& range) { return range.has_value(); })) {
+void check_settings(const OptimizedSettings& settings, const Transition& transition) {
+  const ControlList& controls = transition.model.controls;
+  if (std::ranges::none_of(controls,
+                           [&](const Control& c) { return settings.ranges[c].has_value(); })) {
     throw ProtocolError("",
                         "no control is free. Give at least one a range, such as "
                         "'stiffness_range: [0, 2]'.");
   }
-  if (request.minimize == Objective::time && request.duration) {
+  if (settings.minimize == Objective::time && settings.duration) {
     throw ProtocolError("duration", "'minimize: time' finds the duration. Remove this key.");
   }
-  if (request.minimize == Objective::time && !request.tolerance) {
+  if (settings.minimize == Objective::time && !settings.tolerance) {
     throw ProtocolError("tolerance",
                         "with the final density free, the least time is zero. Give a "
                         "tolerance, such as 1e-3.");
   }
-  if (request.minimize == Objective::work && !request.duration) {
+  if (settings.minimize == Objective::work && !settings.duration) {
     throw ProtocolError("minimize", "the least work depends on the time allowed. Add a duration.");
   }
-  for (std::size_t c = 0; c < control_fields.size(); ++c) check_slope(request, transition, c);
-  if (const double least = least_duration(request, transition);
-      request.duration.value_or(least) < least) {
+  for (const Control& control : controls) check_slope(settings, transition, control);
+  if (const double least = least_duration(settings, transition);
+      settings.duration.value_or(least) < least) {
     throw ProtocolError("duration", fmt::format("the limits on the slopes need at least {:.6g} to "
                                                 "reach the target's controls. Lengthen it.",
                                                 least));
@@ -67,22 +69,22 @@ void share(Candidate& candidate, std::size_t nodes, int owner, const Communicato
 }
 
 /// The outcome of every start, best first. A start's outcome does not depend on who runs it.
-std::vector<Candidate> run_starts(const ProtocolRequest& request, const DesignContext& context,
+std::vector<Candidate> run_starts(const OptimizedSettings& settings, const DesignContext& context,
                                   const std::optional<Protocol>& exact, std::optional<double> aim) {
   const Communicator& ranks = context.ranks;
   const auto size = static_cast<std::size_t>(ranks.size());
-  std::vector<Candidate> candidates(request.starts);
+  std::vector<Candidate> candidates(settings.starts);
   for (std::size_t first = 0; first < candidates.size(); first += size) {
     ranks.together([&] {
       const std::size_t own = first + static_cast<std::size_t>(ranks.rank());
       if (own >= candidates.size()) return;
-      const Course guess = first_guess(own, request, context.transition, exact);
+      const Course guess = first_guess(own, settings, context.transition, exact);
       // A wide first aim finds the bolder courses, and a narrow one stays with the safer.
-      candidates[own] = search(request, context.transition, guess, aim,
+      candidates[own] = search(settings, context.transition, guess, aim,
                                own % 2 == 1 ? 0.05 : 5 * aim.value_or(0));
     });
     for (std::size_t i = first; i < std::min(first + size, candidates.size()); ++i) {
-      share(candidates[i], request.pieces + 1, static_cast<int>(i - first), ranks);
+      share(candidates[i], settings.pieces + 1, static_cast<int>(i - first), ranks);
     }
   }
   std::stable_sort(candidates.begin(), candidates.end(),
@@ -92,9 +94,9 @@ std::vector<Candidate> run_starts(const ProtocolRequest& request, const DesignCo
 
 /// The first candidate that the PDE confirms, after aiming closer where the surrogate was too
 /// hopeful. Failing that, the nearest. Its distance is the PDE's.
-Candidate confirm(const std::vector<Candidate>& candidates, const ProtocolRequest& request,
+Candidate confirm(const std::vector<Candidate>& candidates, const OptimizedSettings& settings,
                   const DesignContext& context, double aim) {
-  const double tolerance = request.tolerance.value();
+  const double tolerance = settings.tolerance.value();
   Candidate nearest{candidates[0].course, 0, HUGE_VAL};
   for (std::size_t i = 0; i < std::min<std::size_t>(candidates.size(), 2); ++i) {
     Candidate candidate = candidates[i];
@@ -104,7 +106,7 @@ Candidate confirm(const std::vector<Candidate>& candidates, const ProtocolReques
       if (improves) nearest = {candidate.course, candidate.objective, distance};
       if (distance <= 0.998 * tolerance) return nearest;  // so that any other grid confirms it too
       if (candidate.distance > aim || (attempt > 0 && !improves)) break;
-      candidate = search(request, context.transition, candidate.course,
+      candidate = search(settings, context.transition, candidate.course,
                          candidate.distance * std::max(0.1, 0.98 * tolerance / distance), 0);
     }
   }
@@ -113,41 +115,51 @@ Candidate confirm(const std::vector<Candidate>& candidates, const ProtocolReques
 
 }  // namespace
 
-Protocol design_optimized(const ProtocolRequest& request, const DesignContext& whole_context) {
+Keys keys_of(OptimizedSettings& settings, const ControlList& controls) {
+  const auto choose = [&](std::size_t index) { settings.minimize = static_cast<Objective>(index); };
+  Keys keys{{"minimize", holds::Choice{{"time", "work"}, choose}, "time"},
+            {"tolerance", holds::OptionalPositive{&settings.tolerance, "none"}},
+            {"pieces", holds::Count{&settings.pieces, 2, 400}},
+            {"starts", holds::Count{&settings.starts, 1, 10'000}},
+            {"duration", holds::OptionalPositive{&settings.duration}}};
+  for (const Control& control : controls) {
+    keys.push_back(range_key(control, settings.ranges[control]));
+    keys.push_back({slope_key(control), holds::OptionalPositive{&settings.max_slopes[control]}});
+  }
+  return keys;
+}
+
+Protocol design(const OptimizedSettings& settings, const DesignContext& whole_context) {
   DesignContext context = whole_context;
-  context.transition.model.quartic = 0;
-  check_request(request, context.transition);
-  const std::optional<double> tolerance = request.tolerance;
-  // The same pieces, in the deck's own trap.
-  const auto in_trap = [&](const Protocol& harmonic) {
-    Protocol protocol(whole_context.transition);
-    for (std::size_t piece = 0; piece < harmonic.last_piece(); ++piece) {
-      protocol.append(harmonic.end(piece), harmonic.coefficients(piece));
-    }
+  context.transition.model.trap = HarmonicTrap{};
+  check_settings(settings, context.transition);
+  const std::optional<double> tolerance = settings.tolerance;
+  const auto in_trap = [&](Protocol protocol) {
+    protocol.set_trap(whole_context.transition.model.trap);
     return protocol;
   };
   const Protocol quench(context.transition);
   bool quench_arrives = false;
   std::optional<Protocol> exact;
   context.ranks.interruptible([&] {
-    quench_arrives = request.minimize == Objective::time &&
-                     least_duration(request, context.transition) == 0 &&
+    quench_arrives = settings.minimize == Objective::time &&
+                     least_duration(settings, context.transition) == 0 &&
                      arrival_distance(quench) <= *tolerance;
-    if (!quench_arrives) exact = best_exact_shortcut(request, context);
+    if (!quench_arrives) exact = best_exact_shortcut(settings, context);
   });
   if (quench_arrives) return in_trap(quench);
 
   const std::optional<double> aim = tolerance ? std::optional(0.993 * *tolerance) : std::nullopt;
-  const std::vector<Candidate> candidates = run_starts(request, context, exact, aim);
+  const std::vector<Candidate> candidates = run_starts(settings, context, exact, aim);
   Candidate best = candidates[0];
   if (tolerance) {
-    context.ranks.on_root([&] { best = confirm(candidates, request, context, *aim); });
-    share(best, request.pieces + 1, 0, context.ranks);
+    context.ranks.on_root([&] { best = confirm(candidates, settings, context, *aim); });
+    share(best, settings.pieces + 1, 0, context.ranks);
   }
 
   const Protocol found = best.course.protocol(context.transition);
   const bool arrives = !tolerance || best.distance <= *tolerance;
-  if (exact && (!arrives || objective_of(*exact, request) <= objective_of(found, request))) {
+  if (exact && (!arrives || objective_of(*exact, settings) <= objective_of(found, settings))) {
     return in_trap(*exact);
   }
   if (arrives) return in_trap(found);
@@ -157,7 +169,7 @@ Protocol design_optimized(const ProtocolRequest& request, const DesignContext& w
                   "the target, in the time {:.6g}. Loosen it, widen the ranges, or "
                   "{}.",
                   *tolerance, best.distance, best.course.duration,
-                  request.duration ? "lengthen the duration" : "add pieces or starts"));
+                  settings.duration ? "lengthen the duration" : "add pieces or starts"));
 }
 
 }  // namespace tumble

@@ -1,13 +1,12 @@
-// The polynomial shortcut of arXiv:2304.06023, widened to any two states of equal mu k / gamma.
-//
 // The density keeps its shape, with thermal variance s = D / (r alpha) and active width v / r,
 // where the rate r = gamma / (2 beta) goes smoothly from the first mu k to the last. The paper is
 // the case of constant r and D. The derivation is in docs/protocols.md.
+#include "design/polynomial.hpp"
+
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "design/kinds.hpp"
 #include "design/shortcut.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/ode.hpp"
@@ -26,12 +25,13 @@ class Polynomial {
  public:
   explicit Polynomial(const Transition& transition)
       : transition_(transition),
-        first_rate_(transition.model.mobility * transition.initial.stiffness),
-        last_rate_(transition.model.mobility * transition.target.stiffness) {
+        first_rate_(transition.model.relaxation_rate(transition.initial)),
+        last_rate_(transition.model.relaxation_rate(transition.target)) {
     const auto& [model, initial, target] = transition;
-    if (initial.diffusivity > 0) log_heating_ = std::log(target.diffusivity / initial.diffusivity);
-    if (initial.speed > 0) {  // G = ln(lambda_start / lambda_end)
-      log_ratio_ = std::log(initial.speed / target.speed) +
+    if (initial[diffusivity] > 0)
+      log_heating_ = std::log(target[diffusivity] / initial[diffusivity]);
+    if (initial[speed] > 0) {  // G = ln(lambda_start / lambda_end)
+      log_ratio_ = std::log(initial[speed] / target[speed]) +
                    (std::log(last_rate_ / first_rate_) + log_heating_) / 2;
     }
   }
@@ -45,14 +45,14 @@ class Polynomial {
 
   [[nodiscard]] Protocol build(double duration) const {
     const bool heats_from_zero =
-        transition_.initial.diffusivity == 0 && transition_.target.diffusivity > 0;
+        transition_.initial[diffusivity] == 0 && transition_.target[diffusivity] > 0;
     const double tilt = heats_from_zero ? heating_tilt(duration) : 0;
     Protocol protocol(transition_);
     append_fit(
         protocol, duration,
         [&](double t) {
           Controls c = controls(t / duration, duration);
-          if (heats_from_zero) c.diffusivity = heating(t / duration, tilt);
+          if (heats_from_zero) c[diffusivity] = heating(t / duration, tilt);
           return c;
         },
         smooth_fit(transition_));
@@ -74,27 +74,27 @@ class Polynomial {
     const double narrowing =  // -d(ln s)/du
         amplitude * bump_slope(u) / alpha + (rate_change / rate - log_heating_) * bump(u);
     const double excess = amplitude * duration * ramp(u) * (first_rate_ + rate) / 2;
-    return {
-        .stiffness = (rate * alpha + narrowing / (2 * duration)) / model.mobility,
-        .speed =
-            initial.speed * std::sqrt(heating * rate / (first_rate_ * alpha)) * std::exp(-excess),
-        .diffusivity = initial.diffusivity * heating,
-        .tumble_rate = initial.tumble_rate + (target.tumble_rate - initial.tumble_rate) * ramp(u)};
+    Controls c = initial + ramp(u) * (target - initial);  // so the tumble rate keeps in step with r
+    c[stiffness] = (rate * alpha + narrowing / (2 * duration)) / model.mobility;
+    c[speed] =
+        initial[speed] * std::sqrt(heating * rate / (first_rate_ * alpha)) * std::exp(-excess);
+    c[diffusivity] = initial[diffusivity] * heating;
+    return c;
   }
 
   /// From D = 0 the thermal part has no width to rescale. The other controls are then those of
   /// D = 0, and the diffusivity takes this course, with the tilt that lands s on its target.
   [[nodiscard]] double heating(double u, double tilt) const {
-    return transition_.target.diffusivity * ramp(u) * std::exp(tilt * square(1 - u));
+    return transition_.target[diffusivity] * ramp(u) * std::exp(tilt * square(1 - u));
   }
 
   [[nodiscard]] double heating_tilt(double duration) const {
-    const double wanted = transition_.target.diffusivity / last_rate_;
+    const double wanted = transition_.target[diffusivity] / last_rate_;
     // In a slow protocol k is near its ramp, and the trap forgets all but the end.
     const double start = std::max(0.0, 1 - 200 / (std::min(first_rate_, last_rate_) * duration));
     const auto miss = [&](double tilt) {
       const auto rates = [&](double u, const OdeState& s) {
-        const double rate = transition_.model.mobility * controls(u, duration).stiffness;
+        const double rate = transition_.model.relaxation_rate(controls(u, duration));
         return OdeState{2 * duration * (heating(u, tilt) / wanted - rate * s[0])};
       };
       return std::log(integrate(rates, {}, start, 1, {.relative = 1e-13, .floor = {1e-3}})[0]);
@@ -119,16 +119,16 @@ class Polynomial {
 
 void require_reachable(const Transition& transition) {
   const auto& [model, initial, target] = transition;
-  const double needed = initial.tumble_rate * target.stiffness / initial.stiffness;
+  const double needed = initial[tumble_rate] * target[stiffness] / initial[stiffness];
   require_speeds_alike(transition, "polynomial");
-  if (!transition.passive() && std::abs(target.tumble_rate - needed) > 1e-9 * needed) {
+  if (!transition.passive() && std::abs(target[tumble_rate] - needed) > 1e-9 * needed) {
     throw ProtocolError(
         "type", fmt::format("polynomial keeps the shape of the density, so it joins only states of "
                             "equal mobility * stiffness / tumble_rate; this target would need "
                             "tumble_rate {:.12g}, not {:.12g}. Use optimized.",
-                            needed, target.tumble_rate));
+                            needed, target[tumble_rate]));
   }
-  if (initial.diffusivity > 0 && target.diffusivity == 0) {
+  if (initial[diffusivity] > 0 && target[diffusivity] == 0) {
     throw ProtocolError("type",
                         "no finite stiffness removes all thermal spread in a finite time, so no "
                         "shortcut ends at diffusivity 0. Use quench or optimized.");
@@ -136,7 +136,7 @@ void require_reachable(const Transition& transition) {
 }
 
 bool keeps_within(const Protocol& protocol, const Range& allowed) {
-  const Range used = protocol.range(&Controls::stiffness);
+  const Range used = protocol.range(stiffness);
   return allowed.contains(used.min) && allowed.contains(used.max);
 }
 
@@ -171,22 +171,28 @@ double shortest_duration(const Polynomial& polynomial, const Range& allowed) {
 
 }  // namespace
 
-Protocol design_polynomial(const ProtocolRequest& request, const DesignContext& context) {
+Keys keys_of(PolynomialSettings& settings, const ControlList& /*controls*/) {
+  return {{"duration", holds::OptionalPositive{&settings.duration, "shortest"}, example_duration},
+          range_key(stiffness, settings.stiffness_range)};
+}
+
+Protocol design(const PolynomialSettings& settings, const DesignContext& context) {
   const Transition& transition = context.transition;
   require_reachable(transition);
   const Polynomial polynomial(transition);
-  const std::optional<Range>& allowed = request.stiffness_range();
-  if (!request.duration) {
+  const std::optional<Range>& allowed = settings.stiffness_range;
+  if (!settings.duration) {
     if (!allowed) {
       throw ProtocolError("duration",
                           "'shortest' needs a stiffness_range. Add one, as [min, max].");
     }
-    if (transition.initial.speed == transition.target.speed && other_change(transition) == nullptr)
+    if (transition.initial[speed] == transition.target[speed] &&
+        other_change(transition) == nullptr)
       return Protocol(transition);
     return polynomial.build(shortest_duration(polynomial, *allowed));
   }
 
-  const double duration = *request.duration;
+  const double duration = *settings.duration;
   if (duration <= polynomial.least_duration()) {
     throw ProtocolError(
         "duration",
@@ -196,7 +202,7 @@ Protocol design_polynomial(const ProtocolRequest& request, const DesignContext& 
   }
   Protocol protocol = polynomial.build(duration);
   if (allowed && !keeps_within(protocol, *allowed)) {
-    const Range used = protocol.range(&Controls::stiffness);
+    const Range used = protocol.range(stiffness);
     throw ProtocolError(
         "duration",
         fmt::format("in {:.6g} the stiffness spans [{:.6g}, {:.6g}], which leaves stiffness_range; "

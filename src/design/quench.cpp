@@ -1,9 +1,10 @@
-// The quench: every control jumps to its target at t = 0, and the ensemble is left to relax.
-#include "design/kinds.hpp"
+#include "design/quench.hpp"
 
 namespace tumble {
 
-Protocol design_quench(const ProtocolRequest& /*request*/, const DesignContext& context) {
+Keys keys_of(QuenchSettings& /*settings*/, const ControlList& /*controls*/) { return {}; }
+
+Protocol design(const QuenchSettings& /*settings*/, const DesignContext& context) {
   return Protocol(context.transition);
 }
 

@@ -7,41 +7,40 @@
 namespace tumble {
 
 void require_speeds_alike(const Transition& transition, std::string_view type) {
-  if ((transition.initial.speed > 0) == (transition.target.speed > 0)) return;
+  if ((transition.initial[speed] > 0) == (transition.target[speed] > 0)) return;
   throw ProtocolError(
       "type", fmt::format("{} cannot {} at speed 0: it rescales the active part of the density, "
                           "which takes a time that grows as ln(v_start/v_end). Use quench or "
                           "optimized, or a small positive speed.",
-                          type, transition.initial.speed > 0 ? "end" : "start"));
+                          type, transition.initial[speed] > 0 ? "end" : "start"));
 }
 
-const ControlField* other_change(const Transition& transition) {
-  for (const ControlField& field : control_fields) {
-    if (field.member == &Controls::speed) continue;
-    if (field.member == &Controls::tumble_rate && transition.passive()) continue;
-    if (transition.initial.*field.member != transition.target.*field.member) return &field;
+const Control* other_change(const Transition& transition) {
+  for (const Control& control : transition.model.controls) {
+    if (control == speed || (control.idle_at_rest && transition.passive())) continue;
+    if (transition.initial[control] != transition.target[control]) return &control;
   }
   return nullptr;
 }
 
 double speed_log_ratio(const Transition& transition, std::string_view type) {
-  if (const ControlField* field = other_change(transition)) {
+  if (const Control* other = other_change(transition)) {
     throw ProtocolError(
         "type",
         fmt::format(
             "{} changes the speed alone, but the target changes {}. Use polynomial{}, or "
             "else optimized.",
-            type, field->name,
+            type, other->name,
             transition.passive() ? "" : " if mobility * stiffness / tumble_rate stays the same"));
   }
   require_speeds_alike(transition, type);
-  return transition.passive() ? 0 : std::log(transition.initial.speed / transition.target.speed);
+  return transition.passive() ? 0 : std::log(transition.initial[speed] / transition.target[speed]);
 }
 
 void require_room(const Transition& transition, const Range& stiffness_range) {
-  const double k0 = transition.initial.stiffness;
-  const double change = transition.target.speed - transition.initial.speed;
-  const bool thermal = transition.initial.diffusivity > 0 && change != 0;
+  const double k0 = transition.initial[stiffness];
+  const double change = transition.target[speed] - transition.initial[speed];
+  const bool thermal = transition.initial[diffusivity] > 0 && change != 0;
   const bool needs_stiffer = thermal || change < 0;
   const bool needs_softer = thermal || change > 0;
   const bool top = needs_stiffer ? stiffness_range.max > k0 : stiffness_range.max >= k0;
@@ -57,14 +56,14 @@ void require_room(const Transition& transition, const Range& stiffness_range) {
 
 FitOptions smooth_fit(const Transition& transition) {
   FitOptions options;
-  options.floor.stiffness = transition.initial.stiffness;  // the one control that crosses zero
-  options.floor.diffusivity = 1e-3 * transition.target.diffusivity;
+  options.floor[stiffness] = transition.initial[stiffness];  // the one control that crosses zero
+  options.floor[diffusivity] = 1e-3 * transition.target[diffusivity];
   return options;
 }
 
 std::string describe_change(const Transition& transition) {
-  const double from = transition.initial.speed;
-  const double to = transition.target.speed;
+  const double from = transition.initial[speed];
+  const double to = transition.target[speed];
   if (other_change(transition) != nullptr || from == to) return "reach the target";
   return fmt::format("{} the speed from {:.6g} to {:.6g}", to > from ? "raise" : "lower", from, to);
 }

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "design/request.hpp"
+#include "protocol/error.hpp"
 #include "protocol/fit.hpp"
 
 namespace tumble {
@@ -12,7 +12,7 @@ namespace tumble {
 void require_speeds_alike(const Transition& transition, std::string_view type);
 
 /// The first control but the speed that changes to any effect; null if there is none.
-const ControlField* other_change(const Transition& transition);
+const Control* other_change(const Transition& transition);
 
 /// G = ln(v_start / v_end), after checking that nothing but the speed changes.
 double speed_log_ratio(const Transition& transition, std::string_view type);

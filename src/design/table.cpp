@@ -1,16 +1,22 @@
-// A protocol given as rows of controls. The deck has read and checked the rows.
-#include "design/kinds.hpp"
+#include "design/table.hpp"
+
 #include "numerics/interruption.hpp"
 
 namespace tumble {
 
-Protocol design_table(const ProtocolRequest& request, const DesignContext& context) {
+Keys keys_of(TableSettings& settings, const ControlList& /*controls*/) {
+  return {{"file", holds::Table{&settings.rows, &settings.interpolation, &settings.duration},
+           "controls.csv"},
+          {"duration", holds::OptionalPositive{&settings.duration}}};
+}
+
+Protocol design(const TableSettings& settings, const DesignContext& context) {
+  const ControlRows& rows = *settings.rows;
+  const bool steps = settings.interpolation == Interpolation::step;
   Protocol protocol(context.transition);
-  for (std::size_t i = 1; i < request.rows.size(); ++i) {
+  for (std::size_t i = 1; i < rows.size(); ++i) {
     interruption_point();
-    const Controls& first = request.rows[i - 1].controls;
-    const auto& [end, last] = request.rows[i];
-    protocol.append_line(end, first, request.interpolation == Interpolation::step ? first : last);
+    protocol.append_line(rows.time(i), rows.at(i - 1), rows.at(steps ? i - 1 : i));
   }
   return protocol;
 }

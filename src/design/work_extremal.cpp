@@ -32,10 +32,10 @@ Nodes refined(const WorkProblem& problem, const Nodes& nodes) {
     double last = nodes[i].time;
     shoot(problem, nodes[i].state, last, end, 1e-9, [&](double t, const OdeState& y) {
       const OdeState rate = problem.rates(y);
-      const double speed = std::exp(-2 * y[0]) + std::abs(rate[0]) + std::abs(rate[1]);
-      growth += speed * (t - last);
+      const double pace = std::exp(-2 * y[0]) + std::abs(rate[0]) + std::abs(rate[1]);
+      growth += pace * (t - last);
       last = t;
-      if (growth > 0.5 && speed * (end - t) > 0.25) {
+      if (growth > 0.5 && pace * (end - t) > 0.25) {
         result.push_back({t, y});
         growth = 0;
       }

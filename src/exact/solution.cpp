@@ -11,7 +11,7 @@ namespace {
 
 enum Component : std::size_t { thermal, active, alignment, work, active_width };
 
-DrivenEquations moment_equations(const Protocol& protocol) {
+DrivenEquations moment_equations(const RunAndTumble& /*swimmer*/, const Protocol& protocol) {
   const auto& [model, initial, target] = protocol.transition();
   const double mobility = model.mobility;
   const Shape first = steady_shape(initial, mobility);
@@ -19,7 +19,7 @@ DrivenEquations moment_equations(const Protocol& protocol) {
   const double small = 1e-4 * std::min(first.variance(), steady_shape(target, mobility).variance());
   return {.start = {start.thermal_variance, start.active_variance, start.alignment, 0,
                     first.active_width},
-          .floor = {small, small, std::sqrt(small), initial.stiffness * first.variance(),
+          .floor = {small, small, std::sqrt(small), initial[stiffness] * first.variance(),
                     std::sqrt(small)},
           .rates =
               [mobility](const Drive& drive, const OdeState& y) {
@@ -28,12 +28,17 @@ DrivenEquations moment_equations(const Protocol& protocol) {
                 const Moments rate = moment_rates(m, c, mobility);
                 return OdeState{rate.thermal_variance, rate.active_variance, rate.alignment,
                                 drive.stiffness_slope * m.variance() / 2,
-                                c.speed - mobility * c.stiffness * y[active_width]};
+                                c[speed] - mobility * c[stiffness] * y[active_width]};
               },
           .jump =
               [&protocol](std::size_t piece, OdeState& y) {
-                y[work] += protocol.stiffness_jump(piece) * (y[thermal] + y[active]) / 2;
+                y[work] += protocol.jump(stiffness, piece) * (y[thermal] + y[active]) / 2;
               }};
+}
+
+DrivenEquations moment_equations(const Protocol& protocol) {
+  return std::visit([&](const auto& swimmer) { return moment_equations(swimmer, protocol); },
+                    protocol.transition().model.swimmer);
 }
 
 }  // namespace
@@ -45,8 +50,8 @@ ExactSolution::ExactSolution(const Protocol& protocol, double end)
   // exactly when the tumble rate stays at 2 beta times that.
   const auto keeps_shape = [&](std::size_t piece, double t, const OdeState& y) {
     const Controls c = protocol.at(piece, t);
-    return y[active_width] >= 0 && std::abs(c.tumble_rate * y[active_width] -
-                                            2 * beta_ * c.speed) <= 1e-8 * 2 * beta_ * c.speed;
+    return y[active_width] >= 0 && std::abs(c[tumble_rate] * y[active_width] -
+                                            2 * beta_ * c[speed]) <= 1e-8 * 2 * beta_ * c[speed];
   };
   density_known_ = trajectory_.scan(keeps_shape);
 }

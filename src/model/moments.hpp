@@ -1,7 +1,8 @@
-// The moment equations of the harmonic trap, which close at every order.
+// The moment equations of run-and-tumble particles in the harmonic trap, which close at every
+// order.
 #pragma once
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 #include "model/steady_state.hpp"
 
 namespace tumble {
@@ -23,10 +24,10 @@ inline Moments moments_of(const Shape& shape) {
 
 /// The time derivative of each moment.
 inline Moments moment_rates(const Moments& m, const Controls& c, double mobility) {
-  const double relaxation_rate = mobility * c.stiffness;
-  return {.thermal_variance = 2 * c.diffusivity - 2 * relaxation_rate * m.thermal_variance,
-          .active_variance = 2 * c.speed * m.alignment - 2 * relaxation_rate * m.active_variance,
-          .alignment = c.speed - (relaxation_rate + c.tumble_rate) * m.alignment};
+  const double relaxation_rate = mobility * c[stiffness];
+  return {.thermal_variance = 2 * c[diffusivity] - 2 * relaxation_rate * m.thermal_variance,
+          .active_variance = 2 * c[speed] * m.alignment - 2 * relaxation_rate * m.active_variance,
+          .alignment = c[speed] - (relaxation_rate + c[tumble_rate]) * m.alignment};
 }
 
 }  // namespace tumble

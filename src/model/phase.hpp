@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 
 namespace tumble {
 

@@ -70,16 +70,18 @@ class RightMovers {
 }  // namespace
 
 Shape steady_shape(const Controls& c, double mobility) {
-  const double relaxation_rate = mobility * c.stiffness;
-  return {.beta = c.tumble_rate / (2 * relaxation_rate),
-          .active_width = c.speed / relaxation_rate,
-          .thermal_variance = c.diffusivity / relaxation_rate};
+  const double relaxation_rate = mobility * c[stiffness];
+  return {.beta = c[tumble_rate] / (2 * relaxation_rate),
+          .active_width = c[speed] / relaxation_rate,
+          .thermal_variance = c[diffusivity] / relaxation_rate};
 }
 
-double kappa(const Controls& c, double mobility) { return mobility * c.stiffness / c.tumble_rate; }
+double kappa(const Controls& c, double mobility) {
+  return mobility * c[stiffness] / c[tumble_rate];
+}
 
 double lambda(const Controls& c, double mobility) {
-  return c.speed / std::sqrt(mobility * c.stiffness * c.diffusivity);
+  return c[speed] / std::sqrt(mobility * c[stiffness] * c[diffusivity]);
 }
 
 std::vector<double> steady_moments(const Controls& c, double mobility, int order) {
@@ -87,8 +89,8 @@ std::vector<double> steady_moments(const Controls& c, double mobility, int order
   double before_last = 0;
   for (int n = 1; n <= order; ++n) {
     const double last = moments.back();
-    const double decay = n * mobility * c.stiffness + (n % 2 == 1 ? c.tumble_rate : 0);
-    moments.push_back((n * c.speed * last + n * (n - 1) * c.diffusivity * before_last) / decay);
+    const double decay = n * mobility * c[stiffness] + (n % 2 == 1 ? c[tumble_rate] : 0);
+    moments.push_back((n * c[speed] * last + n * (n - 1) * c[diffusivity] * before_last) / decay);
     before_last = last;
   }
   return moments;

@@ -1,10 +1,10 @@
-// The steady state in a harmonic trap, and the family of shapes to which it belongs.
+// The steady state of run-and-tumble particles in a harmonic trap, and its family of shapes.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 #include "numerics/grid.hpp"
 
 namespace tumble {

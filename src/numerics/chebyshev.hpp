@@ -44,6 +44,12 @@ ChebyshevValues<T> chebyshev_series(const ChebyshevValues<T>& values) {
   return series;
 }
 
+/// A series without the zeros at its end, but with at least one term.
+inline std::span<const double> without_trailing_zeros(std::span<const double> series) {
+  while (series.size() > 1 && series.back() == 0) series = series.first(series.size() - 1);
+  return series;
+}
+
 /// The value of a series at u, by Clenshaw's recurrence.
 template <typename T>
 T chebyshev_sum(std::span<const T> series, double u) {

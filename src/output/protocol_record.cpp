@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <iterator>
 #include <sstream>
 #include <utility>
 
@@ -23,23 +24,21 @@ ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, con
       densities_{{"time", frames.size()}, {"direction", 2}, {"x", grid.cells}} {}
 
 void ProtocolRecord::add_controls(const Protocol& protocol) {
-  std::vector<TimedControls> rows = sample_controls(protocol);
-  if (rows.back().time < frames_.back()) {
-    rows.push_back({frames_.back(), protocol.transition().target});
-  }
+  CurveRows curves = sample_curves(protocol);
+  ControlRows& rows = curves.rows;
+  if (rows.last_time() < frames_.back()) rows.add(frames_.back(), protocol.transition().target);
   const auto column = [&](auto value) {
-    std::vector<double> values;
-    values.reserve(rows.size());
-    for (const TimedControls& row : rows) values.push_back(value(row));
+    std::vector<double> values(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = value(i);
     return values;
   };
   Group& group = group_.add_group("controls");
-  group.attributes["accuracy"] = plan_sampling(protocol).accuracy;
+  group.attributes["accuracy"] = curves.accuracy;
   group.add_axis("time", "times between which the controls are linear; a jump is a repeated time",
-                 column([](const TimedControls& row) { return row.time; }));
-  for (const ControlField& field : control_fields) {
-    group.add_list(std::string(field.name), fmt::format("the control {}", field.name), "time",
-                   column([&](const TimedControls& row) { return row.controls.*field.member; }));
+                 column([&](std::size_t row) { return rows.time(row); }));
+  for (const Control& control : rows.controls()) {
+    group.add_list(std::string(control.name), fmt::format("the control {}", control.name), "time",
+                   column([&](std::size_t row) { return rows.value(row, control); }));
   }
 }
 
@@ -115,12 +114,14 @@ std::string explain_disagreement(const Group& protocol) {
   return text;
 }
 
-std::string controls_csv(std::span<const TimedControls> rows) {
+std::string controls_csv(const ControlRows& rows) {
   std::string text = "time";
-  for (const ControlField& field : control_fields) text += fmt::format(",{}", field.name);
-  for (const auto& [time, c] : rows) {
-    text +=
-        fmt::format("\n{},{},{},{},{}", time, c.stiffness, c.speed, c.diffusivity, c.tumble_rate);
+  for (const Control& control : rows.controls()) text += fmt::format(",{}", control.name);
+  const auto out = std::back_inserter(text);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    fmt::format_to(out, "\n{}", rows.time(i));
+    for (const Control& control : rows.controls())
+      fmt::format_to(out, ",{}", rows.value(i, control));
   }
   return text + "\n";
 }

@@ -8,7 +8,7 @@
 #include "numerics/grid.hpp"
 #include "output/record.hpp"
 #include "protocol/protocol.hpp"
-#include "protocol/sampling.hpp"
+#include "protocol/rows.hpp"
 #include "validation/validation.hpp"
 
 namespace tumble {
@@ -39,6 +39,6 @@ bool passed(const Group& protocol);
 std::string explain_disagreement(const Group& protocol);
 
 /// The controls as CSV text, with the header that a `table` protocol reads.
-std::string controls_csv(std::span<const TimedControls> rows);
+std::string controls_csv(const ControlRows& rows);
 
 }  // namespace tumble

@@ -11,7 +11,7 @@
 //
 #include <hwy/highway.h>
 
-#include "particles/block-inl.hpp"
+#include "particles/run_and_tumble-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
@@ -22,15 +22,15 @@ class Observer {
   Observer(const Ensemble& ensemble, Tallies& tallies, StoredParticles& stored)
       : ensemble_(ensemble), tallies_(tallies), stored_(stored) {}
 
-  template <bool Quartic>
-  void observe(const Block& block, std::uint64_t index, std::size_t frame) {
+  template <typename TrapType>
+  void observe(TrapType trap, const TumblingBlock& block, std::uint64_t index, std::size_t frame) {
     const std::uint64_t first = index * block_size;
     const std::size_t live = std::min<std::uint64_t>(block_size, ensemble_.settings.count - first);
     count_cells(block, live, frame);
     FrameSums& sums = tallies_.sums[frame];
     add_powers<true>(block.position.data(), live, sums.x2, sums.x4);
     if (ensemble_.settings.work) {
-      complete_work<Quartic>(block, frame);
+      complete_work(trap, block, frame);
       add_powers<false>(work_.data(), live, sums.work, sums.work2);
       if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({work_.data(), live});
     }
@@ -38,7 +38,7 @@ class Observer {
   }
 
  private:
-  void count_cells(const Block& block, std::size_t live, std::size_t frame) {
+  void count_cells(const TumblingBlock& block, std::size_t live, std::size_t frame) {
     const Reals d;
     const hn::Rebind<std::int32_t, Reals> narrow;
     const Grid& grid = ensemble_.grid;
@@ -96,18 +96,17 @@ class Observer {
     total_of_squares.add(block_squares);
   }
 
-  template <bool Quartic>
-  void complete_work(const Block& block, std::size_t frame) {
+  template <typename TrapType>
+  void complete_work(TrapType trap, const TumblingBlock& block, std::size_t frame) {
     const Reals d;
     const Real weight = hn::Set(d, ensemble_.plan.frames[frame].work_weight / 2);
-    const double quartic = ensemble_.quartic;
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Real energy = doubled_energy<Quartic>(hn::Load(d, &block.position[i]), quartic);
+      const Real energy = doubled_energy(trap, hn::Load(d, &block.position[i]));
       hn::Store(hn::MulAdd(weight, energy, hn::Load(d, &block.work[i])), d, &work_[i]);
     }
   }
 
-  void store(const Block& block, std::uint64_t first, std::size_t frame) {
+  void store(const TumblingBlock& block, std::uint64_t first, std::size_t frame) {
     const Share& range = stored_.particles;
     const std::size_t count = std::min<std::uint64_t>(block_size, range.end - first);
     const std::size_t offset = frame * range.size() + (first - range.begin);
@@ -126,11 +125,11 @@ class Observer {
   StoredParticles& stored_;
 };
 
-template <bool Quartic>
-KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
-                       StoredParticles& stored) {
+template <typename TrapType>
+KernelTimes run_blocks(RunAndTumble /*swimmer*/, TrapType trap, const Ensemble& ensemble,
+                       const Share& blocks, Tallies& tallies, StoredParticles& stored) {
   using Clock = std::chrono::steady_clock;
-  const auto block = std::make_unique<Block>(ensemble);
+  const auto block = std::make_unique<TumblingBlock>(ensemble);
   const auto observer = std::make_unique<Observer>(ensemble, tallies, stored);
   const Clock::time_point began = Clock::now();
   KernelTimes sampled;
@@ -148,10 +147,10 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& t
     std::size_t run = 0;
     for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
       for (; run < ensemble.plan.frames[frame].runs_before; ++run) {
-        block->advance<Quartic>(ensemble.plan.runs[run]);
+        block->advance(trap, ensemble.plan.runs[run]);
       }
       charge(sampled.steps);
-      observer->observe<Quartic>(*block, index, frame);
+      observer->observe(trap, *block, index, frame);
       charge(sampled.tallies);
     }
   }
@@ -162,8 +161,10 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& t
 
 KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
                            StoredParticles& stored) {
-  return ensemble.quartic == 0 ? run_blocks<false>(ensemble, blocks, tallies, stored)
-                               : run_blocks<true>(ensemble, blocks, tallies, stored);
+  const auto run = [&](auto swimmer, auto trap) HWY_ATTR {
+    return run_blocks(swimmer, trap, ensemble, blocks, tallies, stored);
+  };
+  return std::visit(run, ensemble.model.swimmer, ensemble.model.trap);
 }
 
 }  // namespace tumble::HWY_NAMESPACE
@@ -187,7 +188,7 @@ Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
                        const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
                        const EnsembleOptions& settings) {
   const auto& [model, initial, target] = protocol.transition();
-  return {steady_shape(initial, model.mobility), model.quartic,
+  return {model, steady_shape(initial, model.mobility),
           plan_steps(protocol, envelope, guide, frames, settings), grid, settings};
 }
 

@@ -14,8 +14,8 @@
 namespace tumble {
 
 struct Ensemble {
+  Model model;
   Shape start;
-  double quartic = 0;
   StepPlan plan;
   Grid grid;
   EnsembleOptions settings;

@@ -7,13 +7,13 @@
 namespace tumble {
 
 /// Without a tumble, x becomes decay * x + push * sigma + noise * xi. That is exact in a harmonic
-/// trap. A quartic term acts by its own exact flow, for half a step before and half a step after.
+/// trap. Any further force acts by its own flow, for half a step before and half a step after.
 struct Step {
   double decay = 1;
   double push = 0;
   double noise = 0;
   double hazard = 0;          ///< the expected number of flips, at the step's highest tumble rate
-  double squeeze_before = 0;  ///< the quartic flow takes x to x / sqrt(1 + squeeze * x^2)
+  double squeeze_before = 0;  ///< how far that flow goes
   double squeeze_after = 0;
 
   /// Two Chebyshev series in the time u within the step, from -1 to 1, go with it: the part of

@@ -5,6 +5,7 @@
 
 #include "numerics/chebyshev.hpp"
 #include "numerics/numbers.hpp"
+#include "particles/traps.hpp"
 
 namespace tumble {
 namespace {
@@ -56,7 +57,7 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
   Series relaxation{};
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     at_nodes[j] = controls((1 + chebyshev_node(j)) / 2);
-    relaxation[j] = half * model.mobility * at_nodes[j].stiffness;
+    relaxation[j] = half * model.mobility * at_nodes[j][stiffness];
   }
   const Series phi_to_end = integral_to_end(chebyshev_series(relaxation));
 
@@ -65,26 +66,29 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
   Series hazard{};
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     const double survival = std::exp(-value_at(phi_to_end, chebyshev_node(j)));
-    push[j] = half * at_nodes[j].speed * survival;
-    noise[j] = half * 2 * at_nodes[j].diffusivity * square(survival);
-    hazard[j] = half * at_nodes[j].tumble_rate;
+    push[j] = half * at_nodes[j][speed] * survival;
+    noise[j] = half * 2 * at_nodes[j][diffusivity] * square(survival);
+    hazard[j] = half * at_nodes[j][tumble_rate];
   }
   push = chebyshev_series(push);
   noise = chebyshev_series(noise);
   hazard = chebyshev_series(hazard);
-  if (!converged(push, half * scale.speed) || !converged(noise, half * scale.diffusivity)) {
+  if (!converged(push, half * scale[speed]) || !converged(noise, half * scale[diffusivity])) {
     return std::nullopt;
   }
   push = integral_to_end(push);
 
   const double phi = value_at(phi_to_end, -1);
   const double late_phi = value_at(phi_to_end, 0);
+  const auto squeeze = [&](double part) {
+    return std::visit([&](const auto& trap) { return squeeze_of(trap, part); }, model.trap);
+  };
   StepIntegrals result{
       .step = {.decay = std::exp(-phi),
                .push = value_at(push, -1),
                .noise = std::sqrt(std::max(0.0, value_at(integral_to_end(noise), -1))),
-               .squeeze_before = 2 * model.quartic * (phi - late_phi),
-               .squeeze_after = 2 * model.quartic * late_phi},
+               .squeeze_before = squeeze(phi - late_phi),
+               .squeeze_after = squeeze(late_phi)},
       .series = trimmed(push),
       .held_stiffness = phi / (model.mobility * length)};
   result.step.push_terms = static_cast<std::uint16_t>(result.series.size());
@@ -96,25 +100,25 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
 }
 
 double memory_of_trap(const Model& model, const Controls& controls) {
-  return controls.stiffness > 0 ? 40 / (model.mobility * controls.stiffness) : HUGE_VAL;
+  return controls[stiffness] > 0 ? 40 / model.relaxation_rate(controls) : HUGE_VAL;
 }
 
 StepIntegrals integrate_constant_step(const Model& model, double length, const Controls& controls) {
-  const double rate = model.mobility * controls.stiffness;
+  const double rate = model.relaxation_rate(controls);
   if (std::abs(rate) * length < 1.5) {  // a series is quicker in the kernel than an exponential
     const auto constant = [&](double) { return controls; };
     return integrate_step(model, length, constant, {}).value();
   }
   // Earlier flips than these leave no trace, in the position or in the direction.
-  const double remembered = (controls.speed == 0 ? 0 : memory_of_trap(model, controls)) +
-                            2 * forgetful_hazard / controls.tumble_rate;
+  const double remembered = (controls[speed] == 0 ? 0 : memory_of_trap(model, controls)) +
+                            2 * forgetful_hazard / controls[tumble_rate];
   const double flipping = std::min(length, remembered);
   return {.step = {.decay = std::exp(-rate * length),
-                   .push = controls.speed * decay_integral(rate, length),
-                   .noise = std::sqrt(2 * controls.diffusivity * decay_integral(2 * rate, length)),
-                   .hazard = controls.tumble_rate * flipping / 2},
-          .series = {controls.speed / rate, rate * flipping / 2},
-          .held_stiffness = controls.stiffness};
+                   .push = controls[speed] * decay_integral(rate, length),
+                   .noise = std::sqrt(2 * controls[diffusivity] * decay_integral(2 * rate, length)),
+                   .hazard = controls[tumble_rate] * flipping / 2},
+          .series = {controls[speed] / rate, rate * flipping / 2},
+          .held_stiffness = controls[stiffness]};
 }
 
 void set_flips(StepIntegrals& integrals, std::span<const double> hazard) {

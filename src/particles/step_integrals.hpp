@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 #include "particles/step.hpp"
 
 namespace tumble {

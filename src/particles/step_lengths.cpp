@@ -21,7 +21,7 @@ StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
       cap_(settings.dt),
       // A fiftieth of the relative sampling error, or of that of 40,000 particles.
       bias_(0.02 / std::sqrt(std::max(4e4, static_cast<double>(settings.count)))),
-      swings_(protocol.stiffness_swings()) {}
+      swings_(protocol.swings(stiffness)) {}
 
 /// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
 /// unless it is so narrow that only its place can be judged, as at D = 0.
@@ -36,21 +36,21 @@ double StepLengths::time_to_relax() const {
   const Extent extent = envelope_.at(0);
   const double excess =
       1 + std::sqrt(steady_shape(initial, model_.mobility).variance()) / extent.bulk;
-  return std::log(excess / allowed_shift(extent)) / (model_.mobility * initial.stiffness);
+  return std::log(excess / allowed_shift(extent)) / model_.relaxation_rate(initial);
 }
 
 double StepLengths::longest(const Controls& c, const Extent& extent, bool constant) const {
-  const double relaxation = model_.mobility * std::abs(c.stiffness);
+  const double relaxation = model_.mobility * std::abs(c[stiffness]);
   const bool closed_form = constant && model_.harmonic();
   double step = closed_form ? HUGE_VAL : 1 / relaxation;  // over which a series converges
   // The random numbers have room for 2^20 flips in a step. At rest, a step needs only a few.
   constexpr double most_tumbles = 1e6;
   const bool forgets_in_time =
-      closed_form && c.tumble_rate * memory_of_trap(model_, c) <= most_tumbles;
-  if (c.speed != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c.tumble_rate);
+      closed_form && c[tumble_rate] * memory_of_trap(model_, c) <= most_tumbles;
+  if (c[speed] != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c[tumble_rate]);
   if (cap_) return std::min(step, *cap_);
   if (!model_.harmonic()) {  // the splitting's relative bias is about h^2 / 100 times these rates
-    const double stiffening = 3 * model_.quartic * square(extent.bulk) * relaxation;
+    const double stiffening = model_.excess_curvature(extent.bulk) * relaxation;
     step = std::min(
         step, std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation))));
   }
@@ -58,7 +58,7 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
 }
 
 bool StepLengths::works(std::size_t piece) const {
-  return follows_work_ && protocol_.varies(piece, &Controls::stiffness);
+  return follows_work_ && protocol_.varies(stiffness, piece);
 }
 
 /// How far the variance is from a straight line, half way.
@@ -71,30 +71,30 @@ double StepLengths::relative_bend(double begin, double end) const {
 /// of k. Under a fast wave, the scatter of the work is in proportion to that variance.
 double StepLengths::longest_for_swings(std::size_t piece) const {
   const double length = protocol_.end(piece) - protocol_.begin(piece);
-  const std::size_t degree = protocol_.coefficients(piece).size() - 1;
+  const std::size_t degree = protocol_.terms(piece) - 1;
   double mean_square = 0;
   for (const auto& [u, weight] : degree <= 3 ? gauss_rule<3>() : gauss_rule<16>()) {
-    mean_square += weight * square(protocol_.stiffness_slope_after(piece, u * length));
+    mean_square += weight * square(protocol_.slope_after(stiffness, piece, u * length));
   }
   return std::min(length / static_cast<double>(degree),
-                  protocol_.stiffness_span() * std::sqrt(20 * bias_ / mean_square));
+                  protocol_.span(stiffness) * std::sqrt(20 * bias_ / mean_square));
 }
 
 double StepLengths::longest(std::size_t piece, double begin, double end) {
   double step = HUGE_VAL;
-  double stiffness = 0;
+  double stiffest = 0;
   for (const double t : {begin, (begin + end) / 2, end}) {
     const Controls c = protocol_.at(piece, t);
     const Extent extent = model_.harmonic() ? Extent{} : envelope_.at(piece, t);
     step = std::min(step, longest(c, extent, protocol_.is_constant(piece)));
-    stiffness = std::max(stiffness, std::abs(c.stiffness));
+    stiffest = std::max(stiffest, std::abs(c[stiffness]));
   }
   if (!works(piece)) return step;
   // The work takes U/k as smooth over a step. That must hold well enough for its mean, judged by
   // the variance, and for its scatter.
   if (std::exchange(piece_, piece) != piece) longest_on_piece_ = longest_for_swings(piece);
   return std::min({step, (end - begin) * std::sqrt(1.5 * bias_ / relative_bend(begin, end)),
-                   std::sqrt(40 * bias_) / (model_.mobility * stiffness), longest_on_piece_});
+                   std::sqrt(40 * bias_) / (model_.mobility * stiffest), longest_on_piece_});
 }
 
 /// A lone step's bias adds up over all swings of the stiffness, while their work largely cancels.

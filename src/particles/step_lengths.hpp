@@ -7,14 +7,14 @@
 
 namespace tumble {
 
-/// Steps are only as short as the work and a quartic term need, to keep their bias well below the
-/// sampling error. The protocol, the envelope and the guide must outlive it.
+/// Steps are only as short as the work and an anharmonic force need, to keep their bias well below
+/// the sampling error. The protocol, the envelope and the guide must outlive it.
 class StepLengths {
  public:
   StepLengths(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
               const EnsembleOptions& settings);
 
-  /// How long the harmonic steady state takes to become that of a quartic trap.
+  /// How long the harmonic steady state takes to become that of the model's own trap.
   [[nodiscard]] double time_to_relax() const;
 
   /// The longest step at these controls, for all but the work.
@@ -33,7 +33,7 @@ class StepLengths {
   [[nodiscard]] double longest_for_swings(std::size_t piece) const;
 
   const Protocol& protocol_;
-  Model model_;
+  const Model& model_;
   const Envelope& envelope_;
   const VarianceGuide& guide_;
   bool follows_work_;

@@ -37,7 +37,7 @@ class Planner {
                  lengths_.longest(initial, envelope.at(0), true));
   }
 
-  void jump_into(std::size_t piece) { pending_work_ += protocol_.stiffness_jump(piece); }
+  void jump_into(std::size_t piece) { pending_work_ += protocol_.jump(stiffness, piece); }
 
   void add_interval(std::size_t piece, double begin, double end) {
     if (end <= begin) return;
@@ -97,18 +97,17 @@ class Planner {
 
   /// The stiffness that counts for the work jumps from one value to another.
   void jump_within(std::size_t piece, double from, double to) {
-    if (protocol_.varies(piece, &Controls::stiffness)) pending_work_ += to - from;
+    if (protocol_.varies(stiffness, piece)) pending_work_ += to - from;
   }
 
   void add_in_turn(std::size_t piece, double begin, double end,
                    std::span<const StepIntegrals> steps) {
-    double stiffness = protocol_.at(piece, begin).stiffness;
+    double held = protocol_.at(piece, begin)[stiffness];
     for (const StepIntegrals& integrals : steps) {
-      jump_within(piece, std::exchange(stiffness, integrals.held_stiffness),
-                  integrals.held_stiffness);
+      jump_within(piece, std::exchange(held, integrals.held_stiffness), integrals.held_stiffness);
       add_steps(integrals, 1);
     }
-    jump_within(piece, stiffness, protocol_.at(piece, end).stiffness);
+    jump_within(piece, held, protocol_.at(piece, end)[stiffness]);
   }
 
   bool add_lone(std::size_t piece, double begin, double end) {
@@ -143,11 +142,11 @@ class Planner {
 
     std::array<StepIntegrals, 2> pair;
     glide->get_pair(0, pair);
-    jump_within(piece, protocol_.at(piece, begin).stiffness, pair[0].held_stiffness);
+    jump_within(piece, protocol_.at(piece, begin)[stiffness], pair[0].held_stiffness);
     add_run({.place = static_cast<std::uint32_t>(plan_.glides.size()), .glides = true}, steps,
             glide->hazard());
     glide->get_pair(count - 2, pair);
-    jump_within(piece, pair[1].held_stiffness, protocol_.at(piece, end).stiffness);
+    jump_within(piece, pair[1].held_stiffness, protocol_.at(piece, end)[stiffness]);
     plan_.glides.push_back(std::move(*glide));
     return true;
   }
@@ -182,7 +181,7 @@ class Planner {
   }
 
   const Protocol& protocol_;
-  Model model_;
+  const Model& model_;
   StepLengths lengths_;
   Controls scale_;
   StepPlan plan_;

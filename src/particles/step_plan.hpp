@@ -52,8 +52,8 @@ struct StepPlan {
 };
 
 /// Steps land on every frame and breakpoint, and are otherwise as long as `StepLengths` allows. In
-/// a quartic trap the plan begins with steps before t = 0, in which the ensemble relaxes to that
-/// trap's steady state.
+/// an anharmonic trap the plan begins with steps before t = 0, in which the ensemble relaxes to
+/// that trap's steady state.
 StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
                     std::span<const double> frames, const EnsembleOptions& settings);
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 
 namespace tumble {
 namespace {

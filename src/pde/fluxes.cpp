@@ -73,16 +73,24 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
 }
 
 void Fluxes::set_instant(const Instant& instant) {
+  std::visit([&](const auto& swimmer, const auto& trap) { set_fluxes(swimmer, trap, instant); },
+             model_.swimmer, model_.trap);
+}
+
+template <typename TrapType>
+void Fluxes::set_fluxes(const RunAndTumble& /*swimmer*/, const TrapType& trap,
+                        const Instant& instant) {
   const auto& [controls, half_width, growth] = instant;
   const double inverse_width = 1 / half_width;
-  const double diffusion = controls.diffusivity * square(inverse_width);
-  flip_rate_ = controls.tumble_rate / 2;
+  const double diffusion = controls[diffusivity] * square(inverse_width);
+  flip_rate_ = controls[tumble_rate] / 2;
   for (std::size_t i = 0; i < faces_.size(); ++i) {
     const Face& face = faces_[i];
     Flux& flux = fluxes_[i];
-    const double drift = model_.drift(controls.stiffness, half_width * face.y) - face.y * growth;
+    const double drift =
+        trap.drift(model_.mobility, controls, half_width * face.y) - face.y * growth;
     const double scale = face.inverse_slope * inverse_width;
-    const Pair velocity{(drift + controls.speed) * scale, (drift - controls.speed) * scale};
+    const Pair velocity{(drift + controls[speed]) * scale, (drift - controls[speed]) * scale};
     const Pair rightward{std::max(velocity[0], 0.0), std::max(velocity[1], 0.0)};
     const Pair leftward{std::min(velocity[0], 0.0), std::min(velocity[1], 0.0)};
     const Stencil& value = upwind[face.reach];

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 #include "pde/band_matrix.hpp"
 #include "pde/mesh.hpp"
 
@@ -71,6 +71,8 @@ class Fluxes {
     Pair highest;
   };
 
+  template <typename TrapType>
+  void set_fluxes(const RunAndTumble& swimmer, const TrapType& trap, const Instant& instant);
   static Face make_face(const Mesh& mesh, std::size_t index);
   static Bounded evaluate(const Flux& flux, const double* cells);
   static std::array<Pair, 2 * ghosts> derivative(const Flux& flux, const double* cells);

@@ -31,8 +31,8 @@ Edges edges_of(const Envelope& envelope) {
 }
 
 void require_solvable(const Protocol& protocol, const Envelope& envelope) {
-  const Range speed = protocol.range(&Controls::speed);
-  if (edges_of(envelope) == Edges::smooth || speed.min >= -1e-9 * speed.max) return;
+  const Range speeds = protocol.range(speed);
+  if (edges_of(envelope) == Edges::smooth || speeds.min >= -1e-9 * speeds.max) return;
   throw InputError(
       "with so little diffusion the density has sharp edges, and the PDE cannot follow them when "
       "the speed turns negative. Raise the diffusivity, or use 'solvers: [particles]'.");

@@ -16,8 +16,8 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
                      PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
-      ever_swims_(problem.protocol.scale().speed > 0),
-      in_a_wave_(problem.protocol.stiffness_swings() > 20),
+      ever_swims_(problem.protocol.scale()[speed] > 0),
+      in_a_wave_(problem.protocol.swings(stiffness) > 20),
       mesh_(problem.grid.cells, edges_of(problem.envelope)),
       moment_weights_{mesh_.moment_weights(2)},
       distance_grid_(steady.target_grid()),
@@ -28,7 +28,7 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
   const bool fresh = progress_.state.empty();
   if (fresh) {
     progress_.state = steady.on_mesh(effective(initial), mesh_, problem_.envelope.at(0));
-    progress_.next_step = 1e-2 / (model.mobility * initial.stiffness);
+    progress_.next_step = 1e-2 / model.relaxation_rate(initial);
   }
   stepper_ =
       std::make_unique<Stepper>(ranks_, mesh_, model, problem_.tolerance, many_short_pieces());
@@ -42,7 +42,9 @@ PdeSolver::~PdeSolver() = default;
 
 /// If no particle ever swims, P+ and P- stay equal, and tumbles could only add rounding errors.
 Controls PdeSolver::effective(Controls controls) const {
-  if (!ever_swims_) controls.tumble_rate = 0;
+  for (const Control& control : problem_.protocol.controls()) {
+    if (control.idle_at_rest && !ever_swims_) controls[control] = 0;
+  }
   return controls;
 }
 
@@ -81,7 +83,7 @@ void PdeSolver::enter_piece(std::size_t piece) {
   piece_ = piece;
   stepper_->follow([this, piece](double t) { return instant(piece, t); });
   samples_.clear();
-  if (const double jump = protocol.stiffness_jump(piece); jump != 0) {
+  if (const double jump = protocol.jump(stiffness, piece); jump != 0) {
     const double half_width = instant(piece, stepper_->time()).half_width;
     progress_.work += jump * energy_per_stiffness(protocol.transition().model, half_width,
                                                   sample_moments().values);
@@ -89,11 +91,11 @@ void PdeSolver::enter_piece(std::size_t piece) {
 }
 
 void PdeSolver::step_towards(double stop) {
-  if (!problem_.protocol.varies(piece_, &Controls::stiffness)) return stepper_->step_towards(stop);
+  if (!problem_.protocol.varies(stiffness, piece_)) return stepper_->step_towards(stop);
   if (samples_.empty()) samples_.push_back(sample_moments());
   // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
   // all the work. So the steps must resolve the wave itself.
-  const std::size_t degree = problem_.protocol.coefficients(piece_).size() - 1;
+  const std::size_t degree = problem_.protocol.terms(piece_) - 1;
   const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
   stepper_->step_towards(stop, in_a_wave_ ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
   if (samples_.size() == 3) samples_.erase(samples_.begin());

@@ -32,9 +32,9 @@ std::vector<double> state_of(const Shape& shape, const Mesh& mesh, double half_w
 /// rough.
 std::vector<double> relaxed_state(const Model& model, const Controls& controls, const Mesh& mesh,
                                   const Extent& extent, const Communicator& ranks) {
-  const double relaxation_time = 1 / (model.mobility * controls.stiffness);
+  const double relaxation_time = 1 / model.relaxation_rate(controls);
   const double beta =
-      controls.tumble_rate * relaxation_time / (2 + 6 * model.quartic * square(extent.core));
+      controls[tumble_rate] * relaxation_time / (2 + 2 * model.excess_curvature(extent.core));
   const Shape guess{beta,
                     extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
                     square(extent.smoothness)};

@@ -39,8 +39,8 @@ class MomentCurve {
 }  // namespace
 
 double energy_per_stiffness(const Model& model, double half_width, const MeshMoments& moments) {
-  return square(half_width) *
-         (moments[0] / 2 + model.quartic * square(half_width) * moments[1] / 4);
+  const double width2 = square(half_width);
+  return model.energy_per_stiffness(width2 * moments[0], square(width2) * moments[1]);
 }
 
 double work_in_last_step(std::span<const MomentSample> samples, const Protocol& protocol,
@@ -51,11 +51,11 @@ double work_in_last_step(std::span<const MomentSample> samples, const Protocol& 
   if (begin - samples[0].time < step / 4) samples = samples.last(2);
   const MomentCurve second(samples, 0);
   const MomentCurve fourth(samples, 1);
-  const bool brief = step < 1e-4 * begin && protocol.coefficients(piece).size() <= 4;
+  const bool brief = step < 1e-4 * begin && protocol.terms(piece) <= 4;
   double work = 0;
   for (const auto& [u, weight] : brief ? gauss_rule<3>() : gauss_rule<8>()) {
     const double t = begin + u * step;
-    work += weight * step * protocol.stiffness_slope(piece, t) *
+    work += weight * step * protocol.slope(stiffness, piece, t) *
             energy_per_stiffness(protocol.transition().model, envelope.at(piece, t).half_width,
                                  {second(t), fourth(t)});
   }

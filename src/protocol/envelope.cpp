@@ -26,52 +26,55 @@ double active_reach(const OdeState& y) {
 }
 double bulk(const OdeState& y) { return active_reach(y) + root(y[margin_squared]) / 3.5; }
 
-/// By how much the quartic term stiffens the trap over a margin z beyond x. It is such that a
-/// steady margin ends where the Boltzmann factor has fallen as a Gaussian's does at `deviations`.
-double margin_stiffening(const Model& model, double x, double z) {
-  return 1 + model.quartic * (3 * x * x + 2 * x * z + z * z / 2);
+/// By how much the trap is stiffer than its harmonic part, over the margin beyond the active reach.
+/// It is such that a steady margin ends where the Boltzmann factor has fallen as a Gaussian's does
+/// at `deviations`.
+double margin_stiffening(const auto& trap, const OdeState& y, double squared_margin) {
+  return 1 + trap.excess_curvature_over(active_reach(y), root(squared_margin));
 }
 
-double local_stiffening(const Model& model, double x) { return 1 + 3 * model.quartic * x * x; }
+double local_stiffening(const auto& trap, const OdeState& y) {
+  return 1 + trap.excess_curvature(bulk(y));
+}
 
-OdeState steady_envelope(const Model& model, const Controls& c) {
+OdeState steady_envelope(const Model& model, const auto& trap, const Controls& c) {
   const Shape shape = steady_shape(c, model.mobility);
   const Moments moments = moments_of(shape);
   OdeState y{shape.active_width, square(deviations) * shape.thermal_variance, 0,
              moments.active_variance, moments.alignment};
-  if (!model.harmonic() && c.speed > 0) {
-    y[reach] =
-        find_root([&](double x) { return c.speed + model.drift(c.stiffness, x); }, 0, 2 * y[reach]);
+  if (!model.harmonic() && c[speed] > 0) {
+    const auto velocity = [&](double x) { return c[speed] + trap.drift(model.mobility, c, x); };
+    y[reach] = find_root(velocity, 0, 2 * y[reach]);
   }
-  if (!model.harmonic() && c.diffusivity > 0) {
+  if (!model.harmonic() && c[diffusivity] > 0) {
     const auto excess = [&](double z2) {
-      return z2 * margin_stiffening(model, active_reach(y), root(z2)) - y[margin_squared];
+      return z2 * margin_stiffening(trap, y, z2) - y[margin_squared];
     };
     y[margin_squared] = find_root(excess, 0, 2 * y[margin_squared]);
   }
-  y[smoothness_squared] = shape.thermal_variance / local_stiffening(model, bulk(y));
+  y[smoothness_squared] = shape.thermal_variance / local_stiffening(trap, y);
   return y;
 }
 
-DrivenEquations envelope_equations(const Protocol& protocol) {
-  const auto& [model, initial, target] = protocol.transition();
-  const OdeState start = steady_envelope(model, initial);
+DrivenEquations envelope_equations(const RunAndTumble& /*swimmer*/, const auto& trap,
+                                   const Transition& transition) {
+  const auto& [model, initial, target] = transition;
+  const OdeState start = steady_envelope(model, trap, initial);
   const auto width = [](const OdeState& y) { return active_reach(y) + root(y[margin_squared]); };
-  const double small = 1e-5 * std::min(width(start), width(steady_envelope(model, target)));
+  const double small = 1e-5 * std::min(width(start), width(steady_envelope(model, trap, target)));
   // At D = 0 a long pause in the speed would shrink the envelope to nothing.
-  const double least_speed = 1e-9 * std::max(initial.speed, target.speed);
-  const auto rates = [trap = protocol.transition().model, least_speed](const Drive& drive,
-                                                                       const OdeState& y) {
+  const double least_speed = 1e-9 * std::max(initial[speed], target[speed]);
+  const auto rates = [trap, mobility = model.mobility, least_speed](const Drive& drive,
+                                                                    const OdeState& y) {
     Controls c = drive.controls;
-    c.speed = std::max(std::abs(c.speed), least_speed);
-    const double twice_rate = 2 * trap.mobility * c.stiffness;
-    const Moments rate = moment_rates({0, y[swim_variance], y[swim_alignment]}, c, trap.mobility);
+    c[speed] = std::max(std::abs(c[speed]), least_speed);
+    const double twice_rate = 2 * mobility * c[stiffness];
+    const Moments rate = moment_rates({0, y[swim_variance], y[swim_alignment]}, c, mobility);
     return OdeState{
-        c.speed + trap.drift(c.stiffness, y[reach]),
-        2 * square(deviations) * c.diffusivity -
-            twice_rate * y[margin_squared] *
-                margin_stiffening(trap, active_reach(y), root(y[margin_squared])),
-        2 * c.diffusivity - twice_rate * y[smoothness_squared] * local_stiffening(trap, bulk(y)),
+        c[speed] + trap.drift(mobility, c, y[reach]),
+        2 * square(deviations) * c[diffusivity] -
+            twice_rate * y[margin_squared] * margin_stiffening(trap, y, y[margin_squared]),
+        2 * c[diffusivity] - twice_rate * y[smoothness_squared] * local_stiffening(trap, y),
         rate.active_variance, rate.alignment};
   };
   return {.start = start,
@@ -80,10 +83,17 @@ DrivenEquations envelope_equations(const Protocol& protocol) {
           .jump = {}};
 }
 
+DrivenEquations envelope_equations(const Transition& transition) {
+  const auto of = [&](const auto& swimmer, const auto& trap) {
+    return envelope_equations(swimmer, trap, transition);
+  };
+  return std::visit(of, transition.model.swimmer, transition.model.trap);
+}
+
 bool has_diffusion(const Protocol& protocol) {
   const Transition& transition = protocol.transition();
-  return transition.initial.diffusivity > 0 || transition.target.diffusivity > 0 ||
-         protocol.range(&Controls::diffusivity).max > 0;
+  return transition.initial[diffusivity] > 0 || transition.target[diffusivity] > 0 ||
+         protocol.range(diffusivity).max > 0;
 }
 
 }  // namespace
@@ -92,7 +102,7 @@ bool has_diffusion(const Protocol& protocol) {
 Envelope::Envelope(const Protocol& protocol, double end)
     : protocol_(&protocol),
       least_margin_(has_diffusion(protocol) ? 1e-5 : 0),
-      trajectory_(protocol, envelope_equations(protocol), 0, end),
+      trajectory_(protocol, envelope_equations(protocol.transition()), 0, end),
       finest_(HUGE_VAL) {
   trajectory_.scan([&](std::size_t piece, double t, const OdeState& y) {
     const Extent now = extent(piece, t, y);

@@ -19,11 +19,17 @@ namespace {
                                       t));
 }
 
+struct FittedControl {
+  Control control;
+  ChebyshevValues<double> series{};
+  double allowed = 0;     ///< the error
+  double negligible = 0;  ///< a last term of this size may be dropped
+};
+
 struct FittedPiece {
   double begin = 0;
   double end = 0;
-  ChebyshevValues<Controls> series{};
-  Controls allowed;
+  std::vector<FittedControl> controls;
 
   [[nodiscard]] double length() const { return end - begin; }
 };
@@ -31,8 +37,14 @@ struct FittedPiece {
 /// Finds one piece after another, from `first` to `last`.
 class Fitter {
  public:
-  Fitter(const ControlFunction& controls, const FitOptions& options, double first, double last)
-      : controls_(controls), options_(options), first_(first), last_(last), begin_(first) {}
+  Fitter(const ControlList& list, const ControlFunction& controls, const FitOptions& options,
+         double first, double last)
+      : list_(list),
+        controls_(controls),
+        options_(options),
+        first_(first),
+        last_(last),
+        begin_(first) {}
 
   [[nodiscard]] double reached() const { return begin_; }
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
@@ -77,41 +89,63 @@ class Fitter {
 
   [[nodiscard]] bool meets(const FittedPiece& piece, double t, double slack = 4) const {
     const double u = 2 * (t - piece.begin) / piece.length() - 1;
-    std::span<const Controls> series = piece.series;
-    while (series.size() > 1 && series.back() == Controls{})
-      series = series.first(series.size() - 1);
-    return within(chebyshev_sum(series, u) - controls_(t), slack * piece.allowed);
+    const Controls wanted = controls_(t);
+    return std::ranges::all_of(piece.controls, [&](const FittedControl& fit) {
+      const double value = chebyshev_sum(without_trailing_zeros(fit.series), u);
+      return std::abs(value - wanted[fit.control]) <= slack * fit.allowed;
+    });
+  }
+
+  /// One control up to `end`, given all of them at the nodes.
+  [[nodiscard]] FittedControl interpolate(const Control& control, double end,
+                                          const ChebyshevValues<Controls>& at_nodes) const {
+    ChebyshevValues<double> values{};
+    for (std::size_t j = 0; j < chebyshev_terms; ++j) values[j] = at_nodes[j][control];
+    const auto [low, high] = std::ranges::minmax(values);
+    const double size = std::max(-low, high) + options_.floor[control];
+    // The time's rounding shows through the slope. Where the slopes of two waves cancel it still
+    // does, in proportion to their phase, and that is a few radians for each piece so far.
+    const double noise =
+        1e-15 * ((high - low) * end / (end - begin_) + size * static_cast<double>(pieces_));
+    const bool constant = std::ranges::count(values, low) == std::ssize(values);
+    return {control, constant ? ChebyshevValues<double>{low} : chebyshev_series(values),
+            tolerance() * size + noise, 0.01 * tolerance() * size + 0.2 * noise};
   }
 
   /// Interpolates the function up to `end`, if that meets the tolerance.
   [[nodiscard]] std::optional<FittedPiece> interpolate(double end) const {
-    ChebyshevValues<Controls> values;
+    ChebyshevValues<Controls> at_nodes;
     for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-      values[j] = controls_(std::lerp(begin_, end, (1 + chebyshev_node(j)) / 2));
+      at_nodes[j] = controls_(std::lerp(begin_, end, (1 + chebyshev_node(j)) / 2));
     }
-    FittedPiece piece{begin_, end, chebyshev_series(values), {}};
-    Controls negligible;
-    for (const auto& [name, member, may_be_negative] : control_fields) {
-      const auto [low, high] = std::ranges::minmax(values, {}, member);
-      const double size = std::max(-(low.*member), high.*member) + options_.floor.*member;
-      // The time's rounding shows through the slope. Where the slopes of two waves cancel it still
-      // does, in proportion to their phase, and that is a few radians for each piece so far.
-      const double noise = 1e-15 * ((high.*member - low.*member) * end / piece.length() +
-                                    size * static_cast<double>(pieces_));
-      piece.allowed.*member = tolerance() * size + noise;
-      negligible.*member = 0.01 * tolerance() * size + 0.2 * noise;
+    FittedPiece piece{begin_, end, {}};
+    piece.controls.reserve(list_.size());
+    for (const Control& control : list_) {
+      piece.controls.push_back(interpolate(control, end, at_nodes));
     }
-    auto& series = piece.series;
-    if (!within(series[chebyshev_terms - 1], piece.allowed) ||
-        !within(series[chebyshev_terms - 2], piece.allowed)) {
+    const auto term_within = [&](std::size_t n, double FittedControl::*bound) {
+      return std::ranges::all_of(piece.controls, [&](const FittedControl& fit) {
+        return std::abs(fit.series[n]) <= fit.*bound;
+      });
+    };
+    if (!term_within(chebyshev_terms - 1, &FittedControl::allowed) ||
+        !term_within(chebyshev_terms - 2, &FittedControl::allowed)) {
       return std::nullopt;
     }
-    for (std::size_t n = chebyshev_terms - 1; n > 0 && within(series[n], negligible); --n) {
-      series[n] = {};
+    for (std::size_t n = chebyshev_terms - 1; n > 0 && term_within(n, &FittedControl::negligible);
+         --n) {
+      for (FittedControl& fit : piece.controls) fit.series[n] = 0;
     }
     // The nodes stop short of the ends, so look there too.
     if (!meets(piece, begin_ + margin(end)) || !meets(piece, end - margin(end)))
       return std::nullopt;
+    return piece;
+  }
+
+  [[nodiscard]] FittedPiece constant_up_to(double end) const {
+    const Controls middle = controls_((begin_ + end) / 2);
+    FittedPiece piece{begin_, end, {}};
+    for (const Control& control : list_) piece.controls.push_back({control, {middle[control]}});
     return piece;
   }
 
@@ -124,12 +158,10 @@ class Fitter {
     double length = lengths_[pieces_ % 2] * (1 + closeness / 4);
     for (double stride = closeness / 2;; stride = std::min(4 * stride, 7.0)) {
       const double end = std::min(begin_ + length, limit);
-      if (end - begin_ <= sliver() && !good) {
-        const double least = std::min(begin_ + sliver(), last_);
-        return {begin_, least, {controls_((begin_ + least) / 2)}, {}};
-      }
+      if (end - begin_ <= sliver() && !good)
+        return constant_up_to(std::min(begin_ + sliver(), last_));
       if (std::optional<FittedPiece> trial = interpolate(end)) {
-        good = trial;
+        good = std::move(trial);
         if (end == limit) return *good;
       } else {
         bad = end;
@@ -174,21 +206,21 @@ class Fitter {
       if (t + 1000 * nearest < first_ || t + 1000 * nearest > last_) continue;
       const std::array near{controls_(t + nearest), controls_(t + 10 * nearest),
                             controls_(t + 100 * nearest), controls_(t + 1000 * nearest)};
-      for (const ControlField& field : control_fields) {
+      for (const Control& control : list_) {
         const auto change = [&](std::size_t i) {
-          return std::abs((near[i] - near[i + 1]).*field.member);
+          return std::abs(near[i][control] - near[i + 1][control]);
         };
-        const bool beyond_all =
-            std::abs(near[0].*field.member) > 1.05 * options_.floor.*field.member;
+        const bool beyond_all = std::abs(near[0][control]) > 1.05 * options_.floor[control];
         const bool diverges = change(0) > 0.9 * change(1) && change(1) > 0.9 * change(2) &&
-                              change(2) > 1e-6 * std::abs(near[3].*field.member);
+                              change(2) > 1e-6 * std::abs(near[3][control]);
         if (!beyond_all || !diverges) continue;
-        throw ProtocolError(
-            "", fmt::format("near t = {:.6g} the {} is not finite. Mend it there.", t, field.name));
+        throw ProtocolError("", fmt::format("near t = {:.6g} the {} is not finite. Mend it there.",
+                                            t, control.name));
       }
     }
   }
 
+  const ControlList& list_;
   const ControlFunction& controls_;
   const FitOptions& options_;
   double first_;
@@ -204,11 +236,13 @@ class Fitter {
 
 bool try_to_append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                        const FitOptions& options) {
-  Fitter fitter(controls, options, protocol.begin(protocol.last_piece()), end);
+  Fitter fitter(protocol.controls(), controls, options, protocol.begin(protocol.last_piece()), end);
   while (fitter.reached() < end) {
     if (fitter.pieces() == options.most_pieces) return false;
     const FittedPiece piece = fitter.next();
-    protocol.append(piece.end, piece.series);
+    PerControl<std::span<const double>> series;
+    for (const FittedControl& fit : piece.controls) series[fit.control] = fit.series;
+    protocol.append(piece.end, series);
   }
   return true;
 }
@@ -219,7 +253,8 @@ void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
   refuse_as_abrupt(protocol.begin(protocol.last_piece()));
 }
 
-double estimate_pieces(double end, const ControlFunction& controls, const FitOptions& options) {
+double estimate_pieces(const ControlList& list, double end, const ControlFunction& controls,
+                       const FitOptions& options) {
   const Scan windows{end, 100, true};
   const double width = end / static_cast<double>(windows.count);
   FitOptions unprobed = options;
@@ -228,7 +263,7 @@ double estimate_pieces(double end, const ControlFunction& controls, const FitOpt
   for (std::uint64_t i = 0; i < windows.count; ++i) {
     const double first = windows.time(i);
     const double last = std::min(first + width, end);
-    Fitter fitter(controls, unprobed, first, last);
+    Fitter fitter(list, controls, unprobed, first, last);
     // Brief pieces, at a cusp or in noise, say nothing of the rest, unless there is no rest.
     const auto others = [&] { return fitter.pieces() - fitter.brief_pieces(); };
     while (fitter.reached() < last && others() < 40 && fitter.pieces() < 400) fitter.next();

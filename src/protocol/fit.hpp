@@ -30,6 +30,7 @@ void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
                 const FitOptions& options);
 
 /// About how many pieces a fit from 0 to `end` would have, from a sample. It errs on the low side.
-double estimate_pieces(double end, const ControlFunction& controls, const FitOptions& options);
+double estimate_pieces(const ControlList& list, double end, const ControlFunction& controls,
+                       const FitOptions& options);
 
 }  // namespace tumble

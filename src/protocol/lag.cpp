@@ -23,7 +23,7 @@ Controls response(const Protocol& commanded, std::size_t piece, const Controls& 
 
   const double window = std::min(elapsed, memory);
   const int panels = 1 + static_cast<int>(window / 8);
-  const bool brief_line = window < 1e-3 && commanded.coefficients(piece).size() == 2;
+  const bool brief_line = window < 1e-3 && commanded.terms(piece) == 2;
   for (int panel = 0; panel < panels; ++panel) {
     for (const auto& [u, weight] : brief_line ? gauss_rule<3>() : gauss_rule<16>()) {
       const double age = (panel + u) * window / panels;

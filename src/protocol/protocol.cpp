@@ -33,49 +33,48 @@ double least_value(const Function& f, double begin, double end, std::size_t term
 
 }  // namespace
 
-Protocol::Protocol(const Transition& transition)
-    : transition_(transition),
-      coefficients_{transition.target},
-      lowest_(transition.target),
-      highest_(transition.target) {}
-
-void Protocol::append(double end, std::span<const Controls> coefficients) {
-  if (end <= starts_.back()) return;
-  while (coefficients.size() > 1 && coefficients.back() == Controls{}) {
-    coefficients = coefficients.first(coefficients.size() - 1);
+Protocol::Protocol(const Transition& transition) : transition_(transition) {
+  for (const Control& control : controls()) {
+    const double last = transition.target[control];
+    tracks_[control] = {{0, 1}, {last}, {last, last}};
   }
+}
+
+void Protocol::append(double end, const PerControl<std::span<const double>>& series) {
+  if (end <= starts_.back()) return;
   duration_ = end;
-  const bool continues_constant = pieces() > 1 && coefficients.size() == 1 &&
-                                  is_constant(pieces() - 2) &&
-                                  this->coefficients(pieces() - 2)[0] == coefficients[0];
-  if (continues_constant) {
+  const auto stays = [&](const Control& control) {
+    const std::span<const double> previous = this->series(control, pieces() - 2);
+    return previous.size() == 1 &&
+           std::ranges::equal(previous, without_trailing_zeros(series[control]));
+  };
+  if (pieces() > 1 && std::ranges::all_of(controls(), stays)) {
     starts_.back() = end;
     return;
   }
-  coefficients_.insert(coefficients_.end() - 1, coefficients.begin(), coefficients.end());
-  offsets_.back() = coefficients_.size() - 1;
-  offsets_.push_back(coefficients_.size());
+  for (const Control& control : controls()) {
+    const std::span<const double> added = without_trailing_zeros(series[control]);
+    Track& track = tracks_[control];
+    track.coefficients.insert(track.coefficients.end() - 1, added.begin(), added.end());
+    track.offsets.back() = track.coefficients.size() - 1;
+    track.offsets.push_back(track.coefficients.size());
+  }
   starts_.push_back(end);
-  if (pieces() == 2) lowest_ = highest_ = at(0, 0);
-  for (const ControlField& field : control_fields) widen_range(pieces() - 2, field.member);
+  for (const Control& control : controls()) widen_range(control, pieces() - 2);
 }
 
 void Protocol::append_line(double end, const Controls& first, const Controls& last) {
-  append(end, std::array{0.5 * (first + last), 0.5 * (last - first)});
+  PerControl<std::array<double, 2>> lines;
+  PerControl<std::span<const double>> series;
+  for (const Control& control : controls()) {
+    lines[control] = {(first[control] + last[control]) / 2, (last[control] - first[control]) / 2};
+    series[control] = lines[control];
+  }
+  append(end, series);
 }
 
 double Protocol::end(std::size_t piece) const {
   return piece == last_piece() ? HUGE_VAL : starts_[piece + 1];
-}
-
-std::span<const Controls> Protocol::coefficients(std::size_t piece) const {
-  return std::span(coefficients_).subspan(offsets_[piece], offsets_[piece + 1] - offsets_[piece]);
-}
-
-bool Protocol::varies(std::size_t piece, double Controls::*control) const {
-  const std::span<const Controls> series = coefficients(piece);
-  return std::any_of(series.begin() + 1, series.end(),
-                     [control](const Controls& c) { return c.*control != 0; });
 }
 
 std::size_t Protocol::piece_at(double t) const {
@@ -83,13 +82,31 @@ std::size_t Protocol::piece_at(double t) const {
   return static_cast<std::size_t>(after - starts_.begin()) - 1;
 }
 
-Controls Protocol::after(std::size_t piece, double elapsed) const {
-  if (is_constant(piece)) return coefficients(piece)[0];
-  const double u = 2 * elapsed / (end(piece) - begin(piece)) - 1;
-  Controls c = chebyshev_sum(coefficients(piece), u);
+std::span<const double> Protocol::series(const Control& control, std::size_t piece) const {
+  const auto& [offsets, coefficients, range] = tracks_[control];
+  return std::span(coefficients).subspan(offsets[piece], offsets[piece + 1] - offsets[piece]);
+}
+
+std::size_t Protocol::terms(std::size_t piece) const {
+  std::size_t most = 1;
+  for (const Control& control : controls()) most = std::max(most, series(control, piece).size());
+  return most;
+}
+
+double Protocol::place_in(std::size_t piece, double elapsed) const {
+  return 2 * elapsed / (end(piece) - begin(piece)) - 1;
+}
+
+double Protocol::value(const Control& control, std::size_t piece, double place) const {
+  const double sum = chebyshev_sum(series(control, piece), place);
   // A rate that touches zero must not pass it by rounding.
-  c.diffusivity = std::max(c.diffusivity, 0.0);
-  c.tumble_rate = std::max(c.tumble_rate, 0.0);
+  return control.may_be_negative ? sum : std::max(sum, 0.0);
+}
+
+Controls Protocol::after(std::size_t piece, double elapsed) const {
+  const double place = place_in(piece, elapsed);
+  Controls c;
+  for (const Control& control : controls()) c[control] = value(control, piece, place);
   return c;
 }
 
@@ -97,62 +114,69 @@ Controls Protocol::before(std::size_t piece) const {
   return piece == 0 ? transition_.initial : at(piece - 1, begin(piece));
 }
 
-double Protocol::stiffness_jump(std::size_t piece) const {
-  return at(piece, begin(piece)).stiffness - before(piece).stiffness;
+double Protocol::jump(const Control& control, std::size_t piece) const {
+  return value(control, piece, -1) -
+         (piece == 0 ? transition_.initial[control] : value(control, piece - 1, 1));
 }
 
-double Protocol::stiffness_slope_after(std::size_t piece, double elapsed) const {
-  if (is_constant(piece)) return 0;
-  const std::span<const Controls> series = coefficients(piece);
-  const double length = end(piece) - begin(piece);
-  const double u = 2 * elapsed / length - 1;
+bool Protocol::jumps(std::size_t piece, const Controls& allowed) const {
+  return std::ranges::any_of(controls(), [&](const Control& control) {
+    return std::abs(jump(control, piece)) > allowed[control];
+  });
+}
+
+double Protocol::slope_after(const Control& control, std::size_t piece, double elapsed) const {
+  const std::span<const double> coefficients = series(control, piece);
+  const double u = place_in(piece, elapsed);
   double b1 = 0;
   double b2 = 0;
-  for (std::size_t n = series.size() - 1; n > 0; --n) {  // T_n' = n U_(n-1)
-    const double b0 = static_cast<double>(n) * series[n].stiffness + 2 * u * b1 - b2;
+  for (std::size_t n = coefficients.size() - 1; n > 0; --n) {  // T_n' = n U_(n-1)
+    const double b0 = static_cast<double>(n) * coefficients[n] + 2 * u * b1 - b2;
     b2 = b1;
     b1 = b0;
   }
-  return 2 * b1 / length;
+  return 2 * b1 / (end(piece) - begin(piece));
 }
 
-void Protocol::widen_range(std::size_t piece, double Controls::*control) {
-  const std::span<const Controls> series = coefficients(piece);
+void Protocol::widen_range(const Control& control, std::size_t piece) {
+  const std::span<const double> coefficients = series(control, piece);
   double swing = 0;
-  for (const Controls& term : series.subspan(1)) swing += std::abs(term.*control);
-  const auto value = [&](double t) { return at(piece, t).*control; };
-  const auto negative = [&](double t) { return -value(t); };
-  double& lowest = lowest_.*control;
-  double& highest = highest_.*control;
-  if (series[0].*control - swing < lowest) {
-    lowest = std::min(lowest, least_value(value, begin(piece), end(piece), series.size()));
+  for (const double term : coefficients.subspan(1)) swing += std::abs(term);
+  const auto level = [&](double t) {
+    return value(control, piece, place_in(piece, t - begin(piece)));
+  };
+  const auto negative = [&](double t) { return -level(t); };
+  auto& [lowest, highest] = tracks_[control].range;
+  if (piece == 0) lowest = highest = level(0);
+  if (coefficients[0] - swing < lowest) {
+    lowest = std::min(lowest, least_value(level, begin(piece), end(piece), terms(piece)));
   }
-  if (series[0].*control + swing > highest) {
-    highest = std::max(highest, -least_value(negative, begin(piece), end(piece), series.size()));
+  if (coefficients[0] + swing > highest) {
+    highest = std::max(highest, -least_value(negative, begin(piece), end(piece), terms(piece)));
   }
 }
 
-double Protocol::stiffness_span() const {
-  return std::max(highest_.stiffness - lowest_.stiffness, 1e-4 * scale().stiffness);
+double Protocol::span(const Control& control) const {
+  return std::max(range(control).max - range(control).min, 1e-4 * scale()[control]);
 }
 
-double Protocol::stiffness_swings() const {
+double Protocol::swings(const Control& control) const {
   double travel = 0;
   for (std::size_t piece = 0; piece < last_piece(); ++piece) {
-    const std::span<const Controls> series = coefficients(piece);
-    for (std::size_t n = 1; n < series.size(); ++n) {
-      travel += static_cast<double>(2 * n) * std::abs(series[n].stiffness);
+    const std::span<const double> coefficients = series(control, piece);
+    for (std::size_t n = 1; n < coefficients.size(); ++n) {
+      travel += static_cast<double>(2 * n) * std::abs(coefficients[n]);
     }
   }
-  return travel / stiffness_span();
+  return travel == 0 ? 0 : travel / span(control);
 }
 
 Controls Protocol::scale() const {
   Controls size;
-  for (const ControlField& field : control_fields) {
-    const Range used = range(field.member);
-    size.*field.member = std::max(
-        {-used.min, used.max, transition_.initial.*field.member, transition_.target.*field.member});
+  for (const Control& control : controls()) {
+    size[control] =
+        std::max({-range(control).min, range(control).max, std::abs(transition_.initial[control]),
+                  std::abs(transition_.target[control])});
   }
   return size;
 }

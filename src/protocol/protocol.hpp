@@ -1,11 +1,11 @@
-// A protocol: all four controls as functions of time.
+// A protocol: all controls of a model as functions of time.
 #pragma once
 
 #include <cstddef>
 #include <span>
 #include <vector>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 
 namespace tumble {
 
@@ -19,27 +19,30 @@ class Protocol {
   /// A quench, to which pieces may be appended.
   explicit Protocol(const Transition& transition);
 
-  /// Appends a piece that runs up to `end`, given the Chebyshev coefficients of its controls.
-  void append(double end, std::span<const Controls> coefficients);
+  /// Appends a piece that runs up to `end`, given the Chebyshev series of each control.
+  void append(double end, const PerControl<std::span<const double>>& series);
   void append_line(double end, const Controls& first, const Controls& last);
 
   /// The duration is the end of the appended pieces, unless the controls lag on after it.
   void set_duration(double duration) { duration_ = duration; }
   [[nodiscard]] double duration() const { return duration_; }
+
+  /// Moves it to another trap that has the same controls.
+  void set_trap(const Trap& trap) { transition_.model.trap = trap; }
   [[nodiscard]] const Transition& transition() const { return transition_; }
+  [[nodiscard]] const ControlList& controls() const { return transition_.model.controls; }
 
   [[nodiscard]] std::size_t pieces() const { return starts_.size(); }
   [[nodiscard]] std::size_t last_piece() const { return pieces() - 1; }
   [[nodiscard]] double begin(std::size_t piece) const { return starts_[piece]; }
   [[nodiscard]] double end(std::size_t piece) const;  ///< infinite for the last piece
-  [[nodiscard]] std::span<const Controls> coefficients(std::size_t piece) const;
-  [[nodiscard]] bool varies(std::size_t piece, double Controls::*control) const;
-  [[nodiscard]] bool is_constant(std::size_t piece) const {
-    return coefficients(piece).size() == 1;
-  }
 
   /// The piece that holds t; at a breakpoint, the later one.
   [[nodiscard]] std::size_t piece_at(double t) const;
+
+  /// The length of the longest series on a piece.
+  [[nodiscard]] std::size_t terms(std::size_t piece) const;
+  [[nodiscard]] bool is_constant(std::size_t piece) const { return terms(piece) == 1; }
 
   /// The controls when so much of a piece has elapsed. Late in a long protocol that is far more
   /// precise than a time counted from 0.
@@ -52,38 +55,54 @@ class Protocol {
   /// The controls just before a piece begins.
   [[nodiscard]] Controls before(std::size_t piece) const;
 
-  /// The jump in stiffness with which a piece begins.
-  [[nodiscard]] double stiffness_jump(std::size_t piece) const;
-
-  /// dk/dt within a piece.
-  [[nodiscard]] double stiffness_slope_after(std::size_t piece, double elapsed) const;
-  [[nodiscard]] double stiffness_slope(std::size_t piece, double t) const {
-    return stiffness_slope_after(piece, t - begin(piece));
-  }
-
-  /// The extremes of a control over the appended pieces; for a quench, the target's value.
-  [[nodiscard]] Range range(double Controls::*control) const {
-    return {lowest_.*control, highest_.*control};
-  }
-
-  /// The width of the stiffness's range, or a little if that is less; and about how often the
-  /// stiffness crosses it. With many swings, the work is a small remainder of large parts.
-  [[nodiscard]] double stiffness_span() const;
-  [[nodiscard]] double stiffness_swings() const;
+  /// Whether a piece begins with a larger jump in some control than is `allowed`.
+  [[nodiscard]] bool jumps(std::size_t piece, const Controls& allowed) const;
 
   /// The largest magnitude that each control ever has.
   [[nodiscard]] Controls scale() const;
 
+  // The rest is about one control.
+
+  [[nodiscard]] std::span<const double> series(const Control& control, std::size_t piece) const;
+  [[nodiscard]] bool varies(const Control& control, std::size_t piece) const {
+    return series(control, piece).size() > 1;
+  }
+
+  /// The jump with which a piece begins.
+  [[nodiscard]] double jump(const Control& control, std::size_t piece) const;
+
+  /// The time derivative within a piece.
+  [[nodiscard]] double slope_after(const Control& control, std::size_t piece, double elapsed) const;
+  [[nodiscard]] double slope(const Control& control, std::size_t piece, double t) const {
+    return slope_after(control, piece, t - begin(piece));
+  }
+
+  /// The extremes over the appended pieces; for a quench, the target's value.
+  [[nodiscard]] Range range(const Control& control) const { return tracks_[control].range; }
+
+  /// The width of that range, or a little if that is less; and about how often the control crosses
+  /// it. With many swings of the trap, the work is a small remainder of large parts.
+  [[nodiscard]] double span(const Control& control) const;
+  [[nodiscard]] double swings(const Control& control) const;
+
  private:
-  void widen_range(std::size_t piece, double Controls::*control);
+  /// One control's series on all pieces.
+  struct Track {
+    std::vector<std::size_t>
+        offsets;  ///< where each piece's series begins, and where the last ends
+    std::vector<double> coefficients;
+    Range range;
+  };
+
+  /// The time within a piece, from -1 to 1.
+  [[nodiscard]] double place_in(std::size_t piece, double elapsed) const;
+  [[nodiscard]] double value(const Control& control, std::size_t piece, double place) const;
+  void widen_range(const Control& control, std::size_t piece);
 
   Transition transition_;
   double duration_ = 0;
   std::vector<double> starts_{0.0};
-  std::vector<std::size_t> offsets_{0, 1};  ///< where each piece's coefficients begin
-  std::vector<Controls> coefficients_;
-  Controls lowest_;
-  Controls highest_;
+  PerControl<Track> tracks_;
 };
 
 /// The protocol that keeps a steady state as it is.

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
+#include <vector>
 
 #include "numerics/chebyshev.hpp"
 #include "numerics/interruption.hpp"
@@ -11,79 +13,91 @@
 namespace tumble {
 namespace {
 
-/// Whether the controls differ by more than the fit of a continuous protocol does.
-bool jumps(const Controls& before, const Controls& after, const Controls& size) {
-  return !within(after - before, 1e-8 * size);
-}
-
-/// How far a line across a piece may be from it. With n equal intervals it is 1/n^2 of that.
-double curvature(const Protocol& protocol, std::size_t piece, const Controls& size) {
-  const std::span<const Controls> series = protocol.coefficients(piece);
-  if (series.size() <= 2) return 0;
-  interruption_point();
+/// How far a line across a piece may be from one control. With n equal intervals it is 1/n^2 of
+/// that.
+double curvature(std::span<const double> series, double size) {
   constexpr int probes = 64;
   constexpr double h = 2.0 / probes;
   double bend = 0;  // the largest second difference, relative to the control
-  Controls middle = chebyshev_sum(series, -1.0);
-  Controls right = chebyshev_sum(series, -1 + h);
+  double middle = chebyshev_sum(series, -1.0);
+  double right = chebyshev_sum(series, -1 + h);
   for (int i = 2; i <= probes; ++i) {
-    const Controls left = std::exchange(middle, right);
+    const double left = std::exchange(middle, right);
     right = chebyshev_sum(series, -1 + i * h);
-    const Controls second = left + right - 2 * middle;
-    for (const ControlField& field : control_fields) {
-      const double scale = std::abs(middle.*field.member) + 0.1 * size.*field.member;
-      if (scale > 0) bend = std::max(bend, std::abs(second.*field.member) / scale);
-    }
+    const double scale = std::abs(middle) + 0.1 * size;
+    if (scale > 0) bend = std::max(bend, std::abs(left + right - 2 * middle) / scale);
   }
   return probes * probes * bend / 8 / 0.8;
 }
 
-}  // namespace
-
-Sampled plan_sampling(const Protocol& protocol) {
+/// The largest of any control, for each piece but the last.
+std::vector<double> curvatures(const Protocol& protocol) {
   const Controls size = protocol.scale();
-  double rows = 0;
-  for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
-    rows += std::sqrt(curvature(protocol, piece, size) / usual_accuracy);
+  std::vector<double> largest(protocol.last_piece());
+  for (std::size_t piece = 0; piece < largest.size(); ++piece) {
+    for (const Control& control : protocol.controls()) {
+      const std::span<const double> series = protocol.series(control, piece);
+      if (series.size() <= 2) continue;
+      interruption_point();
+      largest[piece] = std::max(largest[piece], curvature(series, size[control]));
+    }
   }
-  return {usual_accuracy * square(std::max(1.0, rows / most_curve_rows)),
-          std::min(rows, most_curve_rows) + 2 * static_cast<double>(protocol.pieces())};
+  return largest;
 }
 
-std::vector<TimedControls> sample_controls(const Protocol& protocol, std::optional<double> every) {
-  const Transition& transition = protocol.transition();
-  const Controls size = protocol.scale();
+double rows_at_usual_accuracy(std::span<const double> curvatures) {
+  double rows = 0;
+  for (const double bend : curvatures) rows += std::sqrt(bend / usual_accuracy);
+  return rows;
+}
 
-  const double accuracy = every ? 0 : plan_sampling(protocol).accuracy;
-  std::vector<TimedControls> rows;
-  double tick = 1;  // the next multiple of `every`
+/// Adds the rows at both ends and at jumps, and with `at_kinks` at the start of every piece. `fill`
+/// adds those within a piece.
+ControlRows sample(const Protocol& protocol, bool at_kinks,
+                   const std::function<void(std::size_t piece, ControlRows&)>& fill) {
+  const Controls fit_error = 1e-8 * protocol.scale();
+  ControlRows rows(protocol.controls());
   for (std::size_t piece = 0; piece < protocol.pieces(); ++piece) {
     const double begin = protocol.begin(piece);
-    const Controls first = protocol.at(piece, begin);
-    const bool jump = jumps(protocol.before(piece), first, size);
-    if (jump) rows.push_back({begin, protocol.before(piece)});
-    if (jump || !every || piece == 0 || piece == protocol.last_piece()) {
-      rows.push_back({begin, piece == 0 && !jump ? transition.initial : first});
-    }
-    if (piece == protocol.last_piece()) break;
-
-    const double end = protocol.end(piece);
-    if (every) {
-      for (; round_decimal(tick * *every) < end; ++tick) {
-        const double t = round_decimal(tick * *every);
-        if (t > rows.back().time) rows.push_back({t, protocol.at(piece, t)});
-      }
-      continue;
-    }
-    const long intervals =
-        1 + static_cast<long>(std::sqrt(curvature(protocol, piece, size) / accuracy));
-    for (long i = 1; i < intervals; ++i) {
-      const double t =
-          std::lerp(begin, end, static_cast<double>(i) / static_cast<double>(intervals));
-      rows.push_back({t, protocol.at(piece, t)});
-    }
+    const bool jump = protocol.jumps(piece, fit_error);
+    const bool last = piece == protocol.last_piece();
+    if (jump || piece == 0) rows.add(begin, protocol.before(piece));
+    if (jump || (piece > 0 && (at_kinks || last))) rows.add(begin, protocol.after(piece, 0));
+    if (!last) fill(piece, rows);
   }
   return rows;
+}
+
+}  // namespace
+
+CurveRows sample_curves(const Protocol& protocol) {
+  const std::vector<double> bends = curvatures(protocol);
+  const double accuracy =
+      usual_accuracy * square(std::max(1.0, rows_at_usual_accuracy(bends) / most_curve_rows));
+  const auto fill = [&](std::size_t piece, ControlRows& rows) {
+    const long intervals = 1 + static_cast<long>(std::sqrt(bends[piece] / accuracy));
+    for (long i = 1; i < intervals; ++i) {
+      const double t = std::lerp(protocol.begin(piece), protocol.end(piece),
+                                 static_cast<double>(i) / static_cast<double>(intervals));
+      rows.add(t, protocol.at(piece, t));
+    }
+  };
+  return {sample(protocol, true, fill), accuracy};
+}
+
+ControlRows sample_evenly(const Protocol& protocol, double every) {
+  double tick = 1;  // the next multiple of `every`
+  return sample(protocol, false, [&](std::size_t piece, ControlRows& rows) {
+    for (; round_decimal(tick * every) < protocol.end(piece); ++tick) {
+      const double t = round_decimal(tick * every);
+      if (t > rows.last_time()) rows.add(t, protocol.at(piece, t));
+    }
+  });
+}
+
+double count_curve_rows(const Protocol& protocol) {
+  return std::min(rows_at_usual_accuracy(curvatures(protocol)), most_curve_rows) +
+         2 * static_cast<double>(protocol.pieces());
 }
 
 }  // namespace tumble

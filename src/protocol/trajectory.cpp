@@ -48,7 +48,7 @@ Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, doub
 
 bool Trajectory::integrate_explicitly(std::size_t piece, double elapsed, double length,
                                       OdeState& y) {
-  const bool is_line = protocol_->coefficients(piece).size() <= 2;
+  const bool is_line = protocol_->terms(piece) <= 2;
   const std::size_t kept = knots_.size();
   Knot from{piece, elapsed, 0, y};
   const auto record = [&](double t, const OdeState& state) {
@@ -103,12 +103,14 @@ double Trajectory::sample_drive(std::size_t piece, double elapsed, double length
     }
   };
   sample();
-  const auto speed = [&](double u) { return protocol_->after(piece, elapsed + u * length).speed; };
+  const auto speed_at = [&](double u) {
+    return protocol_->after(piece, elapsed + u * length)[speed];
+  };
   constexpr double start = 1e-6;  // not 0, where the last step may have ended on a root
-  const double first_speed = speed(start);
+  const double first_speed = speed_at(start);
   for (std::size_t j = 0; j < drives.size(); ++j) {
-    if (first_speed * drives[j].controls.speed >= 0) continue;
-    length *= find_root(speed, start, fractions[j]);
+    if (first_speed * drives[j].controls[speed] >= 0) continue;
+    length *= find_root(speed_at, start, fractions[j]);
     sample();
     break;
   }
@@ -116,7 +118,7 @@ double Trajectory::sample_drive(std::size_t piece, double elapsed, double length
 }
 
 Drive Trajectory::drive(std::size_t piece, double elapsed) const {
-  return {protocol_->after(piece, elapsed), protocol_->stiffness_slope_after(piece, elapsed)};
+  return {protocol_->after(piece, elapsed), protocol_->slope_after(stiffness, piece, elapsed)};
 }
 
 OdeRates Trajectory::rates_on(std::size_t piece) const {

@@ -30,9 +30,12 @@ void keep_design(Group& group, const Protocol& protocol) {
   std::vector<double> coefficients;
   for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
     ends.push_back(protocol.end(piece));
-    terms.push_back(protocol.coefficients(piece).size());
-    for (const Controls& term : protocol.coefficients(piece)) {
-      for (const ControlField& field : control_fields) coefficients.push_back(term.*field.member);
+    terms.push_back(protocol.terms(piece));
+    for (std::size_t n = 0; n < terms.back(); ++n) {
+      for (const Control& control : protocol.controls()) {
+        const std::span<const double> series = protocol.series(control, piece);
+        coefficients.push_back(n < series.size() ? series[n] : 0);
+      }
     }
   }
   group.attributes["duration"] = protocol.duration();
@@ -46,10 +49,12 @@ Protocol design_from(const Group& group, const Transition& transition) {
   const std::vector<double>& ends = group.values<double>("ends");
   auto coefficient = group.values<double>("coefficients").begin();
   for (std::size_t piece = 0; piece < ends.size(); ++piece) {
-    std::vector<Controls> series(group.values<std::uint64_t>("terms")[piece]);
-    for (Controls& term : series) {
-      for (const ControlField& field : control_fields) term.*field.member = *coefficient++;
+    PerControl<std::vector<double>> terms;
+    for (std::size_t n = 0; n < group.values<std::uint64_t>("terms")[piece]; ++n) {
+      for (const Control& control : protocol.controls()) terms[control].push_back(*coefficient++);
     }
+    PerControl<std::span<const double>> series;
+    for (const Control& control : protocol.controls()) series[control] = terms[control];
     protocol.append(ends[piece], series);
   }
   protocol.set_duration(group.attribute<double>("duration"));
@@ -123,7 +128,7 @@ Group to_record(const RunState& state, const Deck& deck) {
   root.groups.push_back(to_record(state.timing));
   Group& designs = root.add_group("designs");
   for (const ProtocolRequest& request : deck.protocols) {
-    if (!protocol_kind(request.type).costly || !state.designs.contains(request.name)) continue;
+    if (!request.kind().searched || !state.designs.contains(request.name)) continue;
     keep_design(designs.add_group(request.name), state.designs.at(request.name));
   }
   if (!state.sampling) return root;

@@ -18,11 +18,11 @@ class Designer {
     if (designs_.contains(name)) return true;
     ProtocolRequest& request = *std::find_if(deck_.protocols.begin(), deck_.protocols.end(),
                                              [&](const auto& r) { return r.name == name; });
-    if (const std::string& other = request.stiffness_range_of; !other.empty()) {
-      if (!design(other, also_costly)) return false;
-      request.ranges[0] = designs_.at(other).range(&Controls::stiffness);
+    if (request.loan) {
+      if (!design(request.loan->lender, also_costly)) return false;
+      settle_loan(request, designs_.at(request.loan->lender));
     }
-    const bool costly = protocol_kind(request.type).costly;
+    const bool costly = request.kind().searched;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;
     if (costly && hooks_.note) hooks_.note("designing " + name);
     std::optional<Protocol> protocol;

@@ -34,9 +34,10 @@ std::string identity_of(const Deck& deck) {
     if (!immaterial) text += fmt::format("{}{}{}\n", fmt::join(path, "."), is, value);
   }
   for (const ProtocolRequest& request : deck.protocols) {
-    if (request.rows.empty()) continue;
-    const std::string_view bytes(reinterpret_cast<const char*>(request.rows.data()),
-                                 request.rows.size() * sizeof(TimedControls));
+    if (!request.rows_from_file) continue;
+    const std::span<const double> numbers = request.rows_from_file->numbers();
+    const std::string_view bytes(reinterpret_cast<const char*>(numbers.data()),
+                                 numbers.size_bytes());
     text += fmt::format("protocols.{}.file{}a table with checksum {:08x}\n", request.name, is,
                         checksum(bytes));
   }

@@ -21,8 +21,7 @@ double round_interval(double value) {
 
 /// Long enough for the slowest protocol to end, and for a quench to settle.
 double default_end(const Deck& deck, const Designs& designs) {
-  const double relaxation_time =
-      1 / (deck.transition.model.mobility * deck.transition.target.stiffness);
+  const double relaxation_time = 1 / deck.transition.model.relaxation_rate(deck.transition.target);
   double end = 10 * relaxation_time;
   for (const ProtocolRequest& request : deck.protocols) {
     end = std::max(
@@ -111,10 +110,11 @@ double file_bytes(const Deck& deck, const Plan& plan) {
   const double densities = 1 + (deck.run_pde ? 1 : 0) + (deck.run_particles ? 2 : 0);
   const double stored =
       (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
+  const auto row_bytes = static_cast<double>(8 * (1 + deck.transition.model.controls.size()));
   double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
   for (const PlannedProtocol& planned : plan.protocols) {
-    const double control_rows = plan_sampling(planned.protocol).rows;
-    bytes += frames * (16 * cells * densities + 400) + stored + 40 * control_rows + 60'000;
+    const double control_rows = count_curve_rows(planned.protocol);
+    bytes += frames * (16 * cells * densities + 400) + stored + row_bytes * control_rows + 60'000;
   }
   return bytes;
 }

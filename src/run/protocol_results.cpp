@@ -29,11 +29,11 @@ std::vector<double> distances_to_target(const Routes& routes, const Transition& 
 /// A figure that the run could not measure is left out.
 void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
                  const Sampling& sampling) {
-  const Range stiffness = protocol.range(&Controls::stiffness);
+  const Range used = protocol.range(stiffness);
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
-  attributes["stiffness_min"] = stiffness.min;
-  attributes["stiffness_max"] = stiffness.max;
+  attributes["stiffness_min"] = used.min;
+  attributes["stiffness_max"] = used.max;
 
   const std::vector<double>& frames = sampling.frames;
   const bool ended = protocol.duration() <= frames.back();
@@ -59,7 +59,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
                        const ProtocolState& state) {
   const auto& [request, protocol, envelope, planned_exact] = plan.protocols[index];
   const auto& [every, frames, grid] = plan.sampling;
-  Group group{request.name, {{"type", request.type}}, {}, {}};
+  Group group{request.name, {{"type", std::string(request.kind().type)}}, {}, {}};
   ExactResult exact;
   ParticleResult particles;
   Routes routes;

@@ -39,12 +39,16 @@ std::string as_utf16(const std::string& ascii, bool big_endian) {
   return bytes;
 }
 
+const PolynomialSettings& first_polynomial(const Deck& deck) {
+  return std::get<PolynomialSettings>(deck.protocols.at(0).settings);
+}
+
 }  // namespace
 
 TEST(Deck, ReadsValuesAndDefaults) {
   const Deck deck = parse_deck(clean_deck);
   EXPECT_EQ(deck.transition.target, (Controls{0.5, 0.5, 1, 0.2}));
-  EXPECT_EQ(deck.protocols.at(0).duration, 10);
+  EXPECT_EQ(first_polynomial(deck).duration, 10);
   EXPECT_EQ(deck.output_file, "d.h5");
   EXPECT_EQ(parse_deck(deck.settings.yaml()).settings.yaml(), deck.settings.yaml());
 }
@@ -153,11 +157,11 @@ TEST(Deck, SetChangesAndAddsValues) {
       edited(clean_deck, "smooth", "tau1.5"),
       {"protocols.tau1.5.duration=2", "protocols.tau1.5.stiffness_range=[0, 1]",
        "protocols.tau1.5.stiffness_range.max=7", "Model.trap.quartic=0.1", "solvers=[pde]"});
-  EXPECT_EQ(deck.protocols.at(0).duration, 2);
-  EXPECT_EQ(deck.protocols.at(0).stiffness_range().value().max, 7);
-  EXPECT_EQ(deck.transition.model.quartic, 0.1);
+  EXPECT_EQ(first_polynomial(deck).duration, 2);
+  EXPECT_EQ(first_polynomial(deck).stiffness_range.value().max, 7);
+  EXPECT_EQ(std::get<QuarticTrap>(deck.transition.model.trap).quartic, 0.1);
   EXPECT_FALSE(deck.run_particles);
-  EXPECT_EQ(parse_deck(clean_deck, {"target.speed=null"}).transition.target.speed, 5);
+  EXPECT_EQ(parse_deck(clean_deck, {"target.speed=null"}).transition.target[speed], 5);
   EXPECT_THAT(refusal(clean_deck, {"grid.cells=null"}), HasSubstr("no such key to remove"));
   EXPECT_THAT(refusal(clean_deck, {"particles.cuont=3"}),
               HasSubstr("--set particles.cuont: unknown key"));
@@ -172,8 +176,8 @@ TEST(Deck, ASweepSpansTheProductOfItsAxes) {
                  "  protocols.*.duration: {from: 1, to: 100, count: 3, spacing: log}\n");
   ASSERT_EQ(deck.sweep.value().cases(), 6U);
   const Deck fifth = sweep_case(deck, 4, {});
-  EXPECT_EQ(fifth.transition.target.diffusivity, 2);
-  EXPECT_EQ(fifth.protocols.at(0).duration, 10);
+  EXPECT_EQ(fifth.transition.target[diffusivity], 2);
+  EXPECT_EQ(first_polynomial(fifth).duration, 10);
 }
 
 }  // namespace tumble

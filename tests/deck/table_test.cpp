@@ -16,9 +16,11 @@ Table read_table(const std::string& bytes, TableLayout layout = {}) {
 /// Each row as its time, stiffness and speed.
 Rows table_rows(const std::string& bytes, const TableLayout& layout = {}) {
   Rows rows;
-  for (const auto& [time, c] : read_table(bytes, layout).rows) {
-    EXPECT_EQ(c.diffusivity, 7);
-    rows.push_back({time, c.stiffness, c.speed});
+  const ControlRows read = read_table(bytes, layout).rows;
+  for (std::size_t i = 0; i < read.size(); ++i) {
+    const Controls c = read.at(i);
+    EXPECT_EQ(c[diffusivity], 7);
+    rows.push_back({read.time(i), c[stiffness], c[speed]});
   }
   return rows;
 }

@@ -23,9 +23,9 @@ TEST(DesignQuench, StartsAndEndsAtRest) {
 TEST(DesignPolynomial, MeetsTheReference) {
   for (const auto& change : reference::speed_changes) {
     const Protocol protocol = design(change.transition, "polynomial", change.duration);
-    const Range stiffness = protocol.range(&Controls::stiffness);
-    EXPECT_THAT(stiffness.min, near_relative(change.polynomial_stiffness.min, 1e-8));
-    EXPECT_THAT(stiffness.max, near_relative(change.polynomial_stiffness.max, 1e-8));
+    const Range used = protocol.range(stiffness);
+    EXPECT_THAT(used.min, near_relative(change.polynomial_stiffness.min, 1e-8));
+    EXPECT_THAT(used.max, near_relative(change.polynomial_stiffness.max, 1e-8));
     EXPECT_THAT(total_mean_work(protocol), near_relative(change.polynomial_work, 1e-9));
     EXPECT_LT(miss_in_eight_moments(protocol), 1e-9);
     EXPECT_TRUE(ExactSolution(protocol, 20).density_known());
@@ -50,20 +50,19 @@ TEST(DesignPolynomial, ReachesAnyStateOfEqualShapeWithContinuousControls) {
     EXPECT_LT(miss_in_eight_moments(protocol), 1e-8);
     for (std::size_t piece = 0; piece < protocol.pieces(); ++piece) {
       const Controls jump = protocol.at(piece, protocol.begin(piece)) - protocol.before(piece);
-      for (const ControlField& field : control_fields) EXPECT_NEAR(jump.*field.member, 0, 1e-9);
+      for (const Control& control : protocol.controls()) EXPECT_NEAR(jump[control], 0, 1e-9);
     }
   }
 }
 
 TEST(DesignMinimalTime, MeetsTheReference) {
   for (const auto& change : reference::speed_changes) {
-    const Range range =
-        design(change.transition, "polynomial", change.duration).range(&Controls::stiffness);
+    const Range range = design(change.transition, "polynomial", change.duration).range(stiffness);
     const Protocol protocol = design(change.transition, "minimal_time", {}, range);
     EXPECT_THAT(protocol.duration(), near_relative(change.least_time, 1e-7));
     EXPECT_THAT(total_mean_work(protocol), near_relative(change.least_time_work, 1e-8));
-    const double before = protocol.at(change.switch_time * (1 - 1e-8)).stiffness;
-    const double after = protocol.at(change.switch_time * (1 + 1e-8)).stiffness;
+    const double before = protocol.at(change.switch_time * (1 - 1e-8))[stiffness];
+    const double after = protocol.at(change.switch_time * (1 + 1e-8))[stiffness];
     EXPECT_EQ(std::abs(after - before), range.max - range.min);
     EXPECT_LT(miss_in_eight_moments(protocol), 1e-9);
   }

@@ -76,10 +76,10 @@ TEST(Parallel, WorkThatIsInterruptedOnOneRankIsSoOnAll) {
 
 TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {
   const Transition transition{{1}, {1, 1, 1, 1}, {2, 1, 1, 1}};
-  const ProtocolRequest request{
-      .type = "optimized", .ranges = {Range{0, 4}}, .tolerance = 0.02, .pieces = 4, .starts = 4};
-  const Protocol alone = design(transition, request);
-  const Protocol together = design_protocol(request, {transition, Session::world()});
+  const OptimizedSettings settings{
+      .tolerance = 0.02, .ranges = {Range{0, 4}}, .pieces = 4, .starts = 4};
+  const Protocol alone = design(transition, settings);
+  const Protocol together = design(settings, {transition, Session::world()});
   EXPECT_EQ(together.duration(), alone.duration());
   EXPECT_EQ(total_mean_work(together), total_mean_work(alone));
 }

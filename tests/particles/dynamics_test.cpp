@@ -34,18 +34,12 @@ TEST(ParticlesDynamics, AreRightOnEveryInstructionSet) {
 
 TEST(ParticlesDynamics, StartInTheExactSteadyState) {
   constexpr std::uint64_t count = 400'000;
-  // By Dvoretzky, Kiefer and Wolfowitz, this is exceeded with a chance below 1e-7.
-  const double bound = std::sqrt(std::log(2e7) / (2 * count));
-  for (const Controls state :
+  for (const Controls& state :
        {Controls{1, 3, 0, 0.002}, {1, 3, 0, 1}, {1, 3, 0.01, 0}, {1, 30, 1, 2000}, {1, 0, 1, 1}}) {
     const Experiment run(Protocol({{1}, state, state}), {0.0});
-    const std::vector<double> found = run.particles({.count = count}).density;
-    const std::vector<double> exact = cell_averages(steady_shape(state, 1), run.grid);
-    double gap = 0;
-    for (std::size_t i = 0; i < exact.size(); ++i) {
-      gap += (found[i] - exact[i]) * run.grid.spacing();
-      ASSERT_LT(std::abs(gap), bound) << "tumble rate " << state.tumble_rate << ", cell " << i;
-    }
+    SCOPED_TRACE(state[tumble_rate]);
+    expect_same_distribution(run.particles({.count = count}).density,
+                             cell_averages(steady_shape(state, 1), run.grid), run.grid, count);
   }
 }
 

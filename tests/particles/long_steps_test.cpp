@@ -43,26 +43,20 @@ double planned_work(const Experiment& run, const EnsembleOptions& settings) {
 
 TEST(ParticlesLongSteps, OneForEachFrameLandsInTheSteadyState) {
   constexpr std::uint64_t count = 20'000;
-  // By Dvoretzky, Kiefer and Wolfowitz, this is exceeded with a chance below 1e-7.
-  const double bound = std::sqrt(std::log(2e7) / (2 * count));
-  for (const Controls target :
+  for (const Controls& target :
        {Controls{2, 6, 0.1, 1}, {2, 6, 0, 1e-3}, {2, 6, 0.1, 30}, {2, 0, 1, 1e15}}) {
-    const Experiment run(Protocol({{1}, {1, 1, target.diffusivity, 1}, target}), {5e5, 1e6});
+    const Experiment run(Protocol({{1}, {1, 1, target[diffusivity], 1}, target}), {5e5, 1e6});
     EXPECT_EQ(plan_of(run).total_steps, 2);
-    const std::vector<double> found = run.particles({.count = count}).density;
-    const std::vector<double> exact = cell_averages(steady_shape(target, 1), run.grid);
-    double gap = 0;
-    for (std::size_t i = 0; i < exact.size(); ++i) {
-      gap += (found[i] - exact[i]) * run.grid.spacing();
-      ASSERT_LT(std::abs(gap), bound) << "tumble rate " << target.tumble_rate << ", cell " << i;
-    }
+    SCOPED_TRACE(target[tumble_rate]);
+    expect_same_distribution(run.particles({.count = count}).density,
+                             cell_averages(steady_shape(target, 1), run.grid), run.grid, count);
   }
 }
 
 TEST(ParticlesLongSteps, KeepTheMemoryOfTheDirection) {
   constexpr std::uint64_t count = 20'000;
-  for (const double speed : {0.0, 3.0}) {
-    const Controls state{1, speed, 1, 1e-3};
+  for (const double v : {0.0, 3.0}) {
+    const Controls state{1, v, 1, 1e-3};
     StoredParticles stored;
     std::ignore = Experiment(Protocol({{1}, state, state}), {0, 700})
                       .particles({.count = count, .store = count}, &stored);
@@ -88,7 +82,7 @@ TEST(ParticlesGlides, GiveTheStepsThatTheyStandFor) {
       const double t = 1e-3 * (number + u);
       return Controls{1 + t, 3 * std::cos(2 * t), square(t - 0.3), 2 + std::sin(3 * t)};
     };
-    return integrate_step({0.8, 0.2}, 1e-3, controls, {2, 3, 1, 3});
+    return integrate_step({0.8, QuarticTrap{0.2}}, 1e-3, controls, {2, 3, 1, 3});
   };
   const Glide glide = Glide::fit(1000, step_at).value();
   std::array<StepIntegrals, 2> pair;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <utility>
 #include "numerics/numbers.hpp"
 #include "support/support.hpp"
 
@@ -60,7 +61,7 @@ TEST(PdeSolver, ConvergesAtOrderSeven) {
 }
 
 TEST(PdeSolver, ArrivesAtOtherTemperaturesAndStiffnesses) {
-  for (const Controls target : {Controls{1.9, 2.3, 1.7, 3.1}, {3.8, 0.9, 1.3, 6.2}}) {
+  for (const Controls& target : {Controls{1.9, 2.3, 1.7, 3.1}, {3.8, 0.9, 1.3, 6.2}}) {
     const Experiment run(design({{0.7}, {1.9, 2.3, 0.45, 3.1}, target}, "polynomial", 1.2), {1.2});
     EXPECT_LT(expect_exact_pde(run, 1e-5).distance_to_target[0], 1e-5);
   }
@@ -149,12 +150,28 @@ TEST(PdeSolver, IgnoresTheTumblesOfParticlesAtRest) {
   expect_exact_pde(Experiment(Protocol({{1}, {1, 0, 1, 1e25}, {2, 0, 1, 1e25}}), {0.3}), 1e-7);
 }
 
+TEST(PdeSolver, GivesTheSameWithSteadyStatesThatAnotherProtocolFound) {
+  Transition transition = boltzmann_case().transition;
+  transition.target[speed] = 1.1;
+  const Experiment first(design(transition, "quench"), {0.2}, 100);
+  Experiment second(design_by_formula(transition, 0.1, {"", "t"}), {0.2});
+  second.grid = first.grid;
+  SteadyStates shared({}, transition, first.grid);
+  for (const Experiment* run : {&first, &std::as_const(second), &first}) {
+    PdeSolver solver({}, {run->protocol, run->envelope, run->frames, run->grid}, shared);
+    solver.advance([] { return false; });
+    const PdeResult alone = run->pde();
+    EXPECT_EQ(solver.progress().result.density, alone.density);
+    EXPECT_EQ(solver.progress().result.distance_to_target, alone.distance_to_target);
+  }
+}
+
 TEST(PdeSolver, TakesALongTableRowByRow) {
   const auto& optimum = reference::passive_optima[1];
-  ProtocolRequest table{.type = "table"};
+  ControlRows rows(Model().controls);
   for (const double t : spaced_values(0, 1, 3001, false))
-    table.rows.push_back({t, {optimum.stiffness(t), 0, 1, 1}});
-  const Experiment run(design(reference::passive_stiffening, table), {1.0});
+    rows.add(t, {optimum.stiffness(t), 0, 1, 1});
+  const Experiment run(design_by_table(reference::passive_stiffening, rows), {1.0});
   EXPECT_THAT(expect_exact_pde(run, 1e-6).mean_work[0], near_relative(optimum.work, 1e-6));
 }
 

@@ -32,7 +32,7 @@ TEST(ProtocolWaves, AreFollowedToTheirLastCycle) {
     EXPECT_LT(protocol.pieces(), 3 * 300) << formula;
     for (int cycle = 99'700; cycle < 100'000; ++cycle) {
       for (const double u : {1e-6, 0.2, 0.4999, 0.7, 1 - 1e-6}) {
-        ASSERT_NEAR(protocol.at((cycle + u) / frequency).stiffness, 2 + shape(u), 1e-8) << formula;
+        ASSERT_NEAR(protocol.at((cycle + u) / frequency)[stiffness], 2 + shape(u), 1e-8) << formula;
       }
     }
   }
@@ -42,7 +42,7 @@ TEST(ProtocolWaves, MayHaveOnlyHalfOfTheirDigits) {
   const Protocol protocol = design_by_formula(at_rest, 300, {"", "acos(cos(2*pi*t))/pi"});
   EXPECT_LT(protocol.pieces(), 300 * 5);
   for (const double t : {0.25, 7.0, 150.5, 299.9}) {
-    EXPECT_NEAR(protocol.at(t).speed, 2 * std::abs(t - std::round(t)), 2e-7);
+    EXPECT_NEAR(protocol.at(t)[speed], 2 * std::abs(t - std::round(t)), 2e-7);
   }
 }
 
@@ -69,14 +69,14 @@ TEST(ProtocolWaves, ASquareOneHasTheWorkOfItsRecurrence) {
   constexpr int cycles = 2000;
   constexpr double period = 0.37;
   double variance = 1;
-  double stiffness = 1;
+  double k = 1;
   double work = 0;
   for (int half = 0; half < 2 * cycles; ++half) {
     const double next = half % 2 == 0 ? 1.8 : 0.4;
-    work += (next - std::exchange(stiffness, next)) * variance / 2;
+    work += (next - std::exchange(k, next)) * variance / 2;
     variance = 1 / next + (variance - 1 / next) * std::exp(-next * period);
   }
-  work += (1 - stiffness) * variance / 2;
+  work += (1 - k) * variance / 2;
   const Protocol protocol =
       design_by_formula(at_rest, cycles * period, {"mod(t, 0.37) < 0.185 ? 1.8 : 0.4"});
   EXPECT_THAT(total_mean_work(protocol), near_relative(work, 1e-9));
@@ -84,14 +84,14 @@ TEST(ProtocolWaves, ASquareOneHasTheWorkOfItsRecurrence) {
 
 TEST(ProtocolWaves, AreSampledWithinTheLimitOnRowsAndAsWellAsIsSaid) {
   const Protocol protocol = design_by_formula(at_rest, 2000, {"2 + sin(2*pi*t)"});
-  const auto [accuracy, most_rows] = plan_sampling(protocol);
-  const std::vector<TimedControls> rows = sample_controls(protocol);
+  const auto [rows, accuracy] = sample_curves(protocol);
+  const double most_rows = count_curve_rows(protocol);
   EXPECT_LE(static_cast<double>(rows.size()), most_rows);
   EXPECT_LT(most_rows, 1.01 * most_curve_rows);
   EXPECT_GT(accuracy, usual_accuracy);
-  for (std::size_t i = 2; rows[i].time < 1999; i += 97) {
-    const double t = (rows[i - 1].time + rows[i].time) / 2;
-    ASSERT_NEAR((rows[i - 1].controls + rows[i].controls).stiffness / 2,
+  for (std::size_t i = 2; rows.time(i) < 1999; i += 97) {
+    const double t = (rows.time(i - 1) + rows.time(i)) / 2;
+    ASSERT_NEAR((rows.at(i - 1) + rows.at(i))[stiffness] / 2,
                 2 + std::sin(2 * std::numbers::pi * t), 3 * accuracy);
   }
 }

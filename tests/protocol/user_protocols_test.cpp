@@ -18,11 +18,11 @@ TEST(ProtocolFormula, BreaksExactlyAtJumpsAndFollowsKinksAndRoots) {
   const Protocol protocol =
       design_by_formula(reference::passive_stiffening, 2,
                         {"t <= 0.3 ? 1 : 2", "abs(t - 1.25)", "sqrt(t * (2 - t))", "sin(pi*t/2)"});
-  EXPECT_EQ(protocol.at(0.3).stiffness, 2);
-  EXPECT_EQ(protocol.stiffness_jump(protocol.piece_at(0.3)), 1);
+  EXPECT_EQ(protocol.at(0.3)[stiffness], 2);
+  EXPECT_EQ(protocol.jump(stiffness, protocol.piece_at(0.3)), 1);
   for (const double t : {1e-9, 0.2999, 1.2499, 1.25, 1.7, 2 - 1e-6}) {
-    EXPECT_NEAR(protocol.at(t).speed, std::abs(t - 1.25), 1e-9);
-    EXPECT_NEAR(protocol.at(t).diffusivity, std::sqrt(t * (2 - t)), 1e-9);
+    EXPECT_NEAR(protocol.at(t)[speed], std::abs(t - 1.25), 1e-9);
+    EXPECT_NEAR(protocol.at(t)[diffusivity], std::sqrt(t * (2 - t)), 1e-9);
   }
 }
 
@@ -43,54 +43,50 @@ TEST(ProtocolFormula, IsRefusedWithTheTimeOfItsFault) {
 }
 
 TEST(ProtocolTable, JoinsOrHoldsItsRows) {
-  const std::vector<TimedControls> rows{
-      {0, {1, 0, 1, 1}}, {1, {3, 0, 1, 1}}, {1, {7, 0, 1, 1}}, {2, {9, 0, 1, 1}}};
-  const Protocol lines = design(reference::passive_stiffening, {.type = "table", .rows = rows});
-  const Protocol steps =
-      design(reference::passive_stiffening,
-             {.type = "table", .rows = rows, .interpolation = Interpolation::step});
+  ControlRows rows(Model().controls);
+  for (const auto& [t, k] : {std::pair{0.0, 1.0}, {1, 3}, {1, 7}, {2, 9}})
+    rows.add(t, {k, 0, 1, 1});
+  const Protocol lines = design_by_table(reference::passive_stiffening, rows);
+  const Protocol steps = design_by_table(reference::passive_stiffening, rows, Interpolation::step);
   for (const auto& [t, joined, held] :
        {std::array{0.5, 2.0, 1.0}, {1, 7, 7}, {1.5, 8, 7}, {2, 5, 5}}) {
-    EXPECT_EQ(lines.at(t).stiffness, joined);
-    EXPECT_EQ(steps.at(t).stiffness, held);
+    EXPECT_EQ(lines.at(t)[stiffness], joined);
+    EXPECT_EQ(steps.at(t)[stiffness], held);
   }
 }
 
 TEST(ProtocolSampling, ReadsBackAsTheSameProtocol) {
   const auto& change = reference::speed_changes[0];
   const Protocol cheapest = design(change.transition, "minimal_work", change.duration);
-  for (const std::optional<double> every : {std::optional<double>(), std::optional(2e-4)}) {
-    const std::vector<TimedControls> rows = sample_controls(cheapest, every);
-    EXPECT_EQ(rows.front().controls, change.transition.initial);
-    EXPECT_EQ(rows.back().controls, change.transition.target);
-    EXPECT_EQ(rows[1].time, 0);  // the jumps at both ends
-    EXPECT_EQ(rows[rows.size() - 2].time, change.duration);
-    const Protocol copy = design(change.transition, {.type = "table", .rows = rows});
+  for (const ControlRows& rows : {sample_curves(cheapest).rows, sample_evenly(cheapest, 2e-4)}) {
+    EXPECT_EQ(rows.at(0), change.transition.initial);
+    EXPECT_EQ(rows.at(rows.size() - 1), change.transition.target);
+    EXPECT_EQ(rows.time(1), 0);  // the jumps at both ends
+    EXPECT_EQ(rows.time(rows.size() - 2), change.duration);
+    const Protocol copy = design_by_table(change.transition, rows);
     EXPECT_THAT(total_mean_work(copy), near_relative(change.least_work, 5e-6));
   }
 }
 
 TEST(ProtocolLag, IsTheFirstOrderResponse) {
   for (const double lag : {1e-5, 0.1, 30.0}) {
-    const Protocol quench =
-        design(reference::passive_stiffening, {.type = "quench", .response_time = lag});
+    const Protocol quench = design(reference::passive_stiffening, QuenchSettings{}, lag);
     const Protocol ramp =
-        design(reference::passive_stiffening,
-               {.type = "formula", .duration = 1, .response_time = lag, .formulas = {"1 + 4*t"}});
+        design(reference::passive_stiffening, FormulaSettings{1, {"1 + 4*t"}}, lag);
     EXPECT_EQ(ramp.duration(), 1);
     const auto behind = [lag](double t) {
       return t > 0 ? 4 * (t + lag * std::expm1(-t / lag)) : 0;
     };
     for (const double t : {0.0, 2e-5, 0.3, 1.0, 1.2, 50.0}) {
-      EXPECT_NEAR(quench.at(t).stiffness, 5 - 4 * std::exp(-t / lag), 1e-9);
-      EXPECT_NEAR(ramp.at(t).stiffness, 1 + behind(t) - behind(t - 1), 1e-8);
+      EXPECT_NEAR(quench.at(t)[stiffness], 5 - 4 * std::exp(-t / lag), 1e-9);
+      EXPECT_NEAR(ramp.at(t)[stiffness], 1 + behind(t) - behind(t - 1), 1e-8);
     }
   }
 }
 
 TEST(ProtocolEnvelope, RefusesAnEnsembleThatEscapes) {
   Transition transition = reference::passive_stiffening;
-  transition.model.quartic = 1;
+  transition.model.trap = QuarticTrap{1};
   const Protocol inverted = design_by_formula(transition, 1, {"-3"});
   EXPECT_THAT(error_of([&] { Envelope(inverted, 1); }), HasSubstr("grows without bound"));
 }

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/controls.hpp"
+#include "model/model.hpp"
 
 namespace tumble::reference {
 
@@ -124,7 +124,7 @@ struct PassiveOptimum {
   }
 };
 
-inline constexpr Transition passive_stiffening{{1}, {1, 0, 1, 1}, {5, 0, 1, 1}};
+inline const Transition passive_stiffening{{1}, {1, 0, 1, 1}, {5, 0, 1, 1}};
 inline constexpr std::array<PassiveOptimum, 3> passive_optima{
     {{0.1, -0.1527864045, 1.6936664823},
      {1, -0.45308183932, 1.0565379419},

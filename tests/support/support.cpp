@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include <map>
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 #include "pde/resolution.hpp"
@@ -19,18 +20,30 @@ std::string error_of(const std::function<void()>& work) {
   return "nothing was thrown";
 }
 
-Protocol design(const Transition& transition, const ProtocolRequest& request) {
-  return design_protocol(request, {transition, Communicator()});
+Protocol design(const Transition& transition, const KindSettings& settings, double response_time) {
+  return design_protocol({.settings = settings, .response_time = response_time},
+                         {transition, Communicator()});
 }
 
 Protocol design(const Transition& transition, const char* type, std::optional<double> duration,
                 std::optional<Range> stiffness_range) {
-  return design(transition, {.type = type, .duration = duration, .ranges = {stiffness_range}});
+  const std::map<std::string_view, KindSettings> kinds{
+      {"quench", QuenchSettings{}},
+      {"polynomial", PolynomialSettings{duration, stiffness_range}},
+      {"minimal_time", MinimalTimeSettings{stiffness_range}},
+      {"minimal_work", MinimalWorkSettings{duration.value_or(0), stiffness_range}}};
+  return design(transition, kinds.at(type));
+}
+
+Protocol design_by_table(const Transition& transition, const ControlRows& rows,
+                         Interpolation interpolation) {
+  return design(transition,
+                TableSettings{std::make_shared<const ControlRows>(rows), interpolation});
 }
 
 Protocol design_by_formula(const Transition& transition, double duration,
                            const PerControl<std::string>& formulas) {
-  return design(transition, {.type = "formula", .duration = duration, .formulas = formulas});
+  return design(transition, FormulaSettings{duration, formulas});
 }
 
 double miss_in_eight_moments(const Protocol& protocol) {
@@ -45,8 +58,8 @@ double miss_in_eight_moments(const Protocol& protocol) {
       const auto y = [&](int n) { return n < 0 ? 0 : m[n] + step * slope[n]; };
       Moments rate{};
       for (int n = 1; n <= 8; ++n) {
-        rate[n] = -(n * mobility * c.stiffness + n % 2 * c.tumble_rate) * y(n) +
-                  n * c.speed * y(n - 1) + n * (n - 1) * c.diffusivity * y(n - 2);
+        rate[n] = -(n * mobility * c[stiffness] + n % 2 * c[tumble_rate]) * y(n) +
+                  n * c[speed] * y(n - 1) + n * (n - 1) * c[diffusivity] * y(n - 2);
       }
       return rate;
     };
@@ -54,7 +67,7 @@ double miss_in_eight_moments(const Protocol& protocol) {
     const Controls first = protocol.at(piece, protocol.begin(piece));
     const int steps =
         200 + static_cast<int>(1500 * length * mobility *
-                               (transition.initial.stiffness + std::abs(first.stiffness)));
+                               (transition.initial[stiffness] + std::abs(first[stiffness])));
     const double h = length / steps;
     for (int i = 0; i < steps; ++i) {
       const double t = protocol.begin(piece) + i * h;
@@ -118,6 +131,18 @@ void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings
   }
 }
 
+void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
+                              const Grid& grid, std::uint64_t count) {
+  const double bound = std::sqrt(std::log(2e7) / (2 * static_cast<double>(count)));
+  ASSERT_EQ(sampled.size() % exact.size(), 0);
+  double gap = 0;
+  for (std::size_t i = 0; i < sampled.size(); ++i) {
+    if (i % exact.size() == 0) gap = 0;
+    gap += (sampled[i] - exact[i % exact.size()]) * grid.spacing();
+    ASSERT_LT(std::abs(gap), bound) << "cell " << i;
+  }
+}
+
 namespace {
 
 /// <x^2> under a density on (-reach, reach). Substituting a sine tames a singular edge.
@@ -140,11 +165,12 @@ double variance_under(const std::function<double(double)>& density, double reach
 }  // namespace
 
 QuarticCase boltzmann_case() {
-  const Model model{0.7, 1.5};
+  constexpr double quartic = 1.5;
+  const Model model{0.7, QuarticTrap{quartic}};
   const Controls c{1.9, 0, 0.9, 1};
   const auto boltzmann = [&](double x) {
-    return std::exp(-model.mobility * c.stiffness * x * x * (2 + model.quartic * x * x) /
-                    (4 * c.diffusivity));
+    return std::exp(-model.relaxation_rate(c) * x * x * (2 + quartic * x * x) /
+                    (4 * c[diffusivity]));
   };
   return {{model, c, c}, variance_under(boltzmann, 5)};
 }
@@ -161,9 +187,9 @@ QuarticCase athermal_quartic_case() {
         integral += weight / 8 * std::log(1 - x) * (1 - y) * (y + y * y * y) / gap(y);
       }
     }
-    return std::exp(c.tumble_rate * integral) / gap(x);
+    return std::exp(c[tumble_rate] * integral) / gap(x);
   };
-  return {{{1, 1}, c, c}, variance_under(density, 1)};
+  return {{{1, QuarticTrap{1}}, c, c}, variance_under(density, 1)};
 }
 
 std::vector<Protocol> awkward_protocols() {

@@ -31,9 +31,15 @@ inline testing::Matcher<double> near_relative(double expected, double tolerance)
 /// The message of the exception that `work` throws, or "nothing was thrown".
 std::string error_of(const std::function<void()>& work);
 
-Protocol design(const Transition& transition, const ProtocolRequest& request);
+Protocol design(const Transition& transition, const KindSettings& settings,
+                double response_time = 0);
+
+/// A quench or a shortcut by its name, with those of these settings that it has.
 Protocol design(const Transition& transition, const char* type, std::optional<double> duration = {},
                 std::optional<Range> stiffness_range = {});
+
+Protocol design_by_table(const Transition& transition, const ControlRows& rows,
+                         Interpolation interpolation = Interpolation::linear);
 
 /// Formulas are in the order stiffness, speed, diffusivity, tumble rate.
 Protocol design_by_formula(const Transition& transition, double duration,
@@ -63,6 +69,11 @@ struct Experiment {
 
 /// Holds the particles' variance and work to the exact ones, within `sigmas` at every frame.
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings);
+
+/// Holds the cumulative sums of each frame of `sampled` to those of `exact`, of which it should be
+/// so many samples. By Dvoretzky, Kiefer and Wolfowitz, that fails with a chance below 1e-7.
+void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
+                              const Grid& grid, std::uint64_t count);
 
 /// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
 struct QuarticCase {

@@ -6,8 +6,8 @@
 namespace tumble {
 namespace {
 
-Protocol fig2_quench(double diffusivity, double tumble_rate) {
-  return Protocol({{1}, {0.5, 5, diffusivity, tumble_rate}, {0.5, 2, diffusivity, tumble_rate}});
+Protocol fig2_quench(double d, double gamma) {
+  return Protocol({{1}, {0.5, 5, d, gamma}, {0.5, 2, d, gamma}});
 }
 
 /// Holds the solvers' results against the exact ones of `run`.
@@ -32,9 +32,9 @@ TEST(Validation, BlamesAGridThatIsTooCoarse) {
 }
 
 TEST(Validation, BlamesTheSolverWhoseTumbleRateIsTenPercentOff) {
-  for (const double diffusivity : {1.0, 0.0}) {
-    const Experiment right(fig2_quench(diffusivity, 0.2), {0, 0.5}, 300);
-    Experiment wrong(fig2_quench(diffusivity, 0.22), right.frames);
+  for (const double d : {1.0, 0.0}) {
+    const Experiment right(fig2_quench(d, 0.2), {0, 0.5}, 300);
+    Experiment wrong(fig2_quench(d, 0.22), right.frames);
     wrong.grid = right.grid;
     const ParticleResult particles = right.particles({.count = 1'000'000});
     const ParticleResult wrong_particles = wrong.particles({.count = 1'000'000});
@@ -61,13 +61,13 @@ TEST(Validation, NoticesAWrongWork) {
 
 TEST(Validation, AcceptsWorkThatStartsFromAlmostNothing) {
   const Transition transition{{1}, {0.5, 5, 1, 0.2}, {1, 5, 1, 0.2}};
-  for (const char* stiffness :
+  for (const char* formula :
        {"0.75 + 0.25*tanh((t - 1)/0.05)", "0.5 + exp(-(t - 1)^2/0.01)", "0.5 + 0.5*(t/tau)^8"}) {
-    const Experiment run(design_by_formula(transition, 2, {stiffness}),
+    const Experiment run(design_by_formula(transition, 2, {formula}),
                          spaced_values(0, 2, 21, false));
     const ParticleResult particles = run.particles({.count = 10'000});
     const PdeResult pde = run.pde();
-    EXPECT_EQ(verdict(run, &particles, &pde), "passed") << stiffness;
+    EXPECT_EQ(verdict(run, &particles, &pde), "passed") << formula;
   }
 }
 

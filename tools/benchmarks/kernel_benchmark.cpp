@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "design/kinds.hpp"
+#include "design/polynomial.hpp"
 #include "exact/solution.hpp"
 #include "particles/kernel.hpp"
 #include "scalar_peer.hpp"
@@ -19,17 +19,18 @@ constexpr double duration = 3.4;
 constexpr double dt = 1e-3;
 constexpr std::int64_t steps = 3400;
 
-Protocol fig2_polynomial(double tumble_rate, double quartic) {
-  const Transition transition{{1, quartic}, {0.5, 5, 1, tumble_rate}, {0.5, 0.5, 1, tumble_rate}};
-  return design_polynomial({.duration = duration}, {transition, {}});
+Protocol fig2_polynomial(double gamma, const Trap& trap) {
+  const Transition transition{{1, trap}, {0.5, 5, 1, gamma}, {0.5, 0.5, 1, gamma}};
+  return design(PolynomialSettings{duration}, {transition, {}});
 }
 
-void time_kernel(benchmark::State& state, double tumble_rate, double quartic,
+void time_kernel(benchmark::State& state, double gamma, const Trap& trap,
                  std::optional<double> step) {
-  const Protocol protocol = fig2_polynomial(tumble_rate, quartic);
+  const Protocol protocol = fig2_polynomial(gamma, trap);
   const std::array frames{duration};
   const Grid grid{200, 25};
-  const std::uint64_t blocks = quartic > 0 ? 4 : 64;  // that trap first relaxes, in many more steps
+  // An anharmonic trap first relaxes, in many more steps.
+  const std::uint64_t blocks = protocol.transition().model.harmonic() ? 64 : 4;
   const EnsembleOptions settings{
       .count = blocks * block_size, .work = step.has_value(), .dt = step};
   const ExactSolution exact(protocol, duration);
@@ -64,17 +65,17 @@ void time_normals(benchmark::State& state) {
 
 void time_scalar_peer(benchmark::State& state) {
   constexpr std::int64_t particles = 8000;
-  const Protocol protocol = fig2_polynomial(0.2, 0);
-  std::vector<double> stiffness;
-  std::vector<double> speed;
+  const Protocol protocol = fig2_polynomial(0.2, HarmonicTrap{});
+  std::vector<double> k;
+  std::vector<double> v;
   for (std::int64_t i = 0; i <= steps; ++i) {
     const Controls c = protocol.at(static_cast<double>(i) * dt);
-    stiffness.push_back(c.stiffness);
-    speed.push_back(c.speed);
+    k.push_back(c[stiffness]);
+    v.push_back(c[speed]);
   }
   peer::Answer answer;
   for ([[maybe_unused]] const auto iteration : state) {
-    answer = peer::euler_maruyama(particles, stiffness, speed, 1, 0.2, dt);
+    answer = peer::euler_maruyama(particles, k, v, 1, 0.2, dt);
   }
   state.SetItemsProcessed(state.iterations() * particles * steps);
   state.counters["particles"] = particles;
@@ -89,22 +90,23 @@ void register_all() {
       body(state);
     });
   };
-  const auto kernel = [](double tumble_rate, double quartic, std::optional<double> step) {
-    return [=](benchmark::State& state) { time_kernel(state, tumble_rate, quartic, step); };
+  const auto kernel = [](double gamma, const Trap& trap, std::optional<double> step) {
+    return [=](benchmark::State& state) { time_kernel(state, gamma, trap, step); };
   };
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   for (std::size_t i = 0; i < std::min<std::size_t>(targets.size(), 2); ++i) {
     const std::string name = hwy::TargetName(targets[i]);
-    add("kernel/" + name, targets[i], kernel(0.2, 0, dt));
+    add("kernel/" + name, targets[i], kernel(0.2, HarmonicTrap{}, dt));
     add("normals/" + name, targets[i], time_normals);
   }
   add("scalar", targets[0], time_scalar_peer);
-  add("quartic", targets[0], kernel(0.2, 1e-3, dt));
+  add("quartic", targets[0], kernel(0.2, QuarticTrap{1e-3}, dt));
   for (const int ratio : {100, 1000}) {  // gamma / (mu k), with no steps but those that must be
-    add("tumbling/" + std::to_string(ratio), targets[0], kernel(0.5 * ratio, 0, std::nullopt));
+    add("tumbling/" + std::to_string(ratio), targets[0],
+        kernel(0.5 * ratio, HarmonicTrap{}, std::nullopt));
   }
-  add("tumbling/unvectorised", targets.back(), kernel(50, 0, std::nullopt));
-  add("tumbling/with_work", targets[0], kernel(50, 0, dt));
+  add("tumbling/unvectorised", targets.back(), kernel(50, HarmonicTrap{}, std::nullopt));
+  add("tumbling/with_work", targets[0], kernel(50, HarmonicTrap{}, dt));
 }
 
 }  // namespace

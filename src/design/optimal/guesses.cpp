@@ -5,26 +5,28 @@
 #include <numbers>
 #include <random>
 
+#include "design/minimal_time.hpp"
+#include "design/minimal_work.hpp"
 #include "design/optimal/search.hpp"
+#include "design/polynomial.hpp"
 #include "exact/solution.hpp"
 #include "protocol/sampling.hpp"
 
 namespace tumble {
 namespace {
 
-bool keeps_to(const Protocol& protocol, const ProtocolRequest& request) {
-  const std::vector<TimedControls> rows = sample_controls(protocol);
+bool keeps_to(const Protocol& protocol, const OptimizedSettings& settings) {
+  const ControlRows rows = sample_curves(protocol).rows;
   const Controls scale = protocol.scale();
-  for (std::size_t c = 0; c < control_fields.size(); ++c) {
-    const auto member = control_fields[c].member;
-    const double last = protocol.transition().target.*member;
-    const double rounding = 1e-9 * scale.*member;
-    const Range allowed = request.ranges[c].value_or(Range{last, last});
-    const Range used = protocol.range(member);
+  for (const Control& control : protocol.controls()) {
+    const double last = protocol.transition().target[control];
+    const double rounding = 1e-9 * scale[control];
+    const Range allowed = settings.ranges[control].value_or(Range{last, last});
+    const Range used = protocol.range(control);
     if (used.min < allowed.min - rounding || used.max > allowed.max + rounding) return false;
-    for (std::size_t i = 1; request.max_slopes[c] && i < rows.size(); ++i) {
-      const double change = std::abs((rows[i].controls - rows[i - 1].controls).*member);
-      if (change > *request.max_slopes[c] * (rows[i].time - rows[i - 1].time) + rounding)
+    for (std::size_t i = 1; settings.max_slopes[control] && i < rows.size(); ++i) {
+      const double change = std::abs(rows.value(i, control) - rows.value(i - 1, control));
+      if (change > *settings.max_slopes[control] * (rows.time(i) - rows.time(i - 1)) + rounding)
         return false;
     }
   }
@@ -48,53 +50,56 @@ std::vector<double> random_waves(std::mt19937_64& random, std::size_t nodes) {
 
 }  // namespace
 
-double objective_of(const Protocol& protocol, const ProtocolRequest& request) {
-  return request.minimize == Objective::time ? protocol.duration() : total_mean_work(protocol);
+double objective_of(const Protocol& protocol, const OptimizedSettings& settings) {
+  return settings.minimize == Objective::time ? protocol.duration() : total_mean_work(protocol);
 }
 
-std::optional<Protocol> best_exact_shortcut(const ProtocolRequest& request,
+std::optional<Protocol> best_exact_shortcut(const OptimizedSettings& settings,
                                             const DesignContext& context) {
   std::optional<Protocol> best;
-  if (!request.stiffness_range()) return best;
-  const auto consider = [&](auto design, std::optional<double> duration) {
-    ProtocolRequest simple;
-    simple.ranges[0] = request.stiffness_range();
-    simple.duration = duration;
+  const std::optional<Range>& range = settings.ranges[stiffness];
+  if (!range) return best;
+  const auto consider = [&](const auto& kind) {
     try {
-      Protocol shortcut = design(simple, context);
-      if (!keeps_to(shortcut, request)) return;
-      if (!best || objective_of(shortcut, request) < objective_of(*best, request)) best = shortcut;
+      Protocol shortcut = design(kind, context);
+      if (!keeps_to(shortcut, settings)) return;
+      if (!best || objective_of(shortcut, settings) < objective_of(*best, settings))
+        best = shortcut;
     } catch (const ProtocolError&) {
       return;  // this kind cannot make the transition
     }
   };
-  consider(request.duration ? design_minimal_work : design_minimal_time, request.duration);
-  consider(design_polynomial, request.duration);
+  if (settings.duration) {
+    consider(MinimalWorkSettings{*settings.duration, range});
+  } else {
+    consider(MinimalTimeSettings{range});
+  }
+  consider(PolynomialSettings{settings.duration, range});
   // The shortest polynomial may be too steep, or leave the range of another control.
   const double relaxation_time =
-      1 / (context.transition.model.mobility * context.transition.target.stiffness);
-  if (!request.duration && !best) {
+      1 / context.transition.model.relaxation_rate(context.transition.target);
+  if (!settings.duration && !best) {
     double too_short = 0;
     for (double time = relaxation_time / 64; !best && time < 100 * relaxation_time; time *= 2) {
-      consider(design_polynomial, time);
+      consider(PolynomialSettings{time, range});
       if (!best) too_short = time;
     }
     for (int halvings = 0; best && halvings < 30; ++halvings) {
       const double middle = (too_short + best->duration()) / 2;
-      consider(design_polynomial, middle);
+      consider(PolynomialSettings{middle, range});
       if (best->duration() > middle) too_short = middle;
     }
   }
   return best;
 }
 
-Course first_guess(std::uint64_t number, const ProtocolRequest& request,
+Course first_guess(std::uint64_t number, const OptimizedSettings& settings,
                    const Transition& transition, const std::optional<Protocol>& exact) {
   const auto& [model, initial, target] = transition;
-  const double relaxation_time = 1 / (model.mobility * target.stiffness);
+  const double relaxation_time = 1 / model.relaxation_rate(target);
   const double usual = exact ? exact->duration() : 3 * relaxation_time;
-  Course course{request.duration.value_or(usual + least_duration(request, transition)),
-                std::vector<Controls>(request.pieces + 1, target)};
+  Course course{settings.duration.value_or(usual + least_duration(settings, transition)),
+                std::vector<Controls>(settings.pieces + 1, target)};
   if (number == 0 && exact) {
     for (std::size_t i = 0; i < course.nodes.size(); ++i) {
       const double u = static_cast<double>(i) / static_cast<double>(course.pieces());
@@ -102,17 +107,16 @@ Course first_guess(std::uint64_t number, const ProtocolRequest& request,
     }
   } else if (number != 1) {
     std::mt19937_64 random(number);
-    for (std::size_t c = 0; c < control_fields.size(); ++c) {
-      if (!request.ranges[c]) continue;
-      const auto member = control_fields[c].member;
-      const double width = request.ranges[c]->max - request.ranges[c]->min;
-      const double usual_size = std::max(initial.*member, target.*member);
+    for (const Control& control : model.controls) {
+      if (!settings.ranges[control]) continue;
+      const double width = settings.ranges[control]->max - settings.ranges[control]->min;
+      const double usual_size = std::max(initial[control], target[control]);
       const double size = usual_size > 0 ? std::min(width / 2, usual_size) : width / 2;
       const std::vector<double> waves = random_waves(random, course.nodes.size());
-      for (std::size_t i = 0; i < waves.size(); ++i) course.nodes[i].*member += size * waves[i];
+      for (std::size_t i = 0; i < waves.size(); ++i) course.nodes[i][control] += size * waves[i];
     }
   }
-  return admissible(course, request, transition);
+  return admissible(course, settings, transition);
 }
 
 }  // namespace tumble

@@ -45,8 +45,8 @@ void Propagation::sample(const Course& course) {
     const double u = (static_cast<double>(j % substeps_) + 0.5) / static_cast<double>(substeps_);
     Step& step = steps_[j];
     step.controls = (1 - u) * course.nodes[j / substeps_] + u * course.nodes[j / substeps_ + 1];
-    step.half_decay = std::exp(-transition_.model.mobility * step.controls.stiffness * step_ / 2);
-    step.half_damping = std::exp(-step.controls.tumble_rate * step_ / 2);
+    step.half_decay = std::exp(-transition_.model.relaxation_rate(step.controls) * step_ / 2);
+    step.half_damping = std::exp(-step.controls[tumble_rate] * step_ / 2);
     step.to_end = total_decay_ * step.half_decay;
     total_decay_ = step.to_end * step.half_decay;
   }
@@ -79,7 +79,7 @@ void Propagation::forward_modes() {
     double* cosines = &turns_[2 * count * j];
     double* sines = cosines + count;
     double* kept = &history_[2 * count * j];
-    fill_multiples(basis_.spacing * step.controls.speed * step_ * step.to_end, count, cosines,
+    fill_multiples(basis_.spacing * step.controls[speed] * step_ * step.to_end, count, cosines,
                    sines);
     for (std::size_t n = 0; n < count; ++n) {
       const double before = damping * s[n];
@@ -90,7 +90,7 @@ void Propagation::forward_modes() {
       c[n] = kept[n];
       s[n] = damping * kept[count + n];
     }
-    thermal += 2 * step.controls.diffusivity * step_ * square(step.to_end);
+    thermal += 2 * step.controls[diffusivity] * step_ * square(step.to_end);
   }
   for (std::size_t n = 0; n < count; ++n) {
     gaussian_[n] = std::exp(-square(basis_.spacing * static_cast<double>(n + 1)) * thermal / 2);
@@ -104,22 +104,22 @@ void Propagation::forward_work() {
   const Moments start = moments_of(basis_.start);
   double variance = start.variance();
   double alignment = start.alignment;
-  double stiffness = transition_.initial.stiffness;
+  double held = transition_.initial[stiffness];
   work_ = 0;
   for (Step& step : steps_) {
-    work_ += (step.controls.stiffness - stiffness) * variance / 2;
-    stiffness = step.controls.stiffness;
+    work_ += (step.controls[stiffness] - held) * variance / 2;
+    held = step.controls[stiffness];
     step.variance = variance;
     step.alignment = alignment;
     const double shrink = square(step.half_decay);
     const double both = step.half_decay * step.half_damping;
-    const double run = step.controls.speed * step_;
+    const double run = step.controls[speed] * step_;
     variance = shrink * (shrink * variance + run * (2 * both * alignment + run) +
-                         2 * step.controls.diffusivity * step_);
+                         2 * step.controls[diffusivity] * step_);
     alignment = both * (both * alignment + run);
   }
   final_variance_ = variance;
-  work_ += (transition_.target.stiffness - stiffness) * variance / 2;
+  work_ += (transition_.target[stiffness] - held) * variance / 2;
 }
 
 void Propagation::backward(std::span<const double> mode_weights, double work_weight,
@@ -131,15 +131,18 @@ void Propagation::backward(std::span<const double> mode_weights, double work_wei
     const Sensitivity& by = sensitivities_[j];
     const Controls& c = steps_[j].controls;
     const double mobility = transition_.model.mobility;
-    const Controls by_control{mobility * step_ * by.relaxation + by.stiffness, step_ * by.run,
-                              step_ * by.diffusion, step_ * by.tumbling};
+    Controls by_control;
+    by_control[stiffness] = mobility * step_ * by.relaxation + by.stiffness;
+    by_control[speed] = step_ * by.run;
+    by_control[diffusivity] = step_ * by.diffusion;
+    by_control[tumble_rate] = step_ * by.tumbling;
     const double u = (static_cast<double>(j % substeps_) + 0.5) / static_cast<double>(substeps_);
     Controls* nodes = &gradient.nodes[j / substeps_];
     nodes[0] = nodes[0] + (1 - u) * by_control;
     nodes[1] = nodes[1] + u * by_control;
     gradient.duration += step_ / duration_ *
-                         (mobility * c.stiffness * by.relaxation + c.speed * by.run +
-                          c.diffusivity * by.diffusion + c.tumble_rate * by.tumbling);
+                         (mobility * c[stiffness] * by.relaxation + c[speed] * by.run +
+                          c[diffusivity] * by.diffusion + c[tumble_rate] * by.tumbling);
   }
 }
 
@@ -188,14 +191,14 @@ void Propagation::backward_modes(std::span<const double> weights) {
     Sensitivity& by = sensitivities_[j];
     const Controls& controls = steps_[j].controls;
     const double by_own =
-        step_ * (by.run * controls.speed + 2 * by.diffusion * controls.diffusivity);
+        step_ * (by.run * controls[speed] + 2 * by.diffusion * controls[diffusivity]);
     by.relaxation = -(by_earlier + by_own / 2);
     by_earlier += by_own;
   }
 }
 
 void Propagation::backward_work(double weight) {
-  double later_stiffness = transition_.target.stiffness;
+  double later_stiffness = transition_.target[stiffness];
   double later_variance = final_variance_;
   double by_variance = 0;
   double by_alignment = 0;
@@ -204,9 +207,9 @@ void Propagation::backward_work(double weight) {
     Sensitivity& by = sensitivities_[j];
     const double shrink = square(step.half_decay);
     const double both = step.half_decay * step.half_damping;
-    const double run = step.controls.speed * step_;
+    const double run = step.controls[speed] * step_;
     by.stiffness = weight * (step.variance - later_variance) / 2;
-    by_variance += weight * (later_stiffness - step.controls.stiffness) / 2;
+    by_variance += weight * (later_stiffness - step.controls[stiffness]) / 2;
 
     const double by_log_both = both * (2 * by_variance * shrink * run * step.alignment +
                                        by_alignment * (2 * both * step.alignment + run));
@@ -218,7 +221,7 @@ void Propagation::backward_work(double weight) {
 
     by_alignment = both * (2 * by_variance * shrink * run + by_alignment * both);
     by_variance *= square(shrink);
-    later_stiffness = step.controls.stiffness;
+    later_stiffness = step.controls[stiffness];
     later_variance = step.variance;
   }
 }

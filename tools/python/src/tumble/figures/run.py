@@ -17,12 +17,7 @@ from tumble.figures.data import array
 Protocols = list[xr.DataTree]
 Panel = Callable[[Axes, Protocols], None]
 
-_CONTROLS = {
-    "stiffness": "stiffness $k$",
-    "speed": "speed $v$",
-    "diffusivity": "diffusivity $D$",
-    "tumble_rate": r"tumble rate $\gamma$",
-}
+_SYMBOLS = {"stiffness": "k", "speed": "v", "diffusivity": "D", "tumble_rate": r"\gamma"}
 _ROUTES: dict[str, dict[str, object]] = {
     "exact": {"linewidth": 3.5, "alpha": 0.25},
     "pde": {},
@@ -101,11 +96,12 @@ def _stack(
 
 
 def _control_panels(protocols: Protocols) -> list[Panel]:
-    """The stiffness, and every other control that changes."""
+    """The first control, which is the trap's, and every other that changes."""
+    names = [str(name) for name in protocols[0].children["controls"].data_vars]
     return [
         partial(_control, name=name)
-        for name in _CONTROLS
-        if name == "stiffness"
+        for name in names
+        if name == names[0]
         or any(np.ptp(array(p, f"controls/{name}").values) > 0 for p in protocols)
     ]
 
@@ -116,7 +112,8 @@ def _control(axes: Axes, protocols: Protocols, name: str) -> None:
         values = array(protocol, f"controls/{name}").values
         # The initial value leads in from the left, so that a jump at t = 0 can be seen.
         axes.plot([-time[-1], *time], [values[0], *values], **style.line(index))
-    axes.set_ylabel(_CONTROLS[name])
+    words = style.as_text(name.replace("_", " "))
+    axes.set_ylabel(f"{words} ${_SYMBOLS[name]}$" if name in _SYMBOLS else words)
 
 
 def _variance(axes: Axes, protocols: Protocols) -> None:

@@ -1,9 +1,9 @@
-// A block of particles and its dynamics, once for each instruction set.
-#if defined(TUMBLE_PARTICLES_BLOCK_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_BLOCK_INL
-#undef TUMBLE_PARTICLES_BLOCK_INL
+// A block of run-and-tumble particles and its dynamics, once for each instruction set.
+#if defined(TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
+#undef TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
 #else
-#define TUMBLE_PARTICLES_BLOCK_INL
+#define TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
 #endif
 
 #include <hwy/contrib/math/math-inl.h>
@@ -12,23 +12,17 @@
 #include <algorithm>
 #include <bit>
 #include <numbers>
+#include <type_traits>
 
 #include "numerics/interruption.hpp"
 #include "particles/kernel.hpp"
 #include "particles/random-inl.hpp"
+#include "particles/traps-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
 using Indices = hn::RebindToSigned<Reals>;
-
-/// The trap's energy over its stiffness, times two.
-template <bool Quartic>
-HWY_INLINE Real doubled_energy(Real x, double quartic) {
-  const Real x2 = hn::Mul(x, x);
-  if constexpr (Quartic) return hn::MulAdd(hn::Mul(x2, hn::Set(Reals(), quartic / 2)), x2, x2);
-  return x2;
-}
 
 HWY_INLINE Real load_normals(const float* normals) {
   return hn::PromoteTo(Reals(), hn::Load(hn::Rebind<float, Reals>(), normals));
@@ -36,9 +30,9 @@ HWY_INLINE Real load_normals(const float* normals) {
 
 /// Flips follow a clock that counts their expected number, the hazard. Each particle holds the
 /// reading at which it next flips, so a step with no flip costs nothing for them.
-class Block {
+class TumblingBlock {
  public:
-  explicit Block(const Ensemble& ensemble) : ensemble_(ensemble), slow_(ensemble.slow()) {}
+  explicit TumblingBlock(const Ensemble& ensemble) : ensemble_(ensemble), slow_(ensemble.slow()) {}
 
   // The spare entry is a dummy particle, which fills up the last vector of a list and never flips.
   BlockArray<double, 1> position{};
@@ -85,70 +79,64 @@ class Block {
     }
   }
 
-  template <bool Quartic>
-  void advance(const StepRun& run) {
+  template <typename TrapType>
+  void advance(TrapType trap, const StepRun& run) {
     const StepPlan& plan = ensemble_.plan;
     if (!run.glides) {
       for (std::uint64_t i = 0; i < run.steps; ++i) {
-        take<Quartic>(run.step, &plan.series[run.place], i == 0 ? run.work_weight : 0);
+        take(trap, run.step, &plan.series[run.place], i == 0 ? run.work_weight : 0);
       }
       return;
     }
     double held = 0;
     for (std::uint64_t i = 0; i < run.steps; ++i) {
       if (i % 2 == 0) plan.glides[run.place].get_pair(i, pair_);
-      const auto& [step, series, stiffness] = pair_[i % 2];
-      take<Quartic>(step, series.data(), i == 0 ? run.work_weight : stiffness - held);
-      held = stiffness;
+      const auto& [step, series, now_held] = pair_[i % 2];
+      take(trap, step, series.data(), i == 0 ? run.work_weight : now_held - held);
+      held = now_held;
     }
   }
 
  private:
-  template <bool Quartic>
-  void take(const Step& step, const double* series, double work_weight) {
+  template <typename TrapType>
+  void take(TrapType trap, const Step& step, const double* series, double work_weight) {
     if (slow_ && step_ % 256 == 0) interruption_point();
     if (step.noise != 0) {
       fill_normals({ensemble_.settings.seed, Stream::noise, step_}, index_, normals_.data());
     }
     if (work_weight != 0 && ensemble_.settings.work) {
-      move<Quartic, true>(step, work_weight);
+      move<true>(trap, step, work_weight);
     } else {
-      move<Quartic, false>(step, 0);
+      move<false>(trap, step, 0);
     }
     clock_ += step.hazard;
     if (earliest_ < clock_) flip(step, series);
-    if constexpr (Quartic) {
+    if constexpr (!std::is_same_v<TrapType, HarmonicTrap>) {
       for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
-        const Real x = squeezed(hn::Load(Reals(), &position[i]), step.squeeze_after);
+        const Real x = squeezed(trap, hn::Load(Reals(), &position[i]), step.squeeze_after);
         hn::Store(x, Reals(), &position[i]);
       }
     }
     ++step_;
   }
 
-  static HWY_INLINE Real squeezed(Real x, double squeeze) {
-    const Reals d;
-    return hn::Div(x, hn::Sqrt(hn::MulAdd(hn::Mul(x, hn::Set(d, squeeze)), x, hn::Set(d, 1))));
-  }
-
   /// Moves every particle as if none flipped.
-  template <bool Quartic, bool Work>
-  HWY_INLINE void move(const Step& step, double work_weight) {
+  template <bool Work, typename TrapType>
+  HWY_INLINE void move(TrapType trap, const Step& step, double work_weight) {
     const Reals d;
     const Real decay = hn::Set(d, step.decay);
     const Real push = hn::Set(d, step.push);
     const Real noise = hn::Set(d, step.noise);
     const Real weight = hn::Set(d, work_weight / 2);
-    const double quartic = ensemble_.quartic;
     const double squeeze = step.squeeze_before;
     HWY_UNROLL(4)
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       Real x = hn::Load(d, &position[i]);
       if constexpr (Work) {
-        const Real energy = doubled_energy<Quartic>(x, quartic);
+        const Real energy = doubled_energy(trap, x);
         hn::Store(hn::MulAdd(weight, energy, hn::Load(d, &work[i])), d, &work[i]);
       }
-      if constexpr (Quartic) x = squeezed(x, squeeze);
+      x = squeezed(trap, x, squeeze);
       x = hn::MulAdd(push, hn::Load(d, &direction[i]), hn::Mul(decay, x));
       hn::Store(hn::MulAdd(noise, load_normals(&normals_[i]), x), d, &position[i]);
     }

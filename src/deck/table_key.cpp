@@ -1,4 +1,4 @@
-// The keys of a table protocol.
+// A key that names a table, and the keys that say how the table is laid out.
 #include <fmt/format.h>
 
 #include "deck/limits.hpp"
@@ -11,9 +11,9 @@
 namespace tumble {
 namespace {
 
-std::map<std::string, double> read_scale(Section section) {
+std::map<std::string, double> read_scale(Section section, const std::vector<std::string>& names) {
   std::map<std::string, double> scale;
-  for (const std::string& name : table_column_names()) {
+  for (const std::string& name : names) {
     if (name == "skip" || section.take(name) == nullptr) continue;
     scale[name] = section.number(name, name == "time" ? Sign::positive : Sign::any, 1);
     if (scale[name] == 0) section.complain(name, "a factor of 0 would wipe out the column.");
@@ -24,17 +24,18 @@ std::map<std::string, double> read_scale(Section section) {
 
 }  // namespace
 
-void read_table_protocol(Section& section, ProtocolRequest& request, Deck& deck,
-                         const FileReader& read) {
+void read_table_key(Section& section, const std::string& key, const holds::Table& wanted,
+                    ProtocolRequest& request, Deck& deck, const FileReader& read) {
   const std::size_t faults = deck.problems.count();
-  const std::string file = section.text("file");
-  request.interpolation = section.choice("interpolation", {"linear", "step"}) == 0
+  const std::string file = section.text(key);
+  *wanted.interpolation = section.choice("interpolation", {"linear", "step"}) == 0
                               ? Interpolation::linear
                               : Interpolation::step;
-  TableLayout layout{.columns = section.words("columns", table_column_names(), {}),
-                     .duration = request.duration,
-                     .interpolation = request.interpolation,
-                     .scale = read_scale(section.section("scale")),
+  const std::vector<std::string> names = table_column_names(deck.transition.model.controls);
+  TableLayout layout{.columns = section.words("columns", names, {}),
+                     .duration = *wanted.duration,
+                     .interpolation = *wanted.interpolation,
+                     .scale = read_scale(section.section("scale"), names),
                      .transition = deck.transition};
   if (section.take("time_origin") != nullptr) {
     layout.origin = {section.number_or("first", "time_origin", Sign::any)};
@@ -45,17 +46,21 @@ void read_table_protocol(Section& section, ProtocolRequest& request, Deck& deck,
   if (file.empty() || deck.problems.count() > faults) return;
 
   const std::filesystem::path path = deck.path.parent_path() / file;
-  section.record("file", yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
+  section.record(key, yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
   try {
     const std::string text = decode_text(read(path, limits::table_bytes), path.string());
     Table table = parse_table(text, path.string(), layout);
-    request.rows = std::move(table.rows);
+    for (std::size_t i = 0; i < table.rows.size(); ++i) {
+      request.may_swim = request.may_swim || table.rows.value(i, speed) != 0;
+    }
+    *wanted.rows = request.rows_from_file =
+        std::make_shared<const ControlRows>(std::move(table.rows));
     deck.notices.push_back(fmt::format("{}: {}", request.name, table.summary));
     for (const std::string& warning : table.warnings) {
       deck.notices.push_back(fmt::format("warning: {}: {}", request.name, warning));
     }
   } catch (const InputError& error) {
-    section.complain("file", error.what());
+    section.complain(key, error.what());
   } catch (const Interrupted&) {
     deck.interrupted = true;  // the other ranks may go on, and read the next file with this one
   }

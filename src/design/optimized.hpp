@@ -1,0 +1,27 @@
+// Numerical optimal control between any two steady states of the harmonic trap.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "design/context.hpp"
+#include "design/keys.hpp"
+
+namespace tumble {
+
+enum class Objective { time, work };
+
+struct OptimizedSettings {
+  Objective minimize = Objective::time;
+  std::optional<double> duration;
+  std::optional<double> tolerance = 1e-3;   ///< none: the final density is free
+  PerControl<std::optional<Range>> ranges;  ///< a control without one is not free
+  PerControl<std::optional<double>> max_slopes;
+  std::uint64_t pieces = 40;
+  std::uint64_t starts = 6;
+};
+
+Keys keys_of(OptimizedSettings& settings, const ControlList& controls);
+Protocol design(const OptimizedSettings& settings, const DesignContext& context);
+
+}  // namespace tumble

@@ -1,0 +1,14 @@
+// The quench: every control jumps to its target at t = 0, and the ensemble is left to relax.
+#pragma once
+
+#include "design/context.hpp"
+#include "design/keys.hpp"
+
+namespace tumble {
+
+struct QuenchSettings {};
+
+Keys keys_of(QuenchSettings& settings, const ControlList& controls);
+Protocol design(const QuenchSettings& settings, const DesignContext& context);
+
+}  // namespace tumble

@@ -1,0 +1,34 @@
+// The trap U = k x^2/2, which has closed forms, and for which the shortcuts are made.
+#pragma once
+
+#include "model/controls.hpp"
+
+namespace tumble {
+
+/// k
+inline constexpr Control stiffness{.name = "stiffness",
+                                   .place = 0,
+                                   .in_state = Sign::positive,
+                                   .in_range = Sign::any,
+                                   .may_be_negative = true};
+
+/// Every trap has these members.
+struct HarmonicTrap {
+  static ControlList controls() { return {stiffness}; }
+
+  /// The velocity -mu U'(x) that the trap gives a particle at x.
+  static double drift(double mobility, const Controls& c, double x) {
+    return -mobility * c[stiffness] * x;
+  }
+
+  /// U/k from x^2 and x^4. It is linear in them, so their means give its mean.
+  static double energy_per_stiffness(double x2, double /*x4*/) { return x2 / 2; }
+
+  /// U''/k - 1 at x.
+  static double excess_curvature(double /*x*/) { return 0; }
+
+  /// The same for the parabola that touches U at x, and meets it again at x + z.
+  static double excess_curvature_over(double /*x*/, double /*z*/) { return 0; }
+};
+
+}  // namespace tumble

@@ -1,0 +1,46 @@
+// A swimmer in a trap: all that no protocol changes.
+#pragma once
+
+#include <variant>
+
+#include "model/harmonic_trap.hpp"
+#include "model/quartic_trap.hpp"
+#include "model/run_and_tumble.hpp"
+#include "numerics/numbers.hpp"
+
+namespace tumble {
+
+// Code that must know their mathematics visits these, so the compiler finds what a new one lacks.
+using Trap = std::variant<HarmonicTrap, QuarticTrap>;
+using Swimmer = std::variant<RunAndTumble>;
+
+/// The trap's controls, and then the swimmer's.
+ControlList declared_controls(const Trap& trap, const Swimmer& swimmer);
+
+struct Model {
+  double mobility = 1;
+  Trap trap;
+  Swimmer swimmer;
+  ControlList controls = declared_controls(trap, swimmer);
+
+  [[nodiscard]] bool harmonic() const { return std::holds_alternative<HarmonicTrap>(trap); }
+
+  /// mu k, the rate at which the trap's centre pulls a particle back.
+  [[nodiscard]] double relaxation_rate(const Controls& c) const { return mobility * c[stiffness]; }
+
+  // As the trap has them.
+  [[nodiscard]] double energy_per_stiffness(double x2, double x4) const;
+  [[nodiscard]] double excess_curvature(double x) const;
+};
+
+/// The task of a protocol: to carry the steady state of `initial` to that of `target`.
+struct Transition {
+  Model model;
+  Controls initial;
+  Controls target;
+
+  /// Whether the particles are at rest in both states.
+  [[nodiscard]] bool passive() const { return initial[speed] == 0 && target[speed] == 0; }
+};
+
+}  // namespace tumble

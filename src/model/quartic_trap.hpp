@@ -1,0 +1,28 @@
+// The trap U = k (x^2/2 + quartic x^4/4).
+#pragma once
+
+#include "model/harmonic_trap.hpp"
+
+namespace tumble {
+
+struct QuarticTrap {
+  double quartic;  ///< positive
+
+  static ControlList controls() { return {stiffness}; }
+
+  [[nodiscard]] double drift(double mobility, const Controls& c, double x) const {
+    return -mobility * c[stiffness] * x * (1 + quartic * x * x);
+  }
+
+  [[nodiscard]] double energy_per_stiffness(double x2, double x4) const {
+    return x2 / 2 + quartic * x4 / 4;
+  }
+
+  [[nodiscard]] double excess_curvature(double x) const { return 3 * quartic * x * x; }
+
+  [[nodiscard]] double excess_curvature_over(double x, double z) const {
+    return quartic * (3 * x * x + 2 * x * z + z * z / 2);
+  }
+};
+
+}  // namespace tumble
