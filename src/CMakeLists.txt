@@ -1,5 +1,5 @@
 # From the bottom up. docs/development.md has the picture.
-tumble_layer(numerics HIDES Boost::headers)
+tumble_layer(numerics HIDES Boost::headers LAPACK::LAPACK)
 tumble_layer(parallel USES numerics MPI::MPI_CXX PkgConfig::PETSc)
 tumble_layer(model USES numerics HIDES Boost::headers)
 tumble_layer(protocol USES model)

@@ -25,8 +25,9 @@ Cost cost_of(Deck& deck, const Communicator& ranks) {
   for (std::size_t i = 0; i < plan.ensembles.size(); ++i) {
     const StepPlan& steps = plan.ensembles[i].plan;
     cost.particle_steps += steps.total_steps * static_cast<double>(deck.particles.count);
-    cost.details += fmt::format("#   {}: {:.0f} steps and about {:.3g} flips for each particle\n",
-                                deck.protocols[i].name, steps.total_steps, steps.total_flips);
+    cost.details += fmt::format("#   {}: {:.0f} steps and about {:.3g} {} for each particle\n",
+                                deck.protocols[i].name, steps.total_steps, steps.total_flips,
+                                deck.transition.model.two_state() ? "flips" : "tumbles");
   }
   for (const std::string& warning : plan.warnings) cost.details += "#   warning: " + warning + "\n";
   return cost;

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.hpp"
+#include "app/progress.hpp"
 #include "app/text_table.hpp"
 #include "output/draft.hpp"
 #include "output/record_io.hpp"
@@ -12,7 +13,7 @@
 namespace tumble {
 namespace {
 
-std::string describe(const Group& steady) {
+std::string describe(const Group& steady, const Model& model) {
   std::vector<TextRow> rows{{"phase", steady.attribute<std::string>("phase")}};
   for (const char* name : {"kappa", "lambda", "variance"}) {
     rows.push_back({name, fmt::format("{:.12g}", steady.attribute<double>(name))});
@@ -20,8 +21,10 @@ std::string describe(const Group& steady) {
   for (const Dataset& dataset : steady.datasets) {
     if (dataset.name != "moments") continue;
     const auto& moments = std::get<std::vector<double>>(dataset.values);
-    rows.push_back({"<sigma x>", fmt::format("{:.12g}", moments[1])});
-    rows.push_back({"<x^4>", fmt::format("{:.12g}", moments[4])});
+    rows.push_back(
+        {model.two_state() ? "<sigma x>" : "<e . x>", fmt::format("{:.12g}", moments[1])});
+    rows.push_back(
+        {model.dimension() == 1 ? "<x^4>" : "<r^4>", fmt::format("{:.12g}", moments[4])});
   }
   return format_table(rows);
 }
@@ -37,15 +40,18 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   ranks.on_root([&] { draft.emplace(result, options.overwrite); });
 
   std::optional<Group> diagram;
-  if (deck.phase_diagram) diagram = phase_diagram_record(*deck.phase_diagram, ranks);
+  if (deck.phase_diagram)
+    diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, ranks);
   ranks.on_root([&] {
-    Group root = steady_record(deck, ranks);
+    Progress progress(false);
+    Group root = steady_record(deck, ranks, progress.listener());
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();
     draft->start_hdf5();
     draft->edit_hdf5([&](hid_t file) { write_record(file, root); });
     draft->publish();
-    fmt::print("{}\nThe result is in {}\n", describe(root.group("steady")), result.string());
+    fmt::print("{}\nThe result is in {}\n", describe(root.group("steady"), deck.transition.model),
+               result.string());
   });
   return Status::done;
 }

@@ -27,6 +27,11 @@ ParticleSettings read_particles(Section section) {
   particles.count = section.count("count", 1, limits::particles, particles.count);
   particles.seed = section.count("seed", 0, UINT64_MAX, particles.seed);
   particles.work = section.flag("work", particles.work);
+  particles.heat = section.flag("heat", particles.heat);
+  if (particles.heat && !particles.work) {
+    section.complain(
+        "heat", "the heat includes the trap's work, so it needs particles.work. Make that true.");
+  }
   particles.dt = section.number_or("auto", "dt", Sign::positive);
   particles.store = section.count("store", 0, limits::particles, particles.store);
   if (particles.store > particles.count) {
@@ -46,12 +51,16 @@ double read_fraction(Section& section, const char* key, double least, double mos
   return value;
 }
 
-GridSettings read_grid(Section section) {
+GridSettings read_grid(Section section, const Model& model) {
   GridSettings grid;
   grid.cells = section.count_or_auto("cells", limits::fewest_cells, limits::cells);
   grid.half_width = section.number_or("auto", "half_width", Sign::positive);
   grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
   grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
+  if (!model.two_state()) {
+    grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells, limits::mesh_cells);
+    grid.modes = section.count_or_auto("modes", 2, limits::modes);
+  }
   section.finish();
   return grid;
 }
@@ -115,7 +124,16 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
     section.complain("", fmt::format("the grid is over the limit of {} points. Lower the counts.",
                                      limits::phase_diagram_points));
   }
-  if (!deck.transition.model.harmonic()) {
+  const Model& model = deck.transition.model;
+  double fastest = 0;
+  for (const double lambda : diagram.lambda) fastest = std::max(fastest, lambda);
+  for (const PhasePoint& point : diagram.points) fastest = std::max(fastest, point.lambda);
+  if (model.keeps_its_speed() && !model.two_state() && fastest > limits::lambda_of_rotors) {
+    section.complain(
+        "", fmt::format("a lambda of {} is over the limit of {} for this swimmer. Lower it.",
+                        fastest, limits::lambda_of_rotors));
+  }
+  if (!model.harmonic()) {
     section.complain("", "the phase diagram is that of the harmonic trap. Remove model.trap.");
   }
   section.finish();
@@ -140,9 +158,10 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read) {
   const auto solvers = top.words("solvers", {"particles", "pde"}, {"particles", "pde"});
   deck.run_particles = std::count(solvers.begin(), solvers.end(), "particles") > 0;
   deck.run_pde = std::count(solvers.begin(), solvers.end(), "pde") > 0;
+  deck.solvers_named = top.has("solvers");
   deck.time = read_time(top.section("time"));
   deck.particles = read_particles(top.section("particles"));
-  deck.grid = read_grid(top.section("grid"));
+  deck.grid = read_grid(top.section("grid"), deck.transition.model);
   deck.validation = read_validation(top.section("validation"));
   read_output(top.section("output"), deck);
   deck.phase_diagram = read_phase_diagram(top.section("phase_diagram"), deck);

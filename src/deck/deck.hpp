@@ -29,6 +29,7 @@ struct ParticleSettings {
   bool work = true;
   std::optional<double> dt;
   std::uint64_t store = 0;
+  bool heat = false;
 };
 
 struct GridSettings {
@@ -36,6 +37,8 @@ struct GridSettings {
   std::optional<double> half_width;
   double tolerance = 1e-8;
   std::optional<std::uint64_t> ranks;  ///< that share each protocol's PDE
+  std::optional<std::uint64_t> mesh_cells;
+  std::optional<std::uint64_t> modes;
 };
 
 struct ValidationSettings {
@@ -79,6 +82,7 @@ struct Deck {
   std::vector<ProtocolRequest> protocols;  ///< those without faults, in the deck's order
   bool run_particles = true;
   bool run_pde = true;
+  bool solvers_named = false;  ///< if not, one that cannot take the model is left out
   TimeSettings time;
   ParticleSettings particles;
   GridSettings grid;

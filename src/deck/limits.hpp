@@ -17,11 +17,15 @@ inline constexpr std::uint64_t particles = 100'000'000'000'000;
 inline constexpr std::uint64_t frames = 200'000;
 inline constexpr std::uint64_t fewest_cells = 8;
 inline constexpr std::uint64_t cells = 1'000'000;
+inline constexpr std::uint64_t mesh_cells = 2000;
+inline constexpr std::uint64_t modes = 2000;
 inline constexpr double density_values = 1e8;  ///< frames x cells x protocols; the root holds them
 inline constexpr double stored_bytes = 1e14;
 inline constexpr double stored_bytes_in_sweep = 2e8;  ///< for one case
 inline constexpr std::uint64_t sweep_cases = 100'000;
 inline constexpr std::uint64_t phase_diagram_points = 25'000'000;
+inline constexpr double lambda_of_rotors =
+    100;  ///< in a phase diagram, whose cost goes as its square
 inline constexpr double largest_number = 1e30;  ///< and its inverse is the smallest but zero
 
 }  // namespace tumble::limits

@@ -188,7 +188,11 @@ class TableReader {
       double& value = rows_.values.value(i, control);
       value = scale * value + 0.0;  // no negative zero
       check_size(control.name, value, i);
-      if (value >= 0 || control.may_be_negative) continue;
+      if (value <= 0 && control.in_protocol == Sign::positive) {
+        report_.refuse(rows_.lines[i],
+                       fmt::format("{} is {}; it must be positive.", control.name, value));
+      }
+      if (value >= 0 || control.in_protocol == Sign::any) continue;
       report_.refuse(
           rows_.lines[i],
           fmt::format("{} is negative ({}); it must be zero or positive.", control.name, value));

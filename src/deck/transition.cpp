@@ -10,12 +10,37 @@
 namespace tumble {
 namespace {
 
+struct SwimmerType {
+  const char* name;
+  std::size_t least_dimension;
+  Swimmer (*in_dimension)(std::size_t);
+};
+
+constexpr std::array swimmer_types{
+    SwimmerType{"rtp", 1,
+                [](std::size_t d) {
+                  return d == 1 ? Swimmer(RunAndTumble{}) : Rotor{d, false};
+                }},
+    SwimmerType{"abp", 2,
+                [](std::size_t d) {
+                  return Swimmer(Rotor{d, true});
+                }},
+    SwimmerType{"aoup", 1, [](std::size_t d) { return Swimmer(OrnsteinUhlenbeck{d}); }}};
+
 Swimmer read_swimmer(Section& section) {
-  constexpr std::array swimmers{std::pair<const char*, Swimmer>{"rtp", RunAndTumble{}}};
-  std::vector<std::string> types;
-  types.reserve(swimmers.size());
-  for (const auto& [type, swimmer] : swimmers) types.emplace_back(type);
-  return swimmers[section.choice("type", types)].second;
+  std::vector<std::string> names;
+  names.reserve(swimmer_types.size());
+  for (const SwimmerType& type : swimmer_types) names.emplace_back(type.name);
+  const SwimmerType& type = swimmer_types[section.choice("type", names)];
+  const std::size_t dimension = section.count("dimension", 1, 3, type.least_dimension);
+  if (dimension < type.least_dimension) {
+    section.complain(
+        "dimension",
+        fmt::format(
+            "the direction of an {} cannot turn on a line. Write 2 or 3, or choose rtp or aoup.",
+            type.name));
+  }
+  return type.in_dimension(std::max(dimension, type.least_dimension));
 }
 
 Trap read_trap(Section section) {
@@ -38,11 +63,12 @@ Controls read_state(Section section, const Model& model, const std::optional<Con
   Controls state;
   bool lacks_swimming_control = false;
   for (const Control& control : model.controls) {  // the speed comes before those that hang on it
-    const bool required = !earlier && !(control.idle_at_rest && state[speed] == 0);
+    const bool required =
+        !earlier && !control.optional && !(control.idle_at_rest() && state[speed] == 0);
     if (required) section.require(control.name, "1");
-    if (required && control.idle_at_rest && !section.has(control.name))
+    if (required && control.idle_at_rest() && !section.has(control.name))
       lacks_swimming_control = true;
-    const double stand_in = control.idle_at_rest ? 0 : 1;
+    const double stand_in = control.turning == Turning::rate ? 0 : 1;
     state[control] =
         section.number(control.name, control.in_state, earlier ? (*earlier)[control] : stand_in);
   }
@@ -66,7 +92,7 @@ Transition read_transition(Section& top) {
 
 void require_swimming_controls(const Section& initial, Deck& deck) {
   for (const Control& control : deck.transition.model.controls) {
-    if (initial.has(control.name)) continue;
+    if (control.optional || initial.has(control.name)) continue;
     if (deck.transition.passive() &&
         std::ranges::none_of(deck.protocols, &ProtocolRequest::may_swim))
       return;

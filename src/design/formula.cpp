@@ -77,7 +77,7 @@ class Formula {
   Formula(const Formula&) = delete;  // the parser points at time_
   Formula& operator=(const Formula&) = delete;
 
-  /// Sets this formula's control, which must be finite and, for a rate, not negative.
+  /// Sets this formula's control, which must be finite and of a sign that it may have.
   void apply(double t, Controls& controls) {
     if (!valid(t)) refuse_first_fault(t);
     controls[control_] = value_;
@@ -89,8 +89,9 @@ class Formula {
     value_ = parser_.Eval();
     if (!std::isfinite(value_)) return false;
     size_ = std::max(size_, std::abs(value_));
+    if (control_.in_protocol == Sign::positive) return value_ > 1e-9 * size_;
     // A zero may round below zero, and after many cycles by as much as this.
-    return control_.may_be_negative || value_ >= -1e-9 * size_;
+    return control_.in_protocol == Sign::any || value_ >= -1e-9 * size_;
   }
 
   [[noreturn]] void refuse_first_fault(double bad) {
@@ -101,8 +102,10 @@ class Formula {
       (valid(middle) ? good : bad) = middle;
     }
     valid(bad);
+    const char* sign_fault =
+        control_.in_protocol == Sign::positive ? "is not positive" : "turns negative";
     refuse(fmt::format("the formula {} at t = {:.6g}. Mend it there, or shorten the duration.",
-                       std::isfinite(value_) ? "turns negative" : "is not finite", bad));
+                       std::isfinite(value_) ? sign_fault : "is not finite", bad));
   }
 
   [[noreturn]] void refuse(const std::string& message) const {

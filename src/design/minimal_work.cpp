@@ -8,7 +8,7 @@
 #include "design/minimal_time.hpp"
 #include "design/shortcut.hpp"
 #include "design/work_extremal.hpp"
-#include "model/steady_state.hpp"
+#include "model/moments.hpp"
 #include "numerics/roots.hpp"
 #include "protocol/fit.hpp"
 
@@ -107,8 +107,9 @@ Protocol thermal_optimum(const Transition& transition, double log_ratio, double 
   if (rate * duration <= -log_ratio) {
     throw ProtocolError(
         "duration", fmt::format("{:.6g} is too short to {}; any shortcut needs more than {:.6g}. "
-                                "Lengthen it, or use optimized.",
-                                duration, describe_change(transition), -log_ratio / rate));
+                                "Lengthen it, or use {}.",
+                                duration, describe_change(transition), -log_ratio / rate,
+                                last_resort(transition.model)));
   }
   constexpr double longest = 2000;
   if (rate * duration > longest) {
@@ -116,9 +117,9 @@ Protocol thermal_optimum(const Transition& transition, double log_ratio, double 
                                                 "here {:.6g}. Shorten it, or use polynomial.",
                                                 longest, longest / rate));
   }
-  const Shape shape = steady_shape(transition.initial, transition.model.mobility);
+  const Moments start = steady_second_moments(transition.model, transition.initial);
   const WorkProblem problem{
-      .log_active_share = std::log(shape.active_variance() / shape.thermal_variance) / 2,
+      .log_active_share = std::log(start.active_variance / start.thermal_variance) / 2,
       .log_ratio = log_ratio,
       .duration = rate * duration,
       .stiffness = {range.min / k0, range.max / k0}};

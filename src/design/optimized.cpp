@@ -28,6 +28,13 @@ void check_slope(const OptimizedSettings& settings, const Transition& transition
 }
 
 void check_settings(const OptimizedSettings& settings, const Transition& transition) {
+  if (!transition.model.two_state()) {
+    throw ProtocolError(
+        "type",
+        fmt::format("optimized is only for rtp in one dimension so far, and this is {} in {}. Use "
+                    "polynomial, minimal_time or minimal_work, which are exact for every swimmer.",
+                    transition.model.type(), transition.model.dimension()));
+  }
   const ControlList& controls = transition.model.controls;
   if (std::ranges::none_of(controls,
                            [&](const Control& c) { return settings.ranges[c].has_value(); })) {

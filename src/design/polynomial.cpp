@@ -1,6 +1,6 @@
 // The density keeps its shape, with thermal variance s = D / (r alpha) and active width v / r,
-// where the rate r = gamma / (2 beta) goes smoothly from the first mu k to the last. The paper is
-// the case of constant r and D. The derivation is in docs/protocols.md.
+// where the rate r goes smoothly from the first mu k to the last, and every rate of turning in
+// proportion. The paper is the case of constant r and D. The derivation is in docs/protocols.md.
 #include "design/polynomial.hpp"
 
 #include <fmt/format.h>
@@ -74,7 +74,12 @@ class Polynomial {
     const double narrowing =  // -d(ln s)/du
         amplitude * bump_slope(u) / alpha + (rate_change / rate - log_heating_) * bump(u);
     const double excess = amplitude * duration * ramp(u) * (first_rate_ + rate) / 2;
-    Controls c = initial + ramp(u) * (target - initial);  // so the tumble rate keeps in step with r
+    Controls c =
+        initial + ramp(u) * (target - initial);  // so the rates of turning keep step with r
+    for (const Control& control : model.controls) {
+      if (control.turning != Turning::time || initial[control] == target[control]) continue;
+      c[control] = 1 / std::lerp(1 / initial[control], 1 / target[control], ramp(u));
+    }
     c[stiffness] = (rate * alpha + narrowing / (2 * duration)) / model.mobility;
     c[speed] =
         initial[speed] * std::sqrt(heating * rate / (first_rate_ * alpha)) * std::exp(-excess);
@@ -106,8 +111,9 @@ class Polynomial {
         return find_root(miss, std::min(far, 0.0), std::max(far, 0.0));
     }
     throw ProtocolError("duration",
-                        "no smooth course of the diffusivity reaches the target from "
-                        "diffusivity 0 in this time. Use optimized.");
+                        fmt::format("no smooth course of the diffusivity reaches the target from "
+                                    "diffusivity 0 in this time. Use {}.",
+                                    last_resort(transition_.model)));
   }
 
   Transition transition_;
@@ -119,19 +125,25 @@ class Polynomial {
 
 void require_reachable(const Transition& transition) {
   const auto& [model, initial, target] = transition;
-  const double needed = initial[tumble_rate] * target[stiffness] / initial[stiffness];
   require_speeds_alike(transition, "polynomial");
-  if (!transition.passive() && std::abs(target[tumble_rate] - needed) > 1e-9 * needed) {
+  for (const Control& control : model.controls) {
+    if (!control.idle_at_rest() || transition.passive()) continue;
+    const bool is_rate = control.turning == Turning::rate;
+    const double needed = is_rate ? initial[control] * target[stiffness] / initial[stiffness]
+                                  : initial[control] * initial[stiffness] / target[stiffness];
+    if (std::abs(target[control] - needed) <= 1e-9 * needed) continue;
     throw ProtocolError(
         "type", fmt::format("polynomial keeps the shape of the density, so it joins only states of "
-                            "equal mobility * stiffness / tumble_rate; this target would need "
-                            "tumble_rate {:.12g}, not {:.12g}. Use optimized.",
-                            needed, target[tumble_rate]));
+                            "equal {}; this target would need {} {:.12g}, not {:.12g}. Use {}.",
+                            shape_number(control), control.name, needed, target[control],
+                            last_resort(model)));
   }
   if (initial[diffusivity] > 0 && target[diffusivity] == 0) {
-    throw ProtocolError("type",
-                        "no finite stiffness removes all thermal spread in a finite time, so no "
-                        "shortcut ends at diffusivity 0. Use quench or optimized.");
+    throw ProtocolError(
+        "type",
+        fmt::format("no finite stiffness removes all thermal spread in a finite time, so no "
+                    "shortcut ends at diffusivity 0. Use quench or {}.",
+                    last_resort(model)));
   }
 }
 
@@ -195,10 +207,10 @@ Protocol design(const PolynomialSettings& settings, const DesignContext& context
   const double duration = *settings.duration;
   if (duration <= polynomial.least_duration()) {
     throw ProtocolError(
-        "duration",
-        fmt::format("{:.6g} is too short to {}; a polynomial protocol needs more "
-                    "than {:.6g}. Lengthen it, or use minimal_time or optimized.",
-                    duration, describe_change(transition), polynomial.least_duration()));
+        "duration", fmt::format("{:.6g} is too short to {}; a polynomial protocol needs more "
+                                "than {:.6g}. Lengthen it, or use minimal_time or {}.",
+                                duration, describe_change(transition), polynomial.least_duration(),
+                                last_resort(transition.model)));
   }
   Protocol protocol = polynomial.build(duration);
   if (allowed && !keeps_within(protocol, *allowed)) {

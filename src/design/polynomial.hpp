@@ -1,4 +1,4 @@
-// The polynomial shortcut of arXiv:2304.06023, widened to any two states of equal mu k / gamma.
+// The polynomial shortcut of arXiv:2304.06023, widened to any two states of the same shape.
 #pragma once
 
 #include <optional>

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace tumble {
@@ -11,13 +12,14 @@ void require_speeds_alike(const Transition& transition, std::string_view type) {
   throw ProtocolError(
       "type", fmt::format("{} cannot {} at speed 0: it rescales the active part of the density, "
                           "which takes a time that grows as ln(v_start/v_end). Use quench or "
-                          "optimized, or a small positive speed.",
-                          type, transition.initial[speed] > 0 ? "end" : "start"));
+                          "{}, or a small positive speed.",
+                          type, transition.initial[speed] > 0 ? "end" : "start",
+                          last_resort(transition.model)));
 }
 
 const Control* other_change(const Transition& transition) {
   for (const Control& control : transition.model.controls) {
-    if (control == speed || (control.idle_at_rest && transition.passive())) continue;
+    if (control == speed || (control.idle_at_rest() && transition.passive())) continue;
     if (transition.initial[control] != transition.target[control]) return &control;
   }
   return nullptr;
@@ -25,13 +27,16 @@ const Control* other_change(const Transition& transition) {
 
 double speed_log_ratio(const Transition& transition, std::string_view type) {
   if (const Control* other = other_change(transition)) {
+    const ControlList& controls = transition.model.controls;
+    const Control& turning =
+        other->idle_at_rest() ? *other : *std::ranges::find_if(controls, &Control::idle_at_rest);
+    const std::string condition =
+        transition.passive() ? "" : " if " + shape_number(turning) + " stays the same";
     throw ProtocolError(
         "type",
         fmt::format(
-            "{} changes the speed alone, but the target changes {}. Use polynomial{}, or "
-            "else optimized.",
-            type, other->name,
-            transition.passive() ? "" : " if mobility * stiffness / tumble_rate stays the same"));
+            "{} changes the speed alone, but the target changes {}. Use polynomial{}, or else {}.",
+            type, other->name, condition, last_resort(transition.model)));
   }
   require_speeds_alike(transition, type);
   return transition.passive() ? 0 : std::log(transition.initial[speed] / transition.target[speed]);
@@ -59,6 +64,11 @@ FitOptions smooth_fit(const Transition& transition) {
   options.floor[stiffness] = transition.initial[stiffness];  // the one control that crosses zero
   options.floor[diffusivity] = 1e-3 * transition.target[diffusivity];
   return options;
+}
+
+std::string shape_number(const Control& turning) {
+  return fmt::format("mobility * stiffness {} {}", turning.turning == Turning::rate ? '/' : '*',
+                     turning.name);
 }
 
 std::string describe_change(const Transition& transition) {

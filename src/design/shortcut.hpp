@@ -23,6 +23,14 @@ void require_room(const Transition& transition, const Range& stiffness_range);
 /// Options to fit a shortcut, which is smooth, and known to rounding.
 FitOptions smooth_fit(const Transition& transition);
 
+/// "mobility * stiffness / tumble_rate" and its like, which no exact shortcut changes.
+std::string shape_number(const Control& turning);
+
+/// The kind to recommend where no exact shortcut will do.
+inline std::string_view last_resort(const Model& model) {
+  return model.two_state() ? "optimized" : "formula";
+}
+
 /// "raise the speed from 0.5 to 2", for messages.
 std::string describe_change(const Transition& transition);
 

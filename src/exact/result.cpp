@@ -1,38 +1,36 @@
 #include "exact/result.hpp"
 
-#include <cmath>
+#include <utility>
+
+#include "exact/density.hpp"
+#include "exact/swimming_moments.hpp"
 
 namespace tumble {
-namespace {
 
-bool same_shape(const Shape& a, const Shape& b) {
-  return std::abs(a.active_width - b.active_width) <= 1e-11 * a.active_width &&
-         std::abs(a.thermal_variance - b.thermal_variance) <= 1e-11 * a.thermal_variance;
-}
-
-}  // namespace
-
-ExactFrames at_frames(const ExactSolution& solution, std::span<const double> frames) {
-  ExactFrames result{.last = solution.state(frames.back())};
-  for (const double t : frames) {
-    result.variance.push_back(solution.variance(t));
-    result.mean_work.push_back(solution.mean_work(t));
-    if (solution.density_known()) result.shapes.push_back(solution.shape(t));
+ExactResult exact_result(const Protocol& protocol, const Envelope& envelope,
+                         std::span<const double> frames, const ExactFrames& known,
+                         const Grid& grid) {
+  const auto& [model, initial, target] = protocol.transition();
+  const double gaussian_kurtosis = 1 + 2 / static_cast<double>(model.dimension());
+  const double first_energy =
+      initial[stiffness] * steady_second_moments(model, initial).variance() / 2;
+  const std::vector<SwimmingMoments> swimming =
+      swimming_moments(protocol, frames, envelope.widest());
+  ExactResult result;
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    const double variance = known.moments[i].variance();
+    const double stored_energy = protocol.at(frames[i])[stiffness] * variance / 2 - first_energy;
+    result.variance.push_back(variance);
+    result.fourth_moment.push_back(gaussian_kurtosis * square(variance) +
+                                   swimming[i].fourth_cumulant);
+    result.mean_active_work.push_back(swimming[i].active_work);
+    result.mean_heat.push_back(known.mean_work[i] + swimming[i].active_work - stored_energy);
   }
-  return result;
-}
-
-ExactResult on_grid(const ExactFrames& frames, const Grid& grid) {
-  ExactResult result{frames.variance, frames.mean_work, {}};
-  Shape drawn;
-  std::vector<double> density;
-  for (const Shape& shape : frames.shapes) {
-    if (density.empty() || !same_shape(shape, drawn)) {
-      density = cell_averages(shape, grid);
-      drawn = shape;
-    }
-    result.density.insert(result.density.end(), density.begin(), density.end());
-  }
+  result.mean_work = known.mean_work;
+  result.mean_position.resize(frames.size() * model.dimension());
+  ExactDensity density = exact_density(protocol, envelope, frames, known, grid);
+  result.density = std::move(density.values);
+  result.why_no_density = std::move(density.why_none);
   return result;
 }
 

@@ -2,30 +2,23 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include "exact/solution.hpp"
+#include "model/means.hpp"
 #include "numerics/grid.hpp"
+#include "protocol/envelope.hpp"
 
 namespace tumble {
 
-/// All that a run needs of a solution, in little room. There is one entry for each frame.
-struct ExactFrames {
-  std::vector<double> variance;
-  std::vector<double> mean_work;
-  std::vector<Shape> shapes;  ///< none if the density is not known
-  ExactState last;
+struct ExactResult : Means {
+  std::vector<double> density;  ///< a row for each frame and direction; empty if it is not known
+  std::string why_no_density;   ///< if it is not, though there is diffusion
 };
 
-ExactFrames at_frames(const ExactSolution& solution, std::span<const double> frames);
-
-/// One entry for each frame. `density` has a row for each direction, or is empty if not known.
-struct ExactResult {
-  std::vector<double> variance;
-  std::vector<double> mean_work;
-  std::vector<double> density;
-};
-
-ExactResult on_grid(const ExactFrames& frames, const Grid& grid);
+ExactResult exact_result(const Protocol& protocol, const Envelope& envelope,
+                         std::span<const double> frames, const ExactFrames& known,
+                         const Grid& grid);
 
 }  // namespace tumble

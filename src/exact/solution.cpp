@@ -4,41 +4,35 @@
 #include <cmath>
 #include <utility>
 
-#include "model/moments.hpp"
-
 namespace tumble {
 namespace {
 
 enum Component : std::size_t { thermal, active, alignment, work, active_width };
 
-DrivenEquations moment_equations(const RunAndTumble& /*swimmer*/, const Protocol& protocol) {
-  const auto& [model, initial, target] = protocol.transition();
-  const double mobility = model.mobility;
-  const Shape first = steady_shape(initial, mobility);
-  const Moments start = moments_of(first);
-  const double small = 1e-4 * std::min(first.variance(), steady_shape(target, mobility).variance());
+DrivenEquations moment_equations(const Protocol& protocol) {
+  const Model& model = protocol.transition().model;
+  const Controls& initial = protocol.transition().initial;
+  const Moments start = steady_second_moments(model, initial);
+  const double small =
+      1e-4 * std::min(start.variance(),
+                      steady_second_moments(model, protocol.transition().target).variance());
   return {.start = {start.thermal_variance, start.active_variance, start.alignment, 0,
-                    first.active_width},
-          .floor = {small, small, std::sqrt(small), initial[stiffness] * first.variance(),
+                    initial[speed] / model.relaxation_rate(initial)},
+          .floor = {small, small, std::sqrt(small), initial[stiffness] * start.variance(),
                     std::sqrt(small)},
           .rates =
-              [mobility](const Drive& drive, const OdeState& y) {
+              [&model](const Drive& drive, const OdeState& y) {
                 const Controls& c = drive.controls;
                 const Moments m{y[thermal], y[active], y[alignment]};
-                const Moments rate = moment_rates(m, c, mobility);
+                const Moments rate = moment_rates(model, m, c);
                 return OdeState{rate.thermal_variance, rate.active_variance, rate.alignment,
                                 drive.stiffness_slope * m.variance() / 2,
-                                c[speed] - mobility * c[stiffness] * y[active_width]};
+                                c[speed] - model.relaxation_rate(c) * y[active_width]};
               },
           .jump =
               [&protocol](std::size_t piece, OdeState& y) {
                 y[work] += protocol.jump(stiffness, piece) * (y[thermal] + y[active]) / 2;
               }};
-}
-
-DrivenEquations moment_equations(const Protocol& protocol) {
-  return std::visit([&](const auto& swimmer) { return moment_equations(swimmer, protocol); },
-                    protocol.transition().model.swimmer);
 }
 
 }  // namespace
@@ -48,17 +42,17 @@ ExactSolution::ExactSolution(const Protocol& protocol, double end)
       trajectory_(protocol, moment_equations(protocol), 0, end) {
   // In units of the active width L, a particle relaxes at the rate v / L. The shape is kept
   // exactly when the tumble rate stays at 2 beta times that.
-  const auto keeps_shape = [&](std::size_t piece, double t, const OdeState& y) {
+  const auto keeps_beta = [&](std::size_t piece, double t, const OdeState& y) {
     const Controls c = protocol.at(piece, t);
     return y[active_width] >= 0 && std::abs(c[tumble_rate] * y[active_width] -
                                             2 * beta_ * c[speed]) <= 1e-8 * 2 * beta_ * c[speed];
   };
-  density_known_ = trajectory_.scan(keeps_shape);
+  keeps_shape_ = protocol.transition().model.two_state() && trajectory_.scan(keeps_beta);
 }
 
-double ExactSolution::variance(double t) const {
+Moments ExactSolution::moments(double t) const {
   const OdeState y = trajectory_.at(t);
-  return y[thermal] + y[active];
+  return {y[thermal], y[active], y[alignment]};
 }
 
 double ExactSolution::mean_work(double t) const { return trajectory_.at(t)[work]; }
@@ -68,6 +62,16 @@ Shape ExactSolution::shape(double t) const {
   return {.beta = beta_,
           .active_width = std::max(y[active_width], 0.0),
           .thermal_variance = std::max(y[thermal], 0.0)};
+}
+
+ExactFrames at_frames(const ExactSolution& solution, std::span<const double> frames) {
+  ExactFrames result{.last = solution.state(frames.back())};
+  for (const double t : frames) {
+    result.moments.push_back(solution.moments(t));
+    result.mean_work.push_back(solution.mean_work(t));
+    if (solution.keeps_shape()) result.shapes.push_back(solution.shape(t));
+  }
+  return result;
 }
 
 double total_mean_work(const Protocol& protocol, const ExactState& known) {

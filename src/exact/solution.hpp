@@ -1,6 +1,9 @@
 // The exact results of any protocol in the harmonic trap, from the moment equations.
 #pragma once
 
+#include <span>
+#include <vector>
+#include "model/moments.hpp"
 #include "model/steady_state.hpp"
 #include "protocol/protocol.hpp"
 #include "protocol/trajectory.hpp"
@@ -20,20 +23,32 @@ class ExactSolution {
  public:
   ExactSolution(const Protocol& protocol, double end);
 
-  [[nodiscard]] double variance(double t) const;
+  [[nodiscard]] Moments moments(double t) const;
+  [[nodiscard]] double variance(double t) const { return moments(t).variance(); }
   [[nodiscard]] double mean_work(double t) const;
   [[nodiscard]] ExactState state(double t) const { return {t, trajectory_.at(t)}; }
 
-  /// Whether the density keeps the initial state's beta throughout, so that `shape` gives it. This
-  /// is read from the controls, so it holds for a table as well as for a shortcut.
-  [[nodiscard]] bool density_known() const { return density_known_; }
+  /// Whether it is a two-state swimmer that keeps the initial state's beta throughout, so that
+  /// `shape` gives it. This is read from the controls, so it holds for a table as well as for a
+  /// shortcut.
+  [[nodiscard]] bool keeps_shape() const { return keeps_shape_; }
   [[nodiscard]] Shape shape(double t) const;
 
  private:
   double beta_;
   Trajectory trajectory_;
-  bool density_known_ = true;
+  bool keeps_shape_ = false;
 };
+
+/// All that a run needs of a solution, in little room. There is one entry for each frame.
+struct ExactFrames {
+  std::vector<Moments> moments;
+  std::vector<double> mean_work;
+  std::vector<Shape> shapes;  ///< none unless it keeps its shape
+  ExactState last;
+};
+
+ExactFrames at_frames(const ExactSolution& solution, std::span<const double> frames);
 
 /// The mean work of the whole protocol. What lies before `known` is not integrated again.
 double total_mean_work(const Protocol& protocol, const ExactState& known = {});

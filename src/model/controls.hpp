@@ -10,13 +10,25 @@ namespace tumble {
 
 enum class Sign { any, not_negative, positive };
 
+/// How a control bears on the turning of the propulsion, which has no effect on particles at rest.
+enum class Turning { none, rate, time };
+
 struct Control {
   std::string_view name;  ///< in decks, tables and files
   std::size_t place;      ///< in a `PerControl`. No two controls of a model have the same.
   Sign in_state = Sign::not_negative;
   Sign in_range = Sign::not_negative;  ///< of the bounds that a deck gives a designer
-  bool may_be_negative = false;        ///< during a protocol
-  bool idle_at_rest = false;           ///< whether it has an effect only while the particles swim
+  Sign in_protocol = Sign::not_negative;
+  Turning turning = Turning::none;
+  bool optional = false;  ///< whether a state may leave it at zero
+
+  [[nodiscard]] constexpr bool idle_at_rest() const { return turning != Turning::none; }
+
+  [[nodiscard]] constexpr Control made_optional() const {
+    Control copy = *this;
+    copy.optional = true;
+    return copy;
+  }
 
   constexpr bool operator==(const Control& other) const { return place == other.place; }
 };

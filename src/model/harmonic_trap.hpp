@@ -10,9 +10,9 @@ inline constexpr Control stiffness{.name = "stiffness",
                                    .place = 0,
                                    .in_state = Sign::positive,
                                    .in_range = Sign::any,
-                                   .may_be_negative = true};
+                                   .in_protocol = Sign::any};
 
-/// Every trap has these members.
+/// Every trap has these members. In more dimensions it is round, and x is the distance.
 struct HarmonicTrap {
   static ControlList controls() { return {stiffness}; }
 
@@ -23,6 +23,9 @@ struct HarmonicTrap {
 
   /// U/k from x^2 and x^4. It is linear in them, so their means give its mean.
   static double energy_per_stiffness(double x2, double /*x4*/) { return x2 / 2; }
+
+  /// U'/k from x and x^3, likewise.
+  static double force_per_stiffness(double x, double /*x3*/) { return x; }
 
   /// U''/k - 1 at x.
   static double excess_curvature(double /*x*/) { return 0; }

@@ -4,7 +4,9 @@
 #include <variant>
 
 #include "model/harmonic_trap.hpp"
+#include "model/ornstein_uhlenbeck.hpp"
 #include "model/quartic_trap.hpp"
+#include "model/rotor.hpp"
 #include "model/run_and_tumble.hpp"
 #include "numerics/numbers.hpp"
 
@@ -12,7 +14,7 @@ namespace tumble {
 
 // Code that must know their mathematics visits these, so the compiler finds what a new one lacks.
 using Trap = std::variant<HarmonicTrap, QuarticTrap>;
-using Swimmer = std::variant<RunAndTumble>;
+using Swimmer = std::variant<RunAndTumble, Rotor, OrnsteinUhlenbeck>;
 
 /// The trap's controls, and then the swimmer's.
 ControlList declared_controls(const Trap& trap, const Swimmer& swimmer);
@@ -28,9 +30,24 @@ struct Model {
   /// mu k, the rate at which the trap's centre pulls a particle back.
   [[nodiscard]] double relaxation_rate(const Controls& c) const { return mobility * c[stiffness]; }
 
+  /// Gamma, in <e(t) . e(0)> = exp(-Gamma t).
+  [[nodiscard]] double turning_rate(const Controls& c) const {
+    return c[tumble_rate] + wander_rate(c);
+  }
+
+  /// Whether the swimmer is that of arXiv:2304.06023, which has closed forms of its own.
+  [[nodiscard]] bool two_state() const { return std::holds_alternative<RunAndTumble>(swimmer); }
+
   // As the trap has them.
   [[nodiscard]] double energy_per_stiffness(double x2, double x4) const;
+  [[nodiscard]] double force_per_stiffness(double x, double x3) const;
   [[nodiscard]] double excess_curvature(double x) const;
+
+  // As the swimmer has them.
+  [[nodiscard]] std::string_view type() const;
+  [[nodiscard]] std::size_t dimension() const;
+  [[nodiscard]] bool keeps_its_speed() const;
+  [[nodiscard]] double wander_rate(const Controls& c) const;
 };
 
 /// The task of a protocol: to carry the steady state of `initial` to that of `target`.

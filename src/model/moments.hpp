@@ -1,33 +1,48 @@
-// The moment equations of run-and-tumble particles in the harmonic trap, which close at every
-// order.
+// The second moments in the harmonic trap. Their equations are the same for all swimmers.
 #pragma once
 
+#include <cmath>
 #include "model/model.hpp"
-#include "model/steady_state.hpp"
 
 namespace tumble {
 
-/// The second moments. The position is the sum of a thermal and an independent active part.
+/// The position is the sum of a thermal and an independent active part. Each variance is summed
+/// over the dimensions.
 struct Moments {
   double thermal_variance = 0;
   double active_variance = 0;
-  double alignment = 0;  ///< <sigma x>
+  double alignment = 0;  ///< <e . x>
 
   [[nodiscard]] double variance() const { return thermal_variance + active_variance; }
 };
 
-inline Moments moments_of(const Shape& shape) {
-  return {.thermal_variance = shape.thermal_variance,
-          .active_variance = shape.active_variance(),
-          .alignment = shape.active_width / (2 * shape.beta + 1)};
+inline Moments steady_second_moments(const Model& model, const Controls& c) {
+  const double relaxation_rate = model.relaxation_rate(c);
+  const double active_width = c[speed] / relaxation_rate;
+  const double forgetting = model.turning_rate(c) / relaxation_rate + 1;
+  return {
+      .thermal_variance = static_cast<double>(model.dimension()) * c[diffusivity] / relaxation_rate,
+      .active_variance = square(active_width) / forgetting,
+      .alignment = active_width / forgetting};
 }
 
 /// The time derivative of each moment.
-inline Moments moment_rates(const Moments& m, const Controls& c, double mobility) {
-  const double relaxation_rate = mobility * c[stiffness];
-  return {.thermal_variance = 2 * c[diffusivity] - 2 * relaxation_rate * m.thermal_variance,
+inline Moments moment_rates(const Model& model, const Moments& m, const Controls& c) {
+  const double relaxation_rate = model.relaxation_rate(c);
+  const double diffusion = static_cast<double>(model.dimension()) * c[diffusivity];
+  return {.thermal_variance = 2 * diffusion - 2 * relaxation_rate * m.thermal_variance,
           .active_variance = 2 * c[speed] * m.alignment - 2 * relaxation_rate * m.active_variance,
-          .alignment = c[speed] - (relaxation_rate + c[tumble_rate]) * m.alignment};
+          .alignment = c[speed] - (relaxation_rate + model.turning_rate(c)) * m.alignment};
+}
+
+/// The dimensionless stiffness mu k / Gamma.
+inline double kappa(const Model& model, const Controls& c) {
+  return model.relaxation_rate(c) / model.turning_rate(c);
+}
+
+/// The dimensionless speed v / sqrt(mu k D).
+inline double lambda(const Model& model, const Controls& c) {
+  return c[speed] / std::sqrt(model.relaxation_rate(c) * c[diffusivity]);
 }
 
 }  // namespace tumble

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/steady_state.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/roots.hpp"
 
@@ -61,11 +60,6 @@ std::optional<double> phase_boundary(double lambda) {
   if (lambda > 12) return 0.5;  // the difference is of order exp(-lambda^2 / 2), below rounding
   const double z = square(lambda) / 2;
   return 1 / (2 * find_root([z](double beta) { return kummer(beta, z); }, 0, 1));
-}
-
-bool is_active_like(const Controls& c, double mobility) {
-  const std::optional<double> boundary = phase_boundary(lambda(c, mobility));
-  return boundary && kappa(c, mobility) > *boundary;
 }
 
 }  // namespace tumble

@@ -1,9 +1,8 @@
-// Whether a steady state is passive-like (a peak at the centre) or active-like (a dip).
+// Whether a steady state of run-and-tumble particles on a line is passive-like (a peak at the
+// centre) or active-like (a dip).
 #pragma once
 
 #include <optional>
-
-#include "model/model.hpp"
 
 namespace tumble {
 
@@ -12,7 +11,5 @@ double centre_curvature(double kappa, double lambda);
 
 /// The kappa above which states are active-like. For lambda <= 1 there is none.
 std::optional<double> phase_boundary(double lambda);
-
-bool is_active_like(const Controls& c, double mobility);
 
 }  // namespace tumble

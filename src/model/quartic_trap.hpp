@@ -18,6 +18,8 @@ struct QuarticTrap {
     return x2 / 2 + quartic * x4 / 4;
   }
 
+  [[nodiscard]] double force_per_stiffness(double x, double x3) const { return x + quartic * x3; }
+
   [[nodiscard]] double excess_curvature(double x) const { return 3 * quartic * x * x; }
 
   [[nodiscard]] double excess_curvature_over(double x, double z) const {

@@ -76,14 +76,6 @@ Shape steady_shape(const Controls& c, double mobility) {
           .thermal_variance = c[diffusivity] / relaxation_rate};
 }
 
-double kappa(const Controls& c, double mobility) {
-  return mobility * c[stiffness] / c[tumble_rate];
-}
-
-double lambda(const Controls& c, double mobility) {
-  return c[speed] / std::sqrt(mobility * c[stiffness] * c[diffusivity]);
-}
-
 std::vector<double> steady_moments(const Controls& c, double mobility, int order) {
   std::vector<double> moments{1};
   double before_last = 0;

@@ -1,4 +1,5 @@
-// The steady state of run-and-tumble particles in a harmonic trap, and its family of shapes.
+// The steady state of run-and-tumble particles on a line in a harmonic trap, and its family of
+// shapes.
 #pragma once
 
 #include <span>
@@ -21,12 +22,6 @@ struct Shape {
 };
 
 Shape steady_shape(const Controls& c, double mobility);
-
-/// The dimensionless stiffness mu k / gamma.
-double kappa(const Controls& c, double mobility);
-
-/// The dimensionless speed v / sqrt(mu k D).
-double lambda(const Controls& c, double mobility);
 
 /// The moments up to `order` of a steady state: <x^n> for even n and <sigma x^n> for odd n.
 std::vector<double> steady_moments(const Controls& c, double mobility, int order);

@@ -50,6 +50,18 @@ inline std::span<const double> without_trailing_zeros(std::span<const double> se
   return series;
 }
 
+/// The series of the integral from u to 1.
+inline ChebyshevValues<double> integral_to_end(const ChebyshevValues<double>& series) {
+  ChebyshevValues<double> result{};
+  for (std::size_t n = 1; n < series.size(); ++n) {
+    const double before = n == 1 ? 2 * series[0] : series[n - 1];
+    const double after = n + 1 < series.size() ? series[n + 1] : 0;
+    result[n] = (after - before) / static_cast<double>(2 * n);
+    result[0] -= result[n];
+  }
+  return result;
+}
+
 /// The value of a series at u, by Clenshaw's recurrence.
 template <typename T>
 T chebyshev_sum(std::span<const T> series, double u) {

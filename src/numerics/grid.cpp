@@ -1,5 +1,6 @@
 #include "numerics/grid.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace tumble {
@@ -8,7 +9,8 @@ std::vector<double> Grid::edges() const {
   const auto n = static_cast<double>(cells);
   std::vector<double> x(cells + 1);
   for (std::size_t i = 0; i <= cells; ++i) {
-    x[i] = half_width * ((2 * static_cast<double>(i) - n) / n);  // exactly symmetric about 0
+    const auto place = static_cast<double>(i);
+    x[i] = half_width * ((radial ? place : 2 * place - n) / n);  // a line is exactly symmetric
   }
   return x;
 }
@@ -18,6 +20,30 @@ std::vector<double> Grid::centres() const {
   for (std::size_t i = 0; i < cells; ++i) x[i] = (x[i] + x[i + 1]) / 2;
   x.pop_back();
   return x;
+}
+
+std::vector<double> symmetric_density(const Grid& grid,
+                                      const std::function<OutAndIn(double)>& within) {
+  std::vector<OutAndIn> below;
+  for (const double edge : grid.edges()) {
+    const auto [out, in] = within(std::abs(edge));
+    if (grid.radial) {
+      below.push_back({out, in});
+    } else {  // on the left, to swim outward is to move left
+      below.push_back(edge < 0 ? OutAndIn{-in / 2, -out / 2} : OutAndIn{out / 2, in / 2});
+    }
+  }
+  std::vector<double> density;
+  density.reserve(2 * grid.cells);
+  for (std::size_t direction = 0; direction < 2; ++direction) {
+    double given = below[0][direction];
+    for (std::size_t i = 1; i <= grid.cells; ++i) {
+      const double next = std::max(given, std::min(below[i][direction], below.back()[direction]));
+      density.push_back((next - given) / grid.spacing());
+      given = next;
+    }
+  }
+  return density;
 }
 
 double l1_distance(const Grid& grid, std::span<const double> a, std::span<const double> b) {

@@ -7,10 +7,10 @@
 
 namespace tumble {
 
-double find_root(const std::function<double(double)>& f, double a, double b) {
+double find_root(const std::function<double(double)>& f, double a, double b, unsigned bits) {
   std::uintmax_t iterations = 500;
   const auto [low, high] = boost::math::tools::toms748_solve(
-      f, a, b, boost::math::tools::eps_tolerance<double>(), iterations);
+      f, a, b, boost::math::tools::eps_tolerance<double>(bits), iterations);
   return (low + high) / 2;
 }
 

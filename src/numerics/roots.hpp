@@ -5,8 +5,8 @@
 
 namespace tumble {
 
-/// The root of `f` in [a, b], to rounding. `f` must change sign there.
-double find_root(const std::function<double(double)>& f, double a, double b);
+/// The root of `f` in [a, b], to so many bits. `f` must change sign there.
+double find_root(const std::function<double(double)>& f, double a, double b, unsigned bits = 53);
 
 /// The smallest value of `f` near its one local minimum in [a, b].
 double find_minimum(const std::function<double(double)>& f, double a, double b);

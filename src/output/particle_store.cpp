@@ -40,13 +40,27 @@ void for_each_gap(const std::vector<std::uint64_t>& extents, std::uint64_t size,
 
 std::uint64_t checksum_of(const StoredParticles& stored) {
   std::uint64_t sum = 0;
-  for (const double x : stored.position) sum += std::bit_cast<std::uint64_t>(x);
-  for (const double work : stored.work) sum += std::bit_cast<std::uint64_t>(work);
+  for (const auto* values :
+       {&stored.position, &stored.orientation, &stored.work, &stored.active_work}) {
+    for (const double value : *values) sum += std::bit_cast<std::uint64_t>(value);
+  }
   for (const std::int8_t direction : stored.direction) sum += static_cast<std::uint8_t>(direction);
   return sum;
 }
 
+std::vector<Dimension> dimensions_of(const StoredColumn& column, const StoreShape& shape) {
+  std::vector<Dimension> dimensions{{"time", shape.frames}, {"particle", shape.particles}};
+  if (column.components > 1) dimensions.push_back({"component", column.components});
+  return dimensions;
+}
+
 }  // namespace
+
+double StoreShape::bytes_per_particle() const {
+  std::size_t bytes = 0;
+  for (const StoredColumn& column : columns) bytes += column.bytes();
+  return static_cast<double>(frames * bytes);
+}
 
 Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
   Skeleton skeleton;
@@ -65,9 +79,12 @@ Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
         skeleton.extents.push_back(H5Dget_storage_size(dataset));
       };
       create("particle", H5T_NATIVE_INT64, {shape.particles});
-      create("position", H5T_NATIVE_DOUBLE, {shape.frames, shape.particles});
-      create("direction", H5T_NATIVE_INT8, {shape.frames, shape.particles});
-      if (shape.work) create("work", H5T_NATIVE_DOUBLE, {shape.frames, shape.particles});
+      for (const StoredColumn& column : shape.columns) {
+        std::vector<hsize_t> size;
+        for (const Dimension& dimension : dimensions_of(column, shape))
+          size.push_back(dimension.size);
+        create(column.name, column.bytes() == 1 ? H5T_NATIVE_INT8 : H5T_NATIVE_DOUBLE, size);
+      }
     }
   });
   for_each_gap(skeleton.extents, draft.file().size(),
@@ -94,12 +111,9 @@ void restore_skeleton(const Draft& draft, const Skeleton& skeleton) {
 }
 
 void describe_store(Group& particles, const StoreShape& shape) {
-  const Dimension particle{"particle", shape.particles};
-  const std::vector<Dimension> both{{"time", shape.frames}, particle};
-  particles.add("particle", "number of each stored particle", {particle}, {});
-  particles.add("position", "position of each stored particle", both, {});
-  particles.add("direction", "direction of each stored particle, +1 or -1", both, {});
-  if (shape.work) particles.add("work", "work done so far on each stored particle", both, {});
+  particles.add("particle", "number of each stored particle", {{"particle", shape.particles}}, {});
+  for (const StoredColumn& column : shape.columns)
+    particles.add(column.name, column.description, dimensions_of(column, shape), {});
 }
 
 ParticleStore::ParticleStore(const Communicator& ranks, const std::filesystem::path& draft,
@@ -126,12 +140,12 @@ void ParticleStore::transfer(std::size_t protocol, const char* name, const Share
   const std::string path = "protocols/" + shape_.protocols[protocol] + "/particles/" + name;
   const Handle dataset(H5Dopen2(file_, path.c_str(), H5P_DEFAULT));
   const Handle in_file(H5Dget_space(dataset));
-  std::vector<hsize_t> start{particles.begin};
-  std::vector<hsize_t> size{std::max<hsize_t>(particles.size(), 1)};
-  if (H5Sget_simple_extent_ndims(in_file) == 2) {
-    start.insert(start.begin(), 0);
-    size.insert(size.begin(), shape_.frames);
-  }
+  std::vector<hsize_t> size(static_cast<std::size_t>(checked(H5Sget_simple_extent_ndims(in_file))));
+  std::vector<hsize_t> start(size.size());
+  checked(H5Sget_simple_extent_dims(in_file, size.data(), nullptr));
+  const std::size_t along = size.size() == 1 ? 0 : 1;
+  start[along] = particles.begin;
+  size[along] = std::max<hsize_t>(particles.size(), 1);
   const Handle in_memory = hdf5::make_space(size);
   std::remove_const_t<T> nothing{};
   if (particles.size() == 0) {
@@ -158,9 +172,13 @@ std::uint64_t ParticleStore::write(std::size_t protocol, const StoredParticles& 
   std::vector<std::int64_t> numbers(stored.particles.size());
   std::iota(numbers.begin(), numbers.end(), static_cast<std::int64_t>(stored.particles.begin));
   transfer(protocol, "particle", stored.particles, std::as_const(numbers).data());
-  transfer(protocol, "position", stored.particles, stored.position.data());
-  transfer(protocol, "direction", stored.particles, stored.direction.data());
-  if (shape_.work) transfer(protocol, "work", stored.particles, stored.work.data());
+  for (const StoredColumn& column : shape_.columns) {
+    std::visit(
+        [&](auto values) {
+          transfer(protocol, column.name, stored.particles, (stored.*values).data());
+        },
+        column.values);
+  }
   return checksum_of(stored);
 }
 
@@ -173,10 +191,12 @@ std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t c
     ranks_.interruptible(interruption_point);
     const Share own =
         share_of({first, std::min(first + round, count)}, ranks_.rank(), ranks_.size());
-    stored.resize(own, shape_.frames, shape_.work);
-    transfer(protocol, "position", own, stored.position.data());
-    transfer(protocol, "direction", own, stored.direction.data());
-    if (shape_.work) transfer(protocol, "work", own, stored.work.data());
+    stored.resize(own, shape_.frames, shape_.columns);
+    for (const StoredColumn& column : shape_.columns) {
+      std::visit(
+          [&](auto values) { transfer(protocol, column.name, own, (stored.*values).data()); },
+          column.values);
+    }
     sum += checksum_of(stored);
   }
   return ranks_.sum(sum);

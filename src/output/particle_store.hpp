@@ -14,7 +14,7 @@
 #include "output/draft.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
-#include "particles/kernel.hpp"
+#include "particles/stored.hpp"
 
 namespace tumble {
 
@@ -22,11 +22,9 @@ struct StoreShape {
   std::vector<std::string> protocols;
   std::uint64_t frames = 0;
   std::uint64_t particles = 0;
-  bool work = false;
+  std::vector<StoredColumn> columns;
 
-  [[nodiscard]] double bytes_per_particle() const {
-    return static_cast<double>(frames) * (work ? 17 : 9);
-  }
+  [[nodiscard]] double bytes_per_particle() const;
 };
 
 /// The draft as it is before any particle is written.

@@ -10,18 +10,32 @@
 
 namespace tumble {
 
+namespace {
+
+std::string axis_of(const Grid& grid) { return grid.radial ? "r" : "x"; }
+
+}  // namespace
+
 std::vector<Dimension> add_grid_axes(Group& root, const Grid& grid) {
-  const Dimension x = root.add_axis("x", "cell centres", grid.centres());
-  root.add_axis("x_edges", "cell edges", grid.edges());
-  return {root.add_axis("direction", "+1 for particles that move right, -1 for left",
-                        std::vector<std::int8_t>{1, -1}),
-          x};
+  const Dimension place = root.add_axis(axis_of(grid), "cell centres", grid.centres());
+  root.add_axis(axis_of(grid) + "_edges", "cell edges", grid.edges());
+  const char* directions = grid.radial ? "+1 for particles that swim outward, -1 for inward"
+                                       : "+1 for particles that move right, -1 for left";
+  return {root.add_axis("direction", directions, std::vector<std::int8_t>{1, -1}), place};
 }
 
-ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid)
+const char* describe_density(const Grid& grid) {
+  return grid.radial ? "cell averages of the probability for each unit of r, by direction"
+                     : "cell averages of P+ and P-";
+}
+
+ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
+                               std::size_t dimension)
     : group_(group),
       frames_(frames),
-      densities_{{"time", frames.size()}, {"direction", 2}, {"x", grid.cells}} {}
+      densities_{{"time", frames.size()}, {"direction", 2}, {axis_of(grid), grid.cells}},
+      density_description_(describe_density(grid)),
+      dimension_(dimension) {}
 
 void ProtocolRecord::add_controls(const Protocol& protocol) {
   CurveRows curves = sample_curves(protocol);
@@ -42,20 +56,29 @@ void ProtocolRecord::add_controls(const Protocol& protocol) {
   }
 }
 
-void ProtocolRecord::add(ExactResult exact) {
-  Group& group = group_.add_group("exact");
-  group.add_list("variance", "<x^2> from the moment equations", "time", std::move(exact.variance));
-  group.add_list("mean_work", "mean work done so far, from the moment equations", "time",
-                 std::move(exact.mean_work));
-  if (exact.density.empty()) return;
-  group.add("density", "exact cell averages of P+ and P-", densities_, std::move(exact.density));
+Group& ProtocolRecord::add_route(const char* name, Means& means, std::vector<double> density) {
+  Group& route = group_.add_group(name);
+  route.add_axis("component", "number of the axis", numbering(dimension_));
+  if (!density.empty()) route.add("density", density_description_, densities_, std::move(density));
+  add_means(route, means, false);
+  return route;
 }
 
+void ProtocolRecord::add_means(Group& route, Means& means, bool errors) {
+  for (const auto& [name, description, values] : mean_series) {
+    if ((means.*values).empty()) continue;
+    std::vector<Dimension> dimensions{densities_[0]};
+    if (values == &Means::mean_position) dimensions.push_back({"component", dimension_});
+    route.add(errors ? fmt::format("{}_error", name) : name,
+              errors ? fmt::format("standard error of {}", name) : description, dimensions,
+              std::move(means.*values));
+  }
+}
+
+void ProtocolRecord::add(ExactResult exact) { add_route("exact", exact, std::move(exact.density)); }
+
 void ProtocolRecord::add(PdeResult pde) {
-  Group& group = group_.add_group("pde");
-  group.add("density", "cell averages of P+ and P-", densities_, std::move(pde.density));
-  group.add_list("variance", "<x^2>", "time", std::move(pde.variance));
-  group.add_list("mean_work", "mean work done so far", "time", std::move(pde.mean_work));
+  Group& group = add_route("pde", pde, std::move(pde.density));
   group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
                  std::move(pde.distance_to_target));
   group.add_list("mass", "total probability, inside the grid and outside", "time",
@@ -63,20 +86,12 @@ void ProtocolRecord::add(PdeResult pde) {
 }
 
 Group& ProtocolRecord::add(ParticleResult particles) {
-  Group& group = group_.add_group("particles");
+  Group& group = add_route("particles", particles, std::move(particles.density));
+  add_means(group, particles.errors, true);
   group.attributes["count"] = static_cast<std::int64_t>(particles.count);
   group.add("counts", "particles in each cell", densities_, std::move(particles.counts));
   group.add_list("outside", "particles beyond the grid", "time", std::move(particles.outside));
-  group.add("density", "counts over the number of particles and the cell width", densities_,
-            std::move(particles.density));
-  group.add_list("variance", "<x^2>, the variance about the known mean of zero", "time",
-                 std::move(particles.variance));
-  group.add_list("variance_error", "standard error of variance", "time",
-                 std::move(particles.variance_error));
-  if (particles.mean_work.empty()) return group;
-  group.add_list("mean_work", "mean work done so far", "time", std::move(particles.mean_work));
-  group.add_list("mean_work_error", "standard error of mean_work", "time",
-                 std::move(particles.mean_work_error));
+  if (particles.work_variance.empty()) return group;
   group.add_list("work_variance", "variance of the work done so far", "time",
                  std::move(particles.work_variance));
   std::vector<double> centres;

@@ -6,6 +6,10 @@
 
 namespace tumble {
 
+bool Group::has_dataset(const std::string& child) const {
+  return std::ranges::count(datasets, child, &Dataset::name) > 0;
+}
+
 const Group* Group::find_group(const std::string& child) const {
   const auto found =
       std::find_if(groups.begin(), groups.end(), [&](const Group& g) { return g.name == child; });

@@ -68,6 +68,8 @@ struct Group {
     return add_list(axis, description, axis, std::move(values));
   }
 
+  [[nodiscard]] bool has_dataset(const std::string& child) const;
+
   /// Null if there is none.
   [[nodiscard]] const Group* find_group(const std::string& child) const;
 

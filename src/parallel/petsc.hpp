@@ -1,7 +1,7 @@
 // Ownership of PETSc objects, and PETSc's errors as exceptions.
 #pragma once
 
-#include <petscvec.h>
+#include <petscmat.h>
 
 #include <exception>
 #include <span>
@@ -32,6 +32,16 @@ PetscErrorCode petsc_callback(const Body& body) noexcept {
   } catch (...) {
     return defer_exception(std::current_exception());
   }
+}
+
+/// PETSc takes every operation as one type of function, and which type depends on its version.
+template <typename Function>
+void set_shell_operation(Mat matrix, MatOperation operation, Function* function) {
+  const auto set = [&]<typename Any>(PetscErrorCode (*setter)(Mat, MatOperation, Any*)) {
+    check(
+        setter(matrix, operation, reinterpret_cast<Any*>(reinterpret_cast<void (*)()>(function))));
+  };
+  set(MatShellSetOperation);
 }
 
 template <typename Object, PetscErrorCode (*Destroy)(Object*)>

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include <bit>
+#include <cstddef>
 #include "numerics/chebyshev.hpp"
 #include "numerics/numbers.hpp"
 #include "particles/step_integrals.hpp"
@@ -12,7 +14,7 @@ namespace tumble {
 namespace {
 
 /// A step as numbers that are smooth also where a control touches zero. The series of the push and
-/// of the hazard follow them.
+/// of the hazard follow them, and then any extras.
 enum GlideNumber : std::size_t {
   decay_less_one,
   noise_squared,
@@ -22,9 +24,13 @@ enum GlideNumber : std::size_t {
   whole_push,
   first_push_term
 };
-using GlideNumbers = std::array<double, first_push_term + 2 * chebyshev_terms>;
+using ExtraNumbers = std::array<double, sizeof(StepExtras) / sizeof(double)>;
+using GlideNumbers =
+    std::array<double, first_push_term + 2 * chebyshev_terms + std::tuple_size_v<ExtraNumbers>>;
+constexpr std::size_t memory_place = offsetof(StepExtras, wander.memory) / sizeof(double);
 
-GlideNumbers numbers_of(const StepIntegrals& integrals, std::size_t push_terms) {
+GlideNumbers numbers_of(const StepIntegrals& integrals, std::size_t push_terms,
+                        std::size_t first_extra) {
   const Step& step = integrals.step;
   GlideNumbers numbers{step.decay - 1,     square(step.noise),       step.squeeze_before,
                        step.squeeze_after, integrals.held_stiffness, step.push};
@@ -34,13 +40,15 @@ GlideNumbers numbers_of(const StepIntegrals& integrals, std::size_t push_terms) 
   for (std::size_t n = 0; n < step.rate_terms; ++n) {
     hazard[n] = step.hazard * integrals.series[step.push_terms + n];
   }
+  std::ranges::copy(std::bit_cast<ExtraNumbers>(integrals.extras), &numbers[first_extra]);
   return numbers;
 }
 
 }  // namespace
 
-std::optional<Glide> Glide::fit(
-    std::uint64_t steps, const std::function<std::optional<StepIntegrals>(double)>& step_at) {
+std::optional<Glide> Glide::fit(std::uint64_t steps,
+                                const std::function<std::optional<StepIntegrals>(double)>& step_at,
+                                bool extras) {
   Glide glide;
   glide.steps_ = steps;
   ChebyshevValues<StepIntegrals> samples;
@@ -53,11 +61,12 @@ std::optional<Glide> Glide::fit(
     hazard_terms = std::max<std::size_t>(hazard_terms, samples[j].step.rate_terms);
   }
   const std::size_t first_hazard_term = first_push_term + glide.push_terms_;
-  glide.width_ = first_hazard_term + hazard_terms;
+  glide.first_extra_ = first_hazard_term + hazard_terms;
+  glide.width_ = glide.first_extra_ + (extras ? std::tuple_size_v<ExtraNumbers> : 0);
   glide.terms_.resize(chebyshev_terms * glide.width_);
   ChebyshevValues<GlideNumbers> numbers;
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    numbers[j] = numbers_of(samples[j], glide.push_terms_);
+    numbers[j] = numbers_of(samples[j], glide.push_terms_, glide.first_extra_);
   }
 
   std::size_t needed = 1;
@@ -65,6 +74,7 @@ std::optional<Glide> Glide::fit(
   for (std::size_t i = 0; i < glide.width_; ++i) {
     // The terms of a step's own series are judged against its leading one.
     if (i <= whole_push || i == first_hazard_term) size = i == decay_less_one ? 1e-5 : 0;
+    if (i >= glide.first_extra_) size = i == glide.first_extra_ + memory_place ? 1 : 0;
     ChebyshevValues<double> values{};
     for (std::size_t j = 0; j < chebyshev_terms; ++j) {
       values[j] = numbers[j][i];
@@ -98,7 +108,12 @@ void Glide::get(std::uint64_t number, StepIntegrals& integrals) const {
                     .squeeze_after = numbers[squeeze_after],
                     .push_terms = static_cast<std::uint16_t>(push_terms_)};
   integrals.held_stiffness = numbers[held_stiffness];
-  const auto series = std::span(numbers).first(width_).subspan(first_push_term);
+  if (width_ > first_extra_) {
+    ExtraNumbers extras{};
+    std::copy_n(&numbers[first_extra_], extras.size(), extras.begin());
+    integrals.extras = std::bit_cast<StepExtras>(extras);
+  }
+  const auto series = std::span(numbers).first(first_extra_).subspan(first_push_term);
   integrals.series.assign(series.begin(),
                           series.begin() + static_cast<std::ptrdiff_t>(push_terms_));
   set_flips(integrals, series.subspan(push_terms_));

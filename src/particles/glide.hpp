@@ -18,7 +18,8 @@ class Glide {
   /// `step_at` gives the step of any number from 0 to `steps` - 1, whole or not. There is no glide
   /// if it fails, or if the series do not converge. The number of steps must be even.
   static std::optional<Glide> fit(
-      std::uint64_t steps, const std::function<std::optional<StepIntegrals>(double)>& step_at);
+      std::uint64_t steps, const std::function<std::optional<StepIntegrals>(double)>& step_at,
+      bool extras);
 
   /// The step `first`, which is even, and the next, paired up.
   void get_pair(std::uint64_t first, std::array<StepIntegrals, 2>& pair) const;
@@ -31,6 +32,7 @@ class Glide {
 
   std::uint64_t steps_ = 0;
   std::size_t push_terms_ = 0;
+  std::size_t first_extra_ = 0;
   std::size_t width_ = 0;      ///< the numbers that make a step
   std::vector<double> terms_;  ///< a row of those for each term of the series
 };

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstring>
 #include <memory>
+#include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "particles/kernel.cpp"
@@ -11,125 +11,82 @@
 //
 #include <hwy/highway.h>
 
+#include "particles/observer-inl.hpp"
+#include "particles/ornstein_uhlenbeck-inl.hpp"
+#include "particles/rotor-inl.hpp"
 #include "particles/run_and_tumble-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-/// Reads a block at a frame. Only its first `live` particles belong to the ensemble.
-class Observer {
+/// Takes a swimmer's block along the plan.
+template <typename Block, typename TrapType>
+class Walker {
  public:
-  Observer(const Ensemble& ensemble, Tallies& tallies, StoredParticles& stored)
-      : ensemble_(ensemble), tallies_(tallies), stored_(stored) {}
+  Walker(TrapType trap, const Ensemble& ensemble)
+      : block(ensemble), trap_(trap), ensemble_(ensemble), slow_(ensemble.slow()) {}
 
-  template <typename TrapType>
-  void observe(TrapType trap, const TumblingBlock& block, std::uint64_t index, std::size_t frame) {
-    const std::uint64_t first = index * block_size;
-    const std::size_t live = std::min<std::uint64_t>(block_size, ensemble_.settings.count - first);
-    count_cells(block, live, frame);
-    FrameSums& sums = tallies_.sums[frame];
-    add_powers<true>(block.position.data(), live, sums.x2, sums.x4);
-    if (ensemble_.settings.work) {
-      complete_work(trap, block, frame);
-      add_powers<false>(work_.data(), live, sums.work, sums.work2);
-      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({work_.data(), live});
-    }
-    if (first < stored_.particles.end) store(block, first, frame);
+  void start(std::uint64_t index) {
+    turn_ = {ensemble_.settings.seed, index, 0};
+    run_ = 0;
+    block.work.fill(0);
+    if (ensemble_.settings.heat) block.active_work.fill(0);
+    block.start(turn_);
   }
 
- private:
-  void count_cells(const TumblingBlock& block, std::size_t live, std::size_t frame) {
-    const Reals d;
-    const hn::Rebind<std::int32_t, Reals> narrow;
-    const Grid& grid = ensemble_.grid;
-    const auto cells = static_cast<double>(grid.cells);
-    const Real scale = hn::Set(d, 1 / grid.spacing());
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      Real slot = hn::MulAdd(hn::Load(d, &block.position[i]), scale, hn::Set(d, cells / 2 + 1));
-      slot = hn::IfThenElseZero(hn::Gt(slot, hn::Zero(d)), hn::Min(slot, hn::Set(d, cells + 1.5)));
-      const auto leftward = hn::Lt(hn::Load(d, &block.direction[i]), hn::Zero(d));
-      slot = hn::Add(slot, hn::IfThenElseZero(leftward, hn::Set(d, cells + 2)));
-      hn::Store(hn::DemoteTo(narrow, slot), narrow, &slots_[i]);
-    }
-    std::uint64_t* counts = &tallies_.counts[frame * 2 * (grid.cells + 2)];
-    // Slots are read in batches: a load may have to wait until all earlier stores know their
-    // address.
-    std::size_t done = 0;
-    for (; done + 8 <= live; done += 8) {
-      std::array<std::uint64_t, 4> pairs{};
-      std::memcpy(pairs.data(), &slots_[done], sizeof pairs);
-      for (const std::uint64_t pair : pairs) {
-        ++counts[pair & 0xFFFFFFFF];
-        ++counts[pair >> 32];
+  void advance(std::size_t until_run) {
+    for (; run_ < until_run; ++run_) {
+      const StepPlan& plan = ensemble_.plan;
+      const StepRun& run = plan.runs[run_];
+      double held = 0;
+      for (std::uint64_t i = 0; i < run.steps; ++i) {
+        if (!run.glides) {
+          take(run.step, plan.extras.empty() ? no_extras_ : plan.extras[run_],
+               &plan.series[run.place], i == 0 ? run.work_weight : 0);
+          continue;
+        }
+        if (i % 2 == 0) plan.glides[run.place].get_pair(i, pair_);
+        const auto& [step, series, now_held, extras] = pair_[i % 2];
+        take(step, extras, series.data(), i == 0 ? run.work_weight : now_held - held);
+        held = now_held;
       }
     }
-    for (; done < live; ++done) ++counts[slots_[done]];
   }
 
-  /// Adds the block's sum of the values, or of their squares, and the sum of the squares of that.
-  template <bool Squared>
-  static void add_powers(const double* values, std::size_t live, OrderFreeSum& total,
-                         OrderFreeSum& total_of_squares) {
-    const Reals d;
-    const std::size_t lanes = hn::Lanes(d);
-    const auto term = [&](std::size_t i) HWY_ATTR {
-      const Real value = hn::Load(d, values + i);
-      return Squared ? hn::Mul(value, value) : value;
-    };
-    Real sum = hn::Zero(d);
-    Real squares = hn::Zero(d);
-    std::size_t i = 0;
-    for (; i + 2 * lanes <= live; i += 2 * lanes) {  // in pairs, which halves the chains of sums
-      const Real first = term(i);
-      const Real second = term(i + lanes);
-      sum = hn::Add(sum, hn::Add(first, second));
-      squares = hn::Add(squares, hn::MulAdd(first, first, hn::Mul(second, second)));
+  Block block;
+
+ private:
+  HWY_NOINLINE void take(const Step& step, const StepExtras& extras, const double* series,
+                         double work_weight) {
+    if (slow_ && turn_.step % 256 == 0) interruption_point();
+    const auto& [wander, thrust] = extras;
+    if (ensemble_.settings.heat)
+      block.add_active_work(trap_, thrust.drive_before, thrust.pull_before);
+    if (work_weight != 0 && ensemble_.settings.work) {
+      block.template move<true>(trap_, turn_, step, wander, series, work_weight);
+    } else {
+      block.template move<false>(trap_, turn_, step, wander, series, 0);
     }
-    for (; i < live; i += lanes) {
-      const Real value = hn::IfThenElseZero(hn::FirstN(d, std::min(live - i, lanes)), term(i));
-      sum = hn::Add(sum, value);
-      squares = hn::MulAdd(value, value, squares);
-    }
-    const double block_sum = hn::GetLane(hn::SumOfLanes(d, sum));
-    const double block_squares = hn::GetLane(hn::SumOfLanes(d, squares));
-    total.add(block_sum);
-    total_of_squares.add(block_squares);
+    block.end_step(trap_, step.squeeze_after);
+    if (ensemble_.settings.heat)
+      block.add_active_work(trap_, thrust.drive_after, thrust.pull_after);
+    ++turn_.step;
   }
 
-  template <typename TrapType>
-  void complete_work(TrapType trap, const TumblingBlock& block, std::size_t frame) {
-    const Reals d;
-    const Real weight = hn::Set(d, ensemble_.plan.frames[frame].work_weight / 2);
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Real energy = doubled_energy(trap, hn::Load(d, &block.position[i]));
-      hn::Store(hn::MulAdd(weight, energy, hn::Load(d, &block.work[i])), d, &work_[i]);
-    }
-  }
-
-  void store(const TumblingBlock& block, std::uint64_t first, std::size_t frame) {
-    const Share& range = stored_.particles;
-    const std::size_t count = std::min<std::uint64_t>(block_size, range.end - first);
-    const std::size_t offset = frame * range.size() + (first - range.begin);
-    std::copy_n(block.position.data(), count, &stored_.position[offset]);
-    std::int8_t* HWY_RESTRICT directions = &stored_.direction[offset];
-    for (std::size_t i = 0; i < count; ++i) {
-      directions[i] = static_cast<std::int8_t>(block.direction[i]);
-    }
-    if (ensemble_.settings.work) std::copy_n(work_.data(), count, &stored_.work[offset]);
-  }
-
-  BlockArray<std::int32_t> slots_{};
-  BlockArray<double> work_{};
+  TrapType trap_;
   const Ensemble& ensemble_;
-  Tallies& tallies_;
-  StoredParticles& stored_;
+  bool slow_;
+  Turn turn_{};
+  std::size_t run_ = 0;
+  std::array<StepIntegrals, 2> pair_;  ///< of the glide under way
+  StepExtras no_extras_;
 };
 
-template <typename TrapType>
-KernelTimes run_blocks(RunAndTumble /*swimmer*/, TrapType trap, const Ensemble& ensemble,
-                       const Share& blocks, Tallies& tallies, StoredParticles& stored) {
+template <typename Block, typename TrapType>
+KernelTimes run_blocks(TrapType trap, const Ensemble& ensemble, const Share& blocks,
+                       Tallies& tallies, StoredParticles& stored) {
   using Clock = std::chrono::steady_clock;
-  const auto block = std::make_unique<TumblingBlock>(ensemble);
+  const auto walker = std::make_unique<Walker<Block, TrapType>>(trap, ensemble);
   const auto observer = std::make_unique<Observer>(ensemble, tallies, stored);
   const Clock::time_point began = Clock::now();
   KernelTimes sampled;
@@ -142,15 +99,14 @@ KernelTimes run_blocks(RunAndTumble /*swimmer*/, TrapType trap, const Ensemble& 
       seconds += std::chrono::duration<double>(now - last).count();
       last = now;
     };
-    block->start(index);
+    walker->start(index);
     charge(sampled.start);
-    std::size_t run = 0;
+    walker->advance(ensemble.plan.runs_to_relax);
+    observer->begin(trap, walker->block);
     for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
-      for (; run < ensemble.plan.frames[frame].runs_before; ++run) {
-        block->advance(trap, ensemble.plan.runs[run]);
-      }
+      walker->advance(ensemble.plan.frames[frame].runs_before);
       charge(sampled.steps);
-      observer->observe(trap, *block, index, frame);
+      observer->observe(trap, walker->block, index, frame);
       charge(sampled.tallies);
     }
   }
@@ -159,10 +115,31 @@ KernelTimes run_blocks(RunAndTumble /*swimmer*/, TrapType trap, const Ensemble& 
   return {scale * sampled.start, scale * sampled.steps, scale * sampled.tallies};
 }
 
+// Each calls `run` with the type of a swimmer's block.
+template <typename Run>
+KernelTimes with_block(const RunAndTumble& /*swimmer*/, const Run& run) {
+  return run(std::type_identity<TwoStateBlock>());
+}
+
+template <typename Run>
+KernelTimes with_block(const Rotor& swimmer, const Run& run) {
+  if (swimmer.dimension == 2) return run(std::type_identity<RotorBlock<2>>());
+  return run(std::type_identity<RotorBlock<3>>());
+}
+
+template <typename Run>
+KernelTimes with_block(const OrnsteinUhlenbeck& swimmer, const Run& run) {
+  if (swimmer.dimension == 1) return run(std::type_identity<GaussianBlock<1>>());
+  if (swimmer.dimension == 2) return run(std::type_identity<GaussianBlock<2>>());
+  return run(std::type_identity<GaussianBlock<3>>());
+}
+
 KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
                            StoredParticles& stored) {
-  const auto run = [&](auto swimmer, auto trap) HWY_ATTR {
-    return run_blocks(swimmer, trap, ensemble, blocks, tallies, stored);
+  const auto run = [&](const auto& swimmer, auto trap) HWY_ATTR {
+    return with_block(swimmer, [&](auto block) HWY_ATTR {
+      return run_blocks<typename decltype(block)::type>(trap, ensemble, blocks, tallies, stored);
+    });
   };
   return std::visit(run, ensemble.model.swimmer, ensemble.model.trap);
 }
@@ -180,7 +157,7 @@ KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Talli
   const std::uint64_t limit = ensemble.settings.store;
   stored.resize(
       {std::min(blocks.begin * block_size, limit), std::min(blocks.end * block_size, limit)},
-      ensemble.plan.frames.size(), ensemble.settings.work);
+      ensemble.plan.frames.size(), stored_columns(ensemble.model, ensemble.settings));
   return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, tallies, stored);
 }
 
@@ -188,15 +165,7 @@ Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
                        const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
                        const EnsembleOptions& settings) {
   const auto& [model, initial, target] = protocol.transition();
-  return {model, steady_shape(initial, model.mobility),
-          plan_steps(protocol, envelope, guide, frames, settings), grid, settings};
-}
-
-void StoredParticles::resize(const Share& range, std::size_t frames, bool with_work) {
-  particles = range;
-  position.resize(frames * range.size());
-  direction.resize(frames * range.size());
-  work.resize(with_work ? frames * range.size() : 0);
+  return {model, initial, plan_steps(protocol, envelope, guide, frames, settings), grid, settings};
 }
 
 }  // namespace tumble

@@ -3,19 +3,18 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
-#include "model/steady_state.hpp"
 #include "numerics/grid.hpp"
 #include "particles/random.hpp"
 #include "particles/step_plan.hpp"
+#include "particles/stored.hpp"
 #include "particles/tallies.hpp"
 
 namespace tumble {
 
 struct Ensemble {
   Model model;
-  Shape start;
+  Controls initial;
   StepPlan plan;
   Grid grid;
   EnsembleOptions settings;
@@ -37,16 +36,6 @@ struct Ensemble {
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
                        const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
                        const EnsembleOptions& settings);
-
-/// A range of particles at every frame, with one row for each frame.
-struct StoredParticles {
-  Share particles;
-  std::vector<double> position;
-  std::vector<std::int8_t> direction;
-  std::vector<double> work;
-
-  void resize(const Share& range, std::size_t frames, bool with_work);
-};
 
 /// Seconds spent on each part of the kernel.
 struct KernelTimes {

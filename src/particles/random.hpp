@@ -18,7 +18,7 @@ struct alignas(64) BlockArray : std::array<T, block_size + Spare> {};
 
 using Normals = BlockArray<float>;
 
-enum class Stream : std::uint8_t { start, start_noise, noise, tumble };
+enum class Stream : std::uint8_t { start, start_noise, noise, tumble, direction, wander };
 
 /// With the seed as Philox's key and a 64-bit particle index, this fills its 128-bit counter.
 struct Draw {

@@ -6,8 +6,9 @@
 
 namespace tumble {
 
-/// Without a tumble, x becomes decay * x + push * sigma + noise * xi. That is exact in a harmonic
-/// trap. Any further force acts by its own flow, for half a step before and half a step after.
+/// Without a tumble, x becomes decay * x + push * e + noise * xi. That is exact in a harmonic
+/// trap, for a propulsion e that does not wander. Any further force acts by its own flow, for half
+/// a step before and half a step after.
 struct Step {
   double decay = 1;
   double push = 0;
@@ -24,11 +25,37 @@ struct Step {
   std::uint16_t rate_terms = 0;
 };
 
+/// What a wandering propulsion does over a step. It goes from e to memory * e + Y, and moves the
+/// particle by push * e + X. These are the second moments of X and Y, summed over the axes.
+struct Wander {
+  double push = 0;
+  double memory = 1;
+  double renewal = 0;          ///< <Y . Y>, which is zero if it does not wander
+  double push_covariance = 0;  ///< <X . Y>
+  double push_variance = 0;    ///< <X . X>
+};
+
+/// The propulsion's work over a step is a sum over its two ends, of drive * |e|^2 less
+/// pull * e . grad U / k.
+struct Thrust {
+  double drive_before = 0;
+  double drive_after = 0;
+  double pull_before = 0;
+  double pull_after = 0;
+};
+
+/// What only some ensembles need of a step.
+struct StepExtras {
+  Wander wander;
+  Thrust thrust;
+};
+
 struct StepIntegrals {
   Step step;
   std::vector<double> series;
   /// The work over the step is that of a trap held at this stiffness: its mean, in a lone step.
   double held_stiffness = 0;
+  StepExtras extras;
 };
 
 /// Holding the mean stiffness takes U/k as linear over each step, and misses the work that a fast

@@ -3,72 +3,48 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/chebyshev.hpp"
 #include "numerics/numbers.hpp"
+#include "numerics/quadrature.hpp"
 #include "particles/traps.hpp"
 
 namespace tumble {
 namespace {
 
-using Series = ChebyshevValues<double>;
+/// After this many tumbles, on average, a particle has forgotten its direction to rounding.
+constexpr double forgetful_tumbles = 40;
 
-/// After this many flips, on average, a particle has forgotten its direction to rounding.
-constexpr double forgetful_hazard = 20;
+/// On a line, half of the tumbles change nothing, and are not followed.
+double flips_per_tumble(const Model& model) { return model.two_state() ? 0.5 : 1; }
 
-double total_size(std::span<const double> series) {
-  double sum = 0;
-  for (const double term : series) sum += std::abs(term);
-  return sum;
-}
-
-/// The series of the integral from u to 1.
-Series integral_to_end(const Series& series) {
-  Series result{};
-  for (std::size_t n = 1; n < series.size(); ++n) {
-    const double before = n == 1 ? 2 * series[0] : series[n - 1];
-    const double after = n + 1 < series.size() ? series[n + 1] : 0;
-    result[n] = (after - before) / static_cast<double>(2 * n);
-    result[0] -= result[n];
-  }
-  return result;
-}
-
-double value_at(const Series& series, double u) { return chebyshev_sum<double>(series, u); }
-
-std::vector<double> trimmed(const Series& series) {
+std::vector<double> trimmed(const StepSeries& series) {
   const double negligible = 1e-13 * total_size(series);
   std::size_t terms = series.size();
   while (terms > 1 && std::abs(series[terms - 1]) <= negligible) --terms;
   return {series.begin(), series.begin() + static_cast<std::ptrdiff_t>(terms)};
 }
 
-bool converged(const Series& series, double scale) {
-  return std::abs(series[series.size() - 1]) + std::abs(series[series.size() - 2]) <=
-         1e-10 * total_size(series) + 1e-12 * scale;
-}
-
 }  // namespace
 
 std::optional<StepIntegrals> integrate_step(const Model& model, double length,
-                                            const std::function<Controls(double)>& controls,
-                                            const Controls& scale) {
+                                            const StepControls& controls, const Controls& scale) {
   const double half = length / 2;  // dt/du
-  ChebyshevValues<Controls> at_nodes;
-  Series relaxation{};
+  const double flips = flips_per_tumble(model);
+  StepSeries relaxation{};
+  StepSeries push{};
+  StepSeries noise{};
+  StepSeries hazard{};
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    at_nodes[j] = controls((1 + chebyshev_node(j)) / 2);
-    relaxation[j] = half * model.mobility * at_nodes[j][stiffness];
+    const Controls c = controls((1 + chebyshev_node(j)) / 2);
+    relaxation[j] = half * model.mobility * c[stiffness];
+    push[j] = half * c[speed];
+    noise[j] = half * 2 * c[diffusivity];
+    hazard[j] = length * flips * c[tumble_rate];
   }
-  const Series phi_to_end = integral_to_end(chebyshev_series(relaxation));
-
-  Series push{};
-  Series noise{};
-  Series hazard{};
+  const StepSeries phi_to_end = integral_to_end(chebyshev_series(relaxation));
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     const double survival = std::exp(-value_at(phi_to_end, chebyshev_node(j)));
-    push[j] = half * at_nodes[j][speed] * survival;
-    noise[j] = half * 2 * at_nodes[j][diffusivity] * square(survival);
-    hazard[j] = half * at_nodes[j][tumble_rate];
+    push[j] *= survival;
+    noise[j] *= square(survival);
   }
   push = chebyshev_series(push);
   noise = chebyshev_series(noise);
@@ -93,10 +69,24 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
       .held_stiffness = phi / (model.mobility * length)};
   result.step.push_terms = static_cast<std::uint16_t>(result.series.size());
   if (total_size(push) == 0) {  // at rest it does not matter when the flips come
-    hazard = {std::min(value_at(integral_to_end(hazard), -1) / 2, forgetful_hazard)};
+    hazard = {std::min(value_at(integral_to_end(hazard), -1) / 2, flips * forgetful_tumbles)};
   }
   set_flips(result, trimmed(hazard));
   return result;
+}
+
+Thrust integrate_thrust(const Model& model, double length, const StepControls& controls) {
+  Thrust thrust;
+  for (const auto& [u, weight] : gauss_rule<16>()) {
+    const Controls c = controls(u);
+    const double drive = weight * length * square(c[speed]) / model.mobility;
+    const double pull = weight * length * c[speed] * c[stiffness];
+    thrust.drive_before += (1 - u) * drive;
+    thrust.drive_after += u * drive;
+    thrust.pull_before += (1 - u) * pull;
+    thrust.pull_after += u * pull;
+  }
+  return thrust;
 }
 
 double memory_of_trap(const Model& model, const Controls& controls) {
@@ -111,12 +101,12 @@ StepIntegrals integrate_constant_step(const Model& model, double length, const C
   }
   // Earlier flips than these leave no trace, in the position or in the direction.
   const double remembered = (controls[speed] == 0 ? 0 : memory_of_trap(model, controls)) +
-                            2 * forgetful_hazard / controls[tumble_rate];
+                            forgetful_tumbles / controls[tumble_rate];
   const double flipping = std::min(length, remembered);
   return {.step = {.decay = std::exp(-rate * length),
                    .push = controls[speed] * decay_integral(rate, length),
                    .noise = std::sqrt(2 * controls[diffusivity] * decay_integral(2 * rate, length)),
-                   .hazard = controls[tumble_rate] * flipping / 2},
+                   .hazard = controls[tumble_rate] * flipping * flips_per_tumble(model)},
           .series = {controls[speed] / rate, rate * flipping / 2},
           .held_stiffness = controls[stiffness]};
 }

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <utility>
 
-#include "model/steady_state.hpp"
+#include "model/moments.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 #include "particles/step_integrals.hpp"
+#include "particles/wander.hpp"
 
 namespace tumble {
 
@@ -18,6 +19,8 @@ StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
       envelope_(envelope),
       guide_(guide),
       follows_work_(settings.work),
+      follows_heat_(settings.heat),
+      ever_swims_(protocol.ever_swims()),
       cap_(settings.dt),
       // A fiftieth of the relative sampling error, or of that of 40,000 particles.
       bias_(0.02 / std::sqrt(std::max(4e4, static_cast<double>(settings.count)))),
@@ -30,12 +33,14 @@ double StepLengths::allowed_shift(const Extent& extent) const {
   return width < 1.0 / 500 ? bias_ : bias_ * std::min(1.0, 2.5 * width);
 }
 
-/// The harmonic start forgets itself at a rate of at least mu k, the trap being convex.
+/// The start forgets itself at a rate of at least mu k, the trap being convex.
 double StepLengths::time_to_relax() const {
   const Controls& initial = protocol_.transition().initial;
+  const bool is_rotor = std::holds_alternative<Rotor>(model_.swimmer);
+  if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return 0;
   const Extent extent = envelope_.at(0);
   const double excess =
-      1 + std::sqrt(steady_shape(initial, model_.mobility).variance()) / extent.bulk;
+      1 + std::sqrt(steady_second_moments(model_, initial).variance()) / extent.bulk;
   return std::log(excess / allowed_shift(extent)) / model_.relaxation_rate(initial);
 }
 
@@ -43,11 +48,13 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
   const double relaxation = model_.mobility * std::abs(c[stiffness]);
   const bool closed_form = constant && model_.harmonic();
   double step = closed_form ? HUGE_VAL : 1 / relaxation;  // over which a series converges
-  // The random numbers have room for 2^20 flips in a step. At rest, a step needs only a few.
-  constexpr double most_tumbles = 1e6;
+  // The random numbers have room for 2^20 flips in a step. On a line they are half of the tumbles.
+  // At rest, a step needs only a few.
+  const double most_tumbles = model_.two_state() ? 1e6 : 5e5;
   const bool forgets_in_time =
       closed_form && c[tumble_rate] * memory_of_trap(model_, c) <= most_tumbles;
   if (c[speed] != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c[tumble_rate]);
+  if (c[speed] != 0 && !constant) step = std::min(step, most_wandering / model_.wander_rate(c));
   if (cap_) return std::min(step, *cap_);
   if (!model_.harmonic()) {  // the splitting's relative bias is about h^2 / 100 times these rates
     const double stiffening = model_.excess_curvature(extent.bulk) * relaxation;
@@ -55,6 +62,29 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
         step, std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation))));
   }
   return step;
+}
+
+/// The second moments are exact without tumbles. The fourth, and with tumbles the second, have a
+/// relative bias of up to about h^2 / 10 times these rates.
+double StepLengths::longest_for_turning(const Controls& c) const {
+  if (cap_ || !ever_swims_ || !model_.keeps_its_speed()) return HUGE_VAL;
+  const double rates =
+      model_.wander_rate(c) * (model_.mobility * std::abs(c[stiffness]) + model_.turning_rate(c));
+  return std::sqrt(100 * bias_ / rates);
+}
+
+/// The mean of e . x relaxes at the rate mu k + Gamma, and follows any wave in the speed.
+double StepLengths::longest_for_heat(std::size_t piece, const Controls& c,
+                                     const Extent& extent) const {
+  if (!follows_heat_) return HUGE_VAL;
+  const std::size_t degree = protocol_.series(speed, piece).size() - 1;
+  if (degree == 0 && c[speed] == 0) return HUGE_VAL;
+  const double relaxation =
+      model_.mobility * std::abs(c[stiffness]) * (1 + model_.excess_curvature(extent.bulk));
+  const double step = std::sqrt(12 * bias_ / (relaxation * (relaxation + model_.turning_rate(c))));
+  return degree == 0 ? step
+                     : std::min(step, (protocol_.end(piece) - protocol_.begin(piece)) /
+                                          static_cast<double>(degree));
 }
 
 bool StepLengths::works(std::size_t piece) const {
@@ -83,10 +113,12 @@ double StepLengths::longest_for_swings(std::size_t piece) const {
 double StepLengths::longest(std::size_t piece, double begin, double end) {
   double step = HUGE_VAL;
   double stiffest = 0;
+  const bool constant = protocol_.is_constant(piece);
   for (const double t : {begin, (begin + end) / 2, end}) {
     const Controls c = protocol_.at(piece, t);
     const Extent extent = model_.harmonic() ? Extent{} : envelope_.at(piece, t);
-    step = std::min(step, longest(c, extent, protocol_.is_constant(piece)));
+    step = std::min({step, longest(c, extent, constant), longest_for_heat(piece, c, extent),
+                     constant ? HUGE_VAL : longest_for_turning(c)});
     stiffest = std::max(stiffest, std::abs(c[stiffness]));
   }
   if (!works(piece)) return step;

@@ -7,20 +7,25 @@
 
 namespace tumble {
 
-/// Steps are only as short as the work and an anharmonic force need, to keep their bias well below
-/// the sampling error. The protocol, the envelope and the guide must outlive it.
+/// Steps are only as short as the works, rotational diffusion and an anharmonic force need, to keep
+/// their bias well below the sampling error. The protocol, the envelope and the guide must outlive
+/// it.
 class StepLengths {
  public:
   StepLengths(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
               const EnsembleOptions& settings);
 
-  /// How long the harmonic steady state takes to become that of the model's own trap.
+  /// How long the state that the particles are drawn from takes to become the steady one.
   [[nodiscard]] double time_to_relax() const;
 
-  /// The longest step at these controls, for all but the work.
+  /// The longest step at these controls, for all but the works and the turning.
   [[nodiscard]] double longest(const Controls& controls, const Extent& extent, bool constant) const;
 
-  /// The longest step between two times on a piece, as judged there and half way between them.
+  /// The longest step for rotational diffusion.
+  [[nodiscard]] double longest_for_turning(const Controls& controls) const;
+
+  /// The longest step between two times on a piece, as judged there and half way between them. On a
+  /// constant piece it leaves the turning out.
   [[nodiscard]] double longest(std::size_t piece, double begin, double end);
 
   /// Whether one step between these times gets the work right. Two, paired up, always do.
@@ -30,6 +35,8 @@ class StepLengths {
   [[nodiscard]] double allowed_shift(const Extent& extent) const;
   [[nodiscard]] bool works(std::size_t piece) const;
   [[nodiscard]] double relative_bend(double begin, double end) const;
+  [[nodiscard]] double longest_for_heat(std::size_t piece, const Controls& controls,
+                                        const Extent& extent) const;
   [[nodiscard]] double longest_for_swings(std::size_t piece) const;
 
   const Protocol& protocol_;
@@ -37,6 +44,8 @@ class StepLengths {
   const Envelope& envelope_;
   const VarianceGuide& guide_;
   bool follows_work_;
+  bool follows_heat_;
+  bool ever_swims_;
   std::optional<double> cap_;
   double bias_;  ///< the relative bias that the steps may cause
   double swings_;

@@ -11,6 +11,7 @@
 #include "numerics/interruption.hpp"
 #include "particles/step_integrals.hpp"
 #include "particles/step_lengths.hpp"
+#include "particles/wander.hpp"
 
 namespace tumble {
 namespace {
@@ -30,11 +31,14 @@ class Planner {
       : protocol_(protocol),
         model_(protocol.transition().model),
         lengths_(protocol, envelope, guide, settings),
-        scale_(protocol.scale()) {
-    if (model_.harmonic()) return;
+        scale_(protocol.scale()),
+        needs_extras_(settings.heat || !model_.two_state()) {
     const Controls& initial = protocol_.transition().initial;
-    add_constant(initial, lengths_.time_to_relax(),
-                 lengths_.longest(initial, envelope.at(0), true));
+    if (const double time = lengths_.time_to_relax(); time > 0) {
+      add_constant(initial, time, lengths_.longest(initial, envelope.at(0), true));
+    }
+    plan_.runs_to_relax = plan_.runs.size();
+    follows_heat_ = settings.heat;
   }
 
   void jump_into(std::size_t piece) { pending_work_ += protocol_.jump(stiffness, piece); }
@@ -48,13 +52,33 @@ class Planner {
     }
   }
 
-  void mark_frame() { plan_.frames.push_back({plan_.runs.size(), pending_work_}); }
+  void mark_frame(double t) {
+    plan_.frames.push_back({plan_.runs.size(), pending_work_, protocol_.at(t)[stiffness]});
+  }
   StepPlan finish() { return std::move(plan_); }
 
  private:
+  /// The trap soon forgets the error of a turn, so only the last steps need be short for it.
   void add_constant(const Controls& controls, double length, double longest) {
+    const double leg = controls[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
+    std::vector<std::pair<double, double>> legs;  // the length and the step, from the last
+    double step = lengths_.longest_for_turning(controls);
+    for (; step < std::min(longest, 4 * leg) && length > 1.5 * leg; step *= 2, length -= leg)
+      legs.emplace_back(leg, step);
+    add_equal_steps(controls, length,
+                    step < 4 * leg || legs.empty() ? std::min(step, longest) : longest);
+    for (; !legs.empty(); legs.pop_back())
+      add_equal_steps(controls, legs.back().first, legs.back().second);
+  }
+
+  void add_equal_steps(const Controls& controls, double length, double longest) {
     const double steps = steps_in(length, longest);
-    add_steps(integrate_constant_step(model_, length / steps, controls), steps);
+    StepIntegrals integrals = integrate_constant_step(model_, length / steps, controls);
+    integrals.extras.wander = integrate_constant_wander(model_, length / steps, controls);
+    if (follows_heat_)
+      integrals.extras.thrust =
+          integrate_thrust(model_, length / steps, [&](double) { return controls; });
+    add_steps(integrals, steps);
   }
 
   void add_varying(std::size_t piece, double begin, double end) {
@@ -86,13 +110,18 @@ class Planner {
                                                      double number) const {
     const double elapsed = begin - protocol_.begin(piece) + number * length;
     // Times within a very short step round too coarsely to fit a series; it is straight anyway.
-    const Controls first = protocol_.after(piece, elapsed);
-    const Controls last = protocol_.after(piece, elapsed + length);
     const auto controls = [&](double u) {
-      return length < 1e-10 * elapsed ? first + u * (last - first)
-                                      : protocol_.after(piece, elapsed + u * length);
+      if (length >= 1e-10 * elapsed) return protocol_.after(piece, elapsed + u * length);
+      const Controls first = protocol_.after(piece, elapsed);
+      return first + u * (protocol_.after(piece, elapsed + length) - first);
     };
-    return integrate_step(model_, length, controls, scale_);
+    std::optional<StepIntegrals> integrals = integrate_step(model_, length, controls, scale_);
+    if (!integrals || !needs_extras_) return integrals;
+    const std::optional<Wander> wander = integrate_wander(model_, length, controls, scale_);
+    if (!wander) return std::nullopt;
+    integrals->extras = {*wander,
+                         follows_heat_ ? integrate_thrust(model_, length, controls) : Thrust{}};
+    return integrals;
   }
 
   /// The stiffness that counts for the work jumps from one value to another.
@@ -137,13 +166,14 @@ class Planner {
     steps = 2 * steps_in(end - begin, 2 * longest);
     const auto count = static_cast<std::uint64_t>(steps);
     std::optional<Glide> glide = Glide::fit(
-        count, [&](double number) { return step_at(piece, begin, (end - begin) / steps, number); });
+        count, [&](double number) { return step_at(piece, begin, (end - begin) / steps, number); },
+        needs_extras_);
     if (!glide) return false;
 
     std::array<StepIntegrals, 2> pair;
     glide->get_pair(0, pair);
     jump_within(piece, protocol_.at(piece, begin)[stiffness], pair[0].held_stiffness);
-    add_run({.place = static_cast<std::uint32_t>(plan_.glides.size()), .glides = true}, steps,
+    add_run({.place = static_cast<std::uint32_t>(plan_.glides.size()), .glides = true}, {}, steps,
             glide->hazard());
     glide->get_pair(count - 2, pair);
     jump_within(piece, pair[1].held_stiffness, protocol_.at(piece, end)[stiffness]);
@@ -153,15 +183,16 @@ class Planner {
 
   void add_steps(const StepIntegrals& integrals, double steps) {
     add_run({.step = integrals.step, .place = static_cast<std::uint32_t>(plan_.series.size())},
-            steps, steps * integrals.step.hazard);
+            integrals.extras, steps, steps * integrals.step.hazard);
     plan_.series.insert(plan_.series.end(), integrals.series.begin(), integrals.series.end());
   }
 
-  void add_run(StepRun run, double steps, double flips) {
+  void add_run(StepRun run, const StepExtras& extras, double steps, double flips) {
     require_room(steps);
     run.work_weight = std::exchange(pending_work_, 0);
     run.steps = static_cast<std::uint64_t>(steps);
     plan_.runs.push_back(run);
+    if (needs_extras_) plan_.extras.push_back(extras);
     plan_.total_steps += steps;
     plan_.total_flips += flips;
   }
@@ -184,6 +215,8 @@ class Planner {
   const Model& model_;
   StepLengths lengths_;
   Controls scale_;
+  bool needs_extras_;
+  bool follows_heat_ = false;  ///< not before t = 0
   StepPlan plan_;
   double pending_work_ = 0;
 };
@@ -203,7 +236,7 @@ StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const Va
     }
     planner.add_interval(piece, t, frame);
     t = frame;
-    planner.mark_frame();
+    planner.mark_frame(frame);
   }
   return planner.finish();
 }

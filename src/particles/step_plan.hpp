@@ -21,6 +21,7 @@ struct EnsembleOptions {
   bool work = true;
   std::optional<double> dt;  ///< a cap on every step
   std::uint64_t store = 0;
+  bool heat = false;  ///< whether the propulsion's work is followed too
 };
 
 /// About what the variance will be at a time. It sets the lengths of the steps while the stiffness
@@ -40,10 +41,13 @@ struct StepRun {
 struct FrameMark {
   std::size_t runs_before;
   double work_weight;  ///< of the work done since the last step began, as in `StepRun`
+  double stiffness;
 };
 
 struct StepPlan {
   std::vector<StepRun> runs;
+  std::vector<StepExtras> extras;  ///< one for each run, or none if none needs them
+  std::size_t runs_to_relax = 0;   ///< those before t = 0
   std::vector<double> series;
   std::vector<Glide> glides;
   std::vector<FrameMark> frames;
@@ -51,9 +55,9 @@ struct StepPlan {
   double total_flips = 0;  ///< expected, for one particle
 };
 
-/// Steps land on every frame and breakpoint, and are otherwise as long as `StepLengths` allows. In
-/// an anharmonic trap the plan begins with steps before t = 0, in which the ensemble relaxes to
-/// that trap's steady state.
+/// Steps land on every frame and breakpoint, and are otherwise as long as `StepLengths` allows.
+/// Where the steady state cannot be drawn exactly, the plan begins with steps before t = 0, in
+/// which the ensemble relaxes to it.
 StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
                     std::span<const double> frames, const EnsembleOptions& settings);
 

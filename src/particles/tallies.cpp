@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-
-#include "model/model.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {
@@ -25,9 +24,9 @@ void merge_items(void* from, void* into, int* count, MPI_Datatype* /*type*/) {
 }
 
 /// The unbiased variance of a quantity, from its sum and the sum of its squares.
-double sample_variance(const OrderFreeSum& sum, const OrderFreeSum& squares, double count) {
+double sample_variance(double sum, double squares, double count) {
   if (count < 2) return 0;
-  return std::max(0.0, (squares.value() - square(sum.value()) / count) / (count - 1));
+  return std::max(0.0, (squares - square(sum) / count) / (count - 1));
 }
 
 }  // namespace
@@ -45,10 +44,18 @@ void Tallies::move_to_root(const Communicator& ranks) {
   final_work = {};
 }
 
-ParticleResult summarise(const Tallies& tallies, const Grid& grid, std::uint64_t count, bool work) {
-  const auto n = static_cast<double>(count);
+ParticleResult summarise(const Tallies& tallies, const Grid& grid, std::size_t dimension,
+                         const EnsembleOptions& settings) {
+  const auto n = static_cast<double>(settings.count);
   ParticleResult result;
-  result.count = count;
+  result.count = settings.count;
+  const auto add = [&](std::vector<double> Means::*series, double sum, double squares,
+                       double unit = 1) {
+    const double variance = sample_variance(sum / unit, squares, n);
+    (result.*series).push_back(sum / n);
+    (result.errors.*series).push_back(unit * std::sqrt(variance / n));
+    return variance;
+  };
   auto row = tallies.counts.begin();
   const auto cells = static_cast<std::ptrdiff_t>(grid.cells);
   for (const FrameSums& sums : tallies.sums) {
@@ -58,18 +65,27 @@ ParticleResult summarise(const Tallies& tallies, const Grid& grid, std::uint64_t
       result.counts.insert(result.counts.end(), row + 1, row + 1 + cells);
     }
     result.outside.push_back(outside);
-    result.variance.push_back(sums.x2.value() / n);
-    result.variance_error.push_back(std::sqrt(sample_variance(sums.x2, sums.x4, n) / n));
-    if (!work) continue;
-    result.mean_work.push_back(sums.work.value() / n);
-    result.work_variance.push_back(sample_variance(sums.work, sums.work2, n));
-    result.mean_work_error.push_back(std::sqrt(result.work_variance.back() / n));
+    const auto sum = [&](std::size_t which) { return sums[which].value(); };
+    const auto add_pair = [&](std::vector<double> Means::*series, std::size_t first) {
+      return add(series, sum(first), sum(first + 1));
+    };
+    add_pair(&Means::variance, FrameSums::x2);
+    if (settings.work) result.work_variance.push_back(add_pair(&Means::mean_work, FrameSums::work));
+    if (tallies.only_first_sums) continue;
+    add(&Means::fourth_moment, sum(FrameSums::x4), sum(FrameSums::x8), unit_of_x4(grid));
+    for (std::size_t axis = 0; axis < dimension; ++axis) {  // all axes are alike
+      add(&Means::mean_position, sum(FrameSums::position + axis),
+          sum(FrameSums::x2) / static_cast<double>(dimension));
+    }
+    if (!settings.heat) continue;
+    add_pair(&Means::mean_active_work, FrameSums::active_work);
+    add_pair(&Means::mean_heat, FrameSums::heat);
   }
   result.density.reserve(result.counts.size());
   for (const std::uint64_t in_cell : result.counts) {
     result.density.push_back(static_cast<double>(in_cell) / (n * grid.spacing()));
   }
-  if (work) {
+  if (settings.work) {
     result.work_edges = tallies.final_work.edges();
     result.work_counts = tallies.final_work.counts();
   }

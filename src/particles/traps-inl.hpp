@@ -9,26 +9,40 @@
 #include <hwy/highway.h>
 
 #include "model/model.hpp"
-#include "particles/random-inl.hpp"
+#include "particles/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-/// The trap's energy over its stiffness, times two.
-HWY_INLINE Real doubled_energy(HarmonicTrap /*trap*/, Real x) { return hn::Mul(x, x); }
+/// The trap's energy over its stiffness, times two, at the squared distance r2.
+HWY_INLINE Real doubled_energy(HarmonicTrap /*trap*/, Real r2) { return r2; }
+
+/// The trap's force over that of its harmonic part.
+HWY_INLINE Real force_ratio(HarmonicTrap /*trap*/, Real /*r2*/) { return hn::Set(Reals(), 1); }
 
 /// Where the force beyond the harmonic part takes x, by itself.
-HWY_INLINE Real squeezed(HarmonicTrap /*trap*/, Real x, double /*squeeze*/) { return x; }
-
-HWY_INLINE Real doubled_energy(QuarticTrap trap, Real x) {
-  const Real x2 = hn::Mul(x, x);
-  return hn::MulAdd(hn::Mul(x2, hn::Set(Reals(), trap.quartic / 2)), x2, x2);
+template <std::size_t D>
+HWY_INLINE Vector<D> squeezed(HarmonicTrap /*trap*/, const Vector<D>& x, double /*squeeze*/) {
+  return x;
 }
 
-/// The exact flow, to x / sqrt(1 + squeeze x^2).
-HWY_INLINE Real squeezed(QuarticTrap /*trap*/, Real x, double squeeze) {
+HWY_INLINE Real doubled_energy(QuarticTrap trap, Real r2) {
+  return hn::MulAdd(hn::Mul(r2, hn::Set(Reals(), trap.quartic / 2)), r2, r2);
+}
+
+HWY_INLINE Real force_ratio(QuarticTrap trap, Real r2) {
+  return hn::MulAdd(r2, hn::Set(Reals(), trap.quartic), hn::Set(Reals(), 1));
+}
+
+/// The exact flow, to x / sqrt(1 + squeeze r^2).
+template <std::size_t D>
+HWY_INLINE Vector<D> squeezed(QuarticTrap /*trap*/, const Vector<D>& x, double squeeze) {
   const Reals d;
-  return hn::Div(x, hn::Sqrt(hn::MulAdd(hn::Mul(x, hn::Set(d, squeeze)), x, hn::Set(d, 1))));
+  Real stretch = hn::Set(d, 1);
+  for (const Real& part : x)
+    stretch = hn::MulAdd(hn::Mul(part, hn::Set(d, squeeze)), part, stretch);
+  if constexpr (D == 1) return {hn::Div(x[0], hn::Sqrt(stretch))};
+  return scaled(hn::Div(hn::Set(d, 1), hn::Sqrt(stretch)), x);
 }
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -1,15 +1,45 @@
-// The default grid, from the envelopes of the protocols.
+// The default grid and the mesh, from the envelopes of the protocols.
 #pragma once
 
 #include <span>
 
+#include <optional>
+#include <string>
 #include "numerics/grid.hpp"
-#include "pde/mesh.hpp"
 #include "protocol/envelope.hpp"
 
 namespace tumble {
 
+/// What the density is like where it ends.
+enum class Edges {
+  smooth,    ///< diffusion blurs them enough for a uniform mesh
+  sharp,     ///< at some time it does not, and they lie near the walls
+  singular,  ///< there is never any diffusion, so they lie on the walls
+};
+
 Edges edges_of(const Envelope& envelope);
+
+/// Of a scheme's own mesh.
+struct Resolution {
+  std::size_t cells;
+  Edges edges = Edges::smooth;
+  std::size_t modes = 2;  ///< of the propulsion
+  bool all_modes = true;  ///< if not, it takes up only those that the solution needs
+
+  bool operator==(const Resolution&) const = default;
+};
+
+/// What a user may choose of it, for any swimmer but the two-state one.
+struct MeshChoice {
+  std::optional<std::size_t> cells;
+  std::optional<std::size_t> modes;
+};
+
+Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice);
+
+/// Why there is no PDE for this swimmer, or none at a sane cost for this protocol. It is empty if
+/// there is one.
+std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice);
 
 /// Throws InputError if sharp edges would leave the walls, where alone the mesh resolves them.
 void require_solvable(const Protocol& protocol, const Envelope& envelope);

@@ -16,34 +16,42 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
                      PdeProgress progress)
     : ranks_(ranks),
       problem_(problem),
-      ever_swims_(problem.protocol.scale()[speed] > 0),
+      ever_swims_(problem.protocol.ever_swims()),
       in_a_wave_(problem.protocol.swings(stiffness) > 20),
-      mesh_(problem.grid.cells, edges_of(problem.envelope)),
-      moment_weights_{mesh_.moment_weights(2)},
+      moments_(problem.envelope.model().harmonic() ? 2 : 4),
+      resolution_(resolution_for(problem.envelope, problem.grid, problem.mesh)),
+      scheme_(make_scheme(ranks, problem.envelope.model(), resolution_)),
       distance_grid_(steady.target_grid()),
-      target_(steady.target_density(effective(problem.protocol.transition().target), mesh_)),
+      target_(steady.target_density(effective(problem.protocol.transition().target), *scheme_,
+                                    resolution_)),
       progress_(std::move(progress)) {
   const auto& [model, initial, target] = problem_.protocol.transition();
-  if (!model.harmonic()) moment_weights_.push_back(mesh_.moment_weights(4));
+  const Extent first = problem_.envelope.at(0);
   const bool fresh = progress_.state.empty();
   if (fresh) {
-    progress_.state = steady.on_mesh(effective(initial), mesh_, problem_.envelope.at(0));
+    progress_.state = steady.on_mesh(effective(initial), *scheme_, resolution_, first);
     progress_.next_step = 1e-2 / model.relaxation_rate(initial);
   }
-  stepper_ =
-      std::make_unique<Stepper>(ranks_, mesh_, model, problem_.tolerance, many_short_pieces());
+  stepper_ = std::make_unique<Stepper>(
+      ranks_, *scheme_,
+      Stepper::Method{problem_.tolerance, resolution_.edges == Edges::smooth, many_short_pieces()});
   stepper_->reset(progress_.time, progress_.state, progress_.next_step);
-  const double work = progress_.work;
+  if (fresh)
+    progress_.first_energy =
+        mean_energy(initial[stiffness], first.half_width, stepper_->moments(moments_));
+  const Works works = progress_.works;
   enter_piece(problem_.protocol.piece_at(progress_.time));
-  if (!fresh) progress_.work = work;  // it already holds the jump
+  if (!fresh) progress_.works = works;  // they already hold the jump
 }
 
 PdeSolver::~PdeSolver() = default;
 
-/// If no particle ever swims, P+ and P- stay equal, and tumbles could only add rounding errors.
+/// If no particle ever swims, all directions stay alike, and turning could only add rounding
+/// errors.
 Controls PdeSolver::effective(Controls controls) const {
   for (const Control& control : problem_.protocol.controls()) {
-    if (control.idle_at_rest && !ever_swims_) controls[control] = 0;
+    if (control.idle_at_rest() && !ever_swims_)
+      controls[control] = control.turning == Turning::rate ? 0 : HUGE_VAL;
   }
   return controls;
 }
@@ -55,27 +63,27 @@ Instant PdeSolver::instant(std::size_t piece, double t) const {
 
 /// A long table forces a step for each row. If those steps are about as short as an explicit method
 /// needs anyway, it is the cheaper one.
-bool PdeSolver::many_short_pieces() const {
+bool PdeSolver::many_short_pieces() {
   const Protocol& protocol = problem_.protocol;
   const double end = problem_.frames.back();
   const std::size_t pieces = protocol.piece_at(end);
   if (pieces < 1000) return false;
-  Fluxes fluxes(mesh_, protocol.transition().model, 0, mesh_.cells());
   constexpr int samples = 64;
   double stable_steps = 0;
   for (int i = 0; i < samples; ++i) {
     const double t = end * (i + 0.5) / samples;
-    fluxes.set_instant(instant(protocol.piece_at(t), t));
-    stable_steps += fluxes.fastest_rate() / 2.5 * end / samples;
+    scheme_->set_instant(instant(protocol.piece_at(t), t));
+    stable_steps += scheme_->fastest_rate() / 2.5 * end / samples;
   }
   return stable_steps < 5 * static_cast<double>(pieces);
 }
 
+double PdeSolver::mean_energy(double k, double half_width, const MeshMoments& moments) const {
+  return k * energy_per_stiffness(problem_.envelope.model(), half_width, moments);
+}
+
 MomentSample PdeSolver::sample_moments() {
-  MomentSample sample{.time = stepper_->time()};
-  stepper_->weighted_state(moment_weights_, sample.values);
-  stepper_->weighted_rate(moment_weights_, sample.rates);
-  return sample;
+  return {stepper_->time(), stepper_->moments(moments_), stepper_->moment_rates(moments_)};
 }
 
 void PdeSolver::enter_piece(std::size_t piece) {
@@ -85,39 +93,51 @@ void PdeSolver::enter_piece(std::size_t piece) {
   samples_.clear();
   if (const double jump = protocol.jump(stiffness, piece); jump != 0) {
     const double half_width = instant(piece, stepper_->time()).half_width;
-    progress_.work += jump * energy_per_stiffness(protocol.transition().model, half_width,
-                                                  sample_moments().values);
+    progress_.works.trap += mean_energy(jump, half_width, stepper_->moments(moments_));
   }
 }
 
 void PdeSolver::step_towards(double stop) {
-  if (!problem_.protocol.varies(stiffness, piece_)) return stepper_->step_towards(stop);
+  const bool stiffness_varies = problem_.protocol.varies(stiffness, piece_);
+  if (!stiffness_varies && !ever_swims_) return stepper_->step_towards(stop);
   if (samples_.empty()) samples_.push_back(sample_moments());
   // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
   // all the work. So the steps must resolve the wave itself.
   const std::size_t degree = problem_.protocol.terms(piece_) - 1;
   const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
-  stepper_->step_towards(stop, in_a_wave_ ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
+  stepper_->step_towards(
+      stop, in_a_wave_ && stiffness_varies ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
   if (samples_.size() == 3) samples_.erase(samples_.begin());
   samples_.push_back(sample_moments());
-  progress_.work += work_in_last_step(samples_, problem_.protocol, piece_, problem_.envelope);
+  const Works works = works_in_last_step(samples_, problem_.protocol, piece_, problem_.envelope);
+  progress_.works.trap += works.trap;
+  progress_.works.propulsion += works.propulsion;
 }
 
 void PdeSolver::record_frame() {
   const std::vector<double> state = stepper_->state();
-  const double half_width = instant(piece_, stepper_->time()).half_width;
-  const std::vector<double> density = mesh_.density_on(problem_.grid, state, half_width);
+  const auto [controls, half_width, growth] = instant(piece_, stepper_->time());
+  const std::vector<double> density = scheme_->density_on(problem_.grid, state, half_width);
   PdeResult& result = progress_.result;
   result.density.insert(result.density.end(), density.begin(), density.end());
-  MeshMoments moments{};
-  stepper_->weighted_state(moment_weights_, moments);
-  result.variance.push_back(square(half_width) * moments[0]);
-  result.mean_work.push_back(progress_.work);
-  result.mass.push_back(std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing());
+  const MeshMoments moments = stepper_->moments(MeshMoments().size());
+  const auto [work, active_work] = progress_.works;
+  const double stored_energy =
+      mean_energy(controls[stiffness], half_width, moments) - progress_.first_energy;
+  result.variance.push_back(square(half_width) * moments[MeshMoments::y2]);
+  result.mean_work.push_back(work);
+  if (result.mean_heat.size() + 1 == result.mean_work.size()) {  // a checkpoint may lack these
+    result.fourth_moment.push_back(square(square(half_width)) * moments[MeshMoments::y4]);
+    result.mean_position.insert(result.mean_position.end(), problem_.envelope.model().dimension(),
+                                half_width * moments[MeshMoments::y]);
+    result.mean_active_work.push_back(active_work);
+    result.mean_heat.push_back(work + active_work - stored_energy);
+  }
+  result.mass.push_back(scheme_->mass(state));
 
-  const std::vector<double> near_target = distance_grid_ == problem_.grid
-                                              ? density
-                                              : mesh_.density_on(distance_grid_, state, half_width);
+  const std::vector<double> near_target =
+      distance_grid_ == problem_.grid ? density
+                                      : scheme_->density_on(distance_grid_, state, half_width);
   const double beyond =
       result.mass.back() -
       std::accumulate(near_target.begin(), near_target.end(), 0.0) * distance_grid_.spacing();

@@ -1,4 +1,4 @@
-// The Fokker-Planck equations for P+ and P-, solved along a protocol from frame to frame.
+// The Fokker-Planck equation, solved along a protocol from frame to frame.
 #pragma once
 
 #include <functional>
@@ -6,9 +6,10 @@
 #include <span>
 #include <vector>
 
+#include "model/means.hpp"
 #include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
-#include "pde/mesh.hpp"
+#include "pde/scheme.hpp"
 #include "pde/steady_states.hpp"
 #include "pde/work.hpp"
 #include "protocol/envelope.hpp"
@@ -17,13 +18,10 @@
 namespace tumble {
 
 class Stepper;
-struct Instant;
 
-/// One entry for each frame, or for `density` one row of P+ and one of P-.
-struct PdeResult {
+/// One entry for each frame, or for `density` a row for each direction.
+struct PdeResult : Means {
   std::vector<double> density;
-  std::vector<double> variance;
-  std::vector<double> mean_work;
   std::vector<double> distance_to_target;
   std::vector<double> mass;  ///< on the solver's own mesh, which the grid may not cover
 };
@@ -34,15 +32,17 @@ struct PdeProgress {
   std::vector<double> state;  ///< empty before the start
   double time = 0;
   double next_step = 0;
-  double work = 0;
+  Works works;
+  double first_energy = 0;  ///< <U> before t = 0
 };
 
 struct PdeProblem {
   const Protocol& protocol;
   const Envelope& envelope;
   std::span<const double> frames;
-  Grid grid;  ///< of the output; the solver's mesh has as many cells
+  Grid grid;  ///< of the output
   double tolerance = 1e-8;
+  MeshChoice mesh = {};
 };
 
 /// All ranks of the communicator make the same calls, and all get the results. If the
@@ -65,19 +65,20 @@ class PdeSolver {
  private:
   [[nodiscard]] Controls effective(Controls controls) const;
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
-  [[nodiscard]] bool many_short_pieces() const;
+  [[nodiscard]] bool many_short_pieces();
   void enter_piece(std::size_t piece);
   void step_towards(double stop);
   void record_frame();
+  [[nodiscard]] double mean_energy(double k, double half_width, const MeshMoments& moments) const;
   MomentSample sample_moments();
 
   Communicator ranks_;
   PdeProblem problem_;
   bool ever_swims_;
   bool in_a_wave_;
-  Mesh mesh_;
-  std::vector<std::vector<double>>
-      moment_weights_;  ///< of the moments that the trap's energy needs
+  std::size_t moments_;  ///< how many of them the trap's works need
+  Resolution resolution_;
+  std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<Stepper> stepper_;
   Grid distance_grid_;
   std::vector<double> target_;  ///< on that grid

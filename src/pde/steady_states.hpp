@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "parallel/communicator.hpp"
-#include "pde/mesh.hpp"
-#include "pde/resolution.hpp"
+#include "pde/scheme.hpp"
 
 namespace tumble {
 
@@ -15,18 +14,20 @@ class SteadyStates {
  public:
   SteadyStates(const Communicator& ranks, const Transition& transition, const Grid& output);
 
-  /// The state of a mesh that spans this extent.
-  std::vector<double> on_mesh(const Controls& controls, const Mesh& mesh, const Extent& extent);
+  /// The state of a scheme of that resolution, when its mesh spans this extent.
+  std::vector<double> on_mesh(const Controls& controls, const Scheme& scheme,
+                              const Resolution& resolution, const Extent& extent);
 
   [[nodiscard]] const Grid& target_grid() const { return target_view_.grid; }
 
-  /// On that grid. Where there is no closed form, it is found on the given mesh.
-  std::vector<double> target_density(const Controls& target, const Mesh& mesh);
+  /// On that grid. Where there is no closed form, it is found by the given scheme.
+  std::vector<double> target_density(const Controls& target, const Scheme& scheme,
+                                     const Resolution& resolution);
 
  private:
   struct Known {
     Controls controls;
-    Edges edges;
+    Resolution resolution;
     double half_width;
     std::vector<double> state;
   };

@@ -1,7 +1,6 @@
-// Adaptive time stepping of the finite-volume equations, by PETSc's TS on a DMDA.
+// Adaptive time stepping of a scheme's equations, by PETSc's TS.
 #pragma once
 
-#include <petscdmda.h>
 #include <petscts.h>
 
 #include <cmath>
@@ -12,7 +11,7 @@
 
 #include "parallel/communicator.hpp"
 #include "parallel/petsc.hpp"
-#include "pde/fluxes.hpp"
+#include "pde/scheme.hpp"
 
 namespace tumble {
 
@@ -22,9 +21,14 @@ class Stepper {
  public:
   using Schedule = std::function<Instant(double t)>;
 
-  /// The method is implicit, unless `prefer_explicit`.
-  Stepper(const Communicator& ranks, const Mesh& mesh, const Model& model, double tolerance,
-          bool prefer_explicit);
+  struct Method {
+    double tolerance;
+    bool smooth;  ///< whether the density is
+    bool prefer_explicit = false;
+  };
+
+  /// The scheme must outlive it.
+  Stepper(const Communicator& ranks, Scheme& scheme, const Method& method);
   Stepper(const Stepper&) = delete;  // PETSc holds pointers to it
   Stepper& operator=(const Stepper&) = delete;
 
@@ -43,31 +47,26 @@ class Stepper {
   /// The whole state, on every rank.
   [[nodiscard]] std::vector<double> state() const;
 
-  /// Sums over both directions of the state, or of its time derivative. There is one for each row
-  /// of weights, and a row has a weight for each cell of the whole mesh.
-  using Weights = std::span<const std::vector<double>>;
-  void weighted_state(Weights weights, std::span<double> sums) const;
-  void weighted_rate(Weights weights, std::span<double> sums);
+  /// The first `count` moments of the state, or their time derivatives.
+  [[nodiscard]] MeshMoments moments(std::size_t count) const {
+    return scheme_.moments(state_, count);
+  }
+  [[nodiscard]] MeshMoments moment_rates(std::size_t count);
 
   /// Honours -ts_view.
   void view_if_asked() const;
 
  private:
-  void choose_method(bool prefer_explicit);
-  void control_steps(const Mesh& mesh, double tolerance);
+  void choose_method(const Method& method);
+  void control_steps(const Method& method);
   void connect_equations();
-  void prepare(double t, Vec state);
+  void prepare(double t);
   void compute_rates(double t, Vec state, Vec rate);
-  void compute_matrix(double t, Vec state, double shift);
   [[nodiscard]] bool acceptable(double t, Vec stage) const;
-  void weigh(Vec vector, Weights weights, std::span<double> sums) const;
+  [[nodiscard]] std::size_t first_unknown() const;
 
   Communicator ranks_;
-  std::size_t cells_;
-  Share own_;
-  bool assembled_;  ///< whether PETSc solves the stages, with a matrix of its own
-  Fluxes fluxes_;
-  BandMatrix band_;
+  Scheme& scheme_;
   Schedule schedule_;
   std::optional<double> prepared_time_;
   double time_ = 0;
@@ -75,11 +74,9 @@ class Stepper {
   std::optional<double> chosen_step_;  ///< the first one, by an option
   int crawling_steps_ = 0;             ///< in a row
 
-  PetscOwner<DM, DMDestroy> grid_;
   OwnedVec state_;
-  OwnedVec ghosted_;
   OwnedVec scratch_;
-  PetscOwner<Mat, MatDestroy> matrix_;
+  Mat matrix_ = nullptr;  ///< the scheme's
   PetscOwner<TS, TSDestroy> ts_;
 };
 

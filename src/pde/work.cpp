@@ -40,26 +40,34 @@ class MomentCurve {
 
 double energy_per_stiffness(const Model& model, double half_width, const MeshMoments& moments) {
   const double width2 = square(half_width);
-  return model.energy_per_stiffness(width2 * moments[0], square(width2) * moments[1]);
+  return model.energy_per_stiffness(width2 * moments[MeshMoments::y2],
+                                    square(width2) * moments[MeshMoments::y4]);
 }
 
-double work_in_last_step(std::span<const MomentSample> samples, const Protocol& protocol,
+Works works_in_last_step(std::span<const MomentSample> samples, const Protocol& protocol,
                          std::size_t piece, const Envelope& envelope) {
   const double begin = samples[samples.size() - 2].time;
   const double step = samples.back().time - begin;
   // A much shorter step before this one would only magnify the solution's error.
   if (begin - samples[0].time < step / 4) samples = samples.last(2);
-  const MomentCurve second(samples, 0);
-  const MomentCurve fourth(samples, 1);
+  const MomentCurve y2(samples, MeshMoments::y2);
+  const MomentCurve y4(samples, MeshMoments::y4);
+  const MomentCurve e_y(samples, MeshMoments::e_y);
+  const MomentCurve e_y3(samples, MeshMoments::e_y3);
+  const Model& model = protocol.transition().model;
   const bool brief = step < 1e-4 * begin && protocol.terms(piece) <= 4;
-  double work = 0;
+  Works works;
   for (const auto& [u, weight] : brief ? gauss_rule<3>() : gauss_rule<8>()) {
     const double t = begin + u * step;
-    work += weight * step * protocol.slope(stiffness, piece, t) *
-            energy_per_stiffness(protocol.transition().model, envelope.at(piece, t).half_width,
-                                 {second(t), fourth(t)});
+    const double width = envelope.at(piece, t).half_width;
+    const Controls c = protocol.at(piece, t);
+    works.trap += weight * step * protocol.slope(stiffness, piece, t) *
+                  energy_per_stiffness(model, width, {y2(t), 0, y4(t)});
+    const double pull =
+        c[stiffness] * model.force_per_stiffness(width * e_y(t), width * square(width) * e_y3(t));
+    works.propulsion += weight * step * c[speed] * (c[speed] / model.mobility - pull);
   }
-  return work;
+  return works;
 }
 
 }  // namespace tumble

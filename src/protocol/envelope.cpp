@@ -21,61 +21,103 @@ enum EnvelopePart : std::size_t {
 };
 
 double root(double x) { return std::sqrt(std::max(x, 0.0)); }
-double active_reach(const OdeState& y) {
-  return std::min(y[reach], deviations * root(y[swim_variance]));
-}
-double bulk(const OdeState& y) { return active_reach(y) + root(y[margin_squared]) / 3.5; }
 
-/// By how much the trap is stiffer than its harmonic part, over the margin beyond the active reach.
-/// It is such that a steady margin ends where the Boltzmann factor has fallen as a Gaussian's does
-/// at `deviations`.
-double margin_stiffening(const auto& trap, const OdeState& y, double squared_margin) {
-  return 1 + trap.excess_curvature_over(active_reach(y), root(squared_margin));
-}
+/// What the swimmer makes of the parts.
+struct Swimming {
+  explicit Swimming(const Model& model)
+      : axes(static_cast<double>(model.dimension())), gaussian(!model.keeps_its_speed()) {}
 
-double local_stiffening(const auto& trap, const OdeState& y) {
-  return 1 + trap.excess_curvature(bulk(y));
-}
-
-OdeState steady_envelope(const Model& model, const auto& trap, const Controls& c) {
-  const Shape shape = steady_shape(c, model.mobility);
-  const Moments moments = moments_of(shape);
-  OdeState y{shape.active_width, square(deviations) * shape.thermal_variance, 0,
-             moments.active_variance, moments.alignment};
-  if (!model.harmonic() && c[speed] > 0) {
-    const auto velocity = [&](double x) { return c[speed] + trap.drift(model.mobility, c, x); };
-    y[reach] = find_root(velocity, 0, 2 * y[reach]);
+  [[nodiscard]] double top_speed(double v) const {
+    return gaussian ? deviations * v / root(axes) : v;
   }
-  if (!model.harmonic() && c[diffusivity] > 0) {
-    const auto excess = [&](double z2) {
-      return z2 * margin_stiffening(trap, y, z2) - y[margin_squared];
-    };
-    y[margin_squared] = find_root(excess, 0, 2 * y[margin_squared]);
+  [[nodiscard]] double spread(const OdeState& y) const { return root(y[swim_variance] / axes); }
+  [[nodiscard]] double core(const OdeState& y) const {
+    return std::min(y[reach], deviations * spread(y));
   }
-  y[smoothness_squared] = shape.thermal_variance / local_stiffening(trap, y);
-  return y;
-}
 
-DrivenEquations envelope_equations(const RunAndTumble& /*swimmer*/, const auto& trap,
-                                   const Transition& transition) {
-  const auto& [model, initial, target] = transition;
-  const OdeState start = steady_envelope(model, trap, initial);
-  const auto width = [](const OdeState& y) { return active_reach(y) + root(y[margin_squared]); };
-  const double small = 1e-5 * std::min(width(start), width(steady_envelope(model, trap, target)));
+  /// Few Gaussian swimmers come near their reach.
+  [[nodiscard]] double bulk(const OdeState& y) const {
+    return (gaussian ? std::min(y[reach] / 1.6, 2.3 * spread(y)) : core(y)) +
+           root(y[margin_squared]) / 3.5;
+  }
+
+  double axes;
+  bool gaussian;
+};
+
+template <typename TrapType>
+struct EnvelopeEquations {
+  const Model& model;
+  TrapType trap;
+  Swimming swimming{model};
+
+  /// By how much the trap is stiffer than its harmonic part, over the margin beyond the core. It is
+  /// such that a steady margin ends where the Boltzmann factor has fallen as a Gaussian's does at
+  /// `deviations`.
+  [[nodiscard]] double margin_stiffening(const OdeState& y, double squared_margin) const {
+    return 1 + trap.excess_curvature_over(swimming.core(y), root(squared_margin));
+  }
+
+  [[nodiscard]] double local_stiffening(const OdeState& y) const {
+    return 1 + trap.excess_curvature(swimming.bulk(y));
+  }
+
+  /// The diffusivity among particles of the same propulsion. A Gaussian one adds to it, as the
+  /// particles lag behind its changes.
+  [[nodiscard]] double blurring(const OdeState& y, const Controls& c) const {
+    if (!swimming.gaussian) return c[diffusivity];
+    const double turning = model.turning_rate(c);
+    const double relaxation = std::abs(model.relaxation_rate(c));
+    const double alignment =
+        y[swim_alignment] * (relaxation + turning) / (relaxation * local_stiffening(y) + turning);
+    return c[diffusivity] + turning * square(alignment) / swimming.axes;
+  }
+
+  [[nodiscard]] OdeState steady(const Controls& c) const {
+    const double relaxation_rate = model.relaxation_rate(c);
+    const double top_speed = swimming.top_speed(c[speed]);
+    const Moments moments = steady_second_moments(model, c);
+    OdeState y{top_speed / relaxation_rate, square(deviations) * (c[diffusivity] / relaxation_rate),
+               0, moments.active_variance, moments.alignment};
+    if (!model.harmonic() && c[speed] > 0) {
+      const auto velocity = [&](double x) { return top_speed + trap.drift(model.mobility, c, x); };
+      y[reach] = find_root(velocity, 0, 2 * y[reach]);
+    }
+    if (!model.harmonic() && c[diffusivity] > 0) {
+      const auto excess = [&](double z2) {
+        return z2 * margin_stiffening(y, z2) - y[margin_squared];
+      };
+      y[margin_squared] = find_root(excess, 0, 2 * y[margin_squared]);
+    }
+    y[smoothness_squared] = blurring(y, c) / relaxation_rate / local_stiffening(y);
+    return y;
+  }
+
+  [[nodiscard]] OdeState rates(const Controls& c, const OdeState& y) const {
+    const double twice_rate = 2 * model.mobility * c[stiffness];
+    const Moments rate = moment_rates(model, {0, y[swim_variance], y[swim_alignment]}, c);
+    return {swimming.top_speed(c[speed]) + trap.drift(model.mobility, c, y[reach]),
+            2 * square(deviations) * c[diffusivity] -
+                twice_rate * y[margin_squared] * margin_stiffening(y, y[margin_squared]),
+            2 * blurring(y, c) - twice_rate * y[smoothness_squared] * local_stiffening(y),
+            rate.active_variance, rate.alignment};
+  }
+};
+
+template <typename TrapType>
+DrivenEquations envelope_equations(const TrapType& trap, const Transition& transition) {
+  const EnvelopeEquations<TrapType> equations{transition.model, trap};
+  const OdeState start = equations.steady(transition.initial);
+  const auto width = [&](const OdeState& y) {
+    return equations.swimming.core(y) + root(y[margin_squared]);
+  };
+  const double small = 1e-5 * std::min(width(start), width(equations.steady(transition.target)));
   // At D = 0 a long pause in the speed would shrink the envelope to nothing.
-  const double least_speed = 1e-9 * std::max(initial[speed], target[speed]);
-  const auto rates = [trap, mobility = model.mobility, least_speed](const Drive& drive,
-                                                                    const OdeState& y) {
+  const double least_speed = 1e-9 * std::max(transition.initial[speed], transition.target[speed]);
+  const auto rates = [equations, least_speed](const Drive& drive, const OdeState& y) {
     Controls c = drive.controls;
     c[speed] = std::max(std::abs(c[speed]), least_speed);
-    const double twice_rate = 2 * mobility * c[stiffness];
-    const Moments rate = moment_rates({0, y[swim_variance], y[swim_alignment]}, c, mobility);
-    return OdeState{
-        c[speed] + trap.drift(mobility, c, y[reach]),
-        2 * square(deviations) * c[diffusivity] -
-            twice_rate * y[margin_squared] * margin_stiffening(trap, y, y[margin_squared]),
-        2 * c[diffusivity] - twice_rate * y[smoothness_squared] * local_stiffening(trap, y),
-        rate.active_variance, rate.alignment};
+    return equations.rates(c, y);
   };
   return {.start = start,
           .floor = {small, square(small), square(small), square(small), small},
@@ -84,10 +126,8 @@ DrivenEquations envelope_equations(const RunAndTumble& /*swimmer*/, const auto& 
 }
 
 DrivenEquations envelope_equations(const Transition& transition) {
-  const auto of = [&](const auto& swimmer, const auto& trap) {
-    return envelope_equations(swimmer, trap, transition);
-  };
-  return std::visit(of, transition.model.swimmer, transition.model.trap);
+  return std::visit([&](const auto& trap) { return envelope_equations(trap, transition); },
+                    transition.model.trap);
 }
 
 bool has_diffusion(const Protocol& protocol) {
@@ -119,7 +159,8 @@ Extent Envelope::at(std::size_t piece, double t) const {
 
 Extent Envelope::extent(std::size_t piece, double t, const OdeState& y) const {
   const OdeState rate = trajectory_.rates(piece, t, y);
-  const double core = active_reach(y);
+  const Swimming swimming(model());
+  const double core = swimming.core(y);
   double core_growth = rate[reach];
   if (core < y[reach])
     core_growth = core > 0 ? core * rate[swim_variance] / (2 * y[swim_variance]) : 0;
@@ -130,8 +171,8 @@ Extent Envelope::extent(std::size_t piece, double t, const OdeState& y) const {
   return {.half_width = core + margin,
           .growth = core_growth + margin_growth,
           .core = core,
-          .bulk = bulk(y),
-          .spread = std::hypot(std::min(core, root(y[swim_variance])), margin / deviations),
+          .bulk = swimming.bulk(y),
+          .spread = std::hypot(std::min(core, swimming.spread(y)), margin / deviations),
           .smoothness = root(y[smoothness_squared])};
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "numerics/chebyshev.hpp"
+#include "numerics/quadrature.hpp"
 #include "numerics/roots.hpp"
 
 namespace tumble {
@@ -98,9 +99,11 @@ double Protocol::place_in(std::size_t piece, double elapsed) const {
 }
 
 double Protocol::value(const Control& control, std::size_t piece, double place) const {
-  const double sum = chebyshev_sum(series(control, piece), place);
+  const std::span<const double> coefficients = series(control, piece);
+  const double sum =
+      coefficients.size() == 1 ? coefficients[0] : chebyshev_sum(coefficients, place);
   // A rate that touches zero must not pass it by rounding.
-  return control.may_be_negative ? sum : std::max(sum, 0.0);
+  return control.in_protocol == Sign::any ? sum : std::max(sum, 0.0);
 }
 
 Controls Protocol::after(std::size_t piece, double elapsed) const {
@@ -136,6 +139,16 @@ double Protocol::slope_after(const Control& control, std::size_t piece, double e
     b1 = b0;
   }
   return 2 * b1 / (end(piece) - begin(piece));
+}
+
+double Protocol::integral(const Control& control, std::size_t piece, double from, double to) const {
+  const auto at_fraction = [&](double u) {
+    return value(control, piece, place_in(piece, std::lerp(from, to, u)));
+  };
+  if (series(control, piece).size() <= 2) return (to - from) * at_fraction(0.5);
+  double mean = 0;
+  for (const auto& [u, weight] : gauss_rule<8>()) mean += weight * at_fraction(u);
+  return (to - from) * mean;
 }
 
 void Protocol::widen_range(const Control& control, std::size_t piece) {

@@ -61,6 +61,8 @@ class Protocol {
   /// The largest magnitude that each control ever has.
   [[nodiscard]] Controls scale() const;
 
+  [[nodiscard]] bool ever_swims() const { return scale()[speed] > 0; }
+
   // The rest is about one control.
 
   [[nodiscard]] std::span<const double> series(const Control& control, std::size_t piece) const;
@@ -76,6 +78,10 @@ class Protocol {
   [[nodiscard]] double slope(const Control& control, std::size_t piece, double t) const {
     return slope_after(control, piece, t - begin(piece));
   }
+
+  /// The integral between two times on a piece, counted from its beginning.
+  [[nodiscard]] double integral(const Control& control, std::size_t piece, double from,
+                                double to) const;
 
   /// The extremes over the appended pieces; for a quench, the target's value.
   [[nodiscard]] Range range(const Control& control) const { return tracks_[control].range; }

@@ -13,16 +13,39 @@ void keep(Group& group, const char* name, std::vector<T> values) {
   group.add_list(name, "", "", std::move(values));
 }
 
-constexpr std::array<std::pair<const char*, std::vector<double> PdeResult::*>, 5> pde_series{{
+/// Format 1 requires the first of a frame's sums, and the PDE's variance and mean work. If a
+/// checkpoint has no more, the result goes without the other means.
+constexpr std::size_t first_sums = FrameSums::x8;
+
+constexpr std::array<std::pair<const char*, std::vector<double> PdeResult::*>, 3> pde_series{{
     {"density", &PdeResult::density},
-    {"variance", &PdeResult::variance},
-    {"mean_work", &PdeResult::mean_work},
     {"distance_to_target", &PdeResult::distance_to_target},
     {"mass", &PdeResult::mass},
 }};
 
-constexpr std::array frame_sums{&FrameSums::x2, &FrameSums::x4, &FrameSums::work,
-                                &FrameSums::work2};
+std::vector<std::int64_t> digits_of(const std::vector<FrameSums>& frames, std::size_t first,
+                                    std::size_t end) {
+  std::vector<std::int64_t> digits;
+  for (const FrameSums& sums : frames) {
+    for (std::size_t i = first; i < end; ++i) {
+      digits.push_back(sums[i].top);
+      digits.insert(digits.end(), sums[i].digits.begin(), sums[i].digits.end());
+    }
+  }
+  return digits;
+}
+
+void restore_sums(const std::vector<std::int64_t>& digits, std::size_t first, std::size_t end,
+                  std::vector<FrameSums>& frames) {
+  frames.resize(digits.size() / ((end - first) * (1 + OrderFreeSum::places)));
+  auto next = digits.begin();
+  for (FrameSums& sums : frames) {
+    for (std::size_t i = first; i < end; ++i) {
+      sums[i].top = *next++;
+      for (std::int64_t& digit : sums[i].digits) digit = *next++;
+    }
+  }
+}
 
 void keep_design(Group& group, const Protocol& protocol) {
   std::vector<double> ends;
@@ -64,16 +87,11 @@ Protocol design_from(const Group& group, const Transition& transition) {
 void keep_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
-  std::vector<std::int64_t> sums;
-  for (const FrameSums& frame : state.tallies.sums) {
-    for (const auto member : frame_sums) {
-      sums.push_back((frame.*member).top);
-      sums.insert(sums.end(), (frame.*member).digits.begin(), (frame.*member).digits.end());
-    }
-  }
   const WorkHistogram::State& work = state.tallies.final_work.state;
   keep(group, "counts", state.tallies.counts);
-  keep(group, "sums", sums);
+  keep(group, "sums", digits_of(state.tallies.sums, 0, first_sums));
+  if (!state.tallies.only_first_sums)
+    keep(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums().size()));
   keep(group, "work_range", std::vector{work.lowest, work.highest});
   keep(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
@@ -83,13 +101,12 @@ void restore_particles(const Group& group, ProtocolState& state) {
   state.store_checksum =
       std::bit_cast<std::uint64_t>(group.attribute<std::int64_t>("store_checksum"));
   state.tallies.counts = group.values<std::uint64_t>("counts");
-  const std::vector<std::int64_t>& sums = group.values<std::int64_t>("sums");
-  for (auto next = sums.begin(); next != sums.end();) {
-    FrameSums& frame = state.tallies.sums.emplace_back();
-    for (const auto member : frame_sums) {
-      (frame.*member).top = *next++;
-      for (std::int64_t& digit : (frame.*member).digits) digit = *next++;
-    }
+  restore_sums(group.values<std::int64_t>("sums"), 0, first_sums, state.tallies.sums);
+  if (group.has_dataset("more_sums")) {
+    restore_sums(group.values<std::int64_t>("more_sums"), first_sums, FrameSums().size(),
+                 state.tallies.sums);
+  } else {
+    state.tallies.only_first_sums = state.blocks_done > 0;
   }
   WorkHistogram::State& work = state.tallies.final_work.state;
   work.lowest = group.values<double>("work_range").at(0);
@@ -104,11 +121,17 @@ Group to_record(const Timing& timing) { return {"timing", {timing.begin(), timin
 
 Group to_record(const PdeProgress& progress) {
   Group group{"pde",
-              {{"time", progress.time}, {"next_step", progress.next_step}, {"work", progress.work}},
+              {{"time", progress.time},
+               {"next_step", progress.next_step},
+               {"work", progress.works.trap},
+               {"active_work", progress.works.propulsion},
+               {"first_energy", progress.first_energy}},
               {},
               {}};
   keep(group, "state", progress.state);
   for (const auto& [name, member] : pde_series) keep(group, name, progress.result.*member);
+  for (const MeanSeries& series : mean_series)
+    keep(group, series.name, progress.result.*series.values);
   return group;
 }
 
@@ -117,9 +140,16 @@ PdeProgress pde_progress_from(const Group& record) {
                        record.values<double>("state"),
                        record.attribute<double>("time"),
                        record.attribute<double>("next_step"),
-                       record.attribute<double>("work")};
+                       {record.attribute<double>("work")}};
+  if (record.attributes.contains("active_work")) {
+    progress.works.propulsion = record.attribute<double>("active_work");
+    progress.first_energy = record.attribute<double>("first_energy");
+  }
   for (const auto& [name, member] : pde_series)
     progress.result.*member = record.values<double>(name);
+  for (const auto& [name, description, values] : mean_series) {
+    if (record.has_dataset(name)) progress.result.*values = record.values<double>(name);
+  }
   return progress;
 }
 
@@ -160,10 +190,11 @@ RunState run_state_from(const Group& record, const Deck& deck) {
   const Group* sampling = record.find_group("sampling");
   if (sampling == nullptr) return state;
 
-  state.sampling = {sampling->attribute<double>("every"),
-                    sampling->values<double>("frames"),
-                    {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
-                     sampling->attribute<double>("half_width")}};
+  state.sampling = {
+      sampling->attribute<double>("every"),
+      sampling->values<double>("frames"),
+      {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
+       sampling->attribute<double>("half_width"), deck.transition.model.dimension() > 1}};
   state.skeleton = {record.values<std::uint64_t>("draft_extents"),
                     record.values<std::int8_t>("draft_structure")};
   for (const ProtocolRequest& request : deck.protocols) {

@@ -13,6 +13,11 @@ namespace {
 
 constexpr std::string_view is = " = ";
 
+/// What a checkpoint means if it does not have these keys. Any key with a default that is added to
+/// the deck needs a row.
+const std::map<std::string_view, std::string_view> implied_settings{{"model.dimension", "1"},
+                                                                    {"particles.heat", "false"}};
+
 std::map<std::string_view, std::string_view> settings_in(std::string_view identity) {
   std::map<std::string_view, std::string_view> settings;
   while (!identity.empty()) {
@@ -55,7 +60,8 @@ std::string differences(std::string_view before, std::string_view now) {
   }
   for (const auto& [key, value] : new_settings) {
     if (old_settings.contains(key)) continue;
-    if (!key.starts_with("protocols.") && !key.starts_with("sweep.")) continue;
+    const auto implied = implied_settings.find(key);
+    if (implied != implied_settings.end() && implied->second == value) continue;
     text += fmt::format("\n  {} was absent, and is now {}", key, value);
   }
   return text;

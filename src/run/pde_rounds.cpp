@@ -14,13 +14,14 @@ namespace tumble {
 namespace {
 
 /// Deals the protocols out to teams of ranks. One rank solves a PDE fastest, since its direct
-/// solver needs no messages; a team has more only if the deck says so.
+/// solver needs no messages; a team has more only if the deck says so, and the scheme is that of P+
+/// and P-.
 class PdeTeams {
  public:
   PdeTeams(const Deck& deck, const Grid& grid, const Communicator& ranks)
-      : size_(static_cast<int>(std::min<std::uint64_t>({deck.grid.ranks.value_or(1),
-                                                        static_cast<std::uint64_t>(ranks.size()),
-                                                        grid.cells / limits::fewest_cells}))),
+      : size_(static_cast<int>(std::min<std::uint64_t>(
+            {deck.transition.model.two_state() ? deck.grid.ranks.value_or(1) : 1,
+             static_cast<std::uint64_t>(ranks.size()), grid.cells / limits::fewest_cells}))),
         count_(ranks.size() / size_),
         own_(ranks.rank() / size_),
         subgroup_(ranks, own_) {}
@@ -63,7 +64,7 @@ bool run_pde(const Rounds& rounds, RunState& state) {
         if (!solver) {
           solver.emplace(teams.ranks(),
                          PdeProblem{planned.protocol, planned.envelope, frames, grid,
-                                    rounds.deck.grid.tolerance},
+                                    rounds.deck.grid.tolerance, mesh_choice(rounds.deck)},
                          steady, progress);
           progress = {};
         }

@@ -2,55 +2,60 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "model/phase.hpp"
-#include "model/steady_state.hpp"
+#include <functional>
+#include "exact/density.hpp"
+#include "exact/steady.hpp"
+#include "output/protocol_record.hpp"
 
 namespace tumble {
 namespace {
 
-std::vector<double> curvatures(const PhaseDiagramSettings& settings, const Communicator& ranks) {
-  const std::size_t columns = settings.lambda.size();
-  std::vector<double> values(settings.kappa.size() * columns);
+/// So many rows of numbers. Their costs differ, so they are dealt out to the ranks in turn.
+std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communicator& ranks,
+                            const std::function<std::vector<double>(std::size_t)>& row_at) {
+  std::vector<double> values(rows * columns);
   ranks.together([&] {
-    // The cost varies with kappa, so the rows are dealt out in turn.
-    for (auto row = static_cast<std::size_t>(ranks.rank()); row < settings.kappa.size();
+    for (auto row = static_cast<std::size_t>(ranks.rank()); row < rows;
          row += static_cast<std::size_t>(ranks.size())) {
-      for (std::size_t column = 0; column < columns; ++column) {
-        values[row * columns + column] =
-            centre_curvature(settings.kappa[row], settings.lambda[column]);
-      }
+      std::ranges::copy(row_at(row), &values[row * columns]);
     }
   });
   ranks.sum(values);
   return values;
 }
 
-void add_boundary(Group& group, const std::vector<double>& all_lambdas) {
+void add_boundary(Group& group, const SteadyFamily& family, const std::vector<double>& all_lambdas,
+                  const Communicator& ranks) {
+  const std::vector<double> all_kappas = in_rows(
+      all_lambdas.size(), 1, ranks,
+      [&](std::size_t row) { return std::vector{family.boundary(all_lambdas[row]).value_or(0)}; });
   std::vector<double> lambdas;
   std::vector<double> kappas;
-  for (const double lambda : all_lambdas) {
-    if (const std::optional<double> kappa = phase_boundary(lambda)) {
-      lambdas.push_back(lambda);
-      kappas.push_back(*kappa);
-    }
+  for (std::size_t i = 0; i < all_lambdas.size(); ++i) {
+    if (all_kappas[i] == 0) continue;
+    lambdas.push_back(all_lambdas[i]);
+    kappas.push_back(all_kappas[i]);
   }
-  group.add_axis("boundary_lambda", "the values of lambda above 1, which have a boundary", lambdas);
+  group.add_axis("boundary_lambda", "the values of lambda that have a boundary", lambdas);
   group.add_list("boundary_kappa", "states of larger kappa are active-like", "boundary_lambda",
                  kappas);
 }
 
-void add_points(Group& group, const std::vector<PhasePoint>& points) {
+void add_points(Group& group, const SteadyFamily& family, const std::vector<PhasePoint>& points) {
   constexpr std::size_t cells = 1000;
+  const Model& model = family.model();
+  Grid grid{cells, 0, model.dimension() > 1};
   std::vector<double> kappas;
   std::vector<double> lambdas;
   std::vector<double> positions;
   std::vector<double> densities;
   for (const auto& [kappa, lambda] : points) {
-    const Shape shape{.beta = 1 / (2 * kappa), .active_width = lambda, .thermal_variance = 1};
-    const Grid grid{cells, std::min(lambda + 7, 7 * std::sqrt(shape.variance()))};
+    const Controls state = family.state(kappa, lambda);
+    const double spread = std::sqrt(steady_second_moments(model, state).variance() /
+                                    static_cast<double>(model.dimension()));
+    grid.half_width = std::min(model.keeps_its_speed() ? lambda + 7 : HUGE_VAL, 7 * spread);
     const std::vector<double> centres = grid.centres();
-    const std::vector<double> density = cell_averages(shape, grid);
+    const std::vector<double> density = steady_density(model, state, grid).cell_averages;
     kappas.push_back(kappa);
     lambdas.push_back(lambda);
     positions.insert(positions.end(), centres.begin(), centres.end());
@@ -60,23 +65,29 @@ void add_points(Group& group, const std::vector<PhasePoint>& points) {
   const Dimension cell = group.add_axis("cell", "number of the cell", numbering(cells));
   group.add_list("point_kappa", "kappa at each point", "point", kappas);
   group.add_list("point_lambda", "lambda at each point", "point", lambdas);
-  group.add("point_x", "cell centres, in units of sqrt(D/(mu k))", {point, cell}, positions);
-  group.add("point_density", "cell averages of P+ and P-, in those units",
+  group.add(grid.radial ? "point_r" : "point_x", "cell centres, in units of sqrt(D/(mu k))",
+            {point, cell}, positions);
+  group.add("point_density", std::string(describe_density(grid)) + ", in those units",
             {point, {"direction", 2}, cell}, densities);
 }
 
 }  // namespace
 
-Group phase_diagram_record(const PhaseDiagramSettings& settings, const Communicator& ranks) {
+Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
+                           const Communicator& ranks) {
+  const SteadyFamily family(transition.model, transition.initial);
   Group group{"phase_diagram", {}, {}, {}};
-  const Dimension kappa = group.add_axis("kappa", "mu k / gamma", settings.kappa);
+  const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);
   const Dimension lambda = group.add_axis("lambda", "v / sqrt(mu k D)", settings.lambda);
   group.add("curvature",
-            "second derivative of P+ + P- at x = 0, with x in units of sqrt(D/(mu k)); positive "
+            "second derivative of the density in space at x = 0, with x in units of sqrt(D/(mu "
+            "k)); positive "
             "where the state is active-like",
-            {kappa, lambda}, curvatures(settings, ranks));
-  add_boundary(group, settings.lambda);
-  if (!settings.points.empty()) add_points(group, settings.points);
+            {kappa, lambda}, in_rows(kappa.size, lambda.size, ranks, [&](std::size_t row) {
+              return family.curvatures(settings.kappa[row], settings.lambda);
+            }));
+  add_boundary(group, family, settings.lambda, ranks);
+  if (!settings.points.empty() && ranks.is_root()) add_points(group, family, settings.points);
   return group;
 }
 

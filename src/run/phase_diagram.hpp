@@ -8,6 +8,7 @@
 namespace tumble {
 
 /// The group /phase_diagram. The ranks share the rows of its grid.
-Group phase_diagram_record(const PhaseDiagramSettings& settings, const Communicator& ranks);
+Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
+                           const Communicator& ranks);
 
 }  // namespace tumble

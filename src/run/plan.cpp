@@ -7,7 +7,6 @@
 
 #include "deck/limits.hpp"
 #include "numerics/numbers.hpp"
-#include "pde/resolution.hpp"
 #include "protocol/sampling.hpp"
 
 namespace tumble {
@@ -49,7 +48,10 @@ std::vector<double> frame_times(double end, double every, const Designs& designs
 
 void check_sizes(Deck& deck, double frames, double cells) {
   const auto protocols = static_cast<double>(deck.protocols.size());
-  const double stored = 17 * frames * protocols * static_cast<double>(deck.particles.store);
+  const StoreShape one_frame{
+      .frames = 1, .columns = stored_columns(deck.transition.model, ensemble_options(deck))};
+  const double stored = one_frame.bytes_per_particle() * frames * protocols *
+                        static_cast<double>(deck.particles.store);
   const double most_stored = deck.in_sweep ? limits::stored_bytes_in_sweep : limits::stored_bytes;
   if (frames > limits::frames) {
     deck.complain({"time", "every"},
@@ -67,6 +69,24 @@ void check_sizes(Deck& deck, double frames, double cells) {
   }
 }
 
+void choose_solvers(Deck& deck, Plan& plan) {
+  for (const PlannedProtocol& planned : plan.protocols) {
+    const std::string reason = deck.run_pde ? why_no_pde(planned.envelope, mesh_choice(deck)) : "";
+    if (reason.empty()) continue;
+    if (deck.solvers_named) {
+      return deck.complain(
+          {"solvers"},
+          fmt::format("the PDE cannot run: {}. Write 'solvers: [particles]'.", reason));
+    }
+    deck.run_pde = false;
+    deck.settings.set({"solvers"}, "[particles]");
+    plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
+                                        has_exact_route(deck.transition.model)
+                                            ? "The particles are held against the exact results."
+                                            : "Nothing checks the particles."));
+  }
+}
+
 void choose_grid(Deck& deck, Plan& plan, bool kept) {
   std::vector<const Envelope*> envelopes;
   for (const PlannedProtocol& planned : plan.protocols) envelopes.push_back(&planned.envelope);
@@ -74,7 +94,7 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
   Grid& grid = plan.sampling.grid;
   if (!kept) {
     grid = {deck.grid.cells.value_or(fitting.cells),
-            deck.grid.half_width.value_or(fitting.half_width)};
+            deck.grid.half_width.value_or(fitting.half_width), fitting.radial};
   }
   if (grid.half_width < 0.8 * fitting.half_width) {
     plan.warnings.push_back(
@@ -89,15 +109,14 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
 /// The exact variance guides the lengths of the steps. It is integrated only if they ask for it,
 /// and then serves the results too.
 Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
-                       const ParticleSettings& particles) {
+                       const EnsembleOptions& options) {
   std::optional<ExactSolution> exact;
   const auto guide = [&](double t) {
     if (!exact) exact.emplace(planned.protocol, sampling.frames.back());
     return exact->variance(t);
   };
-  const auto& [count, seed, work, dt, store] = particles;
   Ensemble ensemble = make_ensemble(planned.protocol, planned.envelope, guide, sampling.frames,
-                                    sampling.grid, {count, seed, work, dt, store});
+                                    sampling.grid, options);
   if (exact && has_exact_route(planned.protocol.transition().model)) {
     planned.exact = at_frames(*exact, sampling.frames);
   }
@@ -114,7 +133,7 @@ double file_bytes(const Deck& deck, const Plan& plan) {
   double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
   for (const PlannedProtocol& planned : plan.protocols) {
     const double control_rows = count_curve_rows(planned.protocol);
-    bytes += frames * (16 * cells * densities + 400) + stored + row_bytes * control_rows + 60'000;
+    bytes += frames * (16 * cells * densities + 800) + stored + row_bytes * control_rows + 100'000;
   }
   return bytes;
 }
@@ -126,6 +145,13 @@ void check_sizes(Deck& deck) {
   check_sizes(deck, timed ? std::ceil(*deck.time.end / *deck.time.every) + 1 : 2,
               static_cast<double>(deck.grid.cells.value_or(1)));
 }
+
+EnsembleOptions ensemble_options(const Deck& deck) {
+  const auto& [count, seed, work, dt, store, heat] = deck.particles;
+  return {count, seed, work, dt, store, heat};
+}
+
+MeshChoice mesh_choice(const Deck& deck) { return {deck.grid.mesh_cells, deck.grid.modes}; }
 
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept) {
   Plan plan;
@@ -149,19 +175,20 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
     plan.store.protocols.push_back(request.name);
   }
   deck.problems.raise();
+  choose_solvers(deck, plan);
   choose_grid(deck, plan, kept.has_value());
   deck.problems.raise();
 
   if (deck.run_particles) {
     for (PlannedProtocol& planned : plan.protocols) {
       blaming_protocol(deck, planned.request.name, [&] {
-        plan.ensembles.push_back(plan_ensemble(planned, sampling, deck.particles));
+        plan.ensembles.push_back(plan_ensemble(planned, sampling, ensemble_options(deck)));
       });
     }
     deck.problems.raise();
     plan.store.frames = sampling.frames.size();
     plan.store.particles = deck.particles.store;
-    plan.store.work = deck.particles.work;
+    plan.store.columns = stored_columns(deck.transition.model, ensemble_options(deck));
   }
   plan.file_bytes = file_bytes(deck, plan);
   deck.settings.set({"time", "end"}, fmt::format("{}", end));

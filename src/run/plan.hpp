@@ -10,6 +10,7 @@
 #include "exact/result.hpp"
 #include "output/particle_store.hpp"
 #include "particles/kernel.hpp"
+#include "pde/resolution.hpp"
 #include "protocol/envelope.hpp"
 #include "run/designs.hpp"
 
@@ -44,7 +45,11 @@ struct Plan {
 /// Adds the deck's problems with the limits on size that are known before any design.
 void check_sizes(Deck& deck);
 
-/// Also writes what it chooses into the deck's settings. Throws InputError.
+EnsembleOptions ensemble_options(const Deck& deck);
+MeshChoice mesh_choice(const Deck& deck);
+
+/// Leaves out the PDE if it cannot take the protocols and the deck does not insist. Also writes
+/// what it chooses into the deck's settings. Throws InputError.
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept = std::nullopt);
 
 }  // namespace tumble

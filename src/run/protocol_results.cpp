@@ -1,9 +1,11 @@
 #include "run/protocol_results.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "exact/density.hpp"
 #include "exact/result.hpp"
-#include "model/steady_state.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/resolution.hpp"
 #include "validation/validation.hpp"
@@ -15,9 +17,12 @@ namespace {
 std::vector<double> distances_to_target(const Routes& routes, const Transition& transition,
                                         const Grid& grid) {
   if (routes.pde != nullptr) return routes.pde->distance_to_target;
-  if (routes.exact == nullptr || view_of_target(transition, grid).grid != grid) return {};
+  if (routes.exact == nullptr || routes.exact->density.empty() ||
+      view_of_target(transition, grid).grid != grid)
+    return {};
   const std::vector<double> target =
-      cell_averages(steady_shape(transition.target, transition.model.mobility), grid);
+      steady_density(transition.model, transition.target, grid).cell_averages;
+  if (target.empty()) return {};
   const std::span<const double> density = routes.exact->density;
   std::vector<double> distances;
   for (std::size_t row = 0; row < density.size(); row += target.size()) {
@@ -56,10 +61,11 @@ void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const
 }  // namespace
 
 Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
-                       const ProtocolState& state) {
+                       const ProtocolState& state, const Listener& listener) {
   const auto& [request, protocol, envelope, planned_exact] = plan.protocols[index];
   const auto& [every, frames, grid] = plan.sampling;
   Group group{request.name, {{"type", std::string(request.kind().type)}}, {}, {}};
+  const std::size_t dimension = deck.transition.model.dimension();
   ExactResult exact;
   ParticleResult particles;
   Routes routes;
@@ -67,12 +73,16 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
     const ExactFrames known =
         planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);
     group.attributes["mean_work"] = total_mean_work(protocol, known.last);
-    exact = on_grid(known, grid);
+    exact = exact_result(protocol, envelope, frames, known, grid);
+    if (!exact.why_no_density.empty()) {
+      listener.warn(fmt::format("{}: the exact density is left out: {}. The exact means are there.",
+                                request.name, exact.why_no_density));
+    }
     routes.exact = &exact;
   }
   if (deck.run_pde) routes.pde = &state.pde.result;
   if (deck.run_particles) {
-    particles = summarise(state.tallies, grid, deck.particles.count, deck.particles.work);
+    particles = summarise(state.tallies, grid, dimension, ensemble_options(deck));
     routes.particles = &particles;
   }
 
@@ -80,7 +90,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
                       plan.protocols.size()};
   Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);
-  ProtocolRecord record(group, frames, grid);
+  ProtocolRecord record(group, frames, grid, dimension);
   record.add_controls(protocol);
   if (routes.exact != nullptr) record.add(std::move(exact));
   if (routes.pde != nullptr) record.add(state.pde.result);

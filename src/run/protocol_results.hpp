@@ -2,12 +2,13 @@
 #pragma once
 
 #include "output/record.hpp"
+#include "run/options.hpp"
 #include "run/state.hpp"
 
 namespace tumble {
 
 /// The group /protocols/NAME, with the figures of the closing table among its attributes.
 Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
-                       const ProtocolState& state);
+                       const ProtocolState& state, const Listener& listener);
 
 }  // namespace tumble

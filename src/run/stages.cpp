@@ -172,7 +172,7 @@ class Run {
     add_grid_axes(root, plan.sampling.grid);
     Group& protocols = root.add_group("protocols");
     for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
-      protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i]));
+      protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i], listener_));
     }
     state_.timing["validation"] += validating.seconds();
     claim_.draft().edit_hdf5([&](hid_t file) {

@@ -6,78 +6,117 @@
 #include <array>
 #include <cmath>
 
-#include "exact/solution.hpp"
-#include "model/phase.hpp"
-#include "model/steady_state.hpp"
+#include "exact/density.hpp"
+#include "exact/steady.hpp"
 #include "output/protocol_record.hpp"
-#include "pde/resolution.hpp"
 #include "pde/solver.hpp"
 #include "run/file_header.hpp"
+#include "run/plan.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr int highest_moment = 8;
+constexpr std::size_t highest_moment = 8;
 
-Grid steady_grid(Deck& deck, const Envelope& envelope) {
+Grid steady_grid(Deck& deck, const Envelope& envelope, bool exact) {
   Grid grid = default_grid(std::array{&envelope});
-  if (has_exact_route(deck.transition.model)) {  // cells cost little here
+  if (exact) {  // cells cost little here
     const double wanted = std::isfinite(envelope.most_detail()) ? 4 * envelope.most_detail() : 0;
     grid.cells = 1000 * static_cast<std::size_t>(std::ceil(std::clamp(wanted / 1000, 2.0, 20.0)));
   }
-  grid = {deck.grid.cells.value_or(grid.cells), deck.grid.half_width.value_or(grid.half_width)};
+  grid = {deck.grid.cells.value_or(grid.cells), deck.grid.half_width.value_or(grid.half_width),
+          grid.radial};
   deck.settings.set({"grid", "cells"}, fmt::format("{}", grid.cells));
   deck.settings.set({"grid", "half_width"}, fmt::format("{}", grid.half_width));
   return grid;
 }
 
-void add_exact_state(Group& steady, const Controls& state, double mobility, const Grid& grid,
-                     const std::vector<Dimension>& dimensions) {
-  const Shape shape = steady_shape(state, mobility);
-  std::vector<double> points;
-  for (const double x : grid.centres()) points.push_back(plus_density(shape, x));
-  points.resize(2 * grid.cells);
-  std::copy_n(points.begin(), grid.cells, points.rbegin());
-  steady.add("density", "cell averages of P+ and P-", dimensions, cell_averages(shape, grid));
-  steady.add("point_density", "P+ and P- at the cell centres", dimensions, points);
-  steady.add_axis("order", "order n of a moment", numbering(highest_moment + 1));
-  steady.add_list("moments", "<x^n> for even n and <sigma x^n> for odd n", "order",
-                  steady_moments(state, mobility, highest_moment));
-  steady.attributes["variance"] = shape.variance();
-  steady.attributes["phase"] = is_active_like(state, mobility) ? "active-like" : "passive-like";
+/// By the first route that has one.
+struct FoundState {
+  const char* route;
+  std::vector<double> density;
+  double variance = 0;
+};
+
+FoundState by_solvers(const Deck& deck, const Protocol& hold, const Envelope& envelope,
+                      const Grid& grid, const Listener& listener) {
+  const std::array frames{0.0};
+  const std::string reason = why_no_pde(envelope, mesh_choice(deck));
+  if (reason.empty()) {
+    const PdeResult pde = solve_pde(
+        Communicator(), {hold, envelope, frames, grid, deck.grid.tolerance, mesh_choice(deck)});
+    return {"the PDE", pde.density, pde.variance[0]};
+  }
+  const EnsembleOptions options{deck.particles.count, deck.particles.seed, false,
+                                deck.particles.dt};
+  listener.warn(
+      fmt::format("the density is a histogram of {} particles. It is not known exactly, and as for "
+                  "the PDE, {}.",
+                  options.count, reason));
+  const Ensemble ensemble = make_ensemble(hold, envelope, {}, frames, grid, options);
+  Tallies tallies(1, grid);
+  StoredParticles none;
+  simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
+  const ParticleResult particles = summarise(tallies, grid, ensemble.model.dimension(), options);
+  return {"particles", particles.density, particles.variance[0]};
 }
 
-/// Where there is no closed form, the PDE finds the steady state.
-void add_relaxed_state(Group& steady, const Protocol& hold, const Envelope& envelope,
-                       const Grid& grid, const std::vector<Dimension>& dimensions) {
-  const std::array frames{0.0};
-  const PdeResult result = solve_pde(Communicator(), {hold, envelope, frames, grid});
-  const auto total = [&](std::size_t i) {
-    return result.density[i] + result.density[grid.cells + i];
+/// Whether the density in space is higher a little way out than at the centre. A histogram needs a
+/// wide core for that, and a smooth density takes the first cells.
+bool dips_at_centre(const FoundState& state, const Grid& grid, std::size_t dimension) {
+  const std::size_t centre = grid.radial ? 0 : grid.cells / 2;
+  const double share = state.route == std::string_view("particles")
+                           ? 0.2 * std::sqrt(state.variance) / grid.spacing()
+                           : 1;
+  const auto cells = std::clamp<std::size_t>(static_cast<std::size_t>(share), 1, grid.cells / 4);
+  const auto mass_from = [&](std::size_t first) {
+    double sum = 0;
+    for (std::size_t i = first; i < first + cells; ++i)
+      sum += state.density[i] + state.density[grid.cells + i];
+    return sum;
   };
-  const bool dips = total(grid.cells / 2 + 1) > total(grid.cells / 2);
-  steady.add("density", "cell averages of P+ and P-, by the PDE", dimensions, result.density);
-  steady.attributes["variance"] = result.variance[0];
-  steady.attributes["phase"] = dips ? "active-like" : "passive-like";
+  return mass_from(centre + cells) > (std::pow(2, dimension) - 1) * mass_from(centre);
+}
+
+void add_moments(Group& steady, const Model& model, const Controls& state) {
+  steady.add_axis("order", "order n of a moment", numbering(highest_moment + 1));
+  steady.add_list("moments", "<|x|^n> for even n and <|x|^(n-1) e . x> for odd n", "order",
+                  radial_moments(model, state, highest_moment));
+  const Moments second = steady_second_moments(model, state);
+  steady.attributes["variance"] = second.variance();
+  steady.attributes["heat_rate"] =
+      model.turning_rate(state) * second.alignment * state[speed] / model.mobility;
 }
 
 }  // namespace
 
-Group steady_record(Deck& deck, const Communicator& ranks) {
+Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
   const auto& [model, state, target] = deck.transition;
   const Protocol hold = holding(model, state);
   const Envelope envelope(hold, 0);
-  const Grid grid = steady_grid(deck, envelope);
+  const bool exact = has_exact_route(model);
+  Grid grid = steady_grid(deck, envelope, exact);
+  SteadyDensity known = exact ? steady_density(model, state, grid, true) : SteadyDensity{};
+  FoundState found{"the exact route", known.cell_averages};
+  if (found.density.empty()) {
+    grid = steady_grid(deck, envelope, false);
+    found = by_solvers(deck, hold, envelope, grid, listener);
+  }
+
   Group root = file_header(deck, "steady", ranks);
   const std::vector<Dimension> dimensions = add_grid_axes(root, grid);
   Group& steady = root.add_group("steady");
-  steady.attributes["kappa"] = kappa(state, model.mobility);
-  steady.attributes["lambda"] = lambda(state, model.mobility);
-  if (has_exact_route(model)) {
-    add_exact_state(steady, state, model.mobility, grid, dimensions);
-  } else {
-    add_relaxed_state(steady, hold, envelope, grid, dimensions);
-  }
+  const bool active =
+      exact ? is_active_like(model, state) : dips_at_centre(found, grid, model.dimension());
+  steady.attributes = {{"kappa", kappa(model, state)},
+                       {"lambda", lambda(model, state)},
+                       {"variance", found.variance},
+                       {"phase", active ? "active-like" : "passive-like"}};
+  steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.route), dimensions,
+             found.density);
+  if (!known.at_centres.empty())
+    steady.add("point_density", "the density at the cell centres", dimensions, known.at_centres);
+  if (exact) add_moments(steady, model, state);
   return root;
 }
 

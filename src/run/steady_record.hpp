@@ -4,10 +4,11 @@
 #include "deck/deck.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
+#include "run/options.hpp"
 
 namespace tumble {
 
 /// For the deck's initial state, on one rank. It writes the grid that it chooses into the settings.
-Group steady_record(Deck& deck, const Communicator& ranks);
+Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener);
 
 }  // namespace tumble

@@ -9,12 +9,26 @@
 
 namespace tumble {
 
-/// One entry for each frame.
+/// Of a quantity that each particle has. There is one entry for each frame.
+struct Sizes {
+  std::vector<double> range;  ///< of its value for any one particle
+  std::vector<double> gross;  ///< of its mean, if none of it cancelled
+
+  void add(double its_range, double its_gross) {
+    range.push_back(its_range);
+    gross.push_back(its_gross);
+  }
+};
+
 struct Scales {
   bool sharp_edges = false;        ///< whether densities are compared by Wasserstein's distance
-  std::vector<double> half_width;  ///< within which every particle is
-  std::vector<double> work_range;  ///< of the work on any one particle
-  std::vector<double> gross_work;  ///< the size of the mean work, if none of it cancelled
+  const char* mesh_key = "";       ///< the deck's key that refines the PDE's mesh
+  std::vector<double> half_width;  ///< at each frame; every particle is within it
+  Sizes variance;
+  Sizes fourth_moment;
+  Sizes work;
+  Sizes active_work;
+  Sizes heat;
 };
 
 Scales scales_of(const Protocol& protocol, const Envelope& envelope,

@@ -12,47 +12,40 @@ namespace {
 struct Route {
   std::string name;
   std::span<const double> density;
-  std::span<const double> variance;
-  std::span<const double> mean_work;
+  const Means& means;
 };
 
 template <typename Result>
 Route route_of(const char* name, const Result& result) {
-  return {name, result.density, result.variance, result.mean_work};
+  return {name, result.density, result};
 }
 
 class Comparer {
  public:
   Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
       : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
-    // Each frame has four random quantities, each held against at most two other routes.
-    const auto tests = static_cast<double>(8 * scales.half_width.size() * leeway.protocols);
+    // Each frame has six random quantities at most, each held against at most two other routes.
+    const auto tests = static_cast<double>(12 * scales.half_width.size() * leeway.protocols);
     log_odds_ = std::log(4 * tests / leeway.false_alarm);
   }
 
   /// `particles` is null unless the first route is theirs.
   void compare(const Route& first, const Route& second, const ParticleResult* particles) {
+    const auto compare_mean = [&](std::vector<double> Means::*series, const Sizes& sizes,
+                                  double tolerance) {
+      compare_means(first, second, series, sizes, tolerance, particles);
+    };
     if (!first.density.empty() && !second.density.empty()) {
       for (std::size_t direction = 0; direction < 2; ++direction) {
         compare_densities(first, second, direction, particles);
       }
+    } else {  // the variance alone cannot tell the swimmers apart
+      compare_mean(&Means::fourth_moment, scales_.fourth_moment, 4 * tolerance_);
     }
-    Comparison& variance = add(first, second, "variance", "difference of the variances");
-    for (std::size_t i = 0; i < frames(); ++i) {
-      variance.statistic[i] = std::abs(first.variance[i] - second.variance[i]);
-      variance.bound[i] = tolerance_ * second.variance[i];
-      if (particles == nullptr) continue;
-      variance.bound[i] +=
-          mean_bound(particles->variance_error[i], square(scales_.half_width[i]), *particles);
-    }
-    if (first.mean_work.empty()) return;
-    Comparison& work = add(first, second, "mean_work", "difference of the mean works");
-    for (std::size_t i = 0; i < frames(); ++i) {
-      work.statistic[i] = std::abs(first.mean_work[i] - second.mean_work[i]);
-      work.bound[i] = tolerance_ * std::max(scales_.gross_work[i], std::abs(second.mean_work[i]));
-      if (particles == nullptr) continue;
-      work.bound[i] += mean_bound(particles->mean_work_error[i], scales_.work_range[i], *particles);
-    }
+    compare_mean(&Means::variance, scales_.variance, tolerance_);
+    compare_mean(&Means::mean_work, scales_.work, tolerance_);
+    compare_mean(&Means::mean_active_work, scales_.active_work, tolerance_);
+    compare_mean(&Means::mean_heat, scales_.heat, tolerance_);
   }
 
   Validation result;
@@ -61,10 +54,25 @@ class Comparer {
   [[nodiscard]] std::size_t frames() const { return scales_.half_width.size(); }
 
   Comparison& add(const Route& first, const Route& second, const char* quantity,
-                  const char* description) {
+                  const std::string& description) {
     const std::vector<double> zeros(frames());
     return result.comparisons.emplace_back(
         Comparison{first.name, second.name, quantity, description, zeros, zeros});
+  }
+
+  void compare_means(const Route& first, const Route& second, std::vector<double> Means::*series,
+                     const Sizes& sizes, double tolerance, const ParticleResult* particles) {
+    const std::vector<double>& a = first.means.*series;
+    const std::vector<double>& b = second.means.*series;
+    if (a.empty() || b.empty()) return;
+    const char* name = std::ranges::find(mean_series, series, &MeanSeries::values)->name;
+    Comparison& comparison = add(first, second, name, fmt::format("difference in {}", name));
+    for (std::size_t i = 0; i < frames(); ++i) {
+      comparison.statistic[i] = std::abs(a[i] - b[i]);
+      comparison.bound[i] = tolerance * std::max(sizes.gross[i], std::abs(b[i]));
+      if (particles == nullptr) continue;
+      comparison.bound[i] += mean_bound((particles->errors.*series)[i], sizes.range[i], *particles);
+    }
   }
 
   /// The empirical Bernstein inequality (Maurer and Pontil, arXiv:0907.3740, Theorem 4).
@@ -93,14 +101,16 @@ class Comparer {
       // The cells that the ensemble spans now. Beyond them a direction's surplus would add up.
       const auto margin = static_cast<std::size_t>(
           std::max(0.0, (grid_.half_width - scales_.half_width[i]) / spacing - 1));
-      const auto spanned = static_cast<double>(grid_.cells - 2 * margin);
+      const std::size_t inner_margin = grid_.radial ? 0 : margin;
+      const auto spanned = static_cast<double>(grid_.cells - inner_margin - margin);
       double difference = 0;
       double largest = 0;
       double mean = 0;
       for (std::size_t cell = 0; cell < grid_.cells; ++cell) {
         difference += (first.density[row + cell] - second.density[row + cell]) * spacing;
         largest = std::max(largest, std::abs(difference));
-        if (cell >= margin && cell < grid_.cells - margin) mean += std::abs(difference) / spanned;
+        if (cell >= inner_margin && cell < grid_.cells - margin)
+          mean += std::abs(difference) / spanned;
       }
       // A singular edge may fall on either side of a cell's face, which moves its mass by one cell.
       const double misplaced = scales_.sharp_edges ? largest / spanned : 0;
@@ -146,11 +156,13 @@ std::string Validation::explain(std::span<const double> frames) const {
   }
   if (text.empty()) return text;
   if (blames_pde) {
-    text += "The exact results blame the PDE. Raise grid.cells or lower grid.tolerance.\n";
+    text += fmt::format("The exact results blame the PDE. Raise {} or lower grid.tolerance.\n",
+                        mesh_key);
   }
   if (blames_particles) text += "The exact results blame the particles.\n";
   if (!blames_pde && !blames_particles) {
-    text += "No exact result says which is wrong. Raise grid.cells, or lower particles.dt.\n";
+    text += fmt::format("No exact result says which is wrong. Raise {}, or lower particles.dt.\n",
+                        mesh_key);
   }
   return text;
 }
@@ -168,6 +180,7 @@ Validation validate(const Routes& routes, const Scales& scales, const Grid& grid
   if (pde != nullptr && exact != nullptr) {
     comparer.compare(route_of("pde", *pde), route_of("exact", *exact), nullptr);
   }
+  comparer.result.mesh_key = scales.mesh_key;
   return std::move(comparer.result);
 }
 

@@ -28,7 +28,7 @@ struct Leeway {
 struct Comparison {
   std::string first;     ///< particles or pde
   std::string second;    ///< pde or exact
-  std::string quantity;  ///< density_plus, density_minus, variance or mean_work
+  std::string quantity;  ///< density_plus, density_minus, or the name of a mean
   std::string description;
   std::vector<double> statistic;
   std::vector<double> bound;
@@ -41,6 +41,7 @@ struct Comparison {
 
 struct Validation {
   std::vector<Comparison> comparisons;
+  std::string mesh_key;  ///< as in `Scales`
 
   [[nodiscard]] bool passed() const;
 

@@ -8,7 +8,7 @@ TEST(DesignQuench, MeetsTheReference) {
     const ExactSolution exact(quench, change.duration);
     EXPECT_THAT(exact.variance(change.duration), near_relative(change.quench_variance, 1e-9));
     EXPECT_EQ(exact.mean_work(change.duration), 0);
-    EXPECT_FALSE(exact.density_known());
+    EXPECT_FALSE(exact.keeps_shape());
   }
 }
 
@@ -28,7 +28,7 @@ TEST(DesignPolynomial, MeetsTheReference) {
     EXPECT_THAT(used.max, near_relative(change.polynomial_stiffness.max, 1e-8));
     EXPECT_THAT(total_mean_work(protocol), near_relative(change.polynomial_work, 1e-9));
     EXPECT_LT(miss_in_eight_moments(protocol), 1e-9);
-    EXPECT_TRUE(ExactSolution(protocol, 20).density_known());
+    EXPECT_TRUE(ExactSolution(protocol, 20).keeps_shape());
     EXPECT_THAT(design(change.transition, "polynomial", {}, Range{0, 1e6}).duration(),
                 near_relative(change.shortest_positive_polynomial, 2e-8));
   }

@@ -1,5 +1,6 @@
 #include "model/phase.hpp"
 
+#include "exact/steady.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
@@ -7,12 +8,12 @@ namespace tumble {
 TEST(ModelPhase, BoundaryMeetsTheReference) {
   for (const auto& [lambda, kappa] : reference::phase_boundary) {
     EXPECT_THAT(phase_boundary(lambda).value(), near_relative(kappa, 1e-9));
-    EXPECT_FALSE(is_active_like({0.99 * kappa, lambda * std::sqrt(0.99 * kappa), 1, 1}, 1));
-    EXPECT_TRUE(is_active_like({1.01 * kappa, lambda * std::sqrt(1.01 * kappa), 1, 1}, 1));
+    EXPECT_FALSE(is_active_like({}, {0.99 * kappa, lambda * std::sqrt(0.99 * kappa), 1, 1}));
+    EXPECT_TRUE(is_active_like({}, {1.01 * kappa, lambda * std::sqrt(1.01 * kappa), 1, 1}));
   }
   EXPECT_FALSE(phase_boundary(1).has_value());
-  EXPECT_TRUE(is_active_like({1, 1, 0, 1.9}, 1));  // at D = 0 the boundary is kappa = 1/2
-  EXPECT_FALSE(is_active_like({1, 1, 0, 2.1}, 1));
+  EXPECT_TRUE(is_active_like({}, {1, 1, 0, 1.9}));  // at D = 0 the boundary is kappa = 1/2
+  EXPECT_FALSE(is_active_like({}, {1, 1, 0, 2.1}));
 }
 
 TEST(ModelPhase, CurvatureIsTheDensitysSecondDerivative) {

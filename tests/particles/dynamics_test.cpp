@@ -17,12 +17,12 @@ TEST(ParticlesDynamics, MeetTheReference) {
       return run.particles({.count = 100'000});
     };
     const ParticleResult quench = at_end("quench");
-    EXPECT_NEAR(quench.variance[0], change.quench_variance, sigmas * quench.variance_error[0]);
+    EXPECT_NEAR(quench.variance[0], change.quench_variance, sigmas * quench.errors.variance[0]);
     for (const auto& [type, work] : {std::pair{"polynomial", change.polynomial_work},
                                      {"minimal_time", change.least_time_work},
                                      {"minimal_work", change.least_work}}) {
       const ParticleResult result = at_end(type);
-      EXPECT_NEAR(result.mean_work[0], work, sigmas * result.mean_work_error[0]) << type;
+      EXPECT_NEAR(result.mean_work[0], work, sigmas * result.errors.mean_work[0]) << type;
     }
   }
 }
@@ -82,8 +82,8 @@ TEST(ParticlesDynamics, ReportErrorsThatMatchTheScatterBetweenSeeds) {
   double work_score = 0;
   for (std::uint64_t seed = 0; seed < seeds; ++seed) {
     const ParticleResult result = run.particles({.count = 2048, .seed = seed});
-    variance_score += square((result.variance[0] - exact.variance(3)) / result.variance_error[0]);
-    work_score += square((result.mean_work[0] - exact.mean_work(3)) / result.mean_work_error[0]);
+    variance_score += square((result.variance[0] - exact.variance(3)) / result.errors.variance[0]);
+    work_score += square((result.mean_work[0] - exact.mean_work(3)) / result.errors.mean_work[0]);
   }
   // Each score is chi-squared, with variance twice its mean.
   EXPECT_NEAR(variance_score, seeds, sigmas * std::sqrt(2.0 * seeds));
@@ -116,7 +116,7 @@ TEST(ParticlesQuartic, MeetTheClosedFormsAtTheDefaultStep) {
     const ParticleResult result =
         Experiment(Protocol(transition), {0, 1}).particles({.count = 100'000});
     for (std::size_t i = 0; i < 2; ++i)
-      EXPECT_NEAR(result.variance[i], variance, sigmas * result.variance_error[i]);
+      EXPECT_NEAR(result.variance[i], variance, sigmas * result.errors.variance[i]);
   }
 }
 
@@ -128,7 +128,7 @@ TEST(ParticlesQuartic, HaveWeakOrderTwo) {
     const ParticleResult result = run.particles({.count = 200'000, .work = false, .dt = dt});
     const double mean =
         std::accumulate(result.variance.begin() + 1, result.variance.end(), 0.0) / 20;
-    return std::pair{mean - exact, result.variance_error[0] / std::sqrt(20)};
+    return std::pair{mean - exact, result.errors.variance[0] / std::sqrt(20)};
   };
   const auto [coarse, error] = bias(0.2);
   const double fine = bias(0.1).first;

@@ -84,7 +84,7 @@ TEST(ParticlesGlides, GiveTheStepsThatTheyStandFor) {
     };
     return integrate_step({0.8, QuarticTrap{0.2}}, 1e-3, controls, {2, 3, 1, 3});
   };
-  const Glide glide = Glide::fit(1000, step_at).value();
+  const Glide glide = Glide::fit(1000, step_at, false).value();
   std::array<StepIntegrals, 2> pair;
   for (const int first : {0, 298, 522, 998}) {
     glide.get_pair(first, pair);
@@ -103,7 +103,7 @@ TEST(ParticlesGlides, GiveTheStepsThatTheyStandFor) {
       }
     }
   }
-  EXPECT_FALSE(Glide::fit(100'000, step_at));  // too many swings for one series
+  EXPECT_FALSE(Glide::fit(100'000, step_at, false));  // too many swings for one series
 }
 
 TEST(ParticlesGlides, FollowAllFourControls) {

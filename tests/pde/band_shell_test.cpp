@@ -1,4 +1,4 @@
-#include "pde/band_shell.hpp"
+#include "pde/line/band_shell.hpp"
 
 #include <algorithm>
 

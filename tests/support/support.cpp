@@ -47,16 +47,16 @@ Protocol design_by_formula(const Transition& transition, double duration,
 }
 
 double miss_in_eight_moments(const Protocol& protocol) {
-  using Moments = std::array<double, 9>;
+  using EightMoments = std::array<double, 9>;
   const Transition& transition = protocol.transition();
   const double mobility = transition.model.mobility;
-  Moments m{};
+  EightMoments m{};
   std::copy_n(steady_moments(transition.initial, mobility, 8).begin(), m.size(), m.begin());
   for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
-    const auto rates = [&](double t, const Moments& slope, double step) {
+    const auto rates = [&](double t, const EightMoments& slope, double step) {
       const Controls c = protocol.at(piece, t);
       const auto y = [&](int n) { return n < 0 ? 0 : m[n] + step * slope[n]; };
-      Moments rate{};
+      EightMoments rate{};
       for (int n = 1; n <= 8; ++n) {
         rate[n] = -(n * mobility * c[stiffness] + n % 2 * c[tumble_rate]) * y(n) +
                   n * c[speed] * y(n - 1) + n * (n - 1) * c[diffusivity] * y(n - 2);
@@ -71,10 +71,10 @@ double miss_in_eight_moments(const Protocol& protocol) {
     const double h = length / steps;
     for (int i = 0; i < steps; ++i) {
       const double t = protocol.begin(piece) + i * h;
-      const Moments k1 = rates(t, {}, 0);
-      const Moments k2 = rates(t + h / 2, k1, h / 2);
-      const Moments k3 = rates(t + h / 2, k2, h / 2);
-      const Moments k4 = rates(t + h, k3, h);
+      const EightMoments k1 = rates(t, {}, 0);
+      const EightMoments k2 = rates(t + h / 2, k1, h / 2);
+      const EightMoments k3 = rates(t + h / 2, k2, h / 2);
+      const EightMoments k4 = rates(t + h, k3, h);
       for (int n = 1; n <= 8; ++n) m[n] += h / 6 * (k1[n] + 2 * k2[n] + 2 * k3[n] + k4[n]);
     }
   }
@@ -94,7 +94,8 @@ Experiment::Experiment(Protocol designed, std::vector<double> times, std::size_t
 }
 
 ExactResult Experiment::exact() const {
-  return on_grid(at_frames(ExactSolution(protocol, frames.back()), frames), grid);
+  return exact_result(protocol, envelope, frames,
+                      at_frames(ExactSolution(protocol, frames.back()), frames), grid);
 }
 
 Ensemble Experiment::ensemble(const EnsembleOptions& options) const {
@@ -107,7 +108,7 @@ Ensemble Experiment::ensemble(const EnsembleOptions& options) const {
 }
 
 PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
-  return solve_pde(ranks, {protocol, envelope, frames, grid, tolerance});
+  return solve_pde(ranks, {protocol, envelope, frames, grid, tolerance, mesh});
 }
 
 ParticleResult Experiment::particles(const EnsembleOptions& settings,
@@ -116,7 +117,7 @@ ParticleResult Experiment::particles(const EnsembleOptions& settings,
   Tallies tallies(frames.size(), grid);
   StoredParticles none;
   simulate_blocks(planned, {0, planned.blocks()}, tallies, stored != nullptr ? *stored : none);
-  return summarise(tallies, grid, settings.count, settings.work);
+  return summarise(tallies, grid, envelope.model().dimension(), settings);
 }
 
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings) {
@@ -125,9 +126,9 @@ void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings
   for (std::size_t i = 0; i < run.frames.size(); ++i) {
     SCOPED_TRACE(testing::Message() << "t = " << run.frames[i]);
     EXPECT_NEAR(result.variance[i], exact.variance(run.frames[i]),
-                sigmas * result.variance_error[i]);
+                sigmas * result.errors.variance[i]);
     EXPECT_NEAR(result.mean_work[i], exact.mean_work(run.frames[i]),
-                sigmas * result.mean_work_error[i] + 1e-12);
+                sigmas * result.errors.mean_work[i] + 1e-12);
   }
 }
 

@@ -65,6 +65,7 @@ struct Experiment {
   std::vector<double> frames;
   Envelope envelope;
   Grid grid;
+  MeshChoice mesh;
 };
 
 /// Holds the particles' variance and work to the exact ones, within `sigmas` at every frame.

@@ -42,7 +42,7 @@ void time_kernel(benchmark::State& state, double gamma, const Trap& trap,
     Tallies tallies(1, grid);
     StoredParticles none;
     simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
-    result = summarise(tallies, grid, settings.count, settings.work);
+    result = summarise(tallies, grid, ensemble.model.dimension(), settings);
   }
   const auto count = static_cast<double>(settings.count);
   state.SetItemsProcessed(state.iterations() *

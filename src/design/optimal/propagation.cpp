@@ -101,7 +101,7 @@ void Propagation::forward_modes() {
 
 /// The stiffness is a staircase here, so all work is done in its jumps.
 void Propagation::forward_work() {
-  const Moments start = moments_of(basis_.start);
+  const Moments start = steady_second_moments(transition_.model, transition_.initial);
   double variance = start.variance();
   double alignment = start.alignment;
   double held = transition_.initial[stiffness];

@@ -3,7 +3,7 @@
 
 #include <petscpc.h>
 
-#include "pde/band_matrix.hpp"
+#include "pde/line/band_matrix.hpp"
 
 namespace tumble {
 

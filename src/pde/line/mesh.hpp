@@ -1,4 +1,4 @@
-// The solver's own mesh. It spans y = x / W(t) in [-1, 1], and so follows the ensemble's width W.
+// The mesh on a line, which spans y in [-1, 1].
 #pragma once
 
 #include <algorithm>
@@ -7,15 +7,9 @@
 #include <vector>
 
 #include "numerics/grid.hpp"
+#include "pde/resolution.hpp"
 
 namespace tumble {
-
-/// What the density is like where it ends.
-enum class Edges {
-  smooth,    ///< diffusion blurs them enough for a uniform mesh
-  sharp,     ///< at some time it does not, and they lie near the walls
-  singular,  ///< there is never any diffusion, so they lie on the walls
-};
 
 /// Cells are equal in a coordinate xi in [-1, 1]. On a uniform mesh y = xi. On a stretched mesh
 /// y = sin(pi xi / 2), which crowds cells at the ends, where the density is singular at D = 0.
@@ -41,7 +35,7 @@ class Mesh {
   [[nodiscard]] double slope(double y) const;
   [[nodiscard]] double curvature(double y) const;
 
-  /// The weight of each cell's state in <y^power>, for an even power.
+  /// The weight of each cell's state in <y^power>.
   [[nodiscard]] std::vector<double> moment_weights(int power) const;
 
   /// The averages of P+ and then P- over the cells of `grid`, when the mesh spans `half_width`.

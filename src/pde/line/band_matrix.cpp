@@ -1,4 +1,4 @@
-#include "pde/band_matrix.hpp"
+#include "pde/line/band_matrix.hpp"
 
 #include <algorithm>
 

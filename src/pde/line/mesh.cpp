@@ -1,4 +1,4 @@
-#include "pde/mesh.hpp"
+#include "pde/line/mesh.hpp"
 
 #include <algorithm>
 #include <array>

@@ -7,17 +7,11 @@
 #include <vector>
 
 #include "model/model.hpp"
-#include "pde/band_matrix.hpp"
-#include "pde/mesh.hpp"
+#include "pde/line/band_matrix.hpp"
+#include "pde/line/mesh.hpp"
+#include "pde/scheme.hpp"
 
 namespace tumble {
-
-/// All that the equations depend on at one time.
-struct Instant {
-  Controls controls;
-  double half_width = 0;  ///< of the mesh
-  double growth = 0;      ///< the half-width's rate of change
-};
 
 /// The flux through a face is upwind advection of order 7 plus central diffusion of order 8, with
 /// lower orders next to the walls. It is then bounded, so that no cell loses probability faster
@@ -72,7 +66,7 @@ class Fluxes {
   };
 
   template <typename TrapType>
-  void set_fluxes(const RunAndTumble& swimmer, const TrapType& trap, const Instant& instant);
+  void set_fluxes(const TrapType& trap, const Instant& instant);
   static Face make_face(const Mesh& mesh, std::size_t index);
   static Bounded evaluate(const Flux& flux, const double* cells);
   static std::array<Pair, 2 * ghosts> derivative(const Flux& flux, const double* cells);

@@ -1,4 +1,4 @@
-#include "pde/band_shell.hpp"
+#include "pde/line/band_shell.hpp"
 
 #include "parallel/petsc.hpp"
 
@@ -36,13 +36,6 @@ PetscErrorCode solve_band(PC preconditioner, Vec b, Vec x) {
   });
 }
 
-/// PETSc takes every operation as one type of function, and which type depends on its version.
-template <typename AnyFunction>
-void set_operation(PetscErrorCode (*set)(Mat, MatOperation, AnyFunction*), Mat matrix,
-                   MatOperation operation, void (*function)()) {
-  check(set(matrix, operation, reinterpret_cast<AnyFunction*>(function)));
-}
-
 }  // namespace
 
 void create_band_shell(MPI_Comm rank, BandMatrix& band, Mat* matrix) {
@@ -50,15 +43,12 @@ void create_band_shell(MPI_Comm rank, BandMatrix& band, Mat* matrix) {
   check(MatCreateShell(rank, rows, rows, rows, rows, &band, matrix));
   // By default a shell keeps scalings and shifts to itself, and applies them only to products.
   check(MatShellSetManageScalingShifts(*matrix));
-  const auto provide = [&](MatOperation operation, auto* function) {
-    set_operation(MatShellSetOperation, *matrix, operation, reinterpret_cast<void (*)()>(function));
-  };
-  provide(MATOP_MULT, multiply_band);
-  provide(MATOP_SCALE, scale_band);
-  provide(MATOP_SHIFT, shift_band);
-  provide(MATOP_ZERO_ENTRIES, zero_band);
+  set_shell_operation(*matrix, MATOP_MULT, multiply_band);
+  set_shell_operation(*matrix, MATOP_SCALE, scale_band);
+  set_shell_operation(*matrix, MATOP_SHIFT, shift_band);
+  set_shell_operation(*matrix, MATOP_ZERO_ENTRIES, zero_band);
   for (const MatOperation withheld : {MATOP_ZERO_ROWS, MATOP_ZERO_ROWS_COLUMNS}) {
-    set_operation(MatShellSetOperation, *matrix, withheld, nullptr);
+    set_shell_operation<void()>(*matrix, withheld, nullptr);
   }
 }
 

@@ -1,4 +1,4 @@
-#include "pde/fluxes.hpp"
+#include "pde/line/fluxes.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -73,13 +73,11 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
 }
 
 void Fluxes::set_instant(const Instant& instant) {
-  std::visit([&](const auto& swimmer, const auto& trap) { set_fluxes(swimmer, trap, instant); },
-             model_.swimmer, model_.trap);
+  std::visit([&](const auto& trap) { set_fluxes(trap, instant); }, model_.trap);
 }
 
 template <typename TrapType>
-void Fluxes::set_fluxes(const RunAndTumble& /*swimmer*/, const TrapType& trap,
-                        const Instant& instant) {
+void Fluxes::set_fluxes(const TrapType& trap, const Instant& instant) {
   const auto& [controls, half_width, growth] = instant;
   const double inverse_width = 1 / half_width;
   const double diffusion = controls[diffusivity] * square(inverse_width);

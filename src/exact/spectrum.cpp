@@ -1,0 +1,156 @@
+#include "exact/spectrum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+#include <array>
+#include "numerics/interruption.hpp"
+
+namespace tumble {
+namespace {
+
+/// In thermal units, the wave number at which the Gaussian factor is negligible.
+constexpr double last_wave_number = 7.2;
+
+/// A stretch of one piece, in the time from that piece's beginning.
+struct Leg {
+  std::size_t piece;
+  double from;
+  double to;
+  double relaxation_after;  ///< the integral of mu k from its end to that of the last leg
+};
+
+struct History {
+  std::vector<Leg> legs;   ///< the latest first
+  double relaxation = 0;   ///< over all of them
+  bool forgotten = false;  ///< whether they stop short, as nothing earlier leaves a trace
+};
+
+History history_between(const Protocol& protocol, double from, double to, double memory) {
+  const double mobility = protocol.transition().model.mobility;
+  History history;
+  const std::size_t first = protocol.piece_at(from);
+  for (std::size_t piece = protocol.piece_at(to) + 1; piece-- > first && !history.forgotten;) {
+    interruption_point();
+    const double begin = protocol.begin(piece);
+    Leg leg{piece, std::max(from - begin, 0.0), std::min(to, protocol.end(piece)) - begin,
+            history.relaxation};
+    const auto back_to = [&](double t) {
+      return leg.relaxation_after + mobility * protocol.integral(stiffness, piece, t, leg.to);
+    };
+    history.forgotten = back_to(leg.from) >= memory;
+    while (history.forgotten && back_to((leg.from + leg.to) / 2) >= memory)
+      leg.from = (leg.from + leg.to) / 2;
+    history.relaxation = back_to(leg.from);
+    history.legs.push_back(leg);
+  }
+  return history;
+}
+
+}  // namespace
+
+double Spectrum::Scales::waves() const {
+  return 1 + std::ceil(last_wave_number * half_width /
+                       (std::numbers::pi * std::sqrt(thermal_variance)));
+}
+
+/// The cardinal series, in which b_n(-q) is (-1)^n b_n(q).
+Amplitudes Spectrum::at(std::span<const double> numbers) const {
+  const std::size_t count = numbers.size();
+  std::vector<double> places(count);
+  std::vector<double> sines(count);  // sin(pi u) / pi
+  for (std::size_t i = 0; i < count; ++i) {
+    const double whole = std::round(numbers[i]);
+    places[i] =
+        numbers[i] == whole ? std::nextafter(whole + 1e-100, HUGE_VAL) : numbers[i];  // no 0/0
+    sines[i] = (std::fmod(whole, 2) == 0 ? 1 : -1) *
+               std::sin(std::numbers::pi * (places[i] - whole)) / std::numbers::pi;
+  }
+  Amplitudes result{count, std::vector<double>(count * amplitudes.harmonics())};
+  std::array weights{std::vector<double>(count), std::vector<double>(count)};
+  for (std::size_t j = 0; j < amplitudes.waves; ++j) {
+    const auto sample = static_cast<double>(j);
+    const double sign = j == 0 ? 1 : j % 2 == 0 ? 2 : -2;
+    for (std::size_t i = 0; i < count; ++i) {
+      const double both = sign * sines[i] / (places[i] - sample) / (places[i] + sample);
+      weights[0][i] = both * places[i];
+      weights[1][i] = both * sample;
+    }
+    for (std::size_t n = 0; n < amplitudes.harmonics(); ++n) {
+      const double b = amplitudes.row(n)[j];
+      if (std::abs(b) < 1e-20) continue;
+      double* row = result.row(n);
+      for (std::size_t i = 0; i < count; ++i) row[i] += b * weights[n % 2][i];
+    }
+  }
+  return result;
+}
+
+SpectrumTracker::SpectrumTracker(const Protocol& protocol, const Spectrum::Scales& initial,
+                                 double widest)
+    : protocol_(protocol), widest_(widest), solver_({protocol.transition().model.dimension()}) {
+  const auto& [model, state, target] = protocol.transition();
+  carry(holding(model, state), 0, 1.01 * memory(initial) / model.relaxation_rate(state), initial,
+        HUGE_VAL);
+}
+
+/// The relaxation that takes the longest wave to one over which the whole ensemble is a point.
+double SpectrumTracker::memory(const Spectrum::Scales& scales) const {
+  return std::log(last_wave_number * widest_ /
+                  (std::sqrt(scales.thermal_variance) * WaveSolver::negligible));
+}
+
+bool SpectrumTracker::advance(double t, const Spectrum::Scales& scales, double most_effort) {
+  const double from = std::exchange(time_, t);
+  const std::size_t piece = protocol_.piece_at(from);
+  const double relaxed = protocol_.transition().model.relaxation_rate(protocol_.at(from)) *
+                         (from - protocol_.begin(piece));
+  const bool steady =
+      protocol_.is_constant(piece) && t <= protocol_.end(piece) && relaxed > memory(scales);
+  return steady || t == from || carry(protocol_, from, t, scales, most_effort);
+}
+
+bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
+                            const Spectrum::Scales& scales, double most_effort) {
+  const double mobility = protocol.transition().model.mobility;
+  const History history = history_between(protocol, from, to, memory(scales));
+  const auto count = static_cast<std::size_t>(scales.waves());
+  std::vector<double> wave_numbers(count);
+  for (std::size_t j = 0; j < count; ++j)
+    wave_numbers[j] = std::numbers::pi * static_cast<double>(j) / scales.half_width;
+
+  // Each wave starts from the one that the trap stretches into it.
+  Amplitudes amplitudes{count, std::vector<double>(count, 1)};
+  double new_variance = scales.thermal_variance;
+  if (!history.forgotten) {
+    const double shrinking = std::exp(-history.relaxation);
+    std::vector<double> numbers = wave_numbers;
+    for (double& number : numbers)
+      number *= shrinking * spectrum_.scales.half_width / std::numbers::pi;
+    amplitudes = spectrum_.at(numbers);
+    new_variance -= square(shrinking) * spectrum_.scales.thermal_variance;
+    resampling_effort_ += static_cast<double>(count * spectrum_.amplitudes.values.size()) / 4;
+  }
+  // All diffusion is applied first, so that no effort is spent on waves that it will wipe out.
+  for (std::size_t j = 0; j < count; ++j) {
+    const double factor = std::exp(-std::max(new_variance, 0.0) * square(wave_numbers[j]) / 2);
+    for (std::size_t n = 0; n < amplitudes.harmonics(); ++n) amplitudes.row(n)[j] *= factor;
+  }
+  for (auto leg = history.legs.rbegin(); leg != history.legs.rend(); ++leg) {
+    const auto drive = [&](double t) {
+      const double to_come =
+          leg->relaxation_after + mobility * protocol.integral(stiffness, leg->piece, t, leg->to);
+      return WaveDrive{protocol.after(leg->piece, t), std::exp(-to_come)};
+    };
+    solver_.advance(amplitudes, wave_numbers, drive, leg->from, leg->to,
+                    protocol.terms(leg->piece) <= 2);
+    if (effort() > most_effort) return false;
+  }
+  spectrum_ = {scales, std::move(amplitudes)};
+  return true;
+}
+
+}  // namespace tumble

@@ -1,0 +1,56 @@
+// The whole ensemble at one time, by its Fourier modes, and its way from one time to another.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "exact/waves.hpp"
+#include "protocol/protocol.hpp"
+
+namespace tumble {
+
+/// An ensemble that lies within W of the centre is fixed by the wave numbers 0, pi/W, 2 pi/W, ...,
+/// by Shannon's theorem. Diffusion ends that list.
+struct Spectrum {
+  struct Scales {
+    double half_width;
+    double thermal_variance;  ///< along one axis
+
+    /// How many wave numbers have any amplitude.
+    [[nodiscard]] double waves() const;
+  };
+
+  Scales scales;
+  Amplitudes amplitudes;
+
+  /// The amplitudes at any wave numbers, in units of pi/W.
+  [[nodiscard]] Amplitudes at(std::span<const double> numbers) const;
+};
+
+/// Follows the spectrum under a protocol, which must outlive it.
+class SpectrumTracker {
+ public:
+  /// It starts in the initial steady state. No particle is ever further out than `widest`.
+  SpectrumTracker(const Protocol& protocol, const Spectrum::Scales& initial, double widest);
+
+  /// Goes on to a later time, where the ensemble has the given scales. Returns false, and is then
+  /// of no more use, once its effort is over the limit.
+  bool advance(double t, const Spectrum::Scales& scales, double most_effort);
+
+  [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
+  [[nodiscard]] double effort() const { return solver_.effort() + resampling_effort_; }
+
+ private:
+  bool carry(const Protocol& protocol, double from, double to, const Spectrum::Scales& scales,
+             double most_effort);
+  [[nodiscard]] double memory(const Spectrum::Scales& scales) const;
+
+  const Protocol& protocol_;
+  double widest_;
+  WaveSolver solver_;
+  Spectrum spectrum_;
+  double time_ = 0;
+  double resampling_effort_ = 0;
+};
+
+}  // namespace tumble

@@ -1,0 +1,82 @@
+#include "exact/swimming_moments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "exact/harmonics.hpp"
+#include "model/moments.hpp"
+#include "protocol/trajectory.hpp"
+
+namespace tumble {
+namespace {
+
+/// With g = 1 + 2/d. Each is fed by the one before, and decays by itself.
+enum SwimmingPart : std::size_t {
+  along,       ///< <e . x>
+  elongation,  ///< <(e . x)^2> - <x^2>/d
+  skew,        ///< <x^2 e . x> - g <x^2> <e . x>
+  cumulant,    ///< <x^4> - g <x^2>^2
+  propulsion_work
+};
+
+/// Lengths are in the given unit, so that their fourth powers cannot overflow.
+struct SwimmingEquations {
+  const Model& model;
+  double unit;
+
+  [[nodiscard]] OdeState sources(const Controls& c, const OdeState& y) const {
+    const double v = c[speed] / unit;
+    const auto d = static_cast<double>(model.dimension());
+    const double power = v * (v - model.relaxation_rate(c) * y[along]);
+    if (!model.keeps_its_speed()) return {v, 0, 0, 0, power};  // all is Gaussian
+    return {v, 2 * v * (1 - 1 / d) * y[along],
+            2 * v * (y[elongation] - (1 + 2 / d) * square(y[along])), 4 * v * y[skew], power};
+  }
+
+  [[nodiscard]] OdeState decays(const Controls& c) const {
+    const double relaxation = model.relaxation_rate(c);
+    const double turning = model.turning_rate(c);
+    return {relaxation + turning, 2 * relaxation + Harmonics{model.dimension()}.decay(c, 2),
+            3 * relaxation + turning, 4 * relaxation, 0};
+  }
+
+  [[nodiscard]] OdeState steady(const Controls& c) const {
+    OdeState y{};
+    for (const std::size_t part : {along, elongation, skew, cumulant})
+      y[part] = sources(c, y)[part] / decays(c)[part];
+    return y;
+  }
+
+  OdeState operator()(const Drive& drive, const OdeState& y) const {
+    OdeState rates = sources(drive.controls, y);
+    const OdeState decay = decays(drive.controls);
+    for (std::size_t part = 0; part < rates.size(); ++part) rates[part] -= decay[part] * y[part];
+    return rates;
+  }
+};
+
+}  // namespace
+
+std::vector<SwimmingMoments> swimming_moments(const Protocol& protocol,
+                                              std::span<const double> frames, double widest) {
+  std::vector<SwimmingMoments> moments(frames.size());
+  if (!protocol.ever_swims()) return moments;
+  const auto& [model, initial, target] = protocol.transition();
+  const SwimmingEquations equations{model, widest};
+  const double narrowest = std::sqrt(std::min(steady_second_moments(model, initial).variance(),
+                                              steady_second_moments(model, target).variance())) /
+                           widest;
+  const double swim = protocol.scale()[speed] / widest;
+  const OdeState floor{1e-2 * narrowest, square(narrowest), std::pow(narrowest, 3),
+                       std::pow(narrowest, 4), swim * narrowest};
+  const Trajectory trajectory(protocol, {equations.steady(initial), floor, equations, {}}, 0,
+                              frames.back());
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    const OdeState y = trajectory.at(frames[i]);
+    moments[i] = {y[cumulant] * square(widest) * square(widest),
+                  y[propulsion_work] * square(widest) / model.mobility};
+  }
+  return moments;
+}
+
+}  // namespace tumble

@@ -1,0 +1,72 @@
+// The Fourier modes of the position, each of which evolves by itself in the harmonic trap.
+//
+// With <phi_n exp(i q . x)> = i^n b_n and the harmonics' couplings c_n, swimming and turning give
+//
+//     db_n/dt = q v (c_(n-1) b_(n-1) - c_n b_(n+1)) - decay_n b_n,
+//
+// along a wave number q that the trap stretches at the rate mu k. Diffusion only multiplies all b_n
+// by one factor, which is left to the caller.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include <cmath>
+#include "exact/harmonics.hpp"
+
+namespace tumble {
+
+/// The b_n of several wave numbers: a row of `waves` values for each harmonic.
+struct Amplitudes {
+  std::size_t waves = 0;
+  std::vector<double> values;
+
+  [[nodiscard]] std::size_t harmonics() const { return values.size() / waves; }
+  [[nodiscard]] double* row(std::size_t n) { return &values[n * waves]; }
+  [[nodiscard]] const double* row(std::size_t n) const { return &values[n * waves]; }
+};
+
+/// The controls at one time, and the factor by which the wave numbers are then stretched.
+struct WaveDrive {
+  Controls controls;
+  double stretch = 1;
+};
+
+/// Implicit Euler steps, extrapolated to high order, so that no rate of turning is too fast. It
+/// keeps as many harmonics as have any amplitude.
+class WaveSolver {
+ public:
+  static constexpr double negligible = 1e-11;
+
+  explicit WaveSolver(const Harmonics& harmonics) : harmonics_(harmonics) {}
+
+  /// The drive must be smooth. One that is `straight` has nothing that few samples could miss.
+  void advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
+               const std::function<WaveDrive(double t)>& drive, double begin, double end,
+               bool straight);
+
+  /// The cost so far, in updates of one amplitude.
+  [[nodiscard]] double effort() const { return effort_; }
+
+ private:
+  struct Attempt {
+    std::size_t order;  ///< the result is the last of so many rows of `tableau_`
+    double error;
+  };
+
+  Attempt extrapolate(const Amplitudes& start, std::span<const double> wave_numbers,
+                      const std::function<WaveDrive(double t)>& drive, double t, double step,
+                      std::size_t least_order);
+  void euler_step(Amplitudes& b, std::span<const double> wave_numbers, const WaveDrive& drive,
+                  double step);
+  void make_room(Amplitudes& b, std::size_t spare);
+
+  Harmonics harmonics_;
+  std::vector<double> couplings_;
+  std::vector<Amplitudes> tableau_;
+  std::vector<double> ratios_;
+  double next_step_ = HUGE_VAL;
+  double effort_ = 0;
+};
+
+}  // namespace tumble

@@ -1,0 +1,33 @@
+// The active Ornstein-Uhlenbeck particle. Each component of its propulsion is a Gaussian process
+// of variance 1/d, so v is the root mean square of its swim speed.
+#pragma once
+
+#include <optional>
+
+#include "model/swimming.hpp"
+
+namespace tumble {
+
+/// tau_p
+inline constexpr Control persistence_time{.name = "persistence_time",
+                                          .place = 5,
+                                          .in_state = Sign::positive,
+                                          .in_range = Sign::positive,
+                                          .in_protocol = Sign::positive,
+                                          .turning = Turning::time};
+
+struct OrnsteinUhlenbeck {
+  std::size_t dimension;
+  static constexpr bool keeps_its_speed = false;
+
+  static std::string_view type() { return "aoup"; }
+  static ControlList controls() { return {speed, diffusivity, persistence_time}; }
+  static double wander_rate(const Controls& c) { return 1 / c[persistence_time]; }
+
+  static std::optional<StateFault> fault_of(const Controls& state) {
+    if (state[diffusivity] > 0 || state[speed] > 0) return std::nullopt;
+    return without_density(speed);
+  }
+};
+
+}  // namespace tumble

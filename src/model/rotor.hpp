@@ -1,0 +1,39 @@
+// A swimmer in two or three dimensions whose direction tumbles, diffuses, or both: the
+// run-and-tumble and the active Brownian particle.
+#pragma once
+
+#include <optional>
+
+#include "model/swimming.hpp"
+
+namespace tumble {
+
+/// D_r. In the plane, the angle has the variance 2 D_r t.
+inline constexpr Control rotational_diffusivity{
+    .name = "rotational_diffusivity", .place = 4, .turning = Turning::rate};
+
+struct Rotor {
+  std::size_t dimension;
+  bool brownian;  ///< only says which of the two rates a deck must give
+  static constexpr bool keeps_its_speed = true;
+
+  [[nodiscard]] std::string_view type() const { return brownian ? "abp" : "rtp"; }
+
+  [[nodiscard]] ControlList controls() const {
+    if (brownian) return {speed, diffusivity, rotational_diffusivity, tumble_rate.made_optional()};
+    return {speed, diffusivity, tumble_rate, rotational_diffusivity.made_optional()};
+  }
+
+  [[nodiscard]] double wander_rate(const Controls& c) const {
+    return static_cast<double>(dimension - 1) * c[rotational_diffusivity];
+  }
+
+  [[nodiscard]] std::optional<StateFault> fault_of(const Controls& state) const {
+    if (state[diffusivity] > 0) return std::nullopt;
+    if (state[speed] == 0) return without_density(speed);
+    if (state[tumble_rate] + state[rotational_diffusivity] > 0) return std::nullopt;
+    return without_density(brownian ? rotational_diffusivity : tumble_rate);
+  }
+};
+
+}  // namespace tumble

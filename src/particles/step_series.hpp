@@ -1,0 +1,34 @@
+// Functions of the time u within one step, from -1 to 1, as Chebyshev series.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <span>
+
+#include "model/controls.hpp"
+#include "numerics/chebyshev.hpp"
+
+namespace tumble {
+
+using StepSeries = ChebyshevValues<double>;
+
+/// The controls, given the fraction of a step that has passed.
+using StepControls = std::function<Controls(double)>;
+
+inline double value_at(const StepSeries& series, double u) {
+  return chebyshev_sum<double>(series, u);
+}
+
+inline double total_size(std::span<const double> series) {
+  double sum = 0;
+  for (const double term : series) sum += std::abs(term);
+  return sum;
+}
+
+/// To rounding, which for a function near zero is judged against its usual `scale`.
+inline bool converged(const StepSeries& series, double scale) {
+  return std::abs(series[series.size() - 1]) + std::abs(series[series.size() - 2]) <=
+         1e-10 * total_size(series) + 1e-12 * scale;
+}
+
+}  // namespace tumble

@@ -1,0 +1,159 @@
+// When the particles of a block tumble, once for each instruction set.
+#if defined(TUMBLE_PARTICLES_TUMBLES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TUMBLE_PARTICLES_TUMBLES_INL
+#undef TUMBLE_PARTICLES_TUMBLES_INL
+#else
+#define TUMBLE_PARTICLES_TUMBLES_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "numerics/interruption.hpp"
+#include "particles/swarm-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace tumble::HWY_NAMESPACE {
+
+using Indices = hn::RebindToSigned<Reals>;
+
+/// A vector of particles that flip: that is, have a tumble that is followed.
+struct Flipping {
+  hn::Vec<Indices> index;  ///< within the block
+  Real push_to_come;       ///< in the rest of the step
+  hn::Mask<Reals> real;    ///< under a changing rate, some are thinned out
+  std::uint32_t round;     ///< how often they have flipped before in this step
+};
+
+/// Flips follow a clock that counts their expected number, the hazard. Each particle holds the
+/// reading at which it next flips, so a step with no flip costs nothing for them.
+class Tumbles {
+ public:
+  explicit Tumbles(bool slow) : slow_(slow) { next_flip_[block_size] = HUGE_VAL; }
+
+  /// Starts the clocks of the particles from `first` on, given random bits.
+  HWY_INLINE void start(std::size_t first, Word bits) {
+    hn::Store(hn::Neg(hn::Log(Reals(), uniform(bits))), Reals(), &next_flip_[first]);
+    clock_ = earliest_ = 0;
+  }
+
+  /// After all particles have moved as if none flipped, has the block correct those that did.
+  template <typename Block>
+  HWY_INLINE void follow(const Turn& turn, const Step& step, const double* series, Block& block) {
+    clock_ += step.hazard;
+    if (earliest_ < clock_) flip_all(turn, step, series, block);
+  }
+
+ private:
+  static HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
+    const Reals d;
+    const Real twice = hn::Add(u, u);
+    Real b1 = hn::Zero(d);
+    Real b2 = hn::Zero(d);
+    for (std::size_t n = terms - 1; n > 0; --n) {
+      const Real b0 = hn::MulAdd(twice, b1, hn::Sub(hn::Set(d, series[n]), b2));
+      b2 = b1;
+      b1 = b0;
+    }
+    return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
+  }
+
+  static HWY_INLINE Real push_to_come(const Step& step, const double* series, Real u) {
+    if (step.push_terms > 0) return chebyshev(series, step.push_terms, u);
+    const Reals d;
+    const Real exponent = hn::Mul(hn::Sub(u, hn::Set(d, 1)), hn::Set(d, series[1]));
+    return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
+  }
+
+  /// Corrects the particles that flip in this step. They are gathered in a list, which shrinks
+  /// with each round of flips, so that the vectors are full however rare or frequent flips are.
+  template <typename Block>
+  void flip_all(const Turn& turn, const Step& step, const double* series, Block& block) {
+    const Reals d;
+    const Real clock = hn::Set(d, clock_);
+    Real earliest = hn::Set(d, HUGE_VAL);
+    std::size_t due = 0;
+    for (std::size_t first = 0; first < block_size; first += 64) {
+      std::uint64_t flags = 0;
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < 64; i += hn::Lanes(d)) {
+        const Real next = hn::Load(d, &next_flip_[first + i]);
+        const auto now = hn::Lt(next, clock);
+        std::array<std::uint8_t, 8> bits{};
+        hn::StoreMaskBits(d, now, bits.data());
+        flags |= std::uint64_t{bits[0]} << i;
+        earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
+      }
+      for (; flags != 0; flags &= flags - 1) {
+        list_[due++] = static_cast<std::int64_t>(first) + std::countr_zero(flags);
+      }
+    }
+    for (std::uint32_t round = 0; due > 0; ++round) {
+      if (slow_ && round % 64 == 63) interruption_point();
+      due = flip_once(turn, step, series, block, round, due, earliest);
+    }
+    earliest_ = hn::GetLane(hn::MinOfLanes(d, earliest));
+  }
+
+  /// Flips each listed particle once, and returns the number left that flip again in this step.
+  template <typename Block>
+  HWY_INLINE std::size_t flip_once(const Turn& turn, const Step& step, const double* series,
+                                   Block& block, std::uint32_t round, std::size_t due,
+                                   Real& earliest) {
+    const Reals d;
+    const Indices n;
+    const Real clock = hn::Set(d, clock_);
+    const Philox philox(turn.draw(Stream::tumble, round));
+    hn::StoreU(hn::Set(n, block_size), n, &list_[due]);
+
+    // The long chain of dependent operations has a loop of its own, so that its turns overlap.
+    for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
+      const Word particle = hn::BitCast(Words(), hn::Load(n, &list_[i]));
+      Word first;
+      Word second;
+      philox(hn::Add(particle, hn::Set(Words(), turn.block * block_size)), first, second);
+      hn::Store(uniform(first), d, &waiting_[i]);
+      hn::Store(uniform(second), d, &chance_[i]);
+    }
+    for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
+      hn::Store(hn::Log(d, hn::Load(d, &waiting_[i])), d, &waiting_[i]);
+    }
+
+    std::size_t again = 0;
+    for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
+      const auto index = hn::Load(n, &list_[i]);
+      const Real reading = hn::GatherIndex(d, next_flip_.data(), index);
+      const Real when =
+          hn::Min(hn::MulAdd(hn::Sub(reading, clock), hn::Set(d, 2 / step.hazard), hn::Set(d, 1)),
+                  hn::Set(d, 1));
+      // The clock runs at the highest rate, so its flips are thinned.
+      const Real rate = step.rate_terms > 0
+                            ? chebyshev(series + step.push_terms, step.rate_terms, when)
+                            : hn::Set(d, 1);
+      block.flip(turn, Flipping{index, push_to_come(step, series, when),
+                                hn::Lt(hn::Load(d, &chance_[i]), rate), round});
+      const Real next = hn::Sub(reading, hn::Load(d, &waiting_[i]));
+      hn::ScatterIndex(next, d, next_flip_.data(), index);
+      const auto now = hn::Lt(next, clock);
+      again += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[again]);
+      earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
+    }
+    return again;
+  }
+
+  BlockArray<double, 1> next_flip_{};
+  BlockArray<std::int64_t, HWY_MAX_BYTES / 8> list_{};
+  BlockArray<double> waiting_{};  ///< minus the hazard until each listed particle's next flip
+  BlockArray<double> chance_{};
+  double clock_ = 0;
+  double earliest_ = 0;  ///< no particle flips before the clock reads this
+  bool slow_;
+};
+
+}  // namespace tumble::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,72 @@
+// Points in D dimensions, one in each lane, once for each instruction set.
+#if defined(TUMBLE_PARTICLES_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TUMBLE_PARTICLES_VECTORS_INL
+#undef TUMBLE_PARTICLES_VECTORS_INL
+#else
+#define TUMBLE_PARTICLES_VECTORS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+
+#include "particles/random-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace tumble::HWY_NAMESPACE {
+
+template <std::size_t D>
+using Vector = std::array<Real, D>;
+
+/// From a function of the axis. No array of vectors may be default-constructed.
+template <std::size_t D, typename Component>
+HWY_INLINE Vector<D> each_axis(const Component& component) {
+  if constexpr (D == 1) {
+    return {component(0)};
+  } else if constexpr (D == 2) {
+    return {component(0), component(1)};
+  } else {
+    return {component(0), component(1), component(2)};
+  }
+}
+
+template <std::size_t D>
+HWY_INLINE Real dot(const Vector<D>& a, const Vector<D>& b) {
+  Real sum = hn::Mul(a[0], b[0]);
+  for (std::size_t axis = 1; axis < D; ++axis) sum = hn::MulAdd(a[axis], b[axis], sum);
+  return sum;
+}
+
+/// factor * a
+template <std::size_t D>
+HWY_INLINE Vector<D> scaled(Real factor, const Vector<D>& a) {
+  return each_axis<D>([&](std::size_t axis) HWY_ATTR { return hn::Mul(factor, a[axis]); });
+}
+
+/// factor * a + b
+template <std::size_t D>
+HWY_INLINE Vector<D> scaled_sum(Real factor, const Vector<D>& a, const Vector<D>& b) {
+  return each_axis<D>([&](std::size_t axis)
+                          HWY_ATTR { return hn::MulAdd(factor, a[axis], b[axis]); });
+}
+
+HWY_INLINE Real load(const double* values) { return hn::Load(Reals(), values); }
+HWY_INLINE Real load(const float* values) {
+  return hn::PromoteTo(Reals(), hn::Load(hn::Rebind<float, Reals>(), values));
+}
+
+/// Of the particles from `first` on, given an array for each axis.
+template <typename Array, std::size_t D>
+HWY_INLINE Vector<D> load(const std::array<Array, D>& axes, std::size_t first) {
+  return each_axis<D>([&](std::size_t axis) HWY_ATTR { return load(&axes[axis][first]); });
+}
+
+template <typename Array, std::size_t D>
+HWY_INLINE void store(const Vector<D>& a, std::array<Array, D>& axes, std::size_t first) {
+  for (std::size_t axis = 0; axis < D; ++axis) hn::Store(a[axis], Reals(), &axes[axis][first]);
+}
+
+}  // namespace tumble::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,161 @@
+#include "pde/line/line_scheme.hpp"
+
+#include <petscdmda.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/interruption.hpp"
+#include "pde/line/band_shell.hpp"
+#include "pde/stepper.hpp"
+
+namespace tumble {
+
+LineScheme::LineScheme(const Communicator& ranks, const Model& model, const Resolution& resolution)
+    : ranks_(ranks),
+      model_(model),
+      mesh_(resolution.cells, resolution.edges),
+      own_(share_of({0, mesh_.cells()}, ranks.rank(), ranks.size())),
+      assembled_(ranks.size() > 1 || options_need_a_matrix()),
+      fluxes_(mesh_, model, own_.begin, own_.end),
+      band_(2 * own_.size()) {
+  for (const int power : {2, 1, 4, 3, 1}) moment_weights_.push_back(mesh_.moment_weights(power));
+  std::vector<PetscInt> shares(static_cast<std::size_t>(ranks.size()));
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    shares[rank] = static_cast<PetscInt>(share_of({0, mesh_.cells()}, rank, ranks.size()).size());
+  }
+  check(DMDACreate1d(ranks.handle(), DM_BOUNDARY_GHOSTED, static_cast<PetscInt>(mesh_.cells()), 2,
+                     Fluxes::ghosts, shares.data(), layout_.receive()));
+  check(DMSetUp(layout_));
+  check(DMCreateLocalVector(layout_, ghosted_.receive()));
+}
+
+void LineScheme::rates(Vec state, Vec rate) {
+  check(DMGlobalToLocal(layout_, state, INSERT_VALUES, ghosted_));
+  fluxes_.rates(Entries<const double>(ghosted_).values(), Entries<double>(rate).values());
+}
+
+/// The equations are linear but for the bound on the fluxes, so one Newton step is the rule.
+void LineScheme::choose_solvers(SNES newton, double /*tolerance*/) {
+  SNESLineSearch search = nullptr;
+  KSP krylov = nullptr;
+  PC preconditioner = nullptr;
+  check(SNESSetType(newton, SNESNEWTONLS));
+  check(SNESSetTolerances(newton, 1e-50, 1e-8, 1e-13, 15, -1));
+  check(SNESSetForceIteration(newton, PETSC_TRUE));
+  check(SNESGetLineSearch(newton, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHNONE));
+  check(SNESGetKSP(newton, &krylov));
+  check(KSPGetPC(krylov, &preconditioner));
+  if (assembled_) {
+    // What the linear solve leaves over is lost mass, hence the tight tolerance.
+    check(KSPSetType(krylov, KSPGMRES));
+    check(KSPSetTolerances(krylov, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 500));
+    check(PCSetType(preconditioner, PCASM));  // ILU(0) of a full band is exact on each rank
+    return;
+  }
+  check(KSPSetType(krylov, KSPPREONLY));
+  precondition_by_band(preconditioner, band_);
+}
+
+Mat LineScheme::create_matrix() {
+  if (assembled_) {
+    check(DMCreateMatrix(layout_, matrix_.receive()));
+  } else {
+    create_band_shell(ranks_.handle(), band_, matrix_.receive());
+  }
+  return matrix_;
+}
+
+void LineScheme::fill_matrix(Vec state, double shift) {
+  check(DMGlobalToLocal(layout_, state, INSERT_VALUES, ghosted_));
+  fluxes_.stage_matrix(Entries<const double>(ghosted_).values(), shift, band_);
+  if (!assembled_) return;
+  constexpr auto half = static_cast<PetscInt>(BandMatrix::half_width);
+  std::array<PetscInt, std::tuple_size_v<BandMatrix::Row>> columns{};
+  for (std::size_t i = 0; i < band_.size(); ++i) {
+    const auto row = static_cast<PetscInt>(2 * own_.begin + i);
+    for (PetscInt j = 0; j <= 2 * half; ++j) {  // PETSc passes over negative columns
+      columns[j] = row + j - half < static_cast<PetscInt>(2 * mesh_.cells()) ? row + j - half : -1;
+    }
+    check(MatSetValues(matrix_, 1, &row, 2 * half + 1, columns.data(), band_.row(i).data(),
+                       INSERT_VALUES));
+  }
+  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+}
+
+/// No cell may go further below zero than noise does. States are of order one.
+bool LineScheme::acceptable(Vec state, Vec before) const {
+  constexpr double lowest_state = -10 * Fluxes::noise;
+  PetscReal lowest = 0;
+  PetscReal lowest_before = 0;
+  check(VecMin(state, nullptr, &lowest));
+  if (lowest >= lowest_state) return true;
+  check(VecMin(before, nullptr, &lowest_before));
+  return lowest >= lowest_before + 1e-4 * lowest_state;
+}
+
+MeshMoments LineScheme::moments(Vec vector, std::size_t count) const {
+  const Entries<const double> entries(vector);
+  const std::span<const double> values = entries.values();
+  MeshMoments sums{};
+  for (std::size_t row = 0; row < count; ++row) {
+    const double leftward = row == MeshMoments::e_y || row == MeshMoments::e_y3 ? -1 : 1;
+    const double* weights = &moment_weights_[row][own_.begin];
+    double sum = 0;
+    for (std::size_t i = 0; i < own_.size(); ++i)
+      sum += weights[i] * (values[2 * i] + leftward * values[2 * i + 1]);
+    sums[row] = sum;
+  }
+  ranks_.sum(std::span<double>(sums).first(count));
+  return sums;
+}
+
+double LineScheme::mass(std::span<const double> state) const {
+  return std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing();
+}
+
+/// The end cells take the tails beyond them.
+std::vector<double> LineScheme::state_of(const Shape& shape, double half_width) const {
+  std::vector<double> edges(mesh_.faces().begin(), mesh_.faces().end());
+  for (double& edge : edges) edge *= half_width;
+  edges.front() *= 100;
+  edges.back() *= 100;
+  std::vector<double> masses;
+  ranks_.interruptible([&] { masses = plus_masses(shape, edges); });
+  std::vector<double> state(2 * masses.size());
+  for (std::size_t i = 0; i < masses.size(); ++i) {
+    state[2 * i] = state[state.size() - 1 - 2 * i] = masses[i] / mesh_.spacing();
+  }
+  return state;
+}
+
+/// Without a closed form, it starts from the harmonic shape that has the right edges, and lets that
+/// relax. A convex trap relaxes at least as fast as its harmonic part, and only the end counts, so
+/// the steps may be rough.
+std::vector<double> LineScheme::steady_state(const Controls& controls, const Extent& extent) const {
+  if (model_.harmonic())
+    return state_of(steady_shape(controls, model_.mobility), extent.half_width);
+  const double relaxation_time = 1 / model_.relaxation_rate(controls);
+  const double beta =
+      controls[tumble_rate] * relaxation_time / (2 + 2 * model_.excess_curvature(extent.core));
+  const Shape guess{beta,
+                    extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
+                    square(extent.smoothness)};
+  LineScheme scheme(ranks_, model_, {mesh_.cells(), mesh_.edges()});
+  Stepper stepper(ranks_, scheme, {.tolerance = 1e-5, .smooth = !mesh_.stretched()});
+  stepper.reset(0, state_of(guess, extent.half_width), 1e-3 * relaxation_time);
+  stepper.follow([&](double) { return Instant{controls, extent.half_width, 0}; });
+  for (int leg = 1; leg <= 30; ++leg) {
+    const double stop = leg * relaxation_time;
+    while (stepper.time() < stop) {
+      ranks_.interruptible(interruption_point);
+      stepper.step_towards(stop);
+    }
+  }
+  return stepper.state();
+}
+
+}  // namespace tumble

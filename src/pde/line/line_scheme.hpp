@@ -1,0 +1,49 @@
+// The equations for P+ and P-, on a line that may be shared out over ranks.
+#pragma once
+
+#include "model/steady_state.hpp"
+#include "parallel/petsc.hpp"
+#include "pde/line/fluxes.hpp"
+#include "pde/scheme.hpp"
+
+namespace tumble {
+
+class LineScheme final : public Scheme {
+ public:
+  LineScheme(const Communicator& ranks, const Model& model, const Resolution& resolution);
+
+  [[nodiscard]] DM layout() const override { return layout_; }
+  void set_instant(const Instant& instant) override { fluxes_.set_instant(instant); }
+  void rates(Vec state, Vec rate) override;
+  [[nodiscard]] double fastest_rate() const override { return ranks_.max(fluxes_.fastest_rate()); }
+  void choose_solvers(SNES newton, double tolerance) override;
+  Mat create_matrix() override;
+  void fill_matrix(Vec state, double shift) override;
+  [[nodiscard]] bool acceptable(Vec state, Vec before) const override;
+  [[nodiscard]] MeshMoments moments(Vec vector, std::size_t count) const override;
+  [[nodiscard]] std::vector<double> steady_state(const Controls& controls,
+                                                 const Extent& extent) const override;
+  [[nodiscard]] double mass(std::span<const double> state) const override;
+  [[nodiscard]] std::vector<double> density_on(const Grid& grid, std::span<const double> state,
+                                               double half_width) const override {
+    return mesh_.density_on(grid, state, half_width);
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> state_of(const Shape& shape, double half_width) const;
+
+  Communicator ranks_;
+  Model model_;
+  Mesh mesh_;
+  Share own_;
+  bool assembled_;  ///< whether PETSc solves the stages, with a matrix of its own
+  Fluxes fluxes_;
+  BandMatrix band_;
+  std::vector<std::vector<double>> moment_weights_;
+
+  PetscOwner<DM, DMDestroy> layout_;
+  OwnedVec ghosted_;
+  PetscOwner<Mat, MatDestroy> matrix_;
+};
+
+}  // namespace tumble

@@ -1,0 +1,57 @@
+// A square matrix that couples each cell to its near neighbours.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace tumble {
+
+class Band {
+ public:
+  static constexpr std::ptrdiff_t reach = 6;
+
+  explicit Band(std::size_t size = 0)
+      : size_(static_cast<std::ptrdiff_t>(size)), entries_((2 * reach + 1) * size) {}
+
+  [[nodiscard]] std::ptrdiff_t size() const { return size_; }
+  double& at(std::ptrdiff_t row, std::ptrdiff_t column) { return diagonal(column - row)[row]; }
+
+  /// Calls `visit(row, column, entry)` for each place within the band.
+  template <typename Visit>
+  void for_each(const Visit& visit) const {
+    for (std::ptrdiff_t offset = -reach; offset <= reach; ++offset) {
+      for (std::ptrdiff_t row = first_row(offset); row < end_row(offset); ++row)
+        visit(row, row + offset, diagonal(offset)[row]);
+    }
+  }
+
+  /// y += factor * A x
+  void add_product(double factor, const double* __restrict x, double* __restrict y) const {
+    for_each([=](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
+      y[row] += factor * entry * x[column];
+    });
+  }
+
+  /// A += factor * other
+  void add(double factor, const Band& other) {
+    for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i] += factor * other.entries_[i];
+  }
+
+ private:
+  [[nodiscard]] static std::ptrdiff_t first_row(std::ptrdiff_t offset) {
+    return std::max<std::ptrdiff_t>(0, -offset);
+  }
+  [[nodiscard]] std::ptrdiff_t end_row(std::ptrdiff_t offset) const {
+    return std::min(size_, size_ - offset);
+  }
+  [[nodiscard]] const double* diagonal(std::ptrdiff_t offset) const {
+    return entries_.data() + (offset + reach) * size_;
+  }
+  double* diagonal(std::ptrdiff_t offset) { return entries_.data() + (offset + reach) * size_; }
+
+  std::ptrdiff_t size_;
+  std::vector<double> entries_;
+};
+
+}  // namespace tumble

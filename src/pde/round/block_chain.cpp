@@ -1,0 +1,74 @@
+#include "pde/round/block_chain.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "numerics/dense.hpp"
+
+namespace tumble {
+namespace {
+
+/// y += A x, four columns at a time, which saves loads and stores of y.
+void add_dense_product(const std::vector<double>& matrix, std::span<const double> x,
+                       double* __restrict y) {
+  const std::size_t size = x.size();
+  std::size_t j = 0;
+  for (; j + 4 <= size; j += 4) {
+    const double* a = &matrix[j * size];
+    for (std::size_t i = 0; i < size; ++i) {
+      y[i] += (a[i] * x[j] + a[size + i] * x[j + 1]) +
+              (a[2 * size + i] * x[j + 2] + a[3 * size + i] * x[j + 3]);
+    }
+  }
+  for (; j < size; ++j) {
+    for (std::size_t i = 0; i < size; ++i) y[i] += matrix[j * size + i] * x[j];
+  }
+}
+
+}  // namespace
+
+void BlockChain::factor(std::size_t blocks, const std::function<BlockRow(std::size_t)>& rows_of) {
+  links_.resize(blocks);
+  std::vector<double> reached;  // the next block's inverse, times its coupling to this one
+  for (std::size_t n = blocks; n-- > 0;) {
+    BlockRow rows = rows_of(n);
+    const std::ptrdiff_t size = rows.own.size();
+    std::vector<double>& matrix = links_[n].inverse;
+    matrix.assign(static_cast<std::size_t>(size * size), 0);
+    rows.own.for_each([&](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
+      matrix[column * size + row] = entry;
+    });
+    if (n + 1 < blocks) {
+      const Link& next = links_[n + 1];
+      reached.assign(matrix.size(), 0);
+      next.below.for_each([&](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
+        for (std::ptrdiff_t i = 0; i < size; ++i)
+          reached[column * size + i] += entry * next.inverse[row * size + i];
+      });
+      for (std::ptrdiff_t column = 0; column < size; ++column)
+        rows.above.add_product(-1, &reached[column * size], &matrix[column * size]);
+    }
+    invert(matrix, static_cast<std::size_t>(size));
+    links_[n].below = std::move(rows.below);
+    links_[n].above = std::move(rows.above);
+  }
+}
+
+void BlockChain::solve(std::span<double> x) const {
+  const std::size_t size = x.size() / blocks();
+  std::vector<double> right(size);
+  for (std::size_t n = blocks(); n-- > 0;) {
+    double* own = &x[n * size];
+    std::copy_n(own, size, right.begin());
+    if (n + 1 < blocks()) links_[n].above.add_product(-1, own + size, right.data());
+    std::fill_n(own, size, 0);
+    add_dense_product(links_[n].inverse, right, own);
+  }
+  for (std::size_t n = 1; n < blocks(); ++n) {
+    std::fill(right.begin(), right.end(), 0);
+    links_[n].below.add_product(-1, &x[(n - 1) * size], right.data());
+    add_dense_product(links_[n].inverse, right, &x[n * size]);
+  }
+}
+
+}  // namespace tumble

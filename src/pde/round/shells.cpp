@@ -1,0 +1,140 @@
+#include "pde/round/shells.hpp"
+
+#include <cmath>
+
+#include "numerics/dense.hpp"
+#include "numerics/quadrature.hpp"
+
+namespace tumble {
+namespace {
+
+/// The difference of order 2 reach - 1 across a face, over 4^reach.
+std::vector<double> roughness_weights() {
+  std::vector<double> weights{-std::pow(-0.25, Band::reach)};
+  for (std::ptrdiff_t j = 1; j < 2 * Band::reach; ++j) {
+    weights.push_back(-weights.back() * static_cast<double>(2 * Band::reach - j) /
+                      static_cast<double>(j));
+  }
+  return weights;
+}
+
+}  // namespace
+
+Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, std::size_t dimension)
+    : first(first_shell), count_(count), dimension_(dimension), coefficients_(count * count) {
+  for (std::size_t shell = 0; shell < count; ++shell) {
+    for (const auto& [u, weight] : gauss_rule<8>()) {
+      const std::vector<double> terms =
+          basis(static_cast<double>(first) + static_cast<double>(shell) + u, false);
+      for (std::size_t n = 0; n < count; ++n) coefficients_[shell * count + n] += weight * terms[n];
+    }
+  }
+  invert(coefficients_, count);
+}
+
+/// Chebyshev's polynomials over the shells, or their slopes, times |place|^(d-1).
+std::vector<double> Shells::Polynomial::basis(double place, bool slope) const {
+  const double scale = 2 / static_cast<double>(count_);
+  const double u = (place - static_cast<double>(first)) * scale - 1;
+  double area = 1;
+  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(place);
+  std::vector<double> terms(count_);
+  terms[0] = slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
+  terms[1] = slope ? area * scale : area * u;
+  for (std::size_t n = 2; n < count_; ++n) terms[n] = 2 * u * terms[n - 1] - terms[n - 2];
+  for (std::size_t n = 2; slope && n < count_; ++n) terms[n] *= static_cast<double>(n);
+  return terms;
+}
+
+std::vector<double> Shells::Polynomial::combined(std::span<const double> terms) const {
+  std::vector<double> weights(count_);
+  for (std::size_t n = 0; n < count_; ++n) {
+    for (std::size_t shell = 0; shell < count_; ++shell)
+      weights[shell] += terms[n] * coefficients_[n * count_ + shell];
+  }
+  return weights;
+}
+
+/// In the plane, 1/y^2 has no integral on the first shell unless P(0) is 0, as it is where that is
+/// needed. Gauss's rule puts a large weight on any P(0), and so holds it there.
+std::vector<double> Shells::Polynomial::integral(double from, double to, int power) const {
+  std::vector<double> sums(count_);
+  for (const auto& [u, weight] : gauss_rule<8>()) {
+    const double place = std::lerp(from, to, u);
+    const double factor = weight * (to - from) * (power == 0 ? 1 : std::pow(place, power));
+    const std::vector<double> terms = basis(place, false);
+    for (std::size_t n = 0; n < count_; ++n) sums[n] += factor * terms[n];
+  }
+  return combined(sums);
+}
+
+template <typename Visit>
+void Shells::fold(std::ptrdiff_t first, std::span<const double> weights, std::size_t parity,
+                  const Visit& visit) const {
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    const std::ptrdiff_t shell = first + static_cast<std::ptrdiff_t>(j);
+    if (shell < 0) visit(-1 - shell, parity % 2 == 0 ? weights[j] : -weights[j]);
+    if (shell >= 0 && shell < static_cast<std::ptrdiff_t>(cells())) visit(shell, weights[j]);
+  }
+}
+
+Shells::Shells(std::size_t cells, std::size_t dimension) {
+  const auto count = static_cast<std::ptrdiff_t>(cells);
+  const auto per_length = static_cast<double>(cells);
+  for (std::ptrdiff_t i = 0; i < count; ++i)
+    polynomials_.emplace_back(i - Band::reach, 2 * Band::reach + 1, dimension);
+  stencils_.fill({Band(cells), Band(cells), Band(cells), Band(cells), Band(cells)});
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    const auto place = static_cast<double>(i);
+    const auto add = [&](Band Stencils::*band, const std::vector<double>& weights, double factor) {
+      for (std::size_t parity = 0; parity < 2; ++parity) {
+        fold(i - Band::reach, weights, parity, [&](std::ptrdiff_t shell, double weight) {
+          (stencils_[parity].*band).at(i, shell) += factor * weight;
+        });
+      }
+    };
+    const Polynomial about_face(i - Band::reach, 2 * Band::reach, dimension);
+    std::vector<double> roughness = roughness_weights();
+    for (std::size_t j = 0; j < roughness.size(); ++j) {  // of P, not of y^(d-1) P
+      const double centre = std::abs(place + static_cast<double>(j) - Band::reach + 0.5);
+      roughness[j] *= dimension == 1 ? 1
+                                     : std::pow(place, dimension - 1) /
+                                           (dimension == 2 ? centre : centre * centre + 1.0 / 12);
+    }
+    add(&Stencils::face_value, about_face.value(place), 1);
+    add(&Stencils::face_slope, about_face.slope(place), per_length);
+    add(&Stencils::face_roughness, roughness, spacing());
+    if (dimension == 1) continue;
+    const Polynomial& about_shell = polynomials_[static_cast<std::size_t>(i)];
+    add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length);
+    add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), per_length * per_length);
+  }
+}
+
+std::vector<double> Shells::moment_weights(int power) const {
+  std::vector<double> weights(cells());
+  const double scale = std::pow(spacing(), power + 1);
+  for (std::size_t i = 0; i < cells(); ++i) {
+    const auto place = static_cast<double>(i);
+    fold(polynomials_[i].first, polynomials_[i].integral(place, place + 1, power),
+         static_cast<std::size_t>(power), [&](std::ptrdiff_t shell, double weight) {
+           weights[static_cast<std::size_t>(shell)] += scale * weight;
+         });
+  }
+  return weights;
+}
+
+double Shells::integral_to(double y, std::span<const double> shells, std::span<const double> sums,
+                           std::size_t parity) const {
+  const double place = y * static_cast<double>(cells());
+  if (place >= static_cast<double>(cells())) return sums[cells()] * spacing();
+  const auto i = static_cast<std::size_t>(place);
+  double sum = sums[i];
+  fold(polynomials_[i].first, polynomials_[i].integral(std::floor(place), place, 0), parity,
+       [&](std::ptrdiff_t shell, double weight) {
+         sum += weight * shells[static_cast<std::size_t>(shell)];
+       });
+  return sum * spacing();
+}
+
+}  // namespace tumble

@@ -1,0 +1,108 @@
+#include "pde/round/stage_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace tumble {
+
+void StageSolver::choose_solvers(KSP krylov, double tolerance) {
+  PC preconditioner = nullptr;
+  check(KSPGetPC(krylov, &preconditioner));
+  check(KSPSetType(krylov, KSPGMRES));
+  if (assembled_) {  // what the linear solve leaves over is lost mass, hence the tight tolerance
+    check(KSPSetTolerances(krylov, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 500));
+    check(PCSetType(preconditioner, PCLU));
+    return;
+  }
+  // Any stage's factors conserve mass, so here every iterate does. The residual is preconditioned,
+  // and so about the error itself.
+  check(KSPSetTolerances(krylov, 1e-10, 0.01 * tolerance * std::sqrt(size_), PETSC_DEFAULT, 200));
+  check(PCSetType(preconditioner, PCSHELL));
+  check(PCShellSetName(preconditioner, "block LU of a recent stage"));
+  check(PCShellSetContext(preconditioner, this));
+  check(PCShellSetApply(preconditioner, [](PC shell, Vec b, Vec x) {
+    return petsc_callback([&] {
+      void* self = nullptr;
+      check(PCShellGetContext(shell, &self));
+      static_cast<StageSolver*>(self)->precondition(Entries<const double>(b).values(),
+                                                    Entries<double>(x).values());
+    });
+  }));
+}
+
+Mat StageSolver::create_matrix() {
+  const auto rows = static_cast<PetscInt>(size_);
+  if (assembled_) {
+    check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::reach + 1), nullptr,
+                          matrix_.receive()));
+    return matrix_;
+  }
+  check(MatCreateShell(PETSC_COMM_SELF, rows, rows, rows, rows, this, matrix_.receive()));
+  set_shell_operation(
+      matrix_, MATOP_MULT, +[](Mat shell, Vec x, Vec y) {
+        return petsc_callback([&] {
+          void* self = nullptr;
+          check(MatShellGetContext(shell, &self));
+          static_cast<StageSolver*>(self)->multiply(Entries<const double>(x).values(),
+                                                    Entries<double>(y).values());
+        });
+      });
+  return matrix_;
+}
+
+void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, double shift) {
+  constexpr std::size_t least_solves = 3;
+  equations_ = equations;
+  modes_ = modes;
+  shift_ = shift;
+  extra_solves_ += solves_in_stage_ - std::min(solves_in_stage_, least_solves);
+  solves_in_stage_ = 0;
+  stale_ = modes != factors_.blocks() || extra_solves_ > cells_ / 2 ||
+           std::abs(std::log(shift / factored_shift_)) > 0.7;
+  if (assembled_) assemble();
+  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+}
+
+void StageSolver::assemble() {
+  const auto cells = static_cast<PetscInt>(cells_);
+  for (std::size_t n = 0; n * cells_ < size_; ++n) {
+    const BlockRow rows = equations_->stage_rows(n, shift_);
+    const auto first = static_cast<PetscInt>(n * cells_);
+    const auto insert = [&](const Band& band, PetscInt first_column, bool in_use) {
+      band.for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
+        const PetscInt row = first + static_cast<PetscInt>(i);
+        const PetscInt column = first_column + static_cast<PetscInt>(j);
+        check(MatSetValue(matrix_, row, column,
+                          in_use          ? entry
+                          : row == column ? shift_
+                                          : 0,
+                          INSERT_VALUES));
+      });
+    };
+    if (n > 0) insert(rows.below, first - cells, n < modes_);
+    insert(rows.own, first, n < modes_);
+    if ((n + 1) * cells_ < size_) insert(rows.above, first + cells, n + 1 < modes_);
+  }
+}
+
+void StageSolver::multiply(std::span<const double> x, std::span<double> y) const {
+  const std::size_t used = modes_ * cells_;
+  equations_->rates(x.first(used), y.first(used));
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] = shift_ * x[i] - (i < used ? y[i] : 0);
+}
+
+void StageSolver::precondition(std::span<const double> b, std::span<double> x) {
+  if (std::exchange(stale_, false)) {
+    factors_.factor(modes_, [&](std::size_t n) { return equations_->stage_rows(n, shift_); });
+    factored_shift_ = shift_;
+    extra_solves_ = 0;
+  }
+  const std::size_t used = modes_ * cells_;
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = i < used ? b[i] : b[i] / shift_;
+  factors_.solve(x.first(used));
+  ++solves_in_stage_;
+}
+
+}  // namespace tumble
