@@ -22,6 +22,13 @@ Cost cost_of(Deck& deck, const Communicator& ranks) {
   Cost cost{0, plan.file_bytes,
             fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
                         plan.sampling.grid.cells)};
+  for (const PlannedProtocol& planned : plan.protocols) {
+    if (!deck.run_pde || deck.transition.model.two_state()) break;
+    const Resolution mesh = resolution_for(planned.envelope, plan.sampling.grid, mesh_choice(deck));
+    cost.details +=
+        fmt::format("#   {}: a mesh of {} cells, and {}{} modes\n", planned.request.name,
+                    mesh.cells, mesh.all_modes ? "" : "up to ", mesh.modes);
+  }
   for (std::size_t i = 0; i < plan.ensembles.size(); ++i) {
     const StepPlan& steps = plan.ensembles[i].plan;
     cost.particle_steps += steps.total_steps * static_cast<double>(deck.particles.count);

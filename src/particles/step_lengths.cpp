@@ -64,13 +64,14 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
   return step;
 }
 
-/// The second moments are exact without tumbles. The fourth, and with tumbles the second, have a
-/// relative bias of up to about h^2 / 10 times these rates.
+/// The bias goes as h^2 times these rates, and this step keeps it near a quarter of the sampling
+/// error or less. Slow wandering gains little, as the ring that it blurs is narrow in proportion.
 double StepLengths::longest_for_turning(const Controls& c) const {
-  if (cap_ || !ever_swims_ || !model_.keeps_its_speed()) return HUGE_VAL;
-  const double rates =
-      model_.wander_rate(c) * (model_.mobility * std::abs(c[stiffness]) + model_.turning_rate(c));
-  return std::sqrt(100 * bias_ / rates);
+  const double wandering = model_.wander_rate(c);
+  if (cap_ || !ever_swims_ || !model_.keeps_its_speed() || wandering == 0) return HUGE_VAL;
+  const double relaxation = model_.mobility * std::abs(c[stiffness]);
+  return std::sqrt(30 * bias_ /
+                   (std::max(wandering, 0.2 * relaxation) * (relaxation + model_.turning_rate(c))));
 }
 
 /// The mean of e . x relaxes at the rate mu k + Gamma, and follows any wave in the speed.

@@ -18,7 +18,8 @@ constexpr double most_uniform_cells = 3000;
 constexpr double usual_most_cells = 1000;  ///< for singular edges, and to show a narrow waist
 constexpr double sharp_cells = 2000;       ///< keeps the error of the first-order cells below 1e-4
 
-constexpr double round_cells_per_detail = 2.5;  ///< likewise, at the higher order of that scheme
+constexpr double round_cells_per_detail = 2.5;  ///< for an L1 error of about 1e-6
+constexpr double most_round_count = 2000;       ///< of cells or of modes
 constexpr double most_round_entries = 1.2e7;    ///< of its factors: cells^2 for each mode
 
 double round_cells(const Envelope& envelope) {
@@ -50,9 +51,11 @@ Edges edges_of(const Envelope& envelope) {
 
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice) {
   if (envelope.model().two_state()) return {output.cells, edges_of(envelope)};
-  const auto usual_cells = std::min(static_cast<std::size_t>(round_cells(envelope)), output.cells);
+  const auto usual_cells = std::min(
+      static_cast<std::size_t>(std::min(round_cells(envelope), most_round_count)), output.cells);
   return {.cells = choice.cells.value_or(usual_cells),
-          .modes = choice.modes.value_or(static_cast<std::size_t>(1.5 * round_modes(envelope))),
+          .modes = choice.modes.value_or(
+              static_cast<std::size_t>(std::min(1.5 * round_modes(envelope), most_round_count))),
           .all_modes = choice.modes.has_value()};
 }
 

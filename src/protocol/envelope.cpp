@@ -58,8 +58,9 @@ struct EnvelopeEquations {
     return 1 + trap.excess_curvature_over(swimming.core(y), root(squared_margin));
   }
 
+  /// Where the density's finest detail is: at the edge of the bulk, unless that tails off.
   [[nodiscard]] double local_stiffening(const OdeState& y) const {
-    return 1 + trap.excess_curvature(swimming.bulk(y));
+    return 1 + trap.excess_curvature((swimming.gaussian ? 0.75 : 1) * swimming.bulk(y));
   }
 
   /// The diffusivity among particles of the same propulsion. A Gaussian one adds to it, as the

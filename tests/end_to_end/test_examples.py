@@ -7,7 +7,10 @@ import pytest
 from harness import ROOT, assert_finite, attributes, settings, tumble
 from tumble.plot import main as plot
 
-DECKS = sorted((ROOT / "input").glob("*.yaml"))
+DECKS = [
+    *sorted((ROOT / "input").glob("*.yaml")),
+    *sorted((ROOT / "input/swimmers").glob("*.yaml")),
+]
 
 
 @pytest.mark.parametrize("deck", DECKS, ids=lambda path: path.stem)

@@ -217,3 +217,4 @@ def test_a_checkpoint_of_format_1_resumes():
             old[f"protocols/smooth/{name}"], new[f"protocols/smooth/{name}"]
         )
     assert (new["protocols/smooth/particles/counts"].sum(axis=(1, 2)) == 2000).all()
+    assert "protocols/smooth/particles/fourth_moment" not in new  # its sums were never kept

@@ -6,8 +6,9 @@
 namespace tumble {
 
 TEST(ModelControls, HavePlacesAndNamesOfTheirOwn) {
-  for (const Trap& trap : {Trap{HarmonicTrap{}}, Trap{QuarticTrap{1}}}) {
-    const ControlList controls = Model{1, trap}.controls;
+  for (const auto& swimmer : reference::swimmers) {
+    const ControlList controls =
+        Model{1, QuarticTrap{1}, swimmer.transition.model.swimmer}.controls;
     std::set<std::size_t> places;
     std::set<std::string_view> names;
     for (const Control& control : controls) {

@@ -1,10 +1,13 @@
 #include "support/support.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
 
 #include <map>
+#include <numeric>
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 #include "pde/resolution.hpp"
@@ -122,14 +125,79 @@ ParticleResult Experiment::particles(const EnsembleOptions& settings,
 
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings) {
   const ParticleResult result = run.particles(settings);
-  const ExactSolution exact(run.protocol, run.frames.back());
-  for (std::size_t i = 0; i < run.frames.size(); ++i) {
-    SCOPED_TRACE(testing::Message() << "t = " << run.frames[i]);
-    EXPECT_NEAR(result.variance[i], exact.variance(run.frames[i]),
-                sigmas * result.errors.variance[i]);
-    EXPECT_NEAR(result.mean_work[i], exact.mean_work(run.frames[i]),
-                sigmas * result.errors.mean_work[i] + 1e-12);
+  const ExactResult exact = run.exact();
+  for (const auto& [name, description, series] : mean_series) {
+    for (std::size_t i = 0; i < (result.*series).size(); ++i) {
+      EXPECT_NEAR((result.*series)[i], (exact.*series)[i],
+                  sigmas * (result.errors.*series)[i] + 1e-12)
+          << name << ", entry " << i;
+    }
   }
+}
+
+void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
+                      const std::function<Measured(const Experiment&)>& route) {
+  SCOPED_TRACE(swimmer.name());
+  Measured found;
+  const auto measure = [&](const char* type) {
+    Experiment run(design(swimmer.transition, type, swimmer.duration), {0, swimmer.duration});
+    run.grid = {400, 20, run.grid.radial};
+    found = route(run);
+  };
+  const auto expect = [&](std::vector<double> Means::*series, std::size_t frame, double right,
+                          double digit) {
+    const std::vector<double>& allowed = found.allowed.*series;
+    EXPECT_NEAR((found.means.*series).at(frame), right,
+                digit / 2 + tolerance * std::abs(right) + (allowed.empty() ? 0 : allowed[frame]));
+  };
+  measure("quench");
+  expect(&Means::variance, 0, swimmer.r2, 1e-10);
+  expect(&Means::fourth_moment, 0, swimmer.r4, 1e-9);
+  expect(&Means::variance, 1, swimmer.quench.r2, 1e-8);
+  expect(&Means::fourth_moment, 1, swimmer.quench.r4, swimmer.quench.r4 > 10 ? 1e-7 : 1e-8);
+  expect(&Means::mean_active_work, 1, swimmer.quench.active_work, 1e-10);
+  for (std::size_t r = 1; r <= swimmer.within_1_2_3.size(); ++r) {
+    const double* outward = found.density.data();
+    const double within =
+        std::accumulate(outward, outward + 20 * r,
+                        std::accumulate(outward + 400, outward + 400 + 20 * r, 0.0)) /
+        20;
+    EXPECT_NEAR(within, swimmer.within_1_2_3[r - 1],
+                0.5e-8 + tolerance * within + found.allowed_probability);
+  }
+  for (const auto& [type, right] :
+       {std::pair{"polynomial", swimmer.polynomial}, {"minimal_work", swimmer.minimal_work}}) {
+    measure(type);
+    expect(&Means::mean_work, 1, right.work, right.work > 1 ? 1e-6 : 1e-7);
+    expect(&Means::mean_active_work, 1, right.active_work, 1e-7);
+    // The ensemble has arrived, so the stored energy is the target's.
+    const Transition& transition = swimmer.transition;
+    const double stored =
+        transition.target[stiffness] / 2 *
+        (steady_second_moments(transition.model, transition.target).variance() - swimmer.r2);
+    expect(&Means::mean_heat, 1, right.work + right.active_work - stored, 1.1e-6);
+  }
+}
+
+double worst_distance(const Grid& grid, const std::vector<double>& a,
+                      const std::vector<double>& b) {
+  if (a.empty() || a.size() != b.size()) return HUGE_VAL;
+  double worst = 0;
+  for (std::size_t row = 0; row < a.size(); row += 2 * grid.cells) {
+    worst =
+        std::max(worst, l1_distance(grid, {&a[row], 2 * grid.cells}, {&b[row], 2 * grid.cells}));
+  }
+  return worst;
+}
+
+Protocol restless_protocol(const Transition& transition) {
+  PerControl<std::string> formulas;
+  for (const Control& control : transition.model.controls) {
+    const double swing = control.in_protocol == Sign::any ? 1.5 : 0.8;
+    formulas[control] = fmt::format("{} * (1 + {} * sin({} * t))", transition.initial[control],
+                                    swing, 5 + control.place);
+  }
+  return design_by_formula(transition, 1, formulas);
 }
 
 void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
@@ -138,7 +206,7 @@ void expect_same_distribution(const std::vector<double>& sampled, const std::vec
   ASSERT_EQ(sampled.size() % exact.size(), 0);
   double gap = 0;
   for (std::size_t i = 0; i < sampled.size(); ++i) {
-    if (i % exact.size() == 0) gap = 0;
+    if (i % (2 * grid.cells) == 0) gap = 0;
     gap += (sampled[i] - exact[i % exact.size()]) * grid.spacing();
     ASSERT_LT(std::abs(gap), bound) << "cell " << i;
   }

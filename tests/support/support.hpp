@@ -15,6 +15,7 @@
 #include "particles/kernel.hpp"
 #include "pde/solver.hpp"
 #include "support/reference.hpp"
+#include "support/swimmers.hpp"
 
 namespace tumble {
 
@@ -41,7 +42,7 @@ Protocol design(const Transition& transition, const char* type, std::optional<do
 Protocol design_by_table(const Transition& transition, const ControlRows& rows,
                          Interpolation interpolation = Interpolation::linear);
 
-/// Formulas are in the order stiffness, speed, diffusivity, tumble rate.
+/// Formulas are in the order of the controls' places.
 Protocol design_by_formula(const Transition& transition, double duration,
                            const PerControl<std::string>& formulas);
 
@@ -68,13 +69,32 @@ struct Experiment {
   MeshChoice mesh;
 };
 
-/// Holds the particles' variance and work to the exact ones, within `sigmas` at every frame.
+/// Holds all the particles' means to the exact ones, within `sigmas` at every frame.
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings);
 
 /// Holds the cumulative sums of each frame of `sampled` to those of `exact`, of which it should be
-/// so many samples. By Dvoretzky, Kiefer and Wolfowitz, that fails with a chance below 1e-7.
+/// so many samples. That has one frame, or as many. By Dvoretzky, Kiefer and Wolfowitz, that fails
+/// with a chance below 1e-7.
 void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
                               const Grid& grid, std::uint64_t count);
+
+/// A route's results, and how far each may be from a right value.
+struct Measured {
+  Means means;
+  Means allowed;  ///< beside the relative tolerance
+  std::vector<double> density;
+  double allowed_probability = 0;
+};
+
+/// Holds a route to the reference of one swimmer. Values of few digits get half of their last.
+void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
+                      const std::function<Measured(const Experiment&)>& route);
+
+/// The largest L1 distance between the frames of two densities.
+double worst_distance(const Grid& grid, const std::vector<double>& a, const std::vector<double>& b);
+
+/// A protocol of duration 1 in which all controls swing, and the stiffness and speed turn negative.
+Protocol restless_protocol(const Transition& transition);
 
 /// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
 struct QuarticCase {

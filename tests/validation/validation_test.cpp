@@ -52,6 +52,45 @@ TEST(Validation, BlamesTheSolverWhoseTumbleRateIsTenPercentOff) {
   }
 }
 
+TEST(Validation, TellsAnAbpFromAnRtpOfTheSameRateOfTurning) {
+  for (const double d : {0.6, 0.0}) {
+    std::array transitions{reference::swimmers[2].transition, reference::swimmers[0].transition};
+    for (Transition& transition : transitions)
+      transition.initial[diffusivity] = transition.target[diffusivity] = d;
+    const Experiment abp(Protocol{transitions[0]}, {0, 0.5});
+    Experiment rtp(Protocol{transitions[1]}, abp.frames);
+    rtp.grid = abp.grid;
+    const ParticleResult right = abp.particles({.count = 200'000});
+    const ParticleResult wrong = rtp.particles({.count = 200'000});
+    EXPECT_EQ(verdict(abp, &right, nullptr), "passed");
+    EXPECT_THAT(
+        verdict(abp, &wrong, nullptr),
+        testing::AllOf(HasSubstr(d > 0 ? "disagree on density" : "disagree on fourth_moment"),
+                       testing::Not(HasSubstr("on variance")), HasSubstr("blame the particles")));
+    if (d == 0) continue;
+    const PdeResult wrong_pde = rtp.pde();
+    EXPECT_THAT(
+        verdict(abp, &right, &wrong_pde),
+        testing::AllOf(HasSubstr("particles and pde disagree on density"),
+                       HasSubstr("blame the PDE"), testing::Not(HasSubstr("blame the particles"))));
+  }
+}
+
+TEST(Validation, NoticesAWrongEnergy) {
+  const Experiment run(design(reference::speed_changes[0].transition, "quench"), {1.0});
+  for (const auto& [name, series] : {std::pair{"mean_active_work", &Means::mean_active_work},
+                                     {"mean_heat", &Means::mean_heat}}) {
+    ParticleResult particles = run.particles({.count = 200'000, .heat = true});
+    PdeResult pde = run.pde();
+    EXPECT_EQ(verdict(run, &particles, &pde), "passed");
+    (particles.*series)[0] *= 1.05;
+    (pde.*series)[0] *= 1.01;
+    EXPECT_THAT(verdict(run, &particles, &pde),
+                testing::AllOf(HasSubstr(fmt::format("particles and exact disagree on {}", name)),
+                               HasSubstr(fmt::format("pde and exact disagree on {}", name))));
+  }
+}
+
 TEST(Validation, NoticesAWrongWork) {
   const Experiment run(design(reference::speed_changes[0].transition, "polynomial", 3.4), {3.4});
   ParticleResult particles = run.particles({.count = 200'000});
@@ -77,7 +116,9 @@ TEST(Validation, DoesNotCryWolf) {
   for (const Protocol& protocol :
        {design(change.transition, "minimal_time", {}, change.polynomial_stiffness),
         // This one ends on a small part of the grid.
-        Protocol({{1}, {0.5, 5, 0, 0.2}, {2, 0.2, 0, 0.2}})}) {
+        Protocol({{1}, {0.5, 5, 0, 0.2}, {2, 0.2, 0, 0.2}}),
+        design(reference::swimmers[2].transition, "polynomial", 2),
+        design(reference::swimmers[4].transition, "quench")}) {
     const Experiment run(protocol, spaced_values(0, 3, 11, false), 200);
     const PdeResult pde = run.pde();
     const ExactResult exact = run.exact();
@@ -85,7 +126,8 @@ TEST(Validation, DoesNotCryWolf) {
     int alarms = 0;
     for (std::uint64_t seed = 0; seed < 300; ++seed) {
       constexpr std::array<std::uint64_t, 5> counts{1, 2, 30, 1000, 10'000};
-      const ParticleResult particles = run.particles({.count = counts[seed % 5], .seed = seed});
+      const ParticleResult particles =
+          run.particles({.count = counts[seed % 5], .seed = seed, .heat = seed % 3 == 0});
       alarms +=
           validate({&particles, &pde, &exact}, scales, run.grid, {1e-4, 1e-2, 1}).passed() ? 0 : 1;
     }

@@ -70,6 +70,41 @@ def costs(bench: Bench) -> None:
         )
 
 
+def swimmers(bench: Bench) -> None:
+    """All of Fig. 2, left, with each swimmer at the same rate of turning, on 2 ranks."""
+    fig2 = {
+        "protocols__quench": "{type: quench}",
+        "protocols__fastest": "{type: minimal_time, stiffness_range: smooth}",
+    }
+    for kind, dimension, control, value in (
+        ("rtp", 1, "tumble_rate", 0.2),
+        ("rtp", 2, "tumble_rate", 0.2),
+        ("abp", 2, "rotational_diffusivity", 0.2),
+        ("abp", 3, "rotational_diffusivity", 0.1),
+        ("aoup", 1, "persistence_time", 5),
+    ):
+        run = bench.run("", 2, **_swimmer(kind, dimension, control, value), **fig2)
+        parts = ", ".join(
+            f"{part} {run.timing[part]:.1f}" for part in ("particles", "pde", "validation")
+        )
+        show(f"{kind} in {dimension}D", f"{run.seconds:.1f} s ({parts}), {run.megabytes:.0f} MB")
+
+    abp = _swimmer("abp", 2, "rotational_diffusivity", 0.2)
+    small, large = (
+        bench.once(2, (), solvers="particles", particles__count=n, **abp) for n in (1e6, 1e7)
+    )
+    show(
+        "memory of a rank, 1e6 and 1e7 ABPs", f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
+    )
+
+
+def _swimmer(kind: str, dimension: int, control: str, value: float) -> dict[str, object]:
+    return {
+        "model": f"{{type: {kind}, dimension: {dimension}}}",
+        "initial": f"{{stiffness: 0.5, speed: 5, diffusivity: 1, {control}: {value}}}",
+    }
+
+
 def _plain_write_seconds(bench: Bench, size: int) -> float:
     """Into the page cache, as far as /timing follows the stored particles."""
     chunk = os.urandom(1 << 24)

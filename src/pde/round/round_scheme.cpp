@@ -1,11 +1,13 @@
 #include "pde/round/round_scheme.hpp"
 
+#include <fmt/format.h>
 #include <petscdmda.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include <stdexcept>
 #include <utility>
 #include "numerics/interruption.hpp"
 
@@ -69,6 +71,12 @@ std::size_t RoundScheme::modes_wanted(std::span<const double> state) const {
   std::size_t held = state.size() / cells;
   while (held > fewest_modes_ && size_of(held - 1) == 0) --held;
   for (std::size_t mode = held - spare_modes; mode < held; ++mode) {
+    if (held == modes_.size() && held > fewest_modes_ && size_of(mode) > 100 * empty_mode) {
+      throw std::runtime_error(
+          fmt::format("the PDE has filled its {} modes of the propulsion on {} cells. Raise "
+                      "grid.mesh_cells or grid.modes.",
+                      held, cells));
+    }
     if (size_of(mode) > empty_mode) return std::min(held + 3 + held / 8, modes_.size());
   }
   return held;
@@ -100,7 +108,7 @@ std::vector<double> RoundScheme::steady_state(const Controls& controls,
   equations.set_instant({controls, extent.half_width, 0});
   std::vector<double> state(cells, 1);
   BlockChain factors;
-  for (std::size_t modes = fewest_modes_;; modes = std::min(modes + modes / 2, modes_.size())) {
+  for (std::size_t modes = fewest_modes_;; modes = std::min(modes + 3 + modes / 4, modes_.size())) {
     interruption_point();
     factors.factor(modes, [&](std::size_t n) { return equations.stage_rows(n, shift); });
     state.resize(modes * cells);

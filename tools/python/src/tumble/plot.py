@@ -12,7 +12,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import tumble
-from tumble.figures import run, steady, style, sweep
+from tumble.figures import comparison, run, steady, style, sweep
 
 # For each kind of file, its figures; the first is the default.
 _FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
@@ -24,7 +24,13 @@ _FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="tumble-plot", description="Draw a result of tumble.")
-    parser.add_argument("file", type=Path, help="a result of 'tumble run' or 'tumble steady'")
+    parser.add_argument(
+        "files",
+        metavar="file",
+        nargs="+",
+        type=Path,
+        help="a result of 'tumble run' or 'tumble steady', or several runs to set side by side",
+    )
     parser.add_argument(
         "-o", "--output", type=Path, help="a .png, .pdf or .svg file (default: FILE's name, .png)"
     )
@@ -40,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
-    options, spare = parser.parse_known_args(arguments)
+    options, spare = parser.parse_known_intermixed_args(arguments)
     if spare:
         flags = re.findall(r"--[a-z]+", parser.format_help())
         near = difflib.get_close_matches(spare[0].partition("=")[0], flags, n=1)
@@ -57,21 +63,38 @@ def _choose(result: xr.DataTree, case: int | None) -> xr.DataTree:
     return result.children["cases"].children[str(case)]
 
 
+def _draw(options: argparse.Namespace) -> Figure:
+    results = [_choose(tumble.open(file, stored=False), options.case) for file in options.files]
+    if len(results) == 1:
+        draw = _FIGURES[results[0].attrs["kind"]].get(options.figure)
+        if draw is None:
+            raise tumble.ResultError(f"--figure {options.figure} is for the result of a run.")
+        return draw(results[0])
+    if options.figure != "overview":
+        raise tumble.ResultError(f"--figure {options.figure} is for a single file.")
+    for file, result in zip(options.files, results, strict=True):
+        if result.attrs["kind"] != "run":
+            raise tumble.ResultError(
+                f"{file}: only runs can be set side by side, and this is none."
+            )
+    names = [file.stem for file in options.files]
+    if len(set(names)) < len(names):
+        names = [str(file) for file in options.files]
+    return comparison.side_by_side(dict(zip(names, results, strict=True)))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 0 done, 1 failed, 2 bad input."""
     options = _parse(arguments)
-    output = options.output or Path(options.file.name).with_suffix(".png")
+    name = options.files[0].name if len(options.files) == 1 else "side_by_side"
+    output = options.output or Path(name).with_suffix(".png")
     try:
         if output.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise tumble.ResultError(
                 f"{output}: the picture's name must end in .png, .pdf or .svg."
             )
-        result = _choose(tumble.open(options.file, stored=False), options.case)
-        draw = _FIGURES[result.attrs["kind"]].get(options.figure)
-        if draw is None:
-            raise tumble.ResultError(f"--figure {options.figure} is for the result of a run.")
         with mpl.rc_context(style.SETTINGS):
-            draw(result).savefig(output)
+            _draw(options).savefig(output)
     except (tumble.ResultError, FileNotFoundError) as error:
         print(f"tumble-plot: {error}", file=sys.stderr)
         return 2

@@ -13,7 +13,7 @@ FORMAT_VERSION = 1
 
 # A tree cannot use one name for two things, as the file does for these.
 _RENAMED = {("controls", "time"): "control_time", ("particles", "direction"): "stored_direction"}
-_AXES = ("time", "x", "x_edges", "direction")
+_AXES = ("time", "x", "x_edges", "r", "r_edges", "direction")
 
 
 class ResultError(ValueError):
@@ -81,7 +81,7 @@ def _read_group(group: h5py.Group, path: str, groups: dict[str, xr.Dataset], sto
 
 
 def _free_name(name: str, parent: h5py.Group) -> str:
-    if name not in _AXES:
+    if name not in _AXES or name not in parent.parent:
         return name
     while name in parent:
         name += "_"

@@ -22,6 +22,8 @@ SETTINGS: dict[Any, Any] = {
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 
+PLACES = {"x": "position $x$", "r": "distance $r$"}
+
 
 def line(index: int) -> dict[str, Any]:
     """The colour and dashes of the protocol with this index."""

@@ -1,0 +1,87 @@
+"""Several runs side by side, such as one protocol with different swimmers."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from tumble.figures import panels, style
+from tumble.figures.data import array, place, swimmer
+
+
+def side_by_side(results: Mapping[str, xr.DataTree]) -> Figure:
+    """A column for each run: its last protocol's controls, its density, and how near all come."""
+    runs = [panels.protocols_of(result) for result in results.values()]
+    figure = style.new_figure(2.45 * len(runs) + 0.4, 7.2)
+    grid = figure.subplots(4, len(runs), squeeze=False, height_ratios=[0.8, 1.3, 1.2, 1])
+    for column, (name, result), protocols in zip(grid.T, results.items(), runs, strict=True):
+        kind, dimension = swimmer(result)
+        column[0].set_title(f"{style.as_text(name)}: {kind} in {dimension}D")
+        _relative_controls(column[0], protocols[-1])
+        panels.density_maps([column[1]], protocols[-1:])
+        _ends(column[2], protocols[-1])
+        (panels.distance if panels.has(protocols, "pde") else panels.variance)(column[3], protocols)
+        end = float(array(result, "time")[-1])
+        for axes in (column[0], column[1], column[3]):
+            axes.set(xlabel="time $t$", xlim=(0, end))
+    figure.align_ylabels()
+    routes = [
+        (Line2D([], [], color="black", linewidth=1), "theory or PDE"),
+        (Line2D([], [], color="black", linewidth=5, alpha=0.25), "particles"),
+    ]
+    style.protocol_legend(figure, [str(protocol.name) for protocol in runs[0]], routes)
+    return figure
+
+
+def _relative_controls(axes: Axes, protocol: xr.DataTree) -> None:
+    time = array(protocol, "controls/control_time")
+    for index, (name, values) in enumerate(protocol.children["controls"].data_vars.items()):
+        if np.ptp(values.values) > 0:
+            relative = values / np.abs(values).max()
+            axes.plot(
+                time,
+                relative,
+                color="black",
+                linestyle=style.line(index)["linestyle"],
+                linewidth=1,
+                label=str(name).replace("_", " "),
+            )
+    axes.set_ylabel("control / its\nlargest value")
+    if axes.lines:
+        axes.legend(fontsize=7, handlelength=1.6)
+
+
+def _ends(axes: Axes, protocol: xr.DataTree) -> None:
+    """The density at the start, and when the protocol ends."""
+    sampled = panels.density_of(protocol)
+    x = sampled[place(sampled)].values
+    reach = 0.0
+    for time, colour in ((0, "dimgray"), (protocol.attrs["duration"], style.colour(2))):
+        for route in (
+            "particles",
+            "exact" if panels.has([protocol], "exact", "density") else "pde",
+        ):
+            if not panels.has([protocol], route, "density"):
+                continue
+            density = (
+                array(protocol, f"{route}/density")
+                .sel(time=time, method="nearest")
+                .sum("direction")
+                .values
+            )
+            if route == "particles":
+                axes.fill_between(x, density, step="mid", color=colour, alpha=0.25, linewidth=0)
+            else:
+                axes.plot(x, density, color=colour, linewidth=1)
+            reach = max(reach, 1.05 * np.abs(x[density >= 1e-2 * density.max()]).max())
+        axes.plot([], [], color=colour, label=f"$t = {time:.3g}$")
+    axes.set(
+        xlabel=style.PLACES[place(sampled)],
+        ylabel="density",
+        xlim=(-reach if x[0] < 0 else 0, reach),
+        ylim=(0, None),
+    )
+    axes.legend(fontsize=7, handlelength=1.2)

@@ -1,0 +1,173 @@
+"""The panels of a run's figures, each of which draws some protocols on one pair of axes."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import PowerNorm
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from tumble.figures import style
+from tumble.figures.data import array, place
+
+Protocols = list[xr.DataTree]
+Panel = Callable[[Axes, Protocols], None]
+
+_SYMBOLS = {
+    "stiffness": "k",
+    "speed": "v",
+    "diffusivity": "D",
+    "tumble_rate": r"\gamma",
+    "rotational_diffusivity": "D_r",
+    "persistence_time": r"\tau_p",
+}
+_ROUTES: dict[str, dict[str, object]] = {
+    "exact": {"linewidth": 3.5, "alpha": 0.25},
+    "pde": {},
+    "particles": {"linestyle": "none", "marker": "o", "markersize": 3, "fillstyle": "none"},
+}
+ROUTE_LABELS = {"exact": "theory", "pde": "PDE", "particles": "particles"}
+
+
+def protocols_of(result: xr.DataTree) -> Protocols:
+    return list(result.children["protocols"].children.values())
+
+
+def has(protocols: Protocols, route: str, dataset: str = "variance") -> bool:
+    return any(route in p.children and dataset in p.children[route] for p in protocols)
+
+
+def route_legend(protocols: Protocols) -> list[tuple[Artist, str]]:
+    return [
+        (Line2D([], [], color="black", **look), ROUTE_LABELS[route])  # type: ignore[arg-type]
+        for route, look in _ROUTES.items()
+        if has(protocols, route)
+    ]
+
+
+def controls(protocols: Protocols) -> list[Panel]:
+    """The first control, which is the trap's, and every other that changes."""
+    names = [str(name) for name in protocols[0].children["controls"].data_vars]
+    return [
+        partial(_control, name=name)
+        for name in names
+        if name == names[0]
+        or any(np.ptp(array(p, f"controls/{name}").values) > 0 for p in protocols)
+    ]
+
+
+def _control(axes: Axes, protocols: Protocols, name: str) -> None:
+    for index, protocol in enumerate(protocols):
+        time = array(protocol, "controls/control_time").values
+        values = array(protocol, f"controls/{name}").values
+        # The initial value leads in from the left, so that a jump at t = 0 can be seen.
+        axes.plot([-time[-1], *time], [values[0], *values], **style.line(index))
+    words = style.as_text(name.replace("_", " "))
+    label = f"{words} ${_SYMBOLS[name]}$" if name in _SYMBOLS else words
+    axes.set_ylabel(label.replace(" ", "\n", 1) if len(words) > 12 else label)
+
+
+def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str) -> None:
+    for index, protocol in enumerate(protocols):
+        for route, look in _ROUTES.items():
+            if not has([protocol], route, dataset):
+                continue
+            mean = array(protocol, f"{route}/{dataset}")
+            stride = max(1, mean.size // 25) if route == "particles" else 1
+            mean = mean[index % stride :: stride]
+            dashes = style.line(index) if route == "pde" else {"color": style.colour(index)}
+            axes.plot(mean["time"], mean, **(dashes | look))
+
+
+def variance(axes: Axes, protocols: Protocols) -> None:
+    _by_all_routes(axes, protocols, "variance")
+    axes.set_ylabel(rf"variance $\langle {place(density_of(protocols[0]))}^2 \rangle$")
+    if axes.dataLim.y1 > 10 * axes.dataLim.y0 > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        if axes.dataLim.y1 < 100 * axes.dataLim.y0:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+
+
+def energies(protocols: Protocols) -> list[Panel]:
+    """The propulsion's work if there is any, and the heat, where a route has followed them."""
+    labels = {"mean_active_work": "propulsion's\nwork $W_a$", "mean_heat": "heat $Q$"}
+    return [
+        partial(_energy, dataset=dataset, label=label)
+        for dataset, label in labels.items()
+        if any(
+            has([p], route, dataset) and array(p, f"{route}/{dataset}").any()
+            for p in protocols
+            for route in _ROUTES
+        )
+    ]
+
+
+def _energy(axes: Axes, protocols: Protocols, dataset: str, label: str) -> None:
+    _by_all_routes(axes, protocols, dataset)
+    axes.set_ylabel(label)
+
+
+def distance(axes: Axes, protocols: Protocols) -> None:
+    for index, protocol in enumerate(protocols):
+        if has([protocol], "pde"):
+            gap = array(protocol, "pde/distance_to_target")
+            axes.plot(gap["time"], np.maximum(gap, 1e-300), **style.line(index))
+    axes.set(ylabel="$L^1$ distance\nto the target", yscale="log", ylim=(1e-5, 4))
+    axes.grid(axis="y", linewidth=0.4, alpha=0.5)
+
+
+def density_route(protocol: xr.DataTree) -> str:
+    return "particles" if has([protocol], "particles") else "pde"
+
+
+def density_of(protocol: xr.DataTree) -> xr.DataArray:
+    return array(protocol, f"{density_route(protocol)}/density")
+
+
+def density_maps(all_axes: list[Axes], protocols: Protocols) -> QuadMesh:
+    """One map for each protocol of a run, in the same colours."""
+    densities = [density_of(protocol).sum("direction") for protocol in protocols]
+    occupied = np.concatenate(
+        [d.values[d.values > 1e-3 * d.values.mean()] for d in densities] + [[0]]
+    )
+    brightest = min(np.quantile(occupied, 0.998), 2.5 * np.quantile(occupied, 0.9))  # not an edge
+    norm = PowerNorm(0.7, vmin=0, vmax=brightest or 1)
+    peak = np.max([density.max("time") for density in densities], axis=0)
+    axis = place(densities[0])
+    x = densities[0][axis].values
+    reach = 1.08 * np.abs(x[peak >= 1e-3 * np.median(occupied)]).max(initial=abs(x[1] - x[0]))
+
+    for axes, protocol, density in zip(all_axes, protocols, densities, strict=True):
+        mesh = axes.pcolormesh(
+            density["time"], x, density.T, norm=norm, cmap="magma", rasterized=True
+        )
+        if protocol.attrs["duration"] > 0:
+            axes.axvline(protocol.attrs["duration"], color="white", linestyle=":", linewidth=1)
+        axes.set(ylabel=style.PLACES[axis], facecolor="black")
+        axes.set(xlim=(0, float(density["time"][-1])), ylim=(0 if axis == "r" else -reach, reach))
+    return mesh
+
+
+def work_varies(protocol: xr.DataTree) -> bool:
+    particles = protocol.children.get("particles")
+    return particles is not None and particles.sizes.get("work_bin", 0) > 1
+
+
+def work(axes: Axes, protocols: Protocols) -> None:
+    for index, protocol in enumerate(protocols):
+        if not work_varies(protocol):
+            continue
+        counts = array(protocol, "particles/work_histogram").values
+        edges = array(protocol, "particles/work_edges").values
+        joined = max(1, round(counts.size / np.clip(counts.sum() ** 0.35, 10, 120)))
+        coarse = np.append(edges[:-1:joined], edges[-1])
+        density = np.add.reduceat(counts, np.arange(0, counts.size, joined)) / np.diff(coarse)
+        axes.stairs(density / counts.sum(), coarse, baseline=None, **style.line(index))
+    axes.set(xlabel="work $W$ on a particle", ylabel="probability\ndensity", yscale="log")
