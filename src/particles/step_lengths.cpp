@@ -34,17 +34,23 @@ double StepLengths::allowed_shift(const Extent& extent) const {
 }
 
 /// The start forgets itself at a rate of at least mu k, the trap being convex.
-double StepLengths::time_to_relax() const {
+StepLengths::Relaxation StepLengths::relaxation() const {
   const Controls& initial = protocol_.transition().initial;
   const bool is_rotor = std::holds_alternative<Rotor>(model_.swimmer);
-  if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return 0;
+  if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return {};
   const Extent extent = envelope_.at(0);
   const double excess =
       1 + std::sqrt(steady_second_moments(model_, initial).variance()) / extent.bulk;
-  return std::log(excess / allowed_shift(extent)) / model_.relaxation_rate(initial);
+  const double time = std::log(excess / allowed_shift(extent)) / model_.relaxation_rate(initial);
+  const double longest = longest_to_integrate(initial, true);
+  if (!model_.harmonic())
+    return {time, std::min(longest, longest_for_trap(initial, extent)),
+            longest_for_turning(initial)};
+  return {time, longest,
+          model_.wander_rate(initial) > 0 ? cap_.value_or(longest_for_turning(initial)) : HUGE_VAL};
 }
 
-double StepLengths::longest(const Controls& c, const Extent& extent, bool constant) const {
+double StepLengths::longest_to_integrate(const Controls& c, bool constant) const {
   const double relaxation = model_.mobility * std::abs(c[stiffness]);
   const bool closed_form = constant && model_.harmonic();
   double step = closed_form ? HUGE_VAL : 1 / relaxation;  // over which a series converges
@@ -55,13 +61,15 @@ double StepLengths::longest(const Controls& c, const Extent& extent, bool consta
       closed_form && c[tumble_rate] * memory_of_trap(model_, c) <= most_tumbles;
   if (c[speed] != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c[tumble_rate]);
   if (c[speed] != 0 && !constant) step = std::min(step, most_wandering / model_.wander_rate(c));
-  if (cap_) return std::min(step, *cap_);
-  if (!model_.harmonic()) {  // the splitting's relative bias is about h^2 / 100 times these rates
-    const double stiffening = model_.excess_curvature(extent.bulk) * relaxation;
-    step = std::min(
-        step, std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation))));
-  }
   return step;
+}
+
+/// The splitting's relative bias is about h^2 / 100 times these rates. A cap takes its place.
+double StepLengths::longest_for_trap(const Controls& c, const Extent& extent) const {
+  if (cap_ || model_.harmonic()) return cap_.value_or(HUGE_VAL);
+  const double relaxation = model_.mobility * std::abs(c[stiffness]);
+  const double stiffening = model_.excess_curvature(extent.bulk) * relaxation;
+  return std::sqrt(500 * allowed_shift(extent) / (stiffening * (stiffening + relaxation)));
 }
 
 /// The bias goes as h^2 times these rates, and this step keeps it near a quarter of the sampling
@@ -118,7 +126,8 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
   for (const double t : {begin, (begin + end) / 2, end}) {
     const Controls c = protocol_.at(piece, t);
     const Extent extent = model_.harmonic() ? Extent{} : envelope_.at(piece, t);
-    step = std::min({step, longest(c, extent, constant), longest_for_heat(piece, c, extent),
+    step = std::min({step, longest_to_integrate(c, constant), longest_for_trap(c, extent),
+                     longest_for_heat(piece, c, extent),
                      constant ? HUGE_VAL : longest_for_turning(c)});
     stiffest = std::max(stiffest, std::abs(c[stiffness]));
   }

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include <cmath>
 #include "particles/step_plan.hpp"
 
 namespace tumble {
@@ -15,11 +16,14 @@ class StepLengths {
   StepLengths(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
               const EnsembleOptions& settings);
 
-  /// How long the state that the particles are drawn from takes to become the steady one.
-  [[nodiscard]] double time_to_relax() const;
-
-  /// The longest step at these controls, for all but the works and the turning.
-  [[nodiscard]] double longest(const Controls& controls, const Extent& extent, bool constant) const;
+  /// The time at constant controls in which the state that the particles are drawn from becomes the
+  /// steady one, and the longest steps in it: throughout, and at its end.
+  struct Relaxation {
+    double time = 0;
+    double longest = HUGE_VAL;
+    double last = HUGE_VAL;
+  };
+  [[nodiscard]] Relaxation relaxation() const;
 
   /// The longest step for rotational diffusion.
   [[nodiscard]] double longest_for_turning(const Controls& controls) const;
@@ -32,6 +36,8 @@ class StepLengths {
   [[nodiscard]] bool may_be_lone(std::size_t piece, double begin, double end) const;
 
  private:
+  [[nodiscard]] double longest_to_integrate(const Controls& controls, bool constant) const;
+  [[nodiscard]] double longest_for_trap(const Controls& controls, const Extent& extent) const;
   [[nodiscard]] double allowed_shift(const Extent& extent) const;
   [[nodiscard]] bool works(std::size_t piece) const;
   [[nodiscard]] double relative_bend(double begin, double end) const;

@@ -33,10 +33,8 @@ class Planner {
         lengths_(protocol, envelope, guide, settings),
         scale_(protocol.scale()),
         needs_extras_(settings.heat || !model_.two_state()) {
-    const Controls& initial = protocol_.transition().initial;
-    if (const double time = lengths_.time_to_relax(); time > 0) {
-      add_constant(initial, time, lengths_.longest(initial, envelope.at(0), true));
-    }
+    const auto [time, longest, last] = lengths_.relaxation();
+    if (time > 0) add_constant(protocol_.transition().initial, time, longest, last);
     plan_.runs_to_relax = plan_.runs.size();
     follows_heat_ = settings.heat;
   }
@@ -46,7 +44,9 @@ class Planner {
   void add_interval(std::size_t piece, double begin, double end) {
     if (end <= begin) return;
     if (protocol_.is_constant(piece)) {
-      add_constant(protocol_.at(piece, begin), end - begin, lengths_.longest(piece, begin, end));
+      const Controls controls = protocol_.at(piece, begin);
+      add_constant(controls, end - begin, lengths_.longest(piece, begin, end),
+                   lengths_.longest_for_turning(controls));
     } else {
       add_varying(piece, begin, end);
     }
@@ -59,10 +59,10 @@ class Planner {
 
  private:
   /// The trap soon forgets the error of a turn, so only the last steps need be short for it.
-  void add_constant(const Controls& controls, double length, double longest) {
+  void add_constant(const Controls& controls, double length, double longest, double last) {
     const double leg = controls[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
     std::vector<std::pair<double, double>> legs;  // the length and the step, from the last
-    double step = lengths_.longest_for_turning(controls);
+    double step = last;
     for (; step < std::min(longest, 4 * leg) && length > 1.5 * leg; step *= 2, length -= leg)
       legs.emplace_back(leg, step);
     add_equal_steps(controls, length,

@@ -61,7 +61,7 @@ TEST(ParticlesSwimmers, TakeShortStepsOnlyAsFarBackAsTheTrapRemembers) {
 
 TEST(ParticlesSwimmers, GlideWithAllThatAStepNeeds) {
   const Experiment run(restless_protocol(reference::swimmers[1].transition), {1.0});
-  const EnsembleOptions settings{.count = 1000, .dt = 7e-5, .heat = true};
+  const EnsembleOptions settings{.count = 1000, .dt = 9e-5, .heat = true};
   ASSERT_FALSE(run.ensemble(settings).plan.glides.empty());
   expect_exact_moments(run, settings);
 }
@@ -72,7 +72,7 @@ TEST(ParticlesSwimmers, HaveWeakOrderTwoAndADefaultStepOfLittleBias) {
   for (const Transition& steady :
        {Transition{{1, HarmonicTrap{}, Rotor{2, true}}, {1, 7, 1, 2, 1}, {1, 7, 1, 2, 1}},
         Transition{{1, HarmonicTrap{}, Rotor{3, true}}, {1, 7, 1, 2, 0.5}, {1, 7, 1, 2, 0.5}}}) {
-    const Experiment run(Protocol(steady), {0, 10 * step});
+    const Experiment run(Protocol(steady), {0, 8 * step});
     const double exact = run.exact().fourth_moment[1];
     const auto bias = [&](double dt) {  // in standard errors
       const ParticleResult particles = run.particles({.count = count, .work = false, .dt = dt});
@@ -80,8 +80,9 @@ TEST(ParticlesSwimmers, HaveWeakOrderTwoAndADefaultStepOfLittleBias) {
     };
     const double coarse = bias(step);
     const double fine = bias(step / 2);
-    // Order 1.6 or more, with the sampling error of both.
-    ASSERT_GT(coarse, 20 * sigmas);
+    // Order 1.6 or more, with the sampling error of both. To fail at order one, where it is
+    // coarse / 2, the gap of coarse / 6 must be twice that error.
+    ASSERT_GT(coarse, 12 * 1.06 * sigmas);
     EXPECT_LT(std::abs(fine), coarse / 3 + 1.06 * sigmas);
 
     const StepPlan plan = run.ensemble({.count = count, .work = false}).plan;

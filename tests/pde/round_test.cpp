@@ -101,6 +101,15 @@ TEST(PdeRound, KeepsItsMassForAMillionRelaxationTimes) {
   EXPECT_THAT(pde.mean_heat[0], near_relative(run.exact().mean_heat[0], 1e-6));
 }
 
+TEST(PdeRound, GetsTheWorksOfAVerySlowRamp) {
+  const Experiment run(design_by_formula(reference::swimmers[2].transition, 1e6, {"0.7 + t/tau"}),
+                       {1e6});
+  const PdeResult pde = run.pde();
+  const ExactResult exact = run.exact();
+  EXPECT_THAT(pde.mean_work[0], near_relative(exact.mean_work[0], 1e-5));
+  EXPECT_THAT(pde.mean_active_work[0], near_relative(exact.mean_active_work[0], 1e-5));
+}
+
 TEST(PdeRound, TakesAGaussianSwimmerWithoutDiffusion) {
   const Experiment run(
       Protocol({{1, HarmonicTrap{}, OrnsteinUhlenbeck{1}}, {1, 3, 0, 0, 0, 1}, {1, 1, 0, 0, 0, 1}}),

@@ -23,6 +23,7 @@ void ModeEquations::set_instant(const Instant& instant) {
   const double spacing = shells_->spacing();
   swimming_ = c[speed] / width;
   diffusion_ = c[diffusivity] / square(width);
+  relaxation_rate_ = std::abs(model_->relaxation_rate(c));
   tumbling_ = c[tumble_rate];
   wandering_ = model_->wander_rate(c);
   std::vector<double> drift(shells_->cells());
@@ -35,8 +36,7 @@ void ModeEquations::set_instant(const Instant& instant) {
       },
       model_->trap);
   // Central fluxes leave a sawtooth to diffusion. Where that is too weak, it is damped.
-  const double unrest =
-      10 * std::abs(model_->relaxation_rate(c)) + 0.2 * std::abs(swimming_) / spacing;
+  const double unrest = 10 * relaxation_rate_ + 0.2 * std::abs(swimming_) / spacing;
   const double damping = std::max(0.0, unrest - 7 * diffusion_ / square(spacing));
   for (std::size_t parity = 0; parity < 2; ++parity) {
     const Shells::Stencils& stencils = shells_->stencils(parity);

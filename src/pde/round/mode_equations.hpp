@@ -25,6 +25,8 @@ class ModeEquations {
 
   void set_instant(const Instant& instant);
 
+  [[nodiscard]] double relaxation_rate() const { return relaxation_rate_; }  ///< mu |k|
+
   /// Of as many modes as the two have room for.
   void rates(std::span<const double> state, std::span<double> rate) const;
 
@@ -40,6 +42,7 @@ class ModeEquations {
   std::array<Band, 2> own_flux_;  ///< of a mode by drift and diffusion, for each parity
   double swimming_ = 0;           ///< v and D, in the mesh's units
   double diffusion_ = 0;
+  double relaxation_rate_ = 0;
   double tumbling_ = 0;
   double wandering_ = 0;
 };

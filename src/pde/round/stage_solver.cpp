@@ -15,9 +15,8 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
     check(PCSetType(preconditioner, PCLU));
     return;
   }
-  // Any stage's factors conserve mass, so here every iterate does. The residual is preconditioned,
-  // and so about the error itself.
-  check(KSPSetTolerances(krylov, 1e-10, 0.01 * tolerance * std::sqrt(size_), PETSC_DEFAULT, 200));
+  if (!has_petsc_option("-ksp_atol") && !has_petsc_option("-ksp_rtol")) krylov_ = krylov;
+  tolerance_ = tolerance;
   check(PCSetType(preconditioner, PCSHELL));
   check(PCShellSetName(preconditioner, "block LU of a recent stage"));
   check(PCShellSetContext(preconditioner, this));
@@ -61,8 +60,18 @@ void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, d
   stale_ = modes != factors_.blocks() || extra_solves_ > cells_ / 2 ||
            std::abs(std::log(shift / factored_shift_)) > 0.7;
   if (assembled_) assemble();
+  if (krylov_ != nullptr) set_tolerance();
   check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+}
+
+/// Any stage's factors conserve mass, so every iterate does. The residual is preconditioned, and so
+/// about the error itself. That shows in the rates, from which the works are summed, and counts
+/// the more there the more relaxation times a step spans.
+void StageSolver::set_tolerance() {
+  const double error = 0.01 * tolerance_ * std::min(1.0, shift_ / equations_->relaxation_rate());
+  check(KSPSetTolerances(krylov_, 1e-10, std::max(error, 1e-16) * std::sqrt(size_), PETSC_DEFAULT,
+                         200));
 }
 
 void StageSolver::assemble() {

@@ -26,6 +26,7 @@ class StageSolver {
   void set_stage(const ModeEquations& equations, std::size_t modes, double shift);
 
  private:
+  void set_tolerance();
   void assemble();
   void multiply(std::span<const double> x, std::span<double> y) const;
   void precondition(std::span<const double> b, std::span<double> x);
@@ -33,6 +34,8 @@ class StageSolver {
   std::size_t cells_;
   std::size_t size_;
   bool assembled_;
+  KSP krylov_ = nullptr;  ///< the stepper's, unless its tolerance is fixed
+  double tolerance_ = 0;
   std::optional<ModeEquations> equations_;
   std::size_t modes_ = 0;
   double shift_ = 0;
