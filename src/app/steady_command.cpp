@@ -39,12 +39,14 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   std::optional<Draft> draft;
   ranks.on_root([&] { draft.emplace(result, options.overwrite); });
 
+  std::optional<Progress> progress(std::in_place, ranks.is_root() && !options.quiet);
+  const Listener listener = progress->listener();
   std::optional<Group> diagram;
   if (deck.phase_diagram)
-    diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, ranks);
+    diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, listener, ranks);
   ranks.on_root([&] {
-    Progress progress(false);
-    Group root = steady_record(deck, ranks, progress.listener());
+    Group root = steady_record(deck, ranks, listener);
+    progress.reset();  // which clears its line
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();
     draft->start_hdf5();

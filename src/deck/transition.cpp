@@ -1,10 +1,12 @@
 // The `model`, `initial` and `target` sections.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
+#include <map>
 #include "deck/sections.hpp"
 
 namespace tumble {
@@ -58,8 +60,31 @@ Model read_model(Section section) {
   return {mobility, trap, swimmer};
 }
 
+/// Says so if a key is the control of another swimmer.
+void refuse_foreign_controls(Section& section, const Model& model) {
+  std::map<std::string_view, std::vector<std::string>> owners;
+  for (const SwimmerType& type : swimmer_types) {
+    const ControlList fewest = Model{1, {}, type.in_dimension(type.least_dimension)}.controls;
+    for (const Control& control : Model{1, {}, type.in_dimension(3)}.controls) {
+      if (!section.has(control.name) || std::ranges::count(model.controls, control) > 0) continue;
+      owners[control.name].push_back(type.name + std::string(std::ranges::count(fewest, control) > 0
+                                                                 ? ""
+                                                                 : " beyond one dimension"));
+    }
+  }
+  for (const auto& [name, types] : owners) {
+    section.take(name);
+    section.complain(
+        name,
+        fmt::format(
+            "this is a control of {}, but the model is {} in {}D. Change model.type, or remove it.",
+            fmt::join(types, " and of "), model.type(), model.dimension()));
+  }
+}
+
 /// What is not given is as in `earlier`. If there is none, all that has an effect must be given.
 Controls read_state(Section section, const Model& model, const std::optional<Controls>& earlier) {
+  refuse_foreign_controls(section, model);
   Controls state;
   bool lacks_swimming_control = false;
   for (const Control& control : model.controls) {  // the speed comes before those that hang on it

@@ -4,6 +4,7 @@
 #include "design/polynomial.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -126,17 +127,23 @@ class Polynomial {
 void require_reachable(const Transition& transition) {
   const auto& [model, initial, target] = transition;
   require_speeds_alike(transition, "polynomial");
+  std::vector<std::string> shapes;
+  std::vector<std::string> needs;
   for (const Control& control : model.controls) {
     if (!control.idle_at_rest() || transition.passive()) continue;
     const bool is_rate = control.turning == Turning::rate;
     const double needed = is_rate ? initial[control] * target[stiffness] / initial[stiffness]
                                   : initial[control] * initial[stiffness] / target[stiffness];
     if (std::abs(target[control] - needed) <= 1e-9 * needed) continue;
+    shapes.push_back(shape_number(control));
+    needs.push_back(fmt::format("{} {:.12g}, not {:.12g}", control.name, needed, target[control]));
+  }
+  if (!needs.empty()) {
     throw ProtocolError(
-        "type", fmt::format("polynomial keeps the shape of the density, so it joins only states of "
-                            "equal {}; this target would need {} {:.12g}, not {:.12g}. Use {}.",
-                            shape_number(control), control.name, needed, target[control],
-                            last_resort(model)));
+        "type",
+        fmt::format("polynomial keeps the shape of the density, so it joins only states of "
+                    "equal {}; this target would need {}. Use {}.",
+                    fmt::join(shapes, " and "), fmt::join(needs, ", and "), last_resort(model)));
   }
   if (initial[diffusivity] > 0 && target[diffusivity] == 0) {
     throw ProtocolError(

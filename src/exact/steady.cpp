@@ -16,7 +16,7 @@ namespace tumble {
 namespace {
 
 /// A curvature that is smaller than this is lost in the error of its integral.
-constexpr double curvature_noise = 2e-11;
+double curvature_noise(std::size_t dimension) { return dimension == 2 ? 1e-11 : 1e-12; }
 
 /// Beyond this lambda the boundary has all but reached its limit, and costs ever more to find.
 constexpr double largest_lambda = 40;
@@ -91,7 +91,7 @@ std::vector<double> rotor_curvatures(std::size_t dimension, const Controls& stat
   }
   for (double& curvature : curvatures) {
     curvature *= sphere / (d * std::pow(2 * std::numbers::pi, d));
-    if (std::abs(curvature) < curvature_noise) curvature = 0;
+    if (std::abs(curvature) < curvature_noise(dimension)) curvature = 0;
   }
   return curvatures;
 }
@@ -152,16 +152,21 @@ std::vector<double> SteadyFamily::curvatures(double kappa, std::span<const doubl
 std::optional<double> SteadyFamily::boundary(double lambda) const {
   if (model_.two_state()) return phase_boundary(lambda);
   const auto d = static_cast<double>(model_.dimension());
-  if (!model_.keeps_its_speed() || lambda <= std::sqrt(d) * (1 + 1e-6)) return std::nullopt;
+  if (!model_.keeps_its_speed() || lambda <= std::sqrt(d)) return std::nullopt;
   const std::array lambdas{std::min(lambda, largest_lambda)};
   // A centre that is too empty to have a curvature lies in a dip.
   const auto dip = [&](double turning) {
-    const double curvature = turning > 0 ? curvatures(1 / turning, lambdas)[0] : 0;
-    return curvature == 0 ? curvature_noise : curvature;
+    const double curvature = curvatures(1 / turning, lambdas)[0];
+    return curvature == 0 ? curvature_noise(model_.dimension()) : curvature;
   };
   double fast = 1;
   while (dip(fast) > 0) fast *= 2;
-  return 1 / find_root(dip, fast > 1 ? fast / 2 : 0, fast, 28);
+  double slow = fast / 2;
+  for (; fast <= 1 && dip(slow) <= 0; slow /= 2) {
+    if (slow < 1e-9) return std::nullopt;
+    fast = slow;
+  }
+  return 1 / find_root(dip, slow, fast, 28);
 }
 
 bool is_active_like(const Model& model, const Controls& state) {

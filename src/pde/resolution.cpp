@@ -69,12 +69,12 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
            "dimension";
   const double cells = choice.cells ? static_cast<double>(*choice.cells) : round_cells(envelope);
   const double modes = choice.modes ? static_cast<double>(*choice.modes) : round_modes(envelope);
-  // A user who chooses the resolution is limited by memory alone.
-  const double most = (choice.cells || choice.modes ? 20 : 1) * most_round_entries;
-  if (square(cells) * modes <= most) return {};
+  const double entries = square(cells) * modes;
+  const bool fits = entries <= 20 * most_round_entries;
+  if (entries <= most_round_entries || (fits && (choice.cells || choice.modes))) return {};
   return fmt::format(
-      "it would need {:.3g} cells and up to {:.3g} modes of the propulsion, which is too costly",
-      cells, modes);
+      "it would need {:.3g} cells and up to {:.3g} modes of the propulsion, which is too costly{}",
+      cells, modes, fits ? " unless grid.mesh_cells or grid.modes insists" : "");
 }
 
 void require_solvable(const Protocol& protocol, const Envelope& envelope) {

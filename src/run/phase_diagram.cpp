@@ -12,11 +12,13 @@ namespace {
 
 /// So many rows of numbers. Their costs differ, so they are dealt out to the ranks in turn.
 std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communicator& ranks,
+                            const std::function<void(double)>& progress,
                             const std::function<std::vector<double>(std::size_t)>& row_at) {
   std::vector<double> values(rows * columns);
   ranks.together([&] {
     for (auto row = static_cast<std::size_t>(ranks.rank()); row < rows;
          row += static_cast<std::size_t>(ranks.size())) {
+      progress(static_cast<double>(row) / static_cast<double>(rows));
       std::ranges::copy(row_at(row), &values[row * columns]);
     }
   });
@@ -25,9 +27,10 @@ std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communi
 }
 
 void add_boundary(Group& group, const SteadyFamily& family, const std::vector<double>& all_lambdas,
-                  const Communicator& ranks) {
+                  const Listener& listener, const Communicator& ranks) {
+  const auto progress = [&](double done) { listener.progress("phase boundary", done); };
   const std::vector<double> all_kappas = in_rows(
-      all_lambdas.size(), 1, ranks,
+      all_lambdas.size(), 1, ranks, progress,
       [&](std::size_t row) { return std::vector{family.boundary(all_lambdas[row]).value_or(0)}; });
   std::vector<double> lambdas;
   std::vector<double> kappas;
@@ -74,7 +77,8 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
 }  // namespace
 
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
-                           const Communicator& ranks) {
+                           const Listener& listener, const Communicator& ranks) {
+  const auto progress = [&](double done) { listener.progress("phase diagram", done); };
   const SteadyFamily family(transition.model, transition.initial);
   Group group{"phase_diagram", {}, {}, {}};
   const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);
@@ -83,10 +87,11 @@ Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transitio
             "second derivative of the density in space at x = 0, with x in units of sqrt(D/(mu "
             "k)); positive "
             "where the state is active-like",
-            {kappa, lambda}, in_rows(kappa.size, lambda.size, ranks, [&](std::size_t row) {
+            {kappa, lambda},
+            in_rows(kappa.size, lambda.size, ranks, progress, [&](std::size_t row) {
               return family.curvatures(settings.kappa[row], settings.lambda);
             }));
-  add_boundary(group, family, settings.lambda, ranks);
+  add_boundary(group, family, settings.lambda, listener, ranks);
   if (!settings.points.empty() && ranks.is_root()) add_points(group, family, settings.points);
   return group;
 }

@@ -4,11 +4,12 @@
 #include "deck/deck.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
+#include "run/options.hpp"
 
 namespace tumble {
 
 /// The group /phase_diagram. The ranks share the rows of its grid.
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
-                           const Communicator& ranks);
+                           const Listener& listener, const Communicator& ranks);
 
 }  // namespace tumble

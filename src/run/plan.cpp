@@ -102,6 +102,15 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
                     "out what lies beyond; variances, works and distances do not.",
                     grid.half_width, fitting.half_width));
   }
+  for (const PlannedProtocol& planned : plan.protocols) {
+    if (!deck.run_pde || deck.transition.model.two_state()) break;
+    const std::size_t needed = resolution_for(planned.envelope, fitting, mesh_choice(deck)).cells;
+    if (resolution_for(planned.envelope, grid, mesh_choice(deck)).cells >= needed) continue;
+    plan.warnings.push_back(
+        fmt::format("grid.cells also holds the PDE's mesh to {} cells, but {} needs {}. Set "
+                    "grid.mesh_cells to that.",
+                    grid.cells, planned.request.name, needed));
+  }
   check_sizes(deck, static_cast<double>(plan.sampling.frames.size()),
               static_cast<double>(grid.cells));
 }

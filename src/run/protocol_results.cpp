@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <numeric>
+#include "deck/limits.hpp"
 #include "exact/density.hpp"
 #include "exact/result.hpp"
 #include "output/protocol_record.hpp"
@@ -13,34 +15,39 @@
 namespace tumble {
 namespace {
 
-/// By the PDE or, without it, by the exact density. The particles' histogram is too noisy for this.
-std::vector<double> distances_to_target(const Routes& routes, const Transition& transition,
-                                        const Grid& grid) {
-  if (routes.pde != nullptr) return routes.pde->distance_to_target;
-  if (routes.exact == nullptr || routes.exact->density.empty() ||
-      view_of_target(transition, grid).grid != grid)
-    return {};
+/// As the PDE measures them, but by the exact density. The particles' histogram is too noisy.
+std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampling& sampling,
+                                    const ExactFrames& known, const ExactResult& exact) {
+  const Transition& transition = planned.protocol.transition();
+  const Grid grid = view_of_target(transition, sampling.grid).grid;
+  const bool fits =
+      static_cast<double>(sampling.frames.size() * grid.cells) <= limits::density_values;
+  if (exact.density.empty() || !fits) return {};
   const std::vector<double> target =
       steady_density(transition.model, transition.target, grid).cell_averages;
   if (target.empty()) return {};
-  const std::span<const double> density = routes.exact->density;
+  std::vector<double> finer;
+  if (grid != sampling.grid)
+    finer = exact_density(planned.protocol, planned.envelope, sampling.frames, known, grid).values;
+  const std::span<const double> density = grid == sampling.grid ? exact.density : finer;
   std::vector<double> distances;
-  for (std::size_t row = 0; row < density.size(); row += target.size()) {
-    distances.push_back(l1_distance(grid, density.subspan(row, target.size()), target));
+  for (std::size_t first = 0; first < density.size(); first += target.size()) {
+    const std::span<const double> row = density.subspan(first, target.size());
+    const double beyond = 1 - std::accumulate(row.begin(), row.end(), 0.0) * grid.spacing();
+    distances.push_back(l1_distance(grid, row, target) + std::abs(beyond));
   }
   return distances;
 }
 
 /// A figure that the run could not measure is left out.
 void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
-                 const Sampling& sampling) {
+                 const std::vector<double>& frames, const std::vector<double>& distances) {
   const Range used = protocol.range(stiffness);
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
   attributes["stiffness_min"] = used.min;
   attributes["stiffness_max"] = used.max;
 
-  const std::vector<double>& frames = sampling.frames;
   const bool ended = protocol.duration() <= frames.back();
   if (ended && routes.exact == nullptr) {
     const std::vector<double>& work =
@@ -48,7 +55,6 @@ void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const
     if (!work.empty()) attributes["mean_work"] = work.back();
   }
 
-  const std::vector<double> distances = distances_to_target(routes, deck.transition, sampling.grid);
   if (distances.empty() || !ended) return;
   // A checkpoint's frames may be those of another version, whose design differs by rounding.
   const auto end = std::lower_bound(frames.begin(), frames.end(), protocol.duration() * (1 - 1e-9));
@@ -69,6 +75,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   ExactResult exact;
   ParticleResult particles;
   Routes routes;
+  std::vector<double> distances = state.pde.result.distance_to_target;
   if (has_exact_route(deck.transition.model)) {
     const ExactFrames known =
         planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);
@@ -79,6 +86,8 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
                                 request.name, exact.why_no_density));
     }
     routes.exact = &exact;
+    if (!deck.run_pde)
+      distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
   if (deck.run_pde) routes.pde = &state.pde.result;
   if (deck.run_particles) {
@@ -86,7 +95,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
     routes.particles = &particles;
   }
 
-  add_figures(group, deck, protocol, routes, plan.sampling);
+  add_figures(group, deck, protocol, routes, frames, distances);
   const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
                       plan.protocols.size()};
   Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);

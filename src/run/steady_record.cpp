@@ -36,6 +36,8 @@ struct FoundState {
   const char* route;
   std::vector<double> density;
   double variance = 0;
+  double mass_error = 0;  ///< of any part of it
+  double particles = HUGE_VAL;
 };
 
 FoundState by_solvers(const Deck& deck, const Protocol& hold, const Envelope& envelope,
@@ -45,7 +47,7 @@ FoundState by_solvers(const Deck& deck, const Protocol& hold, const Envelope& en
   if (reason.empty()) {
     const PdeResult pde = solve_pde(
         Communicator(), {hold, envelope, frames, grid, deck.grid.tolerance, mesh_choice(deck)});
-    return {"the PDE", pde.density, pde.variance[0]};
+    return {"the PDE", pde.density, pde.variance[0], envelope.model().two_state() ? 0 : 1e-6};
   }
   const EnsembleOptions options{deck.particles.count, deck.particles.seed, false,
                                 deck.particles.dt};
@@ -58,24 +60,34 @@ FoundState by_solvers(const Deck& deck, const Protocol& hold, const Envelope& en
   StoredParticles none;
   simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
   const ParticleResult particles = summarise(tallies, grid, ensemble.model.dimension(), options);
-  return {"particles", particles.density, particles.variance[0]};
+  return {"particles", particles.density, particles.variance[0], 0,
+          static_cast<double>(options.count)};
 }
 
-/// Whether the density in space is higher a little way out than at the centre. A histogram needs a
-/// wide core for that, and a smooth density takes the first cells.
-bool dips_at_centre(const FoundState& state, const Grid& grid, std::size_t dimension) {
+const char* phase_name(bool dips) { return dips ? "active-like" : "passive-like"; }
+
+/// Holds a core against the shell of equal thickness around it, and widens both until their
+/// densities in space differ by more than their error.
+const char* phase_of(const FoundState& state, const Grid& grid, std::size_t dimension) {
   const std::size_t centre = grid.radial ? 0 : grid.cells / 2;
-  const double share = state.route == std::string_view("particles")
-                           ? 0.2 * std::sqrt(state.variance) / grid.spacing()
-                           : 1;
-  const auto cells = std::clamp<std::size_t>(static_cast<std::size_t>(share), 1, grid.cells / 4);
-  const auto mass_from = [&](std::size_t first) {
+  const double volume_ratio = std::pow(2, dimension) - 1;
+  const auto mass_of = [&](std::size_t first, std::size_t cells) {
     double sum = 0;
     for (std::size_t i = first; i < first + cells; ++i)
       sum += state.density[i] + state.density[grid.cells + i];
-    return sum;
+    return sum * grid.spacing();
   };
-  return mass_from(centre + cells) > (std::pow(2, dimension) - 1) * mass_from(centre);
+  for (std::size_t cells = 1; centre + 2 * cells <= grid.cells; ++cells) {
+    const double core = mass_of(centre, cells);
+    const double shell = mass_of(centre + cells, cells);
+    const double scatter = std::sqrt(volume_ratio * (core + shell) / state.particles);
+    const double error = state.mass_error + 4 * scatter + 10 * volume_ratio / state.particles;
+    if (std::abs(shell - volume_ratio * core) > error)
+      return phase_name(shell > volume_ratio * core);
+    // A wider shell would tell of the ensemble's edge, not of its centre.
+    if (core + shell > (grid.radial ? 0.5 : 0.25)) break;
+  }
+  return std::isfinite(state.particles) ? "undecided" : phase_name(false);
 }
 
 void add_moments(Group& steady, const Model& model, const Controls& state) {
@@ -106,12 +118,12 @@ Group steady_record(Deck& deck, const Communicator& ranks, const Listener& liste
   Group root = file_header(deck, "steady", ranks);
   const std::vector<Dimension> dimensions = add_grid_axes(root, grid);
   Group& steady = root.add_group("steady");
-  const bool active =
-      exact ? is_active_like(model, state) : dips_at_centre(found, grid, model.dimension());
+  const char* phase =
+      exact ? phase_name(is_active_like(model, state)) : phase_of(found, grid, model.dimension());
   steady.attributes = {{"kappa", kappa(model, state)},
                        {"lambda", lambda(model, state)},
                        {"variance", found.variance},
-                       {"phase", active ? "active-like" : "passive-like"}};
+                       {"phase", phase}};
   steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.route), dimensions,
              found.density);
   if (!known.at_centres.empty())

@@ -1,5 +1,7 @@
 #include "run/sweep.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "output/record_io.hpp"
@@ -28,7 +30,9 @@ std::string pending_cases(const Sweep& sweep, const CaseFolder& folder) {
 bool run_case(const Deck& deck, std::uint64_t index, const CaseFolder& folder, RunOptions options,
               const FileReader& read, const Communicator& ranks) {
   options.resume = true;
-  options.listener = {.warn = options.listener.warn};
+  options.listener = {.warn = [index, warn = options.listener.warn](const std::string& text) {
+    warn(fmt::format("case {}: {}", index, text));
+  }};
   const auto record = [&](const fs::path& path, const char* reason) {
     ranks.on_root([&] { replace_file(path, reason); });
   };

@@ -55,7 +55,7 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
 
   Scales scales;
   scales.sharp_edges = edges_of(envelope) != Edges::smooth;
-  scales.mesh_key = model.two_state() ? "grid.cells" : "grid.mesh_cells";
+  scales.mesh_key = model.two_state() ? "grid.cells" : "grid.mesh_cells or grid.modes";
   // The stiffness is known only to rounding, so no work is too small to have an error.
   const double least_change = 1e-4 * protocol.scale()[stiffness];
   double most_energy = 0;

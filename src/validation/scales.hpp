@@ -22,7 +22,7 @@ struct Sizes {
 
 struct Scales {
   bool sharp_edges = false;        ///< whether densities are compared by Wasserstein's distance
-  const char* mesh_key = "";       ///< the deck's key that refines the PDE's mesh
+  const char* mesh_key = "";       ///< the deck's keys that refine the PDE's mesh
   std::vector<double> half_width;  ///< at each frame; every particle is within it
   Sizes variance;
   Sizes fourth_moment;

@@ -156,7 +156,7 @@ std::string Validation::explain(std::span<const double> frames) const {
   }
   if (text.empty()) return text;
   if (blames_pde) {
-    text += fmt::format("The exact results blame the PDE. Raise {} or lower grid.tolerance.\n",
+    text += fmt::format("The exact results blame the PDE. Raise {}, or lower grid.tolerance.\n",
                         mesh_key);
   }
   if (blames_particles) text += "The exact results blame the particles.\n";

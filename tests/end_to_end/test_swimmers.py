@@ -113,7 +113,11 @@ def test_the_pde_bows_out_unless_it_is_named(name, changes, reason):
             {"initial__rotational_diffusivity": "null"},
             "rotational_diffusivity: this key is missing",
         ),
-        ("aoup1", {"initial__tumble_rate": 1}, "initial.tumble_rate: unknown key"),
+        (
+            "aoup1",
+            {"initial__tumble_rate": 1},
+            "a control of rtp and of abp, but the model is aoup",
+        ),
         ("aoup1", {"target__persistence_time": 0}, "this must be positive"),
         ("aoup1", {"target__stiffness": 1.4}, "would need persistence_time 1.25"),
         (
@@ -178,6 +182,25 @@ def test_steady_states_by_each_route(name, changes, route, phase, variance):
     assert steady.attrs["variance"] == pytest.approx(variance, rel=1e-5)
     assert_finite("deck.h5")
     assert plot(["deck.h5"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "phase"),
+    [
+        ("abp2", {"initial__speed": 12, "initial__rotational_diffusivity": 0.05}, "active-like"),
+        ("abp3", {"initial__speed": 0.5}, "passive-like"),
+        ("abp3", {"initial__diffusivity": 0}, "active-like"),
+        ("aoup2", {"particles__count": 20}, "undecided"),
+    ],
+)
+def test_phases_in_an_all_but_harmonic_trap(name, changes, phase):
+    tumble("steady", swimmer_deck(name), *settings(model__trap="{quartic: 1e-6}", **changes))
+    assert attributes("deck.h5", "steady")["phase"] == phase
+
+
+def test_without_a_pde_distances_are_exact_also_on_a_coarse_grid():
+    tumble("run", swimmer_deck("aoup3"), *settings(grid__cells=8))
+    assert attributes("deck.h5", "protocols/p")["distance_at_end"] < 1e-8
 
 
 def test_runs_are_drawn_side_by_side(capsys):

@@ -110,6 +110,16 @@ TEST(PdeRound, GetsTheWorksOfAVerySlowRamp) {
   EXPECT_THAT(pde.mean_active_work[0], near_relative(exact.mean_active_work[0], 1e-5));
 }
 
+TEST(PdeRound, FollowsASuddenSqueezeOfAWideEnsemble) {
+  for (const std::size_t index : {2, 3, 4}) {
+    const Experiment run(
+        design_by_formula(reference::swimmers[index].transition, 1.05, {"t < 1 ? -0.5 : 15"}),
+        {1.05});
+    EXPECT_LT(worst_distance(run.grid, run.pde().density, run.exact().density), 1e-5)
+        << reference::swimmers[index].name();
+  }
+}
+
 TEST(PdeRound, TakesAGaussianSwimmerWithoutDiffusion) {
   const Experiment run(
       Protocol({{1, HarmonicTrap{}, OrnsteinUhlenbeck{1}}, {1, 3, 0, 0, 0, 1}, {1, 1, 0, 0, 0, 1}}),

@@ -36,7 +36,8 @@ void ModeEquations::set_instant(const Instant& instant) {
       },
       model_->trap);
   // Central fluxes leave a sawtooth to diffusion. Where that is too weak, it is damped.
-  const double unrest = 10 * relaxation_rate_ + 0.2 * std::abs(swimming_) / spacing;
+  const double compression = std::min(relaxation_rate_, std::abs(drift.back()));  // on the mesh
+  const double unrest = 10 * compression + 0.2 * std::abs(swimming_) / spacing;
   const double damping = std::max(0.0, unrest - 7 * diffusion_ / square(spacing));
   for (std::size_t parity = 0; parity < 2; ++parity) {
     const Shells::Stencils& stencils = shells_->stencils(parity);

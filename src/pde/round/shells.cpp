@@ -6,19 +6,6 @@
 #include "numerics/quadrature.hpp"
 
 namespace tumble {
-namespace {
-
-/// The difference of order 2 reach - 1 across a face, over 4^reach.
-std::vector<double> roughness_weights() {
-  std::vector<double> weights{-std::pow(-0.25, Band::reach)};
-  for (std::ptrdiff_t j = 1; j < 2 * Band::reach; ++j) {
-    weights.push_back(-weights.back() * static_cast<double>(2 * Band::reach - j) /
-                      static_cast<double>(j));
-  }
-  return weights;
-}
-
-}  // namespace
 
 Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, std::size_t dimension)
     : first(first_shell), count_(count), dimension_(dimension), coefficients_(count * count) {
@@ -32,12 +19,17 @@ Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, st
   invert(coefficients_, count);
 }
 
+double Shells::Polynomial::area_at(double place) const {
+  double area = 1;
+  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(place);
+  return area;
+}
+
 /// Chebyshev's polynomials over the shells, or their slopes, times |place|^(d-1).
 std::vector<double> Shells::Polynomial::basis(double place, bool slope) const {
   const double scale = 2 / static_cast<double>(count_);
   const double u = (place - static_cast<double>(first)) * scale - 1;
-  double area = 1;
-  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(place);
+  const double area = area_at(place);
   std::vector<double> terms(count_);
   terms[0] = slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
   terms[1] = slope ? area * scale : area * u;
@@ -52,6 +44,19 @@ std::vector<double> Shells::Polynomial::combined(std::span<const double> terms) 
     for (std::size_t shell = 0; shell < count_; ++shell)
       weights[shell] += terms[n] * coefficients_[n * count_ + shell];
   }
+  return weights;
+}
+
+std::vector<double> Shells::Polynomial::roughness(double place) const {
+  std::vector<double> weights(coefficients_.end() - static_cast<std::ptrdiff_t>(count_),
+                              coefficients_.end());
+  double of_sawtooth = 0;  // whose P is 1 on the shell before the middle
+  for (std::size_t shell = 0; shell < count_; ++shell) {
+    const double sign = (shell + count_ / 2) % 2 == 1 ? 1 : -1;
+    of_sawtooth += sign * weights[shell] *
+                   area_at(static_cast<double>(first) + static_cast<double>(shell) + 0.5);
+  }
+  for (double& weight : weights) weight *= area_at(place) / (2 * of_sawtooth);
   return weights;
 }
 
@@ -94,16 +99,9 @@ Shells::Shells(std::size_t cells, std::size_t dimension) {
       }
     };
     const Polynomial about_face(i - Band::reach, 2 * Band::reach, dimension);
-    std::vector<double> roughness = roughness_weights();
-    for (std::size_t j = 0; j < roughness.size(); ++j) {  // of P, not of y^(d-1) P
-      const double centre = std::abs(place + static_cast<double>(j) - Band::reach + 0.5);
-      roughness[j] *= dimension == 1 ? 1
-                                     : std::pow(place, dimension - 1) /
-                                           (dimension == 2 ? centre : centre * centre + 1.0 / 12);
-    }
     add(&Stencils::face_value, about_face.value(place), 1);
     add(&Stencils::face_slope, about_face.slope(place), per_length);
-    add(&Stencils::face_roughness, roughness, spacing());
+    add(&Stencils::face_roughness, about_face.roughness(place), spacing());
     if (dimension == 1) continue;
     const Polynomial& about_shell = polynomials_[static_cast<std::size_t>(i)];
     add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length);

@@ -46,12 +46,16 @@ class Shells {
     [[nodiscard]] std::vector<double> value(double place) const { return weights(place, false); }
     [[nodiscard]] std::vector<double> slope(double place) const { return weights(place, true); }
 
-    /// The same for the integral of place^power times that value.
+    /// The same for its highest term, scaled so that a sawtooth of height 1 gives 1/2.
+    [[nodiscard]] std::vector<double> roughness(double place) const;
+
+    /// The same for the integral of place^(power + d - 1) times P.
     [[nodiscard]] std::vector<double> integral(double from, double to, int power) const;
 
     std::ptrdiff_t first;
 
    private:
+    [[nodiscard]] double area_at(double place) const;
     [[nodiscard]] std::vector<double> basis(double place, bool slope) const;
     [[nodiscard]] std::vector<double> combined(std::span<const double> terms) const;
     [[nodiscard]] std::vector<double> weights(double place, bool slope) const {

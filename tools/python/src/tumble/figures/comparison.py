@@ -20,10 +20,17 @@ def side_by_side(results: Mapping[str, xr.DataTree]) -> Figure:
     for column, (name, result), protocols in zip(grid.T, results.items(), runs, strict=True):
         kind, dimension = swimmer(result)
         column[0].set_title(f"{style.as_text(name)}: {kind} in {dimension}D")
+        column[1].set_title(style.as_text(str(protocols[-1].name)))
         _relative_controls(column[0], protocols[-1])
         panels.density_maps([column[1]], protocols[-1:])
         _ends(column[2], protocols[-1])
         (panels.distance if panels.has(protocols, "pde") else panels.variance)(column[3], protocols)
+        column[3].legend(
+            [Line2D([], [], **style.line(index)) for index in range(len(protocols))],
+            [" " + style.as_text(str(protocol.name)) for protocol in protocols],
+            fontsize=7,
+            handlelength=1.6,
+        )
         end = float(array(result, "time")[-1])
         for axes in (column[0], column[1], column[3]):
             axes.set(xlabel="time $t$", xlim=(0, end))
@@ -32,14 +39,14 @@ def side_by_side(results: Mapping[str, xr.DataTree]) -> Figure:
         (Line2D([], [], color="black", linewidth=1), "theory or PDE"),
         (Line2D([], [], color="black", linewidth=5, alpha=0.25), "particles"),
     ]
-    style.protocol_legend(figure, [str(protocol.name) for protocol in runs[0]], routes)
+    style.protocol_legend(figure, [], routes)
     return figure
 
 
 def _relative_controls(axes: Axes, protocol: xr.DataTree) -> None:
     time = array(protocol, "controls/control_time")
     for index, (name, values) in enumerate(protocol.children["controls"].data_vars.items()):
-        if np.ptp(values.values) > 0:
+        if np.ptp(values.values) > 1e-9 * np.abs(values.values).max():
             relative = values / np.abs(values).max()
             axes.plot(
                 time,
@@ -51,7 +58,17 @@ def _relative_controls(axes: Axes, protocol: xr.DataTree) -> None:
             )
     axes.set_ylabel("control / its\nlargest value")
     if axes.lines:
-        axes.legend(fontsize=7, handlelength=1.6)
+        rows = 1 if len(axes.lines) <= 2 else len(axes.lines)
+        axes.set_ylim(top=1.1 + 0.45 * rows)
+        axes.set_yticks([0, 1])
+        axes.legend(
+            fontsize=7,
+            handlelength=1.6,
+            ncols=2 if rows == 1 else 1,
+            loc="upper center",
+            columnspacing=0.8,
+            borderaxespad=0.1,
+        )
 
 
 def _ends(axes: Axes, protocol: xr.DataTree) -> None:

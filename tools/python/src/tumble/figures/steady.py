@@ -91,7 +91,8 @@ def _phase_diagram(diagram: xr.DataTree, kind: str, dimension: int) -> Figure:
     right.supylabel(
         r"density $P \sqrt{D / \mu k}$" if dimension == 1 else "density in space", size=9
     )
-    right.legend(grid[0].lines, _CURVES[axis], loc="outside upper center", ncols=3)
+    across = 3 if columns > 1 else 1
+    right.legend(grid[0].lines, _CURVES[axis], loc="outside upper center", ncols=across)
     return figure
 
 
@@ -105,6 +106,9 @@ def _curvature(figure: Figure | SubFigure, diagram: xr.DataTree, rate: str) -> A
     largest = float(np.abs(curvature).max()) or 1.0
     axes: Axes = figure.subplots()
     linear = 10.0 ** math.ceil(math.log10(largest) - 4)  # it falls off as lambda cubed
+    sizes = np.abs(curvature.values[curvature.values != 0])
+    if rate != r"\gamma" and sizes.size > 0:  # and faster in more dimensions
+        linear = min(linear, 10.0 ** math.floor(math.log10(np.quantile(sizes, 0.1))))
     norm = SymLogNorm(linear, vmin=-largest, vmax=largest)
     mesh = axes.pcolormesh(lam, kappa, curvature, norm=norm, cmap="RdBu_r", rasterized=True)
     boundary = array(diagram, "boundary_kappa").sortby("boundary_lambda")
