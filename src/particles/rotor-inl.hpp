@@ -152,14 +152,16 @@ class RotorBlock : public Swarm<D> {
         hn::Add(hn::BitCast(Words(), flipping.index), hn::Set(Words(), turn.block * block_size));
     const Vector<D> drawn =
         random_direction<D>(Philox(turn.draw(Stream::direction, flipping.round)), particle);
+    const auto real = hn::Gt(flipping.thinned(hn::Set(d, 1)), hn::Zero(d));
+    const Real push = flipping.push_to_come();
     for (std::size_t axis = 0; axis < D; ++axis) {
       double* x = this->position[axis].data();
       double* e = this->propulsion[axis].data();
       const Real before = hn::GatherIndex(d, e, flipping.index);
-      const Real after = hn::IfThenElse(flipping.real, drawn[axis], before);
-      hn::ScatterIndex(hn::MulAdd(hn::Sub(after, before), flipping.push_to_come,
-                                  hn::GatherIndex(d, x, flipping.index)),
-                       d, x, flipping.index);
+      const Real after = hn::IfThenElse(real, drawn[axis], before);
+      hn::ScatterIndex(
+          hn::MulAdd(hn::Sub(after, before), push, hn::GatherIndex(d, x, flipping.index)), d, x,
+          flipping.index);
       hn::ScatterIndex(after, d, e, flipping.index);
     }
   }

@@ -83,10 +83,10 @@ class TwoStateBlock : public Swarm<1> {
   HWY_INLINE void flip(const Turn& /*turn*/, const Flipping& flipping) {
     const Reals d;
     const Real sigma = hn::GatherIndex(d, propulsion[0].data(), flipping.index);
-    const Real change = hn::IfThenElseZero(flipping.real, hn::Mul(sigma, hn::Set(d, -2)));
-    const Real x = hn::GatherIndex(d, position[0].data(), flipping.index);
-    hn::ScatterIndex(hn::MulAdd(change, flipping.push_to_come, x), d, position[0].data(),
-                     flipping.index);
+    const Real change = flipping.thinned(hn::Mul(sigma, hn::Set(d, -2)));
+    const Real x = hn::MulAdd(change, flipping.push_to_come(),
+                              hn::GatherIndex(d, position[0].data(), flipping.index));
+    hn::ScatterIndex(x, d, position[0].data(), flipping.index);
     hn::ScatterIndex(hn::Add(sigma, change), d, propulsion[0].data(), flipping.index);
   }
 

@@ -20,12 +20,42 @@ namespace tumble::HWY_NAMESPACE {
 
 using Indices = hn::RebindToSigned<Reals>;
 
+HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
+  const Reals d;
+  const Real twice = hn::Add(u, u);
+  Real b1 = hn::Zero(d);
+  Real b2 = hn::Zero(d);
+  for (std::size_t n = terms - 1; n > 0; --n) {
+    const Real b0 = hn::MulAdd(twice, b1, hn::Sub(hn::Set(d, series[n]), b2));
+    b2 = b1;
+    b1 = b0;
+  }
+  return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
+}
+
 /// A vector of particles that flip: that is, have a tumble that is followed.
 struct Flipping {
   hn::Vec<Indices> index;  ///< within the block
-  Real push_to_come;       ///< in the rest of the step
-  hn::Mask<Reals> real;    ///< under a changing rate, some are thinned out
+  Real when;               ///< within the step, from -1 to 1
+  const double* chance;    ///< a uniform number for each
   std::uint32_t round;     ///< how often they have flipped before in this step
+  const Step& step;
+  const double* series;
+
+  /// What is left of the step's push.
+  [[nodiscard]] HWY_INLINE Real push_to_come() const {
+    if (step.push_terms > 0) return chebyshev(series, step.push_terms, when);
+    const Reals d;
+    const Real exponent = hn::Mul(hn::Sub(when, hn::Set(d, 1)), hn::Set(d, series[1]));
+    return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
+  }
+
+  /// The clock runs at the step's highest rate, so under a changing one some flips are dropped.
+  [[nodiscard]] HWY_INLINE Real thinned(Real change) const {
+    if (step.rate_terms == 0) return change;
+    return hn::IfThenElseZero(
+        hn::Lt(load(chance), chebyshev(series + step.push_terms, step.rate_terms, when)), change);
+  }
 };
 
 /// Flips follow a clock that counts their expected number, the hazard. Each particle holds the
@@ -48,30 +78,11 @@ class Tumbles {
   }
 
  private:
-  static HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
-    const Reals d;
-    const Real twice = hn::Add(u, u);
-    Real b1 = hn::Zero(d);
-    Real b2 = hn::Zero(d);
-    for (std::size_t n = terms - 1; n > 0; --n) {
-      const Real b0 = hn::MulAdd(twice, b1, hn::Sub(hn::Set(d, series[n]), b2));
-      b2 = b1;
-      b1 = b0;
-    }
-    return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
-  }
-
-  static HWY_INLINE Real push_to_come(const Step& step, const double* series, Real u) {
-    if (step.push_terms > 0) return chebyshev(series, step.push_terms, u);
-    const Reals d;
-    const Real exponent = hn::Mul(hn::Sub(u, hn::Set(d, 1)), hn::Set(d, series[1]));
-    return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
-  }
-
   /// Corrects the particles that flip in this step. They are gathered in a list, which shrinks
   /// with each round of flips, so that the vectors are full however rare or frequent flips are.
   template <typename Block>
-  void flip_all(const Turn& turn, const Step& step, const double* series, Block& block) {
+  HWY_NOINLINE void flip_all(const Turn& turn, const Step& step, const double* series,
+                             Block& block) {
     const Reals d;
     const Real clock = hn::Set(d, clock_);
     Real earliest = hn::Set(d, HUGE_VAL);
@@ -126,16 +137,11 @@ class Tumbles {
     for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
       const auto index = hn::Load(n, &list_[i]);
       const Real reading = hn::GatherIndex(d, next_flip_.data(), index);
+      const Real next = hn::Sub(reading, hn::Load(d, &waiting_[i]));
       const Real when =
           hn::Min(hn::MulAdd(hn::Sub(reading, clock), hn::Set(d, 2 / step.hazard), hn::Set(d, 1)),
                   hn::Set(d, 1));
-      // The clock runs at the highest rate, so its flips are thinned.
-      const Real rate = step.rate_terms > 0
-                            ? chebyshev(series + step.push_terms, step.rate_terms, when)
-                            : hn::Set(d, 1);
-      block.flip(turn, Flipping{index, push_to_come(step, series, when),
-                                hn::Lt(hn::Load(d, &chance_[i]), rate), round});
-      const Real next = hn::Sub(reading, hn::Load(d, &waiting_[i]));
+      block.flip(turn, Flipping{index, when, &chance_[i], round, step, series});
       hn::ScatterIndex(next, d, next_flip_.data(), index);
       const auto now = hn::Lt(next, clock);
       again += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[again]);
