@@ -11,6 +11,18 @@
 #include "pde/stepper.hpp"
 
 namespace tumble {
+namespace {
+
+/// A state that is under way keeps its mesh, whatever would be chosen now.
+Resolution resolution_of(const PdeProblem& problem, const PdeProgress& progress) {
+  Resolution resolution = resolution_for(problem.envelope, problem.grid, problem.mesh);
+  if (progress.cells == 0) return resolution;
+  resolution.cells = progress.cells;
+  resolution.modes = progress.state.size() / progress.cells;
+  return resolution;
+}
+
+}  // namespace
 
 PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady,
                      PdeProgress progress)
@@ -19,7 +31,7 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
       ever_swims_(problem.protocol.ever_swims()),
       in_a_wave_(problem.protocol.swings(stiffness) > 20),
       moments_(problem.envelope.model().harmonic() ? 2 : 4),
-      resolution_(resolution_for(problem.envelope, problem.grid, problem.mesh)),
+      resolution_(resolution_of(problem, progress)),
       scheme_(make_scheme(ranks, problem.envelope.model(), resolution_)),
       distance_grid_(steady.target_grid()),
       target_(steady.target_density(effective(problem.protocol.transition().target), *scheme_,
@@ -168,6 +180,7 @@ double PdeSolver::fraction_done() const {
 
 const PdeProgress& PdeSolver::progress() {
   progress_.state = stepper_->state();
+  progress_.cells = resolution_.cells;
   progress_.time = stepper_->time();
   progress_.next_step = stepper_->next_step();
   return progress_;

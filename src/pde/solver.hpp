@@ -30,6 +30,7 @@ struct PdeResult : Means {
 struct PdeProgress {
   PdeResult result;
   std::vector<double> state;  ///< empty before the start
+  std::size_t cells = 0;      ///< of its mesh, if that is known
   double time = 0;
   double next_step = 0;
   Works works;

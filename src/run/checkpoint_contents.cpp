@@ -125,7 +125,8 @@ Group to_record(const PdeProgress& progress) {
                {"next_step", progress.next_step},
                {"work", progress.works.trap},
                {"active_work", progress.works.propulsion},
-               {"first_energy", progress.first_energy}},
+               {"first_energy", progress.first_energy},
+               {"cells", static_cast<std::int64_t>(progress.cells)}},
               {},
               {}};
   keep(group, "state", progress.state);
@@ -136,13 +137,13 @@ Group to_record(const PdeProgress& progress) {
 }
 
 PdeProgress pde_progress_from(const Group& record) {
-  PdeProgress progress{{},
-                       record.values<double>("state"),
-                       record.attribute<double>("time"),
-                       record.attribute<double>("next_step"),
-                       {record.attribute<double>("work")}};
+  PdeProgress progress{.state = record.values<double>("state"),
+                       .time = record.attribute<double>("time"),
+                       .next_step = record.attribute<double>("next_step"),
+                       .works = {record.attribute<double>("work")}};
   if (record.attributes.contains("active_work")) {
     progress.works.propulsion = record.attribute<double>("active_work");
+    progress.cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
     progress.first_energy = record.attribute<double>("first_energy");
   }
   for (const auto& [name, member] : pde_series)

@@ -120,6 +120,21 @@ TEST(PdeRound, FollowsASuddenSqueezeOfAWideEnsemble) {
   }
 }
 
+TEST(PdeRound, GoesOnWithTheMeshThatItBeganWith) {
+  const Experiment run(design(reference::swimmers[2].transition, "quench"), {0, 0.5});
+  SteadyStates steady({}, run.protocol.transition(), run.grid);
+  PdeSolver first({}, {run.protocol, run.envelope, run.frames, run.grid, 1e-8, {.cells = 41}},
+                  steady);
+  first.advance([&] { return first.fraction_done() > 0.3; });
+  ASSERT_FALSE(first.finished());
+  PdeSolver second({}, {run.protocol, run.envelope, run.frames, run.grid}, steady,
+                   first.progress());
+  second.advance([] { return false; });
+  EXPECT_EQ(second.progress().cells, 41);
+  EXPECT_LT(worst_distance(run.grid, second.progress().result.density, run.exact().density), 1e-6);
+  EXPECT_NEAR(second.progress().result.mean_heat.at(1), run.exact().mean_heat[1], 1e-6);
+}
+
 TEST(PdeRound, TakesAGaussianSwimmerWithoutDiffusion) {
   const Experiment run(
       Protocol({{1, HarmonicTrap{}, OrnsteinUhlenbeck{1}}, {1, 3, 0, 0, 0, 1}, {1, 1, 0, 0, 0, 1}}),

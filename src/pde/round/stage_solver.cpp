@@ -15,7 +15,8 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
     check(PCSetType(preconditioner, PCLU));
     return;
   }
-  if (!has_petsc_option("-ksp_atol") && !has_petsc_option("-ksp_rtol")) krylov_ = krylov;
+  check(KSPSetTolerances(krylov, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT, 200));
+  if (!has_petsc_option("-ksp_atol")) krylov_ = krylov;
   tolerance_ = tolerance;
   check(PCSetType(preconditioner, PCSHELL));
   check(PCShellSetName(preconditioner, "block LU of a recent stage"));
@@ -70,8 +71,8 @@ void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, d
 /// the more there the more relaxation times a step spans.
 void StageSolver::set_tolerance() {
   const double error = 0.01 * tolerance_ * std::min(1.0, shift_ / equations_->relaxation_rate());
-  check(KSPSetTolerances(krylov_, 1e-10, std::max(error, 1e-16) * std::sqrt(size_), PETSC_DEFAULT,
-                         200));
+  check(KSPSetTolerances(krylov_, PETSC_DEFAULT, std::max(error, 1e-16) * std::sqrt(size_),
+                         PETSC_DEFAULT, PETSC_DEFAULT));
 }
 
 void StageSolver::assemble() {
