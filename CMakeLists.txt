@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(
   tumble
   VERSION 1.0.0
-  DESCRIPTION "Shortcuts for run-and-tumble particles in a trap"
+  DESCRIPTION "Shortcuts for active particles in a trap"
   LANGUAGES C CXX)
 
 option(TUMBLE_TESTS "Build the tests; needs GoogleTest and Random123" OFF)

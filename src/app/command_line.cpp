@@ -179,7 +179,7 @@ class Parser {
     sub->add_flag("--overwrite", options.overwrite, "Replace an existing file");
   }
 
-  CLI::App app_{"Shortcuts for run-and-tumble particles in a trap (arXiv:2304.06023).", "tumble"};
+  CLI::App app_{"Shortcuts for active particles in a trap (arXiv:2304.06023).", "tumble"};
   std::vector<std::string> names_;
   Invocation invocation_;
 };

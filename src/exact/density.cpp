@@ -8,7 +8,7 @@
 namespace tumble {
 namespace {
 
-constexpr double most_effort = 2e10;             ///< about half a minute
+constexpr double effort_limit = 2e10;            ///< about half a minute
 constexpr std::size_t batch_values = 1'000'000;  ///< of the spectra that are transformed together
 
 /// In more dimensions, the harmonics grow in number with the waves.
@@ -67,7 +67,7 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
   for (std::size_t i = 0; i < frames.size(); ++i) {
     // A run that is far too costly shows it early.
     const double allowed =
-        most_effort *
+        effort_limit *
         std::min(1.0, 0.2 + 3 * static_cast<double>(i + 1) / static_cast<double>(frames.size()));
     if (transforms > allowed || !tracker.advance(frames[i], scales[i + 1], allowed - transforms)) {
       return {{}, "it would take too long, for so many frames or so many changes of the controls"};

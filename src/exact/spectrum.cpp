@@ -24,7 +24,7 @@ struct Leg {
 };
 
 struct History {
-  std::vector<Leg> legs;   ///< the latest first
+  std::vector<Leg> legs;
   double relaxation = 0;   ///< over all of them
   bool forgotten = false;  ///< whether they stop short, as nothing earlier leaves a trace
 };
@@ -47,6 +47,7 @@ History history_between(const Protocol& protocol, double from, double to, double
     history.relaxation = back_to(leg.from);
     history.legs.push_back(leg);
   }
+  std::ranges::reverse(history.legs);
   return history;
 }
 
@@ -139,14 +140,14 @@ bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
     const double factor = std::exp(-std::max(new_variance, 0.0) * square(wave_numbers[j]) / 2);
     for (std::size_t n = 0; n < amplitudes.harmonics(); ++n) amplitudes.row(n)[j] *= factor;
   }
-  for (auto leg = history.legs.rbegin(); leg != history.legs.rend(); ++leg) {
+  for (const Leg& leg : history.legs) {
     const auto drive = [&](double t) {
       const double to_come =
-          leg->relaxation_after + mobility * protocol.integral(stiffness, leg->piece, t, leg->to);
-      return WaveDrive{protocol.after(leg->piece, t), std::exp(-to_come)};
+          leg.relaxation_after + mobility * protocol.integral(stiffness, leg.piece, t, leg.to);
+      return WaveDrive{protocol.after(leg.piece, t), std::exp(-to_come)};
     };
-    solver_.advance(amplitudes, wave_numbers, drive, leg->from, leg->to,
-                    protocol.terms(leg->piece) <= 2);
+    solver_.advance(amplitudes, wave_numbers, drive, leg.from, leg.to,
+                    protocol.terms(leg.piece) <= 2);
     if (effort() > most_effort) return false;
   }
   spectrum_ = {scales, std::move(amplitudes)};

@@ -58,7 +58,8 @@ def test_the_source_archive_builds_without_git():
         assert not [name for name in members.getnames() if "/.git/" in name or "/build/" in name]
     command("tar", "xf", archive)
     source = next(Path().glob("tumble-*"))
-    command("cmake", "-S", source, "-B", "built", "-DCMAKE_BUILD_TYPE=None")  # compiles fastest
+    fastest = ("-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-DHWY_COMPILE_ONLY_STATIC")
+    command("cmake", "-S", source, "-B", "built", *fastest)
     command("cmake", "--build", "built", "--parallel", "2")
     command("cmake", "--install", "built", "--prefix", "prefix")
     assert "(unknown)" in tumble("--version", program="prefix/bin/tumble").stdout

@@ -43,8 +43,10 @@ def test_the_file_has_the_documented_layout_and_explains_itself():
         assert fastest["validation"].attrs["passed"] == 1
         assert fastest["particles/position"].shape == (122, 7)
         assert np.count_nonzero(np.diff(fastest["controls/time"]) == 0) == 3  # its three jumps
-        assert "density" not in file["protocols/quench/exact"]
         width = np.diff(file["x_edges"]).mean()
+        quench = file["protocols/quench"]
+        gap = np.abs(quench["exact/density"][()] - quench["pde/density"][()])
+        assert gap.sum(axis=(1, 2)).max() * width < 1e-6
         for route in ("exact", "pde", "particles"):
             density = fastest[route]["density"]
             assert [dim[0].name for dim in density.dims] == ["/time", "/direction", "/x"]

@@ -10,8 +10,9 @@ namespace tumble {
 TEST(ExactSwimmers, MeetTheReferenceToItsDigits) {
   for (const auto& swimmer : reference::swimmers) {
     expect_reference(swimmer, 1e-11, [](const Experiment& run) {
-      const ExactResult exact = run.exact();
-      return Measured{exact, {}, exact.density, 1e-9};
+      Measured measured(run.exact());
+      measured.allowed_probability = 1e-9;
+      return measured;
     });
     const std::vector<double> moments =
         radial_moments(swimmer.transition.model, swimmer.transition.initial, 4);

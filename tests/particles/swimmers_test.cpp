@@ -10,8 +10,9 @@ TEST(ParticlesSwimmers, MeetTheReference) {
   for (const auto& swimmer : reference::swimmers) {
     expect_reference(swimmer, 0, [&](const Experiment& run) {
       const ParticleResult particles = run.particles({.count = count, .heat = true});
-      Measured measured{particles, particles.errors, particles.density,
-                        sigmas / (2 * std::sqrt(count))};
+      Measured measured(particles);
+      measured.allowed = particles.errors;
+      measured.allowed_probability = sigmas / (2 * std::sqrt(count));
       for (const MeanSeries& series : mean_series) {
         for (double& error : measured.allowed.*series.values) error *= sigmas;
       }

@@ -22,7 +22,7 @@ TEST(PdeRound, MeetsTheReference) {
                   2, 1e-11);
       EXPECT_GE(std::ranges::min(pde.density), 0);
       EXPECT_EQ(pde.distance_to_target[1]<1e-5, run.protocol.duration()> 0);
-      return Measured{pde, {}, pde.density};
+      return Measured(pde);
     });
   }
   EXPECT_NEAR(Experiment(Protocol(reference::quartic_rotor), {0.0}).pde().variance[0],

@@ -138,7 +138,7 @@ void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings
 void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
                       const std::function<Measured(const Experiment&)>& route) {
   SCOPED_TRACE(swimmer.name());
-  Measured found;
+  Measured found(ExactResult{});
   const auto measure = [&](const char* type) {
     Experiment run(design(swimmer.transition, type, swimmer.duration), {0, swimmer.duration});
     run.grid = {400, 20, run.grid.radial};

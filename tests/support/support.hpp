@@ -80,9 +80,14 @@ void expect_same_distribution(const std::vector<double>& sampled, const std::vec
 
 /// A route's results, and how far each may be from a right value.
 struct Measured {
+  template <typename Result>
+  explicit Measured(const Result& result) : density(result.density) {
+    for (const MeanSeries& series : mean_series) means.*series.values = result.*series.values;
+  }
+
   Means means;
-  Means allowed;  ///< beside the relative tolerance
   std::vector<double> density;
+  Means allowed;  ///< beside the relative tolerance
   double allowed_probability = 0;
 };
 
