@@ -16,6 +16,12 @@ tumble_layer(app COLD USES run HIDES CLI11::CLI11)
 # Highway compiles these by including them once for each instruction set.
 set_source_files_properties(particles/kernel.cpp particles/random.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(TUMBLE_SANITIZE) # these checks would keep every vector out of its register
+  set_source_files_properties(
+    particles/kernel.cpp particles/random.cpp
+    PROPERTIES COMPILE_OPTIONS
+               "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
+endif()
 
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
 add_custom_target(

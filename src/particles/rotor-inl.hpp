@@ -52,7 +52,7 @@ class Rotation<2> {
     const double variance = wander.renewal < 0.5 ? -std::log1p(-wander.renewal)
                                                  : -2 * std::log(std::max(wander.memory, 1e-20));
     const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance)));
-    fill_normals(turn.draw(Stream::wander), turn.block, sines_.data());
+    draw_normals(turn, Stream::wander, 0, sines_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
       const Float angle = hn::Mul(deviation, hn::Load(f, &sines_[i]));
       hn::Store(hn::Cos(f, angle), f, &cosines_[i]);

@@ -74,10 +74,15 @@ struct Turn {
   }
 };
 
+/// It is long, so all callers share one copy.
+inline HWY_NOINLINE void draw_normals(const Turn& turn, Stream stream, std::size_t axis,
+                                      Normals& normals) {
+  fill_normals(turn.draw(stream, axis), turn.block, normals.data());
+}
+
 template <std::size_t D>
-HWY_NOINLINE void fill_normals(const Turn& turn, Stream stream, std::array<Normals, D>& normals) {
-  for (std::size_t axis = 0; axis < D; ++axis)
-    fill_normals(turn.draw(stream, axis), turn.block, normals[axis].data());
+HWY_INLINE void fill_normals(const Turn& turn, Stream stream, std::array<Normals, D>& normals) {
+  for (std::size_t axis = 0; axis < D; ++axis) draw_normals(turn, stream, axis, normals[axis]);
 }
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -34,8 +34,11 @@ find_package(CLI11 2 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0.3 REQUIRED)
 # The kernel keeps vectors in arrays, which those of unknown length cannot be; ARM uses NEON.
-target_compile_definitions(
-  hwy::hwy INTERFACE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(unused_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+if(TUMBLE_SANITIZE) # each takes long to build so
+  string(APPEND unused_targets "|HWY_SSSE3|HWY_SSE4")
+endif()
+target_compile_definitions(hwy::hwy INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
 find_package(yaml-cpp REQUIRED)
 if(NOT TARGET yaml-cpp::yaml-cpp) # its name before version 0.8
   add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
