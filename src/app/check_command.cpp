@@ -23,11 +23,15 @@ Cost cost_of(Deck& deck, const Communicator& ranks) {
             fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
                         plan.sampling.grid.cells)};
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || deck.transition.model.two_state()) break;
+    if (!deck.run_pde || !has_own_mesh(deck.transition.model)) break;
     const Resolution mesh = resolution_for(planned.envelope, plan.sampling.grid, mesh_choice(deck));
+    const std::string modes =
+        deck.transition.model.two_state()
+            ? ""
+            : fmt::format(", and {}{} modes", mesh.all_modes ? "" : "up to ", mesh.modes);
     cost.details +=
-        fmt::format("#   {}: a mesh of {} cells, and {}{} modes\n", planned.request.name,
-                    mesh.cells, mesh.all_modes ? "" : "up to ", mesh.modes);
+        fmt::format("#   {}: a mesh of {}{} cells{}\n", planned.request.name,
+                    mesh.span && !deck.grid.mesh_cells ? "at least " : "", mesh.cells, modes);
   }
   for (std::size_t i = 0; i < plan.ensembles.size(); ++i) {
     const StepPlan& steps = plan.ensembles[i].plan;

@@ -12,13 +12,14 @@
 namespace tumble {
 namespace {
 
-TextRow closing_headings() {
-  return {"protocol",        "duration",   "stiffness range", "mean work",
-          "distance at end", "settled at", "verdict"};
+TextRow closing_headings(const Deck& deck) {
+  return {"protocol",   "duration", range_heading(deck), "mean work", "distance at end",
+          "settled at", "verdict"};
 }
 
-TextRow closing_row(const Group& protocol) {
-  const auto figure = [&](const char* name, int digits) {
+TextRow closing_row(const Deck& deck, const Group& protocol) {
+  const std::string control(shown_control(deck).value_or(stiffness).name);
+  const auto figure = [&](const std::string& name, int digits) {
     if (!protocol.attributes.contains(name)) return std::string("-");
     return fmt::format("{:.{}g}", protocol.attribute<double>(name), digits);
   };
@@ -27,7 +28,7 @@ TextRow closing_row(const Group& protocol) {
   const bool compared = protocol.group("validation").attribute<std::int64_t>("comparisons") > 0;
   return {protocol.name,
           figure("duration", 6),
-          fmt::format("{} to {}", figure("stiffness_min", 4), figure("stiffness_max", 4)),
+          fmt::format("{} to {}", figure(control + "_min", 4), figure(control + "_max", 4)),
           figure("mean_work", 6),
           figure("distance_at_end", 3),
           never_settled ? "not yet" : figure("settle_time", 4),
@@ -40,18 +41,19 @@ TextRow closing_row(const Group& protocol) {
 
 Status report_run(const Deck& deck, const std::filesystem::path& result) {
   const Group file = read_record(result, Reading::attributes_only);
-  std::vector<TextRow> rows{closing_headings()};
+  std::vector<TextRow> rows{closing_headings(deck)};
   std::string disagreements;
   std::string notes;
   for (const Group& protocol : file.group("protocols").groups) {
-    rows.push_back(closing_row(protocol));
+    rows.push_back(closing_row(deck, protocol));
     disagreements += explain_disagreement(protocol);
   }
   for (const ProtocolRequest& request : deck.protocols) {
     if (!request.kind().searched) continue;
     notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", request.name);
   }
-  if (!deck.transition.model.harmonic()) {
+  const Model& model = deck.transition.model;
+  if (!model.harmonic() && model.has(stiffness)) {
     notes +=
         "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
   }
@@ -60,7 +62,7 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
   return disagreements.empty() ? Status::done : Status::disagreement;
 }
 
-Status report_sweep(const std::filesystem::path& result) {
+Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
   const hdf5::Handle file = hdf5::open_file(result, H5F_ACC_RDONLY);
   const auto read = [&](const std::string& path, Reading reading) {
     return read_record(hdf5::Handle(H5Gopen2(file, path.c_str(), H5P_DEFAULT)), reading);
@@ -75,7 +77,7 @@ Status report_sweep(const std::filesystem::path& result) {
 
   TextRow headings{"case"};
   for (const Dataset& parameter : parameters) headings.push_back(parameter.name);
-  std::vector<TextRow> rows{joined(headings, closing_headings())};
+  std::vector<TextRow> rows{joined(headings, closing_headings(deck))};
   std::string reasons;
   for (std::size_t index = 0; index < statuses.size(); ++index) {
     TextRow lead{std::to_string(index)};
@@ -92,7 +94,7 @@ Status report_sweep(const std::filesystem::path& result) {
     const Group protocols =
         read(fmt::format("cases/{}/protocols", index), Reading::attributes_only);
     for (const Group& protocol : protocols.groups)
-      rows.push_back(joined(lead, closing_row(protocol)));
+      rows.push_back(joined(lead, closing_row(deck, protocol)));
   }
   fmt::print("{}\n{}", format_table(rows), reasons);
 

@@ -8,6 +8,6 @@
 namespace tumble {
 
 Status report_run(const Deck& deck, const std::filesystem::path& result);
-Status report_sweep(const std::filesystem::path& result);
+Status report_sweep(const Deck& deck, const std::filesystem::path& result);
 
 }  // namespace tumble

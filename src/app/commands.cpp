@@ -5,9 +5,29 @@
 #include <map>
 #include <memory>
 
+#include <algorithm>
 #include "deck/text.hpp"
 
 namespace tumble {
+
+std::optional<Control> shown_control(const Deck& deck) {
+  const Transition& transition = deck.transition;
+  const std::span<const Control> controls = transition.model.trap_controls();
+  if (controls.empty()) return std::nullopt;
+  if (transition.model.has(stiffness)) return stiffness;
+  const auto changing = std::ranges::find_if(controls, [&](const Control& control) {
+    const auto drives = [&](const ProtocolRequest& request) {
+      return request.drives[control] && !request.rows_from_file;
+    };
+    return transition.initial[control] != transition.target[control] ||
+           std::ranges::any_of(deck.protocols, drives);
+  });
+  return changing == controls.end() ? controls.front() : *changing;
+}
+
+std::string range_heading(const Deck& deck) {
+  return fmt::format("{} range", shown_control(deck).value_or(stiffness).name);
+}
 
 FileReader shared_reader(const Communicator& ranks) {
   const auto known = std::make_shared<std::map<std::filesystem::path, std::string>>();

@@ -31,6 +31,11 @@ Status check_command(const Options& options, const Communicator& ranks);
 Status design_command(const Options& options, const Communicator& ranks);
 Status steady_command(const Options& options, const Communicator& ranks);
 
+/// The control whose range the printed tables give: the stiffness, or in a potential without one,
+/// the first that may change. It is empty if the trap has none.
+std::optional<Control> shown_control(const Deck& deck);
+std::string range_heading(const Deck& deck);
+
 /// The root reads each file once and shares it. Later requests for it involve no other rank.
 FileReader shared_reader(const Communicator& ranks);
 

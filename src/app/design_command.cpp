@@ -40,17 +40,19 @@ std::string chosen_protocol(const Deck& deck, const Options& options) {
 }
 
 std::string design_summary(Deck& deck, const Designs& designs, const std::string& only) {
-  std::vector<TextRow> rows{{"protocol", "type", "duration", "stiffness range", "mean work"}};
+  std::vector<TextRow> rows{{"protocol", "type", "duration", range_heading(deck), "mean work"}};
   std::string notes;
   for (const ProtocolRequest& request : deck.protocols) {
     if (!only.empty() && request.name != only) continue;
     const Protocol& protocol = designs.at(request.name);
-    const Range used = protocol.range(stiffness);
+    const Range used = protocol.range(shown_control(deck).value_or(stiffness));
     blaming_protocol(deck, request.name, [&] {
       rows.push_back({request.name, std::string(request.kind().type),
                       fmt::format("{:.9g}", protocol.duration()),
                       fmt::format("{:.9g} to {:.9g}", used.min, used.max),
-                      fmt::format("{:.9g}", total_mean_work(protocol))});
+                      deck.transition.model.potential() != nullptr
+                          ? "-"
+                          : fmt::format("{:.9g}", total_mean_work(protocol))});
     });
     if (!request.kind().searched) continue;
     notes += fmt::format(
@@ -59,7 +61,11 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
         request.name, arrival_distance(protocol));
   }
   deck.problems.raise();
-  if (!deck.transition.model.harmonic()) notes += "The mean work is that in the harmonic trap.\n";
+  if (deck.transition.model.potential() != nullptr) {
+    notes += "In a potential only 'tumble run' can tell the mean work.\n";
+  } else if (!deck.transition.model.harmonic()) {
+    notes += "The mean work is that in the harmonic trap.\n";
+  }
   if (deck.sweep) notes += "The sweep is not applied; choose a case of it with --set.\n";
   return format_table(rows) + (notes.empty() ? "" : "\n") + notes;
 }

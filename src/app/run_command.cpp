@@ -53,7 +53,7 @@ Status run_command(const Options& options, const Communicator& ranks) {
   }
   Status status = Status::done;
   ranks.on_root([&] {
-    status = deck.sweep ? report_sweep(result) : report_run(deck, result);
+    status = deck.sweep ? report_sweep(deck, result) : report_run(deck, result);
     fmt::print("The result is in {}\n", result.string());
   });
   return static_cast<Status>(ranks.max(static_cast<int>(status)));

@@ -14,8 +14,15 @@ namespace tumble {
 namespace {
 
 std::string describe(const Group& steady, const Model& model) {
-  std::vector<TextRow> rows{{"phase", steady.attribute<std::string>("phase")}};
+  std::vector<TextRow> rows;
+  if (steady.attributes.contains("phase"))
+    rows.push_back({"phase", steady.attribute<std::string>("phase")});
+  if (!model.symmetric())
+    rows.push_back(
+        {"mean position",
+         fmt::format("{:.9g}", fmt::join(steady.values<double>("mean_position"), ", "))});
   for (const char* name : {"kappa", "lambda", "variance"}) {
+    if (!steady.attributes.contains(name)) continue;
     rows.push_back({name, fmt::format("{:.12g}", steady.attribute<double>(name))});
   }
   for (const Dataset& dataset : steady.datasets) {

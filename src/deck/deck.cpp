@@ -8,6 +8,7 @@
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
 #include "deck/text.hpp"
+#include "deck/trap.hpp"
 #include "numerics/numbers.hpp"
 
 namespace tumble {
@@ -55,8 +56,16 @@ GridSettings read_grid(Section section, const Model& model) {
   GridSettings grid;
   grid.cells = section.count_or_auto("cells", limits::fewest_cells, limits::cells);
   grid.half_width = section.number_or("auto", "half_width", Sign::positive);
+  if (!model.symmetric() || (model.dimension() == 1 && section.has("center")))
+    grid.center = section.number_or("auto", "center", Sign::any);
+  if (model.geometry() == Geometry::plane) {
+    grid.half_height = section.number_or("auto", "half_height", Sign::positive);
+    grid.center_y = section.number_or("auto", "center_y", Sign::any);
+  }
   grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
   grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
+  if (model.two_state() && model.potential() != nullptr)
+    grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells, limits::cells);
   if (!model.two_state()) {
     grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells, limits::mesh_cells);
     grid.modes = section.count_or_auto("modes", 2, limits::modes);
@@ -147,11 +156,13 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read) {
   Section top(&deck.tree, {}, deck.problems, deck.settings);
   const std::size_t faults = deck.problems.count();
   top.require("initial", "{stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}");
-  deck.transition = read_transition(top);
+  deck.transition = read_transition(top, deck.problems);
+  if (deck.problems.count() == faults && top.has("initial")) check_potential(deck);
   const bool states_sound = deck.problems.count() == faults && top.has("initial");
 
   if (needs == Needs::protocols) top.require("protocols", "{quench: {type: quench}}");
   read_protocols(top.section("protocols"), deck, read);
+  settle_center(deck);
   if (states_sound) require_swimming_controls(top.section("initial"), deck);
   if (!states_sound) deck.protocols.clear();  // designs for stand-in values would only mislead
 

@@ -39,6 +39,9 @@ struct GridSettings {
   std::optional<std::uint64_t> ranks;  ///< that share each protocol's PDE
   std::optional<std::uint64_t> mesh_cells;
   std::optional<std::uint64_t> modes;
+  std::optional<double> center;
+  std::optional<double> half_height;
+  std::optional<double> center_y;
 };
 
 struct ValidationSettings {
@@ -112,7 +115,8 @@ struct Deck {
 
 enum class Needs { steady_state, protocols };
 
-/// Throws InputError only if the file is no YAML at all; otherwise see `Deck::problems`.
+/// Throws InputError only if the file is no YAML at all, or its potential is no formula; otherwise
+/// see `Deck::problems`.
 Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>& overrides,
                Needs needs, const FileReader& read);
 

@@ -35,8 +35,7 @@ struct ValueReader {
   [[nodiscard]] bool given() const { return section.take(key) != nullptr; }
 
   void operator()(const holds::Positive& number) const {
-    if (given() || *number.value > 0)
-      *number.value = section.number(key, Sign::positive, *number.value);
+    if (given()) *number.value = section.number(key, Sign::positive, *number.value);
   }
 
   void operator()(const holds::OptionalPositive& number) const {
@@ -57,7 +56,7 @@ struct ValueReader {
 
   void operator()(const holds::Bounds& bounds) const {
     if (!given()) return;
-    request.may_swim = request.may_swim || bounds.control == speed;
+    request.drives[bounds.control] = true;
     if (bounds.may_borrow && section.take(key)->kind == Node::Kind::scalar) {
       request.loan = {key, section.text(key)};
     } else {
@@ -67,7 +66,7 @@ struct ValueReader {
 
   void operator()(const holds::Formula& formula) const {
     *formula.text = section.text(key);
-    request.may_swim = request.may_swim || (formula.control == speed && given());
+    if (given()) request.drives[formula.control] = true;
   }
 
   void operator()(const holds::Table& /*table*/) const {}  // waits for the keys that it needs

@@ -9,7 +9,7 @@
 namespace tumble {
 
 /// From the `model`, `initial` and `target` sections below `top`.
-Transition read_transition(Section& top);
+Transition read_transition(Section& top, const Problems& problems);
 
 /// Particles at rest need not be told how they turn, unless the target or a protocol makes them
 /// swim.

@@ -86,11 +86,21 @@ void read_axes(Section& section, const std::string& prefix, const Node& tree, Sw
   }
 }
 
+/// A potential's controls keep their capitals in the settings.
+const Setting* find_in_any_case(const Settings& settings, const KeyPath& path) {
+  const auto found = std::ranges::find_if(settings.all(), [&](const Setting& setting) {
+    return std::equal(setting.path.begin(), setting.path.end() - 1, path.begin(), path.end() - 1) &&
+           lowercase(setting.path.back()) == lowercase(path.back());
+  });
+  return found == settings.all().end() ? nullptr : &*found;
+}
+
 bool is_numeric(const Settings& settings, KeyPath path) {
-  if (const Setting* setting = settings.find(path)) return setting->numeric && path[0] != "output";
+  if (const Setting* setting = find_in_any_case(settings, path))
+    return setting->numeric && path[0] != "output";
   if (path.back() != "min" && path.back() != "max") return false;
   path.pop_back();
-  const Setting* range = settings.find(path);
+  const Setting* range = find_in_any_case(settings, path);
   return range != nullptr && path.back().ends_with("_range") && range->value.starts_with('[');
 }
 

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "deck/limits.hpp"
+#include "deck/table_header.hpp"
 #include "deck/table_rows.hpp"
 #include "deck/text.hpp"
 #include "numerics/numbers.hpp"
@@ -58,13 +59,13 @@ class TableReader {
 
   [[nodiscard]] long count_columns(std::string_view name) const {
     return std::count_if(shape_.columns.begin(), shape_.columns.end(),
-                         [&](const TableColumn& column) { return column.name == name; });
+                         [&](const TableColumn& column) { return column.name == lowercase(name); });
   }
 
   [[nodiscard]] bool has_column(std::string_view name) const { return count_columns(name) > 0; }
 
   [[nodiscard]] std::optional<double> scale_of(std::string_view name) const {
-    const auto found = layout_.scale.find(std::string(name));
+    const auto found = layout_.scale.find(lowercase(name));
     return found == layout_.scale.end() ? std::nullopt : std::optional(found->second);
   }
 
@@ -165,7 +166,7 @@ class TableReader {
       const double share =
           joined ? (origin - rows.time(start)) / (rows.time(next) - rows.time(start)) : 0;
       rows.time(start) = origin;
-      for (const Control& control : controls()) {
+      for (const Control& control : rows.controls()) {
         rows.value(start, control) +=
             share * (rows.value(next, control) - rows.value(start, control));
       }
@@ -212,7 +213,8 @@ class TableReader {
   /// A column that never comes near the deck's values is in other units, or is a brief kick.
   void compare_with_deck(const Control& control) {
     const auto& [model, initial, target] = layout_.transition;
-    const auto [deck_least, deck_most] = std::minmax(initial[control], target[control]);
+    const auto [deck_least, deck_most] =
+        std::minmax({std::abs(initial[control]), std::abs(target[control])});
     Range sizes{HUGE_VAL, 0};
     for (std::size_t i = 0; i < rows_.values.size(); ++i) {
       const double size = std::abs(rows_.values.value(i, control));
@@ -234,7 +236,9 @@ class TableReader {
     extreme[control] = sizes.max;
     const double rate = model.relaxation_rate(initial);
     const bool brief = rows_.values.last_time() * rate < 0.01;
-    if (ratio > 1e5 && !brief && model.relaxation_rate(extreme) > rate) report_.refuse(0, message);
+    if (ratio > 1e5 && !brief && model.potential() == nullptr &&
+        model.relaxation_rate(extreme) > rate)
+      report_.refuse(0, message);
     report_.warn(0, message);
   }
 
@@ -256,7 +260,7 @@ class TableReader {
 
   [[nodiscard]] Range range_of(const std::string& column) const {
     const ControlRows& rows = rows_.values;
-    const auto control = std::ranges::find(controls(), column, &Control::name);
+    const auto control = std::ranges::find(controls(), column, column_name);
     if (control == controls().end()) return {rows.time(0), rows.last_time()};
     Range range{HUGE_VAL, -HUGE_VAL};
     for (std::size_t i = 0; i < rows.size(); ++i) {

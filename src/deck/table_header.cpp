@@ -14,17 +14,20 @@ bool names_an_index(const std::string& name) {
          stem == "row.names" || stem == "rowname" || stem == "#";
 }
 
-Heading heading_of(std::string_view cell) {
+Heading heading_of(std::string_view cell, std::span<const std::string> names) {
   const std::size_t cut = std::min(cell.find_first_of("([/"), cell.size());
   Heading heading{std::string(cell), lowercase(trim(cell.substr(0, cut))), {}};
   std::replace_if(
       heading.name.begin(), heading.name.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
-  if (cell.empty() || (cut > 0 && names_an_index(heading.name))) heading.name = "skip";
+  if (std::ranges::count(names, heading.name) == 0 &&
+      (cell.empty() || (cut > 0 && names_an_index(heading.name))))
+    heading.name = "skip";
+  heading.known = std::ranges::count(names, heading.name) > 0;
   if (cut == cell.size()) {
     const std::string last = heading.name.substr(heading.name.find_last_of('_') + 1);
     const bool is_time =
         last == "s" || last == "ms" || last == "us" || last == "ns" || last == "min";
-    if (is_time && last != heading.name) heading.unit = last;  // as in time_ms
+    if (is_time && last != heading.name && !heading.known) heading.unit = last;  // as in time_ms
     return heading;
   }
   const std::size_t end = cell[cut] == '/' ? cell.size() : cell.find_last_of(")]");
@@ -54,9 +57,11 @@ bool is_all_numbers(std::string_view line) {
 
 }  // namespace
 
+std::string column_name(const Control& control) { return lowercase(control.name); }
+
 std::vector<std::string> table_column_names(const ControlList& controls) {
   std::vector<std::string> names{"time"};
-  for (const Control& control : controls) names.emplace_back(control.name);
+  for (const Control& control : controls) names.push_back(column_name(control));
   names.emplace_back("skip");
   return names;
 }
@@ -66,7 +71,8 @@ bool Header::all_known() const {
                      [](const Heading& heading) { return heading.known; });
 }
 
-std::vector<Heading> read_headings(std::string_view line, char separator) {
+std::vector<Heading> read_headings(std::string_view line, char separator,
+                                   std::span<const std::string> names) {
   std::vector<std::string_view> cells;
   split_cells(line, separator, cells);
   std::vector<std::string> texts;
@@ -85,7 +91,7 @@ std::vector<Heading> read_headings(std::string_view line, char separator) {
   }
   std::vector<Heading> headings;
   headings.reserve(texts.size());
-  for (const std::string& text : texts) headings.push_back(heading_of(text));
+  for (const std::string& text : texts) headings.push_back(heading_of(text, names));
   return headings;
 }
 
@@ -104,11 +110,10 @@ std::optional<Header> find_header(std::span<const TableLine> lines,
     if (line.kind != LineKind::cells && (!comment || after_numbers)) continue;
     const std::size_t start = comment ? line.text.find_first_not_of("#%/ ") : 0;
     for (const char separator : table_separators) {
-      Header header{i, separator,
-                    read_headings(line.text.substr(std::min(start, line.text.size())), separator)};
-      for (Heading& heading : header.headings) {
-        heading.known = std::ranges::count(names, heading.name) > 0;
-      }
+      Header header{
+          i, separator,
+          read_headings(line.text.substr(std::min(start, line.text.size())), separator, names)};
+
       const std::optional<int> merit = merit_of(header.headings);
       if (!merit || (comment && !header.all_known())) continue;
       // Of two that are as good the later wins, but a comment only over another comment.

@@ -28,10 +28,14 @@ struct Header {
   [[nodiscard]] bool all_known() const;
 };
 
+/// Headings may be in any letter case, so this is in lower case.
+std::string column_name(const Control& control);
+
 /// "time", the controls, and "skip" for a column to pass over.
 std::vector<std::string> table_column_names(const ControlList& controls);
 
-std::vector<Heading> read_headings(std::string_view line, char separator);
+std::vector<Heading> read_headings(std::string_view line, char separator,
+                                   std::span<const std::string> names);
 
 /// The line that best names columns by these names, if any does. It may be a comment.
 std::optional<Header> find_header(std::span<const TableLine> lines,

@@ -50,8 +50,9 @@ void read_table_key(Section& section, const std::string& key, const holds::Table
   try {
     const std::string text = decode_text(read(path, limits::table_bytes), path.string());
     Table table = parse_table(text, path.string(), layout);
-    for (std::size_t i = 0; i < table.rows.size(); ++i) {
-      request.may_swim = request.may_swim || table.rows.value(i, speed) != 0;
+    for (const Control& control : table.rows.controls()) {
+      for (std::size_t i = 0; i < table.rows.size() && !request.drives[control]; ++i)
+        request.drives[control] = table.rows.value(i, control) != 0;
     }
     *wanted.rows = request.rows_from_file =
         std::make_shared<const ControlRows>(std::move(table.rows));

@@ -8,6 +8,7 @@
 
 #include "deck/empty_rows.hpp"
 #include "deck/limits.hpp"
+#include "deck/table_header.hpp"
 #include "deck/text.hpp"
 #include "numerics/interruption.hpp"
 
@@ -23,12 +24,16 @@ class RowReader {
         empty_rows_(layout.duration.has_value(), shape.columns.size(), report) {
     const ControlList& controls = layout.transition.model.controls;
     for (const TableColumn& column : shape.columns) {
-      const auto control = std::ranges::find(controls, column.name, &Control::name);
+      const auto control = std::ranges::find(controls, column.name, column_name);
       double* place = control == controls.end() ? &time_ : &controls_[*control];
       places_.push_back(column.used() ? place : nullptr);
     }
     controls_ = layout.transition.target;
-    rows_.values = ControlRows(controls);
+    ControlList kept = controls;
+    const bool has_center =
+        controls_[center] != 0 || std::ranges::count(places_, &controls_[center]) > 0;
+    if (!has_center) std::erase(kept, center);
+    rows_.values = ControlRows(kept);
   }
 
   TableRows read(TableLines lines) {

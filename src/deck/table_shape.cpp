@@ -271,7 +271,7 @@ class ShapeFinder {
     shape_.labelled = header_.has_value();
     if (header_) first = std::min<std::size_t>(first, 1);  // any further lines are remarks
     for (std::size_t i = first; i-- > first - std::min<std::size_t>(first, 2);) {
-      const std::vector<Heading> labels = read_headings(below_[i].text, shape_.separator);
+      const std::vector<Heading> labels = read_headings(below_[i].text, shape_.separator, names_);
       if (labels.size() < shape_.columns.size() || has_number(cells_of(below_[i]))) return;
       shape_.labelled = true;
       for (std::size_t c = 0; c < shape_.columns.size(); ++c) {

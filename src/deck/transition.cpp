@@ -8,6 +8,8 @@
 
 #include <map>
 #include "deck/sections.hpp"
+#include "deck/text.hpp"
+#include "deck/trap.hpp"
 
 namespace tumble {
 namespace {
@@ -45,28 +47,34 @@ Swimmer read_swimmer(Section& section) {
   return type.in_dimension(std::max(dimension, type.least_dimension));
 }
 
-Trap read_trap(Section section) {
-  const double quartic = section.number("quartic", Sign::not_negative, 0);
-  section.finish();
-  if (quartic > 0) return QuarticTrap{quartic};
-  return HarmonicTrap{};
-}
-
-Model read_model(Section section) {
+Model read_model(Section section, const Problems& problems) {
   const Swimmer swimmer = read_swimmer(section);
   const double mobility = section.number("mobility", Sign::positive, 1);
-  const Trap trap = read_trap(section.section("trap"));
+  const std::size_t dimension = Model{1, {}, swimmer}.dimension();
+  const Trap trap = read_trap(section.section("trap"), dimension, problems);
   section.finish();
-  return {mobility, trap, swimmer};
+  Model model{mobility, trap, swimmer};
+  model.set_movable(true);  // until the protocols have been read
+  return model;
 }
 
-/// Says so if a key is the control of another swimmer.
+/// Says so if a key is the control of another swimmer or trap.
 void refuse_foreign_controls(Section& section, const Model& model) {
+  for (const Control& control : {stiffness, center}) {
+    const auto is_named_so = [&](const Control& own) {
+      return lowercase(own.name) == control.name;
+    };
+    if (std::ranges::any_of(model.controls, is_named_so) || !section.has(control.name)) continue;
+    section.take(control.name);
+    section.complain(control.name,
+                     "the potential is the whole trap, and does not have this name. Write it into "
+                     "the formula, or remove it.");
+  }
   std::map<std::string_view, std::vector<std::string>> owners;
   for (const SwimmerType& type : swimmer_types) {
     const ControlList fewest = Model{1, {}, type.in_dimension(type.least_dimension)}.controls;
     for (const Control& control : Model{1, {}, type.in_dimension(3)}.controls) {
-      if (!section.has(control.name) || std::ranges::count(model.controls, control) > 0) continue;
+      if (control == stiffness || !section.has(control.name) || model.has(control)) continue;
       owners[control.name].push_back(type.name + std::string(std::ranges::count(fewest, control) > 0
                                                                  ? ""
                                                                  : " beyond one dimension"));
@@ -90,16 +98,25 @@ Controls read_state(Section section, const Model& model, const std::optional<Con
   for (const Control& control : model.controls) {  // the speed comes before those that hang on it
     const bool required =
         !earlier && !control.optional && !(control.idle_at_rest() && state[speed] == 0);
-    if (required) section.require(control.name, "1");
+    const bool of_potential =
+        model.potential() != nullptr && std::ranges::count(model.trap_controls(), control) > 0;
+    if (required && of_potential && section.present() && !section.has(control.name)) {
+      section.complain(control.name,
+                       fmt::format("the potential has the name '{0}', which has no value. Add, for "
+                                   "example, '{0}: 1', or mend the formula.",
+                                   control.name));
+    } else if (required) {
+      section.require(control.name, "1");
+    }
     if (required && control.idle_at_rest() && !section.has(control.name))
       lacks_swimming_control = true;
-    const double stand_in = control.turning == Turning::rate ? 0 : 1;
+    const double stand_in = control.optional || control.turning == Turning::rate ? 0 : 1;
     state[control] =
         section.number(control.name, control.in_state, earlier ? (*earlier)[control] : stand_in);
   }
   const std::optional<StateFault> fault =
       std::visit([&](const auto& swimmer) { return swimmer.fault_of(state); }, model.swimmer);
-  if (fault && state != earlier && !lacks_swimming_control) {
+  if (fault && state != earlier && model.potential() == nullptr && !lacks_swimming_control) {
     section.complain(fault->blamed.name, fault->message);
   }
   section.finish();
@@ -108,8 +125,8 @@ Controls read_state(Section section, const Model& model, const std::optional<Con
 
 }  // namespace
 
-Transition read_transition(Section& top) {
-  Model model = read_model(top.section("model"));
+Transition read_transition(Section& top, const Problems& problems) {
+  Model model = read_model(top.section("model"), problems);
   const Controls initial = read_state(top.section("initial"), model, std::nullopt);
   const Controls target = read_state(top.section("target"), model, initial);
   return {std::move(model), initial, target};
@@ -118,9 +135,8 @@ Transition read_transition(Section& top) {
 void require_swimming_controls(const Section& initial, Deck& deck) {
   for (const Control& control : deck.transition.model.controls) {
     if (control.optional || initial.has(control.name)) continue;
-    if (deck.transition.passive() &&
-        std::ranges::none_of(deck.protocols, &ProtocolRequest::may_swim))
-      return;
+    const auto may_swim = [](const ProtocolRequest& request) { return request.drives[speed]; };
+    if (deck.transition.passive() && std::ranges::none_of(deck.protocols, may_swim)) return;
     deck.complain({"initial", std::string(control.name)},
                   fmt::format("this key is missing, and the particles swim later. Add, for "
                               "example, '{}: 1'.",

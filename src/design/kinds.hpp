@@ -49,7 +49,7 @@ struct ProtocolRequest {
 
   // What came to light while its keys were read.
   std::optional<Loan> loan;
-  bool may_swim = false;
+  PerControl<bool> drives;  ///< whether it may make a control other than zero
   std::shared_ptr<const ControlRows> rows_from_file;
 
   [[nodiscard]] const ProtocolKind& kind() const { return kind_of(settings); }

@@ -7,6 +7,7 @@
 
 #include "design/minimal_time.hpp"
 #include "design/shortcut.hpp"
+#include "design/transport.hpp"
 #include "design/work_extremal.hpp"
 #include "model/moments.hpp"
 #include "numerics/roots.hpp"
@@ -138,15 +139,7 @@ Protocol thermal_optimum(const Transition& transition, double log_ratio, double 
   return protocol;
 }
 
-}  // namespace
-
-Keys keys_of(MinimalWorkSettings& settings, const ControlList& /*controls*/) {
-  return {{"duration", holds::Positive{&settings.duration}, example_duration},
-          range_key(stiffness, settings.stiffness_range)};
-}
-
-Protocol design(const MinimalWorkSettings& settings, const DesignContext& context) {
-  const Transition& transition = context.transition;
+Protocol optimum_in_place(const MinimalWorkSettings& settings, const Transition& transition) {
   const double log_ratio = speed_log_ratio(transition, "minimal_work");
   const double duration = settings.duration;
   if (const std::optional<Range>& range = settings.stiffness_range) {
@@ -167,6 +160,18 @@ Protocol design(const MinimalWorkSettings& settings, const DesignContext& contex
   const Range range = settings.stiffness_range.value_or(Range{-HUGE_VAL, HUGE_VAL});
   if (transition.initial[diffusivity] == 0) return athermal_optimum(transition, duration, range);
   return thermal_optimum(transition, log_ratio, duration, range);
+}
+
+}  // namespace
+
+Keys keys_of(MinimalWorkSettings& settings, const ControlList& /*controls*/) {
+  return {{"duration", holds::Positive{&settings.duration}, example_duration},
+          range_key(stiffness, settings.stiffness_range)};
+}
+
+Protocol design(const MinimalWorkSettings& settings, const DesignContext& context) {
+  return with_cheapest_transport(optimum_in_place(settings, in_place(context.transition)),
+                                 context.transition);
 }
 
 }  // namespace tumble

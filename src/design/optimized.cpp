@@ -35,6 +35,13 @@ void check_settings(const OptimizedSettings& settings, const Transition& transit
                     "polynomial, minimal_time or minimal_work, which are exact for every swimmer.",
                     transition.model.type(), transition.model.dimension()));
   }
+  if (transition.model.potential() != nullptr)
+    throw ProtocolError("type",
+                        "optimized is only for the traps that are built in so far. In a potential, "
+                        "use formula or table.");
+  if (transition.initial[center] != transition.target[center] || settings.ranges[center])
+    throw ProtocolError("type",
+                        "optimized cannot move the center so far. Use polynomial or minimal_work.");
   const ControlList& controls = transition.model.controls;
   if (std::ranges::none_of(controls,
                            [&](const Control& c) { return settings.ranges[c].has_value(); })) {
@@ -137,9 +144,9 @@ Keys keys_of(OptimizedSettings& settings, const ControlList& controls) {
 }
 
 Protocol design(const OptimizedSettings& settings, const DesignContext& whole_context) {
+  check_settings(settings, whole_context.transition);
   DesignContext context = whole_context;
   context.transition.model.trap = HarmonicTrap{};
-  check_settings(settings, context.transition);
   const std::optional<double> tolerance = settings.tolerance;
   const auto in_trap = [&](Protocol protocol) {
     protocol.set_trap(whole_context.transition.model.trap);

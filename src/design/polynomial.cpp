@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "design/shortcut.hpp"
+#include "design/transport.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/ode.hpp"
 #include "numerics/roots.hpp"
@@ -17,9 +18,6 @@
 namespace tumble {
 namespace {
 
-/// Rises from 0 to 1 on [0, 1] with the slope bump(u).
-double ramp(double u) { return u * u * u * (10 + u * (6 * u - 15)); }
-double bump(double u) { return 30 * square(u * (1 - u)); }
 double bump_slope(double u) { return 60 * u * (1 - u) * (1 - 2 * u); }
 
 class Polynomial {
@@ -126,6 +124,7 @@ class Polynomial {
 
 void require_reachable(const Transition& transition) {
   const auto& [model, initial, target] = transition;
+  require_stiffness(transition, "polynomial");
   require_speeds_alike(transition, "polynomial");
   std::vector<std::string> shapes;
   std::vector<std::string> needs;
@@ -188,15 +187,7 @@ double shortest_duration(const Polynomial& polynomial, const Range& allowed) {
   return enough;
 }
 
-}  // namespace
-
-Keys keys_of(PolynomialSettings& settings, const ControlList& /*controls*/) {
-  return {{"duration", holds::OptionalPositive{&settings.duration, "shortest"}, example_duration},
-          range_key(stiffness, settings.stiffness_range)};
-}
-
-Protocol design(const PolynomialSettings& settings, const DesignContext& context) {
-  const Transition& transition = context.transition;
+Protocol polynomial_in_place(const PolynomialSettings& settings, const Transition& transition) {
   require_reachable(transition);
   const Polynomial polynomial(transition);
   const std::optional<Range>& allowed = settings.stiffness_range;
@@ -229,6 +220,23 @@ Protocol design(const PolynomialSettings& settings, const DesignContext& context
                     duration, used.min, used.max, shortest_duration(polynomial, *allowed)));
   }
   return protocol;
+}
+
+}  // namespace
+
+Keys keys_of(PolynomialSettings& settings, const ControlList& /*controls*/) {
+  return {{"duration", holds::OptionalPositive{&settings.duration, "shortest"}, example_duration},
+          range_key(stiffness, settings.stiffness_range)};
+}
+
+Protocol design(const PolynomialSettings& settings, const DesignContext& context) {
+  const Transition& transition = context.transition;
+  const Protocol protocol = polynomial_in_place(settings, in_place(transition));
+  if (protocol.duration() == 0 && transition.initial[center] != transition.target[center])
+    throw ProtocolError("duration",
+                        "nothing limits how fast the center may move, so no protocol is the "
+                        "shortest. Give a time.");
+  return with_smooth_transport(protocol, transition);
 }
 
 }  // namespace tumble

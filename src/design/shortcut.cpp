@@ -7,6 +7,16 @@
 
 namespace tumble {
 
+void require_stiffness(const Transition& transition, std::string_view type) {
+  if (transition.initial[stiffness] > 0 && transition.target[stiffness] > 0) return;
+  throw ProtocolError(
+      "type",
+      fmt::format(
+          "{} is designed for a harmonic trap, so it needs a potential with a control named "
+          "'stiffness', which is positive in both states. Use quench, formula or table.",
+          type));
+}
+
 void require_speeds_alike(const Transition& transition, std::string_view type) {
   if ((transition.initial[speed] > 0) == (transition.target[speed] > 0)) return;
   throw ProtocolError(
@@ -26,7 +36,11 @@ const Control* other_change(const Transition& transition) {
 }
 
 double speed_log_ratio(const Transition& transition, std::string_view type) {
+  require_stiffness(transition, type);
   if (const Control* other = other_change(transition)) {
+    if (*other == center)
+      throw ProtocolError(
+          "type", fmt::format("{} cannot move the center. Use polynomial or minimal_work.", type));
     const ControlList& controls = transition.model.controls;
     const Control& turning =
         other->idle_at_rest() ? *other : *std::ranges::find_if(controls, &Control::idle_at_rest);

@@ -8,6 +8,13 @@
 
 namespace tumble {
 
+/// Rises from 0 to 1 on [0, 1] with the slope bump(u).
+inline double ramp(double u) { return u * u * u * (10 + u * (6 * u - 15)); }
+inline double bump(double u) { return 30 * square(u * (1 - u)); }
+
+/// Refuses a potential that has no positive `stiffness`, for which there is no shortcut.
+void require_stiffness(const Transition& transition, std::string_view type);
+
 /// Refuses a transition between rest and swimming, which no exact shortcut can make.
 void require_speeds_alike(const Transition& transition, std::string_view type);
 
@@ -28,7 +35,7 @@ std::string shape_number(const Control& turning);
 
 /// The kind to recommend where no exact shortcut will do.
 inline std::string_view last_resort(const Model& model) {
-  return model.two_state() ? "optimized" : "formula";
+  return model.two_state() && model.symmetric() ? "optimized" : "formula";
 }
 
 /// "raise the speed from 0.5 to 2", for messages.

@@ -5,9 +5,7 @@
 #include <cmath>
 #include <utility>
 
-extern "C" void dgbsv_(  // NOLINT(readability-identifier-naming): LAPACK's banded solver
-    const int* n, const int* lower, const int* upper, const int* right_hand_sides, double* band,
-    const int* band_rows, int* pivots, double* b, const int* b_rows, int* info);
+#include "numerics/banded.hpp"
 
 namespace tumble {
 namespace {
@@ -50,9 +48,9 @@ Nodes refined(const WorkProblem& problem, const Nodes& nodes) {
 class ShootingSystem {
  public:
   ShootingSystem(const WorkProblem& problem, const Nodes& nodes, double tolerance)
-      : size_(unknowns * nodes.size()), band_(band_rows * size_), right_(size_) {
+      : size_(unknowns * nodes.size()), band_(size_, 5, 2), right_(size_) {
     const auto condition = [&](std::size_t row, std::size_t column, double miss, double scale) {
-      entry(row, column) = 1;
+      band_.entry(row, column) = 1;
       right_[row] = miss;
       worst_miss_ = std::max(worst_miss_, std::abs(miss) / scale);
     };
@@ -75,7 +73,7 @@ class ShootingSystem {
         nudged[c] += nudge;
         nudged = shoot(problem, nudged, begin, end, tolerance);
         for (std::size_t r = 0; r < unknowns; ++r) {
-          entry(row + r, unknowns * i + c) = (reached[r] - nudged[r]) / nudge;
+          band_.entry(row + r, unknowns * i + c) = (reached[r] - nudged[r]) / nudge;
         }
       }
     }
@@ -85,27 +83,14 @@ class ShootingSystem {
 
   /// Moves the nodes by one Newton step. Returns false if the system is singular.
   bool correct(Nodes& nodes) {
-    const int size = static_cast<int>(size_);
-    const int one = 1;
-    std::vector<int> pivots(size_);
-    int info = 0;
-    dgbsv_(&size, &lower, &upper, &one, band_.data(), &band_rows, pivots.data(), right_.data(),
-           &size, &info);
+    if (!band_.solve(right_)) return false;
     for (std::size_t i = 0; i < size_; ++i) nodes[i / unknowns].state[i % unknowns] += right_[i];
-    return info == 0;
+    return true;
   }
 
  private:
-  static constexpr int lower = 5;
-  static constexpr int upper = 2;
-  static constexpr int band_rows = 2 * lower + upper + 1;
-
-  double& entry(std::size_t row, std::size_t column) {
-    return band_[column * band_rows + lower + upper + row - column];
-  }
-
   std::size_t size_;
-  std::vector<double> band_;
+  BandedSystem band_;
   std::vector<double> right_;
   double worst_miss_ = 0;
 };

@@ -23,6 +23,16 @@ Spectrum::Scales scales_at(const Model& model, const Extent& extent, const Momen
           std::max(moments.thermal_variance, 0.0) / static_cast<double>(model.dimension())};
 }
 
+/// A plane shows an ensemble in space as it is seen along z.
+std::size_t seen_dimension(const Model& model, const Grid& grid) {
+  return grid.plane() ? 2 : model.dimension();
+}
+
+RadialLaw seen_gaussian(const Model& model, const Grid& grid, const Moments& moments) {
+  if (!grid.plane()) return gaussian_law(model.dimension(), moments);
+  return gaussian_law(2, {moments.variance() * 2 / static_cast<double>(model.dimension())});
+}
+
 void append(std::vector<double>& rows, const std::vector<double>& more) {
   rows.insert(rows.end(), more.begin(), more.end());
 }
@@ -32,13 +42,14 @@ bool same_shape(const Shape& a, const Shape& b) {
          std::abs(a.thermal_variance - b.thermal_variance) <= 1e-11 * a.thermal_variance;
 }
 
-std::vector<double> by_shapes(std::span<const Shape> shapes, const Grid& grid) {
+std::vector<double> by_shapes(const ExactFrames& known, const Grid& grid) {
   std::vector<double> rows;
   std::vector<double> density;
   Shape drawn;
-  for (const Shape& shape : shapes) {
-    if (density.empty() || !same_shape(shape, drawn)) {
-      density = cell_averages(shape, grid);
+  for (std::size_t i = 0; i < known.shapes.size(); ++i) {
+    const Shape& shape = known.shapes[i];
+    if (i == 0 || !same_shape(shape, drawn) || known.means[i] != known.means[i - 1]) {
+      density = cell_averages(shape, grid.seen_from(known.means[i]));
       drawn = shape;
     }
     append(rows, density);
@@ -76,22 +87,24 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
     values += batch.back().amplitudes.values.size();
     transforms += transform_effort(batch.back());
     if (values < batch_values && i + 1 < frames.size()) continue;
-    for (const RadialLaw& law : radial_laws({model.dimension()}, batch))
-      append(density.values, law.cell_averages(grid));
+    for (const RadialLaw& law : radial_laws({seen_dimension(model, grid)}, batch)) {
+      const double mean = known.means[density.values.size() / grid.values()];
+      append(density.values, law.cell_averages(grid.seen_from(mean)));
+    }
     batch.clear();
     values = 0;
   }
   return density;
 }
 
-std::optional<RadialLaw> steady_law(const Model& model, const Controls& state) {
+std::optional<RadialLaw> steady_law(const Model& model, const Controls& state, const Grid& grid) {
   const Protocol hold = holding(model, state);
   const Moments moments = steady_second_moments(model, state);
-  if (is_gaussian(hold)) return gaussian_law(model.dimension(), moments);
+  if (is_gaussian(hold)) return seen_gaussian(model, grid, moments);
   const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
   if (scales.waves() > most_waves(model)) return std::nullopt;
   const SpectrumTracker tracker(hold, scales, scales.half_width);
-  return radial_laws({model.dimension()}, {&tracker.spectrum(), 1})[0];
+  return radial_laws({seen_dimension(model, grid)}, {&tracker.spectrum(), 1})[0];
 }
 
 }  // namespace
@@ -99,29 +112,32 @@ std::optional<RadialLaw> steady_law(const Model& model, const Controls& state) {
 ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
                            std::span<const double> frames, const ExactFrames& known,
                            const Grid& grid) {
-  if (!known.shapes.empty()) return {by_shapes(known.shapes, grid), {}};
+  if (!known.shapes.empty()) return {by_shapes(known, grid), {}};
   if (!is_gaussian(protocol)) return by_waves(protocol, envelope, frames, known, grid);
   ExactDensity density;
-  for (const Moments& moments : known.moments) {
+  for (std::size_t i = 0; i < frames.size(); ++i) {
     interruption_point();
-    append(density.values, gaussian_law(envelope.model().dimension(), moments).cell_averages(grid));
+    append(density.values, seen_gaussian(envelope.model(), grid, known.moments[i])
+                               .cell_averages(grid.seen_from(known.means[i])));
   }
   return density;
 }
 
-SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& grid,
+SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,
                              bool at_centres) {
+  const Grid grid = output.seen_from(state[center]);
   SteadyDensity density;
   if (model.two_state()) {
     const Shape shape = steady_shape(state, model.mobility);
     density.cell_averages = cell_averages(shape, grid);
     if (!at_centres) return density;
-    for (const double x : grid.centres()) density.at_centres.push_back(plus_density(shape, x));
-    density.at_centres.resize(2 * grid.cells);
-    std::copy_n(density.at_centres.begin(), grid.cells, density.at_centres.rbegin());
-  } else if (const std::optional<RadialLaw> law = steady_law(model, state)) {
+    for (const double direction : {1, -1}) {
+      for (const double x : grid.centres())
+        density.at_centres.push_back(plus_density(shape, direction * x));
+    }
+  } else if (const std::optional<RadialLaw> law = steady_law(model, state, grid)) {
     density.cell_averages = law->cell_averages(grid);
-    if (at_centres) density.at_centres = law->at_centres(grid);
+    if (at_centres && !grid.plane()) density.at_centres = law->at_centres(grid);
   }
   return density;
 }

@@ -28,7 +28,7 @@ struct SteadyDensity {
   std::vector<double> at_centres;  ///< if they are wanted
 };
 
-SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& grid,
+SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,
                              bool at_centres = false);
 
 }  // namespace tumble

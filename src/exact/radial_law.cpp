@@ -98,12 +98,50 @@ OutAndIn RadialLaw::sum_at(std::array<ChebyshevValues<double>, 2> Panel::*series
 }
 
 std::vector<double> RadialLaw::cell_averages(const Grid& grid) const {
+  if (grid.plane()) return plane_averages(grid);
   return symmetric_density(grid, [&](double r) { return sum_at(&Panel::within, r); });
+}
+
+std::vector<double> RadialLaw::plane_averages(const Grid& grid) const {
+  // For each cell along an axis, a rule on the part of it that is within reach.
+  const auto rules_along = [&](const Grid& axis) {
+    const std::vector<double> edges = axis.edges();
+    std::vector<std::vector<QuadratureNode>> rules(axis.cells);
+    for (std::size_t i = 0; i < axis.cells; ++i) {
+      const double from = std::max(edges[i], -reach_);
+      const double length = std::min(edges[i + 1], reach_) - from;
+      const auto parts = static_cast<int>(
+          std::ceil(3 * std::max(length, 0.0) / reach_ * static_cast<double>(panels_.size())));
+      for (int part = 0; part < parts; ++part) {
+        for (const auto& [u, weight] : gauss_rule<3>())
+          rules[i].push_back(
+              {from + length * (part + u) / parts, weight * length / parts / axis.spacing()});
+      }
+    }
+    return rules;
+  };
+  const auto across = rules_along(grid.along_y());
+  std::vector<double> density;
+  for (const std::vector<QuadratureNode>& along_x : rules_along(grid)) {
+    for (const std::vector<QuadratureNode>& along_y : across) {
+      double sum = 0;
+      for (const QuadratureNode& x : along_x) {
+        for (const QuadratureNode& y : along_y) {
+          const double r = std::max(std::sqrt(square(x.x) + square(y.x)), 1e-5 * reach_);
+          if (r >= reach_) continue;
+          const auto [out, in] = sum_at(&Panel::density, r);
+          sum += x.weight * y.weight * (out + in) / r;
+        }
+      }
+      density.push_back(std::max(sum, 0.0) / (2 * std::numbers::pi * reach_));
+    }
+  }
+  return density;
 }
 
 std::vector<double> RadialLaw::at_centres(const Grid& grid) const {
   const std::vector<double> centres = grid.centres();
-  const double scale = (grid.radial ? 1 : 0.5) / reach_;
+  const double scale = (grid.round() ? 1 : 0.5) / reach_;
   std::vector<double> density(2 * grid.cells);
   for (std::size_t i = 0; i < grid.cells; ++i) {
     if (std::abs(centres[i]) > reach_) continue;

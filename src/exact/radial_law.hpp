@@ -20,7 +20,8 @@ class RadialLaw {
   /// The densities are for each unit of that fraction.
   RadialLaw(double reach, std::span<const OutAndIn> at_nodes);
 
-  /// For each direction, the averages over the cells, or the values at their centres.
+  /// For each direction, the averages over the cells, or the values at their centres. The law is
+  /// about the origin. A plane has averages alone, and needs a law of two dimensions.
   [[nodiscard]] std::vector<double> cell_averages(const Grid& grid) const;
   [[nodiscard]] std::vector<double> at_centres(const Grid& grid) const;
 
@@ -32,6 +33,8 @@ class RadialLaw {
 
   [[nodiscard]] OutAndIn sum_at(std::array<ChebyshevValues<double>, 2> Panel::*series,
                                 double r) const;
+
+  [[nodiscard]] std::vector<double> plane_averages(const Grid& grid) const;
 
   double reach_;
   std::vector<Panel> panels_;

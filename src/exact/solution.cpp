@@ -7,7 +7,14 @@
 namespace tumble {
 namespace {
 
-enum Component : std::size_t { thermal, active, alignment, work, active_width };
+enum Component : std::size_t {
+  thermal,
+  active,
+  alignment,
+  work,
+  active_width,
+  travel  ///< of the mean, from the first centre
+};
 
 DrivenEquations moment_equations(const Protocol& protocol) {
   const Model& model = protocol.transition().model;
@@ -19,19 +26,30 @@ DrivenEquations moment_equations(const Protocol& protocol) {
   return {.start = {start.thermal_variance, start.active_variance, start.alignment, 0,
                     initial[speed] / model.relaxation_rate(initial)},
           .floor = {small, small, std::sqrt(small), initial[stiffness] * start.variance(),
-                    std::sqrt(small)},
+                    std::sqrt(small), std::sqrt(small)},
           .rates =
-              [&model](const Drive& drive, const OdeState& y) {
+              [&model, first = initial[center]](const Drive& drive, const OdeState& y) {
                 const Controls& c = drive.controls;
                 const Moments m{y[thermal], y[active], y[alignment]};
                 const Moments rate = moment_rates(model, m, c);
-                return OdeState{rate.thermal_variance, rate.active_variance, rate.alignment,
-                                drive.stiffness_slope * m.variance() / 2,
-                                c[speed] - model.relaxation_rate(c) * y[active_width]};
+                const double lag = y[travel] - (c[center] - first);
+                return OdeState{rate.thermal_variance,
+                                rate.active_variance,
+                                rate.alignment,
+                                drive.stiffness_slope * (m.variance() + square(lag)) / 2 -
+                                    c[stiffness] * lag * drive.center_slope,
+                                c[speed] - model.relaxation_rate(c) * y[active_width],
+                                -model.relaxation_rate(c) * lag};
               },
           .jump =
-              [&protocol](std::size_t piece, OdeState& y) {
+              [&protocol, first = initial[center]](std::size_t piece, OdeState& y) {
                 y[work] += protocol.jump(stiffness, piece) * (y[thermal] + y[active]) / 2;
+                if (!protocol.ever_changes(center)) return;
+                const auto mean_energy = [&](const Controls& c) {
+                  return c[stiffness] * square(y[travel] - (c[center] - first)) / 2;
+                };
+                y[work] +=
+                    mean_energy(protocol.after(piece, 0)) - mean_energy(protocol.before(piece));
               }};
 }
 
@@ -39,6 +57,7 @@ DrivenEquations moment_equations(const Protocol& protocol) {
 
 ExactSolution::ExactSolution(const Protocol& protocol, double end)
     : beta_(steady_shape(protocol.transition().initial, protocol.transition().model.mobility).beta),
+      first_center_(protocol.transition().initial[center]),
       trajectory_(protocol, moment_equations(protocol), 0, end) {
   // In units of the active width L, a particle relaxes at the rate v / L. The shape is kept
   // exactly when the tumble rate stays at 2 beta times that.
@@ -55,6 +74,8 @@ Moments ExactSolution::moments(double t) const {
   return {y[thermal], y[active], y[alignment]};
 }
 
+double ExactSolution::mean(double t) const { return first_center_ + trajectory_.at(t)[travel]; }
+
 double ExactSolution::mean_work(double t) const { return trajectory_.at(t)[work]; }
 
 Shape ExactSolution::shape(double t) const {
@@ -68,6 +89,7 @@ ExactFrames at_frames(const ExactSolution& solution, std::span<const double> fra
   ExactFrames result{.last = solution.state(frames.back())};
   for (const double t : frames) {
     result.moments.push_back(solution.moments(t));
+    result.means.push_back(solution.mean(t));
     result.mean_work.push_back(solution.mean_work(t));
     if (solution.keeps_shape()) result.shapes.push_back(solution.shape(t));
   }

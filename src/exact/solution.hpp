@@ -25,6 +25,7 @@ class ExactSolution {
 
   [[nodiscard]] Moments moments(double t) const;
   [[nodiscard]] double variance(double t) const { return moments(t).variance(); }
+  [[nodiscard]] double mean(double t) const;  ///< of x
   [[nodiscard]] double mean_work(double t) const;
   [[nodiscard]] ExactState state(double t) const { return {t, trajectory_.at(t)}; }
 
@@ -36,6 +37,7 @@ class ExactSolution {
 
  private:
   double beta_;
+  double first_center_;
   Trajectory trajectory_;
   bool keeps_shape_ = false;
 };
@@ -43,6 +45,7 @@ class ExactSolution {
 /// All that a run needs of a solution, in little room. There is one entry for each frame.
 struct ExactFrames {
   std::vector<Moments> moments;
+  std::vector<double> means;
   std::vector<double> mean_work;
   std::vector<Shape> shapes;  ///< none unless it keeps its shape
   ExactState last;

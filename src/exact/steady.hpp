@@ -9,7 +9,7 @@
 
 namespace tumble {
 
-/// Up to `order`: <r^n> for even n, and <r^(n-1) e . x> for odd n.
+/// Up to `order`: <r^n> for even n, and <r^(n-1) e . x> for odd n, with x from the centre.
 std::vector<double> radial_moments(const Model& model, const Controls& state, std::size_t order);
 
 /// The steady states of one swimmer, by kappa = mu k / Gamma and lambda = v / sqrt(mu k D). Lengths

@@ -38,7 +38,7 @@ using ControlList = std::vector<Control>;
 
 template <typename T>
 struct PerControl {
-  static constexpr std::size_t places = 16;
+  static constexpr std::size_t places = 24;
   std::array<T, places> values{};
 
   constexpr T& operator[](const Control& control) { return values[control.place]; }

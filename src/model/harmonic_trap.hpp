@@ -1,4 +1,4 @@
-// The trap U = k x^2/2, which has closed forms, and for which the shortcuts are made.
+// The trap U = k (x - c)^2/2, which has closed forms, and for which the shortcuts are made.
 #pragma once
 
 #include "model/controls.hpp"
@@ -12,8 +12,18 @@ inline constexpr Control stiffness{.name = "stiffness",
                                    .in_range = Sign::any,
                                    .in_protocol = Sign::any};
 
-/// Every trap has these members. In more dimensions it is round, and x is the distance.
+/// c, along x. A model has it only if its deck makes use of it.
+inline constexpr Control center{.name = "center",
+                                .place = 6,
+                                .in_state = Sign::any,
+                                .in_range = Sign::any,
+                                .in_protocol = Sign::any,
+                                .optional = true};
+
+/// Every trap that is built in has these members. It is round about its centre, from which x
+/// counts.
 struct HarmonicTrap {
+  static std::string_view type() { return "harmonic"; }
   static ControlList controls() { return {stiffness}; }
 
   /// The velocity -mu U'(x) that the trap gives a particle at x.

@@ -23,7 +23,7 @@ struct MeanSeries {
 };
 
 inline constexpr std::array mean_series{
-    MeanSeries{"variance", "<|x|^2>, the variance about the known mean of zero", &Means::variance},
+    MeanSeries{"variance", "<|x - <x>|^2>", &Means::variance},
     MeanSeries{"mean_work", "mean work done by the trap so far", &Means::mean_work},
     MeanSeries{"fourth_moment", "<|x|^4>", &Means::fourth_moment},
     MeanSeries{"mean_active_work", "mean work done by the propulsion so far",

@@ -9,16 +9,41 @@ ControlList declared_controls(const Trap& trap, const Swimmer& swimmer) {
   return controls;
 }
 
+std::span<const Control> Model::trap_controls() const {
+  return {controls.begin(), std::ranges::find(controls, speed)};  // which every swimmer has first
+}
+
+void Model::set_movable(bool movable) {
+  if (potential() != nullptr) return;
+  controls = declared_controls(trap, swimmer);
+  if (movable) controls.insert(std::ranges::find(controls, speed), center);
+}
+
+std::vector<double> Model::energies(const Controls& c, const Points& points) const {
+  if (potential() != nullptr) return potential()->energies(c, points);
+  std::vector<double> values(points[0].size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    double r2 = square(points[0][i] - c[center]);
+    for (std::size_t axis = 1; axis < points.size(); ++axis) r2 += square(points[axis][i]);
+    values[i] = c[stiffness] * energy_per_stiffness(r2, square(r2));
+  }
+  return values;
+}
+
+std::string_view Model::trap_type() const {
+  return std::visit([](const auto& kind) { return kind.type(); }, trap);
+}
+
 double Model::energy_per_stiffness(double x2, double x4) const {
-  return std::visit([&](const auto& kind) { return kind.energy_per_stiffness(x2, x4); }, trap);
+  return with_built_in_trap([&](const auto& kind) { return kind.energy_per_stiffness(x2, x4); });
 }
 
 double Model::excess_curvature(double x) const {
-  return std::visit([&](const auto& kind) { return kind.excess_curvature(x); }, trap);
+  return with_built_in_trap([&](const auto& kind) { return kind.excess_curvature(x); });
 }
 
 double Model::force_per_stiffness(double x, double x3) const {
-  return std::visit([&](const auto& kind) { return kind.force_per_stiffness(x, x3); }, trap);
+  return with_built_in_trap([&](const auto& kind) { return kind.force_per_stiffness(x, x3); });
 }
 
 std::string_view Model::type() const {

@@ -1,4 +1,4 @@
-// The trap U = k (x^2/2 + quartic x^4/4).
+// The trap U = k (x^2/2 + quartic x^4/4), where x counts from its centre.
 #pragma once
 
 #include "model/harmonic_trap.hpp"
@@ -8,6 +8,7 @@ namespace tumble {
 struct QuarticTrap {
   double quartic;  ///< positive
 
+  static std::string_view type() { return "quartic"; }
   static ControlList controls() { return {stiffness}; }
 
   [[nodiscard]] double drift(double mobility, const Controls& c, double x) const {

@@ -110,10 +110,13 @@ std::vector<double> plus_masses(const Shape& shape, std::span<const double> edge
 }
 
 std::vector<double> cell_averages(const Shape& shape, const Grid& grid) {
-  const std::vector<double> masses = plus_masses(shape, grid.edges());
+  const std::vector<double> plus = plus_masses(shape, grid.edges());
+  const std::vector<double> mirrored =
+      grid.middle == 0 ? plus : plus_masses(shape, grid.seen_from(2 * grid.middle).edges());
   std::vector<double> density(2 * grid.cells);
   for (std::size_t i = 0; i < grid.cells; ++i) {
-    density[i] = density[2 * grid.cells - 1 - i] = masses[i] / grid.spacing();
+    density[i] = plus[i] / grid.spacing();
+    density[2 * grid.cells - 1 - i] = mirrored[i] / grid.spacing();
   }
   return density;
 }

@@ -32,7 +32,7 @@ double plus_density(const Shape& shape, double x);
 /// The probability of moving right within each cell, given the cells' ascending edges.
 std::vector<double> plus_masses(const Shape& shape, std::span<const double> edges);
 
-/// The cell averages of P+ followed by those of P-.
+/// The cell averages of P+ followed by those of P-, for a shape about x = 0.
 std::vector<double> cell_averages(const Shape& shape, const Grid& grid);
 
 /// P+ at x by the Hermite series of arXiv:2304.06023. It is a cross-check only: beyond a lambda

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tumble {
 
@@ -10,7 +11,8 @@ std::vector<double> Grid::edges() const {
   std::vector<double> x(cells + 1);
   for (std::size_t i = 0; i <= cells; ++i) {
     const auto place = static_cast<double>(i);
-    x[i] = half_width * ((radial ? place : 2 * place - n) / n);  // a line is exactly symmetric
+    x[i] = middle +
+           half_width * ((round() ? place : 2 * place - n) / n);  // a line is exactly symmetric
   }
   return x;
 }
@@ -22,17 +24,10 @@ std::vector<double> Grid::centres() const {
   return x;
 }
 
-std::vector<double> symmetric_density(const Grid& grid,
-                                      const std::function<OutAndIn(double)>& within) {
+std::vector<double> density_from_cumulative(const Grid& grid,
+                                            const std::function<OutAndIn(double)>& below_place) {
   std::vector<OutAndIn> below;
-  for (const double edge : grid.edges()) {
-    const auto [out, in] = within(std::abs(edge));
-    if (grid.radial) {
-      below.push_back({out, in});
-    } else {  // on the left, to swim outward is to move left
-      below.push_back(edge < 0 ? OutAndIn{-in / 2, -out / 2} : OutAndIn{out / 2, in / 2});
-    }
-  }
+  for (const double edge : grid.edges()) below.push_back(below_place(edge));
   std::vector<double> density;
   density.reserve(2 * grid.cells);
   for (std::size_t direction = 0; direction < 2; ++direction) {
@@ -46,10 +41,27 @@ std::vector<double> symmetric_density(const Grid& grid,
   return density;
 }
 
+std::vector<double> symmetric_density(const Grid& grid,
+                                      const std::function<OutAndIn(double)>& within) {
+  return density_from_cumulative(grid, [&](double edge) {
+    const auto [out, in] = within(std::abs(edge));
+    if (grid.round()) return OutAndIn{out, in};
+    // On the left, to swim outward is to move left.
+    return edge < 0 ? OutAndIn{-in / 2, -out / 2} : OutAndIn{out / 2, in / 2};
+  });
+}
+
 double l1_distance(const Grid& grid, std::span<const double> a, std::span<const double> b) {
   double sum = 0;
   for (std::size_t i = 0; i < a.size(); ++i) sum += std::abs(a[i] - b[i]);
-  return sum * grid.spacing();
+  return sum * grid.cell_size();
+}
+
+double distance_to_target(const Grid& grid, std::span<const double> density, double mass,
+                          std::span<const double> target) {
+  const double beyond =
+      mass - std::accumulate(density.begin(), density.end(), 0.0) * grid.cell_size();
+  return l1_distance(grid, density, target) + std::abs(beyond);
 }
 
 }  // namespace tumble

@@ -1,6 +1,8 @@
 // Ranges, rounding and a few elementary functions.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -11,7 +13,17 @@ struct Range {
   double max = 0;
 
   [[nodiscard]] bool contains(double value) const { return min <= value && value <= max; }
+  [[nodiscard]] double width() const { return max - min; }
+  [[nodiscard]] double middle() const { return (min + max) / 2; }
+
+  /// Widens it as far as is needed to hold the other.
+  void cover(const Range& other) { *this = {std::min(min, other.min), std::max(max, other.max)}; }
+
+  bool operator==(const Range&) const = default;
 };
+
+/// What `cover` starts from.
+inline constexpr Range empty_range{HUGE_VAL, -HUGE_VAL};
 
 constexpr double square(double x) { return x * x; }
 

@@ -9,7 +9,7 @@
 namespace tumble {
 namespace {
 
-using Components = std::array<double, 5>;  // Odeint knows this type, and not one derived from it
+using Components = std::array<double, 6>;  // Odeint knows this type, and not one derived from it
 using Stepper = boost::numeric::odeint::runge_kutta_cash_karp54_classic<Components>;
 
 auto as_system(const OdeRates& rates) {

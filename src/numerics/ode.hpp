@@ -8,7 +8,7 @@
 namespace tumble {
 
 /// Room for the largest system here; a smaller one leaves the rest at zero.
-struct OdeState : std::array<double, 5> {};
+struct OdeState : std::array<double, 6> {};
 
 constexpr OdeState operator+(OdeState a, const OdeState& b) {
   for (std::size_t i = 0; i < a.size(); ++i) a[i] += b[i];
@@ -30,7 +30,7 @@ using OdeObserver = std::function<bool(double t, const OdeState& y)>;
 /// The error allowed in each step is `relative * (|y| + floor)`.
 struct OdeTolerance {
   double relative = 1e-12;
-  OdeState floor{1, 1, 1, 1, 1};
+  OdeState floor{1, 1, 1, 1, 1, 1};
   long max_steps = 20'000'000;
 };
 

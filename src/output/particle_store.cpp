@@ -38,13 +38,18 @@ void for_each_gap(const std::vector<std::uint64_t>& extents, std::uint64_t size,
   }
 }
 
-std::uint64_t checksum_of(const StoredParticles& stored) {
+std::uint64_t bits_of(double value) { return std::bit_cast<std::uint64_t>(value); }
+std::uint64_t bits_of(std::int8_t value) { return static_cast<std::uint8_t>(value); }
+
+std::uint64_t checksum_of(const StoredParticles& stored, const StoreShape& shape) {
   std::uint64_t sum = 0;
-  for (const auto* values :
-       {&stored.position, &stored.orientation, &stored.work, &stored.active_work}) {
-    for (const double value : *values) sum += std::bit_cast<std::uint64_t>(value);
+  for (const StoredColumn& column : shape.columns) {
+    std::visit(
+        [&](auto values) {
+          for (const auto value : stored.*values) sum += bits_of(value);
+        },
+        column.values);
   }
-  for (const std::int8_t direction : stored.direction) sum += static_cast<std::uint8_t>(direction);
   return sum;
 }
 
@@ -179,7 +184,7 @@ std::uint64_t ParticleStore::write(std::size_t protocol, const StoredParticles& 
         },
         column.values);
   }
-  return checksum_of(stored);
+  return checksum_of(stored, shape_);
 }
 
 std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t count) const {
@@ -197,7 +202,7 @@ std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t c
           [&](auto values) { transfer(protocol, column.name, own, (stored.*values).data()); },
           column.values);
     }
-    sum += checksum_of(stored);
+    sum += checksum_of(stored, shape_);
   }
   return ranks_.sum(sum);
 }

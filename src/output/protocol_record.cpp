@@ -6,35 +6,74 @@
 #include <sstream>
 #include <utility>
 
+#include <algorithm>
+#include <cmath>
+#include "model/landscape.hpp"
 #include "protocol/sampling.hpp"
 
 namespace tumble {
 
 namespace {
 
-std::string axis_of(const Grid& grid) { return grid.radial ? "r" : "x"; }
+std::string axis_of(const Grid& grid) { return grid.round() ? "r" : "x"; }
+
+std::vector<Dimension> in_time(std::size_t frames, std::vector<Dimension> dimensions) {
+  dimensions.insert(dimensions.begin(), {"time", frames});
+  return dimensions;
+}
 
 }  // namespace
 
-std::vector<Dimension> add_grid_axes(Group& root, const Grid& grid) {
-  const Dimension place = root.add_axis(axis_of(grid), "cell centres", grid.centres());
-  root.add_axis(axis_of(grid) + "_edges", "cell edges", grid.edges());
-  const char* directions = grid.radial ? "+1 for particles that swim outward, -1 for inward"
-                                       : "+1 for particles that move right, -1 for left";
-  return {root.add_axis("direction", directions, std::vector<std::int8_t>{1, -1}), place};
+void add_grid_axes(Group& root, const Grid& grid) {
+  const auto add_cells = [&](const std::string& name, const Grid& axis) {
+    root.add_axis(name, "cell centres", axis.centres());
+    root.add_axis(name + "_edges", "cell edges", axis.edges());
+  };
+  add_cells(axis_of(grid), grid);
+  if (grid.plane()) return add_cells("y", grid.along_y());
+  const char* directions = grid.round() ? "+1 for particles that swim outward, -1 for inward"
+                                        : "+1 for particles that move right, -1 for left";
+  root.add_axis("direction", directions, std::vector<std::int8_t>{1, -1});
+}
+
+std::vector<Dimension> place_dimensions(const Grid& grid) {
+  if (grid.plane()) return {{"x", grid.cells}, {"y", grid.cells}};
+  return {{axis_of(grid), grid.cells}};
+}
+
+std::vector<Dimension> density_dimensions(const Grid& grid) {
+  if (grid.plane()) return place_dimensions(grid);
+  return {{"direction", 2}, place_dimensions(grid)[0]};
 }
 
 const char* describe_density(const Grid& grid) {
-  return grid.radial ? "cell averages of the probability for each unit of r, by direction"
-                     : "cell averages of P+ and P-";
+  if (grid.plane()) return "cell averages of the probability for each unit of area in x and y";
+  return grid.round() ? "cell averages of the probability for each unit of r, by direction"
+                      : "cell averages of P+ and P-";
+}
+
+std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c) {
+  Lattice lattice{{{grid.span(), grid.cells}}};
+  if (grid.plane()) lattice.axes.push_back({grid.along_y().span(), grid.cells});
+  std::vector<double> energies = model.energies(c, lattice.points());
+  if (std::ranges::all_of(energies, [](double u) { return std::isfinite(u); })) return energies;
+  const std::vector<double> beside = model.energies(c, lattice.points(off_centre));  // a 0/0
+  double highest = 0;
+  for (std::size_t i = 0; i < energies.size(); ++i) {
+    if (!std::isfinite(energies[i])) energies[i] = beside[i];
+    if (std::isfinite(energies[i])) highest = std::max(highest, energies[i]);
+  }
+  std::ranges::replace_if(
+      energies, [](double u) { return !std::isfinite(u); }, highest);
+  return energies;
 }
 
 ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
                                std::size_t dimension)
     : group_(group),
       frames_(frames),
-      densities_{{"time", frames.size()}, {"direction", 2}, {axis_of(grid), grid.cells}},
-      density_description_(describe_density(grid)),
+      grid_(grid),
+      densities_(in_time(frames.size(), density_dimensions(grid))),
       dimension_(dimension) {}
 
 void ProtocolRecord::add_controls(const Protocol& protocol) {
@@ -56,10 +95,20 @@ void ProtocolRecord::add_controls(const Protocol& protocol) {
   }
 }
 
+void ProtocolRecord::add_potential(const Protocol& protocol) {
+  std::vector<double> energies;
+  for (const double t : frames_)
+    std::ranges::copy(potential_on(grid_, protocol.transition().model, protocol.at(t)),
+                      std::back_inserter(energies));
+  group_.add("potential", describe_potential, in_time(frames_.size(), place_dimensions(grid_)),
+             std::move(energies));
+}
+
 Group& ProtocolRecord::add_route(const char* name, Means& means, std::vector<double> density) {
   Group& route = group_.add_group(name);
   route.add_axis("component", "number of the axis", numbering(dimension_));
-  if (!density.empty()) route.add("density", density_description_, densities_, std::move(density));
+  if (!density.empty())
+    route.add("density", describe_density(grid_), densities_, std::move(density));
   add_means(route, means, false);
   return route;
 }
@@ -91,6 +140,15 @@ Group& ProtocolRecord::add(ParticleResult particles) {
   group.attributes["count"] = static_cast<std::int64_t>(particles.count);
   group.add("counts", "particles in each cell", densities_, std::move(particles.counts));
   group.add_list("outside", "particles beyond the grid", "time", std::move(particles.outside));
+  if (grid_.plane()) {
+    const Dimension along =
+        dimension_ == 2
+            ? Dimension{"component", 2}
+            : group.add_axis("plane_component", "number of the axis in the plane", numbering(2));
+    group.add("polarization", "the density times the mean propulsion along x and along y",
+              {densities_[0], along, densities_[1], densities_[2]},
+              std::move(particles.polarization));
+  }
   if (particles.work_variance.empty()) return group;
   group.add_list("work_variance", "variance of the work done so far", "time",
                  std::move(particles.work_variance));

@@ -13,9 +13,16 @@
 
 namespace tumble {
 
-/// Adds /direction, and /x and /x_edges or /r and /r_edges, and returns the dimensions of one
-/// density.
-std::vector<Dimension> add_grid_axes(Group& root, const Grid& grid);
+/// Adds /x and /x_edges or /r and /r_edges, and /direction or /y and /y_edges.
+void add_grid_axes(Group& root, const Grid& grid);
+
+/// Those of one value for each cell, and of one density.
+std::vector<Dimension> place_dimensions(const Grid& grid);
+std::vector<Dimension> density_dimensions(const Grid& grid);
+
+/// Where it is not finite, which is far from all particles, it has its highest value elsewhere.
+std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c);
+inline constexpr const char* describe_potential = "the trap's energy U at the cell centres";
 
 /// What the rows of a density on this grid are.
 const char* describe_density(const Grid& grid);
@@ -27,6 +34,7 @@ class ProtocolRecord {
                  std::size_t dimension);
 
   void add_controls(const Protocol& protocol);
+  void add_potential(const Protocol& protocol);
   void add(ExactResult exact);
   void add(PdeResult pde);
   Group& add(ParticleResult particles);
@@ -38,8 +46,9 @@ class ProtocolRecord {
 
   Group& group_;
   std::span<const double> frames_;
+  Grid grid_;
   std::vector<Dimension> densities_;
-  const char* density_description_;
+
   std::size_t dimension_;
 };
 

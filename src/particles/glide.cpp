@@ -29,6 +29,8 @@ using GlideNumbers =
     std::array<double, first_push_term + 2 * chebyshev_terms + std::tuple_size_v<ExtraNumbers>>;
 constexpr std::size_t memory_place = offsetof(StepExtras, wander.memory) / sizeof(double);
 
+constexpr std::size_t shift_place = offsetof(StepExtras, centering.shift) / sizeof(double);
+
 GlideNumbers numbers_of(const StepIntegrals& integrals, std::size_t push_terms,
                         std::size_t first_extra) {
   const Step& step = integrals.step;
@@ -72,9 +74,11 @@ std::optional<Glide> Glide::fit(std::uint64_t steps,
   std::size_t needed = 1;
   double size = 0;
   for (std::size_t i = 0; i < glide.width_; ++i) {
-    // The terms of a step's own series are judged against its leading one.
+    // The terms of a step's own series are judged against its leading one, and a shift
+    // against the travel before it.
     if (i <= whole_push || i == first_hazard_term) size = i == decay_less_one ? 1e-5 : 0;
-    if (i >= glide.first_extra_) size = i == glide.first_extra_ + memory_place ? 1 : 0;
+    if (i >= glide.first_extra_ && i != glide.first_extra_ + shift_place)
+      size = i == glide.first_extra_ + memory_place ? 1 : 0;
     ChebyshevValues<double> values{};
     for (std::size_t j = 0; j < chebyshev_terms; ++j) {
       values[j] = numbers[j][i];

@@ -13,18 +13,36 @@
 
 #include "particles/observer-inl.hpp"
 #include "particles/ornstein_uhlenbeck-inl.hpp"
+#include "particles/potential-inl.hpp"
 #include "particles/rotor-inl.hpp"
+#include "particles/round_traps-inl.hpp"
 #include "particles/run_and_tumble-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
+template <typename TrapType>
+std::unique_ptr<BlockTrap> make_trap(TrapType trap, const Ensemble& ensemble,
+                                     const BlockView& block) {
+  return std::make_unique<RoundTrap<TrapType>>(trap, ensemble, block);
+}
+
+std::unique_ptr<BlockTrap> make_trap(const PotentialTrap& trap, const Ensemble& ensemble,
+                                     const BlockView& block) {
+  return std::make_unique<PotentialForce>(trap, ensemble, block);
+}
+
 /// Takes a swimmer's block along the plan.
-template <typename Block, typename TrapType>
+template <typename Block>
 class Walker {
  public:
-  Walker(TrapType trap, const Ensemble& ensemble)
-      : block(ensemble), trap_(trap), ensemble_(ensemble), slow_(ensemble.slow()) {}
+  explicit Walker(const Ensemble& ensemble)
+      : block(ensemble),
+        trap(std::visit([&](const auto& kind)
+                            HWY_ATTR { return make_trap(kind, ensemble, block.view()); },
+                        ensemble.model().trap)),
+        ensemble_(ensemble),
+        slow_(ensemble.slow()) {}
 
   void start(std::uint64_t index) {
     turn_ = {ensemble_.settings.seed, index, 0};
@@ -32,6 +50,7 @@ class Walker {
     block.work.fill(0);
     if (ensemble_.settings.heat) block.active_work.fill(0);
     block.start(turn_);
+    trap->start(turn_);
   }
 
   void advance(std::size_t until_run) {
@@ -41,39 +60,34 @@ class Walker {
       double held = 0;
       for (std::uint64_t i = 0; i < run.steps; ++i) {
         if (!run.glides) {
-          take(run.step, plan.extras.empty() ? no_extras_ : plan.extras[run_],
-               &plan.series[run.place], i == 0 ? run.work_weight : 0);
+          take({run.step, plan.extras.empty() ? no_extras_ : plan.extras[run_],
+                i == 0 ? run.work_weight : 0, run_, i},
+               &plan.series[run.place]);
           continue;
         }
         if (i % 2 == 0) plan.glides[run.place].get_pair(i, pair_);
         const auto& [step, series, now_held, extras] = pair_[i % 2];
-        take(step, extras, series.data(), i == 0 ? run.work_weight : now_held - held);
+        take({step, extras, i == 0 ? run.work_weight : now_held - held, run_, i}, series.data());
         held = now_held;
       }
     }
   }
 
   Block block;
+  std::unique_ptr<BlockTrap> trap;
 
  private:
-  HWY_NOINLINE void take(const Step& step, const StepExtras& extras, const double* series,
-                         double work_weight) {
+  HWY_NOINLINE void take(const Stride& stride, const double* series) {
     if (slow_ && turn_.step % 256 == 0) interruption_point();
-    const auto& [wander, thrust] = extras;
-    if (ensemble_.settings.heat)
-      block.add_active_work(trap_, thrust.drive_before, thrust.pull_before);
-    if (work_weight != 0 && ensemble_.settings.work) {
-      block.template move<true>(trap_, turn_, step, wander, series, work_weight);
+    if (const double change = trap->before(stride); change != 0) {
+      block.template move<true>(turn_, stride.step, stride.extras.wander, series, change);
     } else {
-      block.template move<false>(trap_, turn_, step, wander, series, 0);
+      block.template move<false>(turn_, stride.step, stride.extras.wander, series, 0);
     }
-    block.end_step(trap_, step.squeeze_after);
-    if (ensemble_.settings.heat)
-      block.add_active_work(trap_, thrust.drive_after, thrust.pull_after);
+    trap->after(stride);
     ++turn_.step;
   }
 
-  TrapType trap_;
   const Ensemble& ensemble_;
   bool slow_;
   Turn turn_{};
@@ -82,12 +96,13 @@ class Walker {
   StepExtras no_extras_;
 };
 
-template <typename Block, typename TrapType>
-KernelTimes run_blocks(TrapType trap, const Ensemble& ensemble, const Share& blocks,
-                       Tallies& tallies, StoredParticles& stored) {
+template <typename Block>
+KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
+                       StoredParticles& stored) {
   using Clock = std::chrono::steady_clock;
-  const auto walker = std::make_unique<Walker<Block, TrapType>>(trap, ensemble);
-  const auto observer = std::make_unique<Observer>(ensemble, tallies, stored);
+  const auto walker = std::make_unique<Walker<Block>>(ensemble);
+  const auto observer =
+      std::make_unique<Observer>(ensemble, walker->block.view(), *walker->trap, tallies, stored);
   const Clock::time_point began = Clock::now();
   KernelTimes sampled;
   for (std::uint64_t index = blocks.begin; index < blocks.end; ++index) {
@@ -102,11 +117,11 @@ KernelTimes run_blocks(TrapType trap, const Ensemble& ensemble, const Share& blo
     walker->start(index);
     charge(sampled.start);
     walker->advance(ensemble.plan.runs_to_relax);
-    observer->begin(trap, walker->block);
+    observer->begin();
     for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
       walker->advance(ensemble.plan.frames[frame].runs_before);
       charge(sampled.steps);
-      observer->observe(trap, walker->block, index, frame);
+      observer->observe(index, frame);
       charge(sampled.tallies);
     }
   }
@@ -136,12 +151,12 @@ KernelTimes with_block(const OrnsteinUhlenbeck& swimmer, const Run& run) {
 
 KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
                            StoredParticles& stored) {
-  const auto run = [&](const auto& swimmer, auto trap) HWY_ATTR {
+  const auto run = [&](const auto& swimmer) HWY_ATTR {
     return with_block(swimmer, [&](auto block) HWY_ATTR {
-      return run_blocks<typename decltype(block)::type>(trap, ensemble, blocks, tallies, stored);
+      return run_blocks<typename decltype(block)::type>(ensemble, blocks, tallies, stored);
     });
   };
-  return std::visit(run, ensemble.model.swimmer, ensemble.model.trap);
+  return std::visit(run, ensemble.model().swimmer);
 }
 
 }  // namespace tumble::HWY_NAMESPACE
@@ -157,15 +172,8 @@ KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Talli
   const std::uint64_t limit = ensemble.settings.store;
   stored.resize(
       {std::min(blocks.begin * block_size, limit), std::min(blocks.end * block_size, limit)},
-      ensemble.plan.frames.size(), stored_columns(ensemble.model, ensemble.settings));
+      ensemble.plan.frames.size(), stored_columns(ensemble.model(), ensemble.settings));
   return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, tallies, stored);
-}
-
-Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
-                       const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
-                       const EnsembleOptions& settings) {
-  const auto& [model, initial, target] = protocol.transition();
-  return {model, initial, plan_steps(protocol, envelope, guide, frames, settings), grid, settings};
 }
 
 }  // namespace tumble

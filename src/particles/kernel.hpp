@@ -4,38 +4,11 @@
 #include <cstdint>
 #include <span>
 
-#include "numerics/grid.hpp"
-#include "particles/random.hpp"
-#include "particles/step_plan.hpp"
+#include "particles/ensemble.hpp"
 #include "particles/stored.hpp"
 #include "particles/tallies.hpp"
 
 namespace tumble {
-
-struct Ensemble {
-  Model model;
-  Controls initial;
-  StepPlan plan;
-  Grid grid;
-  EnsembleOptions settings;
-
-  [[nodiscard]] std::uint64_t blocks() const {
-    return (settings.count + block_size - 1) / block_size;
-  }
-
-  /// Of one particle, in units of a step.
-  [[nodiscard]] double cost() const {
-    return plan.total_steps + 10 * plan.total_flips + 2 * static_cast<double>(plan.frames.size()) +
-           30;
-  }
-
-  /// Whether a block takes so long that a stop cannot wait for it.
-  [[nodiscard]] bool slow() const { return plan.total_steps + 10 * plan.total_flips > 3e4; }
-};
-
-Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
-                       const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
-                       const EnsembleOptions& settings);
 
 /// Seconds spent on each part of the kernel.
 struct KernelTimes {

@@ -11,8 +11,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "particles/block_trap-inl.hpp"
 #include "particles/kernel.hpp"
-#include "particles/swarm-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
@@ -20,69 +20,132 @@ namespace tumble::HWY_NAMESPACE {
 /// Only the first particles of the last block belong to the ensemble: the `live` ones.
 class Observer {
  public:
-  Observer(const Ensemble& ensemble, Tallies& tallies, StoredParticles& stored)
-      : ensemble_(ensemble), tallies_(tallies), stored_(stored) {}
+  Observer(const Ensemble& ensemble, const BlockView& block, BlockTrap& trap, Tallies& tallies,
+           StoredParticles& stored)
+      : ensemble_(ensemble), block_(block), trap_(trap), tallies_(tallies), stored_(stored) {}
 
   /// At t = 0, before any jump.
-  template <typename TrapType, std::size_t D>
-  void begin(TrapType trap, const Swarm<D>& swarm) {
+  void begin() {
     if (!ensemble_.settings.heat) return;
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
-      const Vector<D> x = load(swarm.position, i);
-      const Real energy = hn::Mul(hn::Set(Reals(), ensemble_.initial[stiffness] / 2),
-                                  doubled_energy(trap, dot(x, x)));
-      hn::Store(energy, Reals(), &first_energy_[i]);
-    }
+    trap_.read({.stiffness = ensemble_.initial()[stiffness], .time = -1}, reading_);
+    first_energy_ = reading_.energy;
   }
 
-  template <typename TrapType, std::size_t D>
-  void observe(TrapType trap, const Swarm<D>& swarm, std::uint64_t index, std::size_t frame) {
+  void observe(std::uint64_t index, std::size_t frame) {
     const std::uint64_t first = index * block_size;
     const std::size_t live = std::min<std::uint64_t>(block_size, ensemble_.settings.count - first);
     FrameSums& sums = tallies_.sums[frame];
-    const double* place = swarm.position[0].data();
-    const double* heading = swarm.propulsion[0].data();
-    if constexpr (D > 1) {
-      take_radial_parts(swarm);
-      place = distance_.data();
-      heading = outward_.data();
-    }
-    count_cells(place, heading, live, frame);
-    add_position_powers(place, live, sums);
-    for (std::size_t axis = 0; axis < D; ++axis) {
-      sums[FrameSums::position + axis].add(sum_up<false>(swarm.position[axis].data(), live)[0]);
+    trap_.read(ensemble_.plan.frames[frame], reading_);
+    const Axes position = moved(block_.position, {-reading_.origin, 0, 0}, position_);
+    tally_positions(position, live, frame);
+    if (symmetric_) {
+      for (std::size_t axis = 0; axis < block_.dimension; ++axis)
+        sums[FrameSums::position + axis].add(sum_up<false>(position[axis], live)[0]);
+    } else {
+      std::array<double, 3> origin = ensemble_.origin_of_sums(frame);
+      origin[0] -= reading_.origin;
+      add_products(moved(block_.position, origin, offsets_), live, sums);
     }
     if (ensemble_.settings.work) {
-      complete_work(trap, swarm, frame);
-      add_with_squares(work_.data(), live, &sums[FrameSums::work]);
-      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({work_.data(), live});
+      add_with_squares(reading_.work.data(), live, &sums[FrameSums::work]);
+      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({reading_.work.data(), live});
     }
     if (ensemble_.settings.heat) {
-      complete_heat(trap, swarm, frame);
-      add_with_squares(swarm.active_work.data(), live, &sums[FrameSums::active_work]);
-      add_with_squares(heat_.data(), live, &sums[FrameSums::heat]);
+      fill(scratch_, [&](std::size_t i) HWY_ATTR {
+        const Real stored = hn::Sub(load(&reading_.energy[i]), load(&first_energy_[i]));
+        return hn::Sub(hn::Add(load(&reading_.work[i]), load(block_.active_work + i)), stored);
+      });
+      add_with_squares(block_.active_work, live, &sums[FrameSums::active_work]);
+      add_with_squares(scratch_.data(), live, &sums[FrameSums::heat]);
     }
-    if (first < stored_.particles.end) keep(swarm, first, frame);
+    if (first < stored_.particles.end) keep(position, first, frame);
   }
 
  private:
-  template <std::size_t D>
-  void take_radial_parts(const Swarm<D>& swarm) {
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
-      const Vector<D> x = load(swarm.position, i);
-      hn::Store(hn::Sqrt(dot(x, x)), Reals(), &distance_[i]);
-      hn::Store(dot(x, load(swarm.propulsion, i)), Reals(), &outward_[i]);
+  using Axes = std::array<double*, 3>;
+
+  template <typename Value>
+  static HWY_INLINE double* fill(BlockArray<double>& values, const Value& value) {
+    for_each_vector([&](std::size_t i) HWY_ATTR { hn::Store(value(i), Reals(), &values[i]); });
+    return values.data();
+  }
+
+  /// The positions less an origin.
+  Axes moved(Axes position, const std::array<double, 3>& origin,
+             std::array<BlockArray<double>, 3>& room) const {
+    for (std::size_t axis = 0; axis < block_.dimension; ++axis) {
+      if (origin[axis] == 0) continue;
+      position[axis] = fill(room[axis], [&](std::size_t i) HWY_ATTR {
+        return hn::Sub(load(position[axis] + i), hn::Set(Reals(), origin[axis]));
+      });
+    }
+    return position;
+  }
+
+  void tally_positions(const Axes& position, std::size_t live, std::size_t frame) {
+    const std::size_t dimension = block_.dimension;
+    const double* place = position[0];
+    const double* heading = block_.propulsion[0];
+    if (dimension > 1)
+      place = fill(distance_, [&](std::size_t i) HWY_ATTR {
+        return hn::Sqrt(dot(position, position, dimension, i));
+      });
+    if (ensemble_.grid.round())
+      heading = fill(scratch_, [&](std::size_t i) HWY_ATTR {
+        return dot(position, block_.propulsion, dimension, i);
+      });
+    add_position_powers(place, live, tallies_.sums[frame]);
+    std::uint64_t* counts = &tallies_.counts[frame * Tallies::counts_in_a_frame(ensemble_.grid)];
+    if (ensemble_.grid.plane()) return count_on_plane(position, live, counts);
+    count_cells(place, heading, live, counts);
+  }
+
+  void add_products(const Axes& y, std::size_t live, FrameSums& sums) {
+    const auto sum_of_products = [&](const double* a, const double* b) HWY_ATTR {
+      return sum_up<false>(
+          fill(scratch_, [&](std::size_t i) HWY_ATTR { return hn::Mul(load(a + i), load(b + i)); }),
+          live)[0];
+    };
+    const double* y2 =
+        fill(distance_, [&](std::size_t i) HWY_ATTR { return dot(y, y, block_.dimension, i); });
+    sums[FrameSums::y4].add(sum_up<false>(y2, live)[1]);
+    for (std::size_t b = 0; b < block_.dimension; ++b) {
+      const std::array powers = sum_up<false>(y[b], live);
+      sums[FrameSums::position + b].add(powers[0]);
+      sums[FrameSums::y_y(b, b)].add(powers[1]);
+      sums[FrameSums::y2_y + b].add(sum_of_products(y2, y[b]));
+      for (std::size_t a = 0; a < b; ++a)
+        sums[FrameSums::y_y(a, b)].add(sum_of_products(y[a], y[b]));
+    }
+  }
+
+  void count_on_plane(const Axes& position, std::size_t live, std::uint64_t* counts) const {
+    const Grid& grid = ensemble_.grid;
+    const auto cells = static_cast<double>(grid.cells);
+    const std::array first{grid.span().min, grid.along_y().span().min};
+    const std::array per_length{1 / grid.spacing(), 1 / grid.along_y().spacing()};
+    for (std::size_t i = 0; i < live; ++i) {
+      const double x = (position[0][i] - first[0]) * per_length[0];
+      const double y = (position[1][i] - first[1]) * per_length[1];
+      const bool inside = x >= 0 && x < cells && y >= 0 && y < cells;
+      std::uint64_t* cell = counts + 3 * (inside ? static_cast<std::size_t>(x) * grid.cells +
+                                                       static_cast<std::size_t>(y)
+                                                 : grid.values());
+      ++cell[0];
+      for (std::size_t axis = 0; axis < 2; ++axis)
+        cell[1 + axis] += static_cast<std::uint64_t>(
+            static_cast<std::int64_t>(block_.propulsion[axis][i] / Tallies::unit_of_propulsion));
     }
   }
 
   void count_cells(const double* place, const double* heading, std::size_t live,
-                   std::size_t frame) {
+                   std::uint64_t* counts) {
     const Reals d;
     const hn::Rebind<std::int32_t, Reals> narrow;
     const Grid& grid = ensemble_.grid;
     const auto cells = static_cast<double>(grid.cells);
     const Real scale = hn::Set(d, 1 / grid.spacing());
-    const Real centre = hn::Set(d, grid.radial ? 1 : cells / 2 + 1);
+    const Real centre = hn::Set(d, grid.round() ? 1 : cells / 2 + 1 - grid.middle / grid.spacing());
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       Real slot = hn::MulAdd(hn::Load(d, place + i), scale, centre);
       slot = hn::IfThenElseZero(hn::Gt(slot, hn::Zero(d)), hn::Min(slot, hn::Set(d, cells + 1.5)));
@@ -90,7 +153,7 @@ class Observer {
       slot = hn::Add(slot, hn::IfThenElseZero(backward, hn::Set(d, cells + 2)));
       hn::Store(hn::DemoteTo(narrow, slot), narrow, &slots_[i]);
     }
-    std::uint64_t* counts = &tallies_.counts[frame * 2 * (grid.cells + 2)];
+
     // Slots are read in batches: a load may have to wait until all earlier stores know their
     // address.
     std::size_t done = 0;
@@ -154,58 +217,40 @@ class Observer {
     totals[1].add(powers[1]);
   }
 
-  template <typename TrapType, std::size_t D>
-  void complete_work(TrapType trap, const Swarm<D>& swarm, std::size_t frame) {
-    const Reals d;
-    const Real weight = hn::Set(d, ensemble_.plan.frames[frame].work_weight / 2);
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Vector<D> x = load(swarm.position, i);
-      hn::Store(hn::MulAdd(weight, doubled_energy(trap, dot(x, x)), load(&swarm.work[i])), d,
-                &work_[i]);
-    }
-  }
-
-  template <typename TrapType, std::size_t D>
-  void complete_heat(TrapType trap, const Swarm<D>& swarm, std::size_t frame) {
-    const Reals d;
-    const Real half_stiffness = hn::Set(d, ensemble_.plan.frames[frame].stiffness / 2);
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Vector<D> x = load(swarm.position, i);
-      const Real stored =
-          hn::MulSub(half_stiffness, doubled_energy(trap, dot(x, x)), load(&first_energy_[i]));
-      hn::Store(hn::Sub(hn::Add(load(&work_[i]), load(&swarm.active_work[i])), stored), d,
-                &heat_[i]);
-    }
-  }
-
-  template <std::size_t D>
-  void keep(const Swarm<D>& swarm, std::uint64_t first, std::size_t frame) {
+  void keep(const Axes& position, std::uint64_t first, std::size_t frame) {
     const Share& range = stored_.particles;
     const std::size_t count = std::min<std::uint64_t>(block_size, range.end - first);
     const std::size_t offset = frame * range.size() + (first - range.begin);
-    const auto interleave = [&](const auto& axes, std::vector<double>& into) HWY_ATTR {
-      for (std::size_t i = 0; i < count && !into.empty(); ++i) {
-        for (std::size_t axis = 0; axis < D; ++axis) into[D * (offset + i) + axis] = axes[axis][i];
+    const std::size_t dimension = block_.dimension;
+    const auto interleave = [&](const Axes& axes, std::vector<double>& into) HWY_ATTR {
+      for (std::size_t axis = 0; axis < dimension && !into.empty(); ++axis) {
+        for (std::size_t i = 0; i < count; ++i)
+          into[dimension * (offset + i) + axis] = axes[axis][i];
       }
     };
-    interleave(swarm.position, stored_.position);
-    interleave(swarm.propulsion, stored_.orientation);
-    if constexpr (D == 1) {
+    interleave(position, stored_.position);
+    interleave(block_.propulsion, stored_.orientation);
+    if (dimension == 1) {
       std::int8_t* HWY_RESTRICT directions = &stored_.direction[offset];
-      for (std::size_t i = 0; i < count; ++i) directions[i] = swarm.propulsion[0][i] < 0 ? -1 : 1;
+      const double* HWY_RESTRICT propulsion = block_.propulsion[0];
+      for (std::size_t i = 0; i < count; ++i) directions[i] = propulsion[i] < 0 ? -1 : 1;
     }
-    if (ensemble_.settings.work) std::copy_n(work_.data(), count, &stored_.work[offset]);
+    if (ensemble_.settings.work) std::copy_n(reading_.work.data(), count, &stored_.work[offset]);
     if (ensemble_.settings.heat)
-      std::copy_n(swarm.active_work.data(), count, &stored_.active_work[offset]);
+      std::copy_n(block_.active_work, count, &stored_.active_work[offset]);
   }
 
   BlockArray<std::int32_t> slots_{};
-  BlockArray<double> work_{};
+  TrapReading reading_{};
   BlockArray<double> distance_{};
-  BlockArray<double> outward_{};
+  BlockArray<double> scratch_{};
   BlockArray<double> first_energy_{};
-  BlockArray<double> heat_{};
+  std::array<BlockArray<double>, 3> position_{};
+  std::array<BlockArray<double>, 3> offsets_{};
   const Ensemble& ensemble_;
+  bool symmetric_ = ensemble_.model().symmetric();
+  BlockView block_;
+  BlockTrap& trap_;
   Tallies& tallies_;
   StoredParticles& stored_;
 };

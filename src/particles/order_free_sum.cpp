@@ -16,7 +16,8 @@ void OrderFreeSum::raise_top(std::int64_t place) {
 void OrderFreeSum::add(double term) {
   if (!std::isfinite(term)) {
     throw std::runtime_error(
-        "a particle ran off to infinity. Keep a negative stiffness briefer or weaker.");
+        "a particle ran off to infinity. Keep a negative stiffness briefer or weaker, "
+        "or in a potential, lower particles.dt.");
   }
   // The term is mantissa * 2^(exponent - 1075), and places count up from 2^-1075.
   const auto bits = std::bit_cast<std::uint64_t>(term);

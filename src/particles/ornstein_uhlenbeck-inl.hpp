@@ -27,9 +27,9 @@ class GaussianBlock : public Swarm<D> {
     start_positions(ensemble_, turn, normals_, *this);
   }
 
-  template <bool Work, typename TrapType>
-  void move(TrapType trap, const Turn& turn, const Step& step, const Wander& wander,
-            const double* /*series*/, double change) {
+  template <bool Work>
+  void move(const Turn& turn, const Step& step, const Wander& wander, const double* /*series*/,
+            double change) {
     const Reals d;
     fill_normals(turn, Stream::noise, normals_);
     fill_normals(turn, Stream::wander, fresh_);
@@ -39,11 +39,11 @@ class GaussianBlock : public Swarm<D> {
     const Real renewal = hn::Set(d, std::sqrt(std::max(wander.renewal, 0.0) / D));
     const Real noise = hn::Set(d, std::sqrt(square(step.noise) + push.remainder / D));
     const Real half_change = hn::Set(d, change / 2);
-    const double squeeze = step.squeeze_before;
+
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       const Vector<D> before = load(this->propulsion, i);
       const Vector<D> after = scaled_sum(renewal, load(fresh_, i), scaled(memory, before));
-      Vector<D> x = scaled(decay, this->template begin_step<Work>(trap, i, half_change, squeeze));
+      Vector<D> x = scaled(decay, this->template begin_step<Work>(i, half_change));
       x = scaled_sum(hn::Set(d, push.after), after, scaled_sum(hn::Set(d, push.before), before, x));
       store(scaled_sum(noise, load(normals_, i), x), this->position, i);
       store(after, this->propulsion, i);

@@ -35,11 +35,11 @@ struct Draw {
   }
 };
 
-/// The four words of Philox4x32-10 for each index, from the vector code. For tests.
+/// The four words of Philox4x32-10 for each index, from the vector code.
 void philox_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices,
                   std::span<std::array<std::uint32_t, 4>, block_size> words);
 
-/// A standard normal for each particle of a block. For tests and benchmarks.
+/// A standard normal for each particle of a block.
 void block_normals(const Draw& draw, std::uint64_t block, Normals& normals);
 
 /// The instruction set that the kernel uses on this processor.

@@ -119,9 +119,9 @@ class RotorBlock : public Swarm<D> {
     start_positions(ensemble_, turn, normals_, *this);
   }
 
-  template <bool Work, typename TrapType>
-  void move(TrapType trap, const Turn& turn, const Step& step, const Wander& wander,
-            const double* series, double change) {
+  template <bool Work>
+  void move(const Turn& turn, const Step& step, const Wander& wander, const double* series,
+            double change) {
     const Reals d;
     const bool turns = wander.renewal > 0;
     const Push push(step, wander);
@@ -133,11 +133,11 @@ class RotorBlock : public Swarm<D> {
     const Real decay = hn::Set(d, step.decay);
     const Real less_along = hn::Set(d, step.noise - across);
     const Real half_change = hn::Set(d, change / 2);
-    const double squeeze = step.squeeze_before;
+
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       const Vector<D> after = load(turned, i);
       const Vector<D> normal = load(normals_, i);
-      Vector<D> x = scaled(decay, this->template begin_step<Work>(trap, i, half_change, squeeze));
+      Vector<D> x = scaled(decay, this->template begin_step<Work>(i, half_change));
       x = scaled_sum(hn::Set(d, push.before), load(this->propulsion, i), x);
       x = scaled_sum(hn::MulAdd(less_along, dot(after, normal), hn::Set(d, push.after)), after, x);
       store(scaled_sum(hn::Set(d, across), normal, x), this->position, i);

@@ -24,7 +24,7 @@ class TwoStateBlock : public Swarm<1> {
  public:
   explicit TwoStateBlock(const Ensemble& ensemble)
       : tumbles_(ensemble.slow()),
-        shape_(steady_shape(ensemble.initial, ensemble.model.mobility)) {}
+        shape_(steady_shape(ensemble.drawn_state(), ensemble.model().mobility)) {}
 
   /// Draws the particles from the harmonic steady state.
   void start(const Turn& turn) {
@@ -59,9 +59,9 @@ class TwoStateBlock : public Swarm<1> {
     }
   }
 
-  /// All of a step but its `end_step`, after the stiffness has changed by `change`.
-  template <bool Work, typename TrapType>
-  HWY_INLINE void move(TrapType trap, const Turn& turn, const Step& step, const Wander& /*wander*/,
+  /// A step in a harmonic trap, after its stiffness has changed by `change`.
+  template <bool Work>
+  HWY_INLINE void move(const Turn& turn, const Step& step, const Wander& /*wander*/,
                        const double* series, double change) {
     const Reals d;
     if (step.noise != 0) fill_normals(turn, Stream::noise, normals_);
@@ -69,12 +69,11 @@ class TwoStateBlock : public Swarm<1> {
     const Real push = hn::Set(d, step.push);
     const Real noise = hn::Set(d, step.noise);
     const Real half_change = hn::Set(d, change / 2);
-    const double squeeze = step.squeeze_before;
+
     HWY_UNROLL(4)
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       const Vector<1> x =
-          scaled_sum(push, load(propulsion, i),
-                     scaled(decay, begin_step<Work>(trap, i, half_change, squeeze)));
+          scaled_sum(push, load(propulsion, i), scaled(decay, begin_step<Work>(i, half_change)));
       store(scaled_sum(noise, load(normals_, i), x), position, i);
     }
     tumbles_.follow(turn, step, series, *this);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace tumble {
@@ -44,10 +45,17 @@ struct Thrust {
   double pull_after = 0;
 };
 
+/// In a trap that is built in, positions count from a centre that is held still for each step.
+struct Centering {
+  double travel = 0;  ///< of that centre, from the initial one
+  double shift = 0;   ///< what the true centre's motion within the step adds to x
+};
+
 /// What only some ensembles need of a step.
 struct StepExtras {
   Wander wander;
   Thrust thrust;
+  Centering centering;
 };
 
 struct StepIntegrals {
@@ -64,6 +72,11 @@ inline void pair_up(StepIntegrals& first, StepIntegrals& second) {
   const double lean = (second.held_stiffness - first.held_stiffness) / 6;
   first.held_stiffness -= lean;
   second.held_stiffness += lean;
+  const double stray = (second.extras.centering.travel - first.extras.centering.travel) / 6;
+  for (const auto& [one, by] : {std::pair{&first, -stray}, {&second, stray}}) {
+    one->extras.centering.travel += by;
+    one->extras.centering.shift -= by * (1 - one->step.decay);
+  }
 }
 
 }  // namespace tumble

@@ -89,6 +89,24 @@ Thrust integrate_thrust(const Model& model, double length, const StepControls& c
   return thrust;
 }
 
+Centering integrate_centering(const Model& model, double length, const StepControls& controls,
+                              double first_center) {
+  StepSeries relaxation{};
+  StepSeries travel{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+    const Controls c = controls((1 + chebyshev_node(j)) / 2);
+    relaxation[j] = length / 2 * model.relaxation_rate(c);
+    travel[j] = c[center] - first_center;
+  }
+  const double mean = whole_integral(travel) / 2;
+  const StepSeries phi_to_end = integral_to_end(chebyshev_series(relaxation));
+  StepSeries pull{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j)
+    pull[j] =
+        std::exp(-value_at(phi_to_end, chebyshev_node(j))) * relaxation[j] * (travel[j] - mean);
+  return {mean, whole_integral(pull)};
+}
+
 double memory_of_trap(const Model& model, const Controls& controls) {
   return controls[stiffness] > 0 ? 40 / model.relaxation_rate(controls) : HUGE_VAL;
 }

@@ -22,6 +22,9 @@ StepIntegrals integrate_constant_step(const Model& model, double length, const C
 /// It takes the controls as they are, and e . grad U / k as linear in time.
 Thrust integrate_thrust(const Model& model, double length, const StepControls& controls);
 
+Centering integrate_centering(const Model& model, double length, const StepControls& controls,
+                              double first_center);
+
 /// The time after which a harmonic trap has forgotten, to rounding, where a particle was.
 double memory_of_trap(const Model& model, const Controls& controls);
 

@@ -24,7 +24,12 @@ StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
       cap_(settings.dt),
       // A fiftieth of the relative sampling error, or of that of 40,000 particles.
       bias_(0.02 / std::sqrt(std::max(4e4, static_cast<double>(settings.count)))),
-      swings_(protocol.swings(stiffness)) {}
+      swings_(protocol.swings(stiffness)) {
+  for (const Control& control : model_.trap_controls()) spans_[control] = protocol.span(control);
+  // The further a trap is dragged, the smaller is the scatter of the work beside its mean.
+  if (model_.potential() == nullptr)
+    spans_[center] = std::min(spans_[center], std::sqrt(spans_[center] * envelope.at(0).spread));
+}
 
 /// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
 /// unless it is so narrow that only its place can be judged, as at D = 0.
@@ -34,8 +39,17 @@ double StepLengths::allowed_shift(const Extent& extent) const {
 }
 
 /// The start forgets itself at a rate of at least mu k, the trap being convex.
-StepLengths::Relaxation StepLengths::relaxation() const {
+StepLengths::Relaxation StepLengths::relaxation(bool starts_steady) const {
   const Controls& initial = protocol_.transition().initial;
+  if (const Scouting* scouting = envelope_.scouting()) {
+    const Terrain terrain = scouting->first_terrain();
+    const double settling = scouting->settling_time();
+    const double time =
+        starts_steady ? std::clamp(3 * settling, 6 / terrain.curvature, 60 / terrain.curvature)
+                      : std::min(std::log(0.3 / bias_) * settling,
+                                 2 * Scouting::patience / terrain.curvature);
+    return {time, longest_in_potential(initial, terrain)};
+  }
   const bool is_rotor = std::holds_alternative<Rotor>(model_.swimmer);
   if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return {};
   const Extent extent = envelope_.at(0);
@@ -51,7 +65,8 @@ StepLengths::Relaxation StepLengths::relaxation() const {
 }
 
 double StepLengths::longest_to_integrate(const Controls& c, bool constant) const {
-  const double relaxation = model_.mobility * std::abs(c[stiffness]);
+  const double relaxation =
+      model_.potential() != nullptr ? 0 : model_.mobility * std::abs(c[stiffness]);
   const bool closed_form = constant && model_.harmonic();
   double step = closed_form ? HUGE_VAL : 1 / relaxation;  // over which a series converges
   // The random numbers have room for 2^20 flips in a step. On a line they are half of the tumbles.
@@ -74,12 +89,21 @@ double StepLengths::longest_for_trap(const Controls& c, const Extent& extent) co
 
 /// The bias goes as h^2 times these rates, and this step keeps it near a quarter of the sampling
 /// error or less. Slow wandering gains little, as the ring that it blurs is narrow in proportion.
-double StepLengths::longest_for_turning(const Controls& c) const {
+double StepLengths::longest_for_turning(const Controls& c, double relaxation) const {
   const double wandering = model_.wander_rate(c);
   if (cap_ || !ever_swims_ || !model_.keeps_its_speed() || wandering == 0) return HUGE_VAL;
-  const double relaxation = model_.mobility * std::abs(c[stiffness]);
   return std::sqrt(30 * bias_ /
                    (std::max(wandering, 0.2 * relaxation) * (relaxation + model_.turning_rate(c))));
+}
+
+/// A pair of steps of the length h each errs by about (h rate)^2 / 9, and is stable while h times
+/// the curvature is under 1.25.
+double StepLengths::longest_in_potential(const Controls& c, const Terrain& terrain) const {
+  const double to_integrate = longest_to_integrate(c, false);
+  if (cap_) return std::min(*cap_, to_integrate);
+  const double rate = std::max(terrain.curvature, terrain.roughness);
+  return std::min({to_integrate, std::sqrt(200 * bias_) / rate, 0.8 / terrain.stiffest,
+                   longest_for_turning(c, terrain.curvature)});
 }
 
 /// The mean of e . x relaxes at the rate mu k + Gamma, and follows any wave in the speed.
@@ -97,7 +121,7 @@ double StepLengths::longest_for_heat(std::size_t piece, const Controls& c,
 }
 
 bool StepLengths::works(std::size_t piece) const {
-  return follows_work_ && protocol_.varies(stiffness, piece);
+  return follows_work_ && (protocol_.varies(stiffness, piece) || protocol_.varies(center, piece));
 }
 
 /// How far the variance is from a straight line, half way.
@@ -108,19 +132,30 @@ double StepLengths::relative_bend(double begin, double end) const {
 
 /// A step does not see the change of k within it, and so loses (dk/dt h)^2 / 18 from the variance
 /// of k. Under a fast wave, the scatter of the work is in proportion to that variance.
-double StepLengths::longest_for_swings(std::size_t piece) const {
+double StepLengths::longest_for_swings(std::size_t piece) {
+  if (std::exchange(piece_, piece) == piece) return longest_on_piece_;
   const double length = protocol_.end(piece) - protocol_.begin(piece);
   const std::size_t degree = protocol_.terms(piece) - 1;
-  double mean_square = 0;
-  for (const auto& [u, weight] : degree <= 3 ? gauss_rule<3>() : gauss_rule<16>()) {
-    mean_square += weight * square(protocol_.slope_after(stiffness, piece, u * length));
+  longest_on_piece_ = degree == 0 ? HUGE_VAL : length / static_cast<double>(degree);
+  for (const Control& control : model_.trap_controls()) {
+    if (!protocol_.varies(control, piece)) continue;
+    double mean_square = 0;
+    for (const auto& [u, weight] : degree <= 3 ? gauss_rule<3>() : gauss_rule<16>())
+      mean_square += weight * square(protocol_.slope_after(control, piece, u * length));
+    longest_on_piece_ =
+        std::min(longest_on_piece_, spans_[control] * std::sqrt(20 * bias_ / mean_square));
   }
-  return std::min(length / static_cast<double>(degree),
-                  protocol_.span(stiffness) * std::sqrt(20 * bias_ / mean_square));
+  return longest_on_piece_;
 }
 
 double StepLengths::longest(std::size_t piece, double begin, double end) {
   double step = HUGE_VAL;
+  if (const Scouting* scouting = envelope_.scouting()) {
+    const Terrain terrain = scouting->terrain(begin, end);
+    for (const double t : {begin, (begin + end) / 2, end})
+      step = std::min(step, longest_in_potential(protocol_.at(piece, t), terrain));
+    return std::min(step, longest_for_swings(piece));
+  }
   double stiffest = 0;
   const bool constant = protocol_.is_constant(piece);
   for (const double t : {begin, (begin + end) / 2, end}) {
@@ -131,16 +166,20 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
                      constant ? HUGE_VAL : longest_for_turning(c)});
     stiffest = std::max(stiffest, std::abs(c[stiffness]));
   }
+  if (!model_.harmonic() && protocol_.varies(center, piece) && !cap_)
+    step = std::min(step, longest_for_swings(piece));
   if (!works(piece)) return step;
   // The work takes U/k as smooth over a step. That must hold well enough for its mean, judged by
   // the variance, and for its scatter.
-  if (std::exchange(piece_, piece) != piece) longest_on_piece_ = longest_for_swings(piece);
+
   return std::min({step, (end - begin) * std::sqrt(1.5 * bias_ / relative_bend(begin, end)),
-                   std::sqrt(40 * bias_) / (model_.mobility * stiffest), longest_on_piece_});
+                   std::sqrt(40 * bias_) / (model_.mobility * stiffest),
+                   longest_for_swings(piece)});
 }
 
 /// A lone step's bias adds up over all swings of the stiffness, while their work largely cancels.
 bool StepLengths::may_be_lone(std::size_t piece, double begin, double end) const {
+  if (protocol_.varies(center, piece) && (follows_work_ || !model_.harmonic())) return false;
   return !works(piece) || relative_bend(begin, end) * swings_ <= 1.5 * bias_;
 }
 

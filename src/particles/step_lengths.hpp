@@ -23,10 +23,12 @@ class StepLengths {
     double longest = HUGE_VAL;
     double last = HUGE_VAL;
   };
-  [[nodiscard]] Relaxation relaxation() const;
+  [[nodiscard]] Relaxation relaxation(bool starts_steady) const;
 
   /// The longest step for rotational diffusion.
-  [[nodiscard]] double longest_for_turning(const Controls& controls) const;
+  [[nodiscard]] double longest_for_turning(const Controls& controls) const {
+    return longest_for_turning(controls, std::abs(model_.relaxation_rate(controls)));
+  }
 
   /// The longest step between two times on a piece, as judged there and half way between them. On a
   /// constant piece it leaves the turning out.
@@ -43,7 +45,9 @@ class StepLengths {
   [[nodiscard]] double relative_bend(double begin, double end) const;
   [[nodiscard]] double longest_for_heat(std::size_t piece, const Controls& controls,
                                         const Extent& extent) const;
-  [[nodiscard]] double longest_for_swings(std::size_t piece) const;
+  [[nodiscard]] double longest_for_swings(std::size_t piece);
+  [[nodiscard]] double longest_for_turning(const Controls& controls, double relaxation) const;
+  [[nodiscard]] double longest_in_potential(const Controls& controls, const Terrain& terrain) const;
 
   const Protocol& protocol_;
   const Model& model_;
@@ -55,6 +59,7 @@ class StepLengths {
   std::optional<double> cap_;
   double bias_;  ///< the relative bias that the steps may cause
   double swings_;
+  Controls spans_;  ///< the change of each of the trap's controls that counts as large
   std::size_t piece_ = SIZE_MAX;
   double longest_on_piece_ = 0;
 };

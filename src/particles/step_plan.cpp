@@ -27,23 +27,27 @@ double steps_in(double length, double longest) {
 class Planner {
  public:
   Planner(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
-          const EnsembleOptions& settings)
+          const EnsembleOptions& settings, bool starts_steady)
       : protocol_(protocol),
         model_(protocol.transition().model),
         lengths_(protocol, envelope, guide, settings),
         scale_(protocol.scale()),
-        needs_extras_(settings.heat || !model_.two_state()) {
-    const auto [time, longest, last] = lengths_.relaxation();
+        in_potential_(model_.potential() != nullptr),
+        center_moves_(!in_potential_ && protocol.ever_changes(center)),
+        needs_extras_((settings.heat && !in_potential_) || !model_.two_state() || center_moves_) {
+    const auto [time, longest, last] = lengths_.relaxation(starts_steady);
     if (time > 0) add_constant(protocol_.transition().initial, time, longest, last);
     plan_.runs_to_relax = plan_.runs.size();
-    follows_heat_ = settings.heat;
+    follows_heat_ = settings.heat && !in_potential_;
   }
 
   void jump_into(std::size_t piece) { pending_work_ += protocol_.jump(stiffness, piece); }
 
   void add_interval(std::size_t piece, double begin, double end) {
     if (end <= begin) return;
-    if (protocol_.is_constant(piece)) {
+    if (in_potential_) {
+      add_in_potential(piece, begin, end);
+    } else if (protocol_.is_constant(piece)) {
       const Controls controls = protocol_.at(piece, begin);
       add_constant(controls, end - begin, lengths_.longest(piece, begin, end),
                    lengths_.longest_for_turning(controls));
@@ -53,14 +57,50 @@ class Planner {
   }
 
   void mark_frame(double t) {
-    plan_.frames.push_back({plan_.runs.size(), pending_work_, protocol_.at(t)[stiffness]});
+    const Controls c = protocol_.at(t);
+    plan_.frames.push_back({plan_.runs.size(), pending_work_, c[stiffness], travel_of(c), t});
   }
   StepPlan finish() { return std::move(plan_); }
 
  private:
+  [[nodiscard]] double travel_of(const Controls& c) const {
+    return c[center] - protocol_.transition().initial[center];
+  }
+
+  /// The controls as the steps' coefficients see them. A potential's `stiffness` is not theirs.
+  [[nodiscard]] Controls in_steps(Controls c) const {
+    if (in_potential_) c[stiffness] = 0;
+    return c;
+  }
+
+  void set_clock(std::size_t piece, double t) { clock_ = {piece, t - protocol_.begin(piece)}; }
+
+  /// Steps are equal for as long as that wastes few of them.
+  void add_in_potential(std::size_t piece, double begin, double end) {
+    interruption_point();
+    const double longest = lengths_.longest(piece, begin, end);
+    const double middle = (begin + end) / 2;
+    const auto swimmer_varies = [&](const Control& control) {
+      return protocol_.varies(control, piece);
+    };
+    if (end - begin > 32 * longest &&
+        std::max(lengths_.longest(piece, begin, middle), lengths_.longest(piece, middle, end)) >
+            1.3 * longest) {
+      add_in_potential(piece, begin, middle);
+      add_in_potential(piece, middle, end);
+    } else if (std::any_of(model_.trap_controls().end(), std::span(model_.controls).end(),
+                           swimmer_varies)) {
+      add_varying(piece, begin, end);
+    } else {
+      set_clock(piece, begin);
+      add_equal_steps(protocol_.at(piece, begin), end - begin, longest);
+    }
+  }
+
   /// The trap soon forgets the error of a turn, so only the last steps need be short for it.
   void add_constant(const Controls& controls, double length, double longest, double last) {
-    const double leg = controls[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
+    const double leg =
+        in_steps(controls)[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
     std::vector<std::pair<double, double>> legs;  // the length and the step, from the last
     double step = last;
     for (; step < std::min(longest, 4 * leg) && length > 1.5 * leg; step *= 2, length -= leg)
@@ -71,13 +111,17 @@ class Planner {
       add_equal_steps(controls, legs.back().first, legs.back().second);
   }
 
-  void add_equal_steps(const Controls& controls, double length, double longest) {
-    const double steps = steps_in(length, longest);
+  void add_equal_steps(const Controls& all, double length, double longest) {
+    const Controls controls = in_steps(all);
+    const double steps =
+        in_potential_ ? 2 * steps_in(length, 2 * longest) : steps_in(length, longest);
+    clock_.length = length / steps;
     StepIntegrals integrals = integrate_constant_step(model_, length / steps, controls);
     integrals.extras.wander = integrate_constant_wander(model_, length / steps, controls);
     if (follows_heat_)
       integrals.extras.thrust =
           integrate_thrust(model_, length / steps, [&](double) { return controls; });
+    if (center_moves_) integrals.extras.centering = {travel_of(controls), 0};
     add_steps(integrals, steps);
   }
 
@@ -92,7 +136,8 @@ class Planner {
     require_room(steps);
     double parts = std::max(2.0, std::ceil(steps / 2));
     if (steps <= 2) {
-      const bool lone = instant || (steps == 1 && lengths_.may_be_lone(piece, begin, end));
+      const bool lone =
+          !in_potential_ && (instant || (steps == 1 && lengths_.may_be_lone(piece, begin, end)));
       if (lone ? add_lone(piece, begin, end) : add_pair(piece, begin, end)) return;
     } else if (steps >= shortest_glide &&
                steps + static_cast<double>(plan_.runs.size()) > few_runs) {
@@ -111,16 +156,19 @@ class Planner {
     const double elapsed = begin - protocol_.begin(piece) + number * length;
     // Times within a very short step round too coarsely to fit a series; it is straight anyway.
     const auto controls = [&](double u) {
-      if (length >= 1e-10 * elapsed) return protocol_.after(piece, elapsed + u * length);
+      if (length >= 1e-10 * elapsed) return in_steps(protocol_.after(piece, elapsed + u * length));
       const Controls first = protocol_.after(piece, elapsed);
-      return first + u * (protocol_.after(piece, elapsed + length) - first);
+      return in_steps(first + u * (protocol_.after(piece, elapsed + length) - first));
     };
     std::optional<StepIntegrals> integrals = integrate_step(model_, length, controls, scale_);
     if (!integrals || !needs_extras_) return integrals;
     const std::optional<Wander> wander = integrate_wander(model_, length, controls, scale_);
     if (!wander) return std::nullopt;
-    integrals->extras = {*wander,
-                         follows_heat_ ? integrate_thrust(model_, length, controls) : Thrust{}};
+    integrals->extras = {
+        *wander, follows_heat_ ? integrate_thrust(model_, length, controls) : Thrust{},
+        center_moves_
+            ? integrate_centering(model_, length, controls, protocol_.transition().initial[center])
+            : Centering{}};
     return integrals;
   }
 
@@ -132,6 +180,8 @@ class Planner {
   void add_in_turn(std::size_t piece, double begin, double end,
                    std::span<const StepIntegrals> steps) {
     double held = protocol_.at(piece, begin)[stiffness];
+    set_clock(piece, begin);
+    clock_.length = (end - begin) / static_cast<double>(steps.size());
     for (const StepIntegrals& integrals : steps) {
       jump_within(piece, std::exchange(held, integrals.held_stiffness), integrals.held_stiffness);
       add_steps(integrals, 1);
@@ -172,6 +222,8 @@ class Planner {
 
     std::array<StepIntegrals, 2> pair;
     glide->get_pair(0, pair);
+    set_clock(piece, begin);
+    clock_.length = (end - begin) / steps;
     jump_within(piece, protocol_.at(piece, begin)[stiffness], pair[0].held_stiffness);
     add_run({.place = static_cast<std::uint32_t>(plan_.glides.size()), .glides = true}, {}, steps,
             glide->hazard());
@@ -193,6 +245,8 @@ class Planner {
     run.steps = static_cast<std::uint64_t>(steps);
     plan_.runs.push_back(run);
     if (needs_extras_) plan_.extras.push_back(extras);
+    if (in_potential_) plan_.times.push_back(clock_);
+    clock_.elapsed += steps * clock_.length;
     plan_.total_steps += steps;
     plan_.total_flips += flips;
   }
@@ -215,17 +269,21 @@ class Planner {
   const Model& model_;
   StepLengths lengths_;
   Controls scale_;
+  bool in_potential_;
+  bool center_moves_;
   bool needs_extras_;
   bool follows_heat_ = false;  ///< not before t = 0
   StepPlan plan_;
   double pending_work_ = 0;
+  StepTimes clock_;  ///< of the next run
 };
 
 }  // namespace
 
 StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
-                    std::span<const double> frames, const EnsembleOptions& settings) {
-  Planner planner(protocol, envelope, guide, settings);
+                    std::span<const double> frames, const EnsembleOptions& settings,
+                    bool starts_steady) {
+  Planner planner(protocol, envelope, guide, settings, starts_steady);
   planner.jump_into(0);
   std::size_t piece = 0;
   double t = 0;

@@ -38,15 +38,27 @@ struct StepRun {
   bool glides = false;
 };
 
+/// When the steps of a run are, for a trap that looks its controls up by itself.
+struct StepTimes {
+  static constexpr std::size_t before_start = SIZE_MAX;
+
+  std::size_t piece = before_start;
+  double elapsed = 0;  ///< of the piece, at the run's beginning
+  double length = 0;   ///< of each step
+};
+
 struct FrameMark {
   std::size_t runs_before;
   double work_weight;  ///< of the work done since the last step began, as in `StepRun`
   double stiffness;
+  double travel;  ///< of the centre, from the initial one
+  double time;    ///< negative for the state before any jump at t = 0
 };
 
 struct StepPlan {
   std::vector<StepRun> runs;
   std::vector<StepExtras> extras;  ///< one for each run, or none if none needs them
+  std::vector<StepTimes> times;    ///< likewise
   std::size_t runs_to_relax = 0;   ///< those before t = 0
   std::vector<double> series;
   std::vector<Glide> glides;
@@ -57,8 +69,10 @@ struct StepPlan {
 
 /// Steps land on every frame and breakpoint, and are otherwise as long as `StepLengths` allows.
 /// Where the steady state cannot be drawn exactly, the plan begins with steps before t = 0, in
-/// which the ensemble relaxes to it.
+/// which the ensemble relaxes to it. In a potential all steps come in equal pairs, and their
+/// coefficients are those of free particles.
 StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
-                    std::span<const double> frames, const EnsembleOptions& settings);
+                    std::span<const double> frames, const EnsembleOptions& settings,
+                    bool starts_steady = false);
 
 }  // namespace tumble

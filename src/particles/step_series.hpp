@@ -19,6 +19,11 @@ inline double value_at(const StepSeries& series, double u) {
   return chebyshev_sum<double>(series, u);
 }
 
+/// Over the whole step, given the values at the nodes.
+inline double whole_integral(const StepSeries& values) {
+  return value_at(integral_to_end(chebyshev_series(values)), -1);
+}
+
 inline double total_size(std::span<const double> series) {
   double sum = 0;
   for (const double term : series) sum += std::abs(term);

@@ -23,12 +23,6 @@ void merge_items(void* from, void* into, int* count, MPI_Datatype* /*type*/) {
   }
 }
 
-/// The unbiased variance of a quantity, from its sum and the sum of its squares.
-double sample_variance(double sum, double squares, double count) {
-  if (count < 2) return 0;
-  return std::max(0.0, (squares - square(sum) / count) / (count - 1));
-}
-
 }  // namespace
 
 void Tallies::move_to_root(const Communicator& ranks) {
@@ -42,54 +36,6 @@ void Tallies::move_to_root(const Communicator& ranks) {
   std::fill(counts.begin(), counts.end(), 0);
   std::fill(sums.begin(), sums.end(), FrameSums{});
   final_work = {};
-}
-
-ParticleResult summarise(const Tallies& tallies, const Grid& grid, std::size_t dimension,
-                         const EnsembleOptions& settings) {
-  const auto n = static_cast<double>(settings.count);
-  ParticleResult result;
-  result.count = settings.count;
-  const auto add = [&](std::vector<double> Means::*series, double sum, double squares,
-                       double unit = 1) {
-    const double variance = sample_variance(sum / unit, squares, n);
-    (result.*series).push_back(sum / n);
-    (result.errors.*series).push_back(unit * std::sqrt(variance / n));
-    return variance;
-  };
-  auto row = tallies.counts.begin();
-  const auto cells = static_cast<std::ptrdiff_t>(grid.cells);
-  for (const FrameSums& sums : tallies.sums) {
-    std::uint64_t outside = 0;
-    for (int direction = 0; direction < 2; ++direction, row += cells + 2) {
-      outside += row[0] + row[cells + 1];
-      result.counts.insert(result.counts.end(), row + 1, row + 1 + cells);
-    }
-    result.outside.push_back(outside);
-    const auto sum = [&](std::size_t which) { return sums[which].value(); };
-    const auto add_pair = [&](std::vector<double> Means::*series, std::size_t first) {
-      return add(series, sum(first), sum(first + 1));
-    };
-    add_pair(&Means::variance, FrameSums::x2);
-    if (settings.work) result.work_variance.push_back(add_pair(&Means::mean_work, FrameSums::work));
-    if (tallies.only_first_sums) continue;
-    add(&Means::fourth_moment, sum(FrameSums::x4), sum(FrameSums::x8), unit_of_x4(grid));
-    for (std::size_t axis = 0; axis < dimension; ++axis) {  // all axes are alike
-      add(&Means::mean_position, sum(FrameSums::position + axis),
-          sum(FrameSums::x2) / static_cast<double>(dimension));
-    }
-    if (!settings.heat) continue;
-    add_pair(&Means::mean_active_work, FrameSums::active_work);
-    add_pair(&Means::mean_heat, FrameSums::heat);
-  }
-  result.density.reserve(result.counts.size());
-  for (const std::uint64_t in_cell : result.counts) {
-    result.density.push_back(static_cast<double>(in_cell) / (n * grid.spacing()));
-  }
-  if (settings.work) {
-    result.work_edges = tallies.final_work.edges();
-    result.work_counts = tallies.final_work.counts();
-  }
-  return result;
 }
 
 }  // namespace tumble

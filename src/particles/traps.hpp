@@ -1,4 +1,5 @@
-// What each trap adds to a step, beyond its harmonic part. The vector side is in traps-inl.hpp.
+// What each trap adds to a step, beyond its harmonic part. The vector side is in
+// round_traps-inl.hpp.
 #pragma once
 
 #include "model/model.hpp"
@@ -10,5 +11,7 @@ inline double squeeze_of(const HarmonicTrap& /*trap*/, double /*relaxation*/) { 
 inline double squeeze_of(const QuarticTrap& trap, double relaxation) {
   return 2 * trap.quartic * relaxation;
 }
+
+inline double squeeze_of(const PotentialTrap& /*trap*/, double /*relaxation*/) { return 0; }
 
 }  // namespace tumble

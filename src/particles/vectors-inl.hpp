@@ -66,6 +66,26 @@ HWY_INLINE void store(const Vector<D>& a, std::array<Array, D>& axes, std::size_
   for (std::size_t axis = 0; axis < D; ++axis) hn::Store(a[axis], Reals(), &axes[axis][first]);
 }
 
+/// The dot products from `first` on, given an array for each of so many axes.
+HWY_INLINE Real dot(const std::array<double*, 3>& a, const std::array<double*, 3>& b,
+                    std::size_t dimension, std::size_t first) {
+  Real sum = hn::Mul(load(a[0] + first), load(b[0] + first));
+  for (std::size_t axis = 1; axis < dimension; ++axis)
+    sum = hn::MulAdd(load(a[axis] + first), load(b[axis] + first), sum);
+  return sum;
+}
+
+/// Calls `visit(first)` for each vector of a block.
+template <typename Visit>
+HWY_INLINE void for_each_vector(const Visit& visit) {
+  for (std::size_t first = 0; first < block_size; first += hn::Lanes(Reals())) visit(first);
+}
+
+/// values[first...] += change
+HWY_INLINE void add_to(double* values, std::size_t first, Real change) {
+  hn::Store(hn::Add(load(values + first), change), Reals(), values + first);
+}
+
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -61,13 +61,11 @@ std::optional<Stretch> brief_stretch(const Model& model, double length,
     covariance[j] = 2 * turning[j] * push_to_come * memory[j];
     variance[j] = 2 * turning[j] * square(push_to_come);
   }
-  const auto whole = [](const StepSeries& values) {
-    return value_at(integral_to_end(chebyshev_series(values)), -1);
-  };
   const double forgotten = value_at(forgetting, -1);
-  return Stretch{{std::exp(-forgotten) * value_at(push, -1), std::exp(-forgotten),
-                  -std::expm1(-2 * forgotten), whole(covariance), whole(variance)},
-                 std::exp(-value_at(relaxing, -1))};
+  return Stretch{
+      {std::exp(-forgotten) * value_at(push, -1), std::exp(-forgotten), -std::expm1(-2 * forgotten),
+       whole_integral(covariance), whole_integral(variance)},
+      std::exp(-value_at(relaxing, -1))};
 }
 
 double fastest_rate(const Model& model, const Controls& c) {

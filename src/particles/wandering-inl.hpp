@@ -42,7 +42,7 @@ template <std::size_t D>
 void start_positions(const Ensemble& ensemble, const Turn& turn, std::array<Normals, D>& normals,
                      Swarm<D>& swarm) {
   const Reals d;
-  const Moments steady = steady_second_moments(ensemble.model, ensemble.initial);
+  const Moments steady = steady_second_moments(ensemble.model(), ensemble.drawn_state());
   const double lag = std::max(steady.active_variance - square(steady.alignment), 0.0);
   const Real scatter = hn::Set(d, std::sqrt((steady.thermal_variance + lag) / D));
   fill_normals(turn, Stream::start_noise, normals);

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include <utility>
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
 
@@ -22,13 +23,33 @@ constexpr double round_cells_per_detail = 2.5;  ///< for an L1 error of about 1e
 constexpr double most_round_count = 2000;       ///< of cells or of modes
 constexpr double most_round_entries = 1.2e7;    ///< of its factors: cells^2 for each mode
 
+constexpr double most_line_cells = 40'000;
+constexpr std::size_t plane_cells = 80;
+
 double round_cells(const Envelope& envelope) {
-  return std::ceil(round_cells_per_detail * envelope.most_detail() / 2);
+  const double half = std::ceil(round_cells_per_detail * envelope.most_detail() / 2);
+  return envelope.model().symmetric() ? half : 2 * half;
+}
+
+/// What a harmonic trap would need, were it like the potential at its worst.
+double modes_in_potential(const Envelope& envelope) {
+  const Model& model = envelope.model();
+  const Controls scale = envelope.protocol().scale();
+  const double least_diffusivity = std::min(envelope.protocol().transition().initial[diffusivity],
+                                            envelope.protocol().transition().target[diffusivity]);
+  const double lambda2 = scale[speed] * envelope.widest() / (2 * least_diffusivity);
+  if (model.keeps_its_speed()) return std::ceil(4 * std::sqrt(lambda2) + 16);
+  const double persistence =
+      scale[persistence_time] * envelope.scouting()->terrain(-1, HUGE_VAL).curvature;
+  return std::ceil(
+      10 * std::min(square(scale[speed] * envelope.finest() / least_diffusivity), persistence) +
+      24);
 }
 
 /// The modes fall off as a Gaussian in n / lambda, or for a Gaussian propulsion as the n-th power
 /// of its correlation with the position.
 double round_modes(const Envelope& envelope) {
+  if (envelope.scouting() != nullptr) return modes_in_potential(envelope);
   const double reach = envelope.most_detail() / 2;
   if (envelope.model().keeps_its_speed())
     return std::ceil(4 * std::max(reach - Envelope::deviations, 0.0) + 16);
@@ -41,27 +62,60 @@ double round_up(double value) {
   return round_decimal(std::ceil(value / unit) * unit);
 }
 
+/// A middle and a half-width that are round numbers, and cover the range. The margin covers a peak
+/// between the envelope's samples, and keeps a singular edge off the wall.
+std::pair<double, double> round_axis(const Range& range) {
+  const double unit = std::pow(10.0, std::floor(std::log10(range.width() / 2)) - 1);
+  const double middle = round_decimal(std::round(range.middle() / unit) * unit) + 0.0;
+  return {middle, round_up(1.003 * std::max(range.max - middle, middle - range.min))};
+}
+
 }  // namespace
 
 Edges edges_of(const Envelope& envelope) {
+  if (envelope.scouting() != nullptr) return Edges::smooth;
   if (envelope.always_sharp()) return Edges::singular;
   return cells_per_detail * envelope.most_detail() > most_uniform_cells ? Edges::sharp
                                                                         : Edges::smooth;
 }
 
+std::size_t most_cells(const Model& model, std::size_t modes) {
+  if (model.two_state()) return static_cast<std::size_t>(most_line_cells);
+  return static_cast<std::size_t>(
+      std::min(std::sqrt(2 * most_round_entries / static_cast<double>(modes)), most_round_count));
+}
+
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice) {
-  if (envelope.model().two_state()) return {output.cells, edges_of(envelope)};
-  const auto usual_cells = std::min(
-      static_cast<std::size_t>(std::min(round_cells(envelope), most_round_count)), output.cells);
+  const Model& model = envelope.model();
+  if (!has_own_mesh(model)) return {output.cells, edges_of(envelope)};
+  const std::optional<Range> span =
+      envelope.scouting() != nullptr ? std::optional(envelope.scouting()->box()[0]) : std::nullopt;
+  if (model.two_state()) {
+    const double cells =
+        std::clamp(cells_per_detail * envelope.most_detail(), 100.0, most_line_cells);
+    return {.cells = choice.cells.value_or(static_cast<std::size_t>(cells)), .span = span};
+  }
+  const auto needed = static_cast<std::size_t>(std::min(round_cells(envelope), most_round_count));
+  const std::size_t usual_cells =
+      span ? std::max<std::size_t>(needed, 20) : std::min(needed, output.cells);
   return {.cells = choice.cells.value_or(usual_cells),
           .modes = choice.modes.value_or(
               static_cast<std::size_t>(std::min(1.5 * round_modes(envelope), most_round_count))),
-          .all_modes = choice.modes.has_value()};
+          .all_modes = choice.modes.has_value(),
+          .span = span};
 }
 
 std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
   const Model& model = envelope.model();
-  if (model.two_state()) return {};
+  if (model.two_state()) {
+    const double cells = cells_per_detail * envelope.most_detail();
+    if (!has_own_mesh(model) || choice.cells || cells <= most_line_cells) return {};
+    return fmt::format(
+        "it would need {:.3g} cells, which is too costly unless grid.mesh_cells insists", cells);
+  }
+  if (model.geometry() == Geometry::plane)
+    return "in more than one dimension there is none but for a round trap, in r alone, whose "
+           "centre stays at 0";
   if (!model.keeps_its_speed() && model.dimension() > 1)
     return "there is none for an aoup in more than one dimension";
   if (!std::isfinite(envelope.most_detail()))
@@ -88,36 +142,47 @@ void require_solvable(const Protocol& protocol, const Envelope& envelope) {
 }
 
 Grid default_grid(std::span<const Envelope* const> envelopes) {
-  const bool radial = envelopes[0]->model().dimension() > 1;
-  const double share = radial ? 0.5 : 1;  // of the full width
-  double widest = 0;
+  const Geometry geometry = envelopes[0]->model().geometry();
+  const double share = geometry == Geometry::round ? 0.5 : 1;  // of the full width
+  std::array bounds{empty_range, empty_range};
   double finest = HUGE_VAL;
   double cells = fewest_cells;
   for (const Envelope* envelope : envelopes) {
-    widest = std::max(widest, envelope->widest());
+    for (std::size_t axis = 0; axis < 2; ++axis) bounds[axis].cover(envelope->bounds()[axis]);
     finest = std::min(finest, envelope->finest());
     const Edges edges = edges_of(*envelope);
     if (edges == Edges::smooth)
-      cells = std::max(cells, share * cells_per_detail * envelope->most_detail());
+      cells = std::max(
+          cells, std::min(share * cells_per_detail * envelope->most_detail(), most_uniform_cells));
     if (edges == Edges::sharp) cells = std::max(cells, share * sharp_cells);
   }
-  // The margin covers a peak between the envelope's samples, and keeps a singular edge off the
-  // wall.
-  const double half_width = round_up(1.003 * widest);
+  const auto [middle, half_width] = round_axis(bounds[0]);
+  if (geometry == Geometry::plane) {
+    const auto [middle_y, half_height] = round_axis(bounds[1]);
+    return {plane_cells, half_width, geometry, middle, half_height, middle_y};
+  }
   cells = std::max(cells,
                    std::min(share * cells_per_detail * 2 * half_width / finest, usual_most_cells));
   return {.cells = 20 * static_cast<std::size_t>(std::ceil(cells / 20)),
           .half_width = half_width,
-          .radial = radial};
+          .geometry = geometry,
+          .middle = middle};
 }
 
-TargetView view_of_target(const Transition& transition, const Grid& output) {
+bool covers(const Grid& grid, const Grid& fitting) {
+  const auto along = [](const Grid& a, const Grid& b) {
+    return a.half_width - std::abs(a.middle - b.middle) >= 0.8 * b.half_width;
+  };
+  return along(grid, fitting) && along(grid.along_y(), fitting.along_y());
+}
+
+TargetView view_of_target(const Transition& transition, const Grid& output,
+                          const MeshChoice& choice) {
   const Protocol hold = holding(transition.model, transition.target);
   const Envelope target(hold, 0);
   const Grid fitting = default_grid(std::array{&target});
-  const bool will_do =
-      output.spacing() <= 3 * fitting.spacing() && output.half_width >= 0.8 * fitting.half_width;
-  return {target.at(0), will_do ? output : fitting};
+  const bool will_do = output.spacing() <= 3 * fitting.spacing() && covers(output, fitting);
+  return {target.at(0), will_do ? output : fitting, resolution_for(target, fitting, choice)};
 }
 
 }  // namespace tumble

@@ -26,15 +26,26 @@ struct Resolution {
   std::size_t modes = 2;  ///< of the propulsion
   bool all_modes = true;  ///< if not, it takes up only those that the solution needs
 
+  std::optional<Range> span = {};  ///< of a mesh that stays where it is, as in a potential
+
   bool operator==(const Resolution&) const = default;
 };
 
-/// What a user may choose of it, for any swimmer but the two-state one.
+/// What a user may choose of it, unless the mesh has the cells of the output grid.
 struct MeshChoice {
   std::optional<std::size_t> cells;
   std::optional<std::size_t> modes;
 };
 
+/// Whether the mesh has cells of its own. If not, it has as many as the output grid.
+inline bool has_own_mesh(const Model& model) {
+  return !model.two_state() || model.potential() != nullptr;
+}
+
+/// The most cells that are worth their cost, beside so many modes.
+std::size_t most_cells(const Model& model, std::size_t modes);
+
+/// In a potential it is only where the solver begins.
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice);
 
 /// Why there is no PDE for this swimmer, or none at a sane cost for this protocol. It is empty if
@@ -48,14 +59,19 @@ void require_solvable(const Protocol& protocol, const Envelope& envelope);
 /// within reason, to show the narrowest waist.
 Grid default_grid(std::span<const Envelope* const> envelopes);
 
+/// Whether a grid leaves out little of what a default one holds.
+bool covers(const Grid& grid, const Grid& fitting);
+
 /// The target's steady state, as distances to it are measured.
 struct TargetView {
   Extent extent;
   /// The output grid, unless that is too coarse or too narrow for the target, as it is when a
   /// protocol spreads the ensemble wide.
   Grid grid;
+  Resolution resolution;  ///< for the target by itself
 };
 
-TargetView view_of_target(const Transition& transition, const Grid& output);
+TargetView view_of_target(const Transition& transition, const Grid& output,
+                          const MeshChoice& choice = {});
 
 }  // namespace tumble

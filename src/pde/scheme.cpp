@@ -8,6 +8,17 @@
 
 namespace tumble {
 
+Powers powers_about(double place, const Instant& instant, std::span<const double> moments) {
+  const double width2 = square(instant.half_width);
+  const double x1 = instant.half_width * moments[MeshMoments::y];
+  const double x2 = width2 * moments[MeshMoments::y2];
+  const double x3 = instant.half_width * width2 * moments[MeshMoments::y3];
+  const double x4 = square(width2) * moments[MeshMoments::y4];
+  const double s = instant.middle - place;
+  return {x1 + s, x2 + s * (2 * x1 + s), x3 + s * (3 * x2 + s * (3 * x1 + s)),
+          x4 + s * (4 * x3 + s * (6 * x2 + s * (4 * x1 + s)))};
+}
+
 std::unique_ptr<Scheme> make_scheme(const Communicator& ranks, const Model& model,
                                     const Resolution& resolution) {
   if (model.two_state()) return std::make_unique<LineScheme>(ranks, model, resolution);

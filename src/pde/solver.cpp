@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
+#include <fmt/format.h>
 #include "numerics/interruption.hpp"
 #include "pde/resolution.hpp"
 #include "pde/stepper.hpp"
@@ -19,7 +19,13 @@ Resolution resolution_of(const PdeProblem& problem, const PdeProgress& progress)
   if (progress.cells == 0) return resolution;
   resolution.cells = progress.cells;
   resolution.modes = progress.state.size() / progress.cells;
+  resolution.span = progress.span;
   return resolution;
+}
+
+bool is_a_wave(const Protocol& protocol) {
+  return std::ranges::any_of(protocol.transition().model.trap_controls(),
+                             [&](const Control& control) { return protocol.swings(control) > 20; });
 }
 
 }  // namespace
@@ -29,31 +35,58 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
     : ranks_(ranks),
       problem_(problem),
       ever_swims_(problem.protocol.ever_swims()),
-      in_a_wave_(problem.protocol.swings(stiffness) > 20),
-      moments_(problem.envelope.model().harmonic() ? 2 : 4),
+      in_a_wave_(is_a_wave(problem.protocol)),
+      steady_(steady),
+      refinement_(problem.envelope.model(), problem.mesh),
       resolution_(resolution_of(problem, progress)),
-      scheme_(make_scheme(ranks, problem.envelope.model(), resolution_)),
-      distance_grid_(steady.target_grid()),
-      target_(steady.target_density(effective(problem.protocol.transition().target), *scheme_,
-                                    resolution_)),
       progress_(std::move(progress)) {
-  const auto& [model, initial, target] = problem_.protocol.transition();
-  const Extent first = problem_.envelope.at(0);
-  const bool fresh = progress_.state.empty();
-  if (fresh) {
-    progress_.state = steady.on_mesh(effective(initial), *scheme_, resolution_, first);
-    progress_.next_step = 1e-2 / model.relaxation_rate(initial);
+  if (progress_.state.empty()) {
+    begin(resolution_.span ? refinement_.as_fine_as(resolution_, steady.refined_target().resolution)
+                           : resolution_);
+  } else {
+    const Works works = progress_.works;
+    set_up();
+    progress_.works = works;  // they already hold the jump
   }
+}
+
+/// From t = 0, on this mesh or on a better one.
+void PdeSolver::begin(const Resolution& resolution) {
+  const Controls& initial = problem_.protocol.transition().initial;
+  PdeProgress fresh;
+  Refinement::Steady found{resolution, {}, 0};
+  if (const Scouting* scouting = problem_.envelope.scouting()) {
+    ranks_.interruptible([&] { found = refinement_.steady_state(effective(initial), resolution); });
+    fresh.result.mesh_error = std::max(found.error, steady_.refined_target().error);
+    fresh.next_step = 1e-2 / scouting->first_terrain().curvature;
+  } else {
+    fresh.next_step = 1e-2 / problem_.envelope.model().relaxation_rate(initial);
+  }
+  fresh.state = std::move(found.state);
+  resolution_ = found.resolution;
+  progress_ = std::move(fresh);
+  set_up();
+}
+
+void PdeSolver::set_up() {
+  const auto& [model, initial, target] = problem_.protocol.transition();
+  stepper_.reset();
+  scheme_ = make_scheme(ranks_, model, resolution_);
+  Instant first = instant(0, 0);
+  first.controls = initial;
+  ledger_ = resolution_.span ? ledger_of_nodes(problem_.protocol, *scheme_, first)
+                             : ledger_of_moments(problem_.protocol, *scheme_);
+  target_ = steady_.target_density(effective(target), *scheme_, resolution_);
+  if (progress_.state.empty())
+    progress_.state =
+        steady_.on_mesh(effective(initial), *scheme_, resolution_, problem_.envelope.at(0));
   stepper_ = std::make_unique<Stepper>(
       ranks_, *scheme_,
       Stepper::Method{problem_.tolerance, resolution_.edges == Edges::smooth, many_short_pieces()});
   stepper_->reset(progress_.time, progress_.state, progress_.next_step);
-  if (fresh)
-    progress_.first_energy =
-        mean_energy(initial[stiffness], first.half_width, stepper_->moments(moments_));
-  const Works works = progress_.works;
+  if (progress_.time == 0)
+    progress_.first_energy = ledger_->energy(first, ledger_->read(stepper_->vector()));
   enter_piece(problem_.protocol.piece_at(progress_.time));
-  if (!fresh) progress_.works = works;  // they already hold the jump
 }
 
 PdeSolver::~PdeSolver() = default;
@@ -69,8 +102,10 @@ Controls PdeSolver::effective(Controls controls) const {
 }
 
 Instant PdeSolver::instant(std::size_t piece, double t) const {
-  const Extent extent = problem_.envelope.at(piece, t);
-  return {effective(problem_.protocol.at(piece, t)), extent.half_width, extent.growth};
+  const Extent extent = resolution_.span ? extent_of(problem_.envelope.model(), *resolution_.span)
+                                         : problem_.envelope.at(piece, t);
+  return {effective(problem_.protocol.at(piece, t)), extent.half_width, extent.growth,
+          extent.middle, extent.velocity};
 }
 
 /// A long table forces a step for each row. If those steps are about as short as an explicit method
@@ -90,12 +125,15 @@ bool PdeSolver::many_short_pieces() {
   return stable_steps < 5 * static_cast<double>(pieces);
 }
 
-double PdeSolver::mean_energy(double k, double half_width, const MeshMoments& moments) const {
-  return k * energy_per_stiffness(problem_.envelope.model(), half_width, moments);
+bool PdeSolver::trap_varies() const {
+  return std::ranges::any_of(
+      problem_.envelope.model().trap_controls(),
+      [&](const Control& control) { return problem_.protocol.varies(control, piece_); });
 }
 
-MomentSample PdeSolver::sample_moments() {
-  return {stepper_->time(), stepper_->moments(moments_), stepper_->moment_rates(moments_)};
+Sample PdeSolver::sample() {
+  return {stepper_->time(), ledger_->read(stepper_->vector()),
+          ledger_->read(stepper_->rate_vector())};
 }
 
 void PdeSolver::enter_piece(std::size_t piece) {
@@ -103,68 +141,87 @@ void PdeSolver::enter_piece(std::size_t piece) {
   piece_ = piece;
   stepper_->follow([this, piece](double t) { return instant(piece, t); });
   samples_.clear();
-  if (const double jump = protocol.jump(stiffness, piece); jump != 0) {
-    const double half_width = instant(piece, stepper_->time()).half_width;
-    progress_.works.trap += mean_energy(jump, half_width, stepper_->moments(moments_));
-  }
+  if (std::ranges::all_of(protocol.transition().model.trap_controls(), [&](const Control& control) {
+        return protocol.jump(control, piece) == 0;
+      }))
+    return;
+  progress_.works.trap += ledger_->work_of_jump(instant(piece, stepper_->time()), piece,
+                                                ledger_->read(stepper_->vector()));
 }
 
 void PdeSolver::step_towards(double stop) {
-  const bool stiffness_varies = problem_.protocol.varies(stiffness, piece_);
-  if (!stiffness_varies && !ever_swims_) return stepper_->step_towards(stop);
-  if (samples_.empty()) samples_.push_back(sample_moments());
+  const bool works = trap_varies();
+  if (!works && !ever_swims_) return stepper_->step_towards(stop);
+  if (samples_.empty()) samples_.push_back(sample());
   // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
   // all the work. So the steps must resolve the wave itself.
   const std::size_t degree = problem_.protocol.terms(piece_) - 1;
   const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
-  stepper_->step_towards(
-      stop, in_a_wave_ && stiffness_varies ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
+  stepper_->step_towards(stop,
+                         in_a_wave_ && works ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
   if (samples_.size() == 3) samples_.erase(samples_.begin());
-  samples_.push_back(sample_moments());
-  const Works works = works_in_last_step(samples_, problem_.protocol, piece_, problem_.envelope);
-  progress_.works.trap += works.trap;
-  progress_.works.propulsion += works.propulsion;
+  samples_.push_back(sample());
+  const Works done = ledger_->works_along(
+      SampleCurve(samples_), [this](double t) { return instant(piece_, t); }, piece_);
+  progress_.works.trap += done.trap;
+  progress_.works.propulsion += done.propulsion;
 }
 
 void PdeSolver::record_frame() {
   const std::vector<double> state = stepper_->state();
-  const auto [controls, half_width, growth] = instant(piece_, stepper_->time());
-  const std::vector<double> density = scheme_->density_on(problem_.grid, state, half_width);
+  const Instant now = instant(piece_, stepper_->time());
+  const auto density_on = [&](const Grid& grid) {
+    return scheme_->density_on(grid.seen_from(now.middle), state, now.half_width);
+  };
+  const std::vector<double> density = density_on(problem_.grid);
   PdeResult& result = progress_.result;
   result.density.insert(result.density.end(), density.begin(), density.end());
-  const MeshMoments moments = stepper_->moments(MeshMoments().size());
+
+  const MeshMoments moments = scheme_->moments(stepper_->vector(), MeshMoments().size());
+  const Powers about_middle = powers_about(now.middle, now, moments);
   const auto [work, active_work] = progress_.works;
   const double stored_energy =
-      mean_energy(controls[stiffness], half_width, moments) - progress_.first_energy;
-  result.variance.push_back(square(half_width) * moments[MeshMoments::y2]);
+      ledger_->energy(now, ledger_->read(stepper_->vector())) - progress_.first_energy;
+  result.variance.push_back(about_middle.second - square(about_middle.first));
   result.mean_work.push_back(work);
   if (result.mean_heat.size() + 1 == result.mean_work.size()) {  // a checkpoint may lack these
-    result.fourth_moment.push_back(square(square(half_width)) * moments[MeshMoments::y4]);
+    const Powers about_origin = powers_about(0, now, moments);
+    result.fourth_moment.push_back(about_origin.fourth);
     result.mean_position.insert(result.mean_position.end(), problem_.envelope.model().dimension(),
-                                half_width * moments[MeshMoments::y]);
+                                about_origin.first);
     result.mean_active_work.push_back(active_work);
     result.mean_heat.push_back(work + active_work - stored_energy);
   }
   result.mass.push_back(scheme_->mass(state));
 
-  const std::vector<double> near_target =
-      distance_grid_ == problem_.grid ? density
-                                      : scheme_->density_on(distance_grid_, state, half_width);
-  const double beyond =
-      result.mass.back() -
-      std::accumulate(near_target.begin(), near_target.end(), 0.0) * distance_grid_.spacing();
-  result.distance_to_target.push_back(l1_distance(distance_grid_, near_target, target_) +
-                                      std::abs(beyond));
+  const Grid& grid = steady_.target_grid();
+  result.distance_to_target.push_back(distance_to_target(
+      grid, grid == problem_.grid ? density : density_on(grid), result.mass.back(), target_));
+}
+
+void PdeSolver::advance_one_step() {
+  const double frame = problem_.frames[progress_.result.variance.size()];
+  const double piece_end = problem_.protocol.end(piece_);
+  try {
+    if (stepper_->time() < frame) step_towards(std::min(frame, piece_end));
+  } catch (const ModesFilled& error) {
+    if (!resolution_.span) throw;
+    return begin(refinement_.with_more_modes(resolution_, error));
+  }
+  if (resolution_.span) {
+    const Misfit misfit = scheme_->misfit(stepper_->state());
+    if (const std::optional<Resolution> cured = refinement_.cure(resolution_, misfit))
+      return begin(*cured);
+    progress_.result.mesh_error = std::max(progress_.result.mesh_error, error_shown_by(misfit));
+  }
+  if (stepper_->time() == piece_end) enter_piece(piece_ + 1);
+  if (stepper_->time() == frame) record_frame();
 }
 
 void PdeSolver::advance(const std::function<bool()>& pause) {
-  progress_.result.density.reserve(problem_.frames.size() * 2 * problem_.grid.cells);
+  progress_.result.density.reserve(problem_.frames.size() * problem_.grid.values());
   while (!finished()) {
-    const double frame = problem_.frames[progress_.result.variance.size()];
-    const double piece_end = problem_.protocol.end(piece_);
-    if (stepper_->time() < frame) step_towards(std::min(frame, piece_end));
-    if (stepper_->time() == piece_end) enter_piece(piece_ + 1);
-    if (stepper_->time() == frame) record_frame();
+    advance_one_step();
     if (finished()) stepper_->view_if_asked();
     if (ranks_.any(pause())) break;
   }
@@ -181,13 +238,21 @@ double PdeSolver::fraction_done() const {
 const PdeProgress& PdeSolver::progress() {
   progress_.state = stepper_->state();
   progress_.cells = resolution_.cells;
+  progress_.span = resolution_.span;
   progress_.time = stepper_->time();
   progress_.next_step = stepper_->next_step();
   return progress_;
 }
 
+std::string describe_mesh_error(const PdeResult& result) {
+  return fmt::format(
+      "the PDE's mesh does not resolve the density, which may be {:.1g} (L1) off. Smooth the "
+      "potential, or raise grid.mesh_cells.",
+      result.mesh_error);
+}
+
 PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem) {
-  SteadyStates steady(ranks, problem.protocol.transition(), problem.grid);
+  SteadyStates steady(ranks, problem.protocol.transition(), problem.grid, problem.mesh);
   PdeSolver solver(ranks, problem, steady);
   solver.advance(interruption_wanted);
   if (!solver.finished()) throw Interrupted();

@@ -9,9 +9,9 @@
 #include "model/means.hpp"
 #include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
+#include "pde/ledger.hpp"
 #include "pde/scheme.hpp"
 #include "pde/steady_states.hpp"
-#include "pde/work.hpp"
 #include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
 
@@ -24,13 +24,18 @@ struct PdeResult : Means {
   std::vector<double> density;
   std::vector<double> distance_to_target;
   std::vector<double> mass;  ///< on the solver's own mesh, which the grid may not cover
+  double mesh_error = 0;  ///< about the L1 error in a potential, if no mesh could make that small
 };
+
+/// A warning, for a result that has a `mesh_error`.
+std::string describe_mesh_error(const PdeResult& result);
 
 /// The frames so far, and all that is needed to go on from there.
 struct PdeProgress {
   PdeResult result;
   std::vector<double> state;  ///< empty before the start
   std::size_t cells = 0;      ///< of its mesh, if that is known
+  std::optional<Range> span;  ///< likewise, if it stays where it is
   double time = 0;
   double next_step = 0;
   Works works;
@@ -47,7 +52,8 @@ struct PdeProblem {
 };
 
 /// All ranks of the communicator make the same calls, and all get the results. If the
-/// constructor is Interrupted, it is so on all of them.
+/// solver is Interrupted, it is so on all of them. In a potential it starts again whenever its mesh
+/// proves too coarse or too narrow.
 class PdeSolver {
  public:
   PdeSolver(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady,
@@ -67,25 +73,30 @@ class PdeSolver {
   [[nodiscard]] Controls effective(Controls controls) const;
   [[nodiscard]] Instant instant(std::size_t piece, double t) const;
   [[nodiscard]] bool many_short_pieces();
+  void begin(const Resolution& resolution);
+  void set_up();
+  void advance_one_step();
   void enter_piece(std::size_t piece);
   void step_towards(double stop);
   void record_frame();
-  [[nodiscard]] double mean_energy(double k, double half_width, const MeshMoments& moments) const;
-  MomentSample sample_moments();
+  [[nodiscard]] bool trap_varies() const;
+  Sample sample();
 
   Communicator ranks_;
   PdeProblem problem_;
   bool ever_swims_;
   bool in_a_wave_;
-  std::size_t moments_;  ///< how many of them the trap's works need
+  SteadyStates& steady_;
+  Refinement refinement_;
   Resolution resolution_;
   std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<Stepper> stepper_;
-  Grid distance_grid_;
-  std::vector<double> target_;  ///< on that grid
+  std::unique_ptr<Ledger> ledger_;
+
+  std::vector<double> target_;  ///< on the target's grid
   PdeProgress progress_;
   std::size_t piece_ = 0;
-  std::vector<MomentSample> samples_;  ///< after the last steps on this piece
+  std::vector<Sample> samples_;  ///< after the last steps on this piece
 };
 
 /// A problem by itself, in one go.

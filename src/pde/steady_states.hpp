@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "parallel/communicator.hpp"
+#include "pde/refinement.hpp"
 #include "pde/scheme.hpp"
 
 namespace tumble {
@@ -12,15 +13,20 @@ namespace tumble {
 /// All ranks make the same calls. If one is Interrupted, all are.
 class SteadyStates {
  public:
-  SteadyStates(const Communicator& ranks, const Transition& transition, const Grid& output);
+  SteadyStates(const Communicator& ranks, const Transition& transition, const Grid& output,
+               const MeshChoice& choice = {});
 
   /// The state of a scheme of that resolution, when its mesh spans this extent.
   std::vector<double> on_mesh(const Controls& controls, const Scheme& scheme,
                               const Resolution& resolution, const Extent& extent);
 
+  /// In a potential, the target's state on a mesh of its own.
+  const Refinement::Steady& refined_target();
+
   [[nodiscard]] const Grid& target_grid() const { return target_view_.grid; }
 
-  /// On that grid. Where there is no closed form, it is found by the given scheme.
+  /// On that grid. Where there is no closed form, it is found by the given scheme, unless it has a
+  /// mesh of its own.
   std::vector<double> target_density(const Controls& target, const Scheme& scheme,
                                      const Resolution& resolution);
 
@@ -34,9 +40,16 @@ class SteadyStates {
 
   Communicator ranks_;
   Model model_;
+  Controls target_;
+  MeshChoice choice_;
   TargetView target_view_;
+  std::optional<Refinement::Steady> refined_target_;
   std::vector<Known> known_;
   std::vector<double> exact_target_;
 };
+
+/// The PDE's steady state in a potential, on one rank: the law of the place and the propulsion, as
+/// `Scheme::joint_law` gives it.
+Histogram initial_law(const Envelope& envelope, const MeshChoice& choice);
 
 }  // namespace tumble

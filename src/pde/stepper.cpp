@@ -205,9 +205,9 @@ std::vector<double> Stepper::state() const {
   return whole;
 }
 
-MeshMoments Stepper::moment_rates(std::size_t count) {
+Vec Stepper::rate_vector() {
   compute_rates(time_, state_, scratch_);
-  return scheme_.moments(scratch_, count);
+  return scratch_;
 }
 
 void Stepper::view_if_asked() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }

@@ -47,11 +47,9 @@ class Stepper {
   /// The whole state, on every rank.
   [[nodiscard]] std::vector<double> state() const;
 
-  /// The first `count` moments of the state, or their time derivatives.
-  [[nodiscard]] MeshMoments moments(std::size_t count) const {
-    return scheme_.moments(state_, count);
-  }
-  [[nodiscard]] MeshMoments moment_rates(std::size_t count);
+  /// This rank's part of the state, and of its time derivative.
+  [[nodiscard]] Vec vector() const { return state_; }
+  [[nodiscard]] Vec rate_vector();
 
   /// Honours -ts_view.
   void view_if_asked() const;

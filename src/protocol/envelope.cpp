@@ -1,180 +1,42 @@
 #include "protocol/envelope.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "model/moments.hpp"
-#include "numerics/numbers.hpp"
-#include "numerics/roots.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr double deviations = Envelope::deviations;
-
-enum EnvelopePart : std::size_t {
-  reach,
-  margin_squared,
-  smoothness_squared,
-  swim_variance,
-  swim_alignment
-};
-
-double root(double x) { return std::sqrt(std::max(x, 0.0)); }
-
-/// What the swimmer makes of the parts.
-struct Swimming {
-  explicit Swimming(const Model& model)
-      : axes(static_cast<double>(model.dimension())), gaussian(!model.keeps_its_speed()) {}
-
-  [[nodiscard]] double top_speed(double v) const {
-    return gaussian ? deviations * v / root(axes) : v;
-  }
-  [[nodiscard]] double spread(const OdeState& y) const { return root(y[swim_variance] / axes); }
-  [[nodiscard]] double core(const OdeState& y) const {
-    return std::min(y[reach], deviations * spread(y));
-  }
-
-  /// Few Gaussian swimmers come near their reach.
-  [[nodiscard]] double bulk(const OdeState& y) const {
-    return (gaussian ? std::min(y[reach] / 1.6, 2.3 * spread(y)) : core(y)) +
-           root(y[margin_squared]) / 3.5;
-  }
-
-  double axes;
-  bool gaussian;
-};
-
-template <typename TrapType>
-struct EnvelopeEquations {
-  const Model& model;
-  TrapType trap;
-  Swimming swimming{model};
-
-  /// By how much the trap is stiffer than its harmonic part, over the margin beyond the core. It is
-  /// such that a steady margin ends where the Boltzmann factor has fallen as a Gaussian's does at
-  /// `deviations`.
-  [[nodiscard]] double margin_stiffening(const OdeState& y, double squared_margin) const {
-    return 1 + trap.excess_curvature_over(swimming.core(y), root(squared_margin));
-  }
-
-  /// Where the density's finest detail is: at the edge of the bulk, unless that tails off.
-  [[nodiscard]] double local_stiffening(const OdeState& y) const {
-    return 1 + trap.excess_curvature((swimming.gaussian ? 0.75 : 1) * swimming.bulk(y));
-  }
-
-  /// The diffusivity among particles of the same propulsion. A Gaussian one adds to it, as the
-  /// particles lag behind its changes.
-  [[nodiscard]] double blurring(const OdeState& y, const Controls& c) const {
-    if (!swimming.gaussian) return c[diffusivity];
-    const double turning = model.turning_rate(c);
-    const double relaxation = std::abs(model.relaxation_rate(c));
-    const double alignment =
-        y[swim_alignment] * (relaxation + turning) / (relaxation * local_stiffening(y) + turning);
-    return c[diffusivity] + turning * square(alignment) / swimming.axes;
-  }
-
-  [[nodiscard]] OdeState steady(const Controls& c) const {
-    const double relaxation_rate = model.relaxation_rate(c);
-    const double top_speed = swimming.top_speed(c[speed]);
-    const Moments moments = steady_second_moments(model, c);
-    OdeState y{top_speed / relaxation_rate, square(deviations) * (c[diffusivity] / relaxation_rate),
-               0, moments.active_variance, moments.alignment};
-    if (!model.harmonic() && c[speed] > 0) {
-      const auto velocity = [&](double x) { return top_speed + trap.drift(model.mobility, c, x); };
-      y[reach] = find_root(velocity, 0, 2 * y[reach]);
-    }
-    if (!model.harmonic() && c[diffusivity] > 0) {
-      const auto excess = [&](double z2) {
-        return z2 * margin_stiffening(y, z2) - y[margin_squared];
-      };
-      y[margin_squared] = find_root(excess, 0, 2 * y[margin_squared]);
-    }
-    y[smoothness_squared] = blurring(y, c) / relaxation_rate / local_stiffening(y);
-    return y;
-  }
-
-  [[nodiscard]] OdeState rates(const Controls& c, const OdeState& y) const {
-    const double twice_rate = 2 * model.mobility * c[stiffness];
-    const Moments rate = moment_rates(model, {0, y[swim_variance], y[swim_alignment]}, c);
-    return {swimming.top_speed(c[speed]) + trap.drift(model.mobility, c, y[reach]),
-            2 * square(deviations) * c[diffusivity] -
-                twice_rate * y[margin_squared] * margin_stiffening(y, y[margin_squared]),
-            2 * blurring(y, c) - twice_rate * y[smoothness_squared] * local_stiffening(y),
-            rate.active_variance, rate.alignment};
-  }
-};
-
-template <typename TrapType>
-DrivenEquations envelope_equations(const TrapType& trap, const Transition& transition) {
-  const EnvelopeEquations<TrapType> equations{transition.model, trap};
-  const OdeState start = equations.steady(transition.initial);
-  const auto width = [&](const OdeState& y) {
-    return equations.swimming.core(y) + root(y[margin_squared]);
-  };
-  const double small = 1e-5 * std::min(width(start), width(equations.steady(transition.target)));
-  // At D = 0 a long pause in the speed would shrink the envelope to nothing.
-  const double least_speed = 1e-9 * std::max(transition.initial[speed], transition.target[speed]);
-  const auto rates = [equations, least_speed](const Drive& drive, const OdeState& y) {
-    Controls c = drive.controls;
-    c[speed] = std::max(std::abs(c[speed]), least_speed);
-    return equations.rates(c, y);
-  };
-  return {.start = start,
-          .floor = {small, square(small), square(small), square(small), small},
-          .rates = rates,
-          .jump = {}};
-}
-
-DrivenEquations envelope_equations(const Transition& transition) {
-  return std::visit([&](const auto& trap) { return envelope_equations(trap, transition); },
-                    transition.model.trap);
-}
-
-bool has_diffusion(const Protocol& protocol) {
-  const Transition& transition = protocol.transition();
-  return transition.initial[diffusivity] > 0 || transition.target[diffusivity] > 0 ||
-         protocol.range(diffusivity).max > 0;
+std::variant<Reach, Scouting> source_for(const Protocol& protocol, double end) {
+  if (protocol.transition().model.potential() != nullptr) return Scouting(protocol, end);
+  return Reach(protocol, end);
 }
 
 }  // namespace
 
-// A margin that opens from nothing, as sqrt(t), would do so infinitely fast; hence a least one.
 Envelope::Envelope(const Protocol& protocol, double end)
-    : protocol_(&protocol),
-      least_margin_(has_diffusion(protocol) ? 1e-5 : 0),
-      trajectory_(protocol, envelope_equations(protocol.transition()), 0, end),
-      finest_(HUGE_VAL) {
-  trajectory_.scan([&](std::size_t piece, double t, const OdeState& y) {
-    const Extent now = extent(piece, t, y);
-    widest_ = std::max(widest_, now.half_width);
-    finest_ = std::min(finest_, now.smoothness);
-    most_detail_ = std::max(most_detail_, 2 * now.half_width / now.smoothness);
-    return true;
-  });
+    : protocol_(&protocol), source_(source_for(protocol, end)) {
+  if (scouting() == nullptr) {
+    std::get<Reach>(source_).scan([&](const Extent& extent) { cover(extent); });
+    bounds_[1] = {-widest_, widest_};
+    return;
+  }
+  Extent whole = scouting()->at(0);
+  whole.smoothness = scouting()->finest();
+  cover(whole);
+  bounds_[1] = scouting()->box().size() > 1 ? scouting()->box()[1] : bounds_[0];
 }
 
-Extent Envelope::at(std::size_t piece, double t) const {
-  return extent(piece, t, trajectory_.at(t));
+void Envelope::cover(const Extent& extent) {
+  bounds_[0].cover({extent.middle - extent.half_width, extent.middle + extent.half_width});
+  widest_ = std::max(widest_, extent.half_width);
+  finest_ = std::min(finest_, extent.smoothness);
+  most_detail_ = std::max(most_detail_, 2 * extent.half_width / extent.smoothness);
 }
 
-Extent Envelope::extent(std::size_t piece, double t, const OdeState& y) const {
-  const OdeState rate = trajectory_.rates(piece, t, y);
-  const Swimming swimming(model());
-  const double core = swimming.core(y);
-  double core_growth = rate[reach];
-  if (core < y[reach])
-    core_growth = core > 0 ? core * rate[swim_variance] / (2 * y[swim_variance]) : 0;
-  const double margin = std::hypot(root(y[margin_squared]), least_margin_ * core);
-  const double margin_growth =
-      margin > 0 ? (rate[margin_squared] / 2 + square(least_margin_) * core * core_growth) / margin
-                 : 0;
-  return {.half_width = core + margin,
-          .growth = core_growth + margin_growth,
-          .core = core,
-          .bulk = swimming.bulk(y),
-          .spread = std::hypot(std::min(core, swimming.spread(y)), margin / deviations),
-          .smoothness = root(y[smoothness_squared])};
+double settling_time(const Model& model, const Controls& state) {
+  if (model.potential() == nullptr) return 1 / model.relaxation_rate(state);
+  const Scouting scouting(holding(model, state), 0);
+  return std::min(scouting.settling_time(),
+                  0.1 * Scouting::patience / scouting.first_terrain().curvature);
 }
 
 }  // namespace tumble

@@ -1,43 +1,42 @@
 // Where the particles can be under a protocol, and how fine a detail their density can have.
-// It follows from the controls alone, and does not assume that a shortcut works.
+// It does not assume that a shortcut works, and owes nothing to any of the routes.
 #pragma once
 
+#include <variant>
 #include "protocol/protocol.hpp"
-#include "protocol/trajectory.hpp"
+#include "protocol/reach.hpp"
+#include "protocol/scouting.hpp"
 
 namespace tumble {
 
-struct Extent {
-  double half_width;  ///< all but 1e-13 of the probability is within this of the centre
-  double growth;      ///< its rate of change
-  double core;        ///< the part of the half-width that is owed to swimming
-  double bulk;        ///< most of the probability is within this of the centre
-  double spread;      ///< about the standard deviation along one axis
-  double smoothness;  ///< the density has no detail finer than this; zero at sharp edges
-};
-
-/// The half-width is the reach L of a particle that never tumbles, dL/dt = |v| - mu U'(L), plus
-/// eight thermal standard deviations. Where tumbles are so frequent that eight standard deviations
-/// of the active part are less than L, they take its place: that part has sub-Gaussian tails.
-///
-/// A Gaussian propulsion counts as eight of its own standard deviations.
-///
 /// The protocol must outlive it.
 class Envelope {
  public:
-  static constexpr double deviations = 8;
+  static constexpr double deviations = Reach::deviations;
 
+  /// Throws ProtocolError if the particles escape before the end.
   Envelope(const Protocol& protocol, double end);
 
-  [[nodiscard]] Extent at(std::size_t piece, double t) const;
+  [[nodiscard]] Extent at(std::size_t piece, double t) const {
+    return scouting() != nullptr ? scouting()->at(t) : std::get<Reach>(source_).at(piece, t);
+  }
   [[nodiscard]] Extent at(double t) const { return at(protocol_->piece_at(t), t); }
-
   [[nodiscard]] const Model& model() const { return protocol_->transition().model; }
+  [[nodiscard]] const Protocol& protocol() const { return *protocol_; }
+
+  /// Null for a trap that is built in.
+  [[nodiscard]] const Scouting* scouting() const { return std::get_if<Scouting>(&source_); }
 
   /// Whether the density ends at the half-width, with nothing to blur it, throughout.
   [[nodiscard]] bool always_sharp() const {
-    return least_margin_ == 0 && model().keeps_its_speed();
+    return scouting() == nullptr && !std::get<Reach>(source_).ever_diffuses() &&
+           model().keeps_its_speed();
   }
+
+  /// Holds the particles at all times, along x and along y.
+  [[nodiscard]] const std::array<Range, 2>& bounds() const { return bounds_; }
+
+  /// The largest half-width.
   [[nodiscard]] double widest() const { return widest_; }
   [[nodiscard]] double finest() const { return finest_; }
 
@@ -45,14 +44,18 @@ class Envelope {
   [[nodiscard]] double most_detail() const { return most_detail_; }
 
  private:
-  [[nodiscard]] Extent extent(std::size_t piece, double t, const OdeState& y) const;
+  void cover(const Extent& extent);
 
   const Protocol* protocol_;
-  double least_margin_;
-  Trajectory trajectory_;
+  std::variant<Reach, Scouting> source_;
+  std::array<Range, 2> bounds_{empty_range, empty_range};
   double widest_ = 0;
-  double finest_;
+  double finest_ = HUGE_VAL;
   double most_detail_ = 0;
 };
+
+/// The time in which an ensemble settles into this steady state, by a factor of e: 1/(mu k), or
+/// what scouts find in a potential. It is at most a tenth of their patience.
+double settling_time(const Model& model, const Controls& state);
 
 }  // namespace tumble

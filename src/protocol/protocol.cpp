@@ -84,7 +84,9 @@ std::size_t Protocol::piece_at(double t) const {
 }
 
 std::span<const double> Protocol::series(const Control& control, std::size_t piece) const {
+  static constexpr std::array zero{0.0};
   const auto& [offsets, coefficients, range] = tracks_[control];
+  if (offsets.empty()) return zero;
   return std::span(coefficients).subspan(offsets[piece], offsets[piece + 1] - offsets[piece]);
 }
 
@@ -192,6 +194,12 @@ Controls Protocol::scale() const {
                   std::abs(transition_.target[control])});
   }
   return size;
+}
+
+bool Protocol::ever_changes(const Control& control) const {
+  const double first = transition_.initial[control];
+  return transition_.target[control] != first || range(control).min != first ||
+         range(control).max != first;
 }
 
 }  // namespace tumble

@@ -63,11 +63,20 @@ class Protocol {
 
   [[nodiscard]] bool ever_swims() const { return scale()[speed] > 0; }
 
-  // The rest is about one control.
+  // The rest is about one control. One that the model lacks is zero throughout.
 
   [[nodiscard]] std::span<const double> series(const Control& control, std::size_t piece) const;
   [[nodiscard]] bool varies(const Control& control, std::size_t piece) const {
     return series(control, piece).size() > 1;
+  }
+
+  /// Whether it is ever other than its initial value.
+  [[nodiscard]] bool ever_changes(const Control& control) const;
+
+  /// Its value when so much of a piece has elapsed.
+  [[nodiscard]] double value_after(const Control& control, std::size_t piece,
+                                   double elapsed) const {
+    return value(control, piece, place_in(piece, elapsed));
   }
 
   /// The jump with which a piece begins.

@@ -29,6 +29,8 @@ bool has_overflowed(const OdeState& y) {
 Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, double begin,
                        double end)
     : protocol_(&protocol), equations_(std::move(equations)) {
+  for (double& floor : equations_.floor)
+    floor = floor == 0 ? 1 : floor;  // of a component not in use
   OdeState y = equations_.start;
   const std::size_t last = protocol.piece_at(end);
   double length = 0;
@@ -118,7 +120,10 @@ double Trajectory::sample_drive(std::size_t piece, double elapsed, double length
 }
 
 Drive Trajectory::drive(std::size_t piece, double elapsed) const {
-  return {protocol_->after(piece, elapsed), protocol_->slope_after(stiffness, piece, elapsed)};
+  const auto slope = [&](const Control& control) {
+    return protocol_->slope_after(control, piece, elapsed);
+  };
+  return {protocol_->after(piece, elapsed), slope(stiffness), slope(center)};
 }
 
 OdeRates Trajectory::rates_on(std::size_t piece) const {

@@ -14,6 +14,7 @@ namespace tumble {
 struct Drive {
   Controls controls;
   double stiffness_slope = 0;
+  double center_slope = 0;
 };
 
 /// No loop may lead from one component through the rates of others back to it. The rates may kink

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 
+#include <tuple>
 #include "design/kinds.hpp"
 
 namespace tumble {
@@ -90,8 +91,11 @@ void keep_particles(Group& group, const ProtocolState& state) {
   const WorkHistogram::State& work = state.tallies.final_work.state;
   keep(group, "counts", state.tallies.counts);
   keep(group, "sums", digits_of(state.tallies.sums, 0, first_sums));
-  if (!state.tallies.only_first_sums)
-    keep(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums().size()));
+  if (!state.tallies.only_first_sums) {
+    keep(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums::y4));
+    keep(group, "sums_about_origin",
+         digits_of(state.tallies.sums, FrameSums::y4, FrameSums().size()));
+  }
   keep(group, "work_range", std::vector{work.lowest, work.highest});
   keep(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
@@ -103,11 +107,14 @@ void restore_particles(const Group& group, ProtocolState& state) {
   state.tallies.counts = group.values<std::uint64_t>("counts");
   restore_sums(group.values<std::int64_t>("sums"), 0, first_sums, state.tallies.sums);
   if (group.has_dataset("more_sums")) {
-    restore_sums(group.values<std::int64_t>("more_sums"), first_sums, FrameSums().size(),
+    restore_sums(group.values<std::int64_t>("more_sums"), first_sums, FrameSums::y4,
                  state.tallies.sums);
   } else {
     state.tallies.only_first_sums = state.blocks_done > 0;
   }
+  if (group.has_dataset("sums_about_origin"))
+    restore_sums(group.values<std::int64_t>("sums_about_origin"), FrameSums::y4, FrameSums().size(),
+                 state.tallies.sums);
   WorkHistogram::State& work = state.tallies.final_work.state;
   work.lowest = group.values<double>("work_range").at(0);
   work.highest = group.values<double>("work_range").at(1);
@@ -129,6 +136,10 @@ Group to_record(const PdeProgress& progress) {
                {"cells", static_cast<std::int64_t>(progress.cells)}},
               {},
               {}};
+  if (progress.span) {
+    keep(group, "span", std::vector{progress.span->min, progress.span->max});
+    group.attributes["mesh_error"] = progress.result.mesh_error;
+  }
   keep(group, "state", progress.state);
   for (const auto& [name, member] : pde_series) keep(group, name, progress.result.*member);
   for (const MeanSeries& series : mean_series)
@@ -145,6 +156,10 @@ PdeProgress pde_progress_from(const Group& record) {
     progress.works.propulsion = record.attribute<double>("active_work");
     progress.cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
     progress.first_energy = record.attribute<double>("first_energy");
+  }
+  if (record.has_dataset("span")) {
+    progress.span = {record.values<double>("span").at(0), record.values<double>("span").at(1)};
+    progress.result.mesh_error = record.attribute<double>("mesh_error");
   }
   for (const auto& [name, member] : pde_series)
     progress.result.*member = record.values<double>(name);
@@ -168,6 +183,8 @@ Group to_record(const RunState& state, const Deck& deck) {
   sampling.attributes = {{"every", state.sampling->every},
                          {"cells", static_cast<std::int64_t>(state.sampling->grid.cells)},
                          {"half_width", state.sampling->grid.half_width}};
+  const Grid& grid = state.sampling->grid;
+  keep(sampling, "placement", std::vector{grid.middle, grid.half_height, grid.middle_y});
   keep(sampling, "frames", state.sampling->frames);
   keep(root, "draft_extents", state.skeleton.extents);
   keep(root, "draft_structure", state.skeleton.around);
@@ -191,11 +208,16 @@ RunState run_state_from(const Group& record, const Deck& deck) {
   const Group* sampling = record.find_group("sampling");
   if (sampling == nullptr) return state;
 
-  state.sampling = {
-      sampling->attribute<double>("every"),
-      sampling->values<double>("frames"),
-      {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
-       sampling->attribute<double>("half_width"), deck.transition.model.dimension() > 1}};
+  state.sampling = {sampling->attribute<double>("every"),
+                    sampling->values<double>("frames"),
+                    {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
+                     sampling->attribute<double>("half_width"), deck.transition.model.geometry()}};
+  if (sampling->has_dataset("placement")) {
+    const std::vector<double>& placement = sampling->values<double>("placement");
+    Grid& grid = state.sampling->grid;
+    std::tie(grid.middle, grid.half_height, grid.middle_y) =
+        std::tuple(placement.at(0), placement.at(1), placement.at(2));
+  }
   state.skeleton = {record.values<std::uint64_t>("draft_extents"),
                     record.values<std::int8_t>("draft_structure")};
   for (const ProtocolRequest& request : deck.protocols) {

@@ -13,6 +13,7 @@ Group file_header(const Deck& deck, const char* kind, const Communicator& ranks)
                      {"git_commit", git_commit},
                      {"swimmer", std::string(deck.transition.model.type())},
                      {"dimension", static_cast<std::int64_t>(deck.transition.model.dimension())},
+                     {"trap", std::string(deck.transition.model.trap_type())},
                      {"deck", deck.text},
                      {"resolved_deck", deck.settings.yaml()},
                      {"ranks", std::int64_t{ranks.size()}},

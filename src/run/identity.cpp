@@ -16,7 +16,9 @@ constexpr std::string_view is = " = ";
 /// What a checkpoint means if it does not have these keys. Any key with a default that is added to
 /// the deck needs a row.
 const std::map<std::string_view, std::string_view> implied_settings{{"model.dimension", "1"},
-                                                                    {"particles.heat", "false"}};
+                                                                    {"particles.heat", "false"},
+                                                                    {"initial.center", "0"},
+                                                                    {"target.center", "0"}};
 
 std::map<std::string_view, std::string_view> settings_in(std::string_view identity) {
   std::map<std::string_view, std::string_view> settings;

@@ -51,7 +51,7 @@ bool run_pde(const Rounds& rounds, RunState& state) {
   const std::size_t count = plan.protocols.size();
   const PdeTeams teams(rounds.deck, grid, ranks);
   const double weight = 1.0 / teams.ranks().size();  // so that a sum over ranks counts a team once
-  SteadyStates steady(teams.ranks(), rounds.deck.transition, grid);
+  SteadyStates steady(teams.ranks(), rounds.deck.transition, grid, mesh_choice(rounds.deck));
   std::optional<PdeSolver> solver;
   std::size_t current = 0;
   double finished = 0;

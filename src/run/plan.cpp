@@ -8,6 +8,8 @@
 #include "deck/limits.hpp"
 #include "numerics/numbers.hpp"
 #include "protocol/sampling.hpp"
+#include "run/first_state.hpp"
+#include "run/output_grid.hpp"
 
 namespace tumble {
 namespace {
@@ -19,8 +21,11 @@ double round_interval(double value) {
 }
 
 /// Long enough for the slowest protocol to end, and for a quench to settle.
-double default_end(const Deck& deck, const Designs& designs) {
-  const double relaxation_time = 1 / deck.transition.model.relaxation_rate(deck.transition.target);
+double default_end(Deck& deck, const Designs& designs) {
+  double relaxation_time = 0;
+  blaming_potential(deck, [&] {
+    relaxation_time = settling_time(deck.transition.model, deck.transition.target);
+  });
   double end = 10 * relaxation_time;
   for (const ProtocolRequest& request : deck.protocols) {
     end = std::max(
@@ -48,6 +53,7 @@ std::vector<double> frame_times(double end, double every, const Designs& designs
 
 void check_sizes(Deck& deck, double frames, double cells) {
   const auto protocols = static_cast<double>(deck.protocols.size());
+  if (deck.transition.model.geometry() == Geometry::plane) cells *= cells;
   const StoreShape one_frame{
       .frames = 1, .columns = stored_columns(deck.transition.model, ensemble_options(deck))};
   const double stored = one_frame.bytes_per_particle() * frames * protocols *
@@ -92,18 +98,11 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
   for (const PlannedProtocol& planned : plan.protocols) envelopes.push_back(&planned.envelope);
   const Grid fitting = default_grid(envelopes);
   Grid& grid = plan.sampling.grid;
-  if (!kept) {
-    grid = {deck.grid.cells.value_or(fitting.cells),
-            deck.grid.half_width.value_or(fitting.half_width), fitting.radial};
-  }
-  if (grid.half_width < 0.8 * fitting.half_width) {
-    plan.warnings.push_back(
-        fmt::format("grid.half_width is {}, but the particles may reach {}. The densities leave "
-                    "out what lies beyond; variances, works and distances do not.",
-                    grid.half_width, fitting.half_width));
-  }
+  if (!kept) grid = chosen_grid(deck.grid, fitting);
+  if (const std::string warning = why_too_narrow(grid, fitting); !warning.empty())
+    plan.warnings.push_back(warning);
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || deck.transition.model.two_state()) break;
+    if (!deck.run_pde || !has_own_mesh(deck.transition.model)) break;
     const std::size_t needed = resolution_for(planned.envelope, fitting, mesh_choice(deck)).cells;
     if (resolution_for(planned.envelope, grid, mesh_choice(deck)).cells >= needed) continue;
     plan.warnings.push_back(
@@ -118,14 +117,14 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
 /// The exact variance guides the lengths of the steps. It is integrated only if they ask for it,
 /// and then serves the results too.
 Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
-                       const EnsembleOptions& options) {
+                       const EnsembleOptions& options, const std::shared_ptr<const Start>& start) {
   std::optional<ExactSolution> exact;
   const auto guide = [&](double t) {
     if (!exact) exact.emplace(planned.protocol, sampling.frames.back());
     return exact->variance(t);
   };
   Ensemble ensemble = make_ensemble(planned.protocol, planned.envelope, guide, sampling.frames,
-                                    sampling.grid, options);
+                                    sampling.grid, options, start);
   if (exact && has_exact_route(planned.protocol.transition().model)) {
     planned.exact = at_frames(*exact, sampling.frames);
   }
@@ -134,8 +133,10 @@ Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
 
 double file_bytes(const Deck& deck, const Plan& plan) {
   const auto frames = static_cast<double>(plan.sampling.frames.size());
-  const auto cells = static_cast<double>(plan.sampling.grid.cells);
-  const double densities = 1 + (deck.run_pde ? 1 : 0) + (deck.run_particles ? 2 : 0);
+  const Grid& grid = plan.sampling.grid;
+  const double cells = static_cast<double>(grid.values()) / 2;
+  const double densities =
+      (grid.plane() ? 4 : 1.5) + (deck.run_pde ? 1 : 0) + (deck.run_particles ? 2 : 0);
   const double stored =
       (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
   const auto row_bytes = static_cast<double>(8 * (1 + deck.transition.model.controls.size()));
@@ -168,7 +169,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   if (kept) {
     sampling = *kept;
   } else {
-    const double end = deck.time.end.value_or(default_end(deck, designs));
+    const double end = deck.time.end ? *deck.time.end : default_end(deck, designs);
     sampling.every = deck.time.every.value_or(round_interval(end / 80));
     check_sizes(deck, std::ceil(end / sampling.every) + 1, 1);
     deck.problems.raise();
@@ -189,9 +190,11 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   deck.problems.raise();
 
   if (deck.run_particles) {
+    std::shared_ptr<const Start> start;
+    blaming_potential(deck, [&] { start = choose_start(deck, plan.warnings); });
     for (PlannedProtocol& planned : plan.protocols) {
       blaming_protocol(deck, planned.request.name, [&] {
-        plan.ensembles.push_back(plan_ensemble(planned, sampling, ensemble_options(deck)));
+        plan.ensembles.push_back(plan_ensemble(planned, sampling, ensemble_options(deck), start));
       });
     }
     deck.problems.raise();
@@ -202,8 +205,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   plan.file_bytes = file_bytes(deck, plan);
   deck.settings.set({"time", "end"}, fmt::format("{}", end));
   deck.settings.set({"time", "every"}, fmt::format("{}", sampling.every));
-  deck.settings.set({"grid", "cells"}, fmt::format("{}", sampling.grid.cells));
-  deck.settings.set({"grid", "half_width"}, fmt::format("{}", sampling.grid.half_width));
+  record_grid(deck, sampling.grid);
   return plan;
 }
 

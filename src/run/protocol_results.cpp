@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include <numeric>
 #include "deck/limits.hpp"
 #include "exact/density.hpp"
 #include "exact/result.hpp"
@@ -21,7 +20,7 @@ std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampli
   const Transition& transition = planned.protocol.transition();
   const Grid grid = view_of_target(transition, sampling.grid).grid;
   const bool fits =
-      static_cast<double>(sampling.frames.size() * grid.cells) <= limits::density_values;
+      static_cast<double>(sampling.frames.size() * grid.values() / 2) <= limits::density_values;
   if (exact.density.empty() || !fits) return {};
   const std::vector<double> target =
       steady_density(transition.model, transition.target, grid).cell_averages;
@@ -32,9 +31,7 @@ std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampli
   const std::span<const double> density = grid == sampling.grid ? exact.density : finer;
   std::vector<double> distances;
   for (std::size_t first = 0; first < density.size(); first += target.size()) {
-    const std::span<const double> row = density.subspan(first, target.size());
-    const double beyond = 1 - std::accumulate(row.begin(), row.end(), 0.0) * grid.spacing();
-    distances.push_back(l1_distance(grid, row, target) + std::abs(beyond));
+    distances.push_back(distance_to_target(grid, density.subspan(first, target.size()), 1, target));
   }
   return distances;
 }
@@ -42,11 +39,12 @@ std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampli
 /// A figure that the run could not measure is left out.
 void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
                  const std::vector<double>& frames, const std::vector<double>& distances) {
-  const Range used = protocol.range(stiffness);
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
-  attributes["stiffness_min"] = used.min;
-  attributes["stiffness_max"] = used.max;
+  for (const Control& control : deck.transition.model.trap_controls()) {
+    attributes[fmt::format("{}_min", control.name)] = protocol.range(control).min;
+    attributes[fmt::format("{}_max", control.name)] = protocol.range(control).max;
+  }
 
   const bool ended = protocol.duration() <= frames.back();
   if (ended && routes.exact == nullptr) {
@@ -90,8 +88,10 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
       distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
   if (deck.run_pde) routes.pde = &state.pde.result;
+  if (state.pde.result.mesh_error > 0)
+    listener.warn(fmt::format("{}: {}", request.name, describe_mesh_error(state.pde.result)));
   if (deck.run_particles) {
-    particles = summarise(state.tallies, grid, dimension, ensemble_options(deck));
+    particles = summarise(state.tallies, plan.ensembles[index]);
     routes.particles = &particles;
   }
 
@@ -101,6 +101,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);
   ProtocolRecord record(group, frames, grid, dimension);
   record.add_controls(protocol);
+  record.add_potential(protocol);
   if (routes.exact != nullptr) record.add(std::move(exact));
   if (routes.pde != nullptr) record.add(state.pde.result);
   if (routes.particles != nullptr) {

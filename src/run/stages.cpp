@@ -42,6 +42,7 @@ class Run {
     Plan plan;
     ranks_.interruptible([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
     state_.timing["design"] += planning.seconds();
+    require_one_plan(plan.sampling);
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_draft(plan);
     file_bytes_ = plan.file_bytes;
@@ -70,6 +71,18 @@ class Run {
 
   void warn(const std::string& text) {
     if (ranks_.is_root()) listener_.warn(text);
+  }
+
+  /// Each rank plans for itself, and unlike processors might round to another grid.
+  void require_one_plan(const Sampling& sampling) const {
+    const Grid& grid = sampling.grid;
+    const double mark = sampling.frames.back() +
+                        static_cast<double>(grid.cells + sampling.frames.size()) + grid.half_width +
+                        2 * grid.middle + 3 * grid.half_height + 5 * grid.middle_y;
+    if (ranks_.max(mark) == -ranks_.max(-mark)) return;
+    throw InputError(
+        "the ranks have chosen different frames or grids, as unlike processors may. Run the deck "
+        "that 'tumble check' prints, which fixes them.");
   }
 
   void take_up_checkpoint() {

@@ -6,11 +6,15 @@
 #include <array>
 #include <cmath>
 
+#include <tuple>
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
 #include "output/protocol_record.hpp"
+#include "particles/summary.hpp"
 #include "pde/solver.hpp"
 #include "run/file_header.hpp"
+#include "run/first_state.hpp"
+#include "run/output_grid.hpp"
 #include "run/plan.hpp"
 
 namespace tumble {
@@ -20,14 +24,13 @@ constexpr std::size_t highest_moment = 8;
 
 Grid steady_grid(Deck& deck, const Envelope& envelope, bool exact) {
   Grid grid = default_grid(std::array{&envelope});
-  if (exact) {  // cells cost little here
+  if (exact && !grid.plane()) {  // cells cost little here
     const double wanted = std::isfinite(envelope.most_detail()) ? 4 * envelope.most_detail() : 0;
     grid.cells = 1000 * static_cast<std::size_t>(std::ceil(std::clamp(wanted / 1000, 2.0, 20.0)));
   }
-  grid = {deck.grid.cells.value_or(grid.cells), deck.grid.half_width.value_or(grid.half_width),
-          grid.radial};
-  deck.settings.set({"grid", "cells"}, fmt::format("{}", grid.cells));
-  deck.settings.set({"grid", "half_width"}, fmt::format("{}", grid.half_width));
+  if (envelope.scouting() == nullptr) grid.middle = deck.transition.initial[center];
+  grid = chosen_grid(deck.grid, grid);
+  record_grid(deck, grid);
   return grid;
 }
 
@@ -35,41 +38,61 @@ Grid steady_grid(Deck& deck, const Envelope& envelope, bool exact) {
 struct FoundState {
   const char* route;
   std::vector<double> density;
-  double variance = 0;
+  Means means = {};
+  std::optional<double> heat_rate = {};
   double mass_error = 0;  ///< of any part of it
   double particles = HUGE_VAL;
 };
 
-FoundState by_solvers(const Deck& deck, const Protocol& hold, const Envelope& envelope,
-                      const Grid& grid, const Listener& listener) {
-  const std::array frames{0.0};
+FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
+                  const Listener& listener) {
+  const std::array frames{0.0, 1e-3 * square(envelope.at(0).spread) /
+                                   (deck.transition.initial[diffusivity] +
+                                    envelope.widest() * deck.transition.initial[speed])};
+  const Envelope held(envelope.protocol(), frames[1]);
+  PdeResult pde = solve_pde(Communicator(), {held.protocol(), held, frames, grid,
+                                             deck.grid.tolerance, mesh_choice(deck)});
+  if (pde.mesh_error > 0) listener.warn(describe_mesh_error(pde));
+  pde.density.resize(grid.values());
+  return {"the PDE",
+          pde.density,
+          {.variance = pde.variance, .mean_position = pde.mean_position},
+          pde.mean_active_work[1] / frames[1],
+          envelope.model().two_state() ? 0 : 1e-6};
+}
+
+FoundState by_solvers(const Deck& deck, const Envelope& envelope, const Grid& grid,
+                      const Listener& listener) {
   const std::string reason = why_no_pde(envelope, mesh_choice(deck));
-  if (reason.empty()) {
-    const PdeResult pde = solve_pde(
-        Communicator(), {hold, envelope, frames, grid, deck.grid.tolerance, mesh_choice(deck)});
-    return {"the PDE", pde.density, pde.variance[0], envelope.model().two_state() ? 0 : 1e-6};
-  }
+  if (reason.empty()) return by_pde(deck, envelope, grid, listener);
   const EnsembleOptions options{deck.particles.count, deck.particles.seed, false,
                                 deck.particles.dt};
-  listener.warn(
+  std::vector<std::string> warnings{
       fmt::format("the density is a histogram of {} particles. It is not known exactly, and as for "
                   "the PDE, {}.",
-                  options.count, reason));
-  const Ensemble ensemble = make_ensemble(hold, envelope, {}, frames, grid, options);
+                  options.count, reason)};
+  const Ensemble ensemble = make_ensemble(envelope.protocol(), envelope, {}, std::array{0.0}, grid,
+                                          options, choose_start(deck, warnings));
+  for (const std::string& warning : warnings) listener.warn(warning);
   Tallies tallies(1, grid);
   StoredParticles none;
   simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
-  const ParticleResult particles = summarise(tallies, grid, ensemble.model.dimension(), options);
-  return {"particles", particles.density, particles.variance[0], 0,
+  const ParticleResult particles = summarise(tallies, ensemble);
+  return {"particles",
+          particles.density,
+          {.variance = particles.variance, .mean_position = particles.mean_position},
+          {},
+          0,
           static_cast<double>(options.count)};
 }
 
 const char* phase_name(bool dips) { return dips ? "active-like" : "passive-like"; }
 
 /// Holds a core against the shell of equal thickness around it, and widens both until their
-/// densities in space differ by more than their error.
+/// densities in space differ by more than their error. The grid is as seen from the trap's centre.
 const char* phase_of(const FoundState& state, const Grid& grid, std::size_t dimension) {
-  const std::size_t centre = grid.radial ? 0 : grid.cells / 2;
+  if (grid.plane() || !grid.span().contains(0)) return "undecided";
+  const auto centre = static_cast<std::size_t>(-grid.span().min / grid.spacing() + 1e-6);
   const double volume_ratio = std::pow(2, dimension) - 1;
   const auto mass_of = [&](std::size_t first, std::size_t cells) {
     double sum = 0;
@@ -85,50 +108,69 @@ const char* phase_of(const FoundState& state, const Grid& grid, std::size_t dime
     if (std::abs(shell - volume_ratio * core) > error)
       return phase_name(shell > volume_ratio * core);
     // A wider shell would tell of the ensemble's edge, not of its centre.
-    if (core + shell > (grid.radial ? 0.5 : 0.25)) break;
+    if (core + shell > (grid.round() ? 0.5 : 0.25)) break;
   }
   return std::isfinite(state.particles) ? "undecided" : phase_name(false);
 }
 
-void add_moments(Group& steady, const Model& model, const Controls& state) {
-  steady.add_axis("order", "order n of a moment", numbering(highest_moment + 1));
-  steady.add_list("moments", "<|x|^n> for even n and <|x|^(n-1) e . x> for odd n", "order",
-                  radial_moments(model, state, highest_moment));
+FoundState exact_state(const Model& model, const Controls& state, std::vector<double> density) {
   const Moments second = steady_second_moments(model, state);
-  steady.attributes["variance"] = second.variance();
-  steady.attributes["heat_rate"] =
-      model.turning_rate(state) * second.alignment * state[speed] / model.mobility;
+  return {"the exact route",
+          std::move(density),
+          {.variance = {second.variance()}, .mean_position = {state[center], 0, 0}},
+          model.turning_rate(state) * second.alignment * state[speed] / model.mobility};
 }
 
-}  // namespace
-
-Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
+Group find_steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
   const auto& [model, state, target] = deck.transition;
   const Protocol hold = holding(model, state);
   const Envelope envelope(hold, 0);
   const bool exact = has_exact_route(model);
   Grid grid = steady_grid(deck, envelope, exact);
-  SteadyDensity known = exact ? steady_density(model, state, grid, true) : SteadyDensity{};
-  FoundState found{"the exact route", known.cell_averages};
+  const SteadyDensity known = exact ? steady_density(model, state, grid, true) : SteadyDensity{};
+  FoundState found = exact ? exact_state(model, state, known.cell_averages) : FoundState{};
   if (found.density.empty()) {
     grid = steady_grid(deck, envelope, false);
-    found = by_solvers(deck, hold, envelope, grid, listener);
+    FoundState solved = by_solvers(deck, envelope, grid, listener);
+    if (exact) std::tie(solved.means, solved.heat_rate) = std::pair(found.means, found.heat_rate);
+    found = std::move(solved);
   }
 
   Group root = file_header(deck, "steady", ranks);
-  const std::vector<Dimension> dimensions = add_grid_axes(root, grid);
+  add_grid_axes(root, grid);
   Group& steady = root.add_group("steady");
-  const char* phase =
-      exact ? phase_name(is_active_like(model, state)) : phase_of(found, grid, model.dimension());
-  steady.attributes = {{"kappa", kappa(model, state)},
-                       {"lambda", lambda(model, state)},
-                       {"variance", found.variance},
-                       {"phase", phase}};
-  steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.route), dimensions,
-             found.density);
+  steady.attributes["variance"] = found.means.variance[0];
+  if (found.heat_rate) steady.attributes["heat_rate"] = *found.heat_rate;
+  if (model.potential() == nullptr) {
+    steady.attributes["kappa"] = kappa(model, state);
+    steady.attributes["lambda"] = lambda(model, state);
+    steady.attributes["phase"] =
+        exact ? phase_name(is_active_like(model, state))
+              : phase_of(found, grid.seen_from(state[center]), model.dimension());
+  }
+  steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.route),
+             density_dimensions(grid), found.density);
   if (!known.at_centres.empty())
-    steady.add("point_density", "the density at the cell centres", dimensions, known.at_centres);
-  if (exact) add_moments(steady, model, state);
+    steady.add("point_density", "the density at the cell centres", density_dimensions(grid),
+               known.at_centres);
+  steady.add("potential", describe_potential, place_dimensions(grid),
+             potential_on(grid, model, state));
+  found.means.mean_position.resize(model.dimension());
+  steady.add_axis("component", "number of the axis", numbering(model.dimension()));
+  steady.add_list("mean_position", "<x>", "component", found.means.mean_position);
+  if (!exact) return root;
+  steady.add_axis("order", "order n of a moment", numbering(highest_moment + 1));
+  steady.add_list("moments",
+                  "<|x|^n> for even n and <|x|^(n-1) e . x> for odd n, with x from the centre",
+                  "order", radial_moments(model, state, highest_moment));
+  return root;
+}
+
+}  // namespace
+
+Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
+  Group root;
+  blaming_potential(deck, [&] { root = find_steady_record(deck, ranks, listener); });
   return root;
 }
 

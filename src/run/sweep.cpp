@@ -115,7 +115,7 @@ bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& optio
     claim.draft().start_hdf5();
     claim.draft().edit_hdf5([&](hid_t file) {
       write_record(file, header);
-      gather_cases(file, *deck.sweep, folder);
+      gather_cases(file, deck, folder);
     });
     claim.publish();
     fs::remove_all(folder.path());

@@ -19,11 +19,22 @@ namespace fs = std::filesystem;
 /// The table with a row for each protocol of each case that ran.
 class Summary {
  public:
+  explicit Summary(const Model& model) {
+    for (const Control& control : model.trap_controls()) {
+      if (control == center && model.potential() == nullptr)
+        continue;  // not every case need have it
+      figures_.emplace_back(fmt::format("{}_min", control.name),
+                            fmt::format("least {}", control.name));
+      figures_.emplace_back(fmt::format("{}_max", control.name),
+                            fmt::format("greatest {}", control.name));
+    }
+  }
+
   void add(std::uint64_t index, const Group& protocol) {
     cases_.push_back(static_cast<std::int64_t>(index));
     names_.push_back(protocol.name);
     passed_.push_back(passed(protocol) ? 1 : 0);
-    for (const auto& [name, description] : figures) {
+    for (const auto& [name, description] : figures_) {
       const bool measured = protocol.attributes.contains(name);
       columns_[name].push_back(measured ? protocol.attribute<double>(name) : -1);
     }
@@ -36,20 +47,19 @@ class Summary {
     group.add_list("protocol", "the row's protocol", "row", names_);
     group.add_list("passed", "1 if the solvers agree", "row", passed_);
     group.add_list("has_mean_work", "0 if the run could not measure mean_work", "row", has_work_);
-    for (const auto& [name, description] : figures) {
+    for (const auto& [name, description] : figures_) {
       group.add_list(name, description, "row", columns_[name]);
     }
   }
 
  private:
-  static constexpr std::array<std::pair<const char*, const char*>, 6> figures{{
+  std::vector<std::pair<std::string, std::string>> figures_{
       {"duration", "duration of the protocol"},
-      {"stiffness_min", "least stiffness"},
-      {"stiffness_max", "greatest stiffness"},
+
       {"mean_work", "mean work of the whole protocol, where has_mean_work is 1"},
       {"distance_at_end", "L1 distance to the target at the protocol's end; -1 if not measured"},
       {"settle_time", "first frame from which it stays near the target; -1 if there is none"},
-  }};
+  };
 
   std::vector<std::int64_t> cases_;
   std::vector<std::string> names_;
@@ -78,11 +88,12 @@ fs::path CaseFolder::file(std::uint64_t index, const char* ending) const {
   return path_ / fmt::format("{}.{}", index, ending);
 }
 
-void gather_cases(hid_t file, const Sweep& sweep, const CaseFolder& folder) {
+void gather_cases(hid_t file, const Deck& deck, const CaseFolder& folder) {
+  const Sweep& sweep = deck.sweep.value();
   const hdf5::Handle cases = hdf5::require_group(file, "cases");
   std::vector<std::string> statuses;
   std::vector<std::string> reasons;
-  Summary summary;
+  Summary summary(deck.transition.model);
   Timing timing{{"particles", 0}, {"pde", 0}, {"output", 0}, {"total", 0}};
   for (std::uint64_t index = 0; index < sweep.cases(); ++index) {
     if (!fs::exists(folder.result(index))) {

@@ -33,6 +33,6 @@ class CaseFolder {
 };
 
 /// Writes /cases, /sweep, /summary and /timing.
-void gather_cases(hid_t file, const Sweep& sweep, const CaseFolder& folder);
+void gather_cases(hid_t file, const Deck& deck, const CaseFolder& folder);
 
 }  // namespace tumble

@@ -22,51 +22,112 @@ struct Size {
 
 struct Waypoint {
   double time;
-  double stiffness;
-  double half_width;
-  Size energy;  ///< over the stiffness
-  Size power;   ///< of the propulsion
+  Controls controls;
+  Extent extent;
+  Size energy;  ///< over the stiffness, in a trap that is built in
+  Size force;   ///< likewise
 };
 
-}  // namespace
+/// The sizes in a trap that is built in, at the ensemble's edge and at a usual distance.
+struct RoundSizes {
+  const Model& model;
 
-Scales scales_of(const Protocol& protocol, const Envelope& envelope,
-                 std::span<const double> frames) {
-  const Model& model = protocol.transition().model;
-  const double root_of_axes = std::sqrt(static_cast<double>(model.dimension()));
+  [[nodiscard]] Waypoint at(double t, const Controls& c, const Extent& extent) const {
+    const double far = extent.half_width + std::abs(extent.middle - c[center]);
+    const double usual = std::sqrt(static_cast<double>(model.dimension())) * extent.spread +
+                         std::abs(extent.mean - c[center]);
+    const auto energy = [&](double x) {
+      return model.energy_per_stiffness(square(x), square(square(x)));
+    };
+    const auto force = [&](double x) { return model.force_per_stiffness(x, x * square(x)); };
+    return {t, c, extent, {energy(far), energy(usual)}, {force(far), force(usual)}};
+  }
+
+  static double factor(const Waypoint& point) { return std::abs(point.controls[stiffness]); }
+
+  static void add_work(Size& work, const Waypoint& from, const Waypoint& to) {
+    const Controls& a = from.controls;
+    const Controls& b = to.controls;
+    work.add(std::abs(b[stiffness] - a[stiffness]), from.energy, to.energy);
+    work.add(std::abs(b[center] - a[center]) * std::max(factor(from), factor(to)), from.force,
+             to.force);
+  }
+};
+
+/// The same in a potential, from places all over the mesh and from as many where most particles
+/// are.
+struct PotentialSizes {
+  static constexpr std::size_t samples = 24;
+  const Model& model;
+
+  [[nodiscard]] Points places(const Extent& extent) const {
+    const Range all{model.symmetric() ? 0 : extent.middle - extent.half_width,
+                    extent.middle + extent.half_width};
+    const double reach = std::sqrt(3.0 * static_cast<double>(model.dimension())) * extent.spread;
+    const Range most{std::max(all.min, extent.mean - reach),
+                     std::min(all.max, extent.mean + reach)};
+    Points points{spaced_values(all.min + 1e-3 * all.width(), all.max, samples, false)};
+    for (const double x : spaced_values(most.min + 1e-3 * most.width(), most.max, samples, false))
+      points[0].push_back(x);
+    return points;
+  }
+
+  static Size size_of(const std::vector<double>& values, double zero) {
+    const auto [least, most] = std::ranges::minmax(values);
+    Size size{most - least, 0};
+    for (const double value : std::span(values).last(samples))
+      size.gross += std::abs(value - zero) / samples;
+    return size;
+  }
+
+  [[nodiscard]] Waypoint at(double t, const Controls& c, const Extent& extent) const {
+    const std::vector<double> energies = model.energies(c, places(extent));
+    return {t, c, extent, size_of(energies, std::ranges::min(energies)),
+            size_of(model.potential()->gradients(c, places(extent))[0], 0)};
+  }
+
+  static double factor(const Waypoint& /*point*/) { return 1; }
+
+  void add_work(Size& work, const Waypoint& from, const Waypoint& to) const {
+    const Size change =
+        size_of(model.potential()->changes(from.controls, to.controls, places(to.extent)), 0);
+    work.add(1, change, change);
+  }
+};
+
+template <typename TrapSizes>
+Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& envelope,
+            std::span<const double> frames) {
+  const Model& model = trap.model;
   const double propulsion =
-      model.keeps_its_speed() ? 1 : Envelope::deviations / root_of_axes;  // at most
-  const auto energy = [&](double x) {
-    return model.energy_per_stiffness(square(x), square(square(x)));
-  };
-  const auto force = [&](double x) { return model.force_per_stiffness(x, x * square(x)); };
-  const auto point_at = [&](const Controls& c, const Extent& extent, double t) {
-    const double distance = root_of_axes * extent.spread;
-    const double drive = square(c[speed]) / model.mobility;
-    const double pull = std::abs(c[speed] * c[stiffness]);
-    return Waypoint{t,
-                    c[stiffness],
-                    extent.half_width,
-                    {energy(extent.half_width), energy(distance)},
-                    {(model.keeps_its_speed() ? 0 : drive * square(propulsion)) +
-                         2 * pull * propulsion * force(extent.half_width),
-                     drive + pull * force(distance)}};
+      model.keeps_its_speed()
+          ? 1
+          : Envelope::deviations / std::sqrt(static_cast<double>(model.dimension()));  // at most
+  const auto power_at = [&](const Waypoint& point) {
+    const double drive = square(point.controls[speed]) / model.mobility;
+    const double pull = std::abs(point.controls[speed]) * trap.factor(point);
+    return Size{(model.keeps_its_speed() ? 0 : drive * square(propulsion)) +
+                    2 * pull * propulsion * point.force.range,
+                drive + pull * point.force.gross};
   };
 
   Scales scales;
   scales.sharp_edges = edges_of(envelope) != Edges::smooth;
-  scales.mesh_key = model.two_state() ? "grid.cells" : "grid.mesh_cells or grid.modes";
-  // The stiffness is known only to rounding, so no work is too small to have an error.
-  const double least_change = 1e-4 * protocol.scale()[stiffness];
+  scales.mesh_key = !has_own_mesh(model) ? "grid.cells"
+                    : model.two_state()  ? "grid.mesh_cells"
+                                         : "grid.mesh_cells or grid.modes";
+  // The trap is known only to rounding, so no work is too small to have an error.
+  const double least_change =
+      1e-4 * (model.potential() != nullptr ? 1 : protocol.scale()[stiffness]);
   double most_energy = 0;
   Size work;
   Size active_work;
-  const Waypoint first = point_at(protocol.transition().initial, envelope.at(0), 0);
+  const Waypoint first = trap.at(0, protocol.transition().initial, envelope.at(0));
   Waypoint last = first;
   const auto move_to = [&](std::size_t piece, double t) {
-    const Waypoint now = point_at(protocol.at(piece, t), envelope.at(piece, t), t);
-    work.add(std::abs(now.stiffness - last.stiffness), last.energy, now.energy);
-    active_work.add(t - last.time, last.power, now.power);
+    const Waypoint now = trap.at(t, protocol.at(piece, t), envelope.at(piece, t));
+    trap.add_work(work, last, now);
+    active_work.add(t - last.time, power_at(last), power_at(now));
     most_energy = std::max(most_energy, now.energy.gross);
     last = now;
   };
@@ -85,17 +146,27 @@ Scales scales_of(const Protocol& protocol, const Envelope& envelope,
   for (const double frame : frames) {
     for (; protocol.end(piece) <= frame; move_to(++piece, t)) walk_to(protocol.end(piece));
     walk_to(frame);
-    scales.half_width.push_back(last.half_width);
-    scales.variance.add(square(last.half_width), 0);
-    scales.fourth_moment.add(square(square(last.half_width)), 0);
+    const Extent& extent = last.extent;
+    scales.span.push_back({extent.middle - extent.half_width, extent.middle + extent.half_width});
+    if (!model.symmetric()) scales.position.add(2 * extent.half_width, extent.spread);
+    scales.variance.add(square((model.symmetric() ? 1 : 2) * extent.half_width), 0);
+    scales.fourth_moment.add(square(square(std::abs(extent.middle) + extent.half_width)), 0);
     scales.work.add(work.range, work.gross + least_change * most_energy);
     scales.active_work.add(active_work.range, active_work.gross);
     Size heat{work.range + active_work.range, work.gross + active_work.gross};
-    for (const Waypoint& end : {first, last})
-      heat.add(std::abs(end.stiffness), end.energy, end.energy);
+    for (const Waypoint& end : {first, last}) heat.add(trap.factor(end), end.energy, end.energy);
     scales.heat.add(heat.range, heat.gross);
   }
   return scales;
+}
+
+}  // namespace
+
+Scales scales_of(const Protocol& protocol, const Envelope& envelope,
+                 std::span<const double> frames) {
+  const Model& model = protocol.transition().model;
+  if (model.potential() != nullptr) return walk(PotentialSizes{model}, protocol, envelope, frames);
+  return walk(RoundSizes{model}, protocol, envelope, frames);
 }
 
 }  // namespace tumble

@@ -24,8 +24,11 @@ class Comparer {
  public:
   Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
       : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
-    // Each frame has six random quantities at most, each held against at most two other routes.
-    const auto tests = static_cast<double>(12 * scales.half_width.size() * leeway.protocols);
+    // Each frame has six random quantities at most, and three more if the mean position is one.
+    // Each
+    // is held against at most two other routes.
+    const auto tests = static_cast<double>((scales.position.range.empty() ? 12 : 18) * frames() *
+                                           leeway.protocols);
     log_odds_ = std::log(4 * tests / leeway.false_alarm);
   }
 
@@ -35,7 +38,10 @@ class Comparer {
                                   double tolerance) {
       compare_means(first, second, series, sizes, tolerance, particles);
     };
-    if (!first.density.empty() && !second.density.empty()) {
+    const bool densities = !first.density.empty() && !second.density.empty();
+    if (densities && grid_.plane()) {
+      compare_planes(first, second, particles);
+    } else if (densities) {
       for (std::size_t direction = 0; direction < 2; ++direction) {
         compare_densities(first, second, direction, particles);
       }
@@ -43,6 +49,7 @@ class Comparer {
       compare_mean(&Means::fourth_moment, scales_.fourth_moment, 4 * tolerance_);
     }
     compare_mean(&Means::variance, scales_.variance, tolerance_);
+    if (!scales_.position.range.empty()) compare_positions(first, second, particles);
     compare_mean(&Means::mean_work, scales_.work, tolerance_);
     compare_mean(&Means::mean_active_work, scales_.active_work, tolerance_);
     compare_mean(&Means::mean_heat, scales_.heat, tolerance_);
@@ -51,7 +58,7 @@ class Comparer {
   Validation result;
 
  private:
-  [[nodiscard]] std::size_t frames() const { return scales_.half_width.size(); }
+  [[nodiscard]] std::size_t frames() const { return scales_.span.size(); }
 
   Comparison& add(const Route& first, const Route& second, const char* quantity,
                   const std::string& description) {
@@ -72,6 +79,52 @@ class Comparer {
       comparison.bound[i] = tolerance * std::max(sizes.gross[i], std::abs(b[i]));
       if (particles == nullptr) continue;
       comparison.bound[i] += mean_bound((particles->errors.*series)[i], sizes.range[i], *particles);
+    }
+  }
+
+  /// The variance, which was compared last, is about a mean that has its own error.
+  void compare_positions(const Route& first, const Route& second, const ParticleResult* particles) {
+    constexpr std::array names{"mean_position", "mean_position_y", "mean_position_z"};
+    const std::size_t variance = result.comparisons.size() - 1;
+    const std::size_t dimension = first.means.mean_position.size() / frames();
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      Comparison& comparison = add(first, second, names.at(axis),
+                                   fmt::format("difference in the mean of {}", "xyz"[axis]));
+      for (std::size_t i = 0; i < frames(); ++i) {
+        const std::size_t place = i * dimension + axis;
+        const double sampling = particles == nullptr
+                                    ? 0
+                                    : mean_bound(particles->errors.mean_position[place],
+                                                 scales_.position.range[i], *particles);
+        comparison.statistic[i] =
+            std::abs(first.means.mean_position[place] - second.means.mean_position[place]);
+        comparison.bound[i] = tolerance_ * scales_.position.gross[i] + sampling;
+        result.comparisons[variance].bound[i] += square(sampling);
+      }
+    }
+  }
+
+  /// By the probability below and to the left of each cell's corner, which a wrong correlation
+  /// changes too. Hoeffding's inequality bounds each, and their chances are added.
+  void compare_planes(const Route& first, const Route& second, const ParticleResult* particles) {
+    Comparison& comparison =
+        add(first, second, "density", "largest difference of the joint distribution functions");
+    const double odds = log_odds_ + std::log(static_cast<double>(grid_.values()));
+    for (std::size_t i = 0; i < frames(); ++i) {
+      std::vector<double> corners(grid_.cells);
+      for (std::size_t row = i * grid_.values(); row < (i + 1) * grid_.values();
+           row += grid_.cells) {
+        double in_row = 0;
+        for (std::size_t y = 0; y < grid_.cells; ++y) {
+          in_row += (first.density[row + y] - second.density[row + y]) * grid_.cell_size();
+          comparison.statistic[i] =
+              std::max(comparison.statistic[i], std::abs(corners[y] += in_row));
+        }
+      }
+      comparison.bound[i] =
+          tolerance_ + (particles == nullptr
+                            ? 0
+                            : std::sqrt(odds / (2 * static_cast<double>(particles->count))));
     }
   }
 
@@ -99,9 +152,13 @@ class Comparer {
     for (std::size_t i = 0; i < frames(); ++i) {
       const std::size_t row = (2 * i + direction) * grid_.cells;
       // The cells that the ensemble spans now. Beyond them a direction's surplus would add up.
-      const auto margin = static_cast<std::size_t>(
-          std::max(0.0, (grid_.half_width - scales_.half_width[i]) / spacing - 1));
-      const std::size_t inner_margin = grid_.radial ? 0 : margin;
+      const auto cells_in = [&](double gap) {
+        return static_cast<std::size_t>(
+            std::clamp(gap / spacing - 1, 0.0, static_cast<double>(grid_.cells - 1)));
+      };
+      const std::size_t margin = cells_in(grid_.span().max - scales_.span[i].max);
+      const std::size_t inner_margin =
+          std::min(cells_in(scales_.span[i].min - grid_.span().min), grid_.cells - 1 - margin);
       const auto spanned = static_cast<double>(grid_.cells - inner_margin - margin);
       double difference = 0;
       double largest = 0;

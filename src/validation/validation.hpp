@@ -11,7 +11,7 @@
 
 #include "exact/result.hpp"
 #include "numerics/grid.hpp"
-#include "particles/tallies.hpp"
+#include "particles/summary.hpp"
 #include "pde/solver.hpp"
 #include "validation/scales.hpp"
 
@@ -28,7 +28,7 @@ struct Leeway {
 struct Comparison {
   std::string first;     ///< particles or pde
   std::string second;    ///< pde or exact
-  std::string quantity;  ///< density_plus, density_minus, or the name of a mean
+  std::string quantity;  ///< density_plus, density_minus, density, or the name of a mean
   std::string description;
   std::vector<double> statistic;
   std::vector<double> bound;

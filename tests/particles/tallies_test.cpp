@@ -87,8 +87,7 @@ TEST(ParticlesTallies, CountBeyond32Bits) {
   tallies.counts[4] = count - 3;  // stands for all blocks but the last
   StoredParticles none;
   simulate_blocks(ensemble, {ensemble.blocks() - 1, ensemble.blocks()}, tallies, none);
-  const std::vector<std::uint64_t> counts =
-      summarise(tallies, run.grid, 1, ensemble.settings).counts;
+  const std::vector<std::uint64_t> counts = summarise(tallies, ensemble).counts;
   EXPECT_EQ(std::accumulate(counts.begin(), counts.end(), std::uint64_t{0}), count);
 }
 

@@ -57,7 +57,7 @@ TEST(PdeRound, ConvergesAtHighOrderAlsoAtTheOrigin) {
   for (const std::size_t index : {0, 3, 4}) {
     Experiment run(design(reference::swimmers[index].transition, "quench"), {0.2}, 1000);
     const std::vector<double> exact = run.exact().density;
-    const std::size_t centre = run.grid.radial ? 0 : 500;
+    const std::size_t centre = run.grid.round() ? 0 : 500;
     std::vector<std::array<double, 2>> errors;  // overall, and within a fiftieth of the grid
     const std::size_t coarse = index == 4 ? 28 : 18;
     for (const std::size_t cells : {coarse, 3 * coarse / 2}) {

@@ -120,7 +120,7 @@ ParticleResult Experiment::particles(const EnsembleOptions& settings,
   Tallies tallies(frames.size(), grid);
   StoredParticles none;
   simulate_blocks(planned, {0, planned.blocks()}, tallies, stored != nullptr ? *stored : none);
-  return summarise(tallies, grid, envelope.model().dimension(), settings);
+  return summarise(tallies, planned);
 }
 
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings) {
@@ -141,7 +141,7 @@ void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
   Measured found(ExactResult{});
   const auto measure = [&](const char* type) {
     Experiment run(design(swimmer.transition, type, swimmer.duration), {0, swimmer.duration});
-    run.grid = {400, 20, run.grid.radial};
+    run.grid = {400, 20, run.grid.geometry};
     found = route(run);
   };
   const auto expect = [&](std::vector<double> Means::*series, std::size_t frame, double right,

@@ -13,6 +13,7 @@
 #include "design/kinds.hpp"
 #include "exact/result.hpp"
 #include "particles/kernel.hpp"
+#include "particles/summary.hpp"
 #include "pde/solver.hpp"
 #include "support/reference.hpp"
 #include "support/swimmers.hpp"

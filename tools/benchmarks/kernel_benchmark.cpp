@@ -10,6 +10,7 @@
 #include "design/polynomial.hpp"
 #include "exact/solution.hpp"
 #include "particles/kernel.hpp"
+#include "particles/summary.hpp"
 #include "scalar_peer.hpp"
 
 namespace tumble {
@@ -42,7 +43,7 @@ void time_kernel(benchmark::State& state, double gamma, const Trap& trap,
     Tallies tallies(1, grid);
     StoredParticles none;
     simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
-    result = summarise(tallies, grid, ensemble.model.dimension(), settings);
+    result = summarise(tallies, ensemble);
   }
   const auto count = static_cast<double>(settings.count);
   state.SetItemsProcessed(state.iterations() *

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
+#include "numerics/banded.hpp"
+#include "pde/drift.hpp"
 
 namespace tumble {
 namespace {
@@ -40,19 +43,22 @@ constexpr std::array<Stencil, 5> central_slope{
 }  // namespace
 
 Fluxes::Fluxes(const Mesh& mesh, const Model& model, std::size_t first, std::size_t end)
-    : model_(model), fluxes_(end - first + 1) {
+    : model_(model),
+      places_(&mesh.faces()[first], &mesh.faces()[end] + 1),
+      drift_(places_.size()),
+      fluxes_(places_.size()) {
   for (std::size_t index = first; index <= end; ++index) faces_.push_back(make_face(mesh, index));
 }
 
 Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
   const std::span<const double> y = mesh.faces();
   const std::size_t to_wall = std::min(index, mesh.cells() - index);
-  Face face{.y = y[index], .reach = std::min(to_wall, ghosts)};
+  Face face{.reach = std::min(to_wall, ghosts)};
   if (to_wall > 0 && mesh.rough_cells() > 0)
     face.reach = std::clamp(to_wall, mesh.rough_cells(), mesh.rough_cells() + ghosts - 1) -
                  mesh.rough_cells() + 1;
   if (to_wall == 0) return face;
-  const double slope = mesh.slope(face.y);
+  const double slope = mesh.slope(y[index]);
   face.inverse_slope = 1 / (slope * mesh.spacing());
 
   if (mesh.stretched() &&
@@ -63,7 +69,7 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
     return face;
   }
   // The density in y is state / slope, so its gradient has a term from the mesh's curvature.
-  const double bend = mesh.spacing() * mesh.curvature(face.y) / slope;
+  const double bend = mesh.spacing() * mesh.curvature(y[index]) / slope;
   const Stencil& value = upwind[face.reach];
   for (std::size_t j = 0; j < value.size(); ++j) {
     face.gradient[j] = square(face.inverse_slope) *
@@ -73,20 +79,16 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
 }
 
 void Fluxes::set_instant(const Instant& instant) {
-  std::visit([&](const auto& trap) { set_fluxes(trap, instant); }, model_.trap);
-}
-
-template <typename TrapType>
-void Fluxes::set_fluxes(const TrapType& trap, const Instant& instant) {
-  const auto& [controls, half_width, growth] = instant;
-  const double inverse_width = 1 / half_width;
+  const Controls& controls = instant.controls;
+  const double inverse_width = 1 / instant.half_width;
   const double diffusion = controls[diffusivity] * square(inverse_width);
   flip_rate_ = controls[tumble_rate] / 2;
+  speed_ = controls[speed];
+  find_drift(model_, instant, places_, drift_);
   for (std::size_t i = 0; i < faces_.size(); ++i) {
     const Face& face = faces_[i];
     Flux& flux = fluxes_[i];
-    const double drift =
-        trap.drift(model_.mobility, controls, half_width * face.y) - face.y * growth;
+    const double drift = drift_[i];
     const double scale = face.inverse_slope * inverse_width;
     const Pair velocity{(drift + controls[speed]) * scale, (drift - controls[speed]) * scale};
     const Pair rightward{std::max(velocity[0], 0.0), std::max(velocity[1], 0.0)};
@@ -169,6 +171,41 @@ void Fluxes::stage_matrix(std::span<const double> state, double shift, BandMatri
     }
     entering = leaving;
   }
+}
+
+/// On a line, nothing flows through any face in a steady state. With that for an equation, rounding
+/// cannot move probability between wells, however slowly it would pass by itself. The equation that
+/// is then spare holds one cell at 1.
+std::vector<double> Fluxes::steady_state() const {
+  const std::size_t cells = faces_.size() - 1;
+  BandedSystem system(2 * cells, 2 * ghosts + 1, 2 * ghosts + 1);
+  std::vector<double> state(2 * cells);
+  const auto add_flux = [&](std::size_t row, std::size_t face, std::size_t d, double factor) {
+    for (std::size_t j = 0; j < 2 * ghosts; ++j) {
+      if (face + j >= ghosts && face + j < cells + ghosts)
+        system.entry(row, 2 * (face + j - ghosts) + d) += factor * fluxes_[face].weights[j][d];
+    }
+  };
+  const bool apart = flip_rate_ == 0;  // then each direction is an ensemble of its own
+  for (std::size_t d = 0; d < (apart ? 2 : 1); ++d) {
+    std::vector<double> velocity(drift_.begin(), drift_.end() - 1);
+    for (double& value : velocity) value += apart ? (d == 0 ? speed_ : -speed_) : 0;
+    const std::size_t held = lowest_cell(velocity);
+    system.entry(2 * held + d, 2 * held + d) = state[2 * held + d] = 1;
+    for (std::size_t face = 1; face < cells; ++face) {
+      const std::size_t row = 2 * (face <= held ? face - 1 : face) + d;
+      add_flux(row, face, d, 1);
+      if (!apart) add_flux(row, face, 1, 1);
+    }
+  }
+  for (std::size_t i = 0; i < cells && !apart; ++i) {
+    add_flux(2 * i + 1, i, 1, 1);
+    add_flux(2 * i + 1, i + 1, 1, -1);
+    system.entry(2 * i + 1, 2 * i) += flip_rate_;
+    system.entry(2 * i + 1, 2 * i + 1) -= flip_rate_;
+  }
+  if (!system.solve(state)) throw std::runtime_error("the PDE has no single steady state.");
+  return state;
 }
 
 double Fluxes::fastest_rate() const {

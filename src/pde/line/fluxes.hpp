@@ -36,6 +36,9 @@ class Fluxes {
   /// The rows of shift * I - d(rate)/d(state).
   void stage_matrix(std::span<const double> state, double shift, BandMatrix& matrix) const;
 
+  /// For the whole mesh: a state that the equations leave as it is, without their bound.
+  [[nodiscard]] std::vector<double> steady_state() const;
+
   /// A bound on how fast any mode of the equations evolves.
   [[nodiscard]] double fastest_rate() const;
 
@@ -44,7 +47,6 @@ class Fluxes {
   using Pair = std::array<double, 2>;  ///< one number for each direction
 
   struct Face {
-    double y = 0;
     double inverse_slope = 0;  ///< divided by the spacing; zero at a wall
     std::size_t reach = 0;     ///< the cells read on each side
     Stencil gradient{};
@@ -65,16 +67,17 @@ class Fluxes {
     Pair highest;
   };
 
-  template <typename TrapType>
-  void set_fluxes(const TrapType& trap, const Instant& instant);
   static Face make_face(const Mesh& mesh, std::size_t index);
   static Bounded evaluate(const Flux& flux, const double* cells);
   static std::array<Pair, 2 * ghosts> derivative(const Flux& flux, const double* cells);
 
   Model model_;
   std::vector<Face> faces_;
+  std::vector<double> places_;  ///< of the faces
+  std::vector<double> drift_;
   std::vector<Flux> fluxes_;
   double flip_rate_ = 0;
+  double speed_ = 0;
 };
 
 }  // namespace tumble

@@ -20,7 +20,8 @@ LineScheme::LineScheme(const Communicator& ranks, const Model& model, const Reso
       assembled_(ranks.size() > 1 || options_need_a_matrix()),
       fluxes_(mesh_, model, own_.begin, own_.end),
       band_(2 * own_.size()) {
-  for (const int power : {2, 1, 4, 3, 1}) moment_weights_.push_back(mesh_.moment_weights(power));
+  for (const int power : MeshMoments::powers)
+    moment_weights_.push_back(mesh_.moment_weights(power));
   std::vector<PetscInt> shares(static_cast<std::size_t>(ranks.size()));
   for (int rank = 0; rank < ranks.size(); ++rank) {
     shares[rank] = static_cast<PetscInt>(share_of({0, mesh_.cells()}, rank, ranks.size()).size());
@@ -102,7 +103,7 @@ MeshMoments LineScheme::moments(Vec vector, std::size_t count) const {
   const std::span<const double> values = entries.values();
   MeshMoments sums{};
   for (std::size_t row = 0; row < count; ++row) {
-    const double leftward = row == MeshMoments::e_y || row == MeshMoments::e_y3 ? -1 : 1;
+    const double leftward = MeshMoments::has_propulsion(row) ? -1 : 1;
     const double* weights = &moment_weights_[row][own_.begin];
     double sum = 0;
     for (std::size_t i = 0; i < own_.size(); ++i)
@@ -111,6 +112,48 @@ MeshMoments LineScheme::moments(Vec vector, std::size_t count) const {
   }
   ranks_.sum(std::span<double>(sums).first(count));
   return sums;
+}
+
+/// The midpoint rule, on the values at the centres that the cells' averages imply.
+std::vector<double> LineScheme::at_nodes(Vec vector) const {
+  constexpr std::array weights{-5.0 / 7168,      159.0 / 17920, -7621.0 / 107520, 30251.0 / 26880,
+                               -7621.0 / 107520, 159.0 / 17920, -5.0 / 7168};
+  const Entries<const double> entries(vector);
+  const std::span<const double> values = entries.values();
+  const std::size_t cells = mesh_.cells();
+  std::vector<double> masses(2 * cells);
+  for (std::size_t i = 0; i < own_.size(); ++i) {
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      const std::size_t node = std::clamp(own_.begin + i + j, std::size_t{3}, cells + 2) - 3;
+      masses[node] += mesh_.spacing() * weights[j] * (values[2 * i] + values[2 * i + 1]);
+      masses[cells + node] += mesh_.spacing() * weights[j] * (values[2 * i] - values[2 * i + 1]);
+    }
+  }
+  ranks_.sum(masses);
+  return masses;
+}
+
+Misfit LineScheme::misfit(std::span<const double> state) const {
+  constexpr std::array<double, 9> eighth_difference{1, -8, 28, -56, 70, -56, 28, -8, 1};
+  Misfit found;
+  for (std::size_t i = 0; i + 16 < state.size(); ++i) {
+    double sum = 0;
+    for (std::size_t j = 0; j < eighth_difference.size(); ++j)
+      sum += eighth_difference[j] * state[i + 2 * j];
+    found.roughness += std::abs(sum) / 256 * mesh_.spacing();
+  }
+  const std::size_t outer = 2 * (1 + mesh_.cells() / 100);
+  found.at_walls = {mass(state.first(outer)), mass(state.last(outer))};
+  return found;
+}
+
+Histogram LineScheme::joint_law(std::span<const double> state, const Range& span) const {
+  const std::size_t cells = std::max<std::size_t>(8 * mesh_.cells(), 16'384);
+  const std::vector<double> density = density_on({cells, 1}, state, 1);
+  std::vector<double> weights;
+  for (std::size_t i = 0; i < cells; ++i)
+    weights.insert(weights.end(), {std::max(density[cells + i], 0.0), std::max(density[i], 0.0)});
+  return {{{{span, cells}, {{-1, 1}, 2}}}, std::move(weights)};
 }
 
 double LineScheme::mass(std::span<const double> state) const {
@@ -132,12 +175,30 @@ std::vector<double> LineScheme::state_of(const Shape& shape, double half_width) 
   return state;
 }
 
-/// Without a closed form, it starts from the harmonic shape that has the right edges, and lets that
-/// relax. A convex trap relaxes at least as fast as its harmonic part, and only the end counts, so
-/// the steps may be rough.
+/// Half of the particles move each way. A steep wall leaves ripples about zero in the empty tails.
+std::vector<double> LineScheme::solve_steady(const Instant& instant) const {
+  Fluxes whole(mesh_, model_, 0, mesh_.cells());
+  whole.set_instant(instant);
+  std::vector<double> state = whole.steady_state();
+  for (std::size_t d = 0; d < 2; ++d) {
+    double sum = 0;
+    for (std::size_t i = d; i < state.size(); i += 2) sum += state[i];
+    double kept = 0;
+    for (std::size_t i = d; i < state.size(); i += 2)
+      kept += state[i] = std::max(state[i] / sum, 0.0);
+    for (std::size_t i = d; i < state.size(); i += 2) state[i] /= 2 * kept * mesh_.spacing();
+  }
+  return state;
+}
+
+/// In a quartic trap, whose edges may be singular, it starts from the harmonic shape that has the
+/// right edges, and lets that relax. A convex trap relaxes at least as fast as its harmonic part,
+/// and only the end counts, so the steps may be rough.
 std::vector<double> LineScheme::steady_state(const Controls& controls, const Extent& extent) const {
   if (model_.harmonic())
     return state_of(steady_shape(controls, model_.mobility), extent.half_width);
+  const Instant instant{controls, extent.half_width, 0, extent.middle};
+  if (model_.potential() != nullptr) return solve_steady(instant);
   const double relaxation_time = 1 / model_.relaxation_rate(controls);
   const double beta =
       controls[tumble_rate] * relaxation_time / (2 + 2 * model_.excess_curvature(extent.core));
@@ -147,7 +208,7 @@ std::vector<double> LineScheme::steady_state(const Controls& controls, const Ext
   LineScheme scheme(ranks_, model_, {mesh_.cells(), mesh_.edges()});
   Stepper stepper(ranks_, scheme, {.tolerance = 1e-5, .smooth = !mesh_.stretched()});
   stepper.reset(0, state_of(guess, extent.half_width), 1e-3 * relaxation_time);
-  stepper.follow([&](double) { return Instant{controls, extent.half_width, 0}; });
+  stepper.follow([&](double) { return instant; });
   for (int leg = 1; leg <= 30; ++leg) {
     const double stop = leg * relaxation_time;
     while (stepper.time() < stop) {

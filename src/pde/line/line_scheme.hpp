@@ -23,6 +23,13 @@ class LineScheme final : public Scheme {
   [[nodiscard]] MeshMoments moments(Vec vector, std::size_t count) const override;
   [[nodiscard]] std::vector<double> steady_state(const Controls& controls,
                                                  const Extent& extent) const override;
+  [[nodiscard]] std::vector<double> nodes() const override {
+    return Grid{mesh_.cells(), 1}.centres();
+  }
+  [[nodiscard]] std::vector<double> at_nodes(Vec vector) const override;
+  [[nodiscard]] Misfit misfit(std::span<const double> state) const override;
+  [[nodiscard]] Histogram joint_law(std::span<const double> state,
+                                    const Range& span) const override;
   [[nodiscard]] double mass(std::span<const double> state) const override;
   [[nodiscard]] std::vector<double> density_on(const Grid& grid, std::span<const double> state,
                                                double half_width) const override {
@@ -30,6 +37,7 @@ class LineScheme final : public Scheme {
   }
 
  private:
+  [[nodiscard]] std::vector<double> solve_steady(const Instant& instant) const;
   [[nodiscard]] std::vector<double> state_of(const Shape& shape, double half_width) const;
 
   Communicator ranks_;

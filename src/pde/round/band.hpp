@@ -38,6 +38,14 @@ class Band {
     for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i] += factor * other.entries_[i];
   }
 
+  /// The same with a factor for each row.
+  void add(const std::vector<double>& factors, const Band& other) {
+    for (std::size_t first = 0; first < entries_.size(); first += factors.size()) {
+      for (std::size_t row = 0; row < factors.size(); ++row)
+        entries_[first + row] += factors[row] * other.entries_[first + row];
+    }
+  }
+
  private:
   [[nodiscard]] static std::ptrdiff_t first_row(std::ptrdiff_t offset) {
     return std::max<std::ptrdiff_t>(0, -offset);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace tumble {
 namespace {
@@ -59,6 +60,30 @@ std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t cou
     hermite *= -std::sqrt(n / (n + 1));
   }
   return modes;
+}
+
+Range propulsion_span(const Model& model) {
+  return model.keeps_its_speed() ? Range{0, std::numbers::pi} : Range{-6, 6};
+}
+
+std::vector<double> mode_shapes(const Model& model, std::size_t count, double place) {
+  const bool gaussian = !model.keeps_its_speed();
+  const std::vector<PropulsionMode> modes = propulsion_modes(model, count);
+  std::vector<double> shapes;
+  double before = 0;
+  double value = gaussian                 ? std::exp(-place * place / 2)
+                 : model.dimension() == 2 ? 1
+                                          : std::sin(place);
+  for (std::size_t n = 0; n < count; ++n) {
+    const double norm = gaussian || n == 0       ? 1
+                        : model.dimension() == 2 ? 2
+                                                 : static_cast<double>(2 * n + 1);
+    shapes.push_back(norm * value);
+    const double along = gaussian ? place : std::cos(place);
+    before =
+        std::exchange(value, (along * value - modes[n].from_below * before) / modes[n].from_above);
+  }
+  return shapes;
 }
 
 }  // namespace tumble

@@ -29,4 +29,10 @@ struct PropulsionMode {
 
 std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t count);
 
+/// What the propulsion's cells span: its values on a line, or else its angles to the position.
+Range propulsion_span(const Model& model);
+
+/// Each mode's part in the density at one of those, but for a factor that is the same for all.
+std::vector<double> mode_shapes(const Model& model, std::size_t count, double place);
+
 }  // namespace tumble

@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <utility>
 #include "numerics/interruption.hpp"
+#include "pde/drift.hpp"
 
 namespace tumble {
 namespace {
@@ -23,13 +24,16 @@ constexpr std::size_t spare_modes = 2;
 
 RoundScheme::RoundScheme(const Model& model, const Resolution& resolution)
     : model_(model),
-      shells_(resolution.cells, model.dimension()),
+      shells_(resolution.cells, model.dimension(), !model.symmetric()),
       modes_(propulsion_modes(model, resolution.modes)),
       fewest_modes_(resolution.all_modes ? modes_.size() : 8),
       in_use_(fewest_modes_),
       equations_(model_, shells_, modes_),
       stages_(shells_.cells(), modes_.size()) {
-  for (const int power : {2, 1, 4, 3}) moment_weights_.push_back(shells_.moment_weights(power));
+  // The rest are zero by symmetry.
+  for (const int power : std::span(MeshMoments::powers)
+                             .first(model.symmetric() ? MeshMoments::y : MeshMoments().size()))
+    moment_weights_.push_back(shells_.moment_weights(power));
   check(DMDACreate2d(PETSC_COMM_SELF, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX,
                      static_cast<PetscInt>(shells_.cells()), static_cast<PetscInt>(modes_.size()),
                      1, 1, 1, 1, nullptr, nullptr, layout_.receive()));
@@ -72,7 +76,7 @@ std::size_t RoundScheme::modes_wanted(std::span<const double> state) const {
   while (held > fewest_modes_ && size_of(held - 1) == 0) --held;
   for (std::size_t mode = held - spare_modes; mode < held; ++mode) {
     if (held == modes_.size() && held > fewest_modes_ && size_of(mode) > 100 * empty_mode) {
-      throw std::runtime_error(
+      throw ModesFilled(
           fmt::format("the PDE has filled its {} modes of the propulsion on {} cells. Raise "
                       "grid.mesh_cells or grid.modes.",
                       held, cells));
@@ -89,9 +93,9 @@ bool RoundScheme::adapt_to(Vec state) {
 
 MeshMoments RoundScheme::moments(Vec vector, std::size_t count) const {
   const Entries<const double> entries(vector);
-  MeshMoments sums{};  // the mean position is zero by symmetry
+  MeshMoments sums{};
   for (std::size_t row = 0; row < std::min(count, moment_weights_.size()); ++row) {
-    const bool aligned = row == MeshMoments::e_y || row == MeshMoments::e_y3;
+    const bool aligned = MeshMoments::has_propulsion(row);
     const std::vector<double>& weights = moment_weights_[row];
     sums[row] = std::inner_product(weights.begin(), weights.end(),
                                    &entries.values()[aligned ? shells_.cells() : 0], 0.0);
@@ -99,29 +103,92 @@ MeshMoments RoundScheme::moments(Vec vector, std::size_t count) const {
   return sums;
 }
 
-/// By inverse iteration: each pass is an implicit step of very many relaxation times.
+std::vector<double> RoundScheme::at_nodes(Vec vector) const {
+  const Entries<const double> entries(vector);
+  const std::size_t cells = shells_.cells();
+  std::vector<double> masses(6 * cells);
+  for (std::size_t row = 0; row < 6; ++row)
+    shells_.stencils(row / 3).at_nodes[row % 3].add_product(1, &entries.values()[row / 3 * cells],
+                                                            &masses[row * cells]);
+  return masses;
+}
+
+Misfit RoundScheme::misfit(std::span<const double> state) const {
+  const std::size_t cells = shells_.cells();
+  Misfit found;
+  for (std::size_t mode = 0; mode < 2; ++mode) {
+    std::vector<double> halves(cells);
+    shells_.stencils(mode).face_roughness.add_product(1, &state[mode * cells], halves.data());
+    for (const double half : halves) found.roughness += 2 * std::abs(half);
+  }
+  const std::size_t outer = 1 + cells / 100;
+  const auto mass_from = [&](std::size_t first) {
+    return std::accumulate(&state[first], &state[first] + outer, 0.0) * shells_.spacing();
+  };
+  found.at_walls = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - outer)};
+  return found;
+}
+
+/// A series that ends dips below zero in places. Those count as empty, and each place keeps its
+/// mass.
+Histogram RoundScheme::joint_law(std::span<const double> state, const Range& span) const {
+  const std::size_t cells = shells_.cells();
+  const Lattice lattice{
+      {{span, std::clamp<std::size_t>(8 * cells, 1024, 4096)}, {propulsion_span(model_), 256}}};
+  const std::size_t places = lattice.axes[0].cells;
+  const std::size_t bins = lattice.axes[1].cells;
+  const std::size_t modes = modes_wanted(state);
+  std::vector<std::vector<double>> masses(places, std::vector<double>(modes));
+  for (std::size_t n = 0; n < modes; ++n) {
+    const std::span<const double> own = state.subspan(n * cells, cells);
+    std::vector<double> sums(cells + 1);
+    std::partial_sum(own.begin(), own.end(), sums.begin() + 1);
+    double below = 0;
+    for (std::size_t i = 0; i < places; ++i) {
+      const double up_to = shells_.integral_to(
+          shells_.y_at(static_cast<double>(cells * (i + 1)) / static_cast<double>(places)), own,
+          sums, n);
+      masses[i][n] = up_to - std::exchange(below, up_to);
+    }
+  }
+  std::vector<double> weights(places * bins);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    const std::vector<double> shapes =
+        mode_shapes(model_, modes, lattice.axes[1].at(static_cast<double>(bin) + 0.5));
+    for (std::size_t i = 0; i < places; ++i)
+      weights[i * bins + bin] =
+          std::max(std::inner_product(shapes.begin(), shapes.end(), masses[i].begin(), 0.0), 0.0);
+  }
+  for (std::size_t i = 0; i < places; ++i) {
+    const std::span<double> row(&weights[i * bins], bins);
+    const double sum = std::accumulate(row.begin(), row.end(), 1e-300);
+    for (double& weight : row) weight = weight / sum * std::max(masses[i][0], 0.0);
+  }
+  return {lattice, std::move(weights)};
+}
+
 std::vector<double> RoundScheme::steady_state(const Controls& controls,
                                               const Extent& extent) const {
   const std::size_t cells = shells_.cells();
-  const double shift = 1e-5 * model_.relaxation_rate(controls);
   ModeEquations equations(model_, shells_, modes_);
-  equations.set_instant({controls, extent.half_width, 0});
-  std::vector<double> state(cells, 1);
+  equations.set_instant({controls, extent.half_width, 0, extent.middle});
+  std::size_t held = lowest_cell(equations.drift());
+  std::vector<double> state;
   BlockChain factors;
   for (std::size_t modes = fewest_modes_;; modes = std::min(modes + 3 + modes / 4, modes_.size())) {
     interruption_point();
-    factors.factor(modes, [&](std::size_t n) { return equations.stage_rows(n, shift); });
-    state.resize(modes * cells);
-    std::vector<double> change(state.size());
-    for (int pass = 0; pass < 4; ++pass) {
-      equations.rates(state, change);
-      factors.solve(change);
-      for (std::size_t i = 0; i < state.size(); ++i) state[i] += change[i];
-    }
-    if (modes_wanted(state) <= modes) break;
+    factors.factor(modes, [&](std::size_t n) { return equations.steady_rows(n, held); });
+    state.assign(modes * cells, 0);
+    state[held] = 1;
+    factors.solve(state);
+    const double total = mass(state);
+    for (double& value : state) value /= total;
+    const auto fullest = static_cast<std::size_t>(
+        std::max_element(state.data(), state.data() + cells) - state.data());
+    const bool well_held = state[held] > 1e-6 * state[fullest];
+    if (modes_wanted(state) <= modes && (well_held || modes == modes_.size())) break;
+    held = fullest;
   }
-  const double total = mass(state);
-  for (double& value : state) value /= total;
   state.resize(modes_.size() * cells);
   return state;
 }
@@ -144,11 +211,13 @@ std::vector<double> RoundScheme::density_on(const Grid& grid, std::span<const do
   std::vector<double> surplus_below(cells + 1);
   std::partial_sum(total.begin(), total.end(), total_below.begin() + 1);
   std::partial_sum(surplus.begin(), surplus.end(), surplus_below.begin() + 1);
-  return symmetric_density(grid, [&](double r) {
+  const auto up_to = [&](double r) {
     const double both = shells_.integral_to(r / half_width, total, total_below, 0);
     const double difference = shells_.integral_to(r / half_width, surplus, surplus_below, 1);
     return OutAndIn{(both + difference) / 2, (both - difference) / 2};
-  });
+  };
+  return shells_.whole_line() ? density_from_cumulative(grid, up_to)
+                              : symmetric_density(grid, up_to);
 }
 
 }  // namespace tumble

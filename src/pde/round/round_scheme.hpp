@@ -1,4 +1,4 @@
-// The equation of any swimmer whose ensemble is symmetric about the trap's centre, on one rank.
+// The equation of a swimmer with many directions, in a round trap or on a line, on one rank.
 #pragma once
 
 #include "pde/round/stage_solver.hpp"
@@ -25,6 +25,11 @@ class RoundScheme final : public Scheme {
   [[nodiscard]] MeshMoments moments(Vec vector, std::size_t count) const override;
   [[nodiscard]] std::vector<double> steady_state(const Controls& controls,
                                                  const Extent& extent) const override;
+  [[nodiscard]] std::vector<double> nodes() const override { return shells_.nodes(); }
+  [[nodiscard]] std::vector<double> at_nodes(Vec vector) const override;
+  [[nodiscard]] Misfit misfit(std::span<const double> state) const override;
+  [[nodiscard]] Histogram joint_law(std::span<const double> state,
+                                    const Range& span) const override;
   [[nodiscard]] double mass(std::span<const double> state) const override;
   [[nodiscard]] std::vector<double> density_on(const Grid& grid, std::span<const double> state,
                                                double half_width) const override;

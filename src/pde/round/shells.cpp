@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include <functional>
 #include "numerics/dense.hpp"
+#include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 
 namespace tumble {
@@ -78,53 +80,74 @@ void Shells::fold(std::ptrdiff_t first, std::span<const double> weights, std::si
                   const Visit& visit) const {
   for (std::size_t j = 0; j < weights.size(); ++j) {
     const std::ptrdiff_t shell = first + static_cast<std::ptrdiff_t>(j);
-    if (shell < 0) visit(-1 - shell, parity % 2 == 0 ? weights[j] : -weights[j]);
+    if (shell < 0 && !whole_line_) visit(-1 - shell, parity % 2 == 0 ? weights[j] : -weights[j]);
     if (shell >= 0 && shell < static_cast<std::ptrdiff_t>(cells())) visit(shell, weights[j]);
   }
 }
 
-Shells::Shells(std::size_t cells, std::size_t dimension) {
+Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
+    : whole_line_(whole_line) {
   const auto count = static_cast<std::ptrdiff_t>(cells);
-  const auto per_length = static_cast<double>(cells);
+
   for (std::ptrdiff_t i = 0; i < count; ++i)
     polynomials_.emplace_back(i - Band::reach, 2 * Band::reach + 1, dimension);
-  stencils_.fill({Band(cells), Band(cells), Band(cells), Band(cells), Band(cells)});
+  stencils_.fill({Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  {Band(cells), Band(cells), Band(cells)}});
   for (std::ptrdiff_t i = 0; i < count; ++i) {
     const auto place = static_cast<double>(i);
-    const auto add = [&](Band Stencils::*band, const std::vector<double>& weights, double factor) {
+    const auto add = [&](const auto& band, const std::vector<double>& weights, double factor) {
       for (std::size_t parity = 0; parity < 2; ++parity) {
         fold(i - Band::reach, weights, parity, [&](std::ptrdiff_t shell, double weight) {
-          (stencils_[parity].*band).at(i, shell) += factor * weight;
+          std::invoke(band, stencils_[parity]).at(i, shell) += factor * weight;
         });
       }
     };
+    const Polynomial& about_shell = polynomials_[static_cast<std::size_t>(i)];
+    for (std::size_t node = 0; node < 3; ++node) {
+      const auto [u, weight] = gauss_rule<3>()[node];
+      add([node](Stencils& stencils) -> Band& { return stencils.at_nodes[node]; },
+          about_shell.value(place + u), weight* spacing());
+    }
+    if (whole_line && i == 0) continue;  // a wall
     const Polynomial about_face(i - Band::reach, 2 * Band::reach, dimension);
     add(&Stencils::face_value, about_face.value(place), 1);
-    add(&Stencils::face_slope, about_face.slope(place), per_length);
+    add(&Stencils::face_slope, about_face.slope(place), per_length());
     add(&Stencils::face_roughness, about_face.roughness(place), spacing());
     if (dimension == 1) continue;
-    const Polynomial& about_shell = polynomials_[static_cast<std::size_t>(i)];
-    add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length);
-    add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), per_length * per_length);
+    add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length());
+    add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), square(per_length()));
   }
 }
 
+std::vector<double> Shells::nodes() const {
+  std::vector<double> places;
+  for (const QuadratureNode& node : gauss_rule<3>()) {
+    for (std::size_t i = 0; i < cells(); ++i)
+      places.push_back(y_at(static_cast<double>(i) + node.x));
+  }
+  return places;
+}
+
 std::vector<double> Shells::moment_weights(int power) const {
+  const std::vector<double> y = nodes();
   std::vector<double> weights(cells());
-  const double scale = std::pow(spacing(), power + 1);
-  for (std::size_t i = 0; i < cells(); ++i) {
-    const auto place = static_cast<double>(i);
-    fold(polynomials_[i].first, polynomials_[i].integral(place, place + 1, power),
-         static_cast<std::size_t>(power), [&](std::ptrdiff_t shell, double weight) {
-           weights[static_cast<std::size_t>(shell)] += scale * weight;
-         });
+  for (std::size_t node = 0; node < 3; ++node) {
+    stencils(static_cast<std::size_t>(power))
+        .at_nodes[node]
+        .for_each([&](std::ptrdiff_t row, std::ptrdiff_t shell, double weight) {
+          weights[shell] += weight * std::pow(y[node * cells() + row], power);
+        });
   }
   return weights;
 }
 
 double Shells::integral_to(double y, std::span<const double> shells, std::span<const double> sums,
                            std::size_t parity) const {
-  const double place = y * static_cast<double>(cells());
+  const double place = std::max((y - y_at(0)) * per_length(), 0.0);
   if (place >= static_cast<double>(cells())) return sums[cells()] * spacing();
   const auto i = static_cast<std::size_t>(place);
   double sum = sums[i];

@@ -1,4 +1,5 @@
-// The mesh of a round trap: equal shells in the distance y, from 0 to 1.
+// The mesh of a round trap: equal shells in the distance y, from 0 to 1. On a line that is not
+// symmetric they go from -1 to 1.
 #pragma once
 
 #include <array>
@@ -21,18 +22,31 @@ class Shells {
     Band face_roughness;  ///< as a flux, this damps a sawtooth at the rate 1, and nothing smooth
     Band over_y;          ///< the mean of y^(d-1) P / y on a shell
     Band over_y2;
+    std::array<Band, 3> at_nodes;  ///< the probability that each node of Gauss's rule stands for
   };
 
-  Shells(std::size_t cells, std::size_t dimension);
+  Shells(std::size_t cells, std::size_t dimension, bool whole_line);
 
   [[nodiscard]] std::size_t cells() const { return polynomials_.size(); }
-  [[nodiscard]] double spacing() const { return 1 / static_cast<double>(cells()); }
+  [[nodiscard]] bool whole_line() const { return whole_line_; }
+  [[nodiscard]] double per_length() const {
+    return static_cast<double>(cells()) / (whole_line_ ? 2 : 1);
+  }
+  [[nodiscard]] double spacing() const { return 1 / per_length(); }
+
+  /// The y that lies so many shells from the first face.
+  [[nodiscard]] double y_at(double place) const {
+    return spacing() * place - (whole_line_ ? 1 : 0);
+  }
   [[nodiscard]] const Stencils& stencils(std::size_t parity) const { return stencils_[parity % 2]; }
+
+  /// The first of Gauss's nodes in each shell, then the second, and then the third.
+  [[nodiscard]] std::vector<double> nodes() const;
 
   /// The weight of each shell in the integral of y^power y^(d-1) P, for a P of that parity.
   [[nodiscard]] std::vector<double> moment_weights(int power) const;
 
-  /// The integral of y^(d-1) P from 0 to y, given the sums of the shells below each face.
+  /// The integral of y^(d-1) P up to y, given the sums of the shells below each face.
   [[nodiscard]] double integral_to(double y, std::span<const double> shells,
                                    std::span<const double> sums, std::size_t parity) const;
 
@@ -67,11 +81,12 @@ class Shells {
     std::vector<double> coefficients_;  ///< a row of each shell's weights for each term
   };
 
-  /// Calls `visit(shell, weight)`, with the shells before the origin folded back.
+  /// Calls `visit(shell, weight)`, with the shells before the origin folded back, if it is one.
   template <typename Visit>
   void fold(std::ptrdiff_t first, std::span<const double> weights, std::size_t parity,
             const Visit& visit) const;
 
+  bool whole_line_;
   std::vector<Polynomial> polynomials_;  ///< about each shell
   std::array<Stencils, 2> stencils_;
 };

@@ -1,0 +1,101 @@
+#include "deck/trap.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <map>
+#include "deck/text.hpp"
+#include "model/landscape.hpp"
+
+namespace tumble {
+namespace {
+
+/// What else has that name, in a place where a control may stand; null if nothing has.
+const char* other_meaning(const std::string& name) {
+  const auto is_one_of = [&](std::initializer_list<std::string_view> names) {
+    return std::ranges::count(names, name) > 0;
+  };
+  if (is_one_of({speed.name, diffusivity.name, tumble_rate.name, rotational_diffusivity.name,
+                 persistence_time.name}))
+    return "a control of the swimmers";
+  if (is_one_of({"type", "duration", "response_time"}) || name.ends_with("_range") ||
+      name.ends_with("_max_slope"))
+    return "a key of a protocol";
+  if (name == "skip") return "a word for a table's columns";
+  if (is_one_of({"direction", "x_edges", "y_edges", "r_edges", "control_time"}))
+    return "an axis of the result";
+  return nullptr;
+}
+
+void check_names(Section& section, const PotentialTrap& trap) {
+  std::map<std::string, std::string_view> seen;
+  for (const Control& control : trap.controls()) {
+    const std::string name = lowercase(control.name);
+    std::string fault;
+    if (control.name == "t" || name == "time") {
+      fault =
+          "stands for the time, on which a potential depends only through its controls. Name one, "
+          "and give it a course in a 'formula' protocol";
+    } else if (const char* meaning = other_meaning(name)) {
+      fault = fmt::format("collides with {}. Choose another name", meaning);
+    } else if (const auto [other, is_new] = seen.emplace(name, control.name); !is_new) {
+      fault = fmt::format(
+          "collides with '{}', since keys may be in any letter case. Rename one of them",
+          other->second);
+    }
+    if (!fault.empty())
+      section.complain("potential", fmt::format("the name '{}' {}.", control.name, fault));
+  }
+}
+
+}  // namespace
+
+Trap read_trap(Section section, std::size_t dimension, const Problems& problems) {
+  if (section.take("potential") == nullptr) {
+    const double quartic = section.number("quartic", Sign::not_negative, 0);
+    section.finish();
+    if (quartic > 0) return QuarticTrap{quartic};
+    return HarmonicTrap{};
+  }
+  const std::size_t faults = problems.count();
+  if (section.take("quartic") != nullptr)
+    section.complain(
+        "quartic", "a potential is the whole trap. Write this term into it, and remove this key.");
+  const std::string formula = section.text("potential");
+  Trap trap;
+  try {
+    if (!trim(formula).empty())
+      check_names(section, trap.emplace<PotentialTrap>(formula, dimension));
+  } catch (const InputError& error) {
+    section.complain("potential", error.what());
+  }
+  section.finish();
+  if (problems.count() > faults) problems.raise();
+  return trap;
+}
+
+void check_potential(Deck& deck) {
+  const auto& [model, initial, target] = deck.transition;
+  if (model.potential() == nullptr) return;
+  for (const auto& [name, state] : {std::pair{"initial", initial}, {"target", target}}) {
+    if (state[diffusivity] == 0)
+      return deck.complain(
+          {name, "diffusivity"},
+          "a potential needs a positive diffusivity in both states. Give a small one.");
+    try {
+      boltzmann_law(model, state, state[diffusivity] / model.mobility);
+    } catch (const InputError& error) {
+      return deck.complain({"model", "trap", "potential"},
+                           fmt::format("with the {} controls, {}", name, error.what()));
+    }
+    if (initial == target) return;
+  }
+}
+
+void settle_center(Deck& deck) {
+  auto& [model, initial, target] = deck.transition;
+  const bool driven = std::ranges::any_of(
+      deck.protocols, [](const ProtocolRequest& request) { return request.drives[center]; });
+  model.set_movable(driven || initial[center] != 0 || target[center] != 0);
+}
+
+}  // namespace tumble

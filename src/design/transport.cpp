@@ -1,0 +1,91 @@
+#include "design/transport.hpp"
+
+#include <algorithm>
+#include "design/shortcut.hpp"
+#include "protocol/trajectory.hpp"
+
+namespace tumble {
+namespace {
+
+/// `share` gives the part of the centre's way that it has gone, from the time and the other
+/// controls.
+Protocol with_center(const Protocol& protocol, const Transition& transition,
+                     const std::function<double(double, const Controls&)>& share) {
+  const double first = transition.initial[center];
+  const double way = transition.target[center] - first;
+  FitOptions options = smooth_fit(transition);
+  options.tolerance = 1e-10;
+  options.floor[center] = std::abs(way);
+  Protocol moving(transition);
+  for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
+    const auto controls = [&](double t) {
+      Controls c = protocol.at(piece, t);
+      c[center] = first + way * share(t, c);
+      return c;
+    };
+    append_fit(moving, protocol.end(piece), controls, options);
+  }
+  return moving;
+}
+
+/// The same protocol, with the fraction of its time that has passed in place of the centre.
+Protocol with_clock(const Protocol& protocol, Transition transition) {
+  transition.initial[center] = 0;
+  transition.target[center] = 1;
+  return with_center(protocol, transition,
+                     [&](double t, const Controls&) { return t / protocol.duration(); });
+}
+
+}  // namespace
+
+Transition in_place(Transition transition) {
+  transition.target[center] = transition.initial[center];
+  return transition;
+}
+
+/// The centre is ramp(u) + A mu k bump(u). By the factor k, its second term pushes forward whatever
+/// the sign of the stiffness, so some A always makes up for the lag behind the first.
+Protocol with_smooth_transport(const Protocol& protocol, const Transition& transition) {
+  if (transition.initial[center] == transition.target[center]) return protocol;
+  const Model& model = transition.model;
+  const double duration = protocol.duration();
+  const double rate = model.relaxation_rate(transition.target);
+  // The lag behind the ramp, and what the second term does about it.
+  const auto rates = [&](const Drive& drive, const OdeState& y) {
+    const double now = model.relaxation_rate(drive.controls);
+    const double pace = bump(drive.controls[center]);
+    return OdeState{pace / duration - now * y[0],
+                    square(now / rate) * pace / duration - now * y[1]};
+  };
+  const Protocol clocked = with_clock(protocol, transition);
+  const double small = 1e-2 * std::pow(std::max(1.0, rate * duration), -2);
+  const OdeState end =
+      Trajectory(clocked, {{}, {small, small}, rates, {}}, 0, duration).at(duration);
+  const double lead = end[0] / (end[1] * square(rate) * duration);
+  return with_center(protocol, transition, [&](double t, const Controls& now) {
+    return ramp(t / duration) + lead * model.relaxation_rate(now) * bump(t / duration);
+  });
+}
+
+Protocol with_cheapest_transport(const Protocol& protocol, const Transition& transition) {
+  if (transition.initial[center] == transition.target[center]) return protocol;
+  const double duration = protocol.duration();
+  const double weak = 0.02 * transition.initial[stiffness];
+  const auto pace_over_stiffness = [&](const Controls& c) {
+    return c[stiffness] / std::max(square(c[stiffness]), square(weak));
+  };
+  const auto rates = [&](const Drive& drive, const OdeState&) {
+    return OdeState{drive.controls[stiffness] * pace_over_stiffness(drive.controls) / duration};
+  };
+  const Trajectory way(protocol, {{}, {1e-3}, rates, {}}, 0, duration);
+  const double whole = way.at(duration)[0];
+  if (whole < 1e-3)
+    throw ProtocolError("stiffness_range",
+                        "the stiffness stays so near zero that the trap cannot move the ensemble. "
+                        "Raise the minimum, or lengthen the duration.");
+  return with_center(protocol, transition, [&](double t, const Controls& c) {
+    return (way.at(t)[0] + pace_over_stiffness(c) / (transition.model.mobility * duration)) / whole;
+  });
+}
+
+}  // namespace tumble

@@ -1,0 +1,59 @@
+// A trap whose energy is a formula that the user writes, with controls that the user names.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+#include "model/harmonic_trap.hpp"
+#include "numerics/program.hpp"
+
+namespace tumble {
+
+class PotentialTrap {
+ public:
+  static constexpr std::size_t most_named_controls = 16;  ///< beside `stiffness` and `center`
+
+  /// What a step of the particles needs. Their parameters are the `Controls` at some times, one
+  /// after the other, and their results come in the order given.
+  struct Programs {
+    Program energy;
+    Program gradient;
+    Program change;               ///< U at the second time, less U at the first
+    Program change_and_gradient;  ///< that, and the gradient at a third time
+  };
+
+  /// Throws InputError if the formula cannot be read.
+  PotentialTrap(const std::string& formula, std::size_t dimension);
+
+  static std::string_view type() { return "potential"; }
+
+  /// In the order of the formula.
+  [[nodiscard]] ControlList controls() const { return compiled_->controls; }
+
+  /// Whether it is in more than one dimension, and written in r alone.
+  [[nodiscard]] bool round() const { return compiled_->round; }
+
+  [[nodiscard]] const Programs& programs() const { return compiled_->programs; }
+
+  // An axis that the points lack is 0.
+  [[nodiscard]] std::vector<double> energies(const Controls& c, const Points& points) const {
+    return std::move(programs().energy.evaluate(c.values, points)[0]);
+  }
+  [[nodiscard]] std::vector<double> changes(const Controls& from, const Controls& to,
+                                            const Points& points) const;
+  [[nodiscard]] Points gradients(const Controls& c, const Points& points) const {
+    return programs().gradient.evaluate(c.values, points);
+  }
+
+ private:
+  struct Compiled {
+    ControlList controls;
+    bool round = false;
+    Programs programs;
+  };
+
+  std::shared_ptr<const Compiled> compiled_;
+};
+
+}  // namespace tumble

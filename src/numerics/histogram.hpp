@@ -1,0 +1,48 @@
+// A law on a box of up to three dimensions, which is uniform within each of its equal cells.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+#include "numerics/numbers.hpp"
+#include "numerics/program.hpp"
+
+namespace tumble {
+
+struct Lattice {
+  struct Axis {
+    Range span;
+    std::size_t cells;
+
+    /// The place that lies so many cells from the beginning.
+    [[nodiscard]] double at(double cell) const {
+      return span.min + span.width() * cell / static_cast<double>(cells);
+    }
+  };
+
+  std::vector<Axis> axes;  ///< of which the last varies fastest
+
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] std::array<std::size_t, 3> indices(std::size_t cell) const;
+
+  /// A point in each cell, at this fraction of it along each axis.
+  [[nodiscard]] Points points(double fraction = 0.5) const;
+};
+
+class Histogram {
+ public:
+  /// There is a weight for each cell. None is negative, and they need not add up to 1.
+  Histogram(Lattice lattice, std::vector<double> weights);
+
+  [[nodiscard]] const Lattice& lattice() const { return lattice_; }
+
+  /// A point, from uniform numbers below 1: one for its cell, and one for each axis within that.
+  [[nodiscard]] std::array<double, 3> draw(double for_cell,
+                                           const std::array<double, 3>& within) const;
+
+ private:
+  Lattice lattice_;
+  std::vector<double> cumulative_;
+};
+
+}  // namespace tumble

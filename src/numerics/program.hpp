@@ -1,0 +1,53 @@
+// Some terms of a graph as a list of instructions, each of which acts on many points at once.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+#include "numerics/expression.hpp"
+
+namespace tumble {
+
+/// Points in up to three dimensions: an array for each axis.
+using Points = std::vector<std::vector<double>>;
+
+/// What depends on the parameters alone is worked out once for all points, as the coefficients.
+class Program {
+ public:
+  struct Operand {
+    bool is_array = false;  ///< or a coefficient. The first three arrays are the coordinates.
+    std::uint32_t place = 0;
+  };
+
+  /// Sums and products are all `multiply_add`, whose first operand is an array.
+  struct Instruction {
+    Operation operation;
+    std::array<Operand, 3> operands;
+    std::uint32_t result;  ///< an array, which may also be an operand
+  };
+
+  Program() = default;
+  Program(Expressions graph, const std::vector<Expressions::Term>& results);
+
+  [[nodiscard]] std::size_t arrays() const { return arrays_; }
+  [[nodiscard]] std::span<const Instruction> instructions() const { return instructions_; }
+  /// The arrays that hold them at the end. None is a coordinate's.
+  [[nodiscard]] std::span<const std::uint32_t> results() const { return results_; }
+
+  void find_coefficients(std::span<const double> parameters,
+                         std::vector<double>& coefficients) const;
+
+  /// Each result at each point. An axis that the points lack is 0.
+  [[nodiscard]] Points evaluate(std::span<const double> parameters, const Points& points) const;
+
+ private:
+  class Compiler;
+
+  std::vector<Expressions::Node> coefficients_;  ///< whose operands are earlier ones
+  std::vector<Instruction> instructions_;
+  std::vector<std::uint32_t> results_;
+  std::size_t arrays_ = 3;
+};
+
+}  // namespace tumble

@@ -1,0 +1,29 @@
+// A block of particles, whatever they are.
+#pragma once
+
+#include <array>
+#include "particles/random.hpp"
+
+namespace tumble {
+
+/// Each pointer is to a `BlockArray`.
+struct BlockView {
+  std::size_t dimension;
+  std::array<double*, 3> position;
+  std::array<double*, 3> propulsion;
+  double* work;
+  double* active_work;
+};
+
+/// Which block of an ensemble, and which of its steps. With the seed, that keys all random numbers.
+struct Turn {
+  std::uint64_t seed;
+  std::uint64_t block;
+  std::uint64_t step;
+
+  [[nodiscard]] Draw draw(Stream stream, std::size_t round = 0) const {
+    return {seed, stream, step, static_cast<std::uint32_t>(round)};
+  }
+};
+
+}  // namespace tumble

@@ -1,0 +1,24 @@
+// Where the particles begin in a user's potential.
+#pragma once
+
+#include "numerics/histogram.hpp"
+#include "particles/block.hpp"
+#include "protocol/envelope.hpp"
+
+namespace tumble {
+
+struct Start {
+  /// Its axes are those of a `Box`. One more after them is the propulsion: its value on a line, of
+  /// which a two-state swimmer takes the sign, or its angle to the position in a round trap.
+  Histogram law;
+  bool steady;  ///< whether it is meant to be the steady state, or only a guess
+
+  /// Places the particles of a block, whose propulsions have been drawn.
+  void place(const Model& model, const Turn& turn, const BlockView& block) const;
+};
+
+/// Boltzmann's law, which is the steady state at rest. For swimmers it is taken at the temperature
+/// that gives the right variance in a harmonic trap.
+Start boltzmann_start(const Envelope& envelope);
+
+}  // namespace tumble

@@ -1,0 +1,209 @@
+#include "protocol/scout_party.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace tumble {
+namespace {
+
+constexpr std::size_t scout_count = 512;
+
+double length_at(const Points& vectors, std::size_t i) {
+  double sum = 0;
+  for (const std::vector<double>& axis : vectors) sum += square(axis[i]);
+  return std::sqrt(sum);
+}
+
+/// The root of that order of the mean of that power.
+double power_mean(const std::vector<double>& values, int power) {
+  const double largest = std::ranges::max(values);
+  if (!(largest > 0)) return 0;
+  double sum = 0;
+  for (const double value : values)
+    sum += power == 2 ? square(value / largest) : square(square(value / largest));
+  return largest * std::pow(sum / static_cast<double>(values.size()), 1.0 / power);
+}
+
+}  // namespace
+
+void Terrain::cover(const Terrain& other) {
+  *this = {std::max(curvature, other.curvature), std::max(stiffest, other.stiffest),
+           std::max(squeezing, other.squeezing), std::max(roughness, other.roughness)};
+}
+
+ScoutParty::ScoutParty(const Model& model, const Controls& initial, double heat)
+    : model_(model),
+      heat_(heat),
+      positions_(model.dimension(), std::vector<double>(scout_count)),
+      propulsion_(positions_) {
+  const Histogram law = boltzmann_law(model, initial, initial[diffusivity] / model.mobility);
+  for (std::size_t i = 0; i < scout_count; ++i) {
+    const double share = (static_cast<double>(i * 317 % scout_count) + 0.5) / scout_count;
+    const std::array<double, 3> point = law.draw(share, {uniform(), uniform(), uniform()});
+    draw_propulsion(i);
+    for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
+      positions_[axis][i] = model.symmetric()
+                                ? point[0] * propulsion_[axis][i] / length_at(propulsion_, i)
+                                : point[axis];
+    }
+    draw_propulsion(i);
+  }
+  next_step_ = square(1e-3 * law.lattice().axes[0].span.width()) / initial[diffusivity];
+}
+
+/// A sum of four uniform numbers is normal enough, and the same on every machine.
+double ScoutParty::normal() {
+  const auto parts = std::bit_cast<std::array<std::uint16_t, 4>>(random_());
+  return (parts[0] + parts[1] + parts[2] + parts[3] - 131'070.5) * (std::numbers::sqrt3 / 65'536);
+}
+
+void ScoutParty::draw_propulsion(std::size_t scout) {
+  for (std::vector<double>& axis : propulsion_) axis[scout] = normal();
+  const double length = model_.keeps_its_speed()
+                            ? length_at(propulsion_, scout)
+                            : std::sqrt(static_cast<double>(propulsion_.size()) / heat_);
+  for (std::vector<double>& axis : propulsion_) axis[scout] /= length;
+}
+
+/// A swimmer that keeps its speed is heated by turning less. Tumbles stand in for all its turns.
+double ScoutParty::turning(const Controls& c) const {
+  return model_.turning_rate(c) / (model_.keeps_its_speed() ? heat_ : 1);
+}
+
+void ScoutParty::turn(const Controls& c, double length) {
+  const double memory = std::exp(-turning(c) * length);
+  const double renewal =
+      std::sqrt((1 - square(memory)) * heat_ / static_cast<double>(propulsion_.size()));
+  for (std::size_t i = 0; i < scout_count && c[speed] != 0; ++i) {
+    if (!model_.keeps_its_speed()) {
+      for (std::vector<double>& axis : propulsion_) axis[i] = memory * axis[i] + renewal * normal();
+    } else if (uniform() > memory) {
+      draw_propulsion(i);
+    }
+  }
+  mirror(propulsion_);
+}
+
+/// They turn only between steps, and at this speed they spread as if they turned within them.
+double ScoutParty::steady_speed(const Controls& c, double length) const {
+  const double turns = turning(c) * length / 2;
+  return c[speed] * (turns > 1e-3 ? std::sqrt(std::tanh(turns) / turns) : 1);
+}
+
+void ScoutParty::mirror(Points& values) const {
+  if (!paired_) return;
+  for (std::vector<double>& axis : values)
+    std::copy_n(axis.begin(), scout_count / 2, axis.begin() + scout_count / 2);
+}
+
+void ScoutParty::pair_up() {
+  paired_ = true;
+  mirror(propulsion_);
+}
+
+double ScoutParty::separation() const {
+  double sum = 0;
+  for (std::size_t i = 0; i < scout_count / 2; ++i) {
+    double distance2 = 0;
+    for (const std::vector<double>& axis : positions_)
+      distance2 += square(axis[i] - axis[i + scout_count / 2]);
+    // In a round trap it does not matter where on a ring they are.
+    sum += model_.symmetric()
+               ? std::abs(length_at(positions_, i) - length_at(positions_, i + scout_count / 2))
+               : std::sqrt(distance2);
+  }
+  return 2 * sum / scout_count;
+}
+
+/// By Heun's method, whose two forces also tell whether the step was too long for any scout.
+double ScoutParty::step(const std::function<Controls(double)>& controls, double longest) {
+  Points noise = positions_;
+  for (std::vector<double>& axis : noise) std::ranges::generate(axis, [&] { return normal(); });
+  mirror(noise);
+  const Points first = model_.potential()->gradients(controls(0), positions_);
+  for (int tries = 0; tries < 60; ++tries) {
+    const double length = std::min(next_step_, longest);
+    const Controls c = controls(length / 2);
+    const double scatter = std::sqrt(2 * heat_ * c[diffusivity] * length);
+    const double swim = steady_speed(c, length) * length;
+    const double pull = model_.mobility * length;
+    Points moved = positions_;
+    for (std::size_t axis = 0; axis < moved.size(); ++axis) {
+      for (std::size_t i = 0; i < scout_count; ++i)
+        moved[axis][i] +=
+            swim * propulsion_[axis][i] + scatter * noise[axis][i] - pull * first[axis][i];
+    }
+    const Points second = model_.potential()->gradients(controls(length), moved);
+
+    double worst = 0;  // the square of the step times the curvature
+    for (std::size_t i = 0; i < scout_count; ++i) {
+      double correction2 = 0;
+      double move2 = square(scatter) + square(swim) + 1e-300;
+      for (std::size_t axis = 0; axis < moved.size(); ++axis) {
+        const double correction = pull * (second[axis][i] - first[axis][i]);
+        correction2 += square(correction);
+        move2 = std::max(move2, square(moved[axis][i] - positions_[axis][i]));
+        moved[axis][i] -= correction / 2;
+      }
+      worst = std::isfinite(correction2 + move2) ? std::max(worst, correction2 / move2) : HUGE_VAL;
+    }
+    const double factor = std::clamp(0.5 / std::sqrt(worst), 0.2, 1.5);
+    if (worst > 2) {
+      next_step_ = length * factor;
+      continue;
+    }
+    next_step_ = factor < 1 ? length * std::sqrt(factor) : std::max(next_step_, length * factor);
+    positions_ = std::move(moved);
+    turn(c, length);
+    return length;
+  }
+  return 0;
+}
+
+Points ScoutParty::places() const {
+  if (!model_.symmetric()) return positions_;
+  Points distances{std::vector<double>(scout_count)};
+  for (std::size_t i = 0; i < scout_count; ++i) distances[0][i] = length_at(positions_, i);
+  return distances;
+}
+
+Terrain ScoutParty::survey(const Controls& c, double distance) const {
+  const PotentialTrap& trap = *model_.potential();
+  const Points here = trap.gradients(c, positions_);
+  std::vector<double> curvatures(scout_count);
+  std::vector<double> squeezes(scout_count);
+  std::vector<double> bends(scout_count);
+  for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
+    const auto beside = [&](double offset) {
+      Points points = positions_;
+      for (double& x : points[axis]) x += offset;
+      return trap.gradients(c, points);
+    };
+    Points slope = beside(distance);
+    Points bend = beside(-distance);
+    for (std::size_t i = 0; i < scout_count; ++i) {
+      for (std::size_t part = 0; part < here.size(); ++part) {
+        const double ahead = slope[part][i];
+        slope[part][i] = (ahead - bend[part][i]) / (2 * distance);
+        bend[part][i] = (ahead - 2 * here[part][i] + bend[part][i]) / square(distance);
+      }
+      curvatures[i] = std::max(curvatures[i], length_at(slope, i));  // which passes over a NaN
+      squeezes[i] = std::max(squeezes[i], slope[axis][i]);
+      bends[i] = std::max(bends[i], length_at(bend, i));
+    }
+  }
+  const double mobility = model_.mobility;
+  const double curvature = mobility * power_mean(curvatures, 4);
+  const double bend = mobility * power_mean(bends, 2);
+  const double swimming = steady_speed(c, 1 / (curvature + 1e-300));
+  return {.curvature = curvature,
+          .stiffest = mobility * std::ranges::max(curvatures),
+          .squeezing = mobility * power_mean(squeezes, 4),
+          .roughness = std::sqrt(std::abs(swimming) * bend +
+                                 std::pow(c[diffusivity] * square(bend), 2.0 / 3))};
+}
+
+}  // namespace tumble
