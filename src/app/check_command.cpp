@@ -28,7 +28,8 @@ Cost cost_of(Deck& deck, const Communicator& ranks) {
     const std::string modes =
         deck.transition.model.two_state()
             ? ""
-            : fmt::format(", and {}{} modes", mesh.all_modes ? "" : "up to ", mesh.modes);
+            : fmt::format(", and {}{} modes", mesh.first_modes == mesh.modes ? "" : "up to ",
+                          mesh.modes);
     cost.details +=
         fmt::format("#   {}: a mesh of {}{} cells{}\n", planned.request.name,
                     mesh.span && !deck.grid.mesh_cells ? "at least " : "", mesh.cells, modes);

@@ -19,16 +19,20 @@ TextRow closing_headings(const Deck& deck) {
 
 TextRow closing_row(const Deck& deck, const Group& protocol) {
   const std::string control(shown_control(deck).value_or(stiffness).name);
-  const auto figure = [&](const std::string& name, int digits) {
+  const auto figure = [&](const char* name, int digits) {
     if (!protocol.attributes.contains(name)) return std::string("-");
     return fmt::format("{:.{}g}", protocol.attribute<double>(name), digits);
+  };
+  const auto end_of_range = [&](const char* end) {
+    return protocol.attributes.contains(control + end) ? protocol.attribute<double>(control + end)
+                                                       : 0;
   };
   const bool never_settled = protocol.attributes.contains("distance_at_end") &&
                              !protocol.attributes.contains("settle_time");
   const bool compared = protocol.group("validation").attribute<std::int64_t>("comparisons") > 0;
   return {protocol.name,
           figure("duration", 6),
-          fmt::format("{} to {}", figure(control + "_min", 4), figure(control + "_max", 4)),
+          format_range({end_of_range("_min"), end_of_range("_max")}, 4),
           figure("mean_work", 6),
           figure("distance_at_end", 3),
           never_settled ? "not yet" : figure("settle_time", 4),

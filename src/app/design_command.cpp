@@ -48,8 +48,7 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
     const Range used = protocol.range(shown_control(deck).value_or(stiffness));
     blaming_protocol(deck, request.name, [&] {
       rows.push_back({request.name, std::string(request.kind().type),
-                      fmt::format("{:.9g}", protocol.duration()),
-                      fmt::format("{:.9g} to {:.9g}", used.min, used.max),
+                      fmt::format("{:.9g}", protocol.duration()), format_range(used, 9),
                       deck.transition.model.potential() != nullptr
                           ? "-"
                           : fmt::format("{:.9g}", total_mean_work(protocol))});

@@ -1,5 +1,7 @@
 #include "app/text_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace tumble {
@@ -11,6 +13,14 @@ std::size_t characters(const std::string& utf8) {
 }
 
 }  // namespace
+
+std::string format_range(const Range& range, int digits) {
+  const auto without_rounding = [&](double end) {
+    return std::abs(end) < 1e-12 * range.width() ? 0 : end;
+  };
+  return fmt::format("{:.{}g} to {:.{}g}", without_rounding(range.min), digits,
+                     without_rounding(range.max), digits);
+}
 
 std::string format_table(const std::vector<TextRow>& rows) {
   std::vector<std::size_t> widths;

@@ -3,10 +3,13 @@
 
 #include <string>
 #include <vector>
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 
 using TextRow = std::vector<std::string>;
+
+std::string format_range(const Range& range, int digits);
 
 /// The rows in aligned columns.
 std::string format_table(const std::vector<TextRow>& rows);

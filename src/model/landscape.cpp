@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include "model/regularity.hpp"
 #include "numerics/error.hpp"
-#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -56,7 +54,6 @@ class LowGround {
 
   /// What is not a number counts as a wall here, and is refused later if it is near.
   [[nodiscard]] std::vector<double> heights(const Points& points) const {
-    interruption_point();
     std::vector<double> values = model_.energies(controls_, points);
     for (double& value : values) value = std::isnan(value) ? HUGE_VAL : value / temperature_;
     return values;
@@ -90,6 +87,7 @@ class LowGround {
           reach = std::max(reach, 2.2 * distances[i + 1]);
       }
     }
+    if (axes > 1) require_no_valley(1e4 * reach, least);
     return Box(axes, {model_.symmetric() ? 0 : -reach, reach});
   }
 
@@ -141,6 +139,30 @@ class LowGround {
     const bool falls_away = ray[last] < -1e200;
     if (falls_away || (wall == ray.rbegin() && !(rise > 12 * std::log(1e10))))
       refuse_as_open(model_, describe_direction(model_, direction));
+  }
+
+  /// A valley may lead out between the rays. It shows as a low place on the sides of a large box.
+  void require_no_valley(double reach, double least) const {
+    for (std::size_t side = 0; side < 2 * model_.dimension(); ++side) {
+      Lattice face{std::vector(model_.dimension(), Lattice::Axis{{-reach, reach}, 32})};
+      const double place = side % 2 == 0 ? reach : -reach;
+      face.axes[side / 2] = {{place, place}, 1};
+      for (int zoom = 0; zoom < 10; ++zoom) {
+        const std::vector<double> values = heights(face.points(off_centre));
+        const auto lowest = std::ranges::min_element(values);
+        const std::array<std::size_t, 3> index =
+            face.indices(static_cast<std::size_t>(lowest - values.begin()));
+        std::array<double, 3> direction{};
+        for (std::size_t axis = 0; axis < face.axes.size(); ++axis) {
+          Lattice::Axis& along = face.axes[axis];
+          const auto cell = static_cast<double>(index[axis]);
+          along.span = {along.at(cell - 1), along.at(cell + 2)};
+          direction[axis] = std::round(1e3 * along.span.middle() / reach) / 1e3;
+        }
+        if (*lowest < least + highest_energy)
+          refuse_as_open(model_, describe_direction(model_, direction));
+      }
+    }
   }
 
   /// How low the ground may be beside a sample. Only a dip can hide a well between the samples.

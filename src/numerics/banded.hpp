@@ -11,21 +11,24 @@ class BandedSystem {
  public:
   /// With so many diagonals below and above the main one. All entries begin as zero.
   BandedSystem(std::size_t size, std::size_t lower, std::size_t upper)
-      : lower_(lower), upper_(upper), band_(size * height()) {}
+      : size_(size), lower_(lower), upper_(upper), band_(size * height()) {}
 
   double& entry(std::size_t row, std::size_t column) {
     return band_[column * height() + lower_ + upper_ + row - column];
   }
 
-  /// Replaces the right-hand side by the solution, once. Returns false if the system is singular.
+  /// Replaces the right-hand side by the solution. Returns false if the system is singular. The
+  /// first call overwrites the entries with their factors.
   bool solve(std::span<double> x);
 
  private:
   [[nodiscard]] std::size_t height() const { return 2 * lower_ + upper_ + 1; }
 
+  std::size_t size_;
   std::size_t lower_;
   std::size_t upper_;
   std::vector<double> band_;
+  std::vector<int> pivots_;  ///< none until it has been factorised
 };
 
 }  // namespace tumble

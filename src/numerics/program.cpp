@@ -24,12 +24,15 @@ class Program::Compiler {
       for (const Term operand : graph_[term].operands) ++uses_[operand];
       if (!graph_[term].has_coordinate) add_coefficient(term);
     }
+    std::vector<Term> products(graph_.size());
     std::vector<bool> fused(graph_.size());
     for (Term term = 0; term < graph_.size(); ++term) {
-      if (needed[term] && graph_[term].has_coordinate) fused[product_in(term)] = true;
+      if (needed[term] && graph_[term].has_coordinate)
+        fused[products[term] = product_in(term)] = true;
     }
     for (Term term = 0; term < graph_.size(); ++term) {
-      if (needed[term] && graph_[term].has_coordinate && !fused[term]) add_array(term);
+      if (needed[term] && graph_[term].has_coordinate && !fused[term])
+        add_array(term, products[term]);
     }
     for (const Term result : results) {
       const bool has_own_array = places_[result].is_array && places_[result].place >= 3;
@@ -56,7 +59,7 @@ class Program::Compiler {
     return 0;
   }
 
-  void add_array(Term term) {
+  void add_array(Term term, Term product) {
     const Expressions::Node& node = graph_[term];
     if (node.operation == Operation::coordinate) {
       places_[term] = {true, static_cast<std::uint32_t>(node.value)};
@@ -65,7 +68,7 @@ class Program::Compiler {
     std::array<Term, 3> operands = node.operands;
     const bool arithmetic =
         node.operation == Operation::add || node.operation == Operation::multiply;
-    if (const Term product = product_in(term)) {
+    if (product != 0) {
       const Term other = operands[operands[0] == product ? 1 : 0];
       operands = {graph_[product].operands[0], graph_[product].operands[1], other};
     } else if (node.operation == Operation::add) {

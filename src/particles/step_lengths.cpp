@@ -48,7 +48,7 @@ StepLengths::Relaxation StepLengths::relaxation(bool starts_steady) const {
         starts_steady ? std::clamp(3 * settling, 6 / terrain.curvature, 60 / terrain.curvature)
                       : std::min(std::log(0.3 / bias_) * settling,
                                  2 * Scouting::patience / terrain.curvature);
-    return {time, longest_in_potential(initial, terrain)};
+    return {time, longest_in_potential(initial, terrain, 0)};
   }
   const bool is_rotor = std::holds_alternative<Rotor>(model_.swimmer);
   if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return {};
@@ -98,11 +98,18 @@ double StepLengths::longest_for_turning(const Controls& c, double relaxation) co
 
 /// A pair of steps of the length h each errs by about (h rate)^2 / 9, and is stable while h times
 /// the curvature is under 1.25.
-double StepLengths::longest_in_potential(const Controls& c, const Terrain& terrain) const {
+double StepLengths::longest_in_potential(const Controls& c, const Terrain& terrain,
+                                         double t) const {
   const double to_integrate = longest_to_integrate(c, false);
   if (cap_) return std::min(*cap_, to_integrate);
-  const double rate = std::max(terrain.curvature, terrain.roughness);
-  return std::min({to_integrate, std::sqrt(200 * bias_) / rate, 0.8 / terrain.stiffest,
+  double rate = std::max(terrain.curvature, terrain.roughness);
+  if (follows_heat_ && c[speed] != 0 && t > 0) {
+    // The mean of e . grad U also relaxes by turning. Its error adds up in the propulsion's work,
+    // faster than the scatter does.
+    rate = std::sqrt(rate *
+                     (rate + model_.turning_rate(c) * std::sqrt(1 + terrain.curvature * t / 5)));
+  }
+  return std::min({to_integrate, std::sqrt(130 * bias_) / rate, 0.8 / terrain.stiffest,
                    longest_for_turning(c, terrain.curvature)});
 }
 
@@ -153,7 +160,7 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
   if (const Scouting* scouting = envelope_.scouting()) {
     const Terrain terrain = scouting->terrain(begin, end);
     for (const double t : {begin, (begin + end) / 2, end})
-      step = std::min(step, longest_in_potential(protocol_.at(piece, t), terrain));
+      step = std::min(step, longest_in_potential(protocol_.at(piece, t), terrain, t));
     return std::min(step, longest_for_swings(piece));
   }
   double stiffest = 0;

@@ -47,7 +47,8 @@ class StepLengths {
                                         const Extent& extent) const;
   [[nodiscard]] double longest_for_swings(std::size_t piece);
   [[nodiscard]] double longest_for_turning(const Controls& controls, double relaxation) const;
-  [[nodiscard]] double longest_in_potential(const Controls& controls, const Terrain& terrain) const;
+  [[nodiscard]] double longest_in_potential(const Controls& controls, const Terrain& terrain,
+                                            double t) const;
 
   const Protocol& protocol_;
   const Model& model_;

@@ -72,42 +72,61 @@ Resolution Refinement::as_fine_as(const Resolution& resolution, const Resolution
   return scaled(resolution, spacing(resolution) / spacing(other));
 }
 
-Refinement::Steady Refinement::steady_state(const Controls& controls, Resolution resolution) const {
-  std::optional<Steady> coarser;
-  std::vector<double> coarser_density;
-  Grid grid;
+/// The barrier between deep wells is crossed by rare propulsions, so it also has more modes.
+Resolution Refinement::next_to_try(const Steady& found, bool swims) const {
+  Resolution next = scaled(found.resolution, 1.3);
+  if (next == found.resolution || model_.two_state() || choice_.modes || !swims) return next;
+  const auto last = std::find_if(found.state.rbegin(), found.state.rend(),
+                                 [](double value) { return value != 0; });
+  const std::size_t in_use =
+      1 + static_cast<std::size_t>(found.state.rend() - last - 1) / found.resolution.cells;
+  next.first_modes = in_use + 2 + in_use / 8;
+  next.modes = std::max(next.modes, next.first_modes);
+  return next;
+}
+
+Refinement::Steady Refinement::first_that_fits(const Controls& controls,
+                                               Resolution resolution) const {
   while (true) {
     interruption_point();
     const std::unique_ptr<Scheme> scheme = make_scheme(Communicator(), model_, resolution);
-    const Extent extent = extent_of(model_, resolution.span.value());
-    Steady found{resolution, {}, 0};
     try {
-      found.state = scheme->steady_state(controls, extent);
+      std::vector<double> state =
+          scheme->steady_state(controls, extent_of(model_, resolution.span.value()));
+      const Misfit misfit = scheme->misfit(state);
+      const std::optional<Resolution> cured = cure(resolution, misfit);
+      if (!cured) return {resolution, std::move(state), error_shown_by(misfit)};
+      resolution = *cured;
     } catch (const ModesFilled& error) {
       resolution = with_more_modes(resolution, error);
-      continue;
     }
-    const Misfit misfit = scheme->misfit(found.state);
-    if (const std::optional<Resolution> cured = cure(resolution, misfit)) {
-      resolution = *cured;
-      coarser.reset();
-      continue;
-    }
-    double difference = 0;
-    if (coarser) {
-      difference = l1_distance(grid, coarser_density,
-                               scheme->density_on(grid, found.state, extent.half_width));
-      if (difference <= tolerated(coarser->resolution)) return *coarser;
-    }
-    resolution = scaled(resolution, 1.3);
-    if (resolution == found.resolution) {
-      found.error =
-          std::max(error_shown_by(misfit), difference > noticeable_error ? difference : 0);
-      return found;
-    }
-    grid = {found.resolution.cells, extent.half_width, model_.geometry()};
-    coarser_density = scheme->density_on(grid, found.state, extent.half_width);
-    coarser = std::move(found);
+  }
+}
+
+std::vector<double> Refinement::density_on(const Grid& grid, const Steady& steady) const {
+  const Extent mesh = extent_of(model_, steady.resolution.span.value());
+  return make_scheme(Communicator(), model_, steady.resolution)
+      ->density_on(grid.seen_from(mesh.middle), steady.state, mesh.half_width);
+}
+
+Refinement::Steady Refinement::steady_state(const Controls& controls,
+                                            const Resolution& resolution) const {
+  Steady found = first_that_fits(controls, resolution);
+  for (double last_difference = HUGE_VAL;;) {
+    const Resolution next = next_to_try(found, controls[speed] != 0);
+    if (next == found.resolution) return found;
+    Steady finer = first_that_fits(controls, next);
+    const Extent mesh = extent_of(model_, found.resolution.span.value());
+    const Grid grid{found.resolution.cells, mesh.half_width, model_.geometry(), mesh.middle};
+    const double difference = l1_distance(grid, density_on(grid, found), density_on(grid, finer));
+    if (difference <= tolerated(found.resolution))
+      return {found.resolution, std::move(found.state), finer.error};
+    if (difference > noticeable_error)
+      finer.error = found.error = std::max(finer.error, difference);
+    const bool only_rounding_is_left = difference > last_difference && difference < 1e-2;
+    if (only_rounding_is_left) return found;
+    found = std::move(finer);
+    last_difference = difference;
   }
 }
 

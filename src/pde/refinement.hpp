@@ -32,9 +32,13 @@ class Refinement {
 
   /// On the first mesh from this one on whose steady state a finer mesh agrees. The shares of deep
   /// wells hang on the barrier between them, where there is too little density to show a misfit.
-  [[nodiscard]] Steady steady_state(const Controls& controls, Resolution resolution) const;
+  [[nodiscard]] Steady steady_state(const Controls& controls, const Resolution& resolution) const;
+
+  [[nodiscard]] std::vector<double> density_on(const Grid& grid, const Steady& steady) const;
 
  private:
+  [[nodiscard]] Steady first_that_fits(const Controls& controls, Resolution resolution) const;
+  [[nodiscard]] Resolution next_to_try(const Steady& found, bool swims) const;
   [[nodiscard]] Resolution scaled(Resolution resolution, double factor) const;
   [[nodiscard]] double tolerated(const Resolution& resolution) const;
 

@@ -9,6 +9,7 @@
 #include <utility>
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
+#include "pde/round/block_chain.hpp"
 
 namespace tumble {
 namespace {
@@ -21,7 +22,7 @@ constexpr double sharp_cells = 2000;       ///< keeps the error of the first-ord
 
 constexpr double round_cells_per_detail = 2.5;  ///< for an L1 error of about 1e-6
 constexpr double most_round_count = 2000;       ///< of cells or of modes
-constexpr double most_round_entries = 1.2e7;    ///< of its factors: cells^2 for each mode
+constexpr double most_round_entries = 1.2e7;    ///< of its factors
 
 constexpr double most_line_cells = 40'000;
 constexpr std::size_t plane_cells = 80;
@@ -38,7 +39,7 @@ double modes_in_potential(const Envelope& envelope) {
   const double least_diffusivity = std::min(envelope.protocol().transition().initial[diffusivity],
                                             envelope.protocol().transition().target[diffusivity]);
   const double lambda2 = scale[speed] * envelope.widest() / (2 * least_diffusivity);
-  if (model.keeps_its_speed()) return std::ceil(4 * std::sqrt(lambda2) + 16);
+  if (model.keeps_its_speed()) return std::ceil(3 * std::sqrt(lambda2) + 12);
   const double persistence =
       scale[persistence_time] * envelope.scouting()->terrain(-1, HUGE_VAL).curvature;
   return std::ceil(
@@ -81,8 +82,9 @@ Edges edges_of(const Envelope& envelope) {
 
 std::size_t most_cells(const Model& model, std::size_t modes) {
   if (model.two_state()) return static_cast<std::size_t>(most_line_cells);
-  return static_cast<std::size_t>(
-      std::min(std::sqrt(2 * most_round_entries / static_cast<double>(modes)), most_round_count));
+  double cells = most_round_count;
+  while (BlockChain::cost(cells, static_cast<double>(modes)) > 4 * most_round_entries) cells *= 0.9;
+  return static_cast<std::size_t>(cells);
 }
 
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice) {
@@ -101,7 +103,7 @@ Resolution resolution_for(const Envelope& envelope, const Grid& output, const Me
   return {.cells = choice.cells.value_or(usual_cells),
           .modes = choice.modes.value_or(
               static_cast<std::size_t>(std::min(1.5 * round_modes(envelope), most_round_count))),
-          .all_modes = choice.modes.has_value(),
+          .first_modes = choice.modes.value_or(8),
           .span = span};
 }
 
@@ -123,7 +125,7 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
            "dimension";
   const double cells = choice.cells ? static_cast<double>(*choice.cells) : round_cells(envelope);
   const double modes = choice.modes ? static_cast<double>(*choice.modes) : round_modes(envelope);
-  const double entries = square(cells) * modes;
+  const double entries = BlockChain::cost(cells, modes);
   const bool fits = entries <= 20 * most_round_entries;
   if (entries <= most_round_entries || (fits && (choice.cells || choice.modes))) return {};
   return fmt::format(

@@ -23,8 +23,8 @@ Edges edges_of(const Envelope& envelope);
 struct Resolution {
   std::size_t cells;
   Edges edges = Edges::smooth;
-  std::size_t modes = 2;  ///< of the propulsion
-  bool all_modes = true;  ///< if not, it takes up only those that the solution needs
+  std::size_t modes = 2;        ///< of the propulsion
+  std::size_t first_modes = 2;  ///< it takes up the rest only as the solution needs them
 
   std::optional<Range> span = {};  ///< of a mesh that stays where it is, as in a potential
 

@@ -246,8 +246,8 @@ const PdeProgress& PdeSolver::progress() {
 
 std::string describe_mesh_error(const PdeResult& result) {
   return fmt::format(
-      "the PDE's mesh does not resolve the density, which may be {:.1g} (L1) off. Smooth the "
-      "potential, or raise grid.mesh_cells.",
+      "the PDE's density may be {:.1g} (L1) off, as no mesh within its limits did better. Round "
+      "the potential's kinks, lower its barriers, or raise grid.mesh_cells.",
       result.mesh_error);
 }
 

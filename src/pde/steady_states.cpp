@@ -36,12 +36,8 @@ std::vector<double> SteadyStates::on_mesh(const Controls& controls, const Scheme
 
 std::vector<double> SteadyStates::target_density(const Controls& target, const Scheme& scheme,
                                                  const Resolution& resolution) {
-  if (model_.potential() != nullptr) {
-    const Refinement::Steady& found = refined_target();
-    const Extent mesh = extent_of(model_, found.resolution.span.value());
-    return make_scheme(Communicator(), model_, found.resolution)
-        ->density_on(target_grid().seen_from(mesh.middle), found.state, mesh.half_width);
-  }
+  if (model_.potential() != nullptr)
+    return Refinement(model_, choice_).density_on(target_grid(), refined_target());
   const Extent& extent = target_view_.extent;
   const Grid grid = target_grid().seen_from(extent.middle);
   if (!model_.harmonic() || !model_.two_state()) {

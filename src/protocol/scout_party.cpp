@@ -102,6 +102,15 @@ void ScoutParty::mirror(Points& values) const {
 void ScoutParty::pair_up() {
   paired_ = true;
   mirror(propulsion_);
+  line_up();
+}
+
+/// In a round trap it does not matter where on a ring they are.
+void ScoutParty::line_up() {
+  for (std::size_t i = 0; i < scout_count / 2 && paired_ && model_.symmetric(); ++i) {
+    const double ratio = length_at(positions_, i + scout_count / 2) / length_at(positions_, i);
+    for (std::vector<double>& axis : positions_) axis[i + scout_count / 2] = ratio * axis[i];
+  }
 }
 
 double ScoutParty::separation() const {
@@ -110,10 +119,7 @@ double ScoutParty::separation() const {
     double distance2 = 0;
     for (const std::vector<double>& axis : positions_)
       distance2 += square(axis[i] - axis[i + scout_count / 2]);
-    // In a round trap it does not matter where on a ring they are.
-    sum += model_.symmetric()
-               ? std::abs(length_at(positions_, i) - length_at(positions_, i + scout_count / 2))
-               : std::sqrt(distance2);
+    sum += std::sqrt(distance2);
   }
   return 2 * sum / scout_count;
 }
@@ -158,6 +164,7 @@ double ScoutParty::step(const std::function<Controls(double)>& controls, double 
     next_step_ = factor < 1 ? length * std::sqrt(factor) : std::max(next_step_, length * factor);
     positions_ = std::move(moved);
     turn(c, length);
+    line_up();
     return length;
   }
   return 0;

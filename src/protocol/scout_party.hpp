@@ -53,6 +53,7 @@ class ScoutParty {
   [[nodiscard]] double turning(const Controls& c) const;
   [[nodiscard]] double steady_speed(const Controls& c, double length) const;
   void mirror(Points& values) const;
+  void line_up();
 
   const Model& model_;
   double heat_;

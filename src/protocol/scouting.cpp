@@ -50,7 +50,8 @@ class Expedition {
     Scouting::Report first = reports_.back();
     for (const Scouting::Report& other : reports_) first.terrain.cover(other.terrain);
     reports_ = {first};
-    return settling;
+    // The distance alone relaxes twice as fast as the position.
+    return model_.symmetric() ? 2 * settling : settling;
   }
 
   void follow(double end) {

@@ -28,8 +28,8 @@ class Scouting {
   [[nodiscard]] Terrain terrain(double begin, double end) const;
   [[nodiscard]] Terrain first_terrain() const { return terrain(-1, -1); }
 
-  /// The time in which the initial ensemble forgets where it was, by a factor of e; 1/(mu k) in a
-  /// harmonic trap. It is infinite if the scouts run out of patience.
+  /// The time in which the initial ensemble forgets where it was, by a factor of e; about 1/(mu k)
+  /// in a harmonic trap. It is infinite if the scouts run out of patience.
   [[nodiscard]] double settling_time() const { return settling_time_; }
 
   /// What a party has seen since its last report.

@@ -10,6 +10,7 @@ from tumble.plot import main as plot
 DECKS = [
     *sorted((ROOT / "input").glob("*.yaml")),
     *sorted((ROOT / "input/swimmers").glob("*.yaml")),
+    *sorted((ROOT / "input/traps").glob("*.yaml")),
 ]
 
 

@@ -25,17 +25,31 @@ Protocol fig2_polynomial(double gamma, const Trap& trap) {
   return design(PolynomialSettings{duration}, {transition, {}});
 }
 
-void time_kernel(benchmark::State& state, double gamma, const Trap& trap,
-                 std::optional<double> step) {
-  const Protocol protocol = fig2_polynomial(gamma, trap);
+/// The first control of the potential goes from one value to another, and so does the speed.
+Protocol ramp_in(const std::string& formula, const std::vector<double>& values, double last) {
+  const Model model{1, PotentialTrap(formula, 1)};
+  Controls initial{0, 5, 1, 0.2};
+  for (std::size_t i = 0; i < values.size(); ++i) initial[model.controls[i]] = values[i];
+  Controls target = initial;
+  target[model.controls[0]] = last;
+  target[speed] = 0.5;
+  Protocol protocol({model, initial, target});
+  protocol.append_line(duration, initial, target);
+  return protocol;
+}
+
+void time_kernel(benchmark::State& state, const Protocol& protocol, std::optional<double> step) {
   const std::array frames{duration};
   const Grid grid{200, 25};
   // An anharmonic trap first relaxes, in many more steps.
   const std::uint64_t blocks = protocol.transition().model.harmonic() ? 64 : 4;
   const EnsembleOptions settings{
       .count = blocks * block_size, .work = step.has_value(), .dt = step};
-  const ExactSolution exact(protocol, duration);
-  const auto guide = [&](double t) { return exact.variance(t); };
+  std::optional<ExactSolution> exact;
+  const auto guide = [&](double t) {
+    if (!exact) exact.emplace(protocol, duration);
+    return exact->variance(t);
+  };
   const Ensemble ensemble =
       make_ensemble(protocol, Envelope(protocol, duration), guide, frames, grid, settings);
   ParticleResult result;
@@ -92,7 +106,7 @@ void register_all() {
     });
   };
   const auto kernel = [](double gamma, const Trap& trap, std::optional<double> step) {
-    return [=](benchmark::State& state) { time_kernel(state, gamma, trap, step); };
+    return [=](benchmark::State& state) { time_kernel(state, fig2_polynomial(gamma, trap), step); };
   };
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   for (std::size_t i = 0; i < std::min<std::size_t>(targets.size(), 2); ++i) {
@@ -102,6 +116,14 @@ void register_all() {
   }
   add("scalar", targets[0], time_scalar_peer);
   add("quartic", targets[0], kernel(0.2, QuarticTrap{1e-3}, dt));
+  for (const auto& [name, protocol] :
+       {std::pair{"double_well", ramp_in("barrier*(x^2 - 1)^2 + tilt*x", {3, 1}, 1)},
+        {"gaussian_well", ramp_in("-depth*exp(-2*x^2/waist^2) + wall*x^4", {8, 2, 0.01}, 12)},
+        {"moving_gaussian_well",
+         ramp_in("-exp(-2*(x - x0)^2/waist^2)*depth + wall*x^4", {0, 2, 8, 0.01}, 2)}}) {
+    add(std::string("potential/") + name, targets[0],
+        [ramp = protocol](benchmark::State& state) { time_kernel(state, ramp, dt); });
+  }
   for (const int ratio : {100, 1000}) {  // gamma / (mu k), with no steps but those that must be
     add("tumbling/" + std::to_string(ratio), targets[0],
         kernel(0.5 * ratio, HarmonicTrap{}, std::nullopt));

@@ -98,6 +98,25 @@ def swimmers(bench: Bench) -> None:
     )
 
 
+def traps(bench: Bench) -> None:
+    """A user's potential: its steps beside the quartic trap's, and a whole run on 2 ranks."""
+    micro = bench.micro("potential|quartic")
+    quartic = micro["quartic"]["items_per_second"]
+    for name, row in sorted(micro.items()):
+        steps = row["items_per_second"]
+        show(f"steps per second, {name}", f"{steps / 1e6:.0f} million, {steps / quartic:.2f}x")
+    run = bench.run(
+        ranks=2,
+        model='{trap: {potential: "barrier*(x^2 - 1)^2 + tilt*x"}}',
+        initial="{barrier: 3, tilt: 0, speed: 1.5, diffusivity: 1, tumble_rate: 1}",
+        target="{tilt: 2}",
+        protocols="{quench: {type: quench}}",
+        time="null",
+    )
+    parts = ", ".join(f"{part} {run.timing[part]:.1f}" for part in ("design", "particles", "pde"))
+    show("a quench of the double well, at the defaults", f"{run.seconds:.1f} s ({parts})")
+
+
 def _swimmer(kind: str, dimension: int, control: str, value: float) -> dict[str, object]:
     return {
         "model": f"{{type: {kind}, dimension: {dimension}}}",

@@ -16,7 +16,7 @@ def main() -> None:
     import own_costs
 
     parts = [against_peers.steps, against_peers.frames, against_peers.pde]
-    parts += [own_costs.scaling, own_costs.costs, own_costs.swimmers]
+    parts += [own_costs.scaling, own_costs.costs, own_costs.swimmers, own_costs.traps]
     parts += [long_protocols.long, own_costs.messages]
     by_name = {part.__name__: part for part in parts}
 

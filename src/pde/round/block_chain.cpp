@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <stdexcept>
 #include "numerics/dense.hpp"
 
 namespace tumble {
@@ -28,6 +29,9 @@ void add_dense_product(const std::vector<double>& matrix, std::span<const double
 }  // namespace
 
 void BlockChain::factor(std::size_t blocks, const std::function<BlockRow(std::size_t)>& rows_of) {
+  blocks_ = blocks;
+  const auto cells = static_cast<std::size_t>(rows_of(0).own.size());
+  if (cells > cells_per_block * blocks) return factor_as_band(cells, rows_of);
   links_.resize(blocks);
   std::vector<double> reached;  // the next block's inverse, times its coupling to this one
   for (std::size_t n = blocks; n-- > 0;) {
@@ -48,19 +52,60 @@ void BlockChain::factor(std::size_t blocks, const std::function<BlockRow(std::si
       for (std::ptrdiff_t column = 0; column < size; ++column)
         rows.above.add_product(-1, &reached[column * size], &matrix[column * size]);
     }
-    invert(matrix, static_cast<std::size_t>(size));
+    if (n > 0) {
+      invert(matrix, cells);
+    } else {  // an inverse would lose the shares of deep wells to rounding
+      band_.emplace(cells, cells - 1, cells - 1);
+      for (std::size_t i = 0; i < matrix.size(); ++i)
+        band_->entry(i % cells, i / cells) = matrix[i];
+      matrix.clear();
+    }
     links_[n].below = std::move(rows.below);
     links_[n].above = std::move(rows.above);
   }
 }
 
-void BlockChain::solve(std::span<double> x) const {
+void BlockChain::factor_as_band(std::size_t cells,
+                                const std::function<BlockRow(std::size_t)>& rows_of) {
+  links_.clear();
+  const std::size_t width = Band::reach * blocks_ + 1;
+  BandedSystem& band = band_.emplace(cells * blocks_, width, width);
+  for (std::size_t n = 0; n < blocks_; ++n) {
+    const BlockRow rows = rows_of(n);
+    const auto insert = [&](const Band& block, std::size_t other) {
+      block.for_each([&](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
+        band.entry(row * blocks_ + n, column * blocks_ + other) = entry;
+      });
+    };
+    if (n > 0) insert(rows.below, n - 1);
+    insert(rows.own, n);
+    if (n + 1 < blocks_) insert(rows.above, n + 1);
+  }
+}
+
+void BlockChain::solve_as_band(std::span<double> x) {
+  if (!band_.value().solve(x)) throw std::runtime_error("the PDE's equations are singular.");
+}
+
+void BlockChain::solve(std::span<double> x) {
   const std::size_t size = x.size() / blocks();
+  if (links_.empty()) {
+    std::vector<double> by_cells(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) by_cells[i % size * blocks_ + i / size] = x[i];
+    solve_as_band(by_cells);
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = by_cells[i % size * blocks_ + i / size];
+    return;
+  }
   std::vector<double> right(size);
   for (std::size_t n = blocks(); n-- > 0;) {
     double* own = &x[n * size];
     std::copy_n(own, size, right.begin());
     if (n + 1 < blocks()) links_[n].above.add_product(-1, own + size, right.data());
+    if (n == 0) {
+      solve_as_band(right);
+      std::ranges::copy(right, own);
+      continue;
+    }
     std::fill_n(own, size, 0);
     add_dense_product(links_[n].inverse, right, own);
   }

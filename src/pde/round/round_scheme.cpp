@@ -26,7 +26,7 @@ RoundScheme::RoundScheme(const Model& model, const Resolution& resolution)
     : model_(model),
       shells_(resolution.cells, model.dimension(), !model.symmetric()),
       modes_(propulsion_modes(model, resolution.modes)),
-      fewest_modes_(resolution.all_modes ? modes_.size() : 8),
+      fewest_modes_(std::min(resolution.first_modes, modes_.size())),
       in_use_(fewest_modes_),
       equations_(model_, shells_, modes_),
       stages_(shells_.cells(), modes_.size()) {

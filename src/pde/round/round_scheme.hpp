@@ -6,8 +6,7 @@
 
 namespace tumble {
 
-/// Unless it is told to use them all, it starts with a few modes of the propulsion, and takes up
-/// more whenever the last ones fill.
+/// It starts with some modes of the propulsion, and takes up more whenever the last ones fill.
 class RoundScheme final : public Scheme {
  public:
   RoundScheme(const Model& model, const Resolution& resolution);

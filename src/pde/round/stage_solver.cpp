@@ -58,7 +58,7 @@ void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, d
   shift_ = shift;
   extra_solves_ += solves_in_stage_ - std::min(solves_in_stage_, least_solves);
   solves_in_stage_ = 0;
-  stale_ = modes != factors_.blocks() || extra_solves_ > cells_ / 2 ||
+  stale_ = modes != factors_.blocks() || extra_solves_ > std::min(cells_ / 2, 3 * modes) ||
            std::abs(std::log(shift / factored_shift_)) > 0.7;
   if (assembled_) assemble();
   if (krylov_ != nullptr) set_tolerance();

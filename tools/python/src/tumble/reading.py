@@ -13,7 +13,7 @@ FORMAT_VERSION = 1
 
 # A tree cannot use one name for two things, as the file does for these.
 _RENAMED = {("controls", "time"): "control_time", ("particles", "direction"): "stored_direction"}
-_AXES = ("time", "x", "x_edges", "r", "r_edges", "direction")
+_AXES = ("time", "x", "x_edges", "y", "y_edges", "r", "r_edges", "direction")
 
 
 class ResultError(ValueError):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from tumble.figures import panels, style
-from tumble.figures.data import array, place, swimmer
+from tumble.figures.data import array, occupied, place, swimmer
 
 
 def side_by_side(results: Mapping[str, xr.DataTree]) -> Figure:
@@ -75,7 +75,7 @@ def _ends(axes: Axes, protocol: xr.DataTree) -> None:
     """The density at the start, and when the protocol ends."""
     sampled = panels.density_of(protocol)
     x = sampled[place(sampled)].values
-    reach = 0.0
+    ends: list[float] = []
     for time, colour in ((0, "dimgray"), (protocol.attrs["duration"], style.colour(2))):
         for route in (
             "particles",
@@ -83,22 +83,18 @@ def _ends(axes: Axes, protocol: xr.DataTree) -> None:
         ):
             if not panels.has([protocol], route, "density"):
                 continue
-            density = (
-                array(protocol, f"{route}/density")
-                .sel(time=time, method="nearest")
-                .sum("direction")
-                .values
-            )
+            frame = array(protocol, f"{route}/density").sel(time=time, method="nearest")
+            density = panels.along_one_axis(frame)
             if route == "particles":
                 axes.fill_between(x, density, step="mid", color=colour, alpha=0.25, linewidth=0)
             else:
                 axes.plot(x, density, color=colour, linewidth=1)
-            reach = max(reach, 1.05 * np.abs(x[density >= 1e-2 * density.max()]).max())
+            ends += occupied(density, place(density), 1e-2 * float(density.max()))
         axes.plot([], [], color=colour, label=f"$t = {time:.3g}$")
     axes.set(
         xlabel=style.PLACES[place(sampled)],
         ylabel="density",
-        xlim=(-reach if x[0] < 0 else 0, reach),
+        xlim=(min(ends), max(ends)),
         ylim=(0, None),
     )
     axes.legend(fontsize=7, handlelength=1.2)

@@ -1,5 +1,6 @@
 """Typed access to a result's datasets."""
 
+import numpy as np
 import xarray as xr
 
 
@@ -18,3 +19,17 @@ def swimmer(result: xr.DataTree) -> tuple[str, int]:
 def place(data: xr.DataArray) -> str:
     """The name of the axis along which a density lies."""
     return "r" if "r" in data.dims else "x"
+
+
+def in_space(density: xr.DataArray) -> xr.DataArray:
+    """The density of all directions together."""
+    return density.sum("direction") if "direction" in density.dims else density
+
+
+def occupied(values: xr.DataArray, axis: str, least: float) -> tuple[float, float]:
+    """The ends of the stretch along an axis in which the values ever reach that much."""
+    x = values[axis].values
+    peak = values.max([name for name in values.dims if name != axis]).values
+    inside = x[peak >= least] if (peak >= least).any() else x
+    margin = max(0.04 * np.ptp(inside), abs(x[1] - x[0]))
+    return 0.0 if axis == "r" else inside.min() - margin, inside.max() + margin

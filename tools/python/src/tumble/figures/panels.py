@@ -13,13 +13,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from tumble.figures import style
-from tumble.figures.data import array, place
+from tumble.figures.data import array, in_space, occupied, place
 
 Protocols = list[xr.DataTree]
 Panel = Callable[[Axes, Protocols], None]
 
 _SYMBOLS = {
     "stiffness": "k",
+    "center": "c",
     "speed": "v",
     "diffusivity": "D",
     "tumble_rate": r"\gamma",
@@ -51,14 +52,16 @@ def route_legend(protocols: Protocols) -> list[tuple[Artist, str]]:
 
 
 def controls(protocols: Protocols) -> list[Panel]:
-    """The first control, which is the trap's, and every other that changes."""
+    """Every control that changes, and the stiffness of a trap that has no other."""
     names = [str(name) for name in protocols[0].children["controls"].data_vars]
-    return [
-        partial(_control, name=name)
+    plain = names[: names.index("speed")] == ["stiffness"]
+    shown = [
+        name
         for name in names
-        if name == names[0]
+        if (plain and name == "stiffness")
         or any(np.ptp(array(p, f"controls/{name}").values) > 0 for p in protocols)
     ]
+    return [partial(_control, name=name) for name in shown or names[:1]]
 
 
 def _control(axes: Axes, protocols: Protocols, name: str) -> None:
@@ -78,15 +81,31 @@ def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str) -> None:
             if not has([protocol], route, dataset):
                 continue
             mean = array(protocol, f"{route}/{dataset}")
+            mean = mean.isel(component=0) if "component" in mean.dims else mean
             stride = max(1, mean.size // 25) if route == "particles" else 1
             mean = mean[index % stride :: stride]
             dashes = style.line(index) if route == "pde" else {"color": style.colour(index)}
             axes.plot(mean["time"], mean, **(dashes | look))
 
 
+def mean_position(protocols: Protocols) -> list[Panel]:
+    if is_symmetric(protocols[0]):
+        return []
+    return [partial(_mean, dataset="mean_position", label=r"mean $\langle x \rangle$")]
+
+
+def is_symmetric(protocol: xr.DataTree) -> bool:
+    """Whether the mean is zero under any protocol."""
+    run = protocol.parents[1]
+    if run.attrs.get("trap") == "potential":
+        return "r" in run.coords
+    return "center" not in protocol.children["controls"]
+
+
 def variance(axes: Axes, protocols: Protocols) -> None:
     _by_all_routes(axes, protocols, "variance")
-    axes.set_ylabel(rf"variance $\langle {place(density_of(protocols[0]))}^2 \rangle$")
+    symbol = rf" $\langle {place(density_of(protocols[0]))}^2 \rangle$"
+    axes.set_ylabel("variance" + (symbol if is_symmetric(protocols[0]) else ""))
     if axes.dataLim.y1 > 10 * axes.dataLim.y0 > 0:
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
@@ -98,8 +117,10 @@ def variance(axes: Axes, protocols: Protocols) -> None:
 def energies(protocols: Protocols) -> list[Panel]:
     """The propulsion's work if there is any, and the heat, where a route has followed them."""
     labels = {"mean_active_work": "propulsion's\nwork $W_a$", "mean_heat": "heat $Q$"}
+    if not is_symmetric(protocols[0]):
+        labels = {"mean_work": "work $W$"} | labels
     return [
-        partial(_energy, dataset=dataset, label=label)
+        partial(_mean, dataset=dataset, label=label)
         for dataset, label in labels.items()
         if any(
             has([p], route, dataset) and array(p, f"{route}/{dataset}").any()
@@ -109,7 +130,7 @@ def energies(protocols: Protocols) -> list[Panel]:
     ]
 
 
-def _energy(axes: Axes, protocols: Protocols, dataset: str, label: str) -> None:
+def _mean(axes: Axes, protocols: Protocols, dataset: str, label: str) -> None:
     _by_all_routes(axes, protocols, dataset)
     axes.set_ylabel(label)
 
@@ -131,18 +152,24 @@ def density_of(protocol: xr.DataTree) -> xr.DataArray:
     return array(protocol, f"{density_route(protocol)}/density")
 
 
+def along_one_axis(density: xr.DataArray) -> xr.DataArray:
+    """Of all directions, and on a plane of all y."""
+    if "y" in density.dims:
+        return density.sum("y") * float(density["y"][1] - density["y"][0])
+    return in_space(density)
+
+
 def density_maps(all_axes: list[Axes], protocols: Protocols) -> QuadMesh:
     """One map for each protocol of a run, in the same colours."""
-    densities = [density_of(protocol).sum("direction") for protocol in protocols]
-    occupied = np.concatenate(
+    densities = [along_one_axis(density_of(protocol)) for protocol in protocols]
+    filled = np.concatenate(
         [d.values[d.values > 1e-3 * d.values.mean()] for d in densities] + [[0]]
     )
-    brightest = min(np.quantile(occupied, 0.998), 2.5 * np.quantile(occupied, 0.9))  # not an edge
+    brightest = min(np.quantile(filled, 0.998), 2.5 * np.quantile(filled, 0.9))  # not an edge
     norm = PowerNorm(0.7, vmin=0, vmax=brightest or 1)
-    peak = np.max([density.max("time") for density in densities], axis=0)
     axis = place(densities[0])
     x = densities[0][axis].values
-    reach = 1.08 * np.abs(x[peak >= 1e-3 * np.median(occupied)]).max(initial=abs(x[1] - x[0]))
+    limits = occupied(xr.concat(densities, "protocol"), axis, 1e-3 * float(np.median(filled)))
 
     for axes, protocol, density in zip(all_axes, protocols, densities, strict=True):
         mesh = axes.pcolormesh(
@@ -151,7 +178,7 @@ def density_maps(all_axes: list[Axes], protocols: Protocols) -> QuadMesh:
         if protocol.attrs["duration"] > 0:
             axes.axvline(protocol.attrs["duration"], color="white", linestyle=":", linewidth=1)
         axes.set(ylabel=style.PLACES[axis], facecolor="black")
-        axes.set(xlim=(0, float(density["time"][-1])), ylim=(0 if axis == "r" else -reach, reach))
+        axes.set(xlim=(0, float(density["time"][-1])), ylim=limits)
     return mesh
 
 

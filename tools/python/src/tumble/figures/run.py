@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure, SubFigure
 
-from tumble.figures import panels, style
+from tumble.figures import panels, snapshots, style
 from tumble.figures.data import array, place
 from tumble.figures.panels import Panel, Protocols, has, protocols_of
 
@@ -12,17 +12,24 @@ from tumble.figures.panels import Panel, Protocols, has, protocols_of
 def overview(result: xr.DataTree) -> Figure:
     """Fig. 2 of arXiv:2304.06023, with the controls, the arrival and the energy beside it."""
     protocols = protocols_of(result)
-    stack = [*panels.controls(protocols), panels.variance]
+    stack = [*panels.controls(protocols), *panels.mean_position(protocols), panels.variance]
     if has(protocols, "pde"):
         stack.append(panels.distance)
     stack += panels.energies(protocols)
     histograms = any(panels.work_varies(protocol) for protocol in protocols)
     height = max(1.2 * len(stack), 1.4 * (len(protocols) + 1.2 * histograms)) + 0.8
-    figure = style.new_figure(9.5, height)
-    left, right = np.ravel(np.array(figure.subfigures(1, 2, width_ratios=[1.15, 1])))
+    below = (
+        (2.2 if "y" in result.coords else 1.45) * len(protocols) + 0.4
+    ) * snapshots.worth_showing(result)
+    figure = style.new_figure(9.5, height + below)
+    top: Figure | SubFigure = figure
+    if below:
+        top, bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=[height, below])))
+        snapshots.rows(bottom, protocols)
+    left, right = np.ravel(np.array(top.subfigures(1, 2, width_ratios=[1.15, 1])))
     if histograms:
-        left, below = left.subfigures(2, 1, height_ratios=[len(protocols), 1.2])
-        panels.work(below.subplots(), protocols)
+        left, lower = left.subfigures(2, 1, height_ratios=[len(protocols), 1.2])
+        panels.work(lower.subplots(), protocols)
     _densities(left, protocols)
     _stack(right, stack, protocols, float(array(result, "time")[-1]))
     style.protocol_legend(figure, _names(protocols), panels.route_legend(protocols))
@@ -74,7 +81,8 @@ def _densities(figure: SubFigure, protocols: Protocols) -> None:
     for each, name in zip(axes, _names(protocols), strict=True):
         each.set_title(style.as_text(name))
     axes[-1].set_xlabel("time $t$")
-    radial = place(panels.density_of(protocols[0])) == "r"
+    density = panels.density_of(protocols[0])
+    words = "$P_+ + P_-$" if "direction" in density.dims and "x" in density.dims else ""
     route = panels.ROUTE_LABELS[panels.density_route(protocols[0])]
-    label = f"density {'in $r$' if radial else '$P_+ + P_-$'} ({route})"
+    label = f"density {words or f'in ${place(density)}$'} ({route})"
     figure.colorbar(mesh, ax=axes, label=label, extend="max", aspect=15 + 5 * len(axes), pad=0.02)

@@ -11,8 +11,8 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from tumble.figures import style
-from tumble.figures.data import array, place, swimmer
+from tumble.figures import snapshots, style
+from tumble.figures.data import array, in_space, occupied, place, swimmer
 
 Array = npt.NDArray[np.float64]
 _CURVES = {"x": ("$P_+$", "$P_-$", "$P_+ + P_-$"), "r": ("outward", "inward", "both")}
@@ -24,16 +24,28 @@ def overview(result: xr.DataTree) -> Figure:
     state = result.children["steady"]
     density = array(state, "density")
     axis = place(density)
-    figure = style.new_figure(4.6, 3.2)
+    figure = style.new_figure(4.9, 3.2)
     axes = figure.subplots()
+    axes.set_xlabel(style.PLACES[axis])
+    if "phase" in state.attrs:
+        parameters = _parameters(state.attrs["kappa"], state.attrs["lambda"])
+        axes.set_title(f"{state.attrs['phase']}: {parameters}")
+    if "y" in density.dims:
+        snapshots.on_plane(axes, density, array(state, "potential"), float(density.max()))
+        snapshots.frame_plane(axes, density)
+        axes.set_ylabel(style.PLACES["y"])
+        figure.colorbar(axes.collections[0], label="density, under contours of $U$")
+        return figure
     _density(axes, density[axis].values, density.values, swimmer(result)[1])
-    title = f"{state.attrs['phase']}: {_parameters(state.attrs['kappa'], state.attrs['lambda'])}"
-    axes.set(
-        xlabel=style.PLACES[axis],
-        ylabel="density in space" if axis == "r" else "density",
-        title=title,
-    )
-    figure.legend(axes.lines, _CURVES[axis], loc="outside upper center", ncols=3)
+    axes.set_ylabel("density in space" if axis == "r" else "density")
+    lines, names = list(axes.lines), list(_CURVES[axis])
+    if "potential" in state:
+        potential = array(state, "potential")
+        limits = snapshots.potential_range([potential], [in_space(density)])
+        beside = snapshots.potential_beside(axes, potential, limits)
+        beside.set_ylabel("potential $U$", color=snapshots.POTENTIAL)
+        lines, names = [*lines, *beside.lines], [*names, "$U$"]
+    figure.legend(lines, names, loc="outside upper center", ncols=len(names))
     return figure
 
 
@@ -56,9 +68,10 @@ def _density(axes: Axes, x: Array, density: Array, dimension: int) -> None:
     axes.plot(x, density[0], color=style.colour(0), linestyle="--", linewidth=1)
     axes.plot(x, density[1], color=style.colour(1), linestyle="-.", linewidth=1)
     axes.plot(x, total, color="black")
-    reach = 1.05 * np.abs(x[total >= 1e-3 * total.mean()]).max()
+    axis = "x" if dimension == 1 else "r"
+    limits = occupied(xr.DataArray(total, {axis: x}, axis), axis, 1e-3 * total.mean())
     top = min(total.max(), 2 * np.quantile(total, 0.98))  # a singular edge would flatten the rest
-    axes.set(xlim=(-reach if dimension == 1 else 0, reach), ylim=(0, 1.08 * top))
+    axes.set(xlim=limits, ylim=(0, 1.08 * top))
 
 
 def _phase_diagram(diagram: xr.DataTree, kind: str, dimension: int) -> Figure:

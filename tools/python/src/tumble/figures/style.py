@@ -22,7 +22,7 @@ SETTINGS: dict[Any, Any] = {
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 
-PLACES = {"x": "position $x$", "r": "distance $r$"}
+PLACES = {"x": "position $x$", "y": "position $y$", "r": "distance $r$"}
 
 
 def line(index: int) -> dict[str, Any]:

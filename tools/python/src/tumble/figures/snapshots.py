@@ -1,0 +1,118 @@
+"""The density at one time, with the potential beside it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from tumble.figures import panels, style
+from tumble.figures.data import array, in_space, occupied, place
+
+POTENTIAL = "dimgray"
+
+
+def worth_showing(result: xr.DataTree) -> bool:
+    """A harmonic trap that stays at the origin is told by its stiffness."""
+    harmonic = result.attrs.get("trap", "harmonic") == "harmonic"
+    return not (harmonic and panels.is_symmetric(panels.protocols_of(result)[0]))
+
+
+def potential_range(
+    potentials: Sequence[xr.DataArray], densities: Sequence[xr.DataArray]
+) -> tuple[float, float]:
+    """Up to a little above the highest that it usually is between the ends of the ensemble."""
+    least, most = [], []
+    for potential, density in zip(potentials, densities, strict=True):
+        ends = occupied(density, place(density), 0.03 * float(density.max()))
+        most.append(float(potential.sel({place(density): slice(*ends)}).max()))
+        least.append(float(potential.min()))
+    height = float(np.quantile(most, 0.75)) - min(least) or 1.0
+    return min(least) - 0.05 * height, min(least) + 1.25 * height
+
+
+def potential_beside(axes: Axes, potential: xr.DataArray, limits: tuple[float, float]) -> Axes:
+    beside: Axes = axes.twinx()
+    beside.plot(potential[place(potential)], potential, color=POTENTIAL, linestyle=":")
+    beside.set_ylim(*limits)
+    beside.tick_params(axis="y", colors=POTENTIAL)
+    return beside
+
+
+def on_plane(axes: Axes, density: xr.DataArray, potential: xr.DataArray, top: float) -> None:
+    """A map, with contours of the potential over the range that the particles visit."""
+    x, y = density["x"], density["y"]
+    axes.pcolormesh(x, y, density.T, vmin=0, vmax=top, cmap="magma", rasterized=True)
+    visited = potential.values[density.values >= 0.01 * density.values.max()]
+    if np.ptp(visited) > 0:
+        levels = np.linspace(visited.min(), visited.max(), 7)[1:]
+        look = {"colors": "white", "linewidths": 0.5, "linestyles": "solid", "alpha": 0.6}
+        axes.contour(x, y, potential.T, levels, **look)
+    axes.set(aspect="equal", facecolor="black")
+
+
+def frame_plane(axes: Axes, densities: xr.DataArray) -> None:
+    least = 3e-3 * float(densities.max())
+    axes.set(xlim=occupied(densities, "x", least), ylim=occupied(densities, "y", least))
+
+
+def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
+    """A row for each protocol, and a column for each of a few times."""
+    frames = [_frames(protocol) for protocol in protocols]
+    densities = [
+        in_space(panels.density_of(p)).isel(time=f) for p, f in zip(protocols, frames, strict=True)
+    ]
+    potentials = [
+        array(p, "potential").isel(time=f) for p, f in zip(protocols, frames, strict=True)
+    ]
+    all_densities, all_potentials = (xr.concat(each, "time") for each in (densities, potentials))
+    grid = figure.subplots(len(protocols), 4, sharex=True, sharey=True, squeeze=False)
+    axis = place(all_densities)
+    plane = "y" in all_densities.dims
+    for row, protocol, density, potential in zip(
+        grid, protocols, densities, potentials, strict=True
+    ):
+        for column, axes in enumerate(row):
+            time = float(density["time"][column])
+            name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
+            axes.set_title(f"{name}$t = {time:.3g}$")
+            if plane:
+                on_plane(axes, density[column], potential[column], float(all_densities.max()))
+                continue
+            _curves(axes, protocol, time)
+            limits = potential_range(list(all_potentials), list(all_densities))
+            beside = potential_beside(axes, potential[column], limits)
+            beside.tick_params(labelright=column == 3)
+            beside.set_ylabel("potential $U$" if column == 3 else "", color=POTENTIAL)
+        row[0].set_ylabel(style.PLACES["y"] if plane else "density")
+    for axes in grid[-1]:
+        axes.set_xlabel(style.PLACES[axis])
+    if plane:
+        frame_plane(grid[0, 0], all_densities)
+    else:
+        top = float(all_densities.max())
+        grid[0, 0].set(xlim=occupied(all_densities, axis, 2e-3 * top), ylim=(0, 1.1 * top))
+
+
+def _frames(protocol: xr.DataTree) -> list[int]:
+    """The start, two within the protocol, and its end. A quench gets the run's early part."""
+    time = panels.density_of(protocol)["time"].values
+    duration = min(protocol.attrs["duration"], time[-1])
+    wanted = (
+        np.linspace(0, duration, 4) if duration > 0 else time[-1] * np.array([0, 0.03, 0.15, 1])
+    )
+    return [int(np.abs(time - t).argmin()) for t in wanted]
+
+
+def _curves(axes: Axes, protocol: xr.DataTree, time: float) -> None:
+    solved = next((r for r in ("pde", "exact") if panels.has([protocol], r, "density")), None)
+    for route in ("particles", solved):
+        if route is None or not panels.has([protocol], route, "density"):
+            continue
+        density = in_space(array(protocol, f"{route}/density").sel(time=time))
+        x = density[place(density)]
+        if route == "particles":
+            axes.fill_between(x, density, step="mid", color="tab:purple", alpha=0.3, linewidth=0)
+        else:
+            axes.plot(x, density, color="black", linewidth=1)
