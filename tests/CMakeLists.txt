@@ -13,6 +13,7 @@ foreach(folder support model parallel protocol exact particles pde design valida
   target_link_libraries(tests_${folder} PUBLIC tumble_deck tumble_output GTest::gmock hwy::hwy)
   target_link_libraries(unit_tests PRIVATE tests_${folder})
 endforeach()
+target_link_libraries(tests_model PRIVATE PkgConfig::muparser) # which reads formulas independently
 
 # MPI and PETSc keep some memory to the end, by design.
 set(environment ASAN_OPTIONS=detect_leaks=0)

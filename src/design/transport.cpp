@@ -70,7 +70,8 @@ Protocol with_smooth_transport(const Protocol& protocol, const Transition& trans
 Protocol with_cheapest_transport(const Protocol& protocol, const Transition& transition) {
   if (transition.initial[center] == transition.target[center]) return protocol;
   const double duration = protocol.duration();
-  const double weak = 0.02 * transition.initial[stiffness];
+  const bool reaches_zero = protocol.range(stiffness).min < 1e-3 * transition.initial[stiffness];
+  const double weak = reaches_zero ? 0.02 * transition.initial[stiffness] : 0;
   const auto pace_over_stiffness = [&](const Controls& c) {
     return c[stiffness] / std::max(square(c[stiffness]), square(weak));
   };

@@ -116,8 +116,8 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
         "it would need {:.3g} cells, which is too costly unless grid.mesh_cells insists", cells);
   }
   if (model.geometry() == Geometry::plane)
-    return "in more than one dimension there is none but for a round trap, in r alone, whose "
-           "centre stays at 0";
+    return "in more than one dimension it needs a round trap, with no center, and no x, y or z in "
+           "a potential";
   if (!model.keeps_its_speed() && model.dimension() > 1)
     return "there is none for an aoup in more than one dimension";
   if (!std::isfinite(envelope.most_detail()))

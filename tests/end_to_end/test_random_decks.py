@@ -100,3 +100,66 @@ def test_random_deck(seed, other_swimmers):
     found = datasets("deck.h5", "pde/")
     assert abs(found["protocols/p/pde/mass"] - 1).max() < 1e-11
     assert found["protocols/p/pde/density"].min() > -1e-9
+
+
+def random_trap_deck(seed):
+    """A potential of a few terms in random units, or a built-in trap that is dragged."""
+    rng = random.Random(seed)
+    length, energy, mobility = (10 ** rng.uniform(-6, 3) for _ in range(3))
+    rate = mobility * energy / length**2
+    kind, dimension = rng.choice(
+        [("rtp", 1)] * 3 + [("aoup", 1), ("abp", 2), ("rtp", 3), ("aoup", 2)]
+    )
+    turning = rate * 10 ** rng.uniform(-0.3, 1)
+    initial = {
+        "speed": rate * length * rng.choice([0, 1, 1, 1]) * 10 ** rng.uniform(-1, 0.4),
+        "diffusivity": rate * length**2 * 10 ** rng.uniform(-0.5, 0.2),
+    }
+    initial |= {
+        "rtp": {"tumble_rate": turning},
+        "abp": {"rotational_diffusivity": turning},
+        "aoup": {"persistence_time": 1 / turning},
+    }[kind]
+    if seed % 4 == 0:
+        trap = {"quartic": rng.choice([0, 0.3]) / length**2}
+        initial |= {"stiffness": energy / length**2, "center": length * rng.uniform(-2, 2)}
+    else:
+        q = f"({'x' if dimension == 1 or rng.random() < 0.2 else 'r'}/{length})"
+        terms = [
+            f"a*({q}^2 - b)^2/3",
+            f"-3*a*exp(-({q}/b)^2)",
+            f"a*cos(2*b*{q})",
+            f"a*log(cosh({q}/b))",
+        ]
+        terms += [f"a*{q}", f"-4*exp(-({q} - b)^2)", f"max(0, {q} - b)^2"] * (dimension == 1)
+        wall = f"(r/{length})^{rng.choice([2, 4, 6])}*c/4"
+        trap = {"potential": f"{energy}*({' + '.join(rng.sample(terms, 2))} + {wall} + 0*a*b)"}
+        initial |= {name: rng.uniform(0.5, 1.5) for name in "abc"}
+    target = {
+        name: initial[name] * rng.uniform(0.6, 1.6) for name in rng.sample(sorted(initial), 3)
+    }
+    duration = 10 ** rng.uniform(-1, 0.3) / rate
+    protocol = {"type": "quench"}
+    if rng.random() < 0.7:
+        protocol = {"type": "formula", "duration": duration}
+        for name in rng.sample(sorted(initial), 3):
+            wave = f"{0.6 * rng.random()} * sin({rng.uniform(1, 9)} * t / tau)"
+            protocol[name] = f"{initial[name]} * (1 + {wave})"
+    sections = {
+        "model": {"type": kind, "dimension": dimension, "mobility": mobility, "trap": trap},
+        "initial": initial,
+        "target": target,
+        "protocols": {"p": protocol},
+        "time": {"end": 1.3 * duration, "every": duration / 3},
+        "particles": {"count": int(10 ** rng.uniform(0, 4.5)), "seed": seed, "heat": seed % 3 == 0},
+    }
+    return "".join(f"{name}: {section}\n" for name, section in sections.items())
+
+
+@pytest.mark.parametrize("seed", range(COUNT // 4))
+def test_random_trap(seed):
+    done = tumble("run", deck(random_trap_deck(seed)))
+    assert_finite("deck.h5")
+    assert "no mesh within its limits" not in done.stderr
+    for mass in datasets("deck.h5", "pde/mass").values():
+        assert abs(mass - 1).max() < 1e-11

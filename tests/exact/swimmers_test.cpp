@@ -101,7 +101,7 @@ TEST(ExactPhase, CurvatureIsThatOfTheDensityForEverySwimmer) {
     const SteadyFamily family(swimmer.transition.model, swimmer.transition.initial);
     const auto d = static_cast<double>(family.model().dimension());
     const double sphere = 2 * std::pow(std::numbers::pi, d / 2) / std::tgamma(d / 2);
-    const Grid grid{8, 0.16, d > 1};
+    const Grid grid{8, 0.16, family.model().geometry()};
     const std::vector<double> density =
         steady_density(family.model(), family.state(2, 2.5), grid, true).at_centres;
     const std::vector<double> r = grid.centres();

@@ -107,7 +107,7 @@ Ensemble Experiment::ensemble(const EnsembleOptions& options) const {
     if (!solution) solution.emplace(protocol, frames.back());
     return solution->variance(t);
   };
-  return make_ensemble(protocol, envelope, guide, frames, grid, options);
+  return make_ensemble(protocol, envelope, guide, frames, grid, options, start);
 }
 
 PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
@@ -183,9 +183,8 @@ double worst_distance(const Grid& grid, const std::vector<double>& a,
                       const std::vector<double>& b) {
   if (a.empty() || a.size() != b.size()) return HUGE_VAL;
   double worst = 0;
-  for (std::size_t row = 0; row < a.size(); row += 2 * grid.cells) {
-    worst =
-        std::max(worst, l1_distance(grid, {&a[row], 2 * grid.cells}, {&b[row], 2 * grid.cells}));
+  for (std::size_t row = 0; row < a.size(); row += grid.values()) {
+    worst = std::max(worst, l1_distance(grid, {&a[row], grid.values()}, {&b[row], grid.values()}));
   }
   return worst;
 }

@@ -68,6 +68,7 @@ struct Experiment {
   Envelope envelope;
   Grid grid;
   MeshChoice mesh;
+  std::shared_ptr<const Start> start;
 };
 
 /// Holds all the particles' means to the exact ones, within `sigmas` at every frame.

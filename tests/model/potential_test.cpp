@@ -1,0 +1,174 @@
+#include <muParser.h>
+#include <random>
+#include "model/landscape.hpp"
+#include "support/traps.hpp"
+
+namespace tumble {
+
+namespace {
+
+/// Finite everywhere, and with many parts that are used more than once.
+std::string random_formula(std::mt19937& random, std::vector<std::string>& parts, int depth) {
+  constexpr std::array leaves{"x", "y", "z", "r", "a", "B_2", "2", "0.3", "1e-1", "pi"};
+  constexpr std::array forms{"({0}+{1})",
+                             "({0}-{1})",
+                             "{0}*{1}",
+                             "{0}*{1}+{1}",
+                             "({0}*{1}+{0}*{1}*{0})",
+                             "{0}/(2+sin({1}))",
+                             "(-({0})^2)",
+                             "({0})^3",
+                             "(1+({0})^2)^-1.5",
+                             "(2+cos({0}))^tanh({1})",
+                             "exp(sin({0}))",
+                             "sqrt(1+({0})^2)",
+                             "ln(1+({0})^2)",
+                             "log2(3+sin({0}))",
+                             "log10(3+sin({0}))",
+                             "tan(sin({0}))",
+                             "asin(sin({0})/2)",
+                             "acos(sin({0})/2)",
+                             "atan({0})",
+                             "atan2({0},{1}+0.1234)",
+                             "sinh(sin({0}))",
+                             "cosh(sin({0}))",
+                             "asinh({0})",
+                             "acosh(3+sin({0}))",
+                             "atanh(sin({0})/2)",
+                             "abs({0})",
+                             "min({0},{1},1)",
+                             "max({0},{1})",
+                             "sum({0},{1},1)",
+                             "({0}<0.4321 ? {1} : -({0}))",
+                             "({0}>=0.4321 && {1}<=1.234 || {0}==7.1)",
+                             "sign({0}-0.1234)",
+                             "rint({0}+0.1234)"};
+  if (depth == 0) return leaves[random() % leaves.size()];
+  if (!parts.empty() && random() % 4 == 0) return parts[random() % parts.size()];
+  const std::string first = random_formula(random, parts, depth - 1);
+  const std::string second = random_formula(random, parts, static_cast<int>(random() % depth));
+  return parts.emplace_back(
+      fmt::format(fmt::runtime(forms[random() % forms.size()]), first, second));
+}
+
+std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAndTumble{}) {
+  return error_of([&] {
+    const Transition transition = in_potential(formula, {}, {}, swimmer);
+    boltzmann_law(transition.model, transition.initial, 1);
+  });
+}
+
+}  // namespace
+
+TEST(ModelPotential, AgreesWithMuparserAndWithItsDifferences) {
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 400; ++trial) {
+    std::vector<std::string> parts;
+    std::string formula = "a*B_2*0 + " + random_formula(random, parts, 3);
+    formula += " + " + random_formula(random, parts, 3);
+    SCOPED_TRACE(formula);
+    const Transition transition = in_potential(formula, {{"a", 0.7}, {"B_2", -1.3}},
+                                               {{"a", 0.9}, {"B_2", 0.4}}, Rotor{3, true});
+    std::array<double, 6> values{};
+    mu::Parser parser;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      parser.DefineVar(std::array{"x", "y", "z", "r", "a", "B_2"}[i], &values[i]);
+    parser.DefineConst("pi", std::numbers::pi);
+    parser.SetExpr(formula);
+    const auto energy = [&](std::size_t axis, double step, double a = 0.7, double b = -1.3) {
+      values = {0.61, -0.37, 1.13, 0, a, b};
+      values[axis] += step;
+      values[3] = std::hypot(values[0], values[1], values[2]);
+      return parser.Eval();
+    };
+
+    const PotentialTrap& trap = *transition.model.potential();
+    const Points point{{0.61}, {-0.37}, {1.13}};
+    const double size = 1 + std::abs(energy(0, 0)) + std::abs(energy(0, 0, 0.9, 0.4));
+    EXPECT_NEAR(trap.energies(transition.initial, point)[0], energy(0, 0), 1e-11 * size);
+    EXPECT_NEAR(trap.changes(transition.initial, transition.target, point)[0],
+                energy(0, 0, 0.9, 0.4) - energy(0, 0), 1e-11 * size);
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const double slope = (energy(axis, 1e-6) - energy(axis, -1e-6)) / 2e-6;
+      EXPECT_NEAR(trap.gradients(transition.initial, point)[axis][0], slope,
+                  1e-6 * (size + std::abs(slope)));
+    }
+  }
+}
+
+TEST(ModelPotential, ReadsOperatorsInTheUsualOrder) {
+  for (const auto& [formula, value] : {std::pair{"-x^2", -9.0},
+                                       {"2^x^2", 512},
+                                       {"2^-x", 0.125},
+                                       {"1-x-1", -3},
+                                       {"6/x/2", 1},
+                                       {"6/x*2", 4},
+                                       {"mod(-x, 2)", 1},
+                                       {"floor(x/2) + ceil(x/2)", 3},
+                                       {"(-x)^3 + +r", -24},
+                                       {"x != 3 ? 1 : x > 2 ? 2 : 3", 2}}) {
+    EXPECT_DOUBLE_EQ(PotentialTrap(formula, 1).energies({}, {{3}})[0], value) << formula;
+  }
+}
+
+TEST(ModelPotential, SaysWhatIsWrongWithAFormula) {
+  for (const auto& [formula, message] :
+       {std::pair<std::string, std::string>{"2x^2", "at 'x^2': an operator is missing"},
+        {"x**2", "write x^2"},
+        {"x^2 +", "at its end"},
+        {"(x^2", "')' is missing"},
+        {"x^2)", "closes none"},
+        {"gauss(x)", "gauss is no function"},
+        {"exp*x", "exp is a function"},
+        {"0,5*x^2", "decimals with a point"},
+        {"exp(0,5*x)", "takes one argument"},
+        {"U = x^2", "right-hand side"},
+        {"0 < x < 1", "cannot be chained"},
+        {"1e999*x^2", "not a finite number"},
+        {"x^2 + y^2", "model.dimension"},
+        {std::string(300, '(') + "x", "nested too deeply"},
+        {"a+b+c+d+e+f+g+h+i+j+k+l+m+n+o+p+q", "limit of 16 controls"}}) {
+    EXPECT_THAT(fault_of(formula), HasSubstr(message)) << formula;
+  }
+}
+
+TEST(ModelPotential, RefusesOneWithoutASteadyState) {
+  for (const auto& [formula, message] :
+       {std::pair{"-500*exp(-x^2)", "+ wall*x^4"},
+        {"x^3", "as x falls"},
+        {"x^2 - 1e-3*x^4", "does not confine"},
+        {"cos(x)", "does not confine"},
+        {"log(1 + x^2)", "does not confine"},
+        {"x^2 + 1/x", "potential is not finite near x = 0"},
+        {"x^2 + 1e-3/(x - 2)^2", "potential is not finite near x = 2"},
+        {"x^2 + log(x)", "potential is not finite near x = -"},
+        {"x^2/0", "not finite anywhere"},
+        {"x^2 + sqrt(abs(x - 0.7))", "force is not finite, as at a jump or a cusp, near x = 0.7"},
+        {"x^2 + 0.01*(x > 0.3)", "force is not finite, as at a jump or a cusp, near x = 0.3"}}) {
+    EXPECT_THAT(fault_of(formula), HasSubstr(message)) << formula;
+  }
+  for (const auto& [formula, message] : {std::pair{"-5*exp(-r^2)", "+ wall*r^4"},
+                                         {"x^2", "as y grows"},
+                                         {"(x - 2.7*y)^2", "along (1, 0.37)"},
+                                         {"r^2 + sqrt(r)", "near r = 0"}}) {
+    EXPECT_THAT(fault_of(formula, Rotor{2, true}), HasSubstr(message)) << formula;
+  }
+  for (const char* formula : {"abs(x)", "abs(x)^1.5", "sin(x)/x + x^2", "exp(x^2)", "x^2 + 1e6",
+                              "-50*log(1 - x^2)", "max(0, abs(x) - 1)^2", "x^2 + sin(100*x)"}) {
+    EXPECT_EQ(fault_of(formula), "nothing was thrown") << formula;
+  }
+}
+
+TEST(ModelPotential, FindsItsWellsInAnyUnits) {
+  for (const auto& [formula, lowest, highest] : {std::tuple{"(x/1e-9)^2", -6e-9, 6e-9},
+                                                 {"(x - 1e5)^2", 1e5 - 6, 1e5 + 6},
+                                                 {"1e5*(x^2 - 1)^2", -1.0, 1.0}}) {
+    const Transition transition = in_potential(formula, {});
+    const Range found =
+        boltzmann_law(transition.model, transition.initial, 1).lattice().axes[0].span;
+    EXPECT_TRUE(found.contains(lowest) && found.contains(highest)) << formula;
+    EXPECT_LT(found.width(), 1.2 * (highest - lowest)) << formula;
+  }
+}
+
+}  // namespace tumble

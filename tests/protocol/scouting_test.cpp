@@ -1,0 +1,36 @@
+#include "support/traps.hpp"
+
+namespace tumble {
+
+TEST(ProtocolScouts, FindTheScalesOfAHarmonicTrap) {
+  const Transition transition =
+      in_potential("k*(x - 7)^2/2", {{"k", 5}, {"diffusivity", 0.3}}, {}, RunAndTumble{}, 0.6);
+  const Scouting scouting(Protocol(transition), 1);
+  const double deviation = std::sqrt(0.3 / 3);
+  EXPECT_THAT(scouting.settling_time(), near_relative(1 / 3.0, 0.03));
+  EXPECT_THAT(scouting.first_terrain().curvature, near_relative(3, 1e-9));
+  EXPECT_THAT(scouting.finest(), near_relative(deviation, 0.1));
+  EXPECT_THAT((scouting.box()[0].max - 7) / deviation,
+              testing::AllOf(testing::Gt(6), testing::Lt(12)));
+}
+
+TEST(ProtocolScouts, RunOutOfPatienceInDeepWells) {
+  EXPECT_EQ(Scouting(Protocol(in_potential(double_well, {{"barrier", 15}})), 0).settling_time(),
+            HUGE_VAL);
+}
+
+TEST(ProtocolScouts, RefuseEscapesAndFaultsOnTheWay) {
+  const auto fault = [](const char* potential, const char* course) {
+    return error_of([&] {
+      Scouting(design_by_names(in_potential(potential, {{"a", 1}}), 2, {{"a", course}}), 2);
+    });
+  };
+  EXPECT_THAT(fault("x^2 + a*x^4", "-1"), HasSubstr("lets particles escape"));
+  EXPECT_THAT(fault("a*x^2", "-100"), HasSubstr("lets particles escape"));
+  EXPECT_THAT(fault("sqrt(a)*x^2", "1 - t"),
+              testing::AllOf(HasSubstr("t = 1 "), HasSubstr("not finite")));
+  EXPECT_THAT(fault("x^2 + (1 - a)*(x > 1)", "1 - t"), HasSubstr("force is not finite"));
+  EXPECT_EQ(fault("a*x^2", "-0.2"), "nothing was thrown");
+}
+
+}  // namespace tumble
