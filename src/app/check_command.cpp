@@ -67,6 +67,21 @@ Cost cost_of_sweep(const Deck& deck, const FileReader& read, const Communicator&
   return total;
 }
 
+/// A target that the deck leaves out follows the initial state through a sweep, and must still.
+void leave_out_what_follows_the_sweep(Deck& deck) {
+  const Node* target = deck.tree.find("target");
+  Model model = deck.transition.model;
+  model.set_movable(true);
+  for (const Control& control : model.controls) {
+    const auto sweeps_it = [&](const SweepAxis& axis) {
+      return std::ranges::count(axis.paths, KeyPath{"initial", lowercase(control.name)}) > 0;
+    };
+    const bool given = target != nullptr && target->find(control.name) != nullptr;
+    if (!given && std::ranges::any_of(deck.sweep->axes, sweeps_it))
+      deck.settings.remove({"target", std::string(control.name)});
+  }
+}
+
 }  // namespace
 
 Status check_command(const Options& options, const Communicator& ranks) {
@@ -80,6 +95,7 @@ Status check_command(const Options& options, const Communicator& ranks) {
     report = fmt::format("# Cost: {:.3g} particle steps, and a result of up to {:.3g} MB\n{}",
                          cost.particle_steps, cost.file_bytes / 1e6, cost.details);
   }
+  if (deck.sweep) leave_out_what_follows_the_sweep(deck);
   if (ranks.is_root()) fmt::print("{}\n{}", deck.settings.yaml(), report);
   return Status::done;
 }

@@ -64,12 +64,11 @@ GridSettings read_grid(Section section, const Model& model) {
   }
   grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
   grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
-  if (model.two_state() && model.potential() != nullptr)
-    grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells, limits::cells);
-  if (!model.two_state()) {
-    grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells, limits::mesh_cells);
-    grid.modes = section.count_or_auto("modes", 2, limits::modes);
-  }
+  const bool in_potential = model.potential() != nullptr;
+  if (in_potential || !model.two_state())
+    grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells,
+                                            in_potential ? limits::cells : limits::mesh_cells);
+  if (!model.two_state()) grid.modes = section.count_or_auto("modes", 2, limits::modes);
   section.finish();
   return grid;
 }

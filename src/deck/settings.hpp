@@ -19,6 +19,10 @@ class Settings {
   /// Adds the setting, or changes its value if it is there.
   void set(const KeyPath& path, std::string value, bool numeric = false);
 
+  void remove(const KeyPath& path) {
+    std::erase_if(settings_, [&](const Setting& setting) { return setting.path == path; });
+  }
+
   [[nodiscard]] const Setting* find(const KeyPath& path) const;
   [[nodiscard]] const std::vector<Setting>& all() const { return settings_; }
 

@@ -281,7 +281,11 @@ class TableReader {
         continue;
       }
       const Range range = range_of(column.name);
-      ranges.push_back(fmt::format("{} {:.6g} to {:.6g}", column.name, range.min, range.max));
+      const auto control = std::ranges::find(controls(), column.name, column_name);
+      ranges.push_back(
+          fmt::format("{} {:.6g} to {:.6g}",
+                      control == controls().end() ? column.name : std::string(control->name),
+                      range.min, range.max));
     }
     if (rows_.has_remarks) passed += ", remarks after the last column";
     return fmt::format("{}: read {} row{} with {}; passed over {}.", source_, count,

@@ -101,10 +101,7 @@ Controls read_state(Section section, const Model& model, const std::optional<Con
     const bool of_potential =
         model.potential() != nullptr && std::ranges::count(model.trap_controls(), control) > 0;
     if (required && of_potential && section.present() && !section.has(control.name)) {
-      section.complain(control.name,
-                       fmt::format("the potential has the name '{0}', which has no value. Add, for "
-                                   "example, '{0}: 1', or mend the formula.",
-                                   control.name));
+      section.complain(control.name, why_no_value(control));
     } else if (required) {
       section.require(control.name, "1");
     }

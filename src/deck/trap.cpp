@@ -73,6 +73,18 @@ Trap read_trap(Section section, std::size_t dimension, const Problems& problems)
   return trap;
 }
 
+std::string why_no_value(const Control& control) {
+  const std::string name = lowercase(control.name);
+  const bool is_known = name == "pi" || name == "x" || name == "y" || name == "z" || name == "r";
+  const std::string hint = is_known      ? fmt::format(", as by writing {}", name)
+                           : name == "e" ? ", as by writing exp(...)"
+                                         : "";
+  return fmt::format(
+      "the potential has the name '{0}', which has no value. Add, for example, '{0}: 1', or mend "
+      "the formula{1}.",
+      control.name, hint);
+}
+
 void check_potential(Deck& deck) {
   const auto& [model, initial, target] = deck.transition;
   if (model.potential() == nullptr) return;
@@ -82,7 +94,7 @@ void check_potential(Deck& deck) {
           {name, "diffusivity"},
           "a potential needs a positive diffusivity in both states. Give a small one.");
     try {
-      boltzmann_law(model, state, state[diffusivity] / model.mobility);
+      low_ground(model, state, state[diffusivity] / model.mobility);
     } catch (const InputError& error) {
       return deck.complain({"model", "trap", "potential"},
                            fmt::format("with the {} controls, {}", name, error.what()));

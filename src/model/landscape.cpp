@@ -91,19 +91,17 @@ class LowGround {
     return Box(axes, {model_.symmetric() ? 0 : -reach, reach});
   }
 
-  [[nodiscard]] Lattice lattice_on(const Box& box, bool fine) const {
-    constexpr std::array<std::array<std::size_t, 2>, 3> cells{
-        {{8192, 16'384}, {192, 512}, {48, 80}}};
+  [[nodiscard]] static Lattice lattice_on(const Box& box) {
+    constexpr std::array<std::size_t, 3> cells{8192, 128, 32};
     Lattice lattice;
-    for (const Range& span : box)
-      lattice.axes.push_back({span, cells[box.size() - 1][fine ? 1 : 0]});
+    for (const Range& span : box) lattice.axes.push_back({span, cells[box.size() - 1]});
     return lattice;
   }
 
   /// Grows the box where the low ground touches its sides, or else shrinks it where that is far
   /// from them. Returns false if it fits as it is.
   bool refit(Box& box) const {
-    const Lattice lattice = lattice_on(box, false);
+    const Lattice lattice = lattice_on(box);
     const std::vector<Range> low = low_cells(lattice);
     const auto cells = static_cast<double>(lattice.axes[0].cells);
     bool changed = false;
@@ -203,7 +201,7 @@ class LowGround {
 
 }  // namespace
 
-Histogram boltzmann_law(const Model& model, const Controls& c, double temperature) {
+Box low_ground(const Model& model, const Controls& c, double temperature) {
   const LowGround ground(model, c, temperature);
   Box box = ground.first_box();
   for (int rounds = 0; ground.refit(box); ++rounds) {
@@ -213,20 +211,12 @@ Histogram boltzmann_law(const Model& model, const Controls& c, double temperatur
       throw InputError(
           fmt::format("the potential is not finite near {}, or has a well too narrow to resolve. "
                       "Mend it there.",
-                      describe_place(model, ground.lattice_on(box, false).points(), 0)));
+                      describe_place(model, LowGround::lattice_on(box).points(), 0)));
     if (rounds == 100) refuse_as_open(model, "");
   }
   require_regular(model, c, box);
 
-  const Lattice lattice = ground.lattice_on(box, true);
-  const Points points = lattice.points(off_centre);
-  std::vector<double> weights = ground.heights(points);
-  const double least = std::ranges::min(weights);
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    weights[i] = std::exp(least - weights[i]);
-    if (model.symmetric()) weights[i] *= std::pow(points[0][i] / box[0].max, model.dimension() - 1);
-  }
-  return {lattice, std::move(weights)};
+  return box;
 }
 
 std::string describe_place(const Model& model, const Points& points, std::size_t index) {

@@ -14,10 +14,10 @@ inline constexpr double off_centre = 0.5000123456789;
 /// A range along each axis. A round trap has only the distance.
 using Box = std::vector<Range>;
 
-/// Boltzmann's law at this kT, on the box beyond which the energy is over 36 kT above its least.
-/// The formula may be in any units. Throws InputError if the potential does not confine, or is
-/// not regular in that box.
-Histogram boltzmann_law(const Model& model, const Controls& c, double temperature);
+/// The box beyond which the energy is over 36 kT above the least that samples show, at this kT. The
+/// formula may be in any units. Throws InputError if the potential does not confine, or is not
+/// regular in that box.
+Box low_ground(const Model& model, const Controls& c, double temperature);
 
 /// As "x = 1, y = 2", for messages.
 std::string describe_place(const Model& model, const Points& points, std::size_t index);

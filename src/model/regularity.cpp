@@ -68,10 +68,10 @@ class Transect {
     Points place;
     for (const std::vector<double>& along : points_)
       place.push_back({std::abs(along[i]) < resolution ? 0 : along[i]});
-    throw InputError(
-        fmt::format("{} near {}, where particles can be. Make the formula finite and continuous "
-                    "there, with a finite slope.",
-                    fault, describe_place(model_, place, 0)));
+    throw InputError(fmt::format(
+        "{} near {}, within the ensemble's range. Make the formula finite and continuous "
+        "there, with a finite slope.",
+        fault, describe_place(model_, place, 0)));
   }
 
  private:

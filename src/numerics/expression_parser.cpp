@@ -172,8 +172,10 @@ class ExpressionParser {
   static std::string why_no_function(const std::string& name) {
     std::vector<std::string_view> names;
     for (const NamedFunction& function : named_functions()) names.push_back(function.name);
-    return fmt::format("{0} is no function. For a product, write {0}*(...). The functions are {1}.",
-                       name, fmt::join(names, ", "));
+    return fmt::format(
+        "{0} is no function. Write x^2 for a power, and {0}*(...) for a product. The functions, in "
+        "lower case, are {1}.",
+        name, fmt::join(names, ", "));
   }
 
   Term number() {

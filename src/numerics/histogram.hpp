@@ -34,8 +34,6 @@ class Histogram {
   /// There is a weight for each cell. None is negative, and they need not add up to 1.
   Histogram(Lattice lattice, std::vector<double> weights);
 
-  [[nodiscard]] const Lattice& lattice() const { return lattice_; }
-
   /// A point, from uniform numbers below 1: one for its cell, and one for each axis within that.
   [[nodiscard]] std::array<double, 3> draw(double for_cell,
                                            const std::array<double, 3>& within) const;

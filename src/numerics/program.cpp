@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "numerics/enclosure.hpp"
 
 namespace tumble {
 
@@ -152,6 +153,27 @@ Points Program::evaluate(std::span<const double> parameters, const Points& point
       std::copy_n(&rows[batch * results_[i]], count, &values[i][first]);
   }
   return values;
+}
+
+std::vector<Range> Program::enclose(std::span<const double> coefficients,
+                                    std::span<const Range> box) const {
+  std::vector<Range> ranges(arrays_);
+  std::ranges::copy(box, ranges.begin());
+  const auto range_of = [&](const Operand& operand) {
+    return operand.is_array ? ranges[operand.place]
+                            : Range{coefficients[operand.place], coefficients[operand.place]};
+  };
+  for (const auto& [operation, operands, result] : instructions_) {
+    const auto& [a, b, c] = operands;
+    ranges[result] =
+        operation == Operation::multiply_add && a == b
+            ? tumble::enclose(Operation::add, enclose_square(range_of(a)), range_of(c), {})
+            : tumble::enclose(operation, range_of(a), range_of(b), range_of(c));
+  }
+  std::vector<Range> found;
+  found.reserve(results_.size());
+  for (const std::uint32_t result : results_) found.push_back(ranges[result]);
+  return found;
 }
 
 }  // namespace tumble

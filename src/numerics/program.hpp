@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 #include "numerics/expression.hpp"
+#include "numerics/numbers.hpp"
 
 namespace tumble {
 
@@ -18,6 +19,8 @@ class Program {
   struct Operand {
     bool is_array = false;  ///< or a coefficient. The first three arrays are the coordinates.
     std::uint32_t place = 0;
+
+    bool operator==(const Operand&) const = default;
   };
 
   /// Sums and products are all `multiply_add`, whose first operand is an array.
@@ -40,6 +43,10 @@ class Program {
 
   /// Each result at each point. An axis that the points lack is 0.
   [[nodiscard]] Points evaluate(std::span<const double> parameters, const Points& points) const;
+
+  /// A range that holds each result, for all points in a box.
+  [[nodiscard]] std::vector<Range> enclose(std::span<const double> coefficients,
+                                           std::span<const Range> box) const;
 
  private:
   class Compiler;

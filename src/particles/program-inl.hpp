@@ -21,7 +21,10 @@ namespace tumble::HWY_NAMESPACE {
 
 HWY_INLINE Real whole_exp(Real x) {
   const Reals d;
-  const Real value = hn::Exp(d, hn::Min(hn::Max(x, hn::Set(d, -700)), hn::Set(d, 700)));
+  // It ends in 0 well before products of it could be subnormal, and slow.
+  const Real value =
+      hn::IfThenElseZero(hn::Gt(x, hn::Set(d, -500)),
+                         hn::Exp(d, hn::Min(hn::Max(x, hn::Set(d, -500)), hn::Set(d, 700))));
   return hn::IfThenElse(hn::Lt(x, hn::Set(d, 700)), value, hn::Mul(x, hn::Set(d, HUGE_VAL)));
 }
 

@@ -1,22 +1,41 @@
 #include "particles/start.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace tumble {
 namespace {
 
-using PhiloxWords = std::array<std::array<std::uint32_t, 4>, block_size>;
-
-PhiloxWords words_for(const Turn& turn, std::size_t round) {
+/// Five uniform numbers for each particle, of which the last has 52 bits.
+std::vector<std::array<double, 5>> chances_for(const Turn& turn, std::size_t attempt) {
+  constexpr std::size_t first_free_round = 5;
   std::array<std::uint64_t, block_size> particles{};
   std::iota(particles.begin(), particles.end(), turn.block * block_size);
-  PhiloxWords words;
-  philox_words(turn.draw(Stream::start, round), particles, words);
-  return words;
+  std::array<std::array<std::array<std::uint32_t, 4>, block_size>, 2> words{};
+  for (std::size_t half = 0; half < 2; ++half)
+    philox_words(turn.draw(Stream::start, first_free_round + 2 * attempt + half), particles,
+                 words[half]);
+  std::vector<std::array<double, 5>> chances(block_size);
+  for (std::size_t i = 0; i < block_size; ++i) {
+    for (std::size_t n = 0; n < 4; ++n) chances[i][n] = (words[0][i][n] + 0.5) * 0x1p-32;
+    chances[i][4] = words[1][i][0] * 0x1p-32 + (words[1][i][1] >> 12) * 0x1p-52;
+  }
+  return chances;
 }
 
-double fraction_of(std::uint32_t word) { return (word + 0.5) * 0x1p-32; }
+Points draw_block(const BoltzmannLaw& law, const Turn& turn) {
+  return law.draw(block_size, [&](std::size_t attempt) { return chances_for(turn, attempt); });
+}
+
+Points draw_block(const Histogram& law, const Turn& turn) {
+  Points points(2);
+  for (const std::array<double, 5>& chance : chances_for(turn, 0)) {
+    const std::array<double, 3> point = law.draw(chance[4], {chance[0], chance[1], 0});
+    for (std::size_t axis = 0; axis < 2; ++axis) points[axis].push_back(point[axis]);
+  }
+  return points;
+}
 
 /// Puts a particle at that distance, and at that angle to its propulsion, or at any.
 void place_around(const BlockView& block, std::size_t i, double distance, const double* angle,
@@ -44,27 +63,22 @@ void place_around(const BlockView& block, std::size_t i, double distance, const 
 }  // namespace
 
 void Start::place(const Model& model, const Turn& turn, const BlockView& block) const {
-  const PhiloxWords for_cell = words_for(turn, 2);
-  const PhiloxWords within = words_for(turn, 3);
+  const Points points = std::visit([&](const auto& kind) { return draw_block(kind, turn); }, law);
+  const bool has_propulsion = std::holds_alternative<Histogram>(law);
+  if (!model.symmetric()) {
+    for (std::size_t axis = 0; axis < block.dimension; ++axis)
+      std::ranges::copy(points[axis], block.position[axis]);
+    for (std::size_t i = 0; i < block_size && has_propulsion; ++i)
+      block.propulsion[0][i] =
+          model.keeps_its_speed() ? std::copysign(1.0, points[1][i]) : points[1][i];
+    return;
+  }
   std::array<Normals, 3> normals{};
   for (std::size_t axis = 0; axis < block.dimension; ++axis)
-    block_normals(turn.draw(Stream::start, 4 + axis), turn.block, normals[axis]);
-  const bool round = model.symmetric();
-  const bool has_propulsion = law.lattice().axes.size() > (round ? 1 : block.dimension);
-  for (std::size_t i = 0; i < block_size; ++i) {
-    const std::array<double, 3> point =
-        law.draw(for_cell[i][0] * 0x1p-32 + (for_cell[i][1] >> 12) * 0x1p-52,
-                 {fraction_of(within[i][0]), fraction_of(within[i][1]), fraction_of(within[i][2])});
-    if (round) {
-      place_around(block, i, point[0], has_propulsion ? &point[1] : nullptr,
-                   {normals[0][i], normals[1][i], normals[2][i]});
-      continue;
-    }
-    for (std::size_t axis = 0; axis < block.dimension; ++axis)
-      block.position[axis][i] = point[axis];
-    if (has_propulsion)
-      block.propulsion[0][i] = model.keeps_its_speed() ? std::copysign(1.0, point[1]) : point[1];
-  }
+    block_normals(turn.draw(Stream::start, 2 + axis), turn.block, normals[axis]);
+  for (std::size_t i = 0; i < block_size; ++i)
+    place_around(block, i, points[0][i], has_propulsion ? &points[1][i] : nullptr,
+                 {normals[0][i], normals[1][i], normals[2][i]});
 }
 
 Start boltzmann_start(const Envelope& envelope) {
@@ -73,7 +87,7 @@ Start boltzmann_start(const Envelope& envelope) {
   const double forgetting = model.turning_rate(c) + envelope.scouting()->first_terrain().curvature;
   const double spreading =
       c[diffusivity] + square(c[speed]) / (static_cast<double>(model.dimension()) * forgetting);
-  return {boltzmann_law(model, c, spreading / model.mobility), c[speed] == 0};
+  return {BoltzmannLaw(model, c, spreading / model.mobility), c[speed] == 0};
 }
 
 }  // namespace tumble

@@ -1,6 +1,8 @@
 // Where the particles begin in a user's potential.
 #pragma once
 
+#include <variant>
+#include "model/boltzmann.hpp"
 #include "numerics/histogram.hpp"
 #include "particles/block.hpp"
 #include "protocol/envelope.hpp"
@@ -8,9 +10,9 @@
 namespace tumble {
 
 struct Start {
-  /// Its axes are those of a `Box`. One more after them is the propulsion: its value on a line, of
-  /// which a two-state swimmer takes the sign, or its angle to the position in a round trap.
-  Histogram law;
+  /// A histogram has two axes: the place on a line and the propulsion, of which a two-state swimmer
+  /// takes the sign, or in a round trap the distance and the propulsion's angle to the position.
+  std::variant<Histogram, BoltzmannLaw> law;
   bool steady;  ///< whether it is meant to be the steady state, or only a guess
 
   /// Places the particles of a block, whose propulsions have been drawn.

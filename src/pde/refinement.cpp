@@ -61,7 +61,9 @@ std::optional<Resolution> Refinement::cure(const Resolution& resolution,
 
 Resolution Refinement::with_more_modes(Resolution resolution, const ModesFilled& error) const {
   resolution.modes += resolution.modes / 2;
-  if (choice_.modes || resolution.cells > 2 * most_cells(model_, resolution.modes)) throw error;
+  if (!resolution.span || choice_.modes ||
+      resolution.cells > 2 * most_cells(model_, resolution.modes))
+    throw error;
   return resolution;
 }
 
@@ -109,16 +111,31 @@ std::vector<double> Refinement::density_on(const Grid& grid, const Steady& stead
       ->density_on(grid.seen_from(mesh.middle), steady.state, mesh.half_width);
 }
 
+double Refinement::distance(const Steady& a, const Steady& b) const {
+  const Extent mesh = extent_of(model_, a.resolution.span.value());
+  const Grid grid{a.resolution.cells, mesh.half_width, model_.geometry(), mesh.middle};
+  return l1_distance(grid, density_on(grid, a), density_on(grid, b));
+}
+
+Refinement::Steady Refinement::judged_by_a_coarser(const Controls& controls, Steady found) const {
+  MeshChoice fewer = choice_;
+  Resolution resolution = found.resolution;
+  fewer.cells = resolution.cells -= resolution.cells / 8;
+  const double difference =
+      distance(Refinement(model_, fewer).first_that_fits(controls, resolution), found);
+  if (difference > noticeable_error) found.error = std::max(found.error, difference);
+  return found;
+}
+
 Refinement::Steady Refinement::steady_state(const Controls& controls,
                                             const Resolution& resolution) const {
   Steady found = first_that_fits(controls, resolution);
   for (double last_difference = HUGE_VAL;;) {
     const Resolution next = next_to_try(found, controls[speed] != 0);
-    if (next == found.resolution) return found;
+    if (next == found.resolution)
+      return last_difference < HUGE_VAL ? found : judged_by_a_coarser(controls, std::move(found));
     Steady finer = first_that_fits(controls, next);
-    const Extent mesh = extent_of(model_, found.resolution.span.value());
-    const Grid grid{found.resolution.cells, mesh.half_width, model_.geometry(), mesh.middle};
-    const double difference = l1_distance(grid, density_on(grid, found), density_on(grid, finer));
+    const double difference = distance(found, finer);
     if (difference <= tolerated(found.resolution))
       return {found.resolution, std::move(found.state), finer.error};
     if (difference > noticeable_error)

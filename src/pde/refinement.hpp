@@ -18,7 +18,7 @@ class Refinement {
   [[nodiscard]] std::optional<Resolution> cure(const Resolution& resolution,
                                                const Misfit& misfit) const;
 
-  /// Throws the error again if there can be no more.
+  /// Throws the error again if there can be no more, as in a trap that is built in.
   [[nodiscard]] Resolution with_more_modes(Resolution resolution, const ModesFilled& error) const;
 
   /// With cells as fine as those of another mesh, within the same limits.
@@ -38,6 +38,8 @@ class Refinement {
 
  private:
   [[nodiscard]] Steady first_that_fits(const Controls& controls, Resolution resolution) const;
+  [[nodiscard]] double distance(const Steady& a, const Steady& b) const;
+  [[nodiscard]] Steady judged_by_a_coarser(const Controls& controls, Steady found) const;
   [[nodiscard]] Resolution next_to_try(const Steady& found, bool swims) const;
   [[nodiscard]] Resolution scaled(Resolution resolution, double factor) const;
   [[nodiscard]] double tolerated(const Resolution& resolution) const;

@@ -24,7 +24,7 @@ constexpr double round_cells_per_detail = 2.5;  ///< for an L1 error of about 1e
 constexpr double most_round_count = 2000;       ///< of cells or of modes
 constexpr double most_round_entries = 1.2e7;    ///< of its factors
 
-constexpr double most_line_cells = 40'000;
+constexpr double most_cells_in_potential = 40'000;
 constexpr std::size_t plane_cells = 80;
 
 double round_cells(const Envelope& envelope) {
@@ -50,7 +50,8 @@ double modes_in_potential(const Envelope& envelope) {
 /// The modes fall off as a Gaussian in n / lambda, or for a Gaussian propulsion as the n-th power
 /// of its correlation with the position.
 double round_modes(const Envelope& envelope) {
-  if (envelope.scouting() != nullptr) return modes_in_potential(envelope);
+  if (envelope.scouting() != nullptr)
+    return envelope.protocol().ever_swims() ? modes_in_potential(envelope) : 2;
   const double reach = envelope.most_detail() / 2;
   if (envelope.model().keeps_its_speed())
     return std::ceil(4 * std::max(reach - Envelope::deviations, 0.0) + 16);
@@ -81,8 +82,8 @@ Edges edges_of(const Envelope& envelope) {
 }
 
 std::size_t most_cells(const Model& model, std::size_t modes) {
-  if (model.two_state()) return static_cast<std::size_t>(most_line_cells);
-  double cells = most_round_count;
+  if (model.two_state()) return static_cast<std::size_t>(most_cells_in_potential);
+  double cells = most_cells_in_potential;
   while (BlockChain::cost(cells, static_cast<double>(modes)) > 4 * most_round_entries) cells *= 0.9;
   return static_cast<std::size_t>(cells);
 }
@@ -94,16 +95,17 @@ Resolution resolution_for(const Envelope& envelope, const Grid& output, const Me
       envelope.scouting() != nullptr ? std::optional(envelope.scouting()->box()[0]) : std::nullopt;
   if (model.two_state()) {
     const double cells =
-        std::clamp(cells_per_detail * envelope.most_detail(), 100.0, most_line_cells);
+        std::clamp(cells_per_detail * envelope.most_detail(), 100.0, most_cells_in_potential);
     return {.cells = choice.cells.value_or(static_cast<std::size_t>(cells)), .span = span};
   }
-  const auto needed = static_cast<std::size_t>(std::min(round_cells(envelope), most_round_count));
+  const auto needed = static_cast<std::size_t>(
+      std::min(round_cells(envelope), span ? most_cells_in_potential : most_round_count));
   const std::size_t usual_cells =
       span ? std::max<std::size_t>(needed, 20) : std::min(needed, output.cells);
   return {.cells = choice.cells.value_or(usual_cells),
           .modes = choice.modes.value_or(
               static_cast<std::size_t>(std::min(1.5 * round_modes(envelope), most_round_count))),
-          .first_modes = choice.modes.value_or(8),
+          .first_modes = choice.modes.value_or(span && !envelope.protocol().ever_swims() ? 3 : 8),
           .span = span};
 }
 
@@ -111,7 +113,7 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
   const Model& model = envelope.model();
   if (model.two_state()) {
     const double cells = cells_per_detail * envelope.most_detail();
-    if (!has_own_mesh(model) || choice.cells || cells <= most_line_cells) return {};
+    if (!has_own_mesh(model) || choice.cells || cells <= most_cells_in_potential) return {};
     return fmt::format(
         "it would need {:.3g} cells, which is too costly unless grid.mesh_cells insists", cells);
   }

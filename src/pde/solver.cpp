@@ -43,10 +43,14 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
   if (progress_.state.empty()) {
     begin(resolution_.span ? refinement_.as_fine_as(resolution_, steady.refined_target().resolution)
                            : resolution_);
-  } else {
-    const Works works = progress_.works;
+    return;
+  }
+  const Works works = progress_.works;
+  try {
     set_up();
     progress_.works = works;  // they already hold the jump
+  } catch (const ModesFilled& error) {
+    begin(refinement_.with_more_modes(resolution_, error));
   }
 }
 
@@ -205,7 +209,6 @@ void PdeSolver::advance_one_step() {
   try {
     if (stepper_->time() < frame) step_towards(std::min(frame, piece_end));
   } catch (const ModesFilled& error) {
-    if (!resolution_.span) throw;
     return begin(refinement_.with_more_modes(resolution_, error));
   }
   if (resolution_.span) {

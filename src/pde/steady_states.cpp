@@ -8,18 +8,24 @@ namespace tumble {
 
 SteadyStates::SteadyStates(const Communicator& ranks, const Transition& transition,
                            const Grid& output, const MeshChoice& choice)
-    : ranks_(ranks),
-      model_(transition.model),
-      target_(transition.target),
-      choice_(choice),
-      target_view_(view_of_target(transition, output, choice)) {}
+    : ranks_(ranks), transition_(transition), output_(output), choice_(choice) {}
+
+const TargetView& SteadyStates::target_view() {
+  if (target_view_) return *target_view_;
+  std::optional<TargetView> view;
+  ranks_.interruptible([&] { view = view_of_target(transition_, output_, choice_); });
+  target_view_ = view;  // on all ranks or on none
+  return target_view_.value();
+}
 
 const Refinement::Steady& SteadyStates::refined_target() {
   if (refined_target_) return *refined_target_;
+  const Resolution first = target_view().resolution;
   std::optional<Refinement::Steady> found;
-  ranks_.interruptible(
-      [&] { found = Refinement(model_, choice_).steady_state(target_, target_view_.resolution); });
-  refined_target_ = std::move(found);  // on all ranks or on none
+  ranks_.interruptible([&] {
+    found = Refinement(transition_.model, choice_).steady_state(transition_.target, first);
+  });
+  refined_target_ = std::move(found);
   return refined_target_.value();
 }
 
@@ -36,16 +42,17 @@ std::vector<double> SteadyStates::on_mesh(const Controls& controls, const Scheme
 
 std::vector<double> SteadyStates::target_density(const Controls& target, const Scheme& scheme,
                                                  const Resolution& resolution) {
-  if (model_.potential() != nullptr)
-    return Refinement(model_, choice_).density_on(target_grid(), refined_target());
-  const Extent& extent = target_view_.extent;
+  const Model& model = transition_.model;
+  if (model.potential() != nullptr)
+    return Refinement(model, choice_).density_on(target_grid(), refined_target());
+  const Extent& extent = target_view().extent;
   const Grid grid = target_grid().seen_from(extent.middle);
-  if (!model_.harmonic() || !model_.two_state()) {
+  if (!model.harmonic() || !model.two_state()) {
     return scheme.density_on(grid, on_mesh(target, scheme, resolution, extent), extent.half_width);
   }
   if (exact_target_.empty()) {
     std::vector<double> density;
-    const Shape shape = steady_shape(target, model_.mobility);
+    const Shape shape = steady_shape(target, model.mobility);
     ranks_.interruptible([&] { density = cell_averages(shape, grid); });
     exact_target_ = std::move(density);  // on all ranks or on none
   }

@@ -23,7 +23,7 @@ class SteadyStates {
   /// In a potential, the target's state on a mesh of its own.
   const Refinement::Steady& refined_target();
 
-  [[nodiscard]] const Grid& target_grid() const { return target_view_.grid; }
+  const Grid& target_grid() { return target_view().grid; }
 
   /// On that grid. Where there is no closed form, it is found by the given scheme, unless it has a
   /// mesh of its own.
@@ -31,6 +31,8 @@ class SteadyStates {
                                      const Resolution& resolution);
 
  private:
+  const TargetView& target_view();
+
   struct Known {
     Controls controls;
     Resolution resolution;
@@ -39,10 +41,11 @@ class SteadyStates {
   };
 
   Communicator ranks_;
-  Model model_;
-  Controls target_;
+
+  Transition transition_;
+  Grid output_;
   MeshChoice choice_;
-  TargetView target_view_;
+  std::optional<TargetView> target_view_;
   std::optional<Refinement::Steady> refined_target_;
   std::vector<Known> known_;
   std::vector<double> exact_target_;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include "model/boltzmann.hpp"
 
 namespace tumble {
 namespace {
@@ -39,19 +40,23 @@ ScoutParty::ScoutParty(const Model& model, const Controls& initial, double heat)
       heat_(heat),
       positions_(model.dimension(), std::vector<double>(scout_count)),
       propulsion_(positions_) {
-  const Histogram law = boltzmann_law(model, initial, initial[diffusivity] / model.mobility);
+  const Points places = BoltzmannLaw(model, initial, initial[diffusivity] / model.mobility)
+                            .draw(scout_count, [&](std::size_t) {
+                              std::vector<std::array<double, 5>> chances(scout_count);
+                              for (std::array<double, 5>& five : chances)
+                                std::ranges::generate(five, [&] { return uniform(); });
+                              return chances;
+                            });
   for (std::size_t i = 0; i < scout_count; ++i) {
-    const double share = (static_cast<double>(i * 317 % scout_count) + 0.5) / scout_count;
-    const std::array<double, 3> point = law.draw(share, {uniform(), uniform(), uniform()});
     draw_propulsion(i);
-    for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
+    for (std::size_t axis = 0; axis < positions_.size(); ++axis)
       positions_[axis][i] = model.symmetric()
-                                ? point[0] * propulsion_[axis][i] / length_at(propulsion_, i)
-                                : point[axis];
-    }
+                                ? places[0][i] * propulsion_[axis][i] / length_at(propulsion_, i)
+                                : places[axis][i];
     draw_propulsion(i);
   }
-  next_step_ = square(1e-3 * law.lattice().axes[0].span.width()) / initial[diffusivity];
+  const auto [low, high] = std::ranges::minmax(places[0]);
+  next_step_ = square(1e-3 * (high - low)) / initial[diffusivity];
 }
 
 /// A sum of four uniform numbers is normal enough, and the same on every machine.
@@ -175,6 +180,15 @@ Points ScoutParty::places() const {
   Points distances{std::vector<double>(scout_count)};
   for (std::size_t i = 0; i < scout_count; ++i) distances[0][i] = length_at(positions_, i);
   return distances;
+}
+
+Terrain ScoutParty::survey_at_rest(const Controls& c) const {
+  const auto [low, high] = std::ranges::minmax(positions_[0]);
+  Terrain terrain = survey(c, 1e-3 * (high - low));
+  for (int round = 0; round < 3 && terrain.curvature > 0; ++round)
+    terrain = survey(
+        c, std::min(0.3 * std::sqrt(c[diffusivity] / terrain.curvature), 0.05 * (high - low)));
+  return terrain;
 }
 
 Terrain ScoutParty::survey(const Controls& c, double distance) const {

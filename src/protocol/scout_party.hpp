@@ -41,6 +41,9 @@ class ScoutParty {
   /// Looks so far to each side of each scout.
   [[nodiscard]] Terrain survey(const Controls& c, double distance) const;
 
+  /// The same for those that have just begun, at a distance that suits what they find.
+  [[nodiscard]] Terrain survey_at_rest(const Controls& c) const;
+
   [[nodiscard]] const Points& positions() const { return positions_; }
   [[nodiscard]] Points places() const;  ///< along the axes of a `Box`
   [[nodiscard]] double next_step() const { return next_step_; }

@@ -213,7 +213,8 @@ std::span<const Scouting::Report> reports_on(std::span<const Scouting::Report> r
 
 }  // namespace
 
-Scouting::Scouting(const Protocol& protocol, double end) {
+Scouting::Scouting(const Protocol& protocol, double end)
+    : round_(protocol.transition().model.symmetric()) {
   const Model& model = protocol.transition().model;
   Expedition heated(protocol, scouts_heat);
   heated.settle();
@@ -224,6 +225,7 @@ Scouting::Scouting(const Protocol& protocol, double end) {
   settling_time_ = usual.settle();
   usual.follow(end);
   reports_ = usual.reports();
+  allow_for_narrow_wells(protocol, end);
   for (const Report& report : reports_) finest_ = std::min(finest_, report.smoothness);
 
   box_ = heated.box();
@@ -247,17 +249,40 @@ Scouting::Scouting(const Protocol& protocol, double end) {
   }
 }
 
+/// Scouts may step over a narrow well that many particles would fall into. Boltzmann's law has them
+/// there at once, so it is looked at too, at a few times.
+void Scouting::allow_for_narrow_wells(const Protocol& protocol, double end) {
+  constexpr int looks = 4;
+  const Model& model = protocol.transition().model;
+  const double span = std::min(end, protocol.begin(protocol.last_piece()));
+  Controls last = protocol.transition().initial;
+  for (int look = 0; look <= looks && end > 0; ++look) {
+    const double from = span * look / looks;
+    const double to = look < looks ? span * (look + 1) / looks : end;
+    const Controls c = protocol.at((from + to) / 2);
+    if (to == from || c[diffusivity] == 0 || std::exchange(last, c) == c) continue;
+    try {
+      const Terrain wells = ScoutParty(model, c, 1).survey_at_rest(c);
+      if (wells.curvature < 2 * terrain(from, to).curvature) continue;
+      for (const Report& report : reports_on(reports_, from, to))
+        reports_[&report - reports_.data()].terrain.cover(wells);
+    } catch (const InputError&) {
+      continue;  // it need not confine at every time
+    }
+  }
+}
+
 Extent Scouting::at(double t) const {
   const Report& report = reports_on(reports_, t > 0 ? t : -1, t > 0 ? t : -1)[0];
-  const bool round = box_[0].min == 0;
-  const double half_width = round ? box_[0].max : box_[0].width() / 2;
+
+  const double half_width = round_ ? box_[0].max : box_[0].width() / 2;
   return {.half_width = half_width,
           .growth = 0,
           .core = 0,
           .bulk = 2 * report.spread,
           .spread = report.spread,
           .smoothness = report.smoothness,
-          .middle = round ? 0 : box_[0].middle(),
+          .middle = round_ ? 0 : box_[0].middle(),
           .mean = report.mean};
 }
 

@@ -42,6 +42,9 @@ class Scouting {
   };
 
  private:
+  void allow_for_narrow_wells(const Protocol& protocol, double end);
+
+  bool round_;
   std::vector<Report> reports_;
   std::vector<Report> heated_reports_;
   Box box_;

@@ -82,15 +82,20 @@ def test_a_users_controls_stand_in_tables_sweeps_and_the_checked_deck():
     )
     assert Path("c.csv").read_text().startswith("time,U0,x0,tilt,speed,diffusivity,tumble_rate\n")
     table = settings(protocols__p="{type: table, file: c.csv, scale: {u0: 1}}", solvers="pde")
-    tumble("run", deck(tumble("check", "deck.yaml", *table).stdout, "checked.yaml"))
+    tumble(
+        "run", deck(tumble("check", "deck.yaml", *table).stdout, "checked.yaml"), "-o", "checked.h5"
+    )
     controls = package.open("checked.h5")["protocols/p/controls"]
     assert float(controls["U0"].min()) == pytest.approx(15 / 16, abs=1e-3)
     assert (controls["x0"] == 3).all()
 
-    tumble("run", deck(WELL + "sweep: {target.U0: [1, 2]}\nsolvers: [pde]\n"))
+    swept = deck(WELL + "sweep: {initial.x0: [3, 5], target.U0: [1, 2]}\nsolvers: [pde]\n")
+    tumble("run", deck(tumble("check", swept).stdout))
     summary = package.open("deck.h5")["summary"]
     np.testing.assert_allclose(summary["tilt_max"], 2)
-    assert summary["mean_work"][1] > summary["mean_work"][0]
+    work = summary["mean_work"].values
+    assert work[1] > work[0]
+    np.testing.assert_allclose(work[2:] - work[:2], 2 * (5 - 3), atol=1e-5)
 
 
 def test_the_center_shows_only_where_it_is_used():

@@ -54,13 +54,13 @@ std::string random_formula(std::mt19937& random, std::vector<std::string>& parts
 std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAndTumble{}) {
   return error_of([&] {
     const Transition transition = in_potential(formula, {}, {}, swimmer);
-    boltzmann_law(transition.model, transition.initial, 1);
+    low_ground(transition.model, transition.initial, 1);
   });
 }
 
 }  // namespace
 
-TEST(ModelPotential, AgreesWithMuparserAndWithItsDifferences) {
+TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 400; ++trial) {
     std::vector<std::string> parts;
@@ -88,6 +88,20 @@ TEST(ModelPotential, AgreesWithMuparserAndWithItsDifferences) {
     EXPECT_NEAR(trap.energies(transition.initial, point)[0], energy(0, 0), 1e-11 * size);
     EXPECT_NEAR(trap.changes(transition.initial, transition.target, point)[0],
                 energy(0, 0, 0.9, 0.4) - energy(0, 0), 1e-11 * size);
+    std::vector<double> coefficients;
+    trap.programs().energy.find_coefficients(transition.initial.values, coefficients);
+    for (const double half : {1e-9, 0.01, 0.3, 3.0}) {
+      const Box box{{0.61 - half, 0.61 + half / 3},
+                    {-0.37 - half / 2, -0.37 + half},
+                    {1.13 - half, 1.13 + half}};
+      const Range bounds = trap.programs().energy.enclose(coefficients, box)[0];
+      const auto [least, most] = std::ranges::minmax(trap.energies(
+          transition.initial, Lattice{{{box[0], 3}, {box[1], 3}, {box[2], 3}}}.points()));
+      EXPECT_TRUE(bounds.min <= least + 1e-11 * size && most <= bounds.max + 1e-11 * size) << half;
+      if (half < 1e-6) {
+        EXPECT_LT(bounds.width(), 1e-4 * size);
+      }
+    }
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double slope = (energy(axis, 1e-6) - energy(axis, -1e-6)) / 2e-6;
       EXPECT_NEAR(trap.gradients(transition.initial, point)[axis][0], slope,
@@ -164,8 +178,7 @@ TEST(ModelPotential, FindsItsWellsInAnyUnits) {
                                                  {"(x - 1e5)^2", 1e5 - 6, 1e5 + 6},
                                                  {"1e5*(x^2 - 1)^2", -1.0, 1.0}}) {
     const Transition transition = in_potential(formula, {});
-    const Range found =
-        boltzmann_law(transition.model, transition.initial, 1).lattice().axes[0].span;
+    const Range found = low_ground(transition.model, transition.initial, 1)[0];
     EXPECT_TRUE(found.contains(lowest) && found.contains(highest)) << formula;
     EXPECT_LT(found.width(), 1.2 * (highest - lowest)) << formula;
   }

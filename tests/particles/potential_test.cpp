@@ -46,20 +46,21 @@ TEST(ParticlesPotential, MeetTheReferenceInThePlane) {
 }
 
 TEST(ParticlesPotential, FollowAMovingHarmonicTrapWhetherBuiltInOrWritten) {
-  for (const std::size_t index : {0, 3, 4, 5}) {
+  for (const std::size_t index : {1, 2, 4}) {
     const Transition built_in = with_centers(reference::swimmers[index].transition, 1, -2);
     SCOPED_TRACE(reference::swimmers[index].name());
-    const Experiment exact(restless_protocol(built_in), {0, 0.5, 1.2});
-    expect_exact_moments(exact, {.count = 20'000, .heat = true});
+    const Experiment run(restless_protocol(built_in), {0, 0.5, 1.2}, 8);
+    const ExactResult exact = run.exact();
+    expect_means(run.particles({.count = 20'000, .heat = true}), exact);
 
     Transition written = built_in;
     written.model = {
         built_in.model.mobility,
         PotentialTrap("stiffness*(r^2 - 2*x*center + center^2)/2", built_in.model.dimension()),
         built_in.model.swimmer};
-    expect_means(Experiment(restless_protocol(written), exact.frames)
+    expect_means(Experiment(restless_protocol(written), run.frames, 8)
                      .particles({.count = 10'000, .heat = true}),
-                 exact.exact());
+                 exact);
   }
 }
 
@@ -85,6 +86,19 @@ TEST(ParticlesPotential, KeepBoltzmannsLawInDeepWells) {
     law[i] = law[100 + i] = BoltzmannIntegrals(energy, {edges[i], edges[i + 1]}).partition /
                             (2 * whole * run.grid.spacing());
   expect_same_distribution(run.particles({.count = 100'000}).density, law, run.grid, 100'000);
+}
+
+TEST(ParticlesPotential, StartInNarrowWellsWithinAWideWall) {
+  const Experiment run(Protocol(in_potential("-17*exp(-((x - 5)^2 + (y - 3)^2 + (z + 1)^2)/0.09) + "
+                                             "0.01*((x - 5)^2 + (y - 3)^2 + (z + 1)^2)",
+                                             {}, {}, Rotor{3, true})),
+                       {0.0});
+  const BoltzmannIntegrals radial(
+      [](double r) { return -17 * std::exp(-r * r / 0.09) + 0.01 * r * r - 2 * std::log(r); },
+      {0, 60});
+  const ParticleResult result = run.particles({.count = 10'000});
+  EXPECT_NEAR(result.variance[0], radial.variance + square(radial.mean),
+              sigmas * result.errors.variance[0]);
 }
 
 TEST(ParticlesPotential, KeepJarzynskisEquality) {

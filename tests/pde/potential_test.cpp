@@ -29,7 +29,7 @@ void expect_same_results(const PdeResult& found, const Result& wanted, const Gri
 
 TEST(PdePotential, MeetsTheReference) {
   for (const auto& [protocol, mean, variance, work] : reference::double_wells()) {
-    const PdeResult pde = Experiment(protocol, {1.5}).pde(1e-7);
+    const PdeResult pde = Experiment(protocol, {1.5}).pde(1e-6);
     EXPECT_NEAR(pde.mean_position[0], mean, 3e-5);
     EXPECT_NEAR(pde.variance[0], variance, 3e-5);
     EXPECT_NEAR(pde.mean_work[0], work, 3e-5);
@@ -46,7 +46,7 @@ TEST(PdePotential, GivesTheResultsOfTheTrapsThatAreBuiltIn) {
     const Experiment exact(restless_protocol(harmonic), {0.5, 1.1});
     Experiment run(restless_protocol(written_out(harmonic, "stiffness*r^2/2")), exact.frames);
     run.grid = exact.grid;
-    expect_same_results(run.pde(), exact.exact(), run.grid);
+    expect_same_results(run.pde(1e-7), exact.exact(), run.grid);
   }
   for (const Transition& start :
        {Transition{{0.8, QuarticTrap{0.3}}, {1, 2, 0.7, 0.8}, {2, 1, 0.7, 0.8}},
@@ -62,7 +62,7 @@ TEST(PdePotential, GivesTheResultsOfTheTrapsThatAreBuiltIn) {
                         0.5, formulas),
         built_in.frames);
     run.grid = built_in.grid;
-    expect_same_results(run.pde(), built_in.pde(), run.grid);
+    expect_same_results(run.pde(1e-7), built_in.pde(1e-7), run.grid);
   }
 }
 
@@ -72,7 +72,7 @@ TEST(PdePotential, FollowsAMovingCenterAsTheExactRouteDoes) {
                                              {1, 1, 0.7, 0, 0, 0.5},
                                              {2, 1, 0.7, 0, 0, 0.5}}}) {
     const Experiment run(restless_protocol(with_centers(start, 20, 17)), {0.5, 1.1}, 400);
-    expect_same_results(run.pde(), run.exact(), run.grid);
+    expect_same_results(run.pde(1e-7), run.exact(), run.grid);
   }
 }
 
@@ -116,6 +116,15 @@ TEST(PdePotential, TakesAKinkOnALineAndAtTheOrigin) {
   const Experiment cone(Protocol(in_potential("2*r + r^2", {}, {}, Rotor{3, true})), {0.0});
   const BoltzmannIntegrals radial([](double r) { return 2 * r + r * r - 2 * std::log(r); }, {0, 8});
   EXPECT_NEAR(cone.pde().variance[0], radial.variance + square(radial.mean), 1e-4);
+}
+
+TEST(PdePotential, ResolvesANarrowWellWithinAWideWall) {
+  const Experiment run(
+      Protocol(in_potential("-20*exp(-r^2/0.09) + 0.05*r^2", {}, {}, Rotor{3, true})), {0.0});
+  const BoltzmannIntegrals radial(
+      [](double r) { return -20 * std::exp(-r * r / 0.09) + 0.05 * r * r - 2 * std::log(r); },
+      {0, 30});
+  EXPECT_THAT(run.pde().variance[0], near_relative(radial.variance + square(radial.mean), 1e-2));
 }
 
 TEST(PdePotential, DoesTheWorkOfAFreeEnergyWhenSlow) {

@@ -14,6 +14,12 @@ TEST(ProtocolScouts, FindTheScalesOfAHarmonicTrap) {
               testing::AllOf(testing::Gt(6), testing::Lt(12)));
 }
 
+TEST(ProtocolScouts, AllowForANarrowWellThatOpens) {
+  const Transition transition = in_potential("-depth*exp(-((x - 5)^2 + y^2 + z^2)/0.01) + 0.01*r^2",
+                                             {}, {{"depth", 30}}, Rotor{3, true});
+  EXPECT_THAT(Scouting(Protocol(transition), 10).terrain(5, 6).curvature, near_relative(6000, 0.2));
+}
+
 TEST(ProtocolScouts, RunOutOfPatienceInDeepWells) {
   EXPECT_EQ(Scouting(Protocol(in_potential(double_well, {{"barrier", 15}})), 0).settling_time(),
             HUGE_VAL);

@@ -52,13 +52,12 @@ def route_legend(protocols: Protocols) -> list[tuple[Artist, str]]:
 
 
 def controls(protocols: Protocols) -> list[Panel]:
-    """Every control that changes, and the stiffness of a trap that has no other."""
+    """Every control that changes, and the stiffness of a trap that stays where it is."""
     names = [str(name) for name in protocols[0].children["controls"].data_vars]
-    plain = names[: names.index("speed")] == ["stiffness"]
     shown = [
         name
         for name in names
-        if (plain and name == "stiffness")
+        if (name == "stiffness" and is_symmetric(protocols[0]))
         or any(np.ptp(array(p, f"controls/{name}").values) > 0 for p in protocols)
     ]
     return [partial(_control, name=name) for name in shown or names[:1]]
@@ -75,13 +74,13 @@ def _control(axes: Axes, protocols: Protocols, name: str) -> None:
     axes.set_ylabel(label.replace(" ", "\n", 1) if len(words) > 12 else label)
 
 
-def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str) -> None:
+def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str, axis: int = 0) -> None:
     for index, protocol in enumerate(protocols):
         for route, look in _ROUTES.items():
             if not has([protocol], route, dataset):
                 continue
             mean = array(protocol, f"{route}/{dataset}")
-            mean = mean.isel(component=0) if "component" in mean.dims else mean
+            mean = mean.isel(component=axis) if "component" in mean.dims else mean
             stride = max(1, mean.size // 25) if route == "particles" else 1
             mean = mean[index % stride :: stride]
             dashes = style.line(index) if route == "pde" else {"color": style.colour(index)}
@@ -91,7 +90,26 @@ def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str) -> None:
 def mean_position(protocols: Protocols) -> list[Panel]:
     if is_symmetric(protocols[0]):
         return []
-    return [partial(_mean, dataset="mean_position", label=r"mean $\langle x \rangle$")]
+    return [
+        partial(_mean, dataset="mean_position", label=rf"mean $\langle {name} \rangle$", axis=axis)
+        for axis, name in enumerate("xyz")
+        if axis == 0 or any(_moves_along(protocol, axis) for protocol in protocols)
+    ]
+
+
+def _moves_along(protocol: xr.DataTree, axis: int) -> bool:
+    """By more than the particles' scatter."""
+    if not has([protocol], "particles", "mean_position"):
+        return False
+    mean, error = (array(protocol, f"particles/mean_position{e}").values for e in ("", "_error"))
+    return axis < mean.shape[1] and bool(np.ptp(mean[:, axis]) > 8 * error[:, axis].max())
+
+
+def is_plain(protocol: xr.DataTree) -> bool:
+    """Whether the trap is harmonic and stays at the origin, and so is told by its stiffness."""
+    return protocol.parents[1].attrs.get("trap", "harmonic") == "harmonic" and is_symmetric(
+        protocol
+    )
 
 
 def is_symmetric(protocol: xr.DataTree) -> bool:
@@ -115,9 +133,9 @@ def variance(axes: Axes, protocols: Protocols) -> None:
 
 
 def energies(protocols: Protocols) -> list[Panel]:
-    """The propulsion's work if there is any, and the heat, where a route has followed them."""
+    """The works and the heat, where a route has followed them, and there are any."""
     labels = {"mean_active_work": "propulsion's\nwork $W_a$", "mean_heat": "heat $Q$"}
-    if not is_symmetric(protocols[0]):
+    if not is_plain(protocols[0]):
         labels = {"mean_work": "work $W$"} | labels
     return [
         partial(_mean, dataset=dataset, label=label)
@@ -130,8 +148,8 @@ def energies(protocols: Protocols) -> list[Panel]:
     ]
 
 
-def _mean(axes: Axes, protocols: Protocols, dataset: str, label: str) -> None:
-    _by_all_routes(axes, protocols, dataset)
+def _mean(axes: Axes, protocols: Protocols, dataset: str, label: str, axis: int = 0) -> None:
+    _by_all_routes(axes, protocols, dataset, axis)
     axes.set_ylabel(label)
 
 

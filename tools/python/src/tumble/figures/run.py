@@ -18,9 +18,9 @@ def overview(result: xr.DataTree) -> Figure:
     stack += panels.energies(protocols)
     histograms = any(panels.work_varies(protocol) for protocol in protocols)
     height = max(1.2 * len(stack), 1.4 * (len(protocols) + 1.2 * histograms)) + 0.8
-    below = (
-        (2.2 if "y" in result.coords else 1.45) * len(protocols) + 0.4
-    ) * snapshots.worth_showing(result)
+    below = ((2.2 if "y" in result.coords else 1.45) * len(protocols) + 0.4) * (
+        not panels.is_plain(protocols[0])
+    )
     figure = style.new_figure(9.5, height + below)
     top: Figure | SubFigure = figure
     if below:

@@ -13,12 +13,6 @@ from tumble.figures.data import array, in_space, occupied, place
 POTENTIAL = "dimgray"
 
 
-def worth_showing(result: xr.DataTree) -> bool:
-    """A harmonic trap that stays at the origin is told by its stiffness."""
-    harmonic = result.attrs.get("trap", "harmonic") == "harmonic"
-    return not (harmonic and panels.is_symmetric(panels.protocols_of(result)[0]))
-
-
 def potential_range(
     potentials: Sequence[xr.DataArray], densities: Sequence[xr.DataArray]
 ) -> tuple[float, float]:
