@@ -31,6 +31,8 @@ void choose_open_mpi_defaults() {
   if (launcher_rank() == nullptr) {  // a lone process needs no daemon and no network
     prefer("OMPI_MCA_ess_singleton_isolated", "1");
     prefer("OMPI_MCA_pml", "ob1");
+    // Lone processes share one folder for this component's files, and the first to end removes it.
+    prefer("OMPI_MCA_sharedfp", "^sm,lockedfile");
   }
   // OMPIO's vulcan hangs or corrupts data under parallel HDF5: open-mpi/ompi#12718 and
   // HDFGroup/hdf5#1227.

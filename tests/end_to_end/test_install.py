@@ -52,18 +52,18 @@ def test_the_debian_package():
     run_main_job("root/usr")
 
 
-def test_the_source_archive_builds_without_git():
+def test_the_source_archive_is_whole_and_needs_no_git():
     archive = pack("CPackSourceConfig.cmake", "TGZ", ".tar.gz")
     with tarfile.open(archive) as members:
         assert not [name for name in members.getnames() if "/.git/" in name or "/build/" in name]
     command("tar", "xf", archive)
     source = next(Path().glob("tumble-*"))
-    fastest = ("-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-DHWY_COMPILE_ONLY_STATIC")
-    command("cmake", "-S", source, "-B", "built", *fastest)
-    command("cmake", "--build", "built", "--parallel", "2")
-    command("cmake", "--install", "built", "--prefix", "prefix")
-    assert "(unknown)" in tumble("--version", program="prefix/bin/tumble").stdout
-    run_main_job("prefix")
+    # These have just been built, and only the version asks git for anything.
+    for part in ("CMakeLists.txt", "src", "tools/cmake", "input", "jobs", "docs"):
+        command("diff", "--recursive", ROOT / part, source / part)
+    command("cmake", "-S", source, "-B", "built")
+    command("cmake", "--build", "built", "--target", "tumble_version")
+    assert '"unknown"' in Path("built/src/version.cpp").read_text()
 
 
 @pytest.mark.parametrize("form", ["wheel", "git"])

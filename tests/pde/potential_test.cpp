@@ -72,7 +72,7 @@ TEST(PdePotential, FollowsAMovingCenterAsTheExactRouteDoes) {
                                              {1, 1, 0.7, 0, 0, 0.5},
                                              {2, 1, 0.7, 0, 0, 0.5}}}) {
     const Experiment run(restless_protocol(with_centers(start, 20, 17)), {0.5, 1.1}, 400);
-    expect_same_results(run.pde(1e-7), run.exact(), run.grid);
+    expect_same_results(run.pde(), run.exact(), run.grid);
   }
 }
 

@@ -62,7 +62,8 @@ def _attributes(item: h5py.HLObject) -> dict[str, Any]:
 
 
 def _read_group(group: h5py.Group, path: str, groups: dict[str, xr.Dataset], stored: bool) -> None:
-    kind = group.name.rsplit("/", 1)[-1]
+    # A protocol may have any name, also that of a group below it.
+    kind = "" if "validation" in group else group.name.rsplit("/", 1)[-1]
     variables = {}
     for name, item in group.items():
         if not isinstance(item, h5py.Dataset):

@@ -64,6 +64,8 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
     grid = figure.subplots(len(protocols), 4, sharex=True, sharey=True, squeeze=False)
     axis = place(all_densities)
     plane = "y" in all_densities.dims
+    top = float(all_densities.max())
+    limits = (0, top) if plane else potential_range(list(all_potentials), list(all_densities))
     for row, protocol, density, potential in zip(
         grid, protocols, densities, potentials, strict=True
     ):
@@ -72,10 +74,9 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {time:.3g}$")
             if plane:
-                on_plane(axes, density[column], potential[column], float(all_densities.max()))
+                on_plane(axes, density[column], potential[column], top)
                 continue
             _curves(axes, protocol, time)
-            limits = potential_range(list(all_potentials), list(all_densities))
             beside = potential_beside(axes, potential[column], limits)
             beside.tick_params(labelright=column == 3)
             beside.set_ylabel("potential $U$" if column == 3 else "", color=POTENTIAL)
@@ -85,7 +86,6 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
     if plane:
         frame_plane(grid[0, 0], all_densities)
     else:
-        top = float(all_densities.max())
         grid[0, 0].set(xlim=occupied(all_densities, axis, 2e-3 * top), ylim=(0, 1.1 * top))
 
 
