@@ -41,8 +41,7 @@ def on_plane(axes: Axes, density: xr.DataArray, potential: xr.DataArray, top: fl
     visited = potential.values[density.values >= 0.01 * density.values.max()]
     if np.ptp(visited) > 0:
         levels = np.linspace(visited.min(), visited.max(), 7)[1:]
-        look = {"colors": "white", "linewidths": 0.5, "linestyles": "solid", "alpha": 0.6}
-        axes.contour(x, y, potential.T, levels, **look)
+        axes.contour(x, y, potential.T, levels, colors="silver", linewidths=0.5, linestyles="solid")
     axes.set(aspect="equal", facecolor="black")
 
 
