@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 #include <memory>
 
-#include <algorithm>
 #include "deck/text.hpp"
 
 namespace tumble {

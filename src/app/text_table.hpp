@@ -3,6 +3,7 @@
 
 #include <string>
 #include <vector>
+
 #include "numerics/numbers.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <string_view>
+
 #include "deck/deck.hpp"
 #include "deck/section.hpp"
 

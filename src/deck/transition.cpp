@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <utility>
 
-#include <map>
 #include "deck/sections.hpp"
 #include "deck/text.hpp"
 #include "deck/trap.hpp"

@@ -1,8 +1,10 @@
 #include "deck/trap.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
+
 #include "deck/text.hpp"
 #include "model/landscape.hpp"
 

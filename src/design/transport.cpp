@@ -1,6 +1,7 @@
 #include "design/transport.hpp"
 
 #include <algorithm>
+
 #include "design/shortcut.hpp"
 #include "protocol/trajectory.hpp"
 

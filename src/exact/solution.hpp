@@ -3,6 +3,7 @@
 
 #include <span>
 #include <vector>
+
 #include "model/moments.hpp"
 #include "model/steady_state.hpp"
 #include "protocol/protocol.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+
 #include "numerics/error.hpp"
 
 namespace tumble {

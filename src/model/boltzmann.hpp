@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <vector>
+
 #include "model/landscape.hpp"
 
 namespace tumble {

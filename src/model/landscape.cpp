@@ -1,8 +1,10 @@
 #include "model/landscape.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+
 #include "model/regularity.hpp"
 #include "numerics/error.hpp"
 

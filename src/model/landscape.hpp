@@ -2,6 +2,7 @@
 #pragma once
 
 #include <vector>
+
 #include "model/model.hpp"
 #include "numerics/histogram.hpp"
 

@@ -1,10 +1,10 @@
 // A swimmer in a trap: all that no protocol changes.
 #pragma once
 
-#include <variant>
-
 #include <algorithm>
 #include <span>
+#include <variant>
+
 #include "model/harmonic_trap.hpp"
 #include "model/ornstein_uhlenbeck.hpp"
 #include "model/potential_trap.hpp"

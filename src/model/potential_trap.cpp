@@ -1,8 +1,10 @@
 #include "model/potential_trap.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
+
 #include "numerics/error.hpp"
 #include "numerics/expression_parser.hpp"
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <vector>
+
 #include "model/harmonic_trap.hpp"
 #include "numerics/program.hpp"
 

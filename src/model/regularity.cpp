@@ -1,8 +1,11 @@
 #include "model/regularity.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+
+#include <limits>
 #include "numerics/error.hpp"
 
 namespace tumble {
@@ -61,7 +64,9 @@ class Transect {
   [[nodiscard]] Range around(std::size_t i) const {
     const std::vector<double>& x = points_[axis_];
     const double step = x[1] - x[0];
-    return {std::max(x[i] - 2 * step, model_.symmetric() ? 0 : -HUGE_VAL), x[i] + step};
+    return {
+        std::max(x[i] - 2 * step, model_.symmetric() ? 0.0 : -std::numeric_limits<double>::max()),
+        x[i] + step};
   }
 
   [[noreturn]] void refuse(const char* fault, std::size_t i, double resolution = 0) const {

@@ -3,6 +3,7 @@
 
 #include <span>
 #include <string_view>
+
 #include "numerics/expression.hpp"
 
 namespace tumble {

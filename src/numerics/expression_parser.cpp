@@ -1,10 +1,12 @@
 #include "numerics/expression_parser.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
 #include <numbers>
 #include <vector>
+
 #include "numerics/error.hpp"
 #include "numerics/expression_functions.hpp"
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <span>
 #include <vector>
+
 #include "numerics/numbers.hpp"
 
 namespace tumble {

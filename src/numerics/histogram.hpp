@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <vector>
+
 #include "numerics/numbers.hpp"
 #include "numerics/program.hpp"
 

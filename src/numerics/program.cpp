@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+
 #include "numerics/enclosure.hpp"
 
 namespace tumble {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <vector>
+
 #include "numerics/expression.hpp"
 #include "numerics/numbers.hpp"
 

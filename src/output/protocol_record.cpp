@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <sstream>
 #include <utility>
 
-#include <algorithm>
-#include <cmath>
 #include "model/landscape.hpp"
 #include "protocol/sampling.hpp"
 

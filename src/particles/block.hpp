@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+
 #include "particles/random.hpp"
 
 namespace tumble {

@@ -7,6 +7,7 @@
 #endif
 
 #include <hwy/highway.h>
+
 #include "particles/ensemble.hpp"
 #include "particles/vectors-inl.hpp"
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+
 #include "numerics/grid.hpp"
 #include "particles/random.hpp"
 #include "particles/start.hpp"

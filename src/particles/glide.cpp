@@ -1,11 +1,11 @@
 #include "particles/glide.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstddef>
 #include <utility>
 
-#include <bit>
-#include <cstddef>
 #include "numerics/chebyshev.hpp"
 #include "numerics/numbers.hpp"
 #include "particles/step_integrals.hpp"

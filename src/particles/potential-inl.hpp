@@ -11,8 +11,10 @@
 #endif
 
 #include <hwy/highway.h>
+
 #include <algorithm>
 #include <utility>
+
 #include "particles/block_trap-inl.hpp"
 #include "particles/program-inl.hpp"
 

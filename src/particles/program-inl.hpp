@@ -8,7 +8,9 @@
 
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
+
 #include <vector>
+
 #include "numerics/program.hpp"
 #include "particles/block.hpp"
 #include "particles/vectors-inl.hpp"

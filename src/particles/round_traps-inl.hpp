@@ -7,7 +7,9 @@
 #endif
 
 #include <hwy/highway.h>
+
 #include <type_traits>
+
 #include "particles/block_trap-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <variant>
+
 #include "model/boltzmann.hpp"
 #include "numerics/histogram.hpp"
 #include "particles/block.hpp"

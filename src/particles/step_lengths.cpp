@@ -178,7 +178,6 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
   if (!works(piece)) return step;
   // The work takes U/k as smooth over a step. That must hold well enough for its mean, judged by
   // the variance, and for its scatter.
-
   return std::min({step, (end - begin) * std::sqrt(1.5 * bias_ / relative_bend(begin, end)),
                    std::sqrt(40 * bias_) / (model_.mobility * stiffest),
                    longest_for_swings(piece)});

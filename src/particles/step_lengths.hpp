@@ -1,9 +1,9 @@
 // How long the particles' steps may be.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
-#include <cmath>
 #include "particles/step_plan.hpp"
 
 namespace tumble {

@@ -88,8 +88,9 @@ class Planner {
             1.3 * longest) {
       add_in_potential(piece, begin, middle);
       add_in_potential(piece, middle, end);
-    } else if (std::any_of(model_.trap_controls().end(), std::span(model_.controls).end(),
-                           swimmer_varies)) {
+    } else if (std::ranges::any_of(
+                   std::span(model_.controls).subspan(model_.trap_controls().size()),
+                   swimmer_varies)) {
       add_varying(piece, begin, end);
     } else {
       set_clock(piece, begin);

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <vector>
+
 #include "model/means.hpp"
 #include "particles/ensemble.hpp"
 #include "particles/tallies.hpp"

@@ -7,6 +7,7 @@
 #endif
 
 #include <hwy/highway.h>
+
 #include "particles/block.hpp"
 #include "particles/step.hpp"
 #include "particles/vectors-inl.hpp"

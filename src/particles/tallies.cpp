@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+
 #include "numerics/numbers.hpp"
 
 namespace tumble {

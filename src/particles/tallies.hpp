@@ -1,10 +1,10 @@
 // What is kept of the particles at each frame. No tally depends on the order of the blocks.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
-#include <array>
 #include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
 #include "particles/order_free_sum.hpp"

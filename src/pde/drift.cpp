@@ -1,9 +1,11 @@
 #include "pde/drift.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+
 #include "numerics/error.hpp"
 
 namespace tumble {

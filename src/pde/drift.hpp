@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+
 #include "pde/scheme.hpp"
 
 namespace tumble {

@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <vector>
+
 #include "pde/scheme.hpp"
 #include "protocol/protocol.hpp"
 

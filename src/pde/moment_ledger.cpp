@@ -1,8 +1,7 @@
 // The energy and works in a trap that is built in, from a few moments.
-#include "pde/ledger.hpp"
-
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
+#include "pde/ledger.hpp"
 
 namespace tumble {
 namespace {

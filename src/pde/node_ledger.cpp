@@ -1,8 +1,8 @@
 // The energy and works in a user's potential, from the probability at many places.
-#include "pde/ledger.hpp"
-
 #include <numeric>
+
 #include "numerics/quadrature.hpp"
+#include "pde/ledger.hpp"
 
 namespace tumble {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "numerics/interruption.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <vector>
+
 #include "pde/scheme.hpp"
 
 namespace tumble {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <utility>
+
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
 #include "pde/round/block_chain.hpp"

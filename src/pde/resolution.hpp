@@ -1,10 +1,10 @@
 // The default grid and the mesh, from the envelopes of the protocols.
 #pragma once
 
-#include <span>
-
 #include <optional>
+#include <span>
 #include <string>
+
 #include "numerics/grid.hpp"
 #include "protocol/envelope.hpp"
 

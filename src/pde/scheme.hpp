@@ -9,9 +9,9 @@
 #include <array>
 #include <memory>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
-#include <stdexcept>
 #include "numerics/grid.hpp"
 #include "numerics/histogram.hpp"
 #include "parallel/communicator.hpp"

@@ -1,11 +1,12 @@
 #include "pde/solver.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 
-#include <fmt/format.h>
 #include "numerics/interruption.hpp"
 #include "pde/resolution.hpp"
 #include "pde/stepper.hpp"

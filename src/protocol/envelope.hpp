@@ -3,6 +3,7 @@
 #pragma once
 
 #include <variant>
+
 #include "protocol/protocol.hpp"
 #include "protocol/reach.hpp"
 #include "protocol/scouting.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+
 #include "protocol/extent.hpp"
 #include "protocol/trajectory.hpp"
 

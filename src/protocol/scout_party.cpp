@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+
 #include "model/boltzmann.hpp"
 
 namespace tumble {
@@ -79,13 +80,13 @@ double ScoutParty::turning(const Controls& c) const {
 }
 
 void ScoutParty::turn(const Controls& c, double length) {
-  const double memory = std::exp(-turning(c) * length);
+  const double kept = std::exp(-turning(c) * length);
   const double renewal =
-      std::sqrt((1 - square(memory)) * heat_ / static_cast<double>(propulsion_.size()));
+      std::sqrt((1 - square(kept)) * heat_ / static_cast<double>(propulsion_.size()));
   for (std::size_t i = 0; i < scout_count && c[speed] != 0; ++i) {
     if (!model_.keeps_its_speed()) {
-      for (std::vector<double>& axis : propulsion_) axis[i] = memory * axis[i] + renewal * normal();
-    } else if (uniform() > memory) {
+      for (std::vector<double>& axis : propulsion_) axis[i] = kept * axis[i] + renewal * normal();
+    } else if (uniform() > kept) {
       draw_propulsion(i);
     }
   }

@@ -5,6 +5,7 @@
 #include <functional>
 #include <random>
 #include <vector>
+
 #include "model/landscape.hpp"
 
 namespace tumble {

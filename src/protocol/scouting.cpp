@@ -1,11 +1,13 @@
 #include "protocol/scouting.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <span>
 #include <utility>
+
 #include "model/regularity.hpp"
 #include "numerics/interruption.hpp"
 #include "protocol/error.hpp"
@@ -157,8 +159,6 @@ class Expedition {
   /// The finest detail is like the thermal width in a harmonic trap of the curvature that they
   /// feel.
   void survey(const Controls& c, double elapsed, double t, bool must_report) {
-    const Terrain now = party_.survey(c, 0.3 * smoothness_);
-    terrain_.cover(now);
     const Points& positions = party_.positions();
     const auto count = static_cast<double>(positions[0].size());
     const double mean =
@@ -166,6 +166,11 @@ class Expedition {
                            : std::accumulate(positions[0].begin(), positions[0].end(), 0.0) / count;
     double variance = 0;
     for (const double x : positions[0]) variance += square(x - mean) / count;
+
+    Terrain now = party_.survey(c, 0.3 * smoothness_);
+    now.cover(
+        {.curvature = c[diffusivity] / (2 * variance)});  // on flat ground, diffusion sets the pace
+    terrain_.cover(now);
 
     double blurring = c[diffusivity];
     if (const double turning = model_.turning_rate(c); !model_.keeps_its_speed())

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <vector>
+
 #include "protocol/extent.hpp"
 #include "protocol/protocol.hpp"
 #include "protocol/scout_party.hpp"

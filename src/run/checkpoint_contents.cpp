@@ -2,8 +2,8 @@
 
 #include <array>
 #include <bit>
-
 #include <tuple>
+
 #include "design/kinds.hpp"
 
 namespace tumble {

@@ -1,6 +1,7 @@
 #include "run/first_state.hpp"
 
 #include <fmt/format.h>
+
 #include "pde/steady_states.hpp"
 #include "run/plan.hpp"
 

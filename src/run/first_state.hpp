@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <vector>
+
 #include "deck/deck.hpp"
 #include "particles/start.hpp"
 

@@ -1,6 +1,7 @@
 #include "run/output_grid.hpp"
 
 #include <fmt/format.h>
+
 #include "pde/resolution.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
 #include "output/protocol_record.hpp"

@@ -20,7 +20,7 @@ std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampli
   const Transition& transition = planned.protocol.transition();
   const Grid grid = view_of_target(transition, sampling.grid).grid;
   const bool fits =
-      static_cast<double>(sampling.frames.size() * grid.values() / 2) <= limits::density_values;
+      static_cast<double>(sampling.frames.size() * grid.values()) / 2 <= limits::density_values;
   if (exact.density.empty() || !fits) return {};
   const std::vector<double> target =
       steady_density(transition.model, transition.target, grid).cell_averages;

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <tuple>
+
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
 #include "output/protocol_record.hpp"

@@ -1,5 +1,7 @@
 #include <muParser.h>
+
 #include <random>
+
 #include "model/landscape.hpp"
 #include "support/traps.hpp"
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
-
 #include <map>
 #include <numeric>
+#include <utility>
+
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 #include "pde/resolution.hpp"

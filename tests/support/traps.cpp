@@ -1,4 +1,5 @@
 #include "support/traps.hpp"
+
 #include "numerics/quadrature.hpp"
 
 namespace tumble {

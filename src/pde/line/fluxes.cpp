@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+
 #include "numerics/banded.hpp"
 #include "pde/drift.hpp"
 

@@ -1,9 +1,9 @@
 #include "pde/round/block_chain.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
-#include <stdexcept>
 #include "numerics/dense.hpp"
 
 namespace tumble {

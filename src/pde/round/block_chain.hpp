@@ -1,12 +1,12 @@
 // The direct solution of a system that is tridiagonal in blocks, each of which is a band.
 #pragma once
 
+#include <algorithm>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include <algorithm>
-#include <optional>
 #include "numerics/banded.hpp"
 #include "pde/round/band.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "pde/drift.hpp"
 
 namespace tumble {

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-
 #include <stdexcept>
 #include <utility>
+
 #include "numerics/interruption.hpp"
 #include "pde/drift.hpp"
 

@@ -1,8 +1,8 @@
 #include "pde/round/shells.hpp"
 
 #include <cmath>
-
 #include <functional>
+
 #include "numerics/dense.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
