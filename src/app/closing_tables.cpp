@@ -55,9 +55,17 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
   for (const ProtocolRequest& request : deck.protocols) {
     if (!request.kind().searched) continue;
     notes += fmt::format("{} is the best protocol found, not a proven optimum.\n", request.name);
+    const Group& protocol = file.group("protocols").group(request.name);
+    if (request.matches_positions() && protocol.attributes.contains("position_distance_at_end"))
+      notes += fmt::format(
+          "It matches the positions alone, and in those it ends {:.3g} from the target.\n",
+          protocol.attribute<double>("position_distance_at_end"));
   }
   const Model& model = deck.transition.model;
-  if (!model.harmonic() && model.has(stiffness)) {
+  const auto is_shortcut = [](const ProtocolRequest& request) {
+    return request.kind().for_harmonic_trap;
+  };
+  if (!model.harmonic() && std::ranges::any_of(deck.protocols, is_shortcut)) {
     notes +=
         "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
   }

@@ -80,6 +80,12 @@ class Parser {
           throw InputError(fmt::format("--every: {} is not a positive time.", in_quotes(text)));
         });
 
+    design->add_flag("--command", options.commanded,
+                     "Write the controls as they are commanded, before any lag");
+    add_text(design, "--walltime", "HH:MM:SS",
+             "Settle for the best protocols found before this much time is up",
+             [&options](const std::string& text) { options.stop.walltime = parse_walltime(text); });
+
     CLI::App* steady = add("steady", "The steady state and the phase diagram", steady_command);
     add_output(steady, "The result file (default: output.file, or the deck's name with .h5)");
   }

@@ -24,6 +24,7 @@ struct Options {
   StopConditions stop;
   std::string protocol;
   std::optional<double> every;
+  bool commanded = false;
 };
 
 Status run_command(const Options& options, const Communicator& ranks);

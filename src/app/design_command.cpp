@@ -4,15 +4,16 @@
 #include <algorithm>
 #include <utility>
 
+#include <map>
 #include "app/commands.hpp"
 #include "app/progress.hpp"
 #include "app/text_table.hpp"
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
 #include "exact/solution.hpp"
+#include "numerics/interruption.hpp"
 #include "output/draft.hpp"
 #include "output/protocol_record.hpp"
-#include "pde/solver.hpp"
 #include "protocol/sampling.hpp"
 #include "run/designs.hpp"
 
@@ -25,6 +26,9 @@ std::string chosen_protocol(const Deck& deck, const Options& options) {
   for (const ProtocolRequest& request : deck.protocols) names.push_back(request.name);
   if (options.every && options.output.empty()) {
     throw InputError("--every: it sets the rows of the CSV file. Name that with -o.");
+  }
+  if (options.commanded && options.output.empty()) {
+    throw InputError("--command: it chooses what the CSV file holds. Name that with -o.");
   }
   if (options.protocol.empty()) {
     if (options.output.empty()) return {};
@@ -39,7 +43,8 @@ std::string chosen_protocol(const Deck& deck, const Options& options) {
   return options.protocol;
 }
 
-std::string design_summary(Deck& deck, const Designs& designs, const std::string& only) {
+std::string design_summary(Deck& deck, const Designs& designs, const std::string& only,
+                           std::map<std::string, std::string> remarks) {
   std::vector<TextRow> rows{{"protocol", "type", "duration", range_heading(deck), "mean work"}};
   std::string notes;
   for (const ProtocolRequest& request : deck.protocols) {
@@ -54,19 +59,34 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
                           : fmt::format("{:.9g}", total_mean_work(protocol))});
     });
     if (!request.kind().searched) continue;
-    notes += fmt::format(
-        "{} is the best protocol found, not a proven optimum. By the PDE it ends "
-        "{:.3g} (L1) from the target.\n",
-        request.name, arrival_distance(protocol));
+    notes += fmt::format("{} is the best protocol found, not a proven optimum.{}\n", request.name,
+                         remarks[request.name]);
   }
   deck.problems.raise();
   if (deck.transition.model.potential() != nullptr) {
-    notes += "In a potential only 'tumble run' can tell the mean work.\n";
+    notes += "In a potential the mean work needs a solver, as 'tumble run' has.\n";
   } else if (!deck.transition.model.harmonic()) {
-    notes += "The mean work is that in the harmonic trap.\n";
+    notes += "The table's mean work is that in the harmonic trap.\n";
   }
   if (deck.sweep) notes += "The sweep is not applied; choose a case of it with --set.\n";
   return format_table(rows) + (notes.empty() ? "" : "\n") + notes;
+}
+
+/// The searches get equal parts of the time, but for some in which to confirm the last.
+std::function<bool()> sharing_walltime(const Options& options, const Deck& deck,
+                                       const std::string& only, const Designs& designs) {
+  if (!options.stop.walltime) return [] { return false; };
+  const double usable = *options.stop.walltime - std::min(0.2 * *options.stop.walltime, 120.0) - 1;
+  return [&, usable] {
+    double searches = 0;
+    double done = 0;
+    for (const ProtocolRequest& request : deck.protocols) {
+      const bool wanted = only.empty() || request.name == only || designs.contains(request.name);
+      searches += request.kind().searched && wanted ? 1 : 0;
+      done += request.kind().searched && designs.contains(request.name) ? 1 : 0;
+    }
+    return seconds_since_launch() > usable * (done + 1) / searches;
+  };
 }
 
 ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every) {
@@ -103,15 +123,38 @@ Status design_command(const Options& options, const Communicator& ranks) {
   if (!options.output.empty() && deck.problems.count() == 0) {
     ranks.on_root([&] { draft.emplace(choose_output(deck, options), options.overwrite); });
   }
-  Progress progress(ranks.is_root() && !options.quiet);
-  const DesignHooks hooks{.note = progress.listener().note};
   Designs designs;
-  design_protocols(deck, ranks, designs, hooks, only);
+  std::optional<Protocol> command;
+  std::map<std::string, std::string> remarks;
+  try {
+    stop_on(options.stop, ranks.size());
+    Progress progress(ranks.is_root() && !options.quiet);
+    const DesignHooks hooks{
+        .listener = progress.listener(),
+        .out_of_time = sharing_walltime(options, deck, only, designs),
+        .remark = [&](const std::string& name, const std::string& text) { remarks[name] = text; },
+        .commanded =
+            [&](const std::string& name, const Protocol& protocol) {
+              if (options.commanded && name == only) command = protocol;
+            }};
+    design_protocols(deck, ranks, designs, hooks, only);
+  } catch (const Interrupted&) {
+    if (ranks.is_root())
+      fmt::print(
+          "Stopped early: --walltime was up before a protocol was confirmed. Allow more time or "
+          "more ranks, or use "
+          "'tumble run', which can resume a design.\n");
+    return Status::stopped;
+  }
+  interrupt_when(nullptr);
   ranks.on_root([&] {
-    const std::string table = design_summary(deck, designs, only);
-    if (draft) write_csv(*draft, rows_to_write(designs.at(only), options.every));
+    const std::string table = design_summary(deck, designs, only, remarks);
+    if (draft)
+      write_csv(*draft, rows_to_write(command ? *command : designs.at(only), options.every));
     fmt::print("{}", table);
-    if (draft) fmt::print("The controls are in {}\n", options.output.string());
+    if (draft)
+      fmt::print("The {} in {}\n", command ? "command is" : "controls are",
+                 options.output.string());
   });
   return Status::done;
 }

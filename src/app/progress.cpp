@@ -22,12 +22,14 @@ Progress::Progress(bool shown)
 Listener Progress::listener() {
   Listener listener{.warn = [this](const std::string& text) { say("warning: " + text); }};
   if (!shown_) return listener;
-  listener.progress = [this](const std::string& stage, double done) { report(stage, done); };
+  listener.progress = [this](const std::string& stage, double done, const std::string& news) {
+    report(stage, done, news);
+  };
   listener.note = [this](const std::string& text) { say(text); };
   return listener;
 }
 
-void Progress::report(const std::string& stage, double fraction) {
+void Progress::report(const std::string& stage, double fraction, const std::string& news) {
   const double now = clock_.seconds();
   if (stage != stage_) {
     stage_ = stage;
@@ -36,8 +38,9 @@ void Progress::report(const std::string& stage, double fraction) {
   }
   if (now < next_line_ || fraction <= first_fraction_) return;
   const double remaining = (now - stage_began_) * (1 - fraction) / (fraction - first_fraction_);
-  const std::string line = fmt::format("{}: {:3.0f}%, {} remaining", stage,
-                                       std::floor(100 * fraction), clock_time(remaining));
+  const std::string line =
+      fmt::format("{}: {:3.0f}%, {} remaining{}{}", stage, std::floor(100 * fraction),
+                  clock_time(remaining), news.empty() ? "" : "; ", news);
   fmt::print(stderr, "{}{}{}", terminal_ ? "\r" : "", line, terminal_ ? "\033[K" : "\n");
   line_open_ = terminal_;
   next_line_ = now + (terminal_ ? 0.2 : std::clamp(now / 2, 2.0, 900.0));

@@ -21,7 +21,7 @@ class Progress {
 
  private:
   /// The time remaining is that of the stage, judged from its pace since its first report.
-  void report(const std::string& stage, double fraction);
+  void report(const std::string& stage, double fraction, const std::string& news);
   void say(const std::string& line);
   void clear();
 

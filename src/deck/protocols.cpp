@@ -74,7 +74,7 @@ struct ValueReader {
 
 void read_keys(Section& section, ProtocolRequest& request, Deck& deck,
                const FileReader& read_file) {
-  const Keys keys = keys_of(request.settings, deck.transition.model.controls);
+  const Keys keys = keys_of(request.settings, deck.transition.model);
   for (const Key& key : keys) {
     if (!key.required_as.empty()) section.require(key.name, key.required_as);
   }
@@ -88,10 +88,10 @@ void read_keys(Section& section, ProtocolRequest& request, Deck& deck,
 }
 
 /// With no type, any kind's key may be right.
-void allow_all_keys(Section& section, const ControlList& controls) {
+void allow_all_keys(Section& section, const Model& model) {
   section.take("response_time");
   for (ProtocolKind kind : protocol_kinds()) {
-    for (const Key& key : keys_of(kind.defaults, controls)) {
+    for (const Key& key : keys_of(kind.defaults, model)) {
       section.take(key.name);
       if (!std::holds_alternative<holds::Table>(key.content)) continue;
       for (const std::string_view companion : table_layout_keys) section.take(companion);
@@ -118,7 +118,7 @@ bool read_request(Section section, ProtocolRequest& request, Deck& deck,
     request.settings = kind.defaults;
     read_keys(section, request, deck, read_file);
   } else {
-    allow_all_keys(section, deck.transition.model.controls);
+    allow_all_keys(section, deck.transition.model);
   }
   section.finish();
   return deck.problems.count() == faults;

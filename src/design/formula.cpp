@@ -121,9 +121,9 @@ class Formula {
 
 }  // namespace
 
-Keys keys_of(FormulaSettings& settings, const ControlList& controls) {
+Keys keys_of(FormulaSettings& settings, const Model& model) {
   Keys keys{{"duration", holds::Positive{&settings.duration}, example_duration}};
-  for (const Control& control : controls) {
+  for (const Control& control : model.controls) {
     keys.push_back(
         {std::string(control.name), holds::Formula{control, &settings.formulas[control]}});
   }

@@ -13,7 +13,7 @@ struct FormulaSettings {
   PerControl<std::string> formulas;  ///< empty where the control has its target's value
 };
 
-Keys keys_of(FormulaSettings& settings, const ControlList& controls);
+Keys keys_of(FormulaSettings& settings, const Model& model);
 Protocol design(const FormulaSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <array>
 
-#include "protocol/lag.hpp"
-
 namespace tumble {
 
 std::span<const ProtocolKind> protocol_kinds() {
   static const auto kinds = std::to_array<ProtocolKind>({
       {"quench", QuenchSettings{}},
-      {"polynomial", PolynomialSettings{}},
-      {"minimal_time", MinimalTimeSettings{}},
-      {"minimal_work", MinimalWorkSettings{}},
+      {"polynomial", PolynomialSettings{}, false, true},
+      {"minimal_time", MinimalTimeSettings{}, false, true},
+      {"minimal_work", MinimalWorkSettings{}, false, true},
       {"table", TableSettings{}},
       {"formula", FormulaSettings{}},
       {"optimized", OptimizedSettings{}, true},
@@ -29,23 +27,21 @@ const ProtocolKind& kind_of(const KindSettings& settings) {
   });
 }
 
-Keys keys_of(KindSettings& settings, const ControlList& controls) {
-  return std::visit([&](auto& own) { return keys_of(own, controls); }, settings);
+Keys keys_of(KindSettings& settings, const Model& model) {
+  return std::visit([&](auto& own) { return keys_of(own, model); }, settings);
 }
 
 void settle_loan(ProtocolRequest& request, const Protocol& lender) {
-  for (const Key& key : keys_of(request.settings, lender.controls())) {
+  for (const Key& key : keys_of(request.settings, lender.transition().model)) {
     if (key.name != request.loan.value().key) continue;
     const auto& bounds = std::get<holds::Bounds>(key.content);
     *bounds.range = lender.range(bounds.control);
   }
 }
 
-Protocol design_protocol(const ProtocolRequest& request, const DesignContext& context) {
-  Protocol commanded =
-      std::visit([&](const auto& own) { return design(own, context); }, request.settings);
-  if (request.response_time == 0) return commanded;
-  return with_lag(commanded, request.response_time);
+Protocol design_commanded(const ProtocolRequest& request, DesignContext context) {
+  context.response_time = request.response_time;
+  return std::visit([&](const auto& own) { return design(own, context); }, request.settings);
 }
 
 }  // namespace tumble

@@ -28,13 +28,14 @@ struct ProtocolKind {
   KindSettings defaults;
   /// Whether the design is the best that a search finds. That takes long, so a checkpoint keeps it.
   bool searched = false;
+  bool for_harmonic_trap = false;  ///< whatever the trap is
 };
 
 std::span<const ProtocolKind> protocol_kinds();
 const ProtocolKind& kind_of(const KindSettings& settings);
 
 /// The keys point into the settings.
-Keys keys_of(KindSettings& settings, const ControlList& controls);
+Keys keys_of(KindSettings& settings, const Model& model);
 
 /// A key that names another protocol, whose range of a control it takes.
 struct Loan {
@@ -53,12 +54,17 @@ struct ProtocolRequest {
   std::shared_ptr<const ControlRows> rows_from_file;
 
   [[nodiscard]] const ProtocolKind& kind() const { return kind_of(settings); }
+  [[nodiscard]] bool matches_positions() const {
+    const auto* optimized = std::get_if<OptimizedSettings>(&settings);
+    return optimized != nullptr && optimized->match == Match::position;
+  }
 };
 
 /// Gives the key of the request's loan the range that the lender uses.
 void settle_loan(ProtocolRequest& request, const Protocol& lender);
 
-/// Designs the protocol, with its lag if it has one. Throws ProtocolError if it is impossible.
-Protocol design_protocol(const ProtocolRequest& request, const DesignContext& context);
+/// Designs the protocol as it is commanded, before its lag. Throws ProtocolError if it is
+/// impossible.
+Protocol design_commanded(const ProtocolRequest& request, DesignContext context);
 
 }  // namespace tumble

@@ -75,7 +75,7 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
   return protocol;
 }
 
-Keys keys_of(MinimalTimeSettings& settings, const ControlList& /*controls*/) {
+Keys keys_of(MinimalTimeSettings& settings, const Model& /*model*/) {
   return {range_key(stiffness, settings.stiffness_range, "[0, 2]")};
 }
 

@@ -12,7 +12,7 @@ struct MinimalTimeSettings {
   std::optional<Range> stiffness_range;  ///< required, but another protocol may lend it later
 };
 
-Keys keys_of(MinimalTimeSettings& settings, const ControlList& controls);
+Keys keys_of(MinimalTimeSettings& settings, const Model& model);
 Protocol design(const MinimalTimeSettings& settings, const DesignContext& context);
 
 /// The bang-bang protocol. Only the speed may change, and the range must leave room.

@@ -164,7 +164,7 @@ Protocol optimum_in_place(const MinimalWorkSettings& settings, const Transition&
 
 }  // namespace
 
-Keys keys_of(MinimalWorkSettings& settings, const ControlList& /*controls*/) {
+Keys keys_of(MinimalWorkSettings& settings, const Model& /*model*/) {
   return {{"duration", holds::Positive{&settings.duration}, example_duration},
           range_key(stiffness, settings.stiffness_range)};
 }

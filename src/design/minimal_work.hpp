@@ -13,7 +13,7 @@ struct MinimalWorkSettings {
   std::optional<Range> stiffness_range;
 };
 
-Keys keys_of(MinimalWorkSettings& settings, const ControlList& controls);
+Keys keys_of(MinimalWorkSettings& settings, const Model& model);
 Protocol design(const MinimalWorkSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

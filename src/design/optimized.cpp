@@ -1,13 +1,12 @@
 #include "design/optimized.hpp"
 
 #include <fmt/format.h>
-
 #include <algorithm>
-#include <cstring>
-
 #include "design/optimal/guesses.hpp"
-#include "design/optimal/search.hpp"
-#include "pde/solver.hpp"
+#include "design/optimal/start.hpp"
+#include "design/optimal/starts.hpp"
+#include "design/optimal/verdict.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -28,162 +27,168 @@ void check_slope(const OptimizedSettings& settings, const Transition& transition
 }
 
 void check_settings(const OptimizedSettings& settings, const Transition& transition) {
-  if (!transition.model.two_state()) {
-    throw ProtocolError(
-        "type",
-        fmt::format("optimized is only for rtp in one dimension so far, and this is {} in {}. Use "
-                    "polynomial, minimal_time or minimal_work, which are exact for every swimmer.",
-                    transition.model.type(), transition.model.dimension()));
-  }
-  if (transition.model.potential() != nullptr)
-    throw ProtocolError("type",
-                        "optimized is only for the traps that are built in so far. In a potential, "
-                        "use formula or table.");
-  if (transition.initial[center] != transition.target[center] || settings.ranges[center])
-    throw ProtocolError("type",
-                        "optimized cannot move the center so far. Use polynomial or minimal_work.");
   const ControlList& controls = transition.model.controls;
   if (std::ranges::none_of(controls,
                            [&](const Control& c) { return settings.ranges[c].has_value(); })) {
-    throw ProtocolError("",
-                        "no control is free. Give at least one a range, such as "
-                        "'stiffness_range: [0, 2]'.");
+    throw ProtocolError(
+        "",
+        fmt::format("no control is free. Give at least one a range, such as '{}_range: [0, 2]'.",
+                    controls[0].name));
   }
   if (settings.minimize == Objective::time && settings.duration) {
     throw ProtocolError("duration", "'minimize: time' finds the duration. Remove this key.");
   }
   if (settings.minimize == Objective::time && !settings.tolerance) {
-    throw ProtocolError("tolerance",
-                        "with the final density free, the least time is zero. Give a "
-                        "tolerance, such as 1e-3.");
+    throw ProtocolError(
+        "tolerance",
+        "with the final density free, the least time is zero. Give a tolerance, such as 1e-3.");
   }
-  if (settings.minimize == Objective::work && !settings.duration) {
-    throw ProtocolError("minimize", "the least work depends on the time allowed. Add a duration.");
+  if (settings.minimize != Objective::time && !settings.duration) {
+    throw ProtocolError(
+        "minimize", fmt::format("the least {} depends on the time allowed. Add a duration.",
+                                objective_names.at(static_cast<std::size_t>(settings.minimize))));
   }
   for (const Control& control : controls) check_slope(settings, transition, control);
-  if (const double least = least_duration(settings, transition);
-      settings.duration.value_or(least) < least) {
+}
+
+/// The same change in the harmonic trap, with no lag.
+ControlTask ideal_task(const OptimizedSettings& settings, Transition transition) {
+  if (transition.model.potential() != nullptr) {
+    const auto is_named = [&](const Control& control) {
+      return control != stiffness && control != center && settings.ranges[control];
+    };
+    if (transition.initial[stiffness] <= 0 || transition.target[stiffness] <= 0 ||
+        std::ranges::any_of(transition.model.trap_controls(), is_named)) {
+      throw ProtocolError("design_for",
+                          "'ideal' designs for the harmonic trap, so the potential needs a "
+                          "positive 'stiffness', and its "
+                          "other controls cannot be free. Use 'actual'.");
+    }
+  }
+  transition.model.trap = HarmonicTrap{};
+  return {settings, transition, 0};
+}
+
+[[noreturn]] void refuse(const Candidate& nearest, const ControlTask& task) {
+  judge(nearest.course.protocol(task.transition), task);  // it may have a reason of its own
+  throw ProtocolError(
+      "tolerance",
+      fmt::format("{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from the target, "
+                  "in the time {:.6g}. Loosen it, widen the ranges, or {}.",
+                  task.settings.tolerance.value_or(0), nearest.distance, nearest.course.duration,
+                  task.settings.duration ? "lengthen the duration" : "add pieces or starts"));
+}
+
+Protocol best_command(const ControlTask& task, const DesignContext& context) {
+  const OptimizedSettings& settings = task.settings;
+  if (const double least = task.least_duration(); settings.duration.value_or(least) < least) {
     throw ProtocolError("duration", fmt::format("the limits on the slopes need at least {:.6g} to "
                                                 "reach the target's controls. Lengthen it.",
                                                 least));
   }
+  Protocol quench(task.transition);
+  bool quench_arrives = false;
+  std::optional<Protocol> exact;
+  double exact_objective = HUGE_VAL;
+  context.ranks.interruptible([&] {
+    // This also shows at once if no solver could confirm a design.
+    quench_arrives = judge(quench, task).distance <= settings.tolerance && task.timed() &&
+                     task.least_duration() == 0;
+    if (!quench_arrives) exact = best_exact_shortcut(task);
+    if (exact && task.ideal())
+      exact_objective =
+          task.timed() ? exact->duration() : judge(*exact, task).cost(settings.minimize);
+  });
+  if (quench_arrives) return quench;
+
+  const auto [candidates, cut_short] = run_starts(task, context, exact);
+  const Candidate& best = choose(candidates, task);
+  const bool found = arrives(best, task);
+  if (cut_short && !found && exact_objective == HUGE_VAL) throw Interrupted();
+  if (cut_short)
+    context.hooks.warn(
+        "the search was cut short by --walltime. With more time it may find a better protocol.");
+  if (exact_objective < HUGE_VAL && (!found || exact_objective <= best.objective))
+    return exact.value();
+  if (!found) context.ranks.interruptible([&] { refuse(best, task); });
+  return best.course.protocol(task.transition);
 }
 
-void share(Candidate& candidate, std::size_t nodes, int owner, const Communicator& ranks) {
-  candidate.course.nodes.resize(nodes);
-  for (const auto& [data, size] :
-       {std::pair<void*, std::size_t>{candidate.course.nodes.data(), nodes * sizeof(Controls)},
-        {&candidate.course.duration, sizeof(double)},
-        {&candidate.objective, sizeof(double)},
-        {&candidate.distance, sizeof(double)}}) {
-    std::string bytes(static_cast<const char*>(data), size);
-    ranks.broadcast(bytes, owner);
-    std::memcpy(data, bytes.data(), size);
+/// Says what the command does on the apparatus.
+void report_on(const Protocol& command, const ControlTask& actual, bool idealised,
+               const SearchHooks& hooks) {
+  const OptimizedSettings& settings = actual.settings;
+  constexpr const char* cure =
+      "Add 'design_for: actual' to design through the deck's own trap and response_time.";
+  Verdict verdict;
+  try {
+    verdict = judge(command, actual);
+  } catch (const ProtocolError&) {
+    if (!idealised) throw;
+    return hooks.warn(
+        "it is designed for a harmonic trap with no lag, and no solver can tell by how much it "
+        "misses in this one. "
+        "'design_for: actual' needs a PDE.");
   }
-}
-
-/// The outcome of every start, best first. A start's outcome does not depend on who runs it.
-std::vector<Candidate> run_starts(const OptimizedSettings& settings, const DesignContext& context,
-                                  const std::optional<Protocol>& exact, std::optional<double> aim) {
-  const Communicator& ranks = context.ranks;
-  const auto size = static_cast<std::size_t>(ranks.size());
-  std::vector<Candidate> candidates(settings.starts);
-  for (std::size_t first = 0; first < candidates.size(); first += size) {
-    ranks.together([&] {
-      const std::size_t own = first + static_cast<std::size_t>(ranks.rank());
-      if (own >= candidates.size()) return;
-      const Course guess = first_guess(own, settings, context.transition, exact);
-      // A wide first aim finds the bolder courses, and a narrow one stays with the safer.
-      candidates[own] = search(settings, context.transition, guess, aim,
-                               own % 2 == 1 ? 0.05 : 5 * aim.value_or(0));
-    });
-    for (std::size_t i = first; i < std::min(first + size, candidates.size()); ++i) {
-      share(candidates[i], settings.pieces + 1, static_cast<int>(i - first), ranks);
-    }
+  std::string text;
+  if (verdict.distance) {
+    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", verdict.route,
+                       actual.response_time > 0 ? "it stays within" : "it ends", *verdict.distance,
+                       actual.response_time > 0 ? "of" : "from",
+                       actual.response_time > 0 ? " from its end on" : "");
+    if (settings.match == Match::position) text += " That is in the positions alone.";
   }
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [&](const Candidate& a, const Candidate& b) { return is_better(a, b, aim); });
-  return candidates;
-}
-
-/// The first candidate that the PDE confirms, after aiming closer where the surrogate was too
-/// hopeful. Failing that, the nearest. Its distance is the PDE's.
-Candidate confirm(const std::vector<Candidate>& candidates, const OptimizedSettings& settings,
-                  const DesignContext& context, double aim) {
-  const double tolerance = settings.tolerance.value();
-  Candidate nearest{candidates[0].course, 0, HUGE_VAL};
-  for (std::size_t i = 0; i < std::min<std::size_t>(candidates.size(), 2); ++i) {
-    Candidate candidate = candidates[i];
-    for (int attempt = 0; attempt < 4; ++attempt) {
-      const double distance = arrival_distance(candidate.course.protocol(context.transition));
-      const bool improves = distance < nearest.distance;
-      if (improves) nearest = {candidate.course, candidate.objective, distance};
-      if (distance <= 0.998 * tolerance) return nearest;  // so that any other grid confirms it too
-      if (candidate.distance > aim || (attempt > 0 && !improves)) break;
-      candidate = search(settings, context.transition, candidate.course,
-                         candidate.distance * std::max(0.1, 0.98 * tolerance / distance), 0);
-    }
+  if (settings.minimize == Objective::heat)
+    text += fmt::format(" Its mean heat is {:.6g}.", verdict.heat);
+  if (!actual.model().harmonic())
+    text += fmt::format(" Its mean work in this trap is {:.6g}.", verdict.work);
+  hooks.remark(text);
+  if (idealised && settings.tolerance && verdict.distance > settings.tolerance) {
+    hooks.warn(
+        fmt::format("it is designed for a harmonic trap with no lag, and so misses the target by "
+                    "{:.3g} (L1), where the tolerance is {:.3g}. {}",
+                    *verdict.distance, *settings.tolerance, cure));
   }
-  return nearest;
 }
 
 }  // namespace
 
-Keys keys_of(OptimizedSettings& settings, const ControlList& controls) {
-  const auto choose = [&](std::size_t index) { settings.minimize = static_cast<Objective>(index); };
-  Keys keys{{"minimize", holds::Choice{{"time", "work"}, choose}, "time"},
+Keys keys_of(OptimizedSettings& settings, const Model& model) {
+  const auto minimize = [&](std::size_t index) {
+    settings.minimize = static_cast<Objective>(index);
+  };
+  const auto match = [&](std::size_t index) { settings.match = static_cast<Match>(index); };
+  std::vector<std::string> apparatus{"ideal", "actual"};
+  if (model.potential() != nullptr) std::ranges::reverse(apparatus);
+  const auto design_for = [&settings, apparatus](std::size_t index) {
+    settings.design_for = apparatus[index] == "ideal" ? DesignFor::ideal : DesignFor::actual;
+  };
+  Keys keys{{"minimize", holds::Choice{{objective_names.begin(), objective_names.end()}, minimize},
+             "time"},
+            {"design_for", holds::Choice{apparatus, design_for}},
+            {"match", holds::Choice{{"state", "position"}, match}},
             {"tolerance", holds::OptionalPositive{&settings.tolerance, "none"}},
             {"pieces", holds::Count{&settings.pieces, 2, 400}},
             {"starts", holds::Count{&settings.starts, 1, 10'000}},
             {"duration", holds::OptionalPositive{&settings.duration}}};
-  for (const Control& control : controls) {
+  for (const Control& control : model.controls) {
     keys.push_back(range_key(control, settings.ranges[control]));
     keys.push_back({slope_key(control), holds::OptionalPositive{&settings.max_slopes[control]}});
   }
   return keys;
 }
 
-Protocol design(const OptimizedSettings& settings, const DesignContext& whole_context) {
-  check_settings(settings, whole_context.transition);
-  DesignContext context = whole_context;
-  context.transition.model.trap = HarmonicTrap{};
-  const std::optional<double> tolerance = settings.tolerance;
-  const auto in_trap = [&](Protocol protocol) {
-    protocol.set_trap(whole_context.transition.model.trap);
-    return protocol;
-  };
-  const Protocol quench(context.transition);
-  bool quench_arrives = false;
-  std::optional<Protocol> exact;
-  context.ranks.interruptible([&] {
-    quench_arrives = settings.minimize == Objective::time &&
-                     least_duration(settings, context.transition) == 0 &&
-                     arrival_distance(quench) <= *tolerance;
-    if (!quench_arrives) exact = best_exact_shortcut(settings, context);
-  });
-  if (quench_arrives) return in_trap(quench);
-
-  const std::optional<double> aim = tolerance ? std::optional(0.993 * *tolerance) : std::nullopt;
-  const std::vector<Candidate> candidates = run_starts(settings, context, exact, aim);
-  Candidate best = candidates[0];
-  if (tolerance) {
-    context.ranks.on_root([&] { best = confirm(candidates, settings, context, *aim); });
-    share(best, settings.pieces + 1, 0, context.ranks);
-  }
-
-  const Protocol found = best.course.protocol(context.transition);
-  const bool arrives = !tolerance || best.distance <= *tolerance;
-  if (exact && (!arrives || objective_of(*exact, settings) <= objective_of(found, settings))) {
-    return in_trap(*exact);
-  }
-  if (arrives) return in_trap(found);
-  throw ProtocolError(
-      "tolerance",
-      fmt::format("{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from "
-                  "the target, in the time {:.6g}. Loosen it, widen the ranges, or "
-                  "{}.",
-                  *tolerance, best.distance, best.course.duration,
-                  settings.duration ? "lengthen the duration" : "add pieces or starts"));
+Protocol design(const OptimizedSettings& settings, const DesignContext& context) {
+  check_settings(settings, context.transition);
+  std::optional<ControlTask> actual;
+  context.ranks.interruptible(
+      [&] { actual.emplace(settings, context.transition, context.response_time); });
+  const bool idealised = settings.design_for == DesignFor::ideal && !actual->ideal();
+  Protocol command =
+      best_command(idealised ? ideal_task(settings, context.transition) : *actual, context);
+  command.set_trap(context.transition.model.trap);
+  context.ranks.interruptible([&] { report_on(command, *actual, idealised, context.hooks); });
+  return command;
 }
 
 }  // namespace tumble

@@ -1,15 +1,20 @@
-// Numerical optimal control between any two steady states of the harmonic trap.
+// Numerical optimal control between any two steady states.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
+#include <array>
 #include "design/context.hpp"
 #include "design/keys.hpp"
 
 namespace tumble {
 
-enum class Objective { time, work };
+enum class Objective { time, work, heat };
+inline constexpr std::array objective_names{"time", "work", "heat"};
+
+enum class Match { state, position };
+enum class DesignFor { ideal, actual };
 
 struct OptimizedSettings {
   Objective minimize = Objective::time;
@@ -19,9 +24,11 @@ struct OptimizedSettings {
   PerControl<std::optional<double>> max_slopes;
   std::uint64_t pieces = 40;
   std::uint64_t starts = 6;
+  Match match = Match::state;
+  DesignFor design_for = DesignFor::ideal;
 };
 
-Keys keys_of(OptimizedSettings& settings, const ControlList& controls);
+Keys keys_of(OptimizedSettings& settings, const Model& model);
 Protocol design(const OptimizedSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

@@ -224,7 +224,7 @@ Protocol polynomial_in_place(const PolynomialSettings& settings, const Transitio
 
 }  // namespace
 
-Keys keys_of(PolynomialSettings& settings, const ControlList& /*controls*/) {
+Keys keys_of(PolynomialSettings& settings, const Model& /*model*/) {
   return {{"duration", holds::OptionalPositive{&settings.duration, "shortest"}, example_duration},
           range_key(stiffness, settings.stiffness_range)};
 }

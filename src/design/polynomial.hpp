@@ -13,7 +13,7 @@ struct PolynomialSettings {
   std::optional<Range> stiffness_range;
 };
 
-Keys keys_of(PolynomialSettings& settings, const ControlList& controls);
+Keys keys_of(PolynomialSettings& settings, const Model& model);
 Protocol design(const PolynomialSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

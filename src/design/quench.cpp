@@ -2,7 +2,7 @@
 
 namespace tumble {
 
-Keys keys_of(QuenchSettings& /*settings*/, const ControlList& /*controls*/) { return {}; }
+Keys keys_of(QuenchSettings& /*settings*/, const Model& /*model*/) { return {}; }
 
 Protocol design(const QuenchSettings& /*settings*/, const DesignContext& context) {
   return Protocol(context.transition);

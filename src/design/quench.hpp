@@ -8,7 +8,7 @@ namespace tumble {
 
 struct QuenchSettings {};
 
-Keys keys_of(QuenchSettings& settings, const ControlList& controls);
+Keys keys_of(QuenchSettings& settings, const Model& model);
 Protocol design(const QuenchSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

@@ -35,7 +35,7 @@ std::string shape_number(const Control& turning);
 
 /// The kind to recommend where no exact shortcut will do.
 inline std::string_view last_resort(const Model& model) {
-  return model.two_state() && model.symmetric() ? "optimized" : "formula";
+  return model.harmonic() || model.geometry() != Geometry::plane ? "optimized" : "formula";
 }
 
 /// "raise the speed from 0.5 to 2", for messages.

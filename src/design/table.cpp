@@ -4,7 +4,7 @@
 
 namespace tumble {
 
-Keys keys_of(TableSettings& settings, const ControlList& /*controls*/) {
+Keys keys_of(TableSettings& settings, const Model& /*model*/) {
   return {{"file", holds::Table{&settings.rows, &settings.interpolation, &settings.duration},
            "controls.csv"},
           {"duration", holds::OptionalPositive{&settings.duration}}};

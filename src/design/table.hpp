@@ -15,7 +15,7 @@ struct TableSettings {
   std::optional<double> duration;  ///< over which the rows were spread, if the file has no times
 };
 
-Keys keys_of(TableSettings& settings, const ControlList& controls);
+Keys keys_of(TableSettings& settings, const Model& model);
 Protocol design(const TableSettings& settings, const DesignContext& context);
 
 }  // namespace tumble

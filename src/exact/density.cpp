@@ -142,4 +142,14 @@ SteadyDensity steady_density(const Model& model, const Controls& state, const Gr
   return density;
 }
 
+Distances distances_to_target(const Transition& transition, const Grid& grid,
+                              std::span<const double> densities) {
+  const std::vector<double> target =
+      steady_density(transition.model, transition.target, grid).cell_averages;
+  Distances distances;
+  for (std::size_t first = 0; first < densities.size() && !target.empty(); first += target.size())
+    distances.add(grid, densities.subspan(first, target.size()), 1, target);
+  return distances;
+}
+
 }  // namespace tumble

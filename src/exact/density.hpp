@@ -21,6 +21,10 @@ ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
                            std::span<const double> frames, const ExactFrames& known,
                            const Grid& grid);
 
+/// Of those values to the target. There are none if its density is out of reach.
+Distances distances_to_target(const Transition& transition, const Grid& grid,
+                              std::span<const double> densities);
+
 /// One row for each direction; empty if the density is out of reach, as it is at D = 0 unless it
 /// has a closed form.
 struct SteadyDensity {

@@ -85,13 +85,17 @@ PotentialTrap::PotentialTrap(const std::string& formula, std::size_t dimension) 
   std::vector<Expressions::Term> gradient;
   std::vector<Expressions::Term> both{change};
   for (std::size_t axis = 0; axis < dimension; ++axis) {
-    gradient.push_back(graph.derivative(energy, axis));
+    gradient.push_back(graph.derivative(energy, graph.coordinate(axis)));
     both.push_back(graph.shifted(gradient.back(), 2 * Controls::places));
   }
+  std::vector<Expressions::Term> slopes{energy};
+  for (const Control& control : names.controls)
+    slopes.push_back(graph.derivative(energy, graph.parameter(control.place)));
   compiled_ = std::make_shared<const Compiled>(
       Compiled{names.controls,
                dimension > 1 && !names.has_axis,
-               {{graph, {energy}}, {graph, gradient}, {graph, {change}}, {graph, both}}});
+               {{graph, {energy}}, {graph, gradient}, {graph, {change}}, {graph, both}},
+               {graph, slopes}});
 }
 
 std::vector<double> PotentialTrap::changes(const Controls& from, const Controls& to,

@@ -47,11 +47,17 @@ class PotentialTrap {
     return programs().gradient.evaluate(c.values, points);
   }
 
+  /// U, and then its derivative by each of the controls.
+  [[nodiscard]] Points energies_and_slopes(const Controls& c, const Points& points) const {
+    return compiled_->slopes.evaluate(c.values, points);
+  }
+
  private:
   struct Compiled {
     ControlList controls;
     bool round = false;
     Programs programs;
+    Program slopes;
   };
 
   std::shared_ptr<const Compiled> compiled_;

@@ -1,6 +1,8 @@
 // The trap U = k (x^2/2 + quartic x^4/4), where x counts from its centre.
 #pragma once
 
+#include <fmt/format.h>
+#include <string>
 #include "model/harmonic_trap.hpp"
 
 namespace tumble {
@@ -10,6 +12,11 @@ struct QuarticTrap {
 
   static std::string_view type() { return "quartic"; }
   static ControlList controls() { return {stiffness}; }
+
+  /// U along x, as a potential would be written.
+  [[nodiscard]] std::string formula() const {
+    return fmt::format("stiffness*((x - center)^2/2 + {}*(x - center)^4/4)", quartic);
+  }
 
   [[nodiscard]] double drift(double mobility, const Controls& c, double x) const {
     return -mobility * c[stiffness] * x * (1 + quartic * x * x);

@@ -234,10 +234,9 @@ Expressions::Term Expressions::derivative_of(Term term, const std::array<Term, 3
   }
 }
 
-Expressions::Term Expressions::derivative(Term term, std::size_t axis) {
-  const Term along = coordinate(axis);
+Expressions::Term Expressions::derivative(Term term, Term variable) {
   return transform(term, [&](Term part, const std::array<Term, 3>& slopes) -> Term {
-    if (part == along) return constant(1);
+    if (part == variable) return constant(1);
     return slopes == std::array<Term, 3>{} ? 0 : derivative_of(part, slopes);
   });
 }

@@ -74,8 +74,9 @@ class Expressions {
   Term divide(Term a, Term b);
   Term power(Term base, Term exponent);
 
-  /// Along an axis. That of a step is 0, and at a kink it is that of either side, or their mean.
-  Term derivative(Term term, std::size_t axis);
+  /// By a coordinate or a parameter. That of a step is 0, and at a kink it is that of either side,
+  /// or their mean.
+  Term derivative(Term term, Term variable);
 
   /// The same formula of the parameters whose numbers are higher by `offset`.
   Term shifted(Term term, std::size_t offset);

@@ -57,11 +57,17 @@ double l1_distance(const Grid& grid, std::span<const double> a, std::span<const 
   return sum * grid.cell_size();
 }
 
-double distance_to_target(const Grid& grid, std::span<const double> density, double mass,
-                          std::span<const double> target) {
+void Distances::add(const Grid& grid, std::span<const double> density, double mass,
+                    std::span<const double> target) {
   const double beyond =
-      mass - std::accumulate(density.begin(), density.end(), 0.0) * grid.cell_size();
-  return l1_distance(grid, density, target) + std::abs(beyond);
+      std::abs(mass - std::accumulate(density.begin(), density.end(), 0.0) * grid.cell_size());
+  const double whole = l1_distance(grid, density, target);
+  double summed = 0;
+  for (std::size_t i = 0, j = grid.cells; i < grid.cells && !grid.plane(); ++i, ++j)
+    summed += std::abs(density[i] - target[i] + density[j] - target[j]) * grid.cell_size();
+  if (of_position.size() == of_state.size())  // a checkpoint may lack these
+    of_position.push_back((grid.plane() ? whole : summed) + beyond);
+  of_state.push_back(whole + beyond);
 }
 
 }  // namespace tumble

@@ -71,9 +71,14 @@ std::vector<double> symmetric_density(const Grid& grid,
 /// The L1 distance between two densities on the grid, summed over their rows if they have several.
 double l1_distance(const Grid& grid, std::span<const double> a, std::span<const double> b);
 
-/// The same to a target that the grid covers, from a density of which some of the `mass` may lie
-/// beyond it.
-double distance_to_target(const Grid& grid, std::span<const double> density, double mass,
-                          std::span<const double> target);
+/// The same at each of some times, to a target that the grid covers.
+struct Distances {
+  std::vector<double> of_state;
+  std::vector<double> of_position;  ///< after the directions have been summed
+
+  /// For a density of which some of the `mass` may lie beyond the grid.
+  void add(const Grid& grid, std::span<const double> density, double mass,
+           std::span<const double> target);
+};
 
 }  // namespace tumble

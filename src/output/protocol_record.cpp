@@ -129,7 +129,10 @@ void ProtocolRecord::add(ExactResult exact) { add_route("exact", exact, std::mov
 void ProtocolRecord::add(PdeResult pde) {
   Group& group = add_route("pde", pde, std::move(pde.density));
   group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
-                 std::move(pde.distance_to_target));
+                 std::move(pde.distances.of_state));
+  if (pde.distances.of_position.size() == frames_.size())
+    group.add_list("position_distance_to_target", "the same, after the directions have been summed",
+                   "time", std::move(pde.distances.of_position));
   group.add_list("mass", "total probability, inside the grid and outside", "time",
                  std::move(pde.mass));
 }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -200,8 +199,8 @@ void PdeSolver::record_frame() {
   result.mass.push_back(scheme_->mass(state));
 
   const Grid& grid = steady_.target_grid();
-  result.distance_to_target.push_back(distance_to_target(
-      grid, grid == problem_.grid ? density : density_on(grid), result.mass.back(), target_));
+  result.distances.add(grid, grid == problem_.grid ? density : density_on(grid), result.mass.back(),
+                       target_);
 }
 
 void PdeSolver::advance_one_step() {
@@ -261,14 +260,6 @@ PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem) {
   solver.advance(interruption_wanted);
   if (!solver.finished()) throw Interrupted();
   return solver.progress().result;
-}
-
-double arrival_distance(const Protocol& protocol) {
-  const std::array frames{protocol.duration()};
-  const Envelope envelope(protocol, frames[0]);
-  Grid grid = default_grid(std::array{&envelope});
-  grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser grid would hide some of it
-  return solve_pde(Communicator(), {protocol, envelope, frames, grid}).distance_to_target[0];
 }
 
 }  // namespace tumble

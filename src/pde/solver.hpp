@@ -22,7 +22,7 @@ class Stepper;
 /// One entry for each frame, or for `density` a row for each direction.
 struct PdeResult : Means {
   std::vector<double> density;
-  std::vector<double> distance_to_target;
+  Distances distances;       ///< to the target
   std::vector<double> mass;  ///< on the solver's own mesh, which the grid may not cover
   double mesh_error = 0;  ///< about the L1 error in a potential, if no mesh could make that small
 };
@@ -101,8 +101,5 @@ class PdeSolver {
 
 /// A problem by itself, in one go.
 PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem);
-
-/// The L1 distance to the target at the protocol's end, on the default grid.
-double arrival_distance(const Protocol& protocol);
 
 }  // namespace tumble

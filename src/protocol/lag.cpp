@@ -37,6 +37,7 @@ Controls response(const Protocol& commanded, std::size_t piece, const Controls& 
 }  // namespace
 
 Protocol with_lag(const Protocol& commanded, double response_time) {
+  if (response_time == 0) return commanded;
   const Transition& transition = commanded.transition();
   if (response_time < 1e-9 * commanded.duration()) {
     throw ProtocolError("response_time",

@@ -1,6 +1,5 @@
 #include "run/checkpoint_contents.hpp"
 
-#include <array>
 #include <bit>
 #include <tuple>
 
@@ -17,12 +16,6 @@ void keep(Group& group, const char* name, std::vector<T> values) {
 /// Format 1 requires the first of a frame's sums, and the PDE's variance and mean work. If a
 /// checkpoint has no more, the result goes without the other means.
 constexpr std::size_t first_sums = FrameSums::x8;
-
-constexpr std::array<std::pair<const char*, std::vector<double> PdeResult::*>, 3> pde_series{{
-    {"density", &PdeResult::density},
-    {"distance_to_target", &PdeResult::distance_to_target},
-    {"mass", &PdeResult::mass},
-}};
 
 std::vector<std::int64_t> digits_of(const std::vector<FrameSums>& frames, std::size_t first,
                                     std::size_t end) {
@@ -85,6 +78,25 @@ Protocol design_from(const Group& group, const Transition& transition) {
   return protocol;
 }
 
+void keep_search(Group& group, const std::vector<StartNotes>& starts) {
+  for (std::size_t i = 0; i < starts.size(); ++i) {
+    if (starts[i].points.empty() && starts[i].found.empty()) continue;
+    Group& start = group.add_group(std::to_string(i));
+    for (const auto& [name, part] : StartNotes::parts) keep(start, name, starts[i].*part);
+  }
+}
+
+std::vector<StartNotes> search_from(const Group& group) {
+  std::vector<StartNotes> starts;
+  for (const Group& start : group.groups) {
+    const std::size_t number = std::stoul(start.name);
+    starts.resize(std::max(starts.size(), number + 1));
+    for (const auto& [name, part] : StartNotes::parts)
+      starts[number].*part = start.values<double>(name);
+  }
+  return starts;
+}
+
 void keep_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
@@ -141,7 +153,10 @@ Group to_record(const PdeProgress& progress) {
     group.attributes["mesh_error"] = progress.result.mesh_error;
   }
   keep(group, "state", progress.state);
-  for (const auto& [name, member] : pde_series) keep(group, name, progress.result.*member);
+  keep(group, "density", progress.result.density);
+  keep(group, "mass", progress.result.mass);
+  keep(group, "distance_to_target", progress.result.distances.of_state);
+  keep(group, "position_distance_to_target", progress.result.distances.of_position);
   for (const MeanSeries& series : mean_series)
     keep(group, series.name, progress.result.*series.values);
   return group;
@@ -161,8 +176,11 @@ PdeProgress pde_progress_from(const Group& record) {
     progress.span = {record.values<double>("span").at(0), record.values<double>("span").at(1)};
     progress.result.mesh_error = record.attribute<double>("mesh_error");
   }
-  for (const auto& [name, member] : pde_series)
-    progress.result.*member = record.values<double>(name);
+  progress.result.density = record.values<double>("density");
+  progress.result.mass = record.values<double>("mass");
+  progress.result.distances.of_state = record.values<double>("distance_to_target");
+  if (record.has_dataset("position_distance_to_target"))
+    progress.result.distances.of_position = record.values<double>("position_distance_to_target");
   for (const auto& [name, description, values] : mean_series) {
     if (record.has_dataset(name)) progress.result.*values = record.values<double>(name);
   }
@@ -177,6 +195,8 @@ Group to_record(const RunState& state, const Deck& deck) {
     if (!request.kind().searched || !state.designs.contains(request.name)) continue;
     keep_design(designs.add_group(request.name), state.designs.at(request.name));
   }
+  Group& searches = root.add_group("searches");
+  for (const auto& [name, starts] : state.searches) keep_search(searches.add_group(name), starts);
   if (!state.sampling) return root;
 
   Group& sampling = root.add_group("sampling");
@@ -204,6 +224,9 @@ RunState run_state_from(const Group& record, const Deck& deck) {
   }
   for (const Group& design : record.group("designs").groups) {
     state.designs.emplace(design.name, design_from(design, deck.transition));
+  }
+  if (const Group* searches = record.find_group("searches")) {
+    for (const Group& search : searches->groups) state.searches[search.name] = search_from(search);
   }
   const Group* sampling = record.find_group("sampling");
   if (sampling == nullptr) return state;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "design/kinds.hpp"
+#include "protocol/lag.hpp"
 
 namespace tumble {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 class Designer {
  public:
   Designer(Deck& deck, const Communicator& ranks, Designs& designs, const DesignHooks& hooks)
-      : deck_(deck), designs_(designs), hooks_(hooks), context_{deck.transition, ranks} {}
+      : deck_(deck), designs_(designs), hooks_(hooks), ranks_(ranks) {}
 
   /// Says whether the protocol has a design now. The deck has no circle of references.
   bool design(const std::string& name, bool also_costly) {
@@ -24,22 +25,44 @@ class Designer {
     }
     const bool costly = request.kind().searched;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;
-    if (costly && hooks_.note) hooks_.note("designing " + name);
+    if (costly) hooks_.listener.note("designing " + name);
+    const DesignContext context{
+        deck_.transition, ranks_, 0, hooks_for(name),
+        costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr};
     std::optional<Protocol> protocol;
-    context_.ranks.interruptible([&] {
-      blaming_protocol(deck_, name, [&] { protocol = design_protocol(request, context_); });
+    ranks_.interruptible([&] {
+      blaming_protocol(deck_, name, [&] {
+        const Protocol command = design_commanded(request, context);
+        protocol = with_lag(command, request.response_time);
+        hooks_.commanded(name, command);
+      });
     });
     if (!protocol) return false;
     designs_.emplace(name, std::move(*protocol));
-    if (costly && hooks_.after_costly) hooks_.after_costly();
+    if (hooks_.searches != nullptr) hooks_.searches->erase(name);
+    if (costly) hooks_.worth_saving(true);
     return true;
   }
 
  private:
+  [[nodiscard]] SearchHooks hooks_for(const std::string& name) const {
+    return {.progress =
+                [this, name](double fraction, const std::string& best) {
+                  hooks_.listener.progress("designing " + name, fraction, best);
+                },
+            .warn =
+                [this, name](const std::string& text) {
+                  if (ranks_.is_root()) hooks_.listener.warn(name + ": " + text);
+                },
+            .remark = [this, name](const std::string& text) { hooks_.remark(name, text); },
+            .notes_shared = [this] { hooks_.worth_saving(false); },
+            .out_of_time = hooks_.out_of_time};
+  }
+
   Deck& deck_;
   Designs& designs_;
   const DesignHooks& hooks_;
-  DesignContext context_;
+  Communicator ranks_;
   std::set<std::string> tried_;
 };
 

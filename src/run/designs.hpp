@@ -5,17 +5,28 @@
 #include <map>
 #include <string>
 
+#include <vector>
 #include "deck/deck.hpp"
 #include "parallel/communicator.hpp"
 #include "protocol/protocol.hpp"
+#include "run/options.hpp"
 
 namespace tumble {
 
 using Designs = std::map<std::string, Protocol>;
 
+/// The notes of the searches that are under way.
+using Searches = std::map<std::string, std::vector<StartNotes>>;
+
 struct DesignHooks {
-  std::function<void(const std::string&)> note;  ///< is told when a costly design begins
-  std::function<void()> after_costly;
+  Listener listener = {};
+  Searches* searches = nullptr;  ///< if they are kept
+  std::function<void(bool finished)> worth_saving = [](bool) {
+  };  ///< a costly design has come further
+  std::function<bool()> out_of_time = [] { return false; };
+  std::function<void(const std::string& name, const std::string&)> remark = [](auto&, auto&) {};
+  /// Sees each protocol as it is before its lag.
+  std::function<void(const std::string& name, const Protocol&)> commanded = [](auto&, auto&) {};
 };
 
 /// Adds the protocols that `designs` lacks, or only the one named. Throws InputError with all of

@@ -74,7 +74,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Par
       run.timing["output_stored"] += writing.seconds();
     }
     state.blocks_done = left.begin;
-    rounds.listener.progress("particles", particles_done(plan, run));
+    rounds.listener.progress("particles", particles_done(plan, run), {});
 
     const Next next = rounds.agree_on_next();
     const bool all_done = left.size() == 0 && protocol + 1 == plan.ensembles.size();

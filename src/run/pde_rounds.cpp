@@ -99,7 +99,7 @@ bool run_pde(const Rounds& rounds, RunState& state) {
     ranks.sum(sums);
     state.timing["pde"] += sums[1];
     if (sums[0] == 0) break;
-    rounds.listener.progress("PDE", sums[2] / static_cast<double>(count));
+    rounds.listener.progress("PDE", sums[2] / static_cast<double>(count), {});
     const Next next = whole ? rounds.agree_on_next() : Next::stop;
     if (next == Next::go_on) continue;
     gather();

@@ -29,7 +29,7 @@ std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communi
 
 void add_boundary(Group& group, const SteadyFamily& family, const std::vector<double>& all_lambdas,
                   const Listener& listener, const Communicator& ranks) {
-  const auto progress = [&](double done) { listener.progress("phase boundary", done); };
+  const auto progress = [&](double done) { listener.progress("phase boundary", done, {}); };
   const std::vector<double> all_kappas = in_rows(
       all_lambdas.size(), 1, ranks, progress,
       [&](std::size_t row) { return std::vector{family.boundary(all_lambdas[row]).value_or(0)}; });
@@ -79,7 +79,7 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
 
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
                            const Listener& listener, const Communicator& ranks) {
-  const auto progress = [&](double done) { listener.progress("phase diagram", done); };
+  const auto progress = [&](double done) { listener.progress("phase diagram", done, {}); };
   const SteadyFamily family(transition.model, transition.initial);
   Group group{"phase_diagram", {}, {}, {}};
   const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);

@@ -15,30 +15,22 @@ namespace tumble {
 namespace {
 
 /// As the PDE measures them, but by the exact density. The particles' histogram is too noisy.
-std::vector<double> exact_distances(const PlannedProtocol& planned, const Sampling& sampling,
-                                    const ExactFrames& known, const ExactResult& exact) {
+Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampling,
+                          const ExactFrames& known, const ExactResult& exact) {
   const Transition& transition = planned.protocol.transition();
   const Grid grid = view_of_target(transition, sampling.grid).grid;
   const bool fits =
       static_cast<double>(sampling.frames.size() * grid.values()) / 2 <= limits::density_values;
   if (exact.density.empty() || !fits) return {};
-  const std::vector<double> target =
-      steady_density(transition.model, transition.target, grid).cell_averages;
-  if (target.empty()) return {};
-  std::vector<double> finer;
-  if (grid != sampling.grid)
-    finer = exact_density(planned.protocol, planned.envelope, sampling.frames, known, grid).values;
-  const std::span<const double> density = grid == sampling.grid ? exact.density : finer;
-  std::vector<double> distances;
-  for (std::size_t first = 0; first < density.size(); first += target.size()) {
-    distances.push_back(distance_to_target(grid, density.subspan(first, target.size()), 1, target));
-  }
-  return distances;
+  if (grid == sampling.grid) return distances_to_target(transition, grid, exact.density);
+  return distances_to_target(
+      transition, grid,
+      exact_density(planned.protocol, planned.envelope, sampling.frames, known, grid).values);
 }
 
 /// A figure that the run could not measure is left out.
 void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
-                 const std::vector<double>& frames, const std::vector<double>& distances) {
+                 const std::vector<double>& frames, const Distances& both) {
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
   for (const Control& control : deck.transition.model.trap_controls()) {
@@ -53,10 +45,14 @@ void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const
     if (!work.empty()) attributes["mean_work"] = work.back();
   }
 
+  const std::vector<double>& distances = both.of_state;
   if (distances.empty() || !ended) return;
   // A checkpoint's frames may be those of another version, whose design differs by rounding.
   const auto end = std::lower_bound(frames.begin(), frames.end(), protocol.duration() * (1 - 1e-9));
-  attributes["distance_at_end"] = distances[static_cast<std::size_t>(end - frames.begin())];
+  const auto at_end = static_cast<std::size_t>(end - frames.begin());
+  attributes["distance_at_end"] = distances[at_end];
+  if (at_end < both.of_position.size())
+    attributes["position_distance_at_end"] = both.of_position[at_end];
   std::size_t settled = distances.size();
   while (settled > 0 && distances[settled - 1] <= deck.time.settle_distance) --settled;
   if (settled < distances.size()) attributes["settle_time"] = frames[settled];
@@ -69,11 +65,12 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const auto& [request, protocol, envelope, planned_exact] = plan.protocols[index];
   const auto& [every, frames, grid] = plan.sampling;
   Group group{request.name, {{"type", std::string(request.kind().type)}}, {}, {}};
+  if (request.matches_positions()) group.attributes["match"] = std::string("position");
   const std::size_t dimension = deck.transition.model.dimension();
   ExactResult exact;
   ParticleResult particles;
   Routes routes;
-  std::vector<double> distances = state.pde.result.distance_to_target;
+  Distances distances = state.pde.result.distances;
   if (has_exact_route(deck.transition.model)) {
     const ExactFrames known =
         planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);

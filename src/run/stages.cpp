@@ -104,9 +104,12 @@ class Run {
   }
 
   void design() {
-    const DesignHooks hooks{.note = listener_.note, .after_costly = [this] {
-                              if (deck_.checkpoint_every) save(Next::checkpoint);
-                            }};
+    const auto worth_saving = [this](bool finished) {
+      if (!deck_.checkpoint_every) return;
+      if (finished || ranks_.any(since_checkpoint_.seconds() >= *deck_.checkpoint_every))
+        save(Next::checkpoint);
+    };
+    const DesignHooks hooks{listener_, &state_.searches, worth_saving};
     design_protocols(deck_, ranks_, state_.designs, hooks);
   }
 

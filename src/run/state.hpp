@@ -27,6 +27,7 @@ using Timing = std::map<std::string, double>;
 
 struct RunState {
   Designs designs;
+  Searches searches;
   std::optional<Sampling> sampling;  ///< none until the designs are done
   std::vector<ProtocolState> protocols;
   Skeleton skeleton;

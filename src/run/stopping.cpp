@@ -52,6 +52,8 @@ void stop_on(const StopConditions& conditions, int ranks) {
   interrupt_when(stop_overdue);
 }
 
+double seconds_since_launch() { return since_launch.seconds(); }
+
 bool should_stop(double needed) {
   const std::optional<double>& walltime = stop_conditions.walltime;
   if (stop_requested()) return true;

@@ -68,7 +68,8 @@ bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& f
 
   for (std::size_t i = own; i < cases.size(); i += groups) {
     options.listener.progress(
-        "cases", 1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()));
+        "cases", 1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()),
+        {});
     if (i > own && group.ranks().any(should_stop())) return false;
     if (!run_case(deck, cases[i], folder, options, read, group.ranks())) return false;
   }

@@ -1,59 +1,8 @@
 #include <fmt/format.h>
 
-#include "design/optimal/guesses.hpp"
-#include "design/optimal/surrogate.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
-namespace {
-
-const Transition general_transition{{0.7}, {1.9, 2.3, 0.45, 3.1}, {1.2, 0.9, 0.8, 1.1}};
-
-Course wavy_course() {
-  const OptimizedSettings settings{
-      .duration = 1.3,
-      .ranges = {Range{-1, 4}, Range{0, 4}, Range{0.1, 2}, Range{0.1, 5}},
-      .pieces = 6};
-  return first_guess(5, settings, general_transition, {});
-}
-
-}  // namespace
-
-TEST(DesignSurrogate, AgreesWithThePdeAndTheMoments) {
-  const Protocol protocol = wavy_course().protocol(general_transition);
-  const Outcome outcome = Surrogate(general_transition, 1e-3, 8).evaluate(wavy_course(), 1e-3);
-  EXPECT_THAT(outcome.work, near_relative(total_mean_work(protocol), 1e-5));
-  EXPECT_THAT(outcome.distance, near_relative(arrival_distance(protocol), 5e-3));
-}
-
-TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
-  Surrogate surrogate(general_transition, 1e-3, 2);
-  for (const auto& [by_distance, by_work] : {std::pair{1.0, 0.0}, {0.0, 1.0}}) {
-    Course course = wavy_course();
-    const auto value = [&, distance = by_distance, work = by_work] {
-      const Outcome outcome = surrogate.evaluate(course, 0.1);
-      return distance * outcome.smooth_distance + work * outcome.work;
-    };
-    const auto difference = [&](double& variable) {
-      constexpr double h = 1e-6;
-      variable += h;
-      const double above = value();
-      variable -= 2 * h;
-      const double below = value();
-      variable += h;
-      return (above - below) / (2 * h);
-    };
-    value();
-    const Course gradient = surrogate.gradient(by_distance, by_work);
-    EXPECT_NEAR(gradient.duration, difference(course.duration), 1e-8);
-    for (std::size_t i = 0; i < course.nodes.size(); ++i) {
-      for (const Control& control : general_transition.model.controls) {
-        EXPECT_NEAR(gradient.nodes[i][control], difference(course.nodes[i][control]), 1e-8)
-            << control.name << " at node " << i;
-      }
-    }
-  }
-}
 
 TEST(DesignOptimized, FindsThePassiveOptimumWithItsJumps) {
   for (const auto& optimum : reference::passive_optima) {

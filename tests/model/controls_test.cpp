@@ -28,7 +28,7 @@ TEST(ModelControls, NeedOnlyBeDeclaredToHaveKeysFormulasLagAndRows) {
 
   std::set<std::string> keys;
   for (ProtocolKind kind : protocol_kinds()) {
-    for (const Key& key : keys_of(kind.defaults, transition.model.controls)) keys.insert(key.name);
+    for (const Key& key : keys_of(kind.defaults, transition.model)) keys.insert(key.name);
   }
   EXPECT_THAT(keys, testing::IsSupersetOf({"waist", "waist_range", "waist_max_slope"}));
 

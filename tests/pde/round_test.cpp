@@ -21,7 +21,7 @@ TEST(PdeRound, MeetsTheReference) {
       EXPECT_NEAR(std::accumulate(pde.density.begin(), pde.density.end(), 0.0) * run.grid.spacing(),
                   2, 1e-11);
       EXPECT_GE(std::ranges::min(pde.density), 0);
-      EXPECT_EQ(pde.distance_to_target[1]<1e-5, run.protocol.duration()> 0);
+      EXPECT_EQ(pde.distances.of_state[1]<1e-5, run.protocol.duration()> 0);
       return Measured(pde);
     });
   }
@@ -97,7 +97,7 @@ TEST(PdeRound, KeepsItsMassForAMillionRelaxationTimes) {
   const Experiment run(design(reference::swimmers[3].transition, "quench"), {1e6});
   const PdeResult pde = run.pde();
   EXPECT_NEAR(pde.mass[0], 1, 1e-11);
-  EXPECT_LT(pde.distance_to_target[0], 1e-6);
+  EXPECT_LT(pde.distances.of_state[0], 1e-6);
   EXPECT_THAT(pde.mean_heat[0], near_relative(run.exact().mean_heat[0], 1e-6));
 }
 

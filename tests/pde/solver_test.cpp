@@ -44,7 +44,7 @@ TEST(PdeSolver, MeetsTheReferenceAndArrives) {
       const Experiment run(protocol, spaced_values(0, protocol.duration(), 8, false));
       const PdeResult result = run.pde();
       EXPECT_THAT(result.mean_work.back(), near_relative(work, 1e-5));
-      EXPECT_LT(result.distance_to_target.back(), 1e-6);
+      EXPECT_LT(result.distances.of_state.back(), 1e-6);
       expect_conserved_and_positive(run, result);
     }
   }
@@ -63,7 +63,7 @@ TEST(PdeSolver, ConvergesAtOrderSeven) {
 TEST(PdeSolver, ArrivesAtOtherTemperaturesAndStiffnesses) {
   for (const Controls& target : {Controls{1.9, 2.3, 1.7, 3.1}, {3.8, 0.9, 1.3, 6.2}}) {
     const Experiment run(design({{0.7}, {1.9, 2.3, 0.45, 3.1}, target}, "polynomial", 1.2), {1.2});
-    EXPECT_LT(expect_exact_pde(run, 1e-5).distance_to_target[0], 1e-5);
+    EXPECT_LT(expect_exact_pde(run, 1e-5).distances.of_state[0], 1e-5);
   }
 }
 
@@ -74,14 +74,14 @@ TEST(PdeSolver, MeasuresTheDistanceWhateverTheOutputGrid) {
   for (const double half_width : {0.1, 8.0, 1e4}) {
     Experiment run(Protocol(reference::passive_stiffening), {0.0});
     run.grid.half_width = half_width;
-    EXPECT_NEAR(run.pde().distance_to_target[0], distance, 2e-3) << half_width;
+    EXPECT_NEAR(run.pde().distances.of_state[0], distance, 2e-3) << half_width;
   }
 }
 
 TEST(PdeSolver, ResolvesLambdaOfOneHundred) {
   const Transition transition{{1}, {1, 100, 1, 0.4}, {1, 20, 1, 0.4}};
   EXPECT_LT(expect_exact_pde(Experiment(design(transition, "polynomial", 2), {2.0}), 1e-5)
-                .distance_to_target[0],
+                .distances.of_state[0],
             1e-5);
   expect_exact_pde(Experiment(design(transition, "quench"), {0.3, 1}), 1e-6);
 }
@@ -127,7 +127,7 @@ TEST(PdeSolver, FollowsPulsesSwitchesAndChangingTumbleRates) {
 TEST(PdeSolver, StaysSteadyForTenThousandRelaxationTimes) {
   const Controls state = reference::speed_changes[0].transition.initial;
   const Experiment run(Protocol({{1}, state, state}), {1e4, 2e4});
-  EXPECT_LT(expect_exact_pde(run, 1e-7).distance_to_target.back(), 1e-6);
+  EXPECT_LT(expect_exact_pde(run, 1e-7).distances.of_state.back(), 1e-6);
 }
 
 TEST(PdeSolver, FollowsARampOfAMillionRelaxationTimes) {
@@ -162,7 +162,7 @@ TEST(PdeSolver, GivesTheSameWithSteadyStatesThatAnotherProtocolFound) {
     solver.advance([] { return false; });
     const PdeResult alone = run->pde();
     EXPECT_EQ(solver.progress().result.density, alone.density);
-    EXPECT_EQ(solver.progress().result.distance_to_target, alone.distance_to_target);
+    EXPECT_EQ(solver.progress().result.distances.of_state, alone.distances.of_state);
   }
 }
 

@@ -11,6 +11,7 @@
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 #include "pde/resolution.hpp"
+#include "protocol/lag.hpp"
 
 namespace tumble {
 
@@ -24,8 +25,9 @@ std::string error_of(const std::function<void()>& work) {
 }
 
 Protocol design(const Transition& transition, const KindSettings& settings, double response_time) {
-  return design_protocol({.settings = settings, .response_time = response_time},
-                         {transition, Communicator()});
+  return with_lag(design_commanded({.settings = settings, .response_time = response_time},
+                                   {transition, Communicator()}),
+                  response_time);
 }
 
 Protocol design(const Transition& transition, const char* type, std::optional<double> duration,
@@ -47,6 +49,10 @@ Protocol design_by_table(const Transition& transition, const ControlRows& rows,
 Protocol design_by_formula(const Transition& transition, double duration,
                            const PerControl<std::string>& formulas) {
   return design(transition, FormulaSettings{duration, formulas});
+}
+
+double arrival_distance(const Protocol& protocol) {
+  return Experiment(protocol, {protocol.duration()}, 600).pde().distances.of_state[0];
 }
 
 double miss_in_eight_moments(const Protocol& protocol) {

@@ -47,6 +47,9 @@ Protocol design_by_table(const Transition& transition, const ControlRows& rows,
 Protocol design_by_formula(const Transition& transition, double duration,
                            const PerControl<std::string>& formulas);
 
+/// By the PDE, at the protocol's end.
+double arrival_distance(const Protocol& protocol);
+
 /// The largest relative miss of the first eight moments at the protocol's end. They are integrated
 /// here by the classical Runge-Kutta method, apart from the code under test.
 double miss_in_eight_moments(const Protocol& protocol);

@@ -16,7 +16,8 @@ if(TUMBLE_SANITIZE)
 endif()
 
 # Makes the library of a folder. USES names what its headers need, and so passes on to those who use
-# it; HIDES names what only its sources need. Each is a layer declared before it, or a library.
+# it; HIDES names what only its sources and its subfolders need. Each is a layer declared before it,
+# or a library.
 function(tumble_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "COLD" "" "USES;HIDES")
   set(folders ${name})
@@ -42,8 +43,10 @@ function(tumble_layer name)
   endif()
   if(TUMBLE_TESTS AND NOT TUMBLE_SANITIZE)
     require_to_link_alone(${name})
-    require_includes_from(${name}/*.hpp ${folders_with_USES})
-    require_includes_from(${name}/*.cpp ${folders_with_HIDES})
+    file(GLOB headers ${name}/*.hpp)
+    file(GLOB_RECURSE all_files ${name}/*.?pp)
+    require_includes_from("${headers}" ${folders_with_USES})
+    require_includes_from("${all_files}" ${folders_with_HIDES})
   endif()
 endfunction()
 
@@ -58,8 +61,7 @@ function(require_to_link_alone name)
 endfunction()
 
 # The linker does not see a struct or an inline function that comes from the wrong layer.
-function(require_includes_from pattern)
-  file(GLOB_RECURSE files ${pattern})
+function(require_includes_from files)
   foreach(path ${files})
     file(STRINGS ${path} lines REGEX "^#include \"")
     foreach(line ${lines})

@@ -7,7 +7,7 @@
 
 #include "design/minimal_time.hpp"
 #include "design/minimal_work.hpp"
-#include "design/optimal/search.hpp"
+#include "design/optimal/variables.hpp"
 #include "design/polynomial.hpp"
 #include "exact/solution.hpp"
 #include "protocol/sampling.hpp"
@@ -48,23 +48,23 @@ std::vector<double> random_waves(std::mt19937_64& random, std::size_t nodes) {
   return values;
 }
 
-}  // namespace
-
-double objective_of(const Protocol& protocol, const OptimizedSettings& settings) {
-  return settings.minimize == Objective::time ? protocol.duration() : total_mean_work(protocol);
+double time_or_work(const Protocol& protocol, const ControlTask& task) {
+  return task.timed() ? protocol.duration() : total_mean_work(protocol);
 }
 
-std::optional<Protocol> best_exact_shortcut(const OptimizedSettings& settings,
-                                            const DesignContext& context) {
+}  // namespace
+
+std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
+  const OptimizedSettings& settings = task.settings;
+  const DesignContext context{task.transition, Communicator()};
   std::optional<Protocol> best;
   const std::optional<Range>& range = settings.ranges[stiffness];
-  if (!range) return best;
+  if (task.model().potential() != nullptr || (!range && task.timed())) return best;
   const auto consider = [&](const auto& kind) {
     try {
       Protocol shortcut = design(kind, context);
       if (!keeps_to(shortcut, settings)) return;
-      if (!best || objective_of(shortcut, settings) < objective_of(*best, settings))
-        best = shortcut;
+      if (!best || time_or_work(shortcut, task) < time_or_work(*best, task)) best = shortcut;
     } catch (const ProtocolError&) {
       return;  // this kind cannot make the transition
     }
@@ -76,8 +76,7 @@ std::optional<Protocol> best_exact_shortcut(const OptimizedSettings& settings,
   }
   consider(PolynomialSettings{settings.duration, range});
   // The shortest polynomial may be too steep, or leave the range of another control.
-  const double relaxation_time =
-      1 / context.transition.model.relaxation_rate(context.transition.target);
+  const double relaxation_time = task.relaxation_time;
   if (!settings.duration && !best) {
     double too_short = 0;
     for (double time = relaxation_time / 64; !best && time < 100 * relaxation_time; time *= 2) {
@@ -93,12 +92,13 @@ std::optional<Protocol> best_exact_shortcut(const OptimizedSettings& settings,
   return best;
 }
 
-Course first_guess(std::uint64_t number, const OptimizedSettings& settings,
-                   const Transition& transition, const std::optional<Protocol>& exact) {
-  const auto& [model, initial, target] = transition;
-  const double relaxation_time = 1 / model.relaxation_rate(target);
-  const double usual = exact ? exact->duration() : 3 * relaxation_time;
-  Course course{settings.duration.value_or(usual + least_duration(settings, transition)),
+Course first_guess(std::uint64_t number, const ControlTask& task,
+                   const std::optional<Protocol>& exact) {
+  const OptimizedSettings& settings = task.settings;
+  const auto& [model, initial, target] = task.transition;
+  const double usual =
+      (exact ? exact->duration() : 3 * task.relaxation_time) + 3 * task.response_time;
+  Course course{settings.duration.value_or(usual + task.least_duration()),
                 std::vector<Controls>(settings.pieces + 1, target)};
   if (number == 0 && exact) {
     for (std::size_t i = 0; i < course.nodes.size(); ++i) {
@@ -110,13 +110,15 @@ Course first_guess(std::uint64_t number, const OptimizedSettings& settings,
     for (const Control& control : model.controls) {
       if (!settings.ranges[control]) continue;
       const double width = settings.ranges[control]->max - settings.ranges[control]->min;
-      const double usual_size = std::max(initial[control], target[control]);
+      const double usual_size =
+          control == center ? std::abs(target[center] - initial[center])
+                            : std::max(std::abs(initial[control]), std::abs(target[control]));
       const double size = usual_size > 0 ? std::min(width / 2, usual_size) : width / 2;
       const std::vector<double> waves = random_waves(random, course.nodes.size());
       for (std::size_t i = 0; i < waves.size(); ++i) course.nodes[i][control] += size * waves[i];
     }
   }
-  return admissible(course, settings, transition);
+  return admissible(course, task);
 }
 
 }  // namespace tumble

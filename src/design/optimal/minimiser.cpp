@@ -1,17 +1,22 @@
 #include "design/optimal/minimiser.hpp"
 
-#include <petsctao.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
+#include <string_view>
+#include "numerics/box_quadratic.hpp"
 #include "numerics/interruption.hpp"
 #include "parallel/petsc.hpp"
 
 namespace tumble {
 namespace {
+
+// In a function of order one. Less than this is not worth a step, or so many more iterations.
+constexpr double least_promise = 1e-10;
+constexpr double least_gain = 5e-5;
+constexpr std::size_t patience = 20;
 
 double dot(std::span<const double> a, std::span<const double> b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
@@ -23,13 +28,17 @@ Minimiser::Minimiser(std::size_t variables) : hessian_(variables * variables) {
   for (std::size_t i = 0; i < variables; ++i) hessian_[i * (variables + 1)] = 1;
 }
 
-/// TAO asks for the Hessian where it has just had the gradient, so the last result is kept.
+/// TAO asks for the gradient where it has just had the value, so the last result is kept.
 double Minimiser::evaluate(std::span<const double> x, std::span<double> gradient) {
   if (!std::equal(x.begin(), x.end(), latest_.x.begin(), latest_.x.end())) {
     interruption_point();
     latest_.x.assign(x.begin(), x.end());
-    latest_.gradient.resize(x.size());
-    latest_.value = (*function_)(x, latest_.gradient);
+    latest_.gradient.assign(x.size(), 0);
+    const auto within = [](double value, const Range& range) {
+      return range.min - 1e-9 <= value && value <= range.max + 1e-9;
+    };
+    latest_.value =
+        std::ranges::equal(x, bounds_, within) ? (*function_)(x, latest_.gradient) : 1e100;
   }
   std::copy(latest_.gradient.begin(), latest_.gradient.end(), gradient.begin());
   return latest_.value;
@@ -65,8 +74,49 @@ void Minimiser::learn(std::span<const double> x) {
   }
 }
 
+/// Newton's step cut off at the bounds would lead up the side of a narrow valley, so this finds the
+/// best step within them.
+bool Minimiser::plan_step(std::span<const double> x) {
+  learn(x);
+  std::vector<Range> box;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const auto room = [](double distance) { return distance > 1e-12 ? distance : 0; };
+    box.push_back({-room(x[i] - bounds_[i].min), room(bounds_[i].max - x[i])});
+  }
+  step_ = minimise_in_box(hessian_, last_gradient_, box);
+  values_.push_back(latest_.value);
+  if (values_.size() > patience &&
+      values_[values_.size() - 1 - patience] - latest_.value < least_gain)
+    return false;
+  return -dot(step_, last_gradient_) > least_promise;
+}
+
+/// The planned step stands in for the solve with the Hessian, and Armijo's search never lengthens
+/// it. So the iterates keep to bounds of which TAO knows nothing.
+void Minimiser::take_planned_steps(Tao tao) {
+  TaoLineSearch line = nullptr;
+  check(TaoGetLineSearch(tao, &line));
+  check(TaoLineSearchSetType(line, TAOLINESEARCHARMIJO));
+  KSP newton = nullptr;
+  PC shell = nullptr;
+  check(TaoGetKSP(tao, &newton));
+  check(KSPGetPC(newton, &shell));
+  check(KSPSetType(newton, KSPPREONLY));
+  check(PCSetType(shell, PCSHELL));
+  check(PCShellSetContext(shell, this));
+  check(PCShellSetApply(shell, [](PC own, Vec, Vec solution) {
+    return petsc_callback([&] {
+      void* context = nullptr;
+      check(PCShellGetContext(own, &context));
+      std::ranges::transform(static_cast<Minimiser*>(context)->step_,
+                             Entries<double>(solution).values().begin(), std::negate());
+    });
+  }));
+}
+
 void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
                         std::span<const Range> bounds, int most_iterations) {
+  if (x.empty()) return;
   const auto size = static_cast<PetscInt>(x.size());
   OwnedVec solution;
   OwnedVec lower;
@@ -82,8 +132,10 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
   }
   check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, hessian_.data(), hessian.receive()));
   last_x_.clear();  // the function may differ from the last call's
+  values_.clear();
   latest_ = {};
   function_ = &function;
+  bounds_ = bounds;
 
   const auto objective = [](Tao, Vec at, PetscReal* value, Vec gradient, void* context) {
     return petsc_callback([&] {
@@ -91,30 +143,39 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
                                                           Entries<double>(gradient).values());
     });
   };
-  const auto estimate = [](Tao, Vec at, Mat matrix, Mat, void* context) {
+  const auto estimate = [](Tao, Vec, Mat matrix, Mat, void*) {
     return petsc_callback([&] {
-      static_cast<Minimiser*>(context)->learn(Entries<const double>(at).values());
       check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));  // it shares the estimate's memory
       check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
     });
   };
+  const auto after_iteration = [](Tao solver, void* context) {
+    return petsc_callback([&] {
+      Vec at = nullptr;
+      check(TaoGetSolution(solver, &at));
+      check(TaoDefaultConvergenceTest(solver, nullptr));
+      if (!static_cast<Minimiser*>(context)->plan_step(Entries<const double>(at).values()))
+        check(TaoSetConvergedReason(solver, TAO_CONVERGED_USER));
+    });
+  };
   check(TaoCreate(PETSC_COMM_SELF, tao.receive()));
   check(TaoSetOptionsPrefix(tao, "optimized_"));
-  check(TaoSetType(tao, TAOBNLS));
+  check(TaoSetType(tao, TAONLS));
   check(TaoSetSolution(tao, solution));
-  check(TaoSetVariableBounds(tao, lower, upper));
   check(TaoSetObjectiveAndGradient(tao, nullptr, objective, this));
   check(TaoSetHessian(tao, hessian, hessian, estimate, this));
+  check(TaoSetConvergenceTest(tao, after_iteration, this));
   check(TaoSetTolerances(tao, 1e-9, 0, 0));
   check(TaoSetMaximumIterations(tao, most_iterations));
   check(TaoSetMaximumFunctionEvaluations(tao, 4 * most_iterations));
-  KSP newton = nullptr;
-  PC factorisation = nullptr;
-  check(TaoGetKSP(tao, &newton));
-  check(KSPGetPC(newton, &factorisation));
-  check(KSPSetType(newton, KSPPREONLY));
-  check(PCSetType(factorisation, PCCHOLESKY));
   check(TaoSetFromOptions(tao));
+  TaoType type = nullptr;
+  check(TaoGetType(tao, &type));
+  if (std::string_view(type) == TAONLS) {
+    take_planned_steps(tao);
+  } else {
+    check(TaoSetVariableBounds(tao, lower, upper));
+  }
   check(TaoSolve(tao));
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <petsctao.h>
 #include "numerics/numbers.hpp"
 
 namespace tumble {
@@ -12,7 +13,7 @@ namespace tumble {
 /// Gives the value at x, and fills in the gradient.
 using Differentiable = std::function<double(std::span<const double> x, std::span<double> gradient)>;
 
-/// A Newton method with bounds, on a full BFGS estimate of the Hessian. The valleys of optimal
+/// A Newton method within bounds, on a full BFGS estimate of the Hessian. The valleys of optimal
 /// control are too narrow for a limited memory, and a few hundred variables cost little.
 /// The estimate carries over from one call to the next. Options take the prefix -optimized_.
 class Minimiser {
@@ -22,6 +23,9 @@ class Minimiser {
   /// Improves x for at most the given number of iterations.
   void improve(const Differentiable& function, std::vector<double>& x,
                std::span<const Range> bounds, int most_iterations);
+
+  /// The estimate, row by row.
+  std::vector<double>& curvature() { return hessian_; }
 
  private:
   struct Point {
@@ -33,11 +37,18 @@ class Minimiser {
   double evaluate(std::span<const double> x, std::span<double> gradient);
   void learn(std::span<const double> x);
 
+  /// Says whether the step is worth taking.
+  bool plan_step(std::span<const double> x);
+  void take_planned_steps(Tao tao);
+
   const Differentiable* function_ = nullptr;
+  std::span<const Range> bounds_;
+  std::vector<double> values_;  ///< after each iteration
   Point latest_;
   std::vector<double> hessian_;
   std::vector<double> last_x_;
   std::vector<double> last_gradient_;
+  std::vector<double> step_;
 };
 
 }  // namespace tumble

@@ -1,32 +1,107 @@
-// The search from one first guess, by an augmented Lagrangian on the surrogate.
+// A search on the surrogate, in rounds of an augmented Lagrangian.
 #pragma once
 
+#include <functional>
 #include <optional>
-
-#include "design/optimal/course.hpp"
-#include "design/optimized.hpp"
+#include <vector>
+#include "design/optimal/minimiser.hpp"
+#include "design/optimal/surrogate.hpp"
+#include "design/optimal/variables.hpp"
 
 namespace tumble {
 
 struct Candidate {
   Course course;
-  double objective = 0;  ///< the duration or the mean work
-  double distance = 0;   ///< by the surrogate
+  double objective = 0;  ///< the duration, the mean work or the mean heat
+  double distance = 0;
 };
 
-/// By the objective if both end within `aim` of the target, and otherwise by the distance.
-bool is_better(const Candidate& a, const Candidate& b, std::optional<double> aim);
+/// Whom a search answers to. All must outlive it.
+struct Watch {
+  /// Rounds that are in them are not run again, but their ends are taken from them.
+  StartNotes& notes;
+  std::function<void(const Candidate& best)> after_round;
+  std::function<bool()> out_of_time;
+};
 
-/// Every control without a range at the target's value, and the rest within their ranges and
-/// slopes. The duration must leave time for those slopes.
-Course admissible(Course course, const OptimizedSettings& settings, const Transition& transition);
+/// It ends a round, and leaves the search fit only to tell its best.
+struct OutOfTime {};
 
-/// The time that the limits on the slopes need to reach the target's controls.
-double least_duration(const OptimizedSettings& settings, const Transition& transition);
+class Search {
+ public:
+  /// The task must outlive it.
+  Search(const ControlTask& task, const DynamicsKind& dynamics, const Course& guess, Watch watch);
 
-/// The best admissible course found from `guess` that ends within `aim` of the target, or else the
-/// nearest. The search first aims at about `first_aim`, and closes in by halves.
-Candidate search(const OptimizedSettings& settings, const Transition& transition,
-                 const Course& guess, std::optional<double> aim, double first_aim);
+  /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
+  /// that aim. With no slack they also settle on it.
+  void pursue(double slack);
+
+  /// Goes on from the best course, but with another aim, or on a better model.
+  void aim_at(double aim);
+  void refine(const DynamicsKind& dynamics);
+
+  /// From now on the best course is the smoothest whose objective is within so much of this one's.
+  void smooth(const Course& course, double allowance);
+
+  /// Of the admissible courses seen since the last of those three.
+  [[nodiscard]] const Candidate& best() const { return best_; }
+  Outcome forecast(const Course& course);
+  [[nodiscard]] std::optional<double> aim() const { return aim_; }
+  [[nodiscard]] double cost_scale() const { return cost_scale_; }
+
+ private:
+  /// An inequality `excess <= 0` as a term of the augmented Lagrangian.
+  struct Constraint {
+    double multiplier = 0;
+    double excess = 0;
+
+    [[nodiscard]] double force(double penalty) const {
+      return std::max(0.0, multiplier + penalty * excess);
+    }
+    [[nodiscard]] double energy(double penalty) const {
+      return square(force(penalty)) / (2 * penalty);
+    }
+  };
+
+  struct Smoothing {
+    double weight;   ///< of the roughness
+    double ceiling;  ///< of the objective
+    double allowance;
+    Constraint cost = {};
+  };
+
+  /// Returns the distance reached over the aim.
+  double round(bool may_shorten);
+  void minimise(bool may_shorten);
+  double lagrangian(std::span<const double> x, std::span<double> by_x);
+  double slope_terms(const Course& course, Course& gradient);
+  [[nodiscard]] double slope_penalty() const { return penalty_ / 4; }
+  [[nodiscard]] double ceiling_penalty() const {
+    return 8 * cost_scale_ / smoothing_.value().allowance;
+  }
+  void restart_from(const Course& course);
+  Outcome keep_if_better(const Course& found);
+
+  const ControlTask& task_;
+  Watch watch_;
+  std::size_t notes_read_ = 0;
+  Variables variables_;
+  Surrogate surrogate_;
+  Minimiser minimiser_;
+  std::vector<double> x_;
+  std::optional<double> aim_;
+
+  double stage_aim_ = 1;
+  double penalty_;
+  double rounding_ = 1.05;  ///< the smooth distance over the true one, as last seen
+  double cost_scale_;
+  double time_scale_ = 1;
+  double objective_ = HUGE_VAL;       ///< after the last round, in its own scale
+  std::vector<Constraint> arrivals_;  ///< at each check
+  std::vector<Constraint> slopes_;
+  std::optional<Smoothing> smoothing_;
+  Candidate best_;
+  Candidate best_told_;  ///< the last whose objective is no roughness
+};
 
 }  // namespace tumble

@@ -2,121 +2,114 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
-#include <numeric>
-
-#include "model/active_law.hpp"
+#include <utility>
+#include "design/optimal/harmonic/harmonic_dynamics.hpp"
+#include "design/optimal/mesh/mesh_dynamics.hpp"
 
 namespace tumble {
-namespace {
 
-constexpr double most_modes = 96;
-constexpr std::size_t points_per_mode = 8;
-
-/// A rule for averaging waves of up to `wavenumber` in y over the active law.
-std::vector<QuadratureNode> active_rule(double beta, double wavenumber) {
-  ActiveLaw law(beta, 3 / wavenumber);
-  std::vector<QuadratureNode> rule;
-  for (std::int64_t i = 0; i < law.panels(); ++i) {
-    for (const QuadratureNode& node : law.panel(i)) {
-      if (std::abs(node.weight) > 1e-14) rule.push_back(node);
-    }
-  }
-  return rule;
+DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
+  return task.model().harmonic() ? harmonic_dynamics(task, fidelity)
+                                 : mesh_dynamics(task, fidelity);
 }
 
-/// The modes' period covers the target, and they reach down to its finest detail.
-ModeBasis basis_for(const Transition& transition, std::optional<double> tolerance) {
-  ModeBasis basis;
-  basis.start = steady_shape(transition.initial, transition.model.mobility);
-  if (!tolerance) return basis;
-  const Shape target = steady_shape(transition.target, transition.model.mobility);
-  const double tail_reach = std::sqrt(2 * std::log(3e4 / std::min(*tolerance, 1e-3)));
-  const double half_width =
-      std::min(1.1 * target.active_width + tail_reach * std::sqrt(target.thermal_variance),
-               tail_reach * std::sqrt(target.variance()));
-  basis.spacing = std::numbers::pi / half_width;
-  const double resolved = square(tail_reach / (most_modes * basis.spacing));
-  basis.blur = std::max(0.0, resolved - target.thermal_variance);
-  basis.count = static_cast<std::size_t>(
-      std::ceil(tail_reach / std::sqrt(target.thermal_variance + basis.blur) / basis.spacing));
-  // On a course that comes near the target, what is left of the start lies within the period.
-  const double spread = std::min(1.0, 3 / std::sqrt(2 * basis.start.beta + 1));
-  const double width = std::min(half_width / spread, 2 * basis.start.active_width);
-  basis.start_law =
-      active_rule(basis.start.beta, basis.spacing * static_cast<double>(basis.count) * width);
-  return basis;
+Surrogate::Surrogate(const ControlTask& task, const DynamicsKind& kind)
+    : task_(&task),
+      rate_(kind.rate),
+      most_stairs_(kind.most_stairs),
+      levels_{{{-1.0 / 3, Staircase(task), kind.make()}, {4.0 / 3, Staircase(task), kind.make()}}} {
 }
 
-/// Richardson's extrapolation, which raises the order from two to four.
-constexpr double fine_weight = 4.0 / 3;
-constexpr double coarse_weight = -1.0 / 3;
+void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
+  Pace pace{on_a_piece, {}};
+  const std::vector<double> checks = task_->checks(1);
+  const auto count = static_cast<double>(on_a_piece);
+  for (std::size_t i = 1; i < checks.size(); ++i) {
+    const double wanted =
+        std::max(count, (checks[i] - checks[i - 1]) * std::max(rate_, count * task_->rate));
+    pace.to_checks.push_back(
+        static_cast<std::size_t>(std::ceil(std::min(wanted, most_stairs_ / 10))));
+  }
+  levels_[0].pace = pace;
+  levels_[1].pace = pace.doubled();
+  paced_for_ = duration;
+}
 
-}  // namespace
-
-Surrogate::Surrogate(const Transition& transition, std::optional<double> tolerance,
-                     std::size_t substeps)
-    : basis_(basis_for(transition, tolerance)),
-      coarse_(transition, basis_, substeps),
-      fine_(transition, basis_, 2 * substeps),
-      target_(2 * basis_.count),
-      by_modes_(2 * basis_.count) {
-  const std::size_t count = basis_.count;
-  const std::size_t points = points_per_mode * count;
-  waves_.resize(points * 2 * count);
-  const Shape target = steady_shape(transition.target, transition.model.mobility);
-  const auto rule =
-      active_rule(target.beta, basis_.spacing * static_cast<double>(count) * target.active_width);
-  for (std::size_t n = 0; n < count; ++n) {
-    const double q = basis_.spacing * static_cast<double>(n + 1);
-    const double gaussian = std::exp(-q * q * (target.thermal_variance + basis_.blur) / 2);
-    for (const auto& [y, weight] : rule) {
-      target_[n] += gaussian * weight * std::cos(q * target.active_width * y);
-      target_[count + n] += gaussian * weight * std::sin(q * target.active_width * y);
+void Surrogate::fit_pace(const Course& course, double aim) {
+  const double most = std::max(1.0, most_stairs_ / static_cast<double>(course.pieces()));
+  auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * course.time(1), most)));
+  // A search could not settle if they went back and forth.
+  if (course.duration > 0.8 * paced_for_) count = std::max(count, levels_[0].pace.on_a_piece);
+  for (; static_cast<double>(count) < most; count += 1 + count / 3) {
+    set_pace(course.duration, 2 * count);
+    const Forecast finer = extrapolated(course);
+    set_pace(course.duration, count);
+    const Forecast own = extrapolated(course);
+    bool agree = std::abs(own.cost - finer.cost) <=
+                 1e-4 * std::max(std::abs(finer.cost), 0.1 * task_->energy);
+    for (std::size_t check = 0; check < own.errors.size(); ++check) {
+      double distance = 0;
+      double difference = 0;
+      for (std::size_t i = 0; i < own.errors[check].size(); ++i) {
+        distance += std::abs(finer.errors[check][i]);
+        difference += std::abs(finer.errors[check][i] - own.errors[check][i]);
+      }
+      agree = agree && difference <= 0.04 * std::max(aim, distance);
     }
-    // P- mirrors P+, so P+ at each point counts twice.
-    for (std::size_t i = 0; i < points; ++i) {
-      const double angle =
-          2 * std::numbers::pi * static_cast<double>((n + 1) * i) / static_cast<double>(points);
-      waves_[n * points + i] = 2 * std::cos(angle) / static_cast<double>(points);
-      waves_[(count + n) * points + i] = 2 * std::sin(angle) / static_cast<double>(points);
+    if (agree) return;
+  }
+  set_pace(course.duration, static_cast<std::size_t>(most));
+}
+
+Forecast Surrogate::extrapolated(const Course& course) {
+  Forecast sum;
+  for (auto& [weight, staircase, dynamics, pace] : levels_) {
+    staircase.build(course, pace);
+    const Forecast forecast = dynamics->forward(staircase);
+    sum.cost += weight * forecast.cost;
+    sum.errors.resize(forecast.errors.size());
+    for (std::size_t check = 0; check < sum.errors.size(); ++check) {
+      sum.errors[check].resize(forecast.errors[check].size());
+      for (std::size_t i = 0; i < sum.errors[check].size(); ++i)
+        sum.errors[check][i] += weight * forecast.errors[check][i];
     }
   }
+  return sum;
 }
 
 Outcome Surrogate::evaluate(const Course& course, double aim) {
+  Forecast forecast = extrapolated(course);
+  Outcome outcome{forecast.cost};
   nodes_ = course.nodes.size();
-  coarse_.forward(course);
-  fine_.forward(course);
-  Outcome outcome{.work = fine_weight * fine_.work() + coarse_weight * coarse_.work()};
-
-  const std::size_t points = points_per_mode * basis_.count;
-  std::vector<double> errors(points);
-  for (std::size_t m = 0; m < target_.size(); ++m) {
-    const double error =
-        fine_weight * fine_.modes()[m] + coarse_weight * coarse_.modes()[m] - target_[m];
-    for (std::size_t i = 0; i < points; ++i) errors[i] += error * waves_[m * points + i];
-  }
-  const double rounding = 0.2 * aim / static_cast<double>(points);
-  for (double& error : errors) {
-    const double size = std::sqrt(square(error) + square(rounding));
-    outcome.distance += std::abs(error);
-    outcome.smooth_distance += size;
-    error /= size;
-  }
-  for (std::size_t m = 0; m < target_.size(); ++m) {
-    by_modes_[m] = std::transform_reduce(errors.begin(), errors.end(), &waves_[m * points], 0.0);
+  by_errors_ = std::move(forecast.errors);
+  for (std::vector<double>& errors : by_errors_) {
+    const double rounding = 0.2 * aim / static_cast<double>(errors.size());
+    double distance = 0;
+    double smooth_distance = 0;
+    for (double& error : errors) {
+      const double size = std::sqrt(square(error) + square(rounding));
+      distance += std::abs(error);
+      smooth_distance += size;
+      error /= size;
+    }
+    if (!(distance <= outcome.distance))
+      outcome.distance = std::isnan(distance) ? HUGE_VAL : distance;
+    outcome.smooth_distances.push_back(smooth_distance);
   }
   return outcome;
 }
 
-Course Surrogate::gradient(double distance_weight, double work_weight) {
+Course Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
   Course gradient{0, std::vector<Controls>(nodes_)};
-  for (const auto& [propagation, share] :
-       {std::pair{&coarse_, coarse_weight}, {&fine_, fine_weight}}) {
-    std::vector<double> weights = by_modes_;
-    for (double& weight : weights) weight *= share * distance_weight;
-    propagation->backward(weights, share * work_weight, gradient);
+  for (const auto& [weight, staircase, dynamics, pace] : levels_) {
+    Forecast weights{by_errors_, weight * cost_weight};
+    for (std::size_t check = 0; check < by_errors_.size(); ++check) {
+      if (distance_weights[check] == 0) weights.errors[check].clear();
+      for (double& value : weights.errors[check]) value *= weight * distance_weights[check];
+    }
+    std::vector<Stair> by_stairs(staircase.stairs().size());
+    dynamics->backward(staircase, weights, by_stairs);
+    staircase.pull_back(by_stairs, gradient);
   }
   return gradient;
 }

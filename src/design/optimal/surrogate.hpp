@@ -1,41 +1,58 @@
-// The fast model on which protocols are optimised: a course's mean work and its final L1 distance
-// to the target, with exact gradients. The PDE solver has the last word on the distance.
+// The fast model on which protocols are optimised: a course's cost and its L1 distances to the
+// target, with exact gradients. A full solver has the last word on both.
 #pragma once
 
-#include <optional>
+#include <array>
+#include <memory>
+#include <span>
 #include <vector>
-
-#include "design/optimal/propagation.hpp"
+#include "design/optimal/dynamics.hpp"
 
 namespace tumble {
 
+/// The fastest that there is for the task's trap. Throws ProtocolError if it is too costly.
+DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity = {});
+
 struct Outcome {
-  double work = 0;
-  double distance = 0;
-  double smooth_distance = 0;  ///< with the corner of |x| rounded off, for the gradient's sake
+  double cost = 0;
+  double distance = 0;                   ///< at the worst of the task's checks
+  std::vector<double> smooth_distances;  ///< at each, with the corner of |x| rounded off
 };
 
+/// It extrapolates from two staircases, one with twice the stairs of the other.
 class Surrogate {
  public:
-  /// Without a tolerance it follows the work alone.
-  Surrogate(const Transition& transition, std::optional<double> tolerance, std::size_t substeps);
-  Surrogate(const Surrogate&) = delete;  // the propagations refer to the basis
-  Surrogate& operator=(const Surrogate&) = delete;
+  /// The task must outlive it.
+  Surrogate(const ControlTask& task, const DynamicsKind& kind);
+
+  /// Chooses the fewest stairs with which twice as many would change this course's errors by less
+  /// than a part of the aim or the distance, and its cost by far less.
+  void fit_pace(const Course& course, double aim);
 
   /// The rounding is in proportion to the distance that is aimed at.
   Outcome evaluate(const Course& course, double aim);
 
-  /// The gradient of a weighted sum of the smooth distance and the work, for the last course.
-  Course gradient(double distance_weight, double work_weight);
+  /// The gradient of a weighted sum of the smooth distances and the cost, for the last course.
+  Course gradient(std::span<const double> distance_weights, double cost_weight);
 
  private:
-  ModeBasis basis_;
-  Propagation coarse_;
-  Propagation fine_;
+  struct Level {
+    double weight;
+    Staircase staircase;
+    std::unique_ptr<Dynamics> dynamics;
+    Pace pace = {};
+  };
+
+  void set_pace(double duration, std::size_t on_a_piece);
+  Forecast extrapolated(const Course& course);
+
+  const ControlTask* task_;
+  double rate_;
+  double most_stairs_;
+  std::array<Level, 2> levels_;
+  double paced_for_ = 0;  ///< that duration
   std::size_t nodes_ = 0;
-  std::vector<double> waves_;  ///< for each point, what each mode adds to the probability there
-  std::vector<double> target_;
-  std::vector<double> by_modes_;  ///< the smooth distance's gradient
+  std::vector<std::vector<double>> by_errors_;  ///< each smooth distance's gradient
 };
 
 }  // namespace tumble

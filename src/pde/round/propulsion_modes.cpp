@@ -44,6 +44,7 @@ PropulsionMode gaussian_mode(double n, double previous_at_zero) {
 }  // namespace
 
 std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t count) {
+  if (model.two_state()) return {{.from_above = 1}, {.from_below = 1, .outward_surplus = 1}};
   std::vector<PropulsionMode> modes;
   double legendre = 1;  // of the last even order, at zero
   double hermite = 1;

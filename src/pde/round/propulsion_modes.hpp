@@ -27,6 +27,7 @@ struct PropulsionMode {
   double outward_surplus = 0;  ///< its part in those that swim outward, less those that swim inward
 };
 
+/// A swimmer of two states has two, whatever the count.
 std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t count);
 
 /// What the propulsion's cells span: its values on a line, or else its angles to the position.

@@ -154,11 +154,18 @@ def _mean(axes: Axes, protocols: Protocols, dataset: str, label: str, axis: int 
 
 
 def distance(axes: Axes, protocols: Protocols) -> None:
+    notes = []
     for index, protocol in enumerate(protocols):
         if has([protocol], "pde"):
-            gap = array(protocol, "pde/distance_to_target")
+            matched = protocol.attrs.get("match") == "position"
+            if matched and has([protocol], "pde", "position_distance_to_target"):
+                gap = array(protocol, "pde/position_distance_to_target")
+                notes.append(f"{style.as_text(str(protocol.name))}: of the positions alone")
+            else:
+                gap = array(protocol, "pde/distance_to_target")
             axes.plot(gap["time"], np.maximum(gap, 1e-300), **style.line(index))
     axes.set(ylabel="$L^1$ distance\nto the target", yscale="log", ylim=(1e-5, 4))
+    axes.text(0.02, 0.04, "\n".join(notes), transform=axes.transAxes, fontsize="small")
     axes.grid(axis="y", linewidth=0.4, alpha=0.5)
 
 

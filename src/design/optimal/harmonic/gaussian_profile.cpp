@@ -1,0 +1,68 @@
+// The profile of a position and a propulsion that are jointly Gaussian.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include "design/optimal/harmonic/moment_track.hpp"
+#include "design/optimal/harmonic/profile.hpp"
+
+namespace tumble {
+namespace {
+
+class GaussianProfile final : public ProfileModel {
+ public:
+  static constexpr std::size_t points = 96;
+
+  GaussianProfile(const Transition& transition, double spacing)
+      : model_(transition.model), track_(transition), spacing_(spacing), slopes_(2 * points) {}
+
+  std::vector<double> forward(std::span<const Stair> stairs) override {
+    const auto [mean, variance, alignment] = track_.forward(stairs).back();
+    const auto shown = static_cast<double>(shown_dimension(model_));
+    const double width = std::sqrt(variance / static_cast<double>(model_.dimension()));
+    const double unexplained = std::max(variance - square(alignment), 1e-12 * variance);
+    const double lean = alignment / std::sqrt(unexplained);
+    const double norm = spacing_ / (width * std::pow(2, shown / 2 - 1) * std::tgamma(shown / 2));
+    std::vector<double> profile(2 * points);
+    for (std::size_t i = 0; i < points; ++i) {
+      const double z = (static_cast<double>(i) + 0.5) * spacing_ / width;
+      const double total = profile[i] = norm * std::pow(z, shown - 1) * std::exp(-z * z / 2);
+      const double surplus = profile[points + i] = total * std::erf(lean * z / std::numbers::sqrt2);
+      const double growth = (z * z - shown) / (2 * variance);
+      const double by_lean =
+          total * z * std::sqrt(2 / std::numbers::pi) * std::exp(-square(lean * z) / 2);
+      slopes_[i] = {.variance = total * growth};
+      slopes_[points + i] = {
+          .variance = surplus * growth - by_lean * lean * (1 / unexplained + 1 / variance) / 2,
+          .alignment = by_lean * variance / (unexplained * std::sqrt(unexplained))};
+    }
+    return profile;
+  }
+
+  void backward(std::span<const Stair> stairs, std::span<const double> weights,
+                std::span<Stair> gradient) override {
+    std::vector<TrackPoint> by_points(stairs.size() + 1);
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      by_points.back().variance += weights[i] * slopes_[i].variance;
+      by_points.back().alignment += weights[i] * slopes_[i].alignment;
+    }
+    track_.backward(stairs, by_points, gradient);
+  }
+
+ private:
+  const Model& model_;
+  MomentTrack track_;
+  double spacing_;
+  std::vector<TrackPoint> slopes_;
+};
+
+}  // namespace
+
+ProfileKind gaussian_profiles(const ControlTask& task) {
+  const auto& [model, initial, target] = task.transition;
+  const double spacing = 7 * task.spread / std::sqrt(model.dimension()) / GaussianProfile::points;
+  const Transition held{model, target, target};
+  return {[&task, spacing] { return std::make_unique<GaussianProfile>(task.transition, spacing); },
+          GaussianProfile(held, spacing).forward({}), spacing};
+}
+
+}  // namespace tumble

@@ -1,0 +1,142 @@
+#include "design/optimal/harmonic/harmonic_dynamics.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <utility>
+#include "design/optimal/harmonic/moment_track.hpp"
+#include "design/optimal/harmonic/profile.hpp"
+
+namespace tumble {
+namespace {
+
+/// The errors of an ensemble, as linear functions of its profile's and of its mean's. To take the
+/// offset of the mean to first order is exact near the target, and shows the way there from afar.
+class Comparison {
+ public:
+  Comparison(const ControlTask& task, const ProfileKind& kind)
+      : target_(kind.target), points_(target_.size() / 2) {
+    const Model& model = task.model();
+    std::vector<double> cosines{0};  // of the angle to the offset
+    if (!model.symmetric()) cosines = {1, -1};
+    if (model.geometry() == Geometry::plane) {
+      cosines = spaced_values(std::numbers::pi / 16, 15 * std::numbers::pi / 16, 8, false);
+      for (double& angle : cosines) angle = std::cos(angle);
+    }
+    const bool directed =
+        task.settings.match == Match::state && model.geometry() != Geometry::plane;
+    const std::vector<double> signs = directed ? std::vector{1.0, -1.0} : std::vector{0.0};
+    const double share = 1 / static_cast<double>(cosines.size() * signs.size());
+    for (const double sign : signs) {
+      const auto density = [&](std::size_t i, double side) {
+        const double area = model.dimension() > 1 ? static_cast<double>(i) + 0.5 : 1;
+        return (target_[i] + side * sign * target_[points_ + i]) / area;
+      };
+      for (std::size_t i = 0; i < points_; ++i) {
+        const double area = model.dimension() > 1 ? static_cast<double>(i) + 0.5 : 1;
+        const double below = i > 0 ? density(i - 1, 1) : density(0, -1);
+        const double slope =
+            area * ((i + 1 < points_ ? density(i + 1, 1) : 0) - below) / (2 * kind.spacing);
+        for (const double cosine : cosines)
+          rows_.push_back({i, share, share * sign, -share * cosine * slope});
+      }
+    }
+  }
+
+  /// The last is the probability that lies beyond the profile.
+  [[nodiscard]] std::vector<double> errors(std::vector<double> profile, double offset) const {
+    double beyond = 0;
+    for (std::size_t i = 0; i < profile.size(); ++i) profile[i] -= target_[i];
+    for (std::size_t i = 0; i < points_; ++i) beyond -= profile[i];
+    std::vector<double> values;
+    values.reserve(rows_.size() + 1);
+    for (const Row& row : rows_)
+      values.push_back(row.total * profile[row.point] + row.surplus * profile[points_ + row.point] +
+                       row.offset * offset);
+    values.push_back(beyond);
+    return values;
+  }
+
+  /// The transpose: the weights of the profile and of the offset.
+  [[nodiscard]] std::pair<std::vector<double>, double> weights_of(
+      std::span<const double> by_errors) const {
+    std::vector<double> by_profile(points_, -by_errors.back());
+    by_profile.resize(2 * points_);
+    double by_offset = 0;
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      by_profile[rows_[i].point] += rows_[i].total * by_errors[i];
+      by_profile[points_ + rows_[i].point] += rows_[i].surplus * by_errors[i];
+      by_offset += rows_[i].offset * by_errors[i];
+    }
+    return {by_profile, by_offset};
+  }
+
+ private:
+  struct Row {
+    std::size_t point;
+    double total;
+    double surplus;
+    double offset;
+  };
+
+  std::vector<double> target_;
+  std::size_t points_;
+  std::vector<Row> rows_;
+};
+
+class HarmonicDynamics final : public Dynamics {
+ public:
+  HarmonicDynamics(const ControlTask& task, const ProfileKind& kind)
+      : task_(task), track_(task.transition), comparison_(task, kind) {
+    while (kind.make && profiles_.size() < task.checks(1).size()) profiles_.push_back(kind.make());
+  }
+
+  Forecast forward(const Staircase& staircase) override {
+    Forecast forecast;
+    const std::span<const TrackPoint> points = track_.forward(staircase.stairs());
+    if (!task_.timed()) forecast.cost = track_.cost(task_.settings.minimize, staircase.that_cost());
+    for (std::size_t check = 0; check < profiles_.size(); ++check) {
+      const std::size_t mark = staircase.marks()[check];
+      forecast.errors.push_back(
+          comparison_.errors(profiles_[check]->forward(staircase.stairs().first(mark)),
+                             points[mark].mean - task_.transition.target[center]));
+    }
+    return forecast;
+  }
+
+  void backward(const Staircase& staircase, const Forecast& weights,
+                std::span<Stair> gradient) override {
+    std::vector<TrackPoint> by_points(gradient.size() + 1);
+    if (!task_.timed())
+      track_.add_cost_slopes(task_.settings.minimize, staircase.that_cost(), weights.cost,
+                             by_points, gradient);
+    for (std::size_t check = 0; check < profiles_.size(); ++check) {
+      if (weights.errors[check].empty()) continue;
+      const std::size_t mark = staircase.marks()[check];
+      const auto [by_profile, by_offset] = comparison_.weights_of(weights.errors[check]);
+      profiles_[check]->backward(staircase.stairs().first(mark), by_profile, gradient);
+      by_points[mark].mean += by_offset;
+    }
+    track_.backward(staircase.stairs(), by_points, gradient);
+  }
+
+ private:
+  const ControlTask& task_;
+  MomentTrack track_;
+  Comparison comparison_;
+  std::vector<std::unique_ptr<ProfileModel>> profiles_;  ///< for each check
+};
+
+}  // namespace
+
+DynamicsKind harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity) {
+  ProfileKind kind;
+  if (task.settings.tolerance)
+    kind = task.model().keeps_its_speed() && task.ever_swims() ? wave_profiles(task, fidelity)
+                                                               : gaussian_profiles(task);
+  const double moments =
+      0.5 * (2 * task.model().mobility * task.largest(stiffness) + task.fastest_turning());
+  return {[&task, kind] { return std::make_unique<HarmonicDynamics>(task, kind); },
+          std::max(moments, kind.rate), kind.rate > 0 ? 1000.0 : 4000.0};
+}
+
+}  // namespace tumble

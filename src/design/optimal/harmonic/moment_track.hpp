@@ -1,0 +1,48 @@
+// The mean and the second moments in the harmonic trap, and the work and heat that they give.
+#pragma once
+
+#include <span>
+#include <vector>
+#include "design/optimal/dynamics.hpp"
+
+namespace tumble {
+
+/// The same type holds a gradient with respect to these numbers.
+struct TrackPoint {
+  double mean = 0;
+  double variance = 0;
+  double alignment = 0;
+};
+
+/// A symmetric scheme of order two.
+class MomentTrack {
+ public:
+  /// The transition must outlive it.
+  explicit MomentTrack(const Transition& transition) : transition_(&transition) {}
+
+  /// Before each stair, and after the last.
+  std::span<const TrackPoint> forward(std::span<const Stair> stairs);
+
+  /// The work or the heat on the first stairs of the last call.
+  [[nodiscard]] double cost(Objective objective, std::span<const Stair> stairs) const;
+
+  /// Adds a multiple of its derivatives, with the points taken as given.
+  void add_cost_slopes(Objective objective, std::span<const Stair> stairs, double weight,
+                       std::span<TrackPoint> by_points, std::span<Stair> gradient) const;
+
+  /// Adds the gradient of the weighted sum of the points.
+  void backward(std::span<const Stair> stairs, std::span<const TrackPoint> by_points,
+                std::span<Stair> gradient) const;
+
+ private:
+  struct Decays {
+    double shrink;  ///< exp(-mu k h)
+    double both;    ///< exp(-(mu k + Gamma) h / 2)
+  };
+
+  const Transition* transition_;
+  std::vector<TrackPoint> points_;
+  std::vector<Decays> decays_;
+};
+
+}  // namespace tumble

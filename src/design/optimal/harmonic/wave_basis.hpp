@@ -1,0 +1,64 @@
+// The Fourier modes that stand for an ensemble in the harmonic trap, with the amplitudes b_n(q) of
+// exact/waves.hpp. They leave out the thermal part, which only multiplies them by a Gaussian.
+#pragma once
+
+#include <span>
+#include <vector>
+#include "design/optimal/dynamics.hpp"
+#include "exact/harmonics.hpp"
+
+namespace tumble {
+
+/// The amplitudes of a steady state at any wave number, by cubics through a table.
+class SteadyWaves {
+ public:
+  /// Beyond `top` they count as zero.
+  SteadyWaves(const Model& model, const Controls& state, double top);
+
+  struct Amplitude {
+    double value = 0;
+    double slope = 0;  ///< by the logarithm of the wave number
+  };
+
+  [[nodiscard]] Amplitude at(std::size_t harmonic, double q) const;
+
+  /// How many harmonics ever exceed a size, when they are blurred by a Gaussian of this variance.
+  [[nodiscard]] std::size_t harmonics_over(double size, double variance) const;
+
+ private:
+  double spacing_;
+  std::vector<std::vector<Amplitude>> table_;  ///< here the slopes are by the row's number
+};
+
+/// Its wave numbers are the zeros of a Bessel function over the half-width. For an ensemble within
+/// that, they make Hankel's transform exact (Ogata, Publ. RIMS 41, 949).
+struct WaveBasis {
+  WaveBasis(const ControlTask& task, const Fidelity& fidelity);
+
+  Harmonics harmonics;
+  double half_width;
+  double blur;  ///< a variance added to the density's, if the modes cannot resolve it
+  std::vector<double> wave_numbers;
+  SteadyWaves start;
+  std::size_t rows = 0;        ///< of harmonics
+  std::size_t points = 0;      ///< of a profile
+  std::vector<double> target;  ///< its amplitudes, with the Gaussian: a row for each harmonic
+
+  /// The profile of some amplitudes, and the transpose of that.
+  [[nodiscard]] std::vector<double> profile(std::span<const double> amplitudes) const;
+  [[nodiscard]] std::vector<double> weights_of(std::span<const double> by_profile) const;
+
+ private:
+  void tabulate_shapes(std::size_t dimension, bool with_surplus);
+
+  /// What an amplitude adds to a profile, from one of its places on.
+  struct Share {
+    std::size_t amplitude;
+    std::size_t first;
+    std::vector<double> values;
+  };
+
+  std::vector<Share> shares_;
+};
+
+}  // namespace tumble

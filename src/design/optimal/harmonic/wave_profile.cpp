@@ -1,0 +1,213 @@
+// The profile by Fourier modes, each of which evolves by itself along q(t) = q exp(Phi(t) -
+// Phi(end)). On a stair, turning damps the harmonics before and after swimming has mixed them by
+// the implicit midpoint rule. That is symmetric, and of order two.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include "design/optimal/harmonic/profile.hpp"
+#include "design/optimal/harmonic/wave_basis.hpp"
+
+namespace tumble {
+namespace {
+
+class WaveProfile final : public ProfileModel {
+ public:
+  WaveProfile(const Transition& transition, std::shared_ptr<const WaveBasis> basis)
+      : model_(transition.model),
+        first_variance_(transition.initial[diffusivity] /
+                        model_.relaxation_rate(transition.initial)),
+        basis_(std::move(basis)),
+        q_(basis_->wave_numbers),
+        waves_(q_.size()),
+        rows_(basis_->rows),
+        size_(rows_ * waves_),
+        amplitudes_(size_),
+        start_slopes_(size_),
+        gaussian_(waves_) {
+    for (std::size_t n = 0; n < rows_; ++n) couplings_.push_back(basis_->harmonics.coupling(n));
+  }
+
+  std::vector<double> forward(std::span<const Stair> stairs) override {
+    to_end_.resize(stairs.size());
+    dampings_.resize(stairs.size() * rows_);
+    history_.resize(stairs.size() * 3 * size_);
+    total_decay_ = 1;
+    double thermal = basis_->blur;
+    for (std::size_t j = stairs.size(); j-- > 0;) {
+      const auto& [length, c] = stairs[j];
+      const double half_decay = std::exp(-model_.relaxation_rate(c) * length / 2);
+      to_end_[j] = total_decay_ * half_decay;
+      total_decay_ = to_end_[j] * half_decay;
+      thermal += 2 * c[diffusivity] * length * square(to_end_[j]);
+    }
+    thermal += first_variance_ * square(total_decay_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      const auto [value, slope] = basis_->start.at(i / waves_, q_[i % waves_] * total_decay_);
+      amplitudes_[i] = value;
+      start_slopes_[i] = slope;
+    }
+    for (std::size_t j = 0; j < stairs.size(); ++j) climb(j, stairs[j]);
+    for (std::size_t i = 0; i < waves_; ++i) gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
+    for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % waves_];
+    return basis_->profile(amplitudes_);
+  }
+
+  void backward(std::span<const Stair> stairs, std::span<const double> weights,
+                std::span<Stair> gradient) override {
+    std::vector<double> adjoint = basis_->weights_of(weights);
+    double by_thermal = 0;
+    for (std::size_t i = 0; i < size_; ++i) {
+      by_thermal -= square(q_[i % waves_]) / 2 * adjoint[i] * amplitudes_[i];
+      adjoint[i] *= gaussian_[i % waves_];
+    }
+    std::vector<double> by_runs(stairs.size());
+    for (std::size_t j = stairs.size(); j-- > 0;)
+      by_runs[j] = descend(j, stairs[j], adjoint, gradient[j]);
+
+    // A stair's relaxation shrinks the start and all earlier runs and noise, and half of its own.
+    double by_earlier =
+        std::transform_reduce(adjoint.begin(), adjoint.end(), start_slopes_.begin(),
+                              2 * by_thermal * first_variance_ * square(total_decay_));
+    for (std::size_t j = 0; j < stairs.size(); ++j) {
+      const auto& [length, c] = stairs[j];
+      auto& [by_length, by] = gradient[j];
+      const double by_diffusion = 2 * by_thermal * square(to_end_[j]);
+      const double by_own = length * (by_runs[j] * c[speed] + 2 * by_diffusion * c[diffusivity]);
+      const double by_relaxation = -(by_earlier + by_own / 2);
+      by_earlier += by_own;
+      by[stiffness] += length * model_.mobility * by_relaxation;
+      by[speed] += length * by_runs[j];
+      by[diffusivity] += length * by_diffusion;
+      by_length += model_.relaxation_rate(c) * by_relaxation + c[speed] * by_runs[j] +
+                   c[diffusivity] * by_diffusion;
+    }
+  }
+
+ private:
+  /// What the adjoint needs of a stair.
+  struct Kept {
+    double* before;  ///< the amplitudes as they meet the swimming
+    double* middle;
+    double* inverse_pivots;
+  };
+
+  Kept kept(std::size_t stair) {
+    double* first = &history_[3 * size_ * stair];
+    return {first, first + size_, first + 2 * size_};
+  }
+
+  /// Solves x - travel q C x = b in place, where C couples the harmonics. The pivots do not depend
+  /// on the sign of the travel, which transposes it.
+  void mix(double travel, const double* __restrict inverse_pivots, double* x) const {
+    const double* __restrict q = q_.data();
+    for (std::size_t n = 1; n < rows_; ++n) {
+      const double coupling = travel * couplings_[n - 1];
+      double* __restrict row = x + n * waves_;
+      const double* __restrict below = row - waves_;
+      for (std::size_t i = 0; i < waves_; ++i)
+        row[i] = (row[i] + coupling * q[i] * below[i]) * inverse_pivots[n * waves_ + i];
+    }
+    for (std::size_t n = rows_ - 1; n-- > 0;) {
+      const double coupling = travel * couplings_[n];
+      double* __restrict row = x + n * waves_;
+      const double* __restrict above = row + waves_;
+      for (std::size_t i = 0; i < waves_; ++i)
+        row[i] -= coupling * q[i] * inverse_pivots[n * waves_ + i] * above[i];
+    }
+  }
+
+  void climb(std::size_t j, const Stair& stair) {
+    const auto [before, middle, pivots] = kept(j);
+    const double travel = stair.controls[speed] * stair.length * to_end_[j] / 2;
+    double* dampings = &dampings_[j * rows_];
+    double* b = amplitudes_.data();
+    std::fill_n(pivots, waves_, 1);
+    for (std::size_t n = 0; n < rows_; ++n) {
+      const double damping = dampings[n] =
+          std::exp(-basis_->harmonics.decay(stair.controls, n) * stair.length / 2);
+      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i)
+        middle[i] = before[i] = damping * b[i];
+      if (n + 1 == rows_) break;
+      const double coupling = travel * couplings_[n];
+      for (std::size_t i = 0; i < waves_; ++i)
+        pivots[(n + 1) * waves_ + i] = 1 / (1 + square(coupling * q_[i]) * pivots[n * waves_ + i]);
+    }
+    mix(travel, pivots, middle);
+    for (std::size_t n = 0; n < rows_; ++n) {
+      const double damping = dampings[n];
+      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i)
+        b[i] = damping * (2 * middle[i] - before[i]);
+    }
+  }
+
+  /// Adds the derivatives that turning makes, and returns that by the run v h.
+  double descend(std::size_t j, const Stair& stair, std::vector<double>& adjoint, Stair& gradient) {
+    const auto [before, middle, pivots] = kept(j);
+    const double* dampings = &dampings_[j * rows_];
+    double* a = adjoint.data();
+    for (std::size_t n = 1; n < rows_; ++n) {
+      const double damping = dampings[n];
+      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i) a[i] *= damping;
+    }
+    solved_ = adjoint;
+    mix(-stair.controls[speed] * stair.length * to_end_[j] / 2, pivots, solved_.data());
+
+    sums_.assign(3 * waves_, 0);  // for each wave, so that the loops are of vectors
+    double* __restrict by_run = sums_.data();
+    double* __restrict by_tumbling = by_run + waves_;
+    double* __restrict by_wandering = by_tumbling + waves_;
+    const double* s = solved_.data();
+    for (std::size_t i = 0; i < waves_; ++i) a[i] = 2 * s[i] - a[i];
+    for (std::size_t n = 1; n < rows_; ++n) {
+      const double coupling = couplings_[n - 1];
+      const double damping = dampings[n];
+      const auto order = static_cast<double>(n * (n + model_.dimension() - 2));
+      for (std::size_t w = 0; w < waves_; ++w) {
+        const std::size_t i = n * waves_ + w;
+        const double by_decay = a[i] * (before[i] - middle[i]) - s[i] * before[i];
+        by_run[w] += coupling * (s[i] * middle[i - waves_] - s[i - waves_] * middle[i]);
+        by_tumbling[w] += by_decay;
+        by_wandering[w] += order * by_decay;
+        a[i] = damping * (2 * s[i] - a[i]);
+      }
+    }
+    for (const auto& [control, sums] :
+         {std::pair{tumble_rate, by_tumbling}, {rotational_diffusivity, by_wandering}}) {
+      const double by_integral = std::reduce(sums, sums + waves_);
+      gradient.controls[control] += stair.length * by_integral;
+      gradient.length += stair.controls[control] * by_integral;
+    }
+    return to_end_[j] * std::transform_reduce(q_.begin(), q_.end(), by_run, 0.0);
+  }
+
+  const Model& model_;
+  double first_variance_;  ///< of the thermal part, along one axis
+  std::shared_ptr<const WaveBasis> basis_;
+  std::span<const double> q_;
+  std::size_t waves_;
+  std::size_t rows_;
+  std::size_t size_;
+  std::vector<double> couplings_;
+
+  std::vector<double> amplitudes_;
+  std::vector<double> start_slopes_;  ///< by the logarithm of the total decay
+  std::vector<double> gaussian_;
+  double total_decay_ = 1;
+  std::vector<double> to_end_;  ///< the decay from each stair's middle to the end
+  std::vector<double> dampings_;
+  std::vector<double> history_;
+  std::vector<double> solved_;
+  std::vector<double> sums_;
+};
+
+}  // namespace
+
+ProfileKind wave_profiles(const ControlTask& task, const Fidelity& fidelity) {
+  const auto basis = std::make_shared<const WaveBasis>(task, fidelity);
+  return {[&task, basis] { return std::make_unique<WaveProfile>(task.transition, basis); },
+          basis->profile(basis->target), basis->half_width / static_cast<double>(basis->points),
+          task.largest(speed) * basis->wave_numbers.back() / 8};
+}
+
+}  // namespace tumble

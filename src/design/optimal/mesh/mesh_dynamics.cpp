@@ -1,0 +1,248 @@
+#include "design/optimal/mesh/mesh_dynamics.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include "design/optimal/mesh/mesh_stepper.hpp"
+
+namespace tumble {
+namespace {
+
+constexpr double most_history_bytes = 4e8;
+constexpr std::size_t nodes_per_cell = 3;
+
+/// What all of a task's dynamics share.
+struct MeshSetup {
+  MeshSetup(const ControlTask& task, const DesignMesh& mesh)
+      : equations(task, mesh),
+        start(equations.field_of(mesh.initial)),
+        target(equations.field_of(mesh.target)),
+        nodes{equations.shells().nodes()},
+        faces_transposed(equations.face_values().transposed()) {
+    for (double& y : nodes[0]) y = mesh.extent.middle + mesh.extent.half_width * y;
+    for (std::size_t node = 0; node < nodes_per_cell; ++node) {
+      at_nodes[node] = {equations.shells().stencils(0).at_nodes[node],
+                        equations.shells().stencils(1).at_nodes[node]};
+      from_nodes[node] = at_nodes[node].transposed();
+    }
+  }
+
+  SplitEquations equations;
+  Field start;
+  Field target;
+  Points nodes;
+  PairBand faces_transposed;
+  std::array<PairBand, nodes_per_cell> at_nodes;
+  std::array<PairBand, nodes_per_cell> from_nodes;
+};
+
+class MeshDynamics final : public Dynamics {
+ public:
+  MeshDynamics(const ControlTask& task, std::shared_ptr<const MeshSetup> setup)
+      : task_(task),
+        setup_(std::move(setup)),
+        equations_(setup_->equations),
+        stepper_(equations_, setup_->start),
+        controls_(equations_.trap().controls()),
+        cells_(static_cast<std::size_t>(equations_.cells())),
+        heats_(task.settings.minimize == Objective::heat),
+        directed_(task.settings.match == Match::state) {}
+
+  Forecast forward(const Staircase& staircase) override {
+    stepper_.forward(staircase.stairs());
+    Forecast forecast;
+    if (!task_.timed()) forecast.cost = cost(staircase.that_cost());
+    if (!task_.settings.tolerance) return forecast;
+    for (const std::size_t mark : staircase.marks())
+      forecast.errors.push_back(errors(stepper_.state(mark)));
+    return forecast;
+  }
+
+  void backward(const Staircase& staircase, const Forecast& weights,
+                std::span<Stair> gradient) override {
+    const std::span<const Stair> stairs = staircase.stairs();
+    const std::size_t costing = task_.timed() ? 0 : staircase.that_cost().size();
+    Field adjoint(equations_.field_size());
+    std::vector<double> by_drift(cells_);
+    for (std::size_t j = stairs.size(); j-- > 0;) {
+      for (std::size_t check = 0; check < weights.errors.size(); ++check) {
+        if (staircase.marks()[check] == j + 1 && !weights.errors[check].empty())
+          add_error_slopes(weights.errors[check], adjoint);
+      }
+      std::ranges::fill(by_drift, 0);
+      const bool swims_for_heat = heats_ && j < costing;
+      const double pushing =
+          weights.cost * stairs[j].length * stairs[j].controls[speed] / task_.model().mobility;
+      if (j < costing) add_energy_slopes(j, weights.cost, adjoint, gradient[j].controls);
+      if (swims_for_heat) add_pushing_slopes(j, j + 1, pushing, adjoint, by_drift);
+      stepper_.descend(j, stairs[j], adjoint, gradient[j], by_drift);
+      if (swims_for_heat) {
+        add_pushing_slopes(j, j, pushing, adjoint, by_drift);
+        const double v = stairs[j].controls[speed];
+        const double weight = weights.cost / task_.model().mobility;
+        gradient[j].length += weight * v * (v + drift_along_propulsion(j));
+        gradient[j].controls[speed] +=
+            weight * stairs[j].length * (2 * v + drift_along_propulsion(j));
+      }
+      for (std::size_t i = 0; i < controls_.size(); ++i)
+        gradient[j].controls[controls_[i]] += sum_of_products(by_drift, stepper_.drifts(j)[i + 1]);
+    }
+  }
+
+ private:
+  /// A derivative that is not finite, as that of |x|^p by p at 0, counts as zero.
+  static double sum_of_products(std::span<const double> weights, std::span<const double> values) {
+    double sum = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      sum += std::isnan(values[i]) ? 0 : weights[i] * values[i];
+    return sum;
+  }
+
+  /// For the first pair of a field.
+  [[nodiscard]] Field at_nodes(const Pair* field) const {
+    Field values(nodes_per_cell * cells_);
+    for (std::size_t node = 0; node < nodes_per_cell; ++node)
+      setup_->at_nodes[node].multiply(field + PairBand::reach, &values[node * cells_]);
+    return values;
+  }
+
+  /// The transpose of that, for weights that are a function of the node's number.
+  template <typename Weight>
+  [[nodiscard]] Field from_nodes(const Weight& weight) const {
+    Field sum(cells_);
+    Field padded(cells_ + 2 * PairBand::reach);
+    Field product(cells_);
+    for (std::size_t node = 0; node < nodes_per_cell; ++node) {
+      for (std::size_t i = 0; i < cells_; ++i)
+        padded[PairBand::reach + i] = weight(node * cells_ + i);
+      setup_->from_nodes[node].multiply(&padded[PairBand::reach], product.data());
+      for (std::size_t i = 0; i < cells_; ++i) sum[i] += product[i];
+    }
+    return sum;
+  }
+
+  /// How a pair enters the sum over the directions, and the surplus of those that swim outward.
+  [[nodiscard]] Pair share_of(std::size_t pair) const {
+    return Pair{pair == 0 ? 1.0 : 0.0, equations_.outward_surplus(pair)};
+  }
+
+  [[nodiscard]] std::vector<double> errors(const Pair* state) const {
+    Field folded(cells_ + 2 * PairBand::reach);
+    for (std::size_t pair = 0; pair < equations_.pairs(); ++pair) {
+      const std::ptrdiff_t first = equations_.first(pair);
+      for (std::size_t i = 0; i < cells_; ++i)
+        folded[PairBand::reach + i] +=
+            share_of(pair) * (state[first + i] - setup_->target[first + i]);
+    }
+    std::vector<double> values;
+    for (const Pair& both : at_nodes(folded.data())) {
+      values.push_back(directed_ ? (both[0] + both[1]) / 2 : both[0]);
+      if (directed_) values.push_back((both[0] - both[1]) / 2);
+    }
+    return values;
+  }
+
+  void add_error_slopes(std::span<const double> weights, Field& adjoint) const {
+    const Field folded = from_nodes([&](std::size_t i) {
+      return directed_
+                 ? Pair{weights[2 * i] + weights[2 * i + 1], weights[2 * i] - weights[2 * i + 1]} /
+                       2
+                 : Pair{weights[i], 0};
+    });
+    for (std::size_t pair = 0; pair < equations_.pairs(); ++pair) {
+      for (std::size_t i = 0; i < cells_; ++i)
+        adjoint[equations_.first(pair) + i] += share_of(pair) * folded[i];
+    }
+  }
+
+  /// The mean of e . drift over a stair, by the trapezoidal rule in time and over the faces.
+  [[nodiscard]] double drift_along_propulsion(std::size_t j) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < cells_; ++i)
+      sum += stepper_.drifts(j)[0][i] * (stepper_.faces(j)[PairBand::reach + i] +
+                                         stepper_.faces(j + 1)[PairBand::reach + i])[1];
+    return sum * equations_.shells().spacing() / 2;
+  }
+
+  /// Adds the derivatives of a multiple of that, as far as it is owed to one end of the stair.
+  void add_pushing_slopes(std::size_t j, std::size_t end, double weight, Field& adjoint,
+                          std::span<double> by_drift) const {
+    const double factor = weight * equations_.shells().spacing() / 2;
+    Field padded(cells_ + 2 * PairBand::reach);
+    for (std::size_t i = 0; i < cells_; ++i) {
+      by_drift[i] += factor * stepper_.faces(end)[PairBand::reach + i][1];
+      padded[PairBand::reach + i] = Pair{0, factor * stepper_.drifts(j)[0][i]};
+    }
+    Field product(cells_);
+    setup_->faces_transposed.multiply(&padded[PairBand::reach], product.data());
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::reach + i] += product[i];
+  }
+
+  /// What the energy loses on a stair goes to the bath. The work is that and the energy's whole
+  /// change, for which the two steady states' traps stand before and after the stairs.
+  double cost(std::span<const Stair> stairs) {
+    const auto beyond = [&](const Controls& c) {
+      return Points{heats_ ? std::vector<double>(nodes_per_cell * cells_)
+                           : equations_.trap().energies(c, setup_->nodes)};
+    };
+    energies_ = {beyond(task_.transition.initial)};
+    for (const Stair& stair : stairs)
+      energies_.push_back(equations_.trap().energies_and_slopes(stair.controls, setup_->nodes));
+    energies_.push_back(beyond(task_.transition.target));
+    masses_.clear();
+    double sum = 0;
+    for (std::size_t j = 0; j <= stairs.size(); ++j) {
+      const Field& masses = masses_.emplace_back(at_nodes(stepper_.state(j)));
+      for (std::size_t i = 0; i < masses.size(); ++i)
+        sum += (energies_[j + 1][0][i] - energies_[j][0][i]) * masses[i][0];
+    }
+    for (std::size_t j = 0; heats_ && j < stairs.size(); ++j) {
+      const double v = stairs[j].controls[speed];
+      sum += stairs[j].length * v * (v + drift_along_propulsion(j)) / task_.model().mobility;
+    }
+    return sum;
+  }
+
+  /// By the state at a stair's end, and by its controls.
+  void add_energy_slopes(std::size_t j, double weight, Field& adjoint,
+                         Controls& by_controls) const {
+    const Points& own = energies_[j + 1];
+    const Field by_state = from_nodes([&](std::size_t i) {
+      return Pair{weight * (energies_[j + 2][0][i] - own[0][i]), 0};
+    });
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::reach + i] += by_state[i];
+    std::vector<double> lost(masses_[j].size());
+    for (std::size_t i = 0; i < lost.size(); ++i)
+      lost[i] = weight * (masses_[j][i] - masses_[j + 1][i])[0];
+    for (std::size_t i = 0; i < controls_.size(); ++i)
+      by_controls[controls_[i]] += sum_of_products(lost, own[i + 1]);
+  }
+
+  const ControlTask& task_;
+  std::shared_ptr<const MeshSetup> setup_;
+  const SplitEquations& equations_;
+  MeshStepper stepper_;
+  ControlList controls_;  ///< of the trap
+  std::size_t cells_;
+  bool heats_;
+  bool directed_;
+  std::vector<Points> energies_;  ///< at the nodes, with their derivatives
+  std::vector<Field> masses_;
+};
+
+}  // namespace
+
+DynamicsKind mesh_dynamics(const ControlTask& task, const Fidelity& fidelity) {
+  const DesignMesh mesh = design_mesh(task, fidelity);
+  const auto setup = std::make_shared<const MeshSetup>(task, mesh);
+  const double stair_bytes = static_cast<double>(setup->equations.field_size() * sizeof(Pair) *
+                                                 (2 * MeshStepper::stages + PairBand::width));
+  // The swimming is explicit, so it must cross little of the finest detail on a stair.
+  const double top_speed = task.largest(speed) * (task.model().keeps_its_speed() ? 1 : 2);
+  return {[&task, setup] { return std::make_unique<MeshDynamics>(task, setup); },
+          0.3 * task.rate + top_speed / mesh.finest,
+          std::min(most_history_bytes / (6 * stair_bytes), 1000.0)};
+}
+
+}  // namespace tumble

@@ -1,0 +1,94 @@
+#include "design/optimal/task.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include "model/moments.hpp"
+#include "protocol/envelope.hpp"
+
+namespace tumble {
+
+ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag)
+    : settings(wanted),
+      transition(change),
+      response_time(lag),
+      relaxation_time(settling_time(change.model, change.target)) {
+  for (const Controls& state : {transition.initial, transition.target}) {
+    double own_rate = model().relaxation_rate(state);
+    if (model().potential() != nullptr) {
+      const Protocol hold = holding(model(), state);
+      const Envelope envelope(hold, 0);
+      own_rate = envelope.scouting()->first_terrain().curvature;
+      spread = envelope.at(0).spread;
+    } else {
+      spread = std::sqrt(steady_second_moments(model(), state).variance());
+    }
+    const double swimming =
+        state[speed] > 0 ? square(state[speed]) / (own_rate + model().turning_rate(state)) : 0;
+    energy += (static_cast<double>(model().dimension()) * state[diffusivity] + swimming) /
+              (2 * model().mobility);
+    rate = std::max(rate, own_rate);
+  }
+}
+
+double ControlTask::scale(const Control& control, double duration) const {
+  const double width = settings.ranges[control].value().width();
+  double natural = width / 40;  // of a control of which nothing is known
+  if (control == stiffness) natural = std::max(rate, 1 / duration) / model().mobility;
+  if (control == center) natural = spread;
+  if (control == speed) natural = rate * spread;
+  if (control == diffusivity) natural = rate * square(spread);
+  if (control.idle_at_rest()) natural = control.turning == Turning::rate ? rate : 0;
+  const double first = transition.initial[control];
+  const double last = transition.target[control];
+  const double usual =
+      control == center ? std::abs(last - first) : std::max(std::abs(first), std::abs(last));
+  return std::min(width, 4 * std::max(usual, natural));
+}
+
+double ControlTask::largest(const Control& control) const {
+  const double usual =
+      std::max(std::abs(transition.initial[control]), std::abs(transition.target[control]));
+  const std::optional<Range>& range = settings.ranges[control];
+  if (!range) return usual;
+  const double likely = usual > 0 ? 4 * usual : std::abs(range->min) + scale(control, HUGE_VAL);
+  return std::max(usual, std::min(std::max(-range->min, range->max), likely));
+}
+
+double ControlTask::fastest_turning() const {
+  if (!ever_swims()) return 0;
+  Controls fastest;
+  for (const Control& control : model().controls) {
+    fastest[control] = control.turning == Turning::time
+                           ? std::min(transition.initial[control], transition.target[control]) /
+                                 (is_free(control) ? 4 : 1)
+                           : largest(control);
+  }
+  return model().turning_rate(fastest);
+}
+
+double ControlTask::least_duration() const {
+  double least = 0;
+  for (const Control& control : model().controls) {
+    const double change = (transition.target - transition.initial)[control];
+    if (settings.max_slopes[control])
+      least = std::max(least, std::abs(change) / *settings.max_slopes[control]);
+  }
+  return least;
+}
+
+/// Once the controls have settled, the distance between two states can only shrink. That between
+/// positions can grow for as long as the ensemble relaxes.
+std::vector<double> ControlTask::checks(std::size_t density) const {
+  if (response_time == 0) return {0};
+  const double first = 0.4 * std::min(response_time, std::max(relaxation_time, response_time / 10));
+  const double last =
+      std::max(6 * response_time, settings.match == Match::position ? 2 * relaxation_time : 0);
+  const auto count = static_cast<std::size_t>(std::clamp(std::log2(last / first) + 1.5, 5.0, 9.0));
+  std::vector<double> times = density == 1
+                                  ? spaced_values(first, last, count, true)
+                                  : spaced_values(first / 4, 2 * last, density * (count + 2), true);
+  times.insert(times.begin(), 0);
+  return times;
+}
+
+}  // namespace tumble

@@ -1,0 +1,89 @@
+#include "design/optimal/variables.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace tumble {
+
+Course admissible(Course course, const ControlTask& task) {
+  const OptimizedSettings& settings = task.settings;
+  const Transition& transition = task.transition;
+  for (const Control& control : transition.model.controls) {
+    const double last = transition.target[control];
+    const Range range = settings.ranges[control].value_or(Range{last, last});
+    double previous = transition.initial[control];
+    for (std::size_t i = 0; i < course.nodes.size(); ++i) {
+      double value = std::clamp(course.nodes[i][control], range.min, range.max);
+      if (const std::optional<double> slope = settings.max_slopes[control]) {
+        const double to_go = *slope * (course.duration - course.time(i));
+        const double reach = i == 0 ? 0 : *slope * course.time(1);
+        value = std::clamp(std::clamp(value, previous - reach, previous + reach), last - to_go,
+                           last + to_go);
+      }
+      previous = course.nodes[i][control] = value;
+    }
+  }
+  return course;
+}
+
+Variables::Variables(const ControlTask& task, const Course& guess)
+    : fixed_(guess), timed_(task.timed()) {
+  for (const Control& control : task.model().controls) {
+    if (!task.is_free(control)) continue;
+    const Range& range = task.settings.ranges[control].value();
+    const double scale = task.scale(control, guess.duration);
+    const std::size_t pinned = task.settings.max_slopes[control] ? 1 : 0;  // as it cannot jump
+    for (std::size_t node = pinned; node + pinned < guess.nodes.size(); ++node) {
+      entries_.push_back({node, control, scale});
+      bounds_.push_back({range.min / scale, range.max / scale});
+    }
+  }
+  if (!timed_) return;
+  const double shortest = std::log(std::max(1e-4 * guess.duration, 1.002 * task.least_duration()));
+  bounds_.push_back({shortest, std::max(shortest, std::log(8 * guess.duration))});
+}
+
+void Variables::lengthen(std::span<double> x, double factor) const {
+  if (timed_) x.back() = std::min(x.back() + std::log(factor), bounds_.back().max);
+}
+
+void Variables::hold(std::span<double> x, double duration) {
+  if (!timed_) return;
+  x.back() = std::log(duration);
+  bounds_.back() = {x.back(), x.back()};
+}
+
+std::vector<Range> Variables::bounds_near(std::span<const double> x, bool may_shorten) const {
+  std::vector<Range> bounds = bounds_;
+  if (timed_)
+    bounds.back() = {std::max(bounds.back().min, x.back() - (may_shorten ? std::numbers::ln2 : 0)),
+                     std::min(bounds.back().max, x.back() + std::numbers::ln2)};
+  return bounds;
+}
+
+std::vector<double> Variables::of(const Course& course) const {
+  std::vector<double> x;
+  for (const auto& [node, control, scale] : entries_)
+    x.push_back(course.nodes[node][control] / scale);
+  if (timed_) x.push_back(std::log(course.duration));
+  for (std::size_t i = 0; i < x.size(); ++i)
+    x[i] = std::clamp(x[i], bounds_[i].min, bounds_[i].max);
+  return x;
+}
+
+Course Variables::course(std::span<const double> x) const {
+  Course course = fixed_;
+  for (std::size_t i = 0; i < entries_.size(); ++i)
+    course.nodes[entries_[i].node][entries_[i].control] = x[i] * entries_[i].scale;
+  if (timed_) course.duration = std::exp(x.back());
+  return course;
+}
+
+void Variables::pull_back(const Course& gradient, double duration, std::span<double> by_x) const {
+  for (std::size_t i = 0; i < entries_.size(); ++i)
+    by_x[i] = gradient.nodes[entries_[i].node][entries_[i].control] * entries_[i].scale;
+  if (timed_) by_x.back() = gradient.duration * duration;
+}
+
+}  // namespace tumble

@@ -1,0 +1,48 @@
+// The free numbers of a course, each scaled to be of order one, and their bounds.
+#pragma once
+
+#include <span>
+#include <vector>
+#include "design/optimal/course.hpp"
+#include "design/optimal/task.hpp"
+
+namespace tumble {
+
+/// Every control without a range at the target's value, and the rest within their ranges and
+/// slopes. The duration must leave time for those slopes.
+Course admissible(Course course, const ControlTask& task);
+
+/// A free duration is the last, as its logarithm.
+class Variables {
+ public:
+  Variables(const ControlTask& task, const Course& guess);
+
+  [[nodiscard]] std::size_t size() const { return bounds_.size(); }
+
+  void lengthen(std::span<double> x, double factor) const;
+
+  /// Holds a free duration at this value.
+  void hold(std::span<double> x, double duration);
+
+  /// In one round the duration may only halve or double, as the stairs are chosen for it.
+  [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten) const;
+
+  [[nodiscard]] std::vector<double> of(const Course& course) const;
+  [[nodiscard]] Course course(std::span<const double> x) const;
+  void pull_back(const Course& gradient, double duration, std::span<double> by_x) const;
+
+ private:
+  struct Entry {
+    std::size_t node;
+    Control control;
+    double scale;
+  };
+
+  Course fixed_;
+  bool timed_;
+
+  std::vector<Entry> entries_;
+  std::vector<Range> bounds_;
+};
+
+}  // namespace tumble
