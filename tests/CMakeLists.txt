@@ -17,9 +17,16 @@ target_link_libraries(tests_model PRIVATE PkgConfig::muparser) # which reads for
 
 # MPI and PETSc keep some memory to the end, by design.
 set(environment ASAN_OPTIONS=detect_leaks=0)
+# Under the sanitizers these would take minutes each, on paths that shorter tests take too.
+if(TUMBLE_SANITIZE)
+  string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
+         *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
+         *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
+         *.DoesNotCryWolf *.ArrivesWithEverySwimmerAndTrap)
+endif()
 foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output)
   string(TOLOWER unit.${layer} name)
-  add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}* --gtest_brief=1)
+  add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}*${left_out} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})
 endforeach()
 

@@ -1,8 +1,29 @@
-"""The decks in input/optimized/ reach their figures, here from two starts in place of six."""
+"""The example decks reach their figures, here from fewer starts; and long designs can be stopped."""
 
+from pathlib import Path
+
+import h5py
+import numpy as np
 import pytest
 
-from harness import ROOT, attributes, settings, tumble
+from harness import (
+    ROOT,
+    STATES,
+    assert_identical,
+    attributes,
+    datasets,
+    deck,
+    files,
+    finish,
+    settings,
+    start,
+    tumble,
+    wait_for,
+)
+from tumble.plot import main as plot
+
+LAGGING = ROOT / "input/apparatus/lagging_trap.yaml"
+ONE_START = settings(protocols__best__starts=1)
 
 
 def run_example(name, optimized, *more):
@@ -22,7 +43,9 @@ def test_passive_to_active():
         " stiffness_range: [0, 0.568], speed_range: [0, 2.5]}",
     )
     figure = run_example("passive_to_active", ["best"], *cheap)
-    assert figure("best", "duration") < 4.0
+    assert figure("best", "duration") < 3.68
+    (speed,) = datasets("out.h5", "best/controls/speed").values()
+    assert np.abs(np.diff(speed)).sum() < 8  # without the smoothing it travels about 11
     assert 0 <= figure("best", "stiffness_min") <= figure("best", "stiffness_max") <= 0.568 + 1e-12
     assert figure("cheap", "mean_work") < figure("paper", "mean_work")
     assert figure("cheap", "distance_at_end") <= 1e-3
@@ -41,3 +64,97 @@ def test_it_beats_a_quench_where_no_shortcut_exists(name, optimized):
     figure = run_example(name, optimized)
     for protocol in optimized:
         assert figure(protocol, "duration") < figure("quench", "settle_time") / 2
+
+
+def run_apparatus(name, *more):
+    example = ROOT / f"input/apparatus/{name}.yaml"
+    done = tumble("run", example, *settings(particles__count=2e4), *more, "-o", "out.h5", ranks=2)
+    assert "warning" not in done.stderr
+    return attributes("out.h5", "protocols/best")
+
+
+@pytest.mark.parametrize(("name", "most"), [("lagging_trap", 2.15), ("quartic_trap", 1.09)])
+def test_least_times_on_the_actual_apparatus(name, most):
+    best = run_apparatus(name, *settings(protocols__best__starts=2))
+    assert best["settle_time"] == best["duration"] < most
+
+
+def test_the_double_well():
+    few = settings(protocols__best__starts=1, protocols__positions__starts=1, time__end=1.1)
+    best = run_apparatus("double_well", *few)
+    assert best["settle_time"] == best["duration"] < 1.06
+    positions = attributes("out.h5", "protocols/positions")
+    assert positions["duration"] < 0.55
+    assert positions["position_distance_at_end"] <= 1e-3 < positions["distance_at_end"]
+
+
+def test_the_task_of_nestbench():
+    best = run_apparatus("nestbench", *settings(protocols__best__starts=2))
+    assert best["mean_work"] < -3.09
+    assert best["position_distance_at_end"] <= 3e-3
+    assert plot(["out.h5", "--figure", "arrival"]) == 0
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"protocols__best__response_time": 0, "model__trap": "{quartic: 0.3}"}]
+)
+def test_an_ideal_design_that_misses_names_the_cure(change):
+    ideal = settings(protocols__best__design_for="null", **change)
+    done = tumble("design", LAGGING, *ONE_START, *ideal, "--quiet")
+    assert "warning: best: " in done.stderr
+    assert "'design_for: actual'" in done.stderr
+
+
+def test_the_command_keeps_to_the_ranges_and_reads_back_behind_its_lag():
+    tumble("design", LAGGING, *ONE_START, "--protocol", "best", "--command", "-o", "command.csv")
+    rows = np.genfromtxt("command.csv", delimiter=",", names=True)
+    assert (rows["stiffness"].min(), rows["stiffness"].max()) == pytest.approx((0, 2), abs=1e-9)
+    assert (rows["speed"].min(), rows["speed"].max()) == pytest.approx((0, 3), abs=1e-9)
+    table = f"{{type: table, file: {Path('command.csv').resolve()}, response_time: 0.2}}"
+    tumble("run", LAGGING, *settings(protocols__best=table, solvers="pde"), "-o", "out.h5")
+    best = attributes("out.h5", "protocols/best")
+    assert best["settle_time"] == best["duration"] < 2.15
+
+
+def test_a_design_settles_for_its_best_when_the_walltime_is_up():
+    done = tumble("design", LAGGING, *settings(protocols__best__starts=5000), "--walltime", "00:07")
+    assert " so far " in done.stderr
+    assert "cut short by --walltime" in done.stderr
+    assert "it stays within" in done.stdout
+
+
+def test_a_design_with_nothing_to_show_in_time_writes_nothing():
+    slow = settings(protocols__best__pieces=400, protocols__best__tolerance=1e-9)
+    job = ("design", LAGGING, *slow, "--protocol", "best", "-o", "p.csv", "--walltime", "00:01")
+    assert "Stopped early" in tumble(*job, status=75).stdout
+    assert files() == []
+
+
+def test_a_design_that_is_stopped_goes_on_where_it_was():
+    best = "{type: optimized, minimize: time, stiffness_range: [0, 2], speed_range: [0, 5], "
+    best += "pieces: 80, starts: 5}"
+    text = f"protocols: {{best: {best}}}\nsolvers: pde\noutput: {{checkpoint_every: 0.01}}\n"
+    job = ("run", deck(STATES + text))
+    tumble(*job, "-o", "unbroken.h5", ranks=2)
+    process = start(*job)
+    wait_for("deck.h5.checkpoint", process)
+    process.terminate()
+    finish(process, 75)
+    with h5py.File("deck.h5.checkpoint") as checkpoint:
+        assert checkpoint["searches/best/0/found"].size > 0
+    tumble(*job, "--resume", ranks=3)
+    assert_identical("unbroken.h5", "deck.h5", containing="controls/")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"protocols__best__minimize": "heat"}, "the least heat depends on the time allowed"),
+        ({"protocols__best__match": "place"}, "protocols.best.match"),
+        ({"protocols__best__design_for": "ideal"}, "its other controls cannot be free"),
+    ],
+)
+def test_bad_input_names_its_place_and_cause(changes, message):
+    example = ROOT / "input/apparatus/double_well.yaml"
+    done = tumble("design", example, "--protocol", "best", *settings(**changes), status=2)
+    assert message in done.stderr

@@ -132,8 +132,11 @@ def test_the_pde_bows_out_unless_it_is_named(name, changes, reason):
         ),
         (
             "abp2",
-            {"protocols__p": "{type: optimized, minimize: time, speed_range: [0, 3]}"},
-            "only for rtp in one dimension",
+            {
+                "protocols__p": "{type: optimized, minimize: time, speed_range: [0, 3]}",
+                "initial__diffusivity": 0,
+            },
+            "has a density that could confirm it",
         ),
         ("abp2", {"particles__work": False}, "particles.heat"),
     ],

@@ -12,12 +12,13 @@ def main() -> None:
     # Before JAX is imported, since it sizes its pool of threads then.
     os.sched_setaffinity(0, {max(ALL_CORES)})
     import against_peers
+    import designs
     import long_protocols
     import own_costs
 
     parts = [against_peers.steps, against_peers.frames, against_peers.pde]
     parts += [own_costs.scaling, own_costs.costs, own_costs.swimmers, own_costs.traps]
-    parts += [long_protocols.long, own_costs.messages]
+    parts += [designs.design, long_protocols.long, own_costs.messages]
     by_name = {part.__name__: part for part in parts}
 
     parser = argparse.ArgumentParser(prog="tools/benchmark")

@@ -82,7 +82,10 @@ void Search::pursue(double slack) {
     const bool settled = std::abs(objective_ - last_objective) < 5e-4;
     const bool on_the_aim =
         miss > 0.985 && rounds > 1 && std::abs(objective_ - last_objective) < 2e-3;
-    if (slack > 1 ? miss < 1.3 : miss <= 1 && (settled || on_the_aim)) return;
+    const bool holds_back = std::ranges::any_of(arrivals_, [&](const Constraint& arrival) {
+      return arrival.multiplier * (1 - miss) > 1e-4;
+    });
+    if (slack > 1 ? miss < 1.3 : miss <= 1 && ((settled && !holds_back) || on_the_aim)) return;
     const bool out_of_reach = penalty_ == stiffest && miss > 0.999 * last_miss && miss > 1.01;
     if (out_of_reach) return;
     const bool lags = miss > 1.05 && miss > std::sqrt(last_miss);
