@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.hpp"
+#include "app/progress.hpp"
 #include "deck/text.hpp"
 #include "run/plan.hpp"
 
@@ -14,10 +15,10 @@ struct Cost {
   std::string details;  ///< as YAML comments
 };
 
-Cost cost_of(Deck& deck, const Communicator& ranks) {
+Cost cost_of(Deck& deck, const Communicator& ranks, const Listener& listener = {}) {
   check_sizes(deck);
   Designs designs;
-  design_protocols(deck, ranks, designs);
+  design_protocols(deck, ranks, designs, {.listener = listener});
   const Plan plan = make_plan(deck, designs);
   Cost cost{0, plan.file_bytes,
             fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
@@ -91,7 +92,9 @@ Status check_command(const Options& options, const Communicator& ranks) {
   if (deck.sweep) check_sizes(deck);
   if (deck.sweep || deck.protocols.empty()) deck.problems.raise();
   if (!deck.protocols.empty()) {
-    const Cost cost = deck.sweep ? cost_of_sweep(deck, read, ranks) : cost_of(deck, ranks);
+    Progress progress(ranks.is_root() && !options.quiet);
+    const Cost cost =
+        deck.sweep ? cost_of_sweep(deck, read, ranks) : cost_of(deck, ranks, progress.listener());
     report = fmt::format("# Cost: {:.3g} particle steps, and a result of up to {:.3g} MB\n{}",
                          cost.particle_steps, cost.file_bytes / 1e6, cost.details);
   }

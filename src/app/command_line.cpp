@@ -1,8 +1,8 @@
 #include "app/command_line.hpp"
 
 #include <fmt/format.h>
-
 #include <CLI/CLI.hpp>
+
 #include <algorithm>
 #include <array>
 #include <csignal>

@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
-#include <map>
 #include "app/commands.hpp"
 #include "app/progress.hpp"
 #include "app/text_table.hpp"
@@ -142,8 +142,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
     if (ranks.is_root())
       fmt::print(
           "Stopped early: --walltime was up before a protocol was confirmed. Allow more time or "
-          "more ranks, or use "
-          "'tumble run', which can resume a design.\n");
+          "more ranks, or use 'tumble run', which can resume a design.\n");
     return Status::stopped;
   }
   interrupt_when(nullptr);

@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+
 #include "parallel/communicator.hpp"
 #include "protocol/error.hpp"
 #include "protocol/protocol.hpp"

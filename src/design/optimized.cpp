@@ -1,7 +1,9 @@
 #include "design/optimized.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
+
 #include "design/optimal/guesses.hpp"
 #include "design/optimal/start.hpp"
 #include "design/optimal/starts.hpp"
@@ -59,10 +61,10 @@ ControlTask ideal_task(const OptimizedSettings& settings, Transition transition)
     };
     if (transition.initial[stiffness] <= 0 || transition.target[stiffness] <= 0 ||
         std::ranges::any_of(transition.model.trap_controls(), is_named)) {
-      throw ProtocolError("design_for",
-                          "'ideal' designs for the harmonic trap, so the potential needs a "
-                          "positive 'stiffness', and its "
-                          "other controls cannot be free. Use 'actual'.");
+      throw ProtocolError(
+          "design_for",
+          "'ideal' designs for the harmonic trap, so the potential needs a "
+          "positive 'stiffness', and its other controls cannot be free. Use 'actual'.");
     }
   }
   transition.model.trap = HarmonicTrap{};
@@ -123,12 +125,11 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
   Verdict verdict;
   try {
     verdict = judge(command, actual);
-  } catch (const ProtocolError&) {
-    if (!idealised) throw;
+  } catch (const ProtocolError& error) {
+    if (!idealised || (error.key != "type" && error.key != "tolerance")) throw;
     return hooks.warn(
         "it is designed for a harmonic trap with no lag, and no solver can tell by how much it "
-        "misses in this one. "
-        "'design_for: actual' needs a PDE.");
+        "misses in this one. 'design_for: actual' needs a PDE.");
   }
   std::string text;
   if (verdict.distance) {

@@ -1,10 +1,10 @@
 // Numerical optimal control between any two steady states.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
-#include <array>
 #include "design/context.hpp"
 #include "design/keys.hpp"
 

@@ -13,7 +13,7 @@ void require_stiffness(const Transition& transition, std::string_view type) {
       "type",
       fmt::format(
           "{} is designed for a harmonic trap, so it needs a potential with a control named "
-          "'stiffness', which is positive in both states. Use quench, formula or table.",
+          "'stiffness', which is positive in both states. Use quench, optimized, formula or table.",
           type));
 }
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <fmt/format.h>
+
 #include <string>
+
 #include "model/harmonic_trap.hpp"
 
 namespace tumble {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <limits>
+
 #include "numerics/error.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 
 #include <span>
 #include <vector>
+
 #include "numerics/numbers.hpp"
 
 namespace tumble {

@@ -1,7 +1,8 @@
 #include "numerics/ode.hpp"
 
-#include <algorithm>
 #include <boost/numeric/odeint/stepper/runge_kutta_cash_karp54_classic.hpp>
+
+#include <algorithm>
 #include <cmath>
 
 #include "numerics/interruption.hpp"

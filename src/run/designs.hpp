@@ -4,8 +4,8 @@
 #include <functional>
 #include <map>
 #include <string>
-
 #include <vector>
+
 #include "deck/deck.hpp"
 #include "parallel/communicator.hpp"
 #include "protocol/protocol.hpp"

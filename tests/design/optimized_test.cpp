@@ -3,6 +3,7 @@
 #include <numbers>
 #include <numeric>
 #include <random>
+
 #include "design/optimal/starts.hpp"
 #include "exact/density.hpp"
 #include "numerics/box_quadratic.hpp"

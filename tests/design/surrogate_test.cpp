@@ -1,6 +1,7 @@
 #include "design/optimal/surrogate.hpp"
 
 #include <numeric>
+
 #include "design/optimal/guesses.hpp"
 #include "design/optimal/roughness.hpp"
 #include "design/optimal/verdict.hpp"

@@ -1,4 +1,4 @@
-"""The example decks reach their figures, here from fewer starts; and long designs can be stopped."""
+"""The example decks reach their figures, here from fewer starts; long designs can be stopped."""
 
 from pathlib import Path
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <numeric>
-
 #include <utility>
+
 #include "numerics/numbers.hpp"
 #include "support/support.hpp"
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <string_view>
 #include <utility>
 
-#include <string_view>
 #include "numerics/box_quadratic.hpp"
 #include "numerics/interruption.hpp"
 #include "parallel/petsc.hpp"

@@ -1,11 +1,12 @@
 // Minimisation within bounds, by PETSc's TAO.
 #pragma once
 
+#include <petsctao.h>
+
 #include <functional>
 #include <span>
 #include <vector>
 
-#include <petsctao.h>
 #include "numerics/numbers.hpp"
 
 namespace tumble {

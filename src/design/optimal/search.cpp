@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+
 #include "design/optimal/roughness.hpp"
 
 namespace tumble {
 namespace {
+
 constexpr int iterations = 300;  ///< in one round
 
 /// A stiffer penalty narrows the valley, and slows the search along it.
@@ -57,7 +59,6 @@ void Search::aim_at(double aim) {
 
 void Search::refine(const DynamicsKind& dynamics) {
   surrogate_ = Surrogate(task_, dynamics);
-
   restart_from(Course(best_.course));
 }
 

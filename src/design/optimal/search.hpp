@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <vector>
+
 #include "design/optimal/minimiser.hpp"
 #include "design/optimal/surrogate.hpp"
 #include "design/optimal/variables.hpp"

@@ -4,6 +4,7 @@
 
 #include <span>
 #include <vector>
+
 #include "design/optimal/course.hpp"
 #include "design/optimal/task.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+
 #include "design/optimal/roughness.hpp"
 #include "design/optimal/verdict.hpp"
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <vector>
+
 #include "design/optimal/search.hpp"
 
 namespace tumble {

@@ -1,10 +1,12 @@
 #include "design/optimal/starts.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstring>
+
 #include "design/optimal/guesses.hpp"
 #include "design/optimal/roughness.hpp"
 #include "design/optimal/start.hpp"

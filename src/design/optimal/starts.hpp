@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <vector>
+
 #include "design/optimal/search.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+
 #include "design/optimal/harmonic/harmonic_dynamics.hpp"
 #include "design/optimal/mesh/mesh_dynamics.hpp"
 

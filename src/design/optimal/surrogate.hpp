@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <vector>
+
 #include "design/optimal/dynamics.hpp"
 
 namespace tumble {

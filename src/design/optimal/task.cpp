@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "model/moments.hpp"
 #include "protocol/envelope.hpp"
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+
 #include "design/optimized.hpp"
 
 namespace tumble {

@@ -3,6 +3,7 @@
 
 #include <span>
 #include <vector>
+
 #include "design/optimal/course.hpp"
 #include "design/optimal/task.hpp"
 

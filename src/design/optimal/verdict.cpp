@@ -1,8 +1,10 @@
 #include "design/optimal/verdict.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
+
 #include "exact/density.hpp"
 #include "exact/result.hpp"
 #include "pde/solver.hpp"
@@ -48,10 +50,10 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
       task.settings.match == Match::state ? distances.of_state : distances.of_position;
   if (!matched.empty()) verdict.distance = std::ranges::max(matched);
   if (verdict.distance || !task.settings.tolerance) return verdict;
-  throw ProtocolError("tolerance",
-                      "with so little diffusion, neither the PDE nor the exact route has a density "
-                      "that could confirm it. "
-                      "Raise the diffusivity, or minimize the work with 'tolerance: none'.");
+  throw ProtocolError(
+      "tolerance",
+      "with so little diffusion, neither the PDE nor the exact route has a density "
+      "that could confirm it. Raise the diffusivity, or minimize the work with 'tolerance: none'.");
 }
 
 }  // namespace tumble

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+
 #include "design/optimal/task.hpp"
 
 namespace tumble {

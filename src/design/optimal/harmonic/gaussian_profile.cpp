@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
 #include "design/optimal/harmonic/moment_track.hpp"
 #include "design/optimal/harmonic/profile.hpp"
 

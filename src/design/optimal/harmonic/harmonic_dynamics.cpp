@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 #include <utility>
+
 #include "design/optimal/harmonic/moment_track.hpp"
 #include "design/optimal/harmonic/profile.hpp"
 

@@ -1,6 +1,7 @@
 #include "design/optimal/harmonic/moment_track.hpp"
 
 #include <cmath>
+
 #include "model/moments.hpp"
 
 namespace tumble {

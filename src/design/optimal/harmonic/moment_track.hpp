@@ -3,6 +3,7 @@
 
 #include <span>
 #include <vector>
+
 #include "design/optimal/dynamics.hpp"
 
 namespace tumble {

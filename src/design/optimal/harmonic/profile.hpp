@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 #include <vector>
+
 #include "design/optimal/dynamics.hpp"
 
 namespace tumble {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+
 #include "design/optimal/harmonic/profile.hpp"
 #include "exact/waves.hpp"
 #include "model/moments.hpp"

@@ -4,6 +4,7 @@
 
 #include <span>
 #include <vector>
+
 #include "design/optimal/dynamics.hpp"
 #include "exact/harmonics.hpp"
 

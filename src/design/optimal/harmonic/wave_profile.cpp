@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
+
 #include "design/optimal/harmonic/profile.hpp"
 #include "design/optimal/harmonic/wave_basis.hpp"
 

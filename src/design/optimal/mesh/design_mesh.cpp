@@ -1,10 +1,12 @@
 #include "design/optimal/mesh/design_mesh.hpp"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
+
 #include "pde/refinement.hpp"
 #include "pde/round/round_scheme.hpp"
 
@@ -145,11 +147,12 @@ DesignMesh design_mesh(const ControlTask& task, const Fidelity& fidelity) {
   try {
     return MeshFinder(task).find(fidelity);
   } catch (const ModesFilled&) {
-    throw ProtocolError("type",
-                        fmt::format("optimized would need over {} modes of the propulsion in this "
-                                    "trap, which is too costly. "
-                                    "Raise the diffusivity, lower the speed, or use formula.",
-                                    most_design_modes));
+    throw ProtocolError(
+        "type",
+        fmt::format(
+            "optimized would need over {} modes of the propulsion in this "
+            "trap, which is too costly. Raise the diffusivity, lower the speed, or use formula.",
+            most_design_modes));
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <vector>
+
 #include "design/optimal/dynamics.hpp"
 #include "protocol/extent.hpp"
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
+
 #include "design/optimal/mesh/mesh_stepper.hpp"
 
 namespace tumble {

@@ -5,6 +5,7 @@
 #include <array>
 #include <span>
 #include <vector>
+
 #include "design/optimal/mesh/split_equations.hpp"
 
 namespace tumble {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <vector>
+
 #include "pde/round/band.hpp"
 
 namespace tumble {

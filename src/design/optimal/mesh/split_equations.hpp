@@ -4,6 +4,7 @@
 
 #include <span>
 #include <vector>
+
 #include "design/optimal/mesh/design_mesh.hpp"
 #include "design/optimal/mesh/pair_band.hpp"
 #include "pde/drift.hpp"
