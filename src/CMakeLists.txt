@@ -5,7 +5,7 @@ tumble_layer(model USES numerics HIDES Boost::headers)
 tumble_layer(protocol USES model)
 tumble_layer(exact USES protocol)
 tumble_layer(particles USES protocol parallel HIDES hwy::hwy)
-tumble_layer(pde USES protocol parallel)
+tumble_layer(pde USES protocol parallel HIDES hwy::hwy)
 tumble_layer(design USES protocol parallel HIDES exact pde PkgConfig::muparser)
 tumble_layer(validation USES exact particles pde)
 tumble_layer(deck COLD USES design HIDES yaml-cpp::yaml-cpp)
@@ -14,11 +14,11 @@ tumble_layer(run COLD USES deck output)
 tumble_layer(app COLD USES run HIDES CLI11::CLI11)
 
 # Highway compiles these by including them once for each instruction set.
-set_source_files_properties(particles/kernel.cpp particles/random.cpp
+set_source_files_properties(particles/kernel.cpp particles/random.cpp pde/plane/kernel.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(TUMBLE_SANITIZE) # these checks would keep every vector out of its register
   set_source_files_properties(
-    particles/kernel.cpp particles/random.cpp
+    particles/kernel.cpp particles/random.cpp pde/plane/kernel.cpp
     PROPERTIES COMPILE_OPTIONS
                "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
 endif()

@@ -15,7 +15,27 @@ struct Cost {
   std::string details;  ///< as YAML comments
 };
 
-Cost cost_of(Deck& deck, const Communicator& ranks, const Listener& listener = {}) {
+/// A job on this machine that cannot fit is refused, as its run would be.
+std::string describe_plane(const Deck& deck, const PlanePlan& plan, const Options& options,
+                           const Communicator& ranks) {
+  if (!options.ranks) const PlaneRanks fitting(deck, plan, ranks);
+  const std::size_t job = options.ranks.value_or(static_cast<std::size_t>(ranks.size()));
+  const RankArray array = plan.array_for(deck, job);
+  std::string text;
+  for (std::size_t i = 0; i < deck.protocols.size(); ++i) {
+    text += fmt::format("#   {}: a first mesh of {}, and about {:.0f} {} steps\n",
+                        deck.protocols[i].name, describe_mesh(plan.meshes[i]), plan.costs[i].steps,
+                        plan.costs[i].implicit ? "implicit" : "explicit");
+  }
+  return text +
+         fmt::format("#   the PDE on {} rank{}: {} of memory for each, and a time of about {}\n",
+                     array.size(), array.size() == 1 ? "" : "s",
+                     describe_bytes(plan.bytes_on(array)),
+                     describe_seconds(plan.seconds() / static_cast<double>(array.size())));
+}
+
+Cost cost_of(Deck& deck, const Options& options, const Communicator& ranks,
+             const Listener& listener = {}) {
   check_sizes(deck);
   Designs designs;
   design_protocols(deck, ranks, designs, {.listener = listener});
@@ -23,8 +43,9 @@ Cost cost_of(Deck& deck, const Communicator& ranks, const Listener& listener = {
   Cost cost{0, plan.file_bytes,
             fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
                         plan.sampling.grid.cells)};
+  if (plan.plane) cost.details += describe_plane(deck, *plan.plane, options, ranks);
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || !has_own_mesh(deck.transition.model)) break;
+    if (!deck.run_pde || plan.plane || !has_own_mesh(deck.transition.model)) break;
     const Resolution mesh = resolution_for(planned.envelope, plan.sampling.grid, mesh_choice(deck));
     const std::string modes =
         deck.transition.model.two_state()
@@ -47,7 +68,8 @@ Cost cost_of(Deck& deck, const Communicator& ranks, const Listener& listener = {
 }
 
 /// Judges a long sweep by an even sample of its cases.
-Cost cost_of_sweep(const Deck& deck, const FileReader& read, const Communicator& ranks) {
+Cost cost_of_sweep(const Deck& deck, const Options& options, const FileReader& read,
+                   const Communicator& ranks) {
   const std::uint64_t cases = deck.sweep->cases();
   const std::uint64_t sampled = std::min<std::uint64_t>(cases, 50);
   const double weight = static_cast<double>(cases) / static_cast<double>(sampled);
@@ -56,7 +78,7 @@ Cost cost_of_sweep(const Deck& deck, const FileReader& read, const Communicator&
     const std::uint64_t index = i * cases / sampled;
     try {
       Deck one = sweep_case(deck, index, read);
-      const Cost cost = cost_of(one, ranks);
+      const Cost cost = cost_of(one, options, ranks);
       total.particle_steps += weight * cost.particle_steps;
       total.file_bytes += weight * cost.file_bytes;
     } catch (const DeckError& error) {
@@ -93,8 +115,8 @@ Status check_command(const Options& options, const Communicator& ranks) {
   if (deck.sweep || deck.protocols.empty()) deck.problems.raise();
   if (!deck.protocols.empty()) {
     Progress progress(ranks.is_root() && !options.quiet);
-    const Cost cost =
-        deck.sweep ? cost_of_sweep(deck, read, ranks) : cost_of(deck, ranks, progress.listener());
+    const Cost cost = deck.sweep ? cost_of_sweep(deck, options, read, ranks)
+                                 : cost_of(deck, options, ranks, progress.listener());
     report = fmt::format("# Cost: {:.3g} particle steps, and a result of up to {:.3g} MB\n{}",
                          cost.particle_steps, cost.file_bytes / 1e6, cost.details);
   }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <utility>
@@ -67,7 +68,16 @@ class Parser {
              [&options](const std::string& text) { options.stop.file = text; });
     run->footer("Whatever follows '--' goes to PETSc, as in: -- -ts_type bdf -ts_monitor");
 
-    add("check", "Print the deck with every default filled in, and its cost", check_command);
+    CLI::App* check =
+        add("check", "Print the deck with every default filled in, and its cost", check_command);
+    add_text(check, "--ranks", "N", "Give the cost for a job of so many ranks, on other machines",
+             [&options](const std::string& text) {
+               const double count = parse_number(text).value_or(0);
+               if (count < 1 || count > 1e7 || count != std::floor(count))
+                 throw InputError(
+                     fmt::format("--ranks: {} is not a count from 1 to 1e7.", in_quotes(text)));
+               options.ranks = static_cast<std::size_t>(count);
+             });
 
     CLI::App* design = add("design", "Design the protocols, with no simulation", design_command);
     add_output(design, "Write one protocol's controls to this CSV file");

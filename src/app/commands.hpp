@@ -25,6 +25,7 @@ struct Options {
   std::string protocol;
   std::optional<double> every;
   bool commanded = false;
+  std::optional<std::size_t> ranks;  ///< of the job that is checked, if it is not this one
 };
 
 Status run_command(const Options& options, const Communicator& ranks);

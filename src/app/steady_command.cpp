@@ -51,8 +51,8 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   std::optional<Group> diagram;
   if (deck.phase_diagram)
     diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, listener, ranks);
+  Group root = steady_record(deck, ranks, listener);
   ranks.on_root([&] {
-    Group root = steady_record(deck, ranks, listener);
     progress.reset();  // which clears its line
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();

@@ -52,6 +52,18 @@ double read_fraction(Section& section, const char* key, double least, double mos
   return value;
 }
 
+std::optional<Range> read_span(Section& section, const char* key) {
+  const Node* node = section.take(key);
+  if (node == nullptr || (node->kind == Node::Kind::scalar && lowercase(node->text) == "auto")) {
+    section.record(key, "auto");
+    return std::nullopt;
+  }
+  const std::optional<Range> span = section.range(key, Sign::any);
+  if (span && span->width() == 0)
+    section.complain(key, "the mesh would have no width. Write [min, max].");
+  return span;
+}
+
 GridSettings read_grid(Section section, const Model& model) {
   GridSettings grid;
   grid.cells = section.count_or_auto("cells", limits::fewest_cells, limits::cells);
@@ -64,11 +76,17 @@ GridSettings read_grid(Section section, const Model& model) {
   }
   grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
   grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
-  const bool in_potential = model.potential() != nullptr;
-  if (in_potential || !model.two_state())
+  const bool on_plane = model.geometry() == Geometry::plane;
+  const bool fixed_mesh = on_plane || model.potential() != nullptr;
+  if (fixed_mesh || !model.two_state())
     grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells,
-                                            in_potential ? limits::cells : limits::mesh_cells);
-  if (!model.two_state()) grid.modes = section.count_or_auto("modes", 2, limits::modes);
+                                            fixed_mesh ? limits::cells : limits::mesh_cells);
+  if (!model.two_state())
+    grid.modes = section.count_or_auto("modes", on_plane ? 3 : 2, limits::modes);
+  if (on_plane) {
+    grid.mesh_cells_y = section.count_or_auto("mesh_cells_y", limits::fewest_cells, limits::cells);
+    grid.mesh_spans = {read_span(section, "mesh_x"), read_span(section, "mesh_y")};
+  }
   section.finish();
   return grid;
 }

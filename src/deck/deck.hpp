@@ -1,6 +1,7 @@
 // A deck, checked and typed.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -42,6 +43,8 @@ struct GridSettings {
   std::optional<double> center;
   std::optional<double> half_height;
   std::optional<double> center_y;
+  std::optional<std::uint64_t> mesh_cells_y;
+  std::array<std::optional<Range>, 2> mesh_spans;
 };
 
 struct ValidationSettings {

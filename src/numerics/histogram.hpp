@@ -19,6 +19,12 @@ struct Lattice {
     [[nodiscard]] double at(double cell) const {
       return span.min + span.width() * cell / static_cast<double>(cells);
     }
+    [[nodiscard]] double centre(std::size_t cell) const {
+      return at(static_cast<double>(cell) + 0.5);
+    }
+    [[nodiscard]] double spacing() const { return span.width() / static_cast<double>(cells); }
+
+    bool operator==(const Axis&) const = default;
   };
 
   std::vector<Axis> axes;  ///< of which the last varies fastest

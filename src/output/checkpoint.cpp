@@ -28,6 +28,10 @@ std::filesystem::path checkpoint_path(const std::filesystem::path& result) {
   return with_suffix(result, ".checkpoint");
 }
 
+std::filesystem::path state_path(const std::filesystem::path& checkpoint, std::int64_t slot) {
+  return with_suffix(checkpoint, fmt::format(".state{}", slot));
+}
+
 void write_checkpoint(const std::filesystem::path& path, Group contents) {
   contents.attributes["format_version"] = format_version;
   contents.attributes["kind"] = "checkpoint";
@@ -67,6 +71,7 @@ void remove_checkpoint(const std::filesystem::path& path) {
   std::error_code ignored;
   std::filesystem::remove(path, ignored);
   std::filesystem::remove(with_suffix(path, ".new"), ignored);
+  for (const int slot : {0, 1}) std::filesystem::remove(state_path(path, slot), ignored);
 }
 
 }  // namespace tumble

@@ -68,6 +68,13 @@ std::vector<double> potential_on(const Grid& grid, const Model& model, const Con
   return energies;
 }
 
+void add_mesh(Group& group, const PlaneMesh& mesh, double error) {
+  group.attributes["mesh_cells"] = static_cast<std::int64_t>(mesh.axes[0].cells);
+  group.attributes["mesh_cells_y"] = static_cast<std::int64_t>(mesh.axes[1].cells);
+  group.attributes["modes"] = static_cast<std::int64_t>(mesh.directions);
+  group.attributes["mesh_error"] = error;
+}
+
 ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
                                std::size_t dimension)
     : group_(group),
@@ -126,8 +133,14 @@ void ProtocolRecord::add_means(Group& route, Means& means, bool errors) {
 
 void ProtocolRecord::add(ExactResult exact) { add_route("exact", exact, std::move(exact.density)); }
 
-void ProtocolRecord::add(PdeResult pde) {
-  Group& group = add_route("pde", pde, std::move(pde.density));
+Group& ProtocolRecord::add(PdeResult pde) {
+  Group& group =
+      add_route("pde", pde, grid_.plane() ? std::vector<double>() : std::move(pde.density));
+  if (grid_.plane()) {
+    group.add("density", describe_density(grid_), densities_, {});
+    group.add("polarization", describe_polarization,
+              {densities_[0], {"component", 2}, densities_[1], densities_[2]}, {});
+  }
   group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
                  std::move(pde.distances.of_state));
   if (pde.distances.of_position.size() == frames_.size())
@@ -135,6 +148,7 @@ void ProtocolRecord::add(PdeResult pde) {
                    "time", std::move(pde.distances.of_position));
   group.add_list("mass", "total probability, inside the grid and outside", "time",
                  std::move(pde.mass));
+  return group;
 }
 
 Group& ProtocolRecord::add(ParticleResult particles) {
@@ -148,7 +162,7 @@ Group& ProtocolRecord::add(ParticleResult particles) {
         dimension_ == 2
             ? Dimension{"component", 2}
             : group.add_axis("plane_component", "number of the axis in the plane", numbering(2));
-    group.add("polarization", "the density times the mean propulsion along x and along y",
+    group.add("polarization", describe_polarization,
               {densities_[0], along, densities_[1], densities_[2]},
               std::move(particles.polarization));
   }

@@ -27,6 +27,12 @@ inline constexpr const char* describe_potential = "the trap's energy U at the ce
 /// What the rows of a density on this grid are.
 const char* describe_density(const Grid& grid);
 
+inline constexpr const char* describe_polarization =
+    "the density times the mean propulsion along x and along y";
+
+/// The attributes that tell of the mesh in the plane, as it was at the end.
+void add_mesh(Group& group, const PlaneMesh& mesh, double error);
+
 /// Fills the groups below /protocols/NAME, taking the results over.
 class ProtocolRecord {
  public:
@@ -36,7 +42,7 @@ class ProtocolRecord {
   void add_controls(const Protocol& protocol);
   void add_potential(const Protocol& protocol);
   void add(ExactResult exact);
-  void add(PdeResult pde);
+  Group& add(PdeResult pde);  ///< on a plane its fields are in the file already
   Group& add(ParticleResult particles);
   void add(Validation validation);
 

@@ -45,8 +45,13 @@ void Communicator::sum(std::span<double> values) const {
                 handle_);
 }
 
+void Communicator::max(std::span<double> values) const {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX,
+                handle_);
+}
+
 double Communicator::max(double value) const {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle_);
+  max(std::span(&value, 1));
   return value;
 }
 

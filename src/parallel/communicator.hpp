@@ -35,6 +35,7 @@ class Communicator {
   [[nodiscard]] bool is_root() const { return rank() == 0; }
 
   void sum(std::span<double> values) const;
+  void max(std::span<double> values) const;
   [[nodiscard]] double max(double value) const;
   [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }
   [[nodiscard]] std::uint64_t sum(std::uint64_t value) const;

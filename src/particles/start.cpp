@@ -29,10 +29,10 @@ Points draw_block(const BoltzmannLaw& law, const Turn& turn) {
 }
 
 Points draw_block(const Histogram& law, const Turn& turn) {
-  Points points(2);
+  Points points(3);
   for (const std::array<double, 5>& chance : chances_for(turn, 0)) {
-    const std::array<double, 3> point = law.draw(chance[4], {chance[0], chance[1], 0});
-    for (std::size_t axis = 0; axis < 2; ++axis) points[axis].push_back(point[axis]);
+    const std::array<double, 3> point = law.draw(chance[4], {chance[0], chance[1], chance[2]});
+    for (std::size_t axis = 0; axis < 3; ++axis) points[axis].push_back(point[axis]);
   }
   return points;
 }
@@ -65,6 +65,15 @@ void place_around(const BlockView& block, std::size_t i, double distance, const 
 void Start::place(const Model& model, const Turn& turn, const BlockView& block) const {
   const Points points = std::visit([&](const auto& kind) { return draw_block(kind, turn); }, law);
   const bool has_propulsion = std::holds_alternative<Histogram>(law);
+  if (has_propulsion && model.geometry() == Geometry::plane) {
+    std::ranges::copy(points[1], block.position[0]);
+    std::ranges::copy(points[0], block.position[1]);
+    std::ranges::transform(points[2], block.propulsion[0],
+                           [](double angle) { return std::cos(angle); });
+    std::ranges::transform(points[2], block.propulsion[1],
+                           [](double angle) { return std::sin(angle); });
+    return;
+  }
   if (!model.symmetric()) {
     for (std::size_t axis = 0; axis < block.dimension; ++axis)
       std::ranges::copy(points[axis], block.position[axis]);

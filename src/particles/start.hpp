@@ -12,7 +12,8 @@ namespace tumble {
 
 struct Start {
   /// A histogram has two axes: the place on a line and the propulsion, of which a two-state swimmer
-  /// takes the sign, or in a round trap the distance and the propulsion's angle to the position.
+  /// takes the sign, or in a round trap the distance and the propulsion's angle to the position. On
+  /// a plane it has three: y, x and the propulsion's angle.
   std::variant<Histogram, BoltzmannLaw> law;
   bool steady;  ///< whether it is meant to be the steady state, or only a guess
 

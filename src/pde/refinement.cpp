@@ -9,7 +9,6 @@ namespace tumble {
 namespace {
 
 constexpr double most_at_a_wall = 1e-8;
-constexpr double noticeable_error = 1e-4;
 
 /// For a smooth density, the error is smaller than the roughness by this factor or more.
 constexpr double roughness_per_error = 15;

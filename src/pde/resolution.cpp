@@ -117,14 +117,15 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
     return fmt::format(
         "it would need {:.3g} cells, which is too costly unless grid.mesh_cells insists", cells);
   }
-  if (model.geometry() == Geometry::plane)
-    return "in more than one dimension it needs a round trap, with no center, and no x, y or z in "
-           "a potential";
   if (!model.keeps_its_speed() && model.dimension() > 1)
     return "there is none for an aoup in more than one dimension";
+  if (model.geometry() == Geometry::plane && !has_plane_pde(model))
+    return "in three dimensions it needs a round trap, with no center, and no x, y or z in a "
+           "potential";
   if (!std::isfinite(envelope.most_detail()))
     return "at diffusivity 0 the density has edges that it cannot resolve in more than one "
            "dimension";
+  if (has_plane_pde(model)) return {};
   const double cells = choice.cells ? static_cast<double>(*choice.cells) : round_cells(envelope);
   const double modes = choice.modes ? static_cast<double>(*choice.modes) : round_modes(envelope);
   const double entries = BlockChain::cost(cells, modes);

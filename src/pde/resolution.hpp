@@ -1,6 +1,7 @@
 // The default grid and the mesh, from the envelopes of the protocols.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,6 +10,9 @@
 #include "protocol/envelope.hpp"
 
 namespace tumble {
+
+/// An L1 error of the mesh above this is reported.
+inline constexpr double noticeable_error = 1e-4;
 
 /// What the density is like where it ends.
 enum class Edges {
@@ -35,7 +39,19 @@ struct Resolution {
 struct MeshChoice {
   std::optional<std::size_t> cells;
   std::optional<std::size_t> modes;
+  // In the plane.
+  std::optional<std::size_t> cells_y;
+  std::array<std::optional<Range>, 2> spans;
+
+  [[nodiscard]] std::optional<std::size_t> cells_along(std::size_t axis) const {
+    return axis == 1 && cells_y ? cells_y : cells;
+  }
 };
+
+/// Whether the model's PDE is the one in x, y and the direction.
+inline bool has_plane_pde(const Model& model) {
+  return model.geometry() == Geometry::plane && model.dimension() == 2 && model.keeps_its_speed();
+}
 
 /// Whether the mesh has cells of its own. If not, it has as many as the output grid.
 inline bool has_own_mesh(const Model& model) {
@@ -48,8 +64,8 @@ std::size_t most_cells(const Model& model, std::size_t modes);
 /// In a potential it is only where the solver begins.
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice);
 
-/// Why there is no PDE for this swimmer, or none at a sane cost for this protocol. It is empty if
-/// there is one.
+/// Why there is no PDE for this swimmer, or on a line or in r none at a sane cost for this
+/// protocol. It is empty if there is one.
 std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice);
 
 /// Throws InputError if sharp edges would leave the walls, where alone the mesh resolves them.

@@ -1,10 +1,7 @@
-// A finite-volume form of a swimmer's Fokker-Planck equation, as the stepper and the solver see it.
-// Its mesh spans y = (x - m) / W, about a middle m and with a half-width W, which may follow the
-// ensemble.
+// A finite-volume form of a swimmer's Fokker-Planck equation on a line or in r, as the solver sees
+// it. Its mesh spans y = (x - m) / W, about a middle m and with a half-width W, which may follow
+// the ensemble.
 #pragma once
-
-#include <petscdm.h>
-#include <petscsnes.h>
 
 #include <array>
 #include <memory>
@@ -15,19 +12,11 @@
 #include "numerics/grid.hpp"
 #include "numerics/histogram.hpp"
 #include "parallel/communicator.hpp"
+#include "pde/equations.hpp"
 #include "pde/resolution.hpp"
 #include "protocol/envelope.hpp"
 
 namespace tumble {
-
-/// All that the equations depend on at one time.
-struct Instant {
-  Controls controls;
-  double half_width = 0;  ///< of the mesh
-  double growth = 0;      ///< the half-width's rate of change
-  double middle = 0;
-  double velocity = 0;  ///< of the middle
-};
 
 /// Means in the mesh's units. About the origin, the harmonic trap's works need only the first two,
 /// and the quartic one's the first four.
@@ -68,33 +57,8 @@ class ModesFilled : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// All of its ranks make the same calls. It serves one stepper.
-class Scheme {
+class Scheme : public Equations {
  public:
-  Scheme() = default;
-  virtual ~Scheme() = default;
-  Scheme(const Scheme&) = delete;  // PETSc holds pointers to it
-  Scheme& operator=(const Scheme&) = delete;
-
-  [[nodiscard]] virtual DM layout() const = 0;
-
-  virtual void set_instant(const Instant& instant) = 0;
-  virtual void rates(Vec state, Vec rate) = 0;
-
-  /// A bound on how fast any mode of the equations evolves.
-  [[nodiscard]] virtual double fastest_rate() const = 0;
-
-  /// Sets the defaults for the implicit stages, whose matrix is shift * I - d(rate)/d(state).
-  virtual void choose_solvers(SNES solver, double tolerance) = 0;
-  virtual Mat create_matrix() = 0;
-  virtual void fill_matrix(Vec state, double shift) = 0;
-
-  /// Whether a step may end in this state, if its error is small enough.
-  [[nodiscard]] virtual bool acceptable(Vec /*state*/, Vec /*before*/) const { return true; }
-
-  /// Sees each new state, and says whether the equations have changed to suit it.
-  virtual bool adapt_to(Vec /*state*/) { return false; }
-
   /// The first `count` of them, of a state or of its rate.
   [[nodiscard]] virtual MeshMoments moments(Vec vector, std::size_t count) const = 0;
 

@@ -87,7 +87,7 @@ void PdeSolver::set_up() {
   stepper_ = std::make_unique<Stepper>(
       ranks_, *scheme_,
       Stepper::Method{problem_.tolerance, resolution_.edges == Edges::smooth, many_short_pieces()});
-  stepper_->reset(progress_.time, progress_.state, progress_.next_step);
+  stepper_->reset(progress_.time, stepper_->own_part(progress_.state), progress_.next_step);
   if (progress_.time == 0)
     progress_.first_energy = ledger_->energy(first, ledger_->read(stepper_->vector()));
   enter_piece(problem_.protocol.piece_at(progress_.time));
@@ -249,9 +249,8 @@ const PdeProgress& PdeSolver::progress() {
 
 std::string describe_mesh_error(const PdeResult& result) {
   return fmt::format(
-      "the PDE's density may be {:.1g} (L1) off, as no mesh within its limits did better. Round "
-      "the potential's kinks, lower its barriers, or raise grid.mesh_cells.",
-      result.mesh_error);
+      "the PDE's density may be {:.1g} (L1) off, as no mesh within its limits did better. {}",
+      result.mesh_error, result.mesh_cure);
 }
 
 PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem) {

@@ -10,6 +10,7 @@
 #include "numerics/grid.hpp"
 #include "parallel/communicator.hpp"
 #include "pde/ledger.hpp"
+#include "pde/plane/mesh.hpp"
 #include "pde/scheme.hpp"
 #include "pde/steady_states.hpp"
 #include "protocol/envelope.hpp"
@@ -24,18 +25,24 @@ struct PdeResult : Means {
   std::vector<double> density;
   Distances distances;       ///< to the target
   std::vector<double> mass;  ///< on the solver's own mesh, which the grid may not cover
-  double mesh_error = 0;  ///< about the L1 error in a potential, if no mesh could make that small
+  /// About the L1 error of a mesh that is judged by its solution. On a line and in r it is 0 unless
+  /// noticeable.
+  double mesh_error = 0;
+  std::string mesh_cure =
+      "Round the potential's kinks, lower its barriers, or raise grid.mesh_cells.";
+  std::vector<double> polarization;  ///< on a plane, as the particles have it
 };
 
-/// A warning, for a result that has a `mesh_error`.
+/// A warning, for a result whose `mesh_error` is noticeable.
 std::string describe_mesh_error(const PdeResult& result);
 
 /// The frames so far, and all that is needed to go on from there.
 struct PdeProgress {
   PdeResult result;
-  std::vector<double> state;  ///< empty before the start
-  std::size_t cells = 0;      ///< of its mesh, if that is known
-  std::optional<Range> span;  ///< likewise, if it stays where it is
+  std::vector<double> state;       ///< empty before the start
+  std::size_t cells = 0;           ///< of its mesh, if that is known
+  std::optional<Range> span;       ///< likewise, if it stays where it is
+  std::optional<PlaneMesh> plane;  ///< in the plane, where `state` is only this rank's part
   double time = 0;
   double next_step = 0;
   Works works;

@@ -14,12 +14,12 @@ Stepper& stepper_of(void* context) { return *static_cast<Stepper*>(context); }
 
 }  // namespace
 
-Stepper::Stepper(const Communicator& ranks, Scheme& scheme, const Method& method)
-    : ranks_(ranks), scheme_(scheme) {
-  check(DMCreateGlobalVector(scheme.layout(), state_.receive()));
-  check(DMCreateGlobalVector(scheme.layout(), scratch_.receive()));
+Stepper::Stepper(const Communicator& ranks, Equations& equations, const Method& method)
+    : ranks_(ranks), equations_(equations) {
+  check(DMCreateGlobalVector(equations.layout(), state_.receive()));
+  check(DMCreateGlobalVector(equations.layout(), scratch_.receive()));
   check(TSCreate(ranks.handle(), ts_.receive()));
-  check(TSSetDM(ts_, scheme.layout()));
+  check(TSSetDM(ts_, equations.layout()));
   check(TSSetSolution(ts_, state_));
   choose_method(method);
   control_steps(method);
@@ -62,7 +62,7 @@ void Stepper::choose_method(const Method& method) {
   check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
   SNES solver = nullptr;
   check(TSGetSNES(ts_, &solver));
-  scheme_.choose_solvers(solver, method.tolerance);
+  equations_.choose_solvers(solver, method.tolerance);
 }
 
 /// After the options, since one that changes the type of a PETSc object drops its callbacks.
@@ -98,13 +98,13 @@ void Stepper::connect_equations() {
                            void* context) {
     return petsc_callback([&] {
       stepper_of(context).prepare(t);
-      stepper_of(context).scheme_.fill_matrix(state, shift);
+      stepper_of(context).equations_.fill_matrix(state, shift);
       if (operation == stepper_of(context).matrix_) return;
       check(MatAssemblyBegin(operation, MAT_FINAL_ASSEMBLY));  // matrix-free, by an option
       check(MatAssemblyEnd(operation, MAT_FINAL_ASSEMBLY));
     });
   };
-  matrix_ = scheme_.create_matrix();
+  matrix_ = equations_.create_matrix();
   check(TSSetIFunction(ts_, nullptr, residual, this));
   check(TSSetIJacobian(ts_, matrix_, matrix_, jacobian, this));
 }
@@ -112,20 +112,20 @@ void Stepper::connect_equations() {
 void Stepper::prepare(double t) {
   // For the first slope after a restart, PETSc 3.21 passes the time of its last stage, or 0.
   t = std::max(t, time_);
-  if (prepared_time_ != t) scheme_.set_instant(schedule_(t));
+  if (prepared_time_ != t) equations_.set_instant(schedule_(t));
   prepared_time_ = t;
 }
 
 void Stepper::compute_rates(double t, Vec state, Vec rate) {
   prepare(t);
-  scheme_.rates(state, rate);
+  equations_.rates(state, rate);
 }
 
 bool Stepper::acceptable(double t, Vec stage) const {
   // Only the stage at the step's end is a solution; the others are of low order.
   PetscReal step = 0;
   check(TSGetTimeStep(ts_, &step));
-  return t < time_ + 0.999 * step || scheme_.acceptable(stage, state_);
+  return t < time_ + 0.999 * step || equations_.acceptable(stage, state_);
 }
 
 std::size_t Stepper::first_unknown() const {
@@ -134,12 +134,13 @@ std::size_t Stepper::first_unknown() const {
   return static_cast<std::size_t>(first);
 }
 
+std::span<const double> Stepper::own_part(std::span<const double> state) const {
+  return state.subspan(first_unknown(), Entries<const double>(state_).values().size());
+}
+
 void Stepper::reset(double time, std::span<const double> state, double next_step) {
-  {
-    const Entries<double> entries(state_);
-    std::copy_n(&state[first_unknown()], entries.values().size(), entries.values().begin());
-  }
-  scheme_.adapt_to(state_);
+  std::ranges::copy(state, Entries<double>(state_).values().begin());
+  equations_.adapt_to(state_);
   time_ = time;
   next_step_ = chosen_step_.value_or(next_step);
 }
@@ -192,7 +193,7 @@ void Stepper::step_towards(double stop, double longest) {
   next_step_ =
       proposed >= step && step < next_step_ / 2 ? std::max(proposed, next_step_) : proposed;
   time_ = landed ? stop : reached;
-  if (scheme_.adapt_to(state_)) check(TSRestartStep(ts_));
+  if (equations_.adapt_to(state_)) check(TSRestartStep(ts_));
 }
 
 std::vector<double> Stepper::state() const {

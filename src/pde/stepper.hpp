@@ -1,4 +1,4 @@
-// Adaptive time stepping of a scheme's equations, by PETSc's TS.
+// Adaptive time stepping of the equations, by PETSc's TS.
 #pragma once
 
 #include <petscts.h>
@@ -11,7 +11,7 @@
 
 #include "parallel/communicator.hpp"
 #include "parallel/petsc.hpp"
-#include "pde/scheme.hpp"
+#include "pde/equations.hpp"
 
 namespace tumble {
 
@@ -27,13 +27,18 @@ class Stepper {
     bool prefer_explicit = false;
   };
 
-  /// The scheme must outlive it.
-  Stepper(const Communicator& ranks, Scheme& scheme, const Method& method);
+  /// The equations must outlive it.
+  Stepper(const Communicator& ranks, Equations& equations, const Method& method);
   Stepper(const Stepper&) = delete;  // PETSc holds pointers to it
   Stepper& operator=(const Stepper&) = delete;
 
-  /// Sets the time and the whole state; each rank takes its own cells.
+  /// Sets the time, and this rank's part of the state.
   void reset(double time, std::span<const double> state, double next_step);
+
+  /// That part of a whole state.
+  [[nodiscard]] std::span<const double> own_part(std::span<const double> state) const;
+
+  [[nodiscard]] bool is_explicit() const { return matrix_ == nullptr; }
 
   /// Follows `schedule` from now on. It must be smooth for as long as it is in use.
   void follow(Schedule schedule);
@@ -64,7 +69,7 @@ class Stepper {
   [[nodiscard]] std::size_t first_unknown() const;
 
   Communicator ranks_;
-  Scheme& scheme_;
+  Equations& equations_;
   Schedule schedule_;
   std::optional<double> prepared_time_;
   double time_ = 0;
@@ -74,7 +79,7 @@ class Stepper {
 
   OwnedVec state_;
   OwnedVec scratch_;
-  Mat matrix_ = nullptr;  ///< the scheme's
+  Mat matrix_ = nullptr;  ///< the equations'
   PetscOwner<TS, TSDestroy> ts_;
 };
 

@@ -152,6 +152,14 @@ Group to_record(const PdeProgress& progress) {
     keep(group, "span", std::vector{progress.span->min, progress.span->max});
     group.attributes["mesh_error"] = progress.result.mesh_error;
   }
+  if (progress.plane) {
+    const auto& [x, y] = progress.plane->axes;
+    keep(group, "plane_spans", std::vector{x.span.min, x.span.max, y.span.min, y.span.max});
+    keep(group, "plane_counts",
+         std::vector<std::uint64_t>{x.cells, y.cells, progress.plane->directions});
+    group.attributes["mesh_error"] = progress.result.mesh_error;
+    group.attributes["mesh_cure"] = progress.result.mesh_cure;
+  }
   keep(group, "state", progress.state);
   keep(group, "density", progress.result.density);
   keep(group, "mass", progress.result.mass);
@@ -175,6 +183,15 @@ PdeProgress pde_progress_from(const Group& record) {
   if (record.has_dataset("span")) {
     progress.span = {record.values<double>("span").at(0), record.values<double>("span").at(1)};
     progress.result.mesh_error = record.attribute<double>("mesh_error");
+  }
+  if (record.has_dataset("plane_spans")) {
+    const std::vector<double>& ends = record.values<double>("plane_spans");
+    const std::vector<std::uint64_t>& counts = record.values<std::uint64_t>("plane_counts");
+    progress.plane = {
+        {{{{ends.at(0), ends.at(1)}, counts.at(0)}, {{ends.at(2), ends.at(3)}, counts.at(1)}}},
+        counts.at(2)};
+    progress.result.mesh_error = record.attribute<double>("mesh_error");
+    progress.result.mesh_cure = record.attribute<std::string>("mesh_cure");
   }
   progress.result.density = record.values<double>("density");
   progress.result.mass = record.values<double>("mass");
@@ -208,10 +225,14 @@ Group to_record(const RunState& state, const Deck& deck) {
   keep(sampling, "frames", state.sampling->frames);
   keep(root, "draft_extents", state.skeleton.extents);
   keep(root, "draft_structure", state.skeleton.around);
+  root.attributes["state_slot"] = state.saved_state.slot;
+  root.attributes["state_checksum"] = std::bit_cast<std::int64_t>(state.saved_state.checksum);
   Group& protocols = root.add_group("protocols");
   for (std::size_t i = 0; i < state.protocols.size(); ++i) {
     Group& group = protocols.add_group(deck.protocols[i].name);
     group.groups.push_back(to_record(state.protocols[i].pde));
+    group.attributes["fields_checksum"] =
+        std::bit_cast<std::int64_t>(state.protocols[i].fields_checksum);
     keep_particles(group.add_group("particles"), state.protocols[i]);
   }
   return root;
@@ -243,10 +264,16 @@ RunState run_state_from(const Group& record, const Deck& deck) {
   }
   state.skeleton = {record.values<std::uint64_t>("draft_extents"),
                     record.values<std::int8_t>("draft_structure")};
+  const auto number_in = [](const Group& group, const char* name) {
+    return group.attributes.contains(name) ? group.attribute<std::int64_t>(name) : 0;
+  };
+  state.saved_state = {number_in(record, "state_slot"),
+                       std::bit_cast<std::uint64_t>(number_in(record, "state_checksum"))};
   for (const ProtocolRequest& request : deck.protocols) {
     const Group& group = record.group("protocols").group(request.name);
     ProtocolState& protocol = state.protocols.emplace_back();
     protocol.pde = pde_progress_from(group.group("pde"));
+    protocol.fields_checksum = std::bit_cast<std::uint64_t>(number_in(group, "fields_checksum"));
     restore_particles(group.group("particles"), protocol);
   }
   return state;

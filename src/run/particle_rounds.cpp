@@ -26,7 +26,7 @@ void gather_particles(ProtocolState& state, const Communicator& ranks) {
   state.store_checksum = ranks.is_root() ? checksum : 0;
 }
 
-bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, ParticleStore* store) {
+bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Store* store) {
   const Plan& plan = rounds.plan;
   const Communicator& ranks = rounds.ranks;
   const Ensemble& ensemble = plan.ensembles[protocol];
@@ -90,7 +90,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Par
 
 }  // namespace
 
-bool run_particles(const Rounds& rounds, RunState& state, ParticleStore* store) {
+bool run_particles(const Rounds& rounds, RunState& state, Store* store) {
   if (!rounds.ranks.is_root()) {  // a checkpoint's sums count once, on the root
     for (ProtocolState& protocol : state.protocols) {
       protocol.tallies = {};

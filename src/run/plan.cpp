@@ -75,22 +75,38 @@ void check_sizes(Deck& deck, double frames, double cells) {
   }
 }
 
-void choose_solvers(Deck& deck, Plan& plan) {
+/// Returns why it cannot run, if it cannot.
+std::string plan_pde(Deck& deck, Plan& plan) {
   for (const PlannedProtocol& planned : plan.protocols) {
-    const std::string reason = deck.run_pde ? why_no_pde(planned.envelope, mesh_choice(deck)) : "";
-    if (reason.empty()) continue;
-    if (deck.solvers_named) {
-      return deck.complain(
-          {"solvers"},
-          fmt::format("the PDE cannot run: {}. Write 'solvers: [particles]'.", reason));
-    }
-    deck.run_pde = false;
-    deck.settings.set({"solvers"}, "[particles]");
-    plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
-                                        has_exact_route(deck.transition.model)
-                                            ? "The particles are held against the exact results."
-                                            : "Nothing checks the particles."));
+    if (std::string reason = why_no_pde(planned.envelope, mesh_choice(deck)); !reason.empty())
+      return reason;
   }
+  if (!has_plane_pde(deck.transition.model)) return {};
+  PlanePlan plane;
+  for (const PlannedProtocol& planned : plan.protocols)
+    plane.add_protocol(deck, planned.envelope, plan.sampling.frames);
+  blaming_potential(deck, [&] { plane.add_steady_state(deck, deck.transition.target); });
+  std::string reason = plane.why_too_costly(deck);
+  if (reason.empty()) plan.plane = std::move(plane);
+  return reason;
+}
+
+void choose_solvers(Deck& deck, Plan& plan) {
+  const std::string reason = deck.run_pde ? plan_pde(deck, plan) : "";
+  if (reason.empty()) return;
+  const bool sized = has_plane_pde(deck.transition.model) &&
+                     (deck.grid.mesh_cells || deck.grid.mesh_cells_y || deck.grid.modes);
+  if (deck.solvers_named || sized) {
+    return deck.complain(
+        {deck.solvers_named ? "solvers" : "grid"},
+        fmt::format("the PDE cannot run: {}. Write 'solvers: [particles]'.", reason));
+  }
+  deck.run_pde = false;
+  deck.settings.set({"solvers"}, "[particles]");
+  plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
+                                      has_exact_route(deck.transition.model)
+                                          ? "The particles are held against the exact results."
+                                          : "Nothing checks the particles."));
 }
 
 void choose_grid(Deck& deck, Plan& plan, bool kept) {
@@ -102,7 +118,7 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
   if (const std::string warning = why_too_narrow(grid, fitting); !warning.empty())
     plan.warnings.push_back(warning);
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || !has_own_mesh(deck.transition.model)) break;
+    if (!deck.run_pde || plan.plane || !has_own_mesh(deck.transition.model)) break;
     const std::size_t needed = resolution_for(planned.envelope, fitting, mesh_choice(deck)).cells;
     if (resolution_for(planned.envelope, grid, mesh_choice(deck)).cells >= needed) continue;
     plan.warnings.push_back(
@@ -135,8 +151,11 @@ double file_bytes(const Deck& deck, const Plan& plan) {
   const auto frames = static_cast<double>(plan.sampling.frames.size());
   const Grid& grid = plan.sampling.grid;
   const double cells = static_cast<double>(grid.values()) / 2;
-  const double densities =
-      (grid.plane() ? 4 : 1.5) + (deck.run_pde ? 1 : 0) + (deck.run_particles ? 2 : 0);
+  const double densities = (grid.plane() ? 4 : 1.5) +
+                           (plan.plane     ? 3
+                            : deck.run_pde ? 1
+                                           : 0) +
+                           (deck.run_particles ? 2 : 0);
   const double stored =
       (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
   const auto row_bytes = static_cast<double>(8 * (1 + deck.transition.model.controls.size()));
@@ -161,7 +180,9 @@ EnsembleOptions ensemble_options(const Deck& deck) {
   return {count, seed, work, dt, store, heat};
 }
 
-MeshChoice mesh_choice(const Deck& deck) { return {deck.grid.mesh_cells, deck.grid.modes}; }
+MeshChoice mesh_choice(const Deck& deck) {
+  return {deck.grid.mesh_cells, deck.grid.modes, deck.grid.mesh_cells_y, deck.grid.mesh_spans};
+}
 
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept) {
   Plan plan;
@@ -198,10 +219,12 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
       });
     }
     deck.problems.raise();
-    plan.store.frames = sampling.frames.size();
+
     plan.store.particles = deck.particles.store;
     plan.store.columns = stored_columns(deck.transition.model, ensemble_options(deck));
   }
+  plan.store.frames = sampling.frames.size();
+  plan.store.plane_cells = plan.plane ? sampling.grid.cells : 0;
   plan.file_bytes = file_bytes(deck, plan);
   deck.settings.set({"time", "end"}, fmt::format("{}", end));
   deck.settings.set({"time", "every"}, fmt::format("{}", sampling.every));

@@ -8,11 +8,12 @@
 
 #include "deck/deck.hpp"
 #include "exact/result.hpp"
-#include "output/particle_store.hpp"
+#include "output/store.hpp"
 #include "particles/kernel.hpp"
 #include "pde/resolution.hpp"
 #include "protocol/envelope.hpp"
 #include "run/designs.hpp"
+#include "run/plane_plan.hpp"
 
 namespace tumble {
 
@@ -35,6 +36,7 @@ struct Plan {
   std::deque<PlannedProtocol> protocols;
   Sampling sampling;
   std::vector<Ensemble> ensembles;  ///< one for each protocol, or none
+  std::optional<PlanePlan> plane;   ///< if the PDE runs there
   StoreShape store;
   std::vector<std::string> warnings;
 

@@ -85,7 +85,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
       distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
   if (deck.run_pde) routes.pde = &state.pde.result;
-  if (state.pde.result.mesh_error > 0)
+  if (state.pde.result.mesh_error > noticeable_error)
     listener.warn(fmt::format("{}: {}", request.name, describe_mesh_error(state.pde.result)));
   if (deck.run_particles) {
     particles = summarise(state.tallies, plan.ensembles[index]);
@@ -100,7 +100,10 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   record.add_controls(protocol);
   record.add_potential(protocol);
   if (routes.exact != nullptr) record.add(std::move(exact));
-  if (routes.pde != nullptr) record.add(state.pde.result);
+  if (routes.pde != nullptr) {
+    Group& added = record.add(state.pde.result);
+    if (state.pde.plane) add_mesh(added, *state.pde.plane, state.pde.result.mesh_error);
+  }
   if (routes.particles != nullptr) {
     Group& added = record.add(std::move(particles));
     if (plan.store.particles > 0) describe_store(added, plan.store);

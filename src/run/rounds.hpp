@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "output/particle_store.hpp"
+#include "output/store.hpp"
 #include "run/options.hpp"
 #include "run/state.hpp"
 
@@ -19,8 +19,8 @@ struct Rounds {
   Communicator ranks;
   const Listener& listener;
   std::function<Next()> wish;  ///< this rank's
-  /// Called on all ranks when the root's state is whole, to save it.
-  std::function<void(Next)> save;
+  /// Called on all ranks when the root's state is whole, to save it. It tells all whether it could.
+  std::function<bool(Next)> save;
 
   /// How long a round should take.
   [[nodiscard]] double seconds() const;
@@ -33,6 +33,8 @@ struct Rounds {
 // Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the
 // root's state holds its results.
 bool run_pde(const Rounds& rounds, RunState& state);
-bool run_particles(const Rounds& rounds, RunState& state, ParticleStore* store);
+bool run_plane_pde(const Rounds& rounds, RunState& state, const PlaneRanks& team, Store& store,
+                   const std::filesystem::path& checkpoint);
+bool run_particles(const Rounds& rounds, RunState& state, Store* store);
 
 }  // namespace tumble

@@ -43,6 +43,8 @@ class Run {
     ranks_.interruptible([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
     state_.timing["design"] += planning.seconds();
     require_one_plan(plan.sampling);
+    std::optional<PlaneRanks> team;
+    if (plan.plane) team.emplace(deck_, *plan.plane, ranks_);
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_draft(plan);
     file_bytes_ = plan.file_bytes;
@@ -51,9 +53,11 @@ class Run {
                         ranks_,
                         listener_,
                         [this] { return wish(); },
-                        [this](Next next) { save(next); }};
-    const bool finished = (!deck_.run_pde || run_pde(rounds, state_)) &&
-                          run_particles(rounds, state_, store_ ? &*store_ : nullptr);
+                        [this](Next next) { return save(next); }};
+    const bool solved = team ? run_plane_pde(rounds, state_, *team, store_.value(),
+                                             checkpoint_path(claim_.result()))
+                             : !deck_.run_pde || run_pde(rounds, state_);
+    const bool finished = solved && run_particles(rounds, state_, store_ ? &*store_ : nullptr);
     if (store_) store_->close();
     store_.reset();
     if (!finished) return false;
@@ -115,7 +119,7 @@ class Run {
 
   void prepare_draft(const Plan& plan) {
     const Stopwatch writing;
-    const bool storing = plan.store.particles > 0;
+    const bool storing = !plan.store.empty();
     const bool resumed = state_.sampling.has_value();
     state_.sampling = plan.sampling;
     state_.protocols.resize(plan.protocols.size());
@@ -140,12 +144,15 @@ class Run {
     for (std::size_t i = 0; i < state_.protocols.size(); ++i) {
       const ProtocolState& state = state_.protocols[i];
       const std::uint64_t count = std::min(state.blocks_done * block_size, plan.store.particles);
-      if (store_->read_checksum(i, count) == state.store_checksum) continue;
+      const std::size_t frames = plan.plane ? state.pde.result.variance.size() : 0;
+      const bool particles_whole = store_->particles_checksum(i, count) == state.store_checksum;
+      if (particles_whole && store_->fields_checksum(i, frames) == state.fields_checksum) continue;
       throw InputError(
-          fmt::format("{}: the stored particles of the checkpoint are damaged or "
+          fmt::format("{}: the {} of the checkpoint are damaged or "
                       "missing. Restore this file, or start afresh with --overwrite "
                       "in place of --resume.",
-                      Draft::path_for(claim_.result()).string()));
+                      Draft::path_for(claim_.result()).string(),
+                      particles_whole ? "PDE's fields" : "stored particles"));
     }
   }
 
@@ -156,16 +163,18 @@ class Run {
     return due ? Next::checkpoint : Next::go_on;
   }
 
-  void save(Next next) {
+  bool save(Next next) {
     const Stopwatch writing;
+    bool failed = false;
     if (store_) store_->flush();
     ranks_.on_root([&] {
       try {
-        // The flush has given back the room beyond the stored particles.
+        // The flush has given back the room beyond what is stored.
         if (store_ && next != Next::stop) claim_.draft().reserve(file_bytes_);
         save_on_root();
       } catch (const std::runtime_error& error) {
         if (next == Next::stop) throw;
+        failed = true;
         // The result's room is reserved, so the run can still finish.
         if (!std::exchange(warned_, true)) warn(fmt::format("{} The run goes on.", error.what()));
       }
@@ -173,6 +182,7 @@ class Run {
     checkpoint_seconds_ = writing.seconds();
     state_.timing["output"] += checkpoint_seconds_;
     since_checkpoint_ = {};
+    return !ranks_.any(failed);
   }
 
   void save_on_root() {
@@ -188,7 +198,17 @@ class Run {
     add_grid_axes(root, plan.sampling.grid);
     Group& protocols = root.add_group("protocols");
     for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
+      PdeResult& pde = state_.protocols[i].pde.result;
+      if (plan.plane &&
+          (deck_.run_particles || has_exact_route(deck_.transition.model))) {  // to compare with
+        const auto read = [&](const char* name) {
+          return read_fields(Draft::path_for(claim_.result()), plan.store.protocols[i], name);
+        };
+        pde.density = read("density");
+        pde.polarization = read("polarization");
+      }
       protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i], listener_));
+      if (plan.plane) pde.density = pde.polarization = {};
     }
     state_.timing["validation"] += validating.seconds();
     claim_.draft().edit_hdf5([&](hid_t file) {
@@ -215,7 +235,7 @@ class Run {
   const Listener& listener_;
   Communicator ranks_;
   RunState state_;
-  std::optional<ParticleStore> store_;
+  std::optional<Store> store_;
   Stopwatch clock_;
   Stopwatch since_checkpoint_;
   double earlier_seconds_ = 0;

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "output/particle_store.hpp"
+#include "output/store.hpp"
 #include "particles/tallies.hpp"
 #include "pde/solver.hpp"
 #include "run/designs.hpp"
@@ -18,9 +18,16 @@ namespace tumble {
 /// The part of a protocol's work that is done. It does not depend on the number of ranks.
 struct ProtocolState {
   PdeProgress pde;
-  std::uint64_t blocks_done = 0;     ///< always the first blocks
-  Tallies tallies;                   ///< summed over the ranks, they cover those blocks
-  std::uint64_t store_checksum = 0;  ///< likewise
+  std::uint64_t fields_checksum = 0;  ///< of its frames in the draft, in the plane
+  std::uint64_t blocks_done = 0;      ///< always the first blocks
+  Tallies tallies;                    ///< summed over the ranks, they cover those blocks
+  std::uint64_t store_checksum = 0;   ///< likewise
+};
+
+/// Where the state of a PDE in the plane was last saved. One protocol's is under way at a time.
+struct SavedState {
+  std::int64_t slot = 0;
+  std::uint64_t checksum = 0;
 };
 
 using Timing = std::map<std::string, double>;
@@ -31,6 +38,7 @@ struct RunState {
   std::optional<Sampling> sampling;  ///< none until the designs are done
   std::vector<ProtocolState> protocols;
   Skeleton skeleton;
+  SavedState saved_state;
   Timing timing;
 };
 

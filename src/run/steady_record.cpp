@@ -42,6 +42,7 @@ struct FoundState {
   std::optional<double> heat_rate = {};
   double mass_error = 0;  ///< of any part of it
   double particles = HUGE_VAL;
+  std::vector<double> polarization = {};
 };
 
 FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
@@ -52,7 +53,7 @@ FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
   const Envelope held(envelope.protocol(), frames[1]);
   PdeResult pde = solve_pde(Communicator(), {held.protocol(), held, frames, grid,
                                              deck.grid.tolerance, mesh_choice(deck)});
-  if (pde.mesh_error > 0) listener.warn(describe_mesh_error(pde));
+  if (pde.mesh_error > noticeable_error) listener.warn(describe_mesh_error(pde));
   pde.density.resize(grid.values());
   return {"the PDE",
           pde.density,
@@ -61,9 +62,57 @@ FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
           envelope.model().two_state() ? 0 : 1e-6};
 }
 
+/// On the root, with the whole of its fields.
+struct PlaneOutcome {
+  std::optional<PlaneView> view;
+  std::string why_none;
+};
+
+/// Collective.
+PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
+  const auto& [model, state, target] = deck.transition;
+  if (!has_plane_pde(model) || model.harmonic())
+    return {{}, "it is not used where the moments are exact"};
+  const Protocol hold = holding(model, state);
+  const Envelope envelope(hold, 0);
+  if (std::string reason = why_no_pde(envelope, mesh_choice(deck)); !reason.empty())
+    return {{}, reason};
+  PlanePlan plan;
+  plan.add_steady_state(deck, state);
+  if (std::string reason = plan.why_too_costly(deck); !reason.empty()) return {{}, reason};
+  const PlaneRanks team(deck, plan, ranks);
+  const Grid grid = steady_grid(deck, envelope, false);
+  PlaneOutcome outcome;
+  ranks.together([&] {
+    if (team.setting() == nullptr) return;
+    PlaneView& view = outcome.view.emplace(
+        view_steady_state(*team.setting(), model, state, plan.meshes[0], grid));
+    const Patch whole{{0, grid.cells}, {0, grid.cells}};
+    view.fields = fetch(team.setting()->team.ranks, view.fields, ranks.is_root() ? whole : Patch{});
+  });
+  return outcome;
+}
+
+FoundState by_plane(const PlaneView& view, const Listener& listener) {
+  if (view.fault.error > noticeable_error)
+    listener.warn(
+        describe_mesh_error({.mesh_error = view.fault.error, .mesh_cure = view.fault.cure}));
+  const std::vector<double> fields = by_columns(view.fields);
+  const auto polarization = fields.begin() + static_cast<std::ptrdiff_t>(view.grid.values());
+  return {.route = "the PDE",
+          .density = {fields.begin(), polarization},
+          .means = {.variance = {view.moments.variance},
+                    .mean_position = {view.moments.mean[0], view.moments.mean[1]}},
+          .heat_rate = view.heat_rate,
+          .polarization = {polarization, fields.end()}};
+}
+
 FoundState by_solvers(const Deck& deck, const Envelope& envelope, const Grid& grid,
-                      const Listener& listener) {
-  const std::string reason = why_no_pde(envelope, mesh_choice(deck));
+                      const PlaneOutcome& plane, const Listener& listener) {
+  if (plane.view) return by_plane(*plane.view, listener);
+  const std::string reason = has_plane_pde(deck.transition.model)
+                                 ? plane.why_none
+                                 : why_no_pde(envelope, mesh_choice(deck));
   if (reason.empty()) return by_pde(deck, envelope, grid, listener);
   const EnsembleOptions options{deck.particles.count, deck.particles.seed, false,
                                 deck.particles.dt};
@@ -83,7 +132,8 @@ FoundState by_solvers(const Deck& deck, const Envelope& envelope, const Grid& gr
           {.variance = particles.variance, .mean_position = particles.mean_position},
           {},
           0,
-          static_cast<double>(options.count)};
+          static_cast<double>(options.count),
+          envelope.model().dimension() == 2 ? particles.polarization : std::vector<double>()};
 }
 
 const char* phase_name(bool dips) { return dips ? "active-like" : "passive-like"; }
@@ -121,7 +171,8 @@ FoundState exact_state(const Model& model, const Controls& state, std::vector<do
           model.turning_rate(state) * second.alignment * state[speed] / model.mobility};
 }
 
-Group find_steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
+Group find_steady_record(Deck& deck, const PlaneOutcome& plane, const Communicator& ranks,
+                         const Listener& listener) {
   const auto& [model, state, target] = deck.transition;
   const Protocol hold = holding(model, state);
   const Envelope envelope(hold, 0);
@@ -131,7 +182,7 @@ Group find_steady_record(Deck& deck, const Communicator& ranks, const Listener& 
   FoundState found = exact ? exact_state(model, state, known.cell_averages) : FoundState{};
   if (found.density.empty()) {
     grid = steady_grid(deck, envelope, false);
-    FoundState solved = by_solvers(deck, envelope, grid, listener);
+    FoundState solved = by_solvers(deck, envelope, grid, plane, listener);
     if (exact) std::tie(solved.means, solved.heat_rate) = std::pair(found.means, found.heat_rate);
     found = std::move(solved);
   }
@@ -158,6 +209,10 @@ Group find_steady_record(Deck& deck, const Communicator& ranks, const Listener& 
   found.means.mean_position.resize(model.dimension());
   steady.add_axis("component", "number of the axis", numbering(model.dimension()));
   steady.add_list("mean_position", "<x>", "component", found.means.mean_position);
+  if (!found.polarization.empty())
+    steady.add("polarization", describe_polarization,
+               {{"component", 2}, {"x", grid.cells}, {"y", grid.cells}}, found.polarization);
+  if (plane.view) add_mesh(steady, plane.view->mesh, plane.view->fault.error);
   if (!exact) return root;
   steady.add_axis("order", "order n of a moment", numbering(highest_moment + 1));
   steady.add_list("moments",
@@ -170,7 +225,11 @@ Group find_steady_record(Deck& deck, const Communicator& ranks, const Listener& 
 
 Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener) {
   Group root;
-  blaming_potential(deck, [&] { root = find_steady_record(deck, ranks, listener); });
+  PlaneOutcome plane;
+  blaming_potential(deck, [&] { plane = solve_on_plane(deck, ranks); });
+  ranks.on_root([&] {
+    blaming_potential(deck, [&] { root = find_steady_record(deck, plane, ranks, listener); });
+  });
   return root;
 }
 

@@ -8,7 +8,8 @@
 
 namespace tumble {
 
-/// For the deck's initial state, on one rank. It writes the grid that it chooses into the settings.
+/// For the deck's initial state. All ranks call it, and the root gets it. It writes the grid that
+/// it chooses into the settings.
 Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener);
 
 }  // namespace tumble

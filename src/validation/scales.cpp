@@ -59,6 +59,7 @@ struct RoundSizes {
 struct PotentialSizes {
   static constexpr std::size_t samples = 24;
   const Model& model;
+  Range height;  ///< along y
 
   [[nodiscard]] Points places(const Extent& extent) const {
     const Range all{model.symmetric() ? 0 : extent.middle - extent.half_width,
@@ -69,6 +70,15 @@ struct PotentialSizes {
     Points points{spaced_values(all.min + 1e-3 * all.width(), all.max, samples, false)};
     for (const double x : spaced_values(most.min + 1e-3 * most.width(), most.max, samples, false))
       points[0].push_back(x);
+    if (model.geometry() != Geometry::plane) return points;
+    // A cross, since a wall may be ever so high in the corners. Every other place is on its
+    // upright.
+    points.emplace_back(2 * samples, height.middle());
+    for (std::size_t n = 1; n < 2 * samples; n += 2) {
+      points[0][n] = extent.mean;
+      points[1][n] += height.width() * (n < samples ? 1 : 0.4) *
+                      (static_cast<double>(n % samples) / samples - 0.5);
+    }
     return points;
   }
 
@@ -82,8 +92,11 @@ struct PotentialSizes {
 
   [[nodiscard]] Waypoint at(double t, const Controls& c, const Extent& extent) const {
     const std::vector<double> energies = model.energies(c, places(extent));
-    return {t, c, extent, size_of(energies, std::ranges::min(energies)),
-            size_of(model.potential()->gradients(c, places(extent))[0], 0)};
+    const Points gradients = model.potential()->gradients(c, places(extent));
+    Size force = size_of(gradients[0], 0);
+    if (model.geometry() == Geometry::plane)
+      force.add(1, size_of(gradients[1], 0), size_of(gradients[1], 0));
+    return {t, c, extent, size_of(energies, std::ranges::min(energies)), force};
   }
 
   static double factor(const Waypoint& /*point*/) { return 1; }
@@ -148,9 +161,15 @@ Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& env
     walk_to(frame);
     const Extent& extent = last.extent;
     scales.span.push_back({extent.middle - extent.half_width, extent.middle + extent.half_width});
-    if (!model.symmetric()) scales.position.add(2 * extent.half_width, extent.spread);
-    scales.variance.add(square((model.symmetric() ? 1 : 2) * extent.half_width), 0);
-    scales.fourth_moment.add(square(square(std::abs(extent.middle) + extent.half_width)), 0);
+    const bool has_height = model.geometry() == Geometry::plane && model.potential() != nullptr;
+    const Range height = has_height ? envelope.bounds()[1] : Range{};
+    const double width = std::max((model.symmetric() ? 1 : 2) * extent.half_width, height.width());
+    if (!model.symmetric())
+      scales.position.add(width, std::max(extent.spread, height.width() / 20));
+    scales.variance.add(square(width), 0);
+    scales.fourth_moment.add(square(square(std::max({std::abs(extent.middle) + extent.half_width,
+                                                     -height.min, height.max}))),
+                             0);
     scales.work.add(work.range, work.gross + least_change * most_energy);
     scales.active_work.add(active_work.range, active_work.gross);
     Size heat{work.range + active_work.range, work.gross + active_work.gross};
@@ -165,7 +184,8 @@ Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& env
 Scales scales_of(const Protocol& protocol, const Envelope& envelope,
                  std::span<const double> frames) {
   const Model& model = protocol.transition().model;
-  if (model.potential() != nullptr) return walk(PotentialSizes{model}, protocol, envelope, frames);
+  if (model.potential() != nullptr)
+    return walk(PotentialSizes{model, envelope.bounds()[1]}, protocol, envelope, frames);
   return walk(RoundSizes{model}, protocol, envelope, frames);
 }
 

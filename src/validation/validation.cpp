@@ -13,11 +13,14 @@ struct Route {
   std::string name;
   std::span<const double> density;
   const Means& means;
+  std::span<const double> polarization;
 };
 
 template <typename Result>
 Route route_of(const char* name, const Result& result) {
-  return {name, result.density, result};
+  if constexpr (requires { result.polarization; })
+    return {name, result.density, result, result.polarization};
+  return {name, result.density, result, {}};
 }
 
 class Comparer {
@@ -25,8 +28,7 @@ class Comparer {
   Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
       : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
     // Each frame has six random quantities at most, and three more if the mean position is one.
-    // Each
-    // is held against at most two other routes.
+    // Each is held against at most two other routes.
     const auto tests = static_cast<double>((scales.position.range.empty() ? 12 : 18) * frames() *
                                            leeway.protocols);
     log_odds_ = std::log(4 * tests / leeway.false_alarm);
@@ -104,28 +106,44 @@ class Comparer {
     }
   }
 
-  /// By the probability below and to the left of each cell's corner, which a wrong correlation
-  /// changes too. Hoeffding's inequality bounds each, and their chances are added.
+  /// By the sums below and to the left of each cell's corner, which a wrong correlation changes
+  /// too. Hoeffding's inequality bounds each, and their chances are added.
   void compare_planes(const Route& first, const Route& second, const ParticleResult* particles) {
-    Comparison& comparison =
-        add(first, second, "density", "largest difference of the joint distribution functions");
     const double odds = log_odds_ + std::log(static_cast<double>(grid_.values()));
+    const double sampling =
+        particles == nullptr ? 0 : std::sqrt(odds / (2 * static_cast<double>(particles->count)));
+    Comparison& density =
+        add(first, second, "density", "largest difference of the joint distribution functions");
     for (std::size_t i = 0; i < frames(); ++i) {
-      std::vector<double> corners(grid_.cells);
-      for (std::size_t row = i * grid_.values(); row < (i + 1) * grid_.values();
-           row += grid_.cells) {
-        double in_row = 0;
-        for (std::size_t y = 0; y < grid_.cells; ++y) {
-          in_row += (first.density[row + y] - second.density[row + y]) * grid_.cell_size();
-          comparison.statistic[i] =
-              std::max(comparison.statistic[i], std::abs(corners[y] += in_row));
-        }
-      }
-      comparison.bound[i] =
-          tolerance_ + (particles == nullptr
-                            ? 0
-                            : std::sqrt(odds / (2 * static_cast<double>(particles->count))));
+      density.statistic[i] = largest_corner_sum(first.density, second.density, i);
+      density.bound[i] = tolerance_ + sampling;
     }
+    if (first.polarization.empty() || second.polarization.empty()) return;
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      Comparison& polarization = add(first, second, axis == 0 ? "polarization_x" : "polarization_y",
+                                     "the same, with each particle weighted by its propulsion");
+      for (std::size_t i = 0; i < frames(); ++i) {
+        polarization.statistic[i] =
+            largest_corner_sum(first.polarization, second.polarization, 2 * i + axis);
+        polarization.bound[i] = tolerance_ + 2 * sampling;  // a weight is between -1 and 1
+      }
+    }
+  }
+
+  /// Of the difference between two fields, in their map of this number.
+  [[nodiscard]] double largest_corner_sum(std::span<const double> a, std::span<const double> b,
+                                          std::size_t map) const {
+    std::vector<double> corners(grid_.cells);
+    double largest = 0;
+    for (std::size_t row = map * grid_.values(); row < (map + 1) * grid_.values();
+         row += grid_.cells) {
+      double in_row = 0;
+      for (std::size_t y = 0; y < grid_.cells; ++y) {
+        in_row += (a[row + y] - b[row + y]) * grid_.cell_size();
+        largest = std::max(largest, std::abs(corners[y] += in_row));
+      }
+    }
+    return largest;
   }
 
   /// The empirical Bernstein inequality (Maurer and Pontil, arXiv:0907.3740, Theorem 4).

@@ -28,7 +28,8 @@ struct Leeway {
 struct Comparison {
   std::string first;     ///< particles or pde
   std::string second;    ///< pde or exact
-  std::string quantity;  ///< density_plus, density_minus, density, or the name of a mean
+  std::string quantity;  ///< density_plus, density_minus, density, polarization_x or _y, or the
+                         ///< name of a mean
   std::string description;
   std::vector<double> statistic;
   std::vector<double> bound;

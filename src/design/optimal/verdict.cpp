@@ -24,7 +24,9 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
 
   Verdict verdict{.route = "the PDE", .reach = envelope.bounds()[0]};
   Distances distances;
-  const std::string why_not = why_no_pde(envelope, {});
+  const std::string why_not = has_plane_pde(task.model())
+                                  ? "that of the plane is too costly for a search"
+                                  : why_no_pde(envelope, {});
   if (why_not.empty()) {
     const PdeResult result = solve_pde(Communicator(), {protocol, envelope, frames, grid});
     distances = result.distances;

@@ -1,6 +1,4 @@
-#include "output/particle_store.hpp"
-
-#include <fcntl.h>
+#include "output/store.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -15,13 +13,6 @@ namespace {
 
 using hdf5::checked;
 using hdf5::Handle;
-
-Handle parallel_access(const Communicator& ranks) {
-  Handle access = hdf5::file_access();
-  checked(H5Pset_fapl_mpio(access, ranks.handle(), MPI_INFO_NULL));
-  checked(H5Pset_all_coll_metadata_ops(access, true));
-  return access;
-}
 
 /// Calls `visit(offset, length)` for each stretch of a file of `size` bytes between the extents.
 template <typename Visit>
@@ -41,14 +32,17 @@ void for_each_gap(const std::vector<std::uint64_t>& extents, std::uint64_t size,
 std::uint64_t bits_of(double value) { return std::bit_cast<std::uint64_t>(value); }
 std::uint64_t bits_of(std::int8_t value) { return static_cast<std::uint8_t>(value); }
 
+template <typename T>
+std::uint64_t checksum_of(const std::vector<T>& values) {
+  std::uint64_t sum = 0;
+  for (const T value : values) sum += bits_of(value);
+  return sum;
+}
+
 std::uint64_t checksum_of(const StoredParticles& stored, const StoreShape& shape) {
   std::uint64_t sum = 0;
   for (const StoredColumn& column : shape.columns) {
-    std::visit(
-        [&](auto values) {
-          for (const auto value : stored.*values) sum += bits_of(value);
-        },
-        column.values);
+    sum += std::visit([&](auto values) { return checksum_of(stored.*values); }, column.values);
   }
   return sum;
 }
@@ -70,19 +64,21 @@ double StoreShape::bytes_per_particle() const {
 Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
   Skeleton skeleton;
   draft.edit_hdf5([&](hid_t file) {
-    const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
-    checked(H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
-    checked(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
     const Handle protocols = hdf5::require_group(file, "protocols");
     for (const std::string& protocol : shape.protocols) {
-      const Handle group =
-          hdf5::require_group(hdf5::require_group(protocols, protocol), "particles");
+      const char* route = "pde";
       const auto create = [&](const char* name, hid_t type, const std::vector<hsize_t>& size) {
-        const Handle dataset(H5Dcreate2(group, name, type, hdf5::make_space(size), H5P_DEFAULT,
-                                        creation, H5P_DEFAULT));
+        const Handle dataset = create_in_place(
+            hdf5::require_group(hdf5::require_group(protocols, protocol), route), name, type, size);
         skeleton.extents.push_back(H5Dget_offset(dataset));
         skeleton.extents.push_back(H5Dget_storage_size(dataset));
       };
+      if (const std::uint64_t cells = shape.plane_cells; cells > 0) {
+        create("density", H5T_NATIVE_DOUBLE, {shape.frames, cells, cells});
+        create("polarization", H5T_NATIVE_DOUBLE, {shape.frames, 2, cells, cells});
+      }
+      if (shape.particles == 0) continue;
+      route = "particles";
       create("particle", H5T_NATIVE_INT64, {shape.particles});
       for (const StoredColumn& column : shape.columns) {
         std::vector<hsize_t> size;
@@ -121,73 +117,64 @@ void describe_store(Group& particles, const StoreShape& shape) {
     particles.add(column.name, column.description, dimensions_of(column, shape), {});
 }
 
-ParticleStore::ParticleStore(const Communicator& ranks, const std::filesystem::path& draft,
-                             StoreShape shape)
-    : ranks_(ranks), shape_(std::move(shape)), file_(open(draft)) {}
-
-Handle ParticleStore::open(const std::filesystem::path& draft) {
-  const Handle access = parallel_access(ranks_);
-  try {
-    return hdf5::open_file(draft, H5F_ACC_RDWR, access);
-  } catch (const std::runtime_error&) {
-    // ROMIO, the I/O of MPICH and its kin, takes all before a colon for a kind of file system.
-    if (draft.string().find(':') == std::string::npos) throw;
-    ranks_.together([&] { alias_.emplace(draft, O_RDWR); });
-    return hdf5::open_file("/proc/self/fd/" + std::to_string(alias_->descriptor()), H5F_ACC_RDWR,
-                           access);
-  }
+std::vector<double> read_fields(const std::filesystem::path& draft, const std::string& protocol,
+                                const char* name) {
+  const Handle file = hdf5::open_file(draft, H5F_ACC_RDONLY);
+  const Handle dataset(
+      H5Dopen2(file, ("protocols/" + protocol + "/pde/" + name).c_str(), H5P_DEFAULT));
+  std::vector<double> values(H5Dget_storage_size(dataset) / sizeof(double));
+  checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+  return values;
 }
 
-/// Writes the columns of some particles, or reads them if `values` is not const.
-template <typename T>
-void ParticleStore::transfer(std::size_t protocol, const char* name, const Share& particles,
-                             T* values) const {
-  const std::string path = "protocols/" + shape_.protocols[protocol] + "/particles/" + name;
-  const Handle dataset(H5Dopen2(file_, path.c_str(), H5P_DEFAULT));
-  const Handle in_file(H5Dget_space(dataset));
-  std::vector<hsize_t> size(static_cast<std::size_t>(checked(H5Sget_simple_extent_ndims(in_file))));
-  std::vector<hsize_t> start(size.size());
-  checked(H5Sget_simple_extent_dims(in_file, size.data(), nullptr));
-  const std::size_t along = size.size() == 1 ? 0 : 1;
-  start[along] = particles.begin;
-  size[along] = std::max<hsize_t>(particles.size(), 1);
-  const Handle in_memory = hdf5::make_space(size);
-  std::remove_const_t<T> nothing{};
-  if (particles.size() == 0) {
-    checked(H5Sselect_none(in_file));
-    checked(H5Sselect_none(in_memory));
-    values = &nothing;
-  } else {
-    checked(
-        H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
-  }
-  const Handle collective(H5Pcreate(H5P_DATASET_XFER));
-  checked(H5Pset_dxpl_mpio(collective, H5FD_MPIO_COLLECTIVE));
-  const hid_t type = hdf5::native_type<std::remove_const_t<T>>();
-  ranks_.together([&] {
-    if constexpr (std::is_const_v<T>) {
-      checked(H5Dwrite(dataset, type, in_memory, in_file, collective, values));
-    } else {
-      checked(H5Dread(dataset, type, in_memory, in_file, collective, values));
-    }
-  });
+Store::Store(const Communicator& ranks, const std::filesystem::path& draft, StoreShape shape)
+    : ranks_(ranks), shape_(std::move(shape)), file_(ranks, draft, H5F_ACC_RDWR) {}
+
+std::string Store::path_of(std::size_t protocol, const char* route, const char* name) const {
+  return "protocols/" + shape_.protocols[protocol] + "/" + route + "/" + name;
 }
 
-std::uint64_t ParticleStore::write(std::size_t protocol, const StoredParticles& stored) {
+std::uint64_t Store::write(std::size_t protocol, const StoredParticles& stored) {
   std::vector<std::int64_t> numbers(stored.particles.size());
   std::iota(numbers.begin(), numbers.end(), static_cast<std::int64_t>(stored.particles.begin));
-  transfer(protocol, "particle", stored.particles, std::as_const(numbers).data());
+  file_.write(path_of(protocol, "particles", "particle"), {stored.particles}, numbers.data());
   for (const StoredColumn& column : shape_.columns) {
     std::visit(
         [&](auto values) {
-          transfer(protocol, column.name, stored.particles, (stored.*values).data());
+          file_.write(path_of(protocol, "particles", column.name),
+                      {{0, shape_.frames}, stored.particles}, (stored.*values).data());
         },
         column.values);
   }
   return checksum_of(stored, shape_);
 }
 
-std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t count) const {
+std::uint64_t Store::write(std::size_t protocol, std::uint64_t frame, const PatchField& fields) {
+  const auto& [x, y] = fields.patch;
+  const std::vector<double> values = by_columns(fields);
+  const std::span<const double> polarization = std::span(values).subspan(fields.patch.size());
+  file_.write(path_of(protocol, "pde", "density"), {{frame, frame + 1}, x, y}, values.data());
+  file_.write(path_of(protocol, "pde", "polarization"), {{frame, frame + 1}, {0, 2}, x, y},
+              polarization.data());
+  return checksum_of(values);
+}
+
+std::uint64_t Store::fields_checksum(std::size_t protocol, std::uint64_t frames) const {
+  const Share x = share_of({0, shape_.plane_cells}, ranks_.rank(), ranks_.size());
+  const std::size_t cells = x.size() * shape_.plane_cells;
+  std::vector<double> values(3 * cells);
+  std::uint64_t sum = 0;
+  for (std::uint64_t frame = 0; frame < frames; ++frame) {
+    ranks_.interruptible(interruption_point);
+    file_.read(path_of(protocol, "pde", "density"), {{frame, frame + 1}, x}, values.data());
+    file_.read(path_of(protocol, "pde", "polarization"), {{frame, frame + 1}, {0, 2}, x},
+               values.data() + cells);
+    sum += checksum_of(values);
+  }
+  return ranks_.sum(sum);
+}
+
+std::uint64_t Store::particles_checksum(std::size_t protocol, std::uint64_t count) const {
   const auto each = static_cast<std::uint64_t>(1 + 3e7 / shape_.bytes_per_particle());
   const std::uint64_t round = each * static_cast<std::uint64_t>(ranks_.size());
   std::uint64_t sum = 0;
@@ -199,14 +186,15 @@ std::uint64_t ParticleStore::read_checksum(std::size_t protocol, std::uint64_t c
     stored.resize(own, shape_.frames, shape_.columns);
     for (const StoredColumn& column : shape_.columns) {
       std::visit(
-          [&](auto values) { transfer(protocol, column.name, own, (stored.*values).data()); },
+          [&](auto values) {
+            file_.read(path_of(protocol, "particles", column.name), {{0, shape_.frames}, own},
+                       (stored.*values).data());
+          },
           column.values);
     }
     sum += checksum_of(stored, shape_);
   }
   return ranks_.sum(sum);
 }
-
-void ParticleStore::flush() const { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); }
 
 }  // namespace tumble

@@ -1,0 +1,22 @@
+// The state of the PDE in the plane, which is too large for one rank to put into a checkpoint.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+#include "pde/plane/mesh.hpp"
+
+namespace tumble {
+
+// Both are collective, also for a rank with no cells. The checksum does not depend on the ranks.
+
+/// Returns the checksum, once the disk has the file.
+std::uint64_t write_state(const Communicator& ranks, const std::filesystem::path& path,
+                          const PlaneMesh& mesh, const Patch& patch,
+                          const std::vector<double>& values);
+
+/// Throws InputError if the file is missing or damaged.
+std::vector<double> read_state(const Communicator& ranks, const std::filesystem::path& path,
+                               const PlaneMesh& mesh, const Patch& patch, std::uint64_t checksum);
+
+}  // namespace tumble

@@ -1,0 +1,54 @@
+#include "parallel/memory.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+namespace tumble {
+namespace {
+
+/// The least limit of this process's control groups and of those around them, in version 1 or 2.
+double control_group_limit() {
+  double least = HUGE_VAL;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool first_version = line.find(":memory:") != std::string::npos;
+    if (!first_version && !line.starts_with("0::")) continue;
+    const std::filesystem::path top = first_version ? "/sys/fs/cgroup/memory" : "/sys/fs/cgroup";
+    for (auto group = std::filesystem::path(line.substr(line.rfind(':') + 1)).relative_path();;
+         group = group.parent_path()) {
+      double bytes = 0;
+      if (std::ifstream(top / group / (first_version ? "memory.limit_in_bytes" : "memory.max")) >>
+          bytes)
+        least = std::min(least, bytes);
+      if (group.empty()) break;
+    }
+  }
+  return least;
+}
+
+}  // namespace
+
+double memory_for_each(const Communicator& ranks, std::size_t busy) {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(ranks.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const std::uint64_t sharers =
+      Communicator(node).sum(static_cast<std::size_t>(ranks.rank()) < busy ? 1 : 0);
+  MPI_Comm_free(&node);
+  const double installed =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes = std::min(installed, control_group_limit()) /
+                 static_cast<double>(std::max<std::uint64_t>(sharers, 1));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  }
+  return -ranks.max(-bytes);
+}
+
+}  // namespace tumble

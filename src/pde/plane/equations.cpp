@@ -1,0 +1,236 @@
+#include "pde/plane/equations.hpp"
+
+#include <petscdmda.h>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numeric>
+
+namespace tumble {
+namespace {
+
+constexpr std::size_t halo = FaceStencil::reach;
+
+/// Of the trigonometric series through equally spaced values.
+std::vector<double> second_derivative_on(std::size_t directions) {
+  const auto count = static_cast<double>(directions);
+  std::vector<double> weights(2 * directions);
+  for (std::size_t lag = 0; lag < directions; ++lag) {
+    for (std::size_t n = 1; 2 * n <= directions; ++n) {
+      const double phase = 2 * std::numbers::pi * static_cast<double>(n * lag % directions) / count;
+      weights[lag] -=
+          (2 * n == directions ? 1 : 2) * square(static_cast<double>(n)) * std::cos(phase) / count;
+    }
+    weights[directions + lag] = weights[lag];
+  }
+  return weights;
+}
+
+std::vector<PetscInt> shares_of(std::size_t cells, std::size_t parts) {
+  std::vector<PetscInt> sizes;
+  for (std::size_t part = 0; part < parts; ++part)
+    sizes.push_back(static_cast<PetscInt>(
+        share_of({0, cells}, static_cast<int>(part), static_cast<int>(parts)).size()));
+  return sizes;
+}
+
+}  // namespace
+
+double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
+                       const std::array<double, 2>& drift) {
+  // The largest eigenvalues of the stencil's second and first derivative, and of its upwind part.
+  constexpr double second = 7.08;
+  constexpr double first = 1.94;
+  constexpr double upwind = 0.74;
+  double decay = mesh.directions == 1
+                     ? 0
+                     : c[tumble_rate] + c[rotational_diffusivity] *
+                                            square(static_cast<double>(mesh.directions) / 2);
+  double oscillation = 0;
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    const double spacing = mesh.axes[axis].spacing();
+    const double excess = drift[axis] - std::abs(c[speed]) - 2 * c[diffusivity] / spacing;
+    decay += (second * c[diffusivity] / spacing + upwind * std::max(0.0, excess)) / spacing;
+    oscillation += first * (drift[axis] + std::abs(c[speed]) / std::numbers::sqrt2) / spacing;
+  }
+  return std::max(decay, std::hypot(0.7 * decay, oscillation));  // no mode has the most of both
+}
+
+PlaneEquations::PlaneEquations(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh)
+    : team_(team),
+      model_(model),
+      mesh_(mesh),
+      patch_(team.patch_of(mesh.cells())),
+      drift_(team, model, mesh),
+      propulsions_{mesh.propulsions(0), mesh.propulsions(1)},
+      second_derivative_(second_derivative_on(mesh.directions)),
+      haloed_values_((patch_.x.size() + 2 * halo) * (patch_.y.size() + 2 * halo) *
+                     mesh.directions) {
+  const auto as_int = [](std::size_t count) { return static_cast<PetscInt>(count); };
+  const auto [columns, rows] = team.array;
+  const auto [across, up] = mesh.cells();
+  check(DMDACreate2d(team.ranks.handle(), DM_BOUNDARY_GHOSTED, DM_BOUNDARY_GHOSTED,
+                     DMDA_STENCIL_STAR, as_int(across), as_int(up), as_int(columns), as_int(rows),
+                     as_int(mesh.directions), as_int(halo), shares_of(across, columns).data(),
+                     shares_of(up, rows).data(), layout_.receive()));
+  check(DMSetUp(layout_));
+  check(VecCreateSeqWithArray(PETSC_COMM_SELF, as_int(mesh.directions),
+                              as_int(haloed_values_.size()), haloed_values_.data(),
+                              haloed_.receive()));
+  const std::size_t first = drift_.index(patch_.x.begin, patch_.y.begin);
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    transport_.axes[axis] = {
+        .drift_at_cell = &drift_.at_cells(axis)[first],
+        .drift_before_cell = &drift_.before_cells(axis)[first],
+        .step = axis == 0 ? 1 : drift_.row_length(),
+        .spacing = mesh.axes[axis].spacing(),
+        .walls = {patch_.along(axis).begin == 0, patch_.along(axis).end == mesh.axes[axis].cells}};
+  }
+}
+
+void PlaneEquations::set_instant(const Instant& instant) {
+  const auto times = [](double factor, std::vector<double> values) {
+    for (double& value : values) value *= factor;
+    return values;
+  };
+  const Controls& c = instant.controls;
+  instant_ = instant;
+  drift_.set_instant(instant);
+  transport_.speed = c[speed];
+  transport_.diffusivity = c[diffusivity];
+  transport_.tumble_rate = c[tumble_rate];
+  transport_.wandering = c[rotational_diffusivity] > 0
+                             ? times(c[rotational_diffusivity], second_derivative_)
+                             : std::vector<double>();
+  for (std::size_t axis = 0; axis < 2; ++axis)
+    transport_.axes[axis].swimming = times(c[speed], propulsions_[axis]);
+}
+
+void PlaneEquations::follow(const PatchField& marginals) { drift_.follow(marginals); }
+
+/// A wall is a mirror.
+HaloedCells PlaneEquations::with_halo(Vec state) {
+  check(DMGlobalToLocal(layout_, state, INSERT_VALUES, haloed_));
+  const std::array cells{patch_.x.size(), patch_.y.size()};
+  const std::array steps{mesh_.directions, (cells[0] + 2 * halo) * mesh_.directions};
+  double* const first = &haloed_values_[halo * (steps[0] + steps[1])];
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    for (std::size_t end = 0; end < 2; ++end) {
+      if (!transport_.axes[axis].walls[end]) continue;
+      for (std::size_t n = 0; n < cells[1 - axis]; ++n) {
+        double* const wall = first + n * steps[1 - axis] + end * cells[axis] * steps[axis];
+        for (std::size_t k = 0; k < halo; ++k) {
+          double* const before = wall - (k + 1) * steps[axis];
+          double* const after = wall + k * steps[axis];
+          std::copy_n(end == 0 ? after : before, mesh_.directions, end == 0 ? before : after);
+        }
+      }
+    }
+  }
+  return {first, {cells[0], cells[1]}, {steps[0], steps[1]}, mesh_.directions};
+}
+
+void PlaneEquations::rates(Vec state, Vec rate) {
+  const HaloedCells cells = with_halo(state);
+  find_rates(cells, transport_, Entries<double>(rate).values().data());
+}
+
+double PlaneEquations::fastest_rate() const {
+  return fastest_rate_on(mesh_, instant_.controls, {drift_.largest(0), drift_.largest(1)});
+}
+
+PlaneMisfit PlaneEquations::misfit(Vec state) {
+  const std::array roughness = find_roughness(with_halo(state));
+  std::array<double, 7> sums{roughness[0], roughness[1]};  // then the last harmonic, and the walls
+  const std::size_t harmonic = (mesh_.directions - 1) / 2;
+  std::vector<std::complex<double>> wave;
+  for (std::size_t m = 0; m < mesh_.directions; ++m)
+    wave.push_back(
+        std::polar(harmonic > 0 ? 1.0 : 0.0, static_cast<double>(harmonic) * mesh_.angle(m)));
+  const Entries<const double> entries(state);
+  patch_.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+    const std::span values = entries.values().subspan(cell * mesh_.directions, mesh_.directions);
+    sums[2] += std::sqrt(std::norm(
+        std::inner_product(values.begin(), values.end(), wave.begin(), std::complex<double>())));
+    const std::array at_wall{i == 0, i + 1 == mesh_.axes[0].cells, j == 0,
+                             j + 1 == mesh_.axes[1].cells};
+    for (std::size_t wall = 0; wall < 4; ++wall) {
+      if (at_wall[wall]) sums[3 + wall] += std::abs(std::reduce(values.begin(), values.end()));
+    }
+  });
+  team_.ranks.sum(sums);
+  for (double& sum : sums) sum /= mesh_.unknowns();
+  // The directions sum any harmonic rightly up to twice the last one that they hold.
+  return {{sums[0], sums[1]}, square(sums[2]), {{{sums[3], sums[4]}, {sums[5], sums[6]}}}};
+}
+
+void PlaneEquations::choose_solvers(SNES solver, double tolerance) {
+  KSP krylov = nullptr;
+  check(SNESSetType(solver, SNESKSPONLY));
+  check(SNESGetKSP(solver, &krylov));
+  choose_solvers(krylov, 0.1 * tolerance);
+}
+
+void PlaneEquations::choose_solvers(KSP krylov, double error) {
+  PC preconditioner = nullptr;
+  check(KSPSetType(krylov, KSPGMRES));
+  check(KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, 600));
+  check(KSPGetPC(krylov, &preconditioner));
+  check(PCSetType(preconditioner, PCSHELL));
+  check(PCShellSetName(preconditioner, "multigrid on a scheme of second order"));
+  check(PCShellSetContext(preconditioner, this));
+  check(PCShellSetApply(preconditioner, [](PC shell, Vec residual, Vec correction) {
+    return petsc_callback([&] {
+      void* self = nullptr;
+      check(PCShellGetContext(shell, &self));
+      static_cast<PlaneEquations*>(self)->precondition(residual, correction);
+    });
+  }));
+}
+
+Mat PlaneEquations::create_matrix() {
+  const auto rows = static_cast<PetscInt>(patch_.size() * mesh_.directions);
+  check(DMCreateGlobalVector(layout_, shape_.receive()));
+  check(MatCreateShell(team_.ranks.handle(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this,
+                       matrix_.receive()));
+  set_shell_operation(
+      matrix_, MATOP_MULT, +[](Mat shell, Vec x, Vec y) {
+        return petsc_callback([&] {
+          void* context = nullptr;
+          check(MatShellGetContext(shell, &context));
+          auto& self = *static_cast<PlaneEquations*>(context);
+          self.rates(x, y);
+          check(VecAXPBY(y, self.shift_, -1, x));
+        });
+      });
+  return matrix_;
+}
+
+void PlaneEquations::fill_matrix(Vec state, double shift) {
+  shift_ = shift;
+  check(VecAXPBY(shape_, 1 / mesh_.unknowns(), 0, state));
+  const bool serves = multigrid_ && multigrid_->shift() <= 1.6 * shift &&
+                      shift <= 1.6 * multigrid_->shift() &&
+                      (multigrid_->instant().controls == instant_.controls || stages_served_ < 8);
+  if (!serves) {
+    multigrid_.reset();
+    multigrid_ = std::make_unique<Multigrid>(
+        team_, model_, mesh_,
+        Multigrid::Problem{instant_, shift, {drift_.cap(0), drift_.cap(1)}, fastest_rate()});
+    stages_served_ = 0;
+  }
+  ++stages_served_;
+  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+}
+
+/// No correction has any mass, so every iterate keeps that of the state.
+void PlaneEquations::precondition(Vec residual, Vec correction) {
+  multigrid_->apply(residual, correction);
+  PetscScalar mass = 0;
+  check(VecSum(correction, &mass));
+  check(VecAXPY(correction, -mass, shape_));
+}
+
+}  // namespace tumble

@@ -1,0 +1,74 @@
+// The Fokker-Planck equation of swimmers in the plane, on a two-dimensional DMDA:
+//
+//   dP/dt = -div[(f + v e) P - D grad P] + D_r d2P/dtheta2 - gamma (P - its mean over theta)
+#pragma once
+
+#include <memory>
+
+#include "parallel/petsc.hpp"
+#include "pde/equations.hpp"
+#include "pde/plane/drift.hpp"
+#include "pde/plane/kernel.hpp"
+#include "pde/plane/multigrid.hpp"
+
+namespace tumble {
+
+/// The signs in a state that its mesh does not suit it. Each is about the L1 error that it causes.
+struct PlaneMisfit {
+  std::array<double, 2> cells{};  ///< along each axis
+  double directions = 0;
+  std::array<std::array<double, 2>, 2> walls{};  ///< at each end of each axis
+};
+
+class PlaneEquations final : public Equations {
+ public:
+  /// The model must outlive it.
+  PlaneEquations(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh);
+
+  [[nodiscard]] DM layout() const override { return layout_; }
+  void set_instant(const Instant& instant) override;
+  void rates(Vec state, Vec rate) override;
+  [[nodiscard]] double fastest_rate() const override;
+
+  void choose_solvers(SNES solver, double tolerance) override;
+  Mat create_matrix() override;
+  void fill_matrix(Vec state, double shift) override;
+
+  /// GMRES under multigrid, for that matrix. The solution has no mass, and about this L1 error.
+  void choose_solvers(KSP krylov, double error);
+
+  /// As `PlaneDrift::follow`.
+  void follow(const PatchField& marginals);
+
+  [[nodiscard]] PlaneMisfit misfit(Vec state);
+
+ private:
+  HaloedCells with_halo(Vec state);
+  void precondition(Vec residual, Vec correction);
+
+  PlaneTeam team_;
+  const Model& model_;
+  PlaneMesh mesh_;
+  Patch patch_;
+  PlaneDrift drift_;
+  Instant instant_;
+  Transport transport_;
+  std::array<std::vector<double>, 2> propulsions_;
+  std::vector<double> second_derivative_;  ///< in the angle, as `Transport::wandering` has it
+
+  PetscOwner<DM, DMDestroy> layout_;
+  std::vector<double> haloed_values_;
+  OwnedVec haloed_;  ///< on those
+
+  PetscOwner<Mat, MatDestroy> matrix_;
+  double shift_ = 0;
+  OwnedVec shape_;  ///< of a recent state, with the sum 1
+  std::unique_ptr<Multigrid> multigrid_;
+  int stages_served_ = 0;  ///< by that
+};
+
+/// The rate that bounds an explicit step, given the largest drift along each axis.
+double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
+                       const std::array<double, 2>& drift);
+
+}  // namespace tumble

@@ -1,0 +1,23 @@
+#include "pde/plane/mesh.hpp"
+
+#include <cmath>
+
+namespace tumble {
+
+std::vector<double> PlaneMesh::propulsions(std::size_t axis) const {
+  std::vector<double> values(directions);
+  for (std::size_t m = 0; m < directions && directions > 1; ++m)
+    values[m] = axis == 0 ? std::cos(angle(m)) : std::sin(angle(m));
+  return values;
+}
+
+Points PlaneMesh::points(const Patch& patch, double moved) const {
+  Points places(2, std::vector<double>(patch.size()));
+  patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+    places[0][cell] = moved + axes[0].centre(i);
+    places[1][cell] = axes[1].centre(j);
+  });
+  return places;
+}
+
+}  // namespace tumble

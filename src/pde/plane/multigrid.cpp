@@ -1,0 +1,255 @@
+#include "pde/plane/multigrid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "pde/plane/drift.hpp"
+
+namespace tumble {
+namespace {
+
+double knob(const char* name, double usual) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : usual;
+}
+
+struct Level {
+  Level(const PlaneTeam& team, const PlaneMesh& its_mesh)
+      : mesh(its_mesh), tiling{team.array, mesh.cells()} {
+    // A coarse level has fewer ranks, since a smoother needs a few cells.
+    tiling.ranks.columns = std::clamp<std::size_t>(mesh.axes[0].cells / 6, 1, team.array.columns);
+    tiling.ranks.rows = std::clamp<std::size_t>(mesh.axes[1].cells / 6, 1, team.array.rows);
+    patch = tiling.patch_of(team.ranks.rank());
+  }
+
+  [[nodiscard]] PetscInt own_unknowns() const {
+    return static_cast<PetscInt>(patch.size() * mesh.directions);
+  }
+  [[nodiscard]] PetscInt first_of(std::size_t i, std::size_t j) const {
+    return static_cast<PetscInt>(tiling.number_of(i, j) * mesh.directions);
+  }
+
+  PlaneMesh mesh;
+  Tiling tiling;
+  Patch patch;
+};
+
+/// Pairs of cells become one, along each axis whose cells are not the longer ones already.
+/// Directions hardly feel each other on fine cells, so they are paired only on coarse ones.
+PlaneMesh halved(PlaneMesh mesh) {
+  const std::size_t cells = mesh.axes[0].cells * mesh.axes[1].cells;
+  if (static_cast<double>(cells) <= knob("TC", 1500) && mesh.directions >= 16 &&
+      mesh.directions % 2 == 0) {
+    mesh.directions /= 2;
+    return mesh;
+  }
+  const auto length = [](const Lattice::Axis& axis) {
+    return axis.cells > 6 ? axis.spacing() : HUGE_VAL;
+  };
+  const double shortest = std::min(length(mesh.axes[0]), length(mesh.axes[1]));
+  for (Lattice::Axis& axis : mesh.axes) {
+    if (axis.cells <= 6 || axis.spacing() > 1.5 * shortest) continue;
+    axis.span.max += static_cast<double>(axis.cells % 2) * axis.spacing();
+    axis.cells = (axis.cells + 1) / 2;
+  }
+  return mesh;
+}
+
+/// The rates of the jumps against a velocity and along it.
+std::array<double, 2> jump_rates(double velocity, double diffusion, double spacing) {
+  const double pull = std::abs(velocity) / spacing;
+  const double blur = diffusion / square(spacing);
+  const double against = pull > 500 * blur    ? 0
+                         : pull > 1e-8 * blur ? pull / std::expm1(pull / blur)
+                                              : blur;
+  return velocity > 0 ? std::array{against, against + pull} : std::array{against + pull, against};
+}
+
+struct Turn {
+  std::size_t by;
+  double rate;
+};
+
+/// A tumble leads to every direction. Turns by the powers of 3 mix about as fast, with few entries.
+std::vector<Turn> turns_of(const PlaneMesh& mesh, const Controls& c) {
+  std::vector<Turn> turns;
+  for (std::size_t by = 1; 2 * by <= mesh.directions && (by == 1 || c[tumble_rate] > 0); by *= 3)
+    turns.push_back({by, 0});
+  for (Turn& turn : turns) turn.rate = c[tumble_rate] / static_cast<double>(2 * turns.size());
+  if (!turns.empty()) turns[0].rate += c[rotational_diffusivity] / square(2 * mesh.angle(0));
+  return turns;
+}
+
+void finish_assembly(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
+class ChainBuilder {
+ public:
+  ChainBuilder(const Model& model, const Level& level, const Multigrid::Problem& problem)
+      : level_(level),
+        problem_(problem),
+        mobility_(model.mobility),
+        around_(widened(level.patch, 1, level.mesh)),
+        energies_(model.energies(problem.instant.controls,
+                                 level.mesh.points(around_, problem.instant.middle))),
+        propulsions_{level.mesh.propulsions(0), level.mesh.propulsions(1)},
+        turns_(turns_of(level.mesh, problem.instant.controls)) {}
+
+  void build(const Communicator& ranks, Mat* matrix) const {
+    const Patch& patch = level_.patch;
+    std::vector<PetscInt> foreign;
+    patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
+      const bool at_border =
+          i == patch.x.begin || i + 1 == patch.x.end || j == patch.y.begin || j + 1 == patch.y.end;
+      foreign.insert(foreign.end(), level_.mesh.directions,
+                     at_border && level_.tiling.ranks.size() > 1 ? 4 : 0);
+    });
+    check(MatCreateAIJ(ranks.handle(), level_.own_unknowns(), level_.own_unknowns(),
+                       PETSC_DETERMINE, PETSC_DETERMINE,
+                       static_cast<PetscInt>(5 + 2 * turns_.size()), nullptr, 0, foreign.data(),
+                       matrix));
+    patch.for_each([&](std::size_t i, std::size_t j, std::size_t) { add_rows(*matrix, i, j); });
+    finish_assembly(*matrix);
+  }
+
+ private:
+  struct Face {
+    std::size_t axis;
+    std::size_t side;  ///< 1 if the neighbour lies ahead
+    PetscInt neighbour;
+    double drift;
+  };
+
+  [[nodiscard]] std::vector<Face> faces_of(std::size_t i, std::size_t j) const {
+    std::vector<Face> faces;
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      for (std::size_t side = 0; side < 2; ++side) {
+        std::array other{i, j};
+        if (other[axis] == side * (level_.mesh.axes[axis].cells - 1)) continue;
+        other[axis] = other[axis] + 2 * side - 1;
+        const double rise =
+            energies_[around_.index(other[0], other[1])] - energies_[around_.index(i, j)];
+        // A coarse level may reach beyond the mesh, to where the potential is not finite.
+        const double drift = std::isnan(rise) ? 0
+                                              : (side == 0 ? 1 : -1) * mobility_ * rise /
+                                                    level_.mesh.axes[axis].spacing();
+        faces.push_back({axis, side, level_.first_of(other[0], other[1]),
+                         std::clamp(drift - (axis == 0 ? problem_.instant.velocity : 0),
+                                    -problem_.caps[axis], problem_.caps[axis])});
+      }
+    }
+    return faces;
+  }
+
+  void add_rows(Mat matrix, std::size_t i, std::size_t j) const {
+    const Controls& c = problem_.instant.controls;
+    const std::size_t directions = level_.mesh.directions;
+    const PetscInt first = level_.first_of(i, j);
+    const std::vector<Face> faces = faces_of(i, j);
+    std::vector<PetscInt> columns;
+    std::vector<double> entries;
+    for (std::size_t m = 0; m < directions; ++m) {
+      const PetscInt row = first + static_cast<PetscInt>(m);
+      columns = {row};
+      entries = {std::max(problem_.shift / problem_.unit,
+                          knob_shift)};  // a steady state's matrix is singular
+      const auto link = [&](PetscInt column, double out, double in) {
+        columns.push_back(column);
+        entries.push_back(-in / problem_.unit);
+        entries[0] += out / problem_.unit;
+      };
+      for (const Face& face : faces) {
+        const std::array rates = jump_rates(face.drift + c[speed] * propulsions_[face.axis][m],
+                                            c[diffusivity], level_.mesh.axes[face.axis].spacing());
+        link(face.neighbour + static_cast<PetscInt>(m), rates[face.side], rates[1 - face.side]);
+      }
+      for (const auto& [by, rate] : turns_) {
+        for (const std::size_t other : {m + by, m + directions - by})
+          link(first + static_cast<PetscInt>(other % directions), rate, rate);
+      }
+      check(MatSetValues(matrix, 1, &row, static_cast<PetscInt>(columns.size()), columns.data(),
+                         entries.data(), ADD_VALUES));
+    }
+  }
+
+  double knob_shift = knob("SH", 1e-12);
+  const Level& level_;
+  const Multigrid::Problem& problem_;
+  double mobility_;
+  Patch around_;
+  std::vector<double> energies_;
+  std::array<std::vector<double>, 2> propulsions_;
+  std::vector<Turn> turns_;
+};
+
+/// Gives each fine unknown the value of the coarse one that holds it. Returns how many one holds.
+double build_interpolation(const Communicator& ranks, const Level& fine, const Level& coarse,
+                           Mat* matrix) {
+  const auto pairing = [](std::size_t many, std::size_t few) -> std::size_t {
+    return few < many ? 2 : 1;
+  };
+  const std::size_t across = pairing(fine.mesh.axes[0].cells, coarse.mesh.axes[0].cells);
+  const std::size_t up = pairing(fine.mesh.axes[1].cells, coarse.mesh.axes[1].cells);
+  const std::size_t around = pairing(fine.mesh.directions, coarse.mesh.directions);
+  check(MatCreateAIJ(ranks.handle(), fine.own_unknowns(), coarse.own_unknowns(), PETSC_DETERMINE,
+                     PETSC_DETERMINE, 1, nullptr, 1, nullptr, matrix));
+  fine.patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
+    const PetscInt row = fine.first_of(i, j);
+    const PetscInt column = coarse.first_of(i / across, j / up);
+    for (std::size_t m = 0; m < fine.mesh.directions; ++m)
+      check(MatSetValue(*matrix, row + static_cast<PetscInt>(m),
+                        column + static_cast<PetscInt>(m / around), 1, INSERT_VALUES));
+  });
+  finish_assembly(*matrix);
+  return static_cast<double>(across * up * around);
+}
+
+}  // namespace
+
+Multigrid::Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh,
+                     const Problem& problem)
+    : problem_(problem) {
+  std::vector levels{Level(team, mesh)};
+  while (levels.back().mesh.unknowns() > knob("CO", 4000) &&
+         halved(levels.back().mesh) != levels.back().mesh)
+    levels.emplace_back(team, halved(levels.back().mesh));
+  std::ranges::reverse(levels);  // as PETSc counts them
+
+  check(PCCreate(team.ranks.handle(), cycle_.receive()));
+  check(PCSetOptionsPrefix(cycle_, "plane_"));
+  check(PCSetType(cycle_, PCMG));
+  check(PCMGSetLevels(cycle_, static_cast<PetscInt>(levels.size()), nullptr));
+  // A restriction adds up its unknowns where it should take their mean, so each matrix is scaled to
+  // match.
+  double held = 1;
+  for (std::size_t n = levels.size(); n-- > 0;) {
+    auto& matrix = matrices_.emplace_back();
+    ChainBuilder(model, levels[n], problem).build(team.ranks, matrix.receive());
+    check(MatScale(matrix, held));
+    KSP smoother = nullptr;
+    PC factors = nullptr;
+    check(PCMGGetSmoother(cycle_, static_cast<PetscInt>(n), &smoother));
+    check(KSPSetOperators(smoother, matrix, matrix));
+    check(KSPGetPC(smoother, &factors));
+    check(KSPSetType(smoother, n == 0 ? KSPPREONLY : KSPRICHARDSON));
+    check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+    check(PCSetType(factors, n == 0 ? PCREDUNDANT : PCBJACOBI));
+    if (n == 0) break;
+    auto& interpolation = matrices_.emplace_back();
+    held *= build_interpolation(team.ranks, levels[n], levels[n - 1], interpolation.receive());
+    check(PCMGSetInterpolation(cycle_, static_cast<PetscInt>(n), interpolation));
+  }
+  check(PCSetOperators(cycle_, matrices_.front(), matrices_.front()));
+  check(PCSetFromOptions(cycle_));
+  check(PCSetUp(cycle_));
+}
+
+void Multigrid::apply(Vec residual, Vec correction) const {
+  check(PCApply(cycle_, residual, correction));
+  check(VecScale(correction, 1 / problem_.unit));
+}
+
+}  // namespace tumble

@@ -1,0 +1,196 @@
+#include "pde/plane/resampling.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "numerics/quadrature.hpp"
+#include "pde/plane/stencil.hpp"
+
+namespace tumble {
+namespace {
+
+/// How one new value follows from a run of old ones.
+struct Blend {
+  std::size_t first = 0;
+  std::vector<double> weights;
+};
+
+/// Places count in cells, from the middle of the first. Beyond the mesh lies its mirror image.
+class Blender {
+ public:
+  Blender(std::size_t cells, double from, double to) : cells_(static_cast<std::ptrdiff_t>(cells)) {
+    const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - reach);
+    blend.first = static_cast<std::size_t>(first);
+    blend.weights.resize(
+        static_cast<std::size_t>(std::min(cells_, cell_below(to) + reach + 1) - first));
+  }
+
+  static std::ptrdiff_t cell_below(double place) {
+    return static_cast<std::ptrdiff_t>(std::floor(place));
+  }
+
+  /// Adds Lagrange's weights for the value at a place.
+  void add(double place, double factor) {
+    const std::ptrdiff_t below = cell_below(place);
+    for (std::ptrdiff_t n = below - reach + 1; n <= below + reach; ++n) {
+      double above = factor;
+      double beneath = 1;
+      for (std::ptrdiff_t other = below - reach + 1; other <= below + reach; ++other) {
+        above *= other == n ? 1 : place - static_cast<double>(other);
+        beneath *= other == n ? 1 : static_cast<double>(n - other);
+      }
+      const std::ptrdiff_t cell = n < 0 ? -1 - n : n >= cells_ ? 2 * cells_ - 1 - n : n;
+      blend.weights[static_cast<std::size_t>(cell) - blend.first] += above / beneath;
+    }
+  }
+
+  Blend blend;
+
+ private:
+  static constexpr auto reach = static_cast<std::ptrdiff_t>(FaceStencil::reach);
+  std::ptrdiff_t cells_;
+};
+
+double place_on(const Lattice::Axis& axis, double x) {
+  return (x - axis.span.min) / axis.spacing() - 0.5;
+}
+
+Blend value_at_centre(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
+  if (!from.span.contains(to.centre(cell))) return {};
+  const double place = place_on(from, to.centre(cell));
+  Blender blender(from.cells, place, place);
+  blender.add(place, 1);
+  return blender.blend;
+}
+
+/// Each old value's weights add up to 1 over the whole mesh.
+Blend sum_over_cell(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
+  const double begin = std::max(place_on(from, to.at(static_cast<double>(cell))), -0.5);
+  const double end = std::min(place_on(from, to.at(static_cast<double>(cell + 1))),
+                              static_cast<double>(from.cells) - 0.5);
+  if (begin >= end) return {};
+  Blender blender(from.cells, begin, end);
+  for (std::ptrdiff_t n = Blender::cell_below(begin); n <= Blender::cell_below(end); ++n) {
+    const double left = std::max(begin, static_cast<double>(n));
+    const double length = std::min(end, static_cast<double>(n + 1)) - left;
+    for (const auto& [u, weight] : gauss_rule<8>()) blender.add(left + u * length, weight * length);
+  }
+  return blender.blend;
+}
+
+using Axes = std::array<Lattice::Axis, 2>;
+
+/// Along x, and then along y.
+PatchField blended(const PlaneTeam& team, const PatchField& field, const Axes& from, const Axes& to,
+                   Blend (*blend_for)(const Lattice::Axis&, const Lattice::Axis&, std::size_t)) {
+  const Patch patch = team.patch_of({to[0].cells, to[1].cells});
+  std::array<std::vector<Blend>, 2> blends;
+  std::array<Share, 2> needed{};
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    for (std::size_t cell = patch.along(axis).begin; cell < patch.along(axis).end; ++cell) {
+      const auto& [first, weights] =
+          blends[axis].emplace_back(blend_for(from[axis], to[axis], cell));
+      if (!weights.empty())
+        needed[axis] = {needed[axis].size() == 0 ? first : needed[axis].begin,
+                        first + weights.size()};
+    }
+  }
+  PatchField result = fetch(team.ranks, field, {needed[0], needed[1]});
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    PatchField next{{patch.x, axis == 0 ? needed[1] : patch.y}, field.depth};
+    next.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+      const auto& [first, weights] = blends[axis][(axis == 0 ? i : j) - patch.along(axis).begin];
+      for (std::size_t n = 0; n < weights.size(); ++n) {
+        const std::size_t old =
+            axis == 0 ? result.patch.index(first + n, j) : result.patch.index(i, first + n);
+        for (std::size_t m = 0; m < field.depth; ++m)
+          next.values[cell * field.depth + m] += weights[n] * result.values[old * field.depth + m];
+      }
+    });
+    result = std::move(next);
+  }
+  return result;
+}
+
+/// In each cell, the products of its values with each of the rows.
+PatchField combined(const Patch& patch, std::span<const double> values,
+                    const std::vector<std::vector<double>>& rows) {
+  PatchField result{patch, rows.size()};
+  auto out = result.values.begin();
+  for (std::size_t cell = 0; cell < patch.size(); ++cell) {
+    for (const std::vector<double>& row : rows)
+      *out++ = std::transform_reduce(row.begin(), row.end(), &values[cell * row.size()], 0.0);
+  }
+  return result;
+}
+
+PatchField with_directions_of(const PlaneMesh& mesh, const PlaneState& state) {
+  const std::size_t old = state.mesh.directions;
+  std::vector rows(mesh.directions, std::vector(old, 1 / static_cast<double>(old)));
+  for (std::size_t to = 0; to < mesh.directions; ++to) {
+    for (std::size_t from = 0; from < old; ++from) {
+      for (std::size_t n = 1; 2 * n <= old && 2 * n < mesh.directions; ++n)
+        rows[to][from] +=
+            (2 * n == old ? 1 : 2) *
+            std::cos(static_cast<double>(n) * (mesh.angle(to) - state.mesh.angle(from))) /
+            static_cast<double>(old);
+    }
+  }
+  return combined(state.field.patch, state.field.values, rows);
+}
+
+double sum_over_ranks(const PlaneTeam& team, double own) {
+  team.ranks.sum(std::span(&own, 1));
+  return own;
+}
+
+}  // namespace
+
+PatchField marginals_of(const PlaneMesh& mesh, const Patch& patch, std::span<const double> state) {
+  std::vector rows{std::vector(mesh.directions, 1.0), mesh.propulsions(0), mesh.propulsions(1)};
+  for (std::vector<double>& row : rows) {
+    for (double& weight : row) weight /= mesh.unknowns();
+  }
+  return combined(patch, state, rows);
+}
+
+PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMesh& mesh) {
+  PlaneState moved{mesh, mesh.directions == state.mesh.directions
+                             ? state.field
+                             : with_directions_of(mesh, state)};
+  if (mesh.axes != state.mesh.axes)
+    moved.field = blended(team, moved.field, state.mesh.axes, mesh.axes, value_at_centre);
+  const double scale = total_of(team, marginals_of(state)) / total_of(team, marginals_of(moved));
+  for (double& value : moved.field.values) value *= scale;
+  return moved;
+}
+
+PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
+                   const Grid& grid) {
+  PatchField field =
+      blended(team, marginals, mesh.axes,
+              {{{grid.span(), grid.cells}, {grid.along_y().span(), grid.cells}}}, sum_over_cell);
+  const double held = std::max(0.0, total_of(team, field));
+  for (std::size_t n = 0; n < field.values.size(); n += field.depth) {
+    if (field.values[n] < 0) std::fill_n(&field.values[n], field.depth, 0.0);
+  }
+  const double scale = held > 0 ? held / total_of(team, field) / grid.cell_size() : 0;
+  for (double& value : field.values) value *= scale;
+  return field;
+}
+
+double total_of(const PlaneTeam& team, const PatchField& field) {
+  long double sum = 0;
+  for (std::size_t n = 0; n < field.values.size(); n += field.depth) sum += field.values[n];
+  return sum_over_ranks(team, static_cast<double>(sum));
+}
+
+double distance_between(const PlaneTeam& team, const PatchField& a, const PatchField& b) {
+  double sum = 0;
+  for (std::size_t n = 0; n < a.values.size(); n += a.depth)
+    sum += std::abs(a.values[n] - b.values[n]);
+  return sum_over_ranks(team, sum);
+}
+
+}  // namespace tumble

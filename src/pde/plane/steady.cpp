@@ -1,0 +1,206 @@
+#include "pde/plane/steady.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <stdexcept>
+#include <utility>
+
+#include "numerics/interruption.hpp"
+#include "pde/plane/resampling.hpp"
+#include "pde/plane/sizing.hpp"
+
+namespace tumble {
+namespace {
+
+/// Solves on one mesh.
+class SteadySolver {
+ public:
+  SteadySolver(const PlaneTeam& team, const Model& model, const Instant& instant, PlaneState guess)
+      : team_(team),
+        instant_(instant),
+        state_(std::move(guess)),
+        equations_(team, model, state_.mesh) {
+    for (OwnedVec* vector : {&values_, &residual_, &correction_})
+      check(DMCreateGlobalVector(equations_.layout(), vector->receive()));
+    std::ranges::copy(state_.field.values, Entries<double>(values_).values().begin());
+    equations_.set_instant(instant);
+    Mat matrix = equations_.create_matrix();
+    equations_.fill_matrix(values_, 0);
+    check(KSPCreate(team.ranks.handle(), krylov_.receive()));
+    check(KSPSetOptionsPrefix(krylov_, "steady_"));
+    check(KSPSetOperators(krylov_, matrix, matrix));
+    const auto watch = [](KSP, PetscInt, PetscReal, void* ranks) {
+      return petsc_callback([&] {
+        if (static_cast<Communicator*>(ranks)->any(interruption_wanted())) throw Interrupted();
+      });
+    };
+    check(KSPMonitorSet(krylov_, watch, &team_.ranks, nullptr));
+  }
+
+  /// Aims at this L1 error. Returns about the one that is left.
+  double improve(double error) {
+    equations_.choose_solvers(krylov_, error);
+    if (!std::exchange(has_options_, true)) check(KSPSetFromOptions(krylov_));
+    equations_.rates(values_, residual_);
+    check(KSPSolve(krylov_, residual_, correction_));
+    check(VecAXPY(values_, 1, correction_));
+    PetscReal left = 0;
+    PetscScalar sum = 0;
+    check(KSPGetResidualNorm(krylov_, &left));
+    check(VecSum(values_, &sum));
+    if (std::getenv("DBG")) {
+      PetscInt its = 0;
+      KSPGetIterationNumber(krylov_, &its);
+      if (team_.ranks.is_root())
+        fmt::print(stderr, "  solve {}x{}x{} its {} left {:.1e}\n", state_.mesh.axes[0].cells,
+                   state_.mesh.axes[1].cells, state_.mesh.directions, its,
+                   left / std::sqrt(state_.mesh.unknowns()));
+    }
+    if (!std::isfinite(left + sum) || sum <= 0)
+      throw std::runtime_error(
+          "the PDE could not find a steady state in the plane. Try a finer mesh, or other PETSc "
+          "options.");
+    check(VecScale(values_, state_.mesh.unknowns() / sum));
+    std::ranges::copy(Entries<const double>(values_).values(), state_.field.values.begin());
+    equations_.follow(marginals_of(state_));
+    equations_.set_instant(instant_);
+    return left / std::sqrt(state_.mesh.unknowns());
+  }
+
+  [[nodiscard]] PlaneMisfit misfit() { return equations_.misfit(values_); }
+  PlaneState take_state() { return std::move(state_); }
+
+ private:
+  PlaneTeam team_;
+  Instant instant_;
+  PlaneState state_;
+  PlaneEquations equations_;
+  OwnedVec values_;
+  OwnedVec residual_;
+  OwnedVec correction_;
+  PetscOwner<KSP, KSPDestroy> krylov_;
+  bool has_options_ = false;
+};
+
+class SteadyFinder {
+ public:
+  SteadyFinder(const PlaneTeam& team, const Model& model, const Instant& instant,
+               const Adaptation& adaptation)
+      : team_(team), model_(model), instant_(instant), adaptation_(adaptation) {}
+
+  [[nodiscard]] PlaneSteady find(const PlaneMesh& mesh) const {
+    PlaneSteady found = first_that_fits(boltzmann_on(mesh));
+    for (double last_difference = HUGE_VAL;;) {
+      // A coarser mesh has several times the error.
+      const double error = difference_from_coarser(found.state) / 4;
+      if (std::getenv("DBG") && team_.ranks.is_root())
+        fmt::print(stderr, "  difference {:.1e}\n", 4 * error);
+      const std::optional<PlaneMesh> finer = adaptation_.finer(found.state.mesh);
+      const bool only_rounding_is_left = error > last_difference && error < 1e-2;
+      if (error <= adaptation_.aim(found.state.mesh) || !finer || only_rounding_is_left) {
+        found.fault.cover({error,
+                           "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
+                           "potential's barriers."});
+        return found;
+      }
+      last_difference = error;
+      found = first_that_fits(on_mesh(team_, found.state, *finer));
+    }
+  }
+
+ private:
+  static constexpr double rough = 1e-6;
+  static constexpr double fine = 1e-10;
+
+  /// Multiplies the values in each cell, and keeps the mass at 1.
+  void weigh(PlaneState& state,
+             const std::function<double(std::size_t, std::size_t, std::size_t)>& weight) const {
+    PatchField& field = state.field;
+    field.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+      const double factor = weight(i, j, cell);
+      for (double& value : std::span(field.values).subspan(cell * field.depth, field.depth))
+        value *= factor;
+    });
+    const double mass = total_of(team_, marginals_of(state));
+    for (double& value : field.values) value /= mass;
+  }
+
+  [[nodiscard]] PlaneState boltzmann_on(const PlaneMesh& mesh) const {
+    PlaneState state{mesh, {team_.patch_of(mesh.cells()), mesh.directions}};
+    const std::vector<double> energies =
+        model_.energies(instant_.controls, mesh.points(state.field.patch, instant_.middle));
+    const double least = -team_.ranks.max(-std::ranges::min(energies));
+    const double temperature = spreading_temperature(
+        model_, instant_.controls, 2.5 * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
+    std::ranges::fill(state.field.values, 1);
+    weigh(state, [&](std::size_t, std::size_t, std::size_t cell) {
+      return std::exp((least - energies[cell]) / temperature);
+    });
+    return state;
+  }
+
+  [[nodiscard]] PlaneSteady first_that_fits(PlaneState guess) const {
+    while (true) {
+      const PlaneMesh mesh = guess.mesh;
+      SteadySolver solver(team_, model_, instant_, std::move(guess));
+      solver.improve(rough);
+      if (std::getenv("DBG")) {
+        auto m = solver.misfit();
+        if (team_.ranks.is_root())
+          fmt::print(stderr,
+                     "  misfit {:.1e} {:.1e} dir {:.1e} walls {:.1e} {:.1e} {:.1e} {:.1e}\n",
+                     m.cells[0], m.cells[1], m.directions, m.walls[0][0], m.walls[0][1],
+                     m.walls[1][0], m.walls[1][1]);
+      }
+      if (const std::optional<PlaneMesh> cured = adaptation_.cure(mesh, solver.misfit())) {
+        guess = on_mesh(team_, solver.take_state(), *cured);
+        continue;
+      }
+      MeshFault fault{solver.improve(fine),
+                      "Its steady state did not converge. Lower the potential's barriers."};
+      fault.cover(MeshFault::shown_by(solver.misfit()));
+      return {solver.take_state(), fault};
+    }
+  }
+
+  /// The coarser one's guess is tilted, so shares that the solver cannot move show as a difference
+  /// too.
+  [[nodiscard]] double difference_from_coarser(const PlaneState& state) const {
+    PlaneMesh mesh = state.mesh;
+    for (Lattice::Axis& axis : mesh.axes) axis.cells -= axis.cells / 6;
+    if (mesh.directions > 4) mesh.directions -= std::max<std::size_t>(1, mesh.directions / 8);
+    PlaneState guess = on_mesh(team_, state, mesh);
+    weigh(guess, [&](std::size_t i, std::size_t j, std::size_t) {
+      return 1 + 0.02 * static_cast<double>(i) / static_cast<double>(mesh.axes[0].cells) +
+             0.013 * static_cast<double>(j) / static_cast<double>(mesh.axes[1].cells);
+    });
+    SteadySolver solver(team_, model_, instant_, std::move(guess));
+    solver.improve(rough);
+    solver.improve(fine);
+    PlaneMesh positions = state.mesh;
+    positions.directions = 1;
+    return distance_between(team_, marginals_of(state),
+                            marginals_of(on_mesh(team_, solver.take_state(), positions)));
+  }
+
+  PlaneTeam team_;
+  const Model& model_;
+  Instant instant_;
+  const Adaptation& adaptation_;
+};
+
+}  // namespace
+
+PlaneSteady plane_steady_state(const PlaneTeam& team, const Model& model, const Instant& instant,
+                               const PlaneMesh& mesh, const Adaptation& adaptation) {
+  const SteadyFinder finder(team, model, instant, adaptation);
+  if (instant.controls[speed] != 0) return finder.find(mesh);
+  PlaneSteady found = finder.find({mesh.axes, 1});  // all directions are alike
+  found.state = on_mesh(team, found.state, {found.state.mesh.axes, mesh.directions});
+  return found;
+}
+
+}  // namespace tumble

@@ -1,0 +1,42 @@
+// The weights by which the cells on both sides of a face give the flux through it.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace tumble {
+
+/// The difference between the sums at a cell's two faces is a central derivative of the order
+/// `width` (Shu and Osher, J. Comput. Phys. 83, 32). So the scheme has that order and conserves
+/// mass.
+struct FaceStencil {
+  static constexpr std::size_t reach = 6;
+  static constexpr std::size_t width = 2 * reach;
+  using Weights = std::array<double, width>;
+
+  Weights value{};
+  Weights slope{};   ///< over a cell's width
+  Weights upwind{};  ///< added to `value`, it drops the last cell downstream, and one order
+};
+
+inline constexpr FaceStencil face_stencil = [] {
+  constexpr std::size_t reach = FaceStencil::reach;
+  FaceStencil s;
+  double ratio = -1;  // -(-1)^n reach!^2 / ((reach - n)! (reach + n)!)
+  for (std::size_t n = 1; n <= reach; ++n) {
+    ratio *= -static_cast<double>(reach + 1 - n) / static_cast<double>(reach + n);
+    const double first = ratio / static_cast<double>(n);
+    for (std::size_t k = 0; k < n; ++k) {
+      s.value[reach - 1 - k] = s.value[reach + k] += first;
+      s.slope[reach + k] += 2 * first / static_cast<double>(n);
+      s.slope[reach - 1 - k] = -s.slope[reach + k];
+    }
+  }
+  s.upwind[0] = s.value[0];
+  for (std::size_t k = 1; k < FaceStencil::width; ++k)
+    s.upwind[k] =
+        -s.upwind[k - 1] * static_cast<double>(FaceStencil::width - k) / static_cast<double>(k);
+  return s;
+}();
+
+}  // namespace tumble
