@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
-# Strong and weak scaling on 1, 2, 4, ... of the job's ranks. It writes scaling-JOB.csv.
+# Strong and weak scaling on 1, 2, 4, ... of the job's ranks. It writes scaling-JOB.csv for the
+# particles and, if the deck has a PDE in the plane, scaling-JOB-pde.csv for that.
 #
-#   sbatch [--nodes=N --time=T ...] jobs/scaling.sbatch DECK [PARTICLES]
+#   sbatch [--nodes=N --time=T ...] jobs/scaling.sbatch DECK [PARTICLES [CELLS [END]]]
 #
 # PARTICLES (default 10000000) is the whole ensemble for strong scaling, and each rank's share for
-# weak scaling. TUMBLE and TUMBLE_LAUNCHER are as in run.sbatch.
+# weak scaling. Likewise the PDE has CELLS x CELLS (default 256). It runs to the time END (default
+# 0.01), which weak scaling shortens with the cells' area, so that the steps stay as many.
+# TUMBLE and TUMBLE_LAUNCHER are as in run.sbatch.
 #
 #SBATCH --job-name=tumble-scaling
 #SBATCH --ntasks=2
@@ -12,28 +15,54 @@
 #SBATCH --exclusive
 set -euo pipefail
 export LC_ALL=C
-deck=${1:?usage: sbatch scaling.sbatch DECK [PARTICLES]}
-particles=$(awk -v n="${2:-10000000}" 'BEGIN { printf "%.0f", n }')
+deck=${1:?usage: sbatch scaling.sbatch DECK [PARTICLES [CELLS [END]]]}
+particles=${2:-10000000}
+cells=${3:-256}
+end=${4:-0.01}
 read -r -a launcher <<<"${TUMBLE_LAUNCHER:-mpirun}"
-
-table=scaling-$SLURM_JOB_ID.csv
 result=scaling-$SLURM_JOB_ID.h5
-echo study,ranks,particles,seconds,efficiency >"$table"
 
 counts=()
 for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do counts+=("$ranks"); done
-for study in strong weak; do
-  alone=
-  for ranks in "${counts[@]}" "$SLURM_NTASKS"; do
-    count=$particles
-    if [[ $study == weak ]]; then count=$((particles * ranks)); fi
-    began=$(date +%s.%N)
-    "${launcher[@]}" -n "$ranks" "${TUMBLE:-tumble}" run "$deck" --set "particles.count=$count" \
-      -o "$result" --overwrite --quiet >/dev/null
-    seconds=$(awk -v a="$began" -v b="$(date +%s.%N)" 'BEGIN { printf "%.3f", b - a }')
-    alone=${alone:-$seconds}
-    efficiency=$(awk "BEGIN { printf \"%.3f\", $alone / $seconds * $count / $particles / $ranks }")
-    echo "$study,$ranks,$count,$seconds,$efficiency" | tee -a "$table"
+counts+=("$SLURM_NTASKS")
+
+calculate() { awk "BEGIN { printf \"$1\", $2 }"; }
+
+# Each sets `size` and `options` for a problem that is so many times the smallest.
+size_particles() {
+  size=$(calculate %.0f "$particles * $1")
+  options=(--set "particles.count=$size")
+  if [[ $on_plane ]]; then options+=(--set solvers=particles); fi
+}
+size_cells() {
+  local across until
+  across=$(calculate %.0f "$cells * sqrt($1)")
+  until=$(calculate %.6g "$end / $1")
+  size=$((across * across))
+  options=(--set solvers=pde --set "grid.mesh_cells=$across" --set "grid.mesh_cells_y=$across"
+    --set "time.end=$until" --set "time.every=$until")
+}
+
+measure() {
+  local what=$1 table=$2
+  echo "study,ranks,$what,seconds,efficiency" >"$table"
+  for study in strong weak; do
+    alone=
+    for ranks in "${counts[@]}"; do
+      if [[ $study == weak ]]; then "size_$what" "$ranks"; else "size_$what" 1; fi
+      began=$(date +%s.%N)
+      "${launcher[@]}" -n "$ranks" "${TUMBLE:-tumble}" run "$deck" "${options[@]}" \
+        -o "$result" --overwrite --quiet >/dev/null
+      seconds=$(calculate %.3f "$(date +%s.%N) - $began")
+      alone=${alone:-$seconds / $size}
+      efficiency=$(calculate %.3f "$alone * $size / $seconds / $ranks")
+      echo "$study,$ranks,$size,$seconds,$efficiency" | tee -a "$table"
+    done
   done
-done
+}
+
+checked=$("${launcher[@]}" -n 1 "${TUMBLE:-tumble}" check "$deck" --ranks "$SLURM_NTASKS" --quiet)
+on_plane=$(grep '^#   the PDE on ' <<<"$checked" || true)
+measure particles "scaling-$SLURM_JOB_ID.csv"
+if [[ $on_plane ]]; then measure cells "scaling-$SLURM_JOB_ID-pde.csv"; fi
 rm -f "$result"

@@ -1,13 +1,27 @@
-# Two tweezers side by side, of which one is moved. A potential in x and y has no PDE, so the
-# particles run alone, and their density is a map.
+# An active Brownian particle is carried from one well to another. The wells are fixed tweezers, and
+# a third one moves along an arc between them, as the first fades and the second deepens.
+# The PDE in x, y and the direction runs on all ranks. `tumble-plot --figure maps` shows both solvers.
 
 model:
   type: abp
-  trap: {potential: "-depth*(exp(-(x + 1.5)^2 - y^2) + exp(-(x - 1.5)^2 - (y - y0)^2)) + wall*r^4"}
-initial: {depth: 4, y0: 0, wall: 0.02, speed: 2, diffusivity: 1, rotational_diffusivity: 1}
-target: {y0: 2}
+  trap:
+    potential: >-
+      r^2/2 + wall*r^4
+      - left*exp(-((x + 1.5)^2 + y^2)/2) - right*exp(-((x - 1.5)^2 + y^2)/2)
+      - carrier*exp(-((x - cx)^2 + (y - cy)^2)/2)
+initial:
+  {wall: 0.02, left: 7, right: 0, carrier: 0, cx: -1.5, cy: 0,
+   speed: 2, diffusivity: 1, rotational_diffusivity: 1}
+target: {left: 0, right: 7, cx: 1.5}
+
 protocols:
-  slide: {type: formula, duration: 3, y0: "2*t/tau"}
-solvers: [particles]
-time: {end: 5, every: 0.1}
-particles: {count: 2e5}
+  carry:
+    type: formula
+    duration: 3
+    left: "7*max(0, 1 - 4*t/tau)"
+    right: "7*max(0, 4*t/tau - 3)"
+    carrier: "7*min(1, 4*t/tau, 4 - 4*t/tau)"
+    cx: "-1.5*cos(pi*t/tau)"
+    cy: "1.5*sin(pi*t/tau)"
+
+time: {end: 4, every: 0.1}

@@ -137,6 +137,7 @@ Group& ProtocolRecord::add(PdeResult pde) {
   Group& group =
       add_route("pde", pde, grid_.plane() ? std::vector<double>() : std::move(pde.density));
   if (grid_.plane()) {
+    group.attributes["steps"] = pde.steps;
     group.add("density", describe_density(grid_), densities_, {});
     group.add("polarization", describe_polarization,
               {densities_[0], {"component", 2}, densities_[1], densities_[2]}, {});

@@ -30,7 +30,9 @@ struct PdeResult : Means {
   double mesh_error = 0;
   std::string mesh_cure =
       "Round the potential's kinks, lower its barriers, or raise grid.mesh_cells.";
-  std::vector<double> polarization;  ///< on a plane, as the particles have it
+  // On a plane.
+  std::vector<double> polarization;  ///< as the particles have it
+  std::int64_t steps = 0;
 };
 
 /// A warning, for a result whose `mesh_error` is noticeable.

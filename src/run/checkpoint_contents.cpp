@@ -159,6 +159,7 @@ Group to_record(const PdeProgress& progress) {
          std::vector<std::uint64_t>{x.cells, y.cells, progress.plane->directions});
     group.attributes["mesh_error"] = progress.result.mesh_error;
     group.attributes["mesh_cure"] = progress.result.mesh_cure;
+    group.attributes["steps"] = progress.result.steps;
   }
   keep(group, "state", progress.state);
   keep(group, "density", progress.result.density);
@@ -192,6 +193,7 @@ PdeProgress pde_progress_from(const Group& record) {
         counts.at(2)};
     progress.result.mesh_error = record.attribute<double>("mesh_error");
     progress.result.mesh_cure = record.attribute<std::string>("mesh_cure");
+    progress.result.steps = record.attribute<std::int64_t>("steps");
   }
   progress.result.density = record.values<double>("density");
   progress.result.mass = record.values<double>("mass");

@@ -31,7 +31,7 @@ void PlanePlan::add_protocol(const Deck& deck, const Envelope& envelope,
 void PlanePlan::add_steady_state(const Deck& deck, const Controls& state) {
   const Protocol hold = holding(deck.transition.model, state);
   meshes.push_back(first_mesh(Envelope(hold, 0), mesh_choice(deck)));
-  costs.push_back({.seconds = seconds_for_steady_state(meshes.back(), state)});
+  costs.push_back(cost_of_steady_state(meshes.back(), state));
 }
 
 double PlanePlan::seconds() const {
@@ -66,7 +66,7 @@ RankArray PlanePlan::array_for(const Deck& deck, std::size_t ranks) const {
 double PlanePlan::bytes_on(const RankArray& array) const {
   double most = 0;
   for (std::size_t i = 0; i < meshes.size(); ++i)
-    most = std::max(most, bytes_for(meshes[i], array, costs[i].implicit));
+    most = std::max(most, bytes_for(meshes[i], array, costs[i]));
   return most;
 }
 

@@ -17,7 +17,8 @@ DECKS = [
 @pytest.mark.parametrize("deck", DECKS, ids=lambda path: path.stem)
 def test_example(deck):
     verb = "steady" if "phase_diagram" in deck.stem else "run"
-    tumble(verb, deck, *settings(particles__count=2e4), "-o", "out.h5")
+    shortened = settings(time__end=1) if deck.stem == "two_tweezers" else []
+    tumble(verb, deck, *settings(particles__count=2e4), *shortened, "-o", "out.h5")
     assert_finite("out.h5")
     assert plot(["out.h5"]) == 0
     assert Path("out.png").stat().st_size > 20_000

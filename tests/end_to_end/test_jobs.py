@@ -92,3 +92,17 @@ def test_the_scaling_job(slurm):
         ["weak", "1", "1000"],
         ["weak", "2", "2000"],
     ]
+
+
+def test_the_scaling_job_measures_the_pde_in_the_plane_too(slurm):
+    dragged = deck("""\
+model: {type: abp}
+initial: {stiffness: 1, speed: 0, diffusivity: 1, rotational_diffusivity: 1}
+target: {center: 1}
+protocols: {quench: {type: quench}}
+time: {end: 0.1, every: 0.1}
+""")
+    command("bash", ROOT / "jobs/scaling.sbatch", dragged, "1e3", 40, env=slurm)
+    rows = list(csv.DictReader(Path("scaling-42-pde.csv").read_text().splitlines()))
+    assert [int(row["cells"]) for row in rows] == [1600, 1600, 1600, 57**2]
+    assert [float(row["efficiency"]) for row in rows[::2]] == [1, 1]

@@ -127,19 +127,12 @@ particles: {count: 3000}
 
 @pytest.mark.parametrize("changes", [[], PLANE], ids=["line", "plane"])
 def test_a_steady_state_has_its_potential_beside_it(changes):
-    tumble(
-        "steady",
-        deck(WELL),
-        *changes,
-        *settings(initial__speed=0, initial__tilt=1, particles__count=2e4),
-    )
+    tumble("steady", deck(WELL), *changes, *settings(initial__speed=0, initial__tilt=1))
     assert_finite("deck.h5")
     steady = package.open("deck.h5")["steady"]
     weight = np.exp(-steady["potential"])
     mean = float((weight * steady["x"]).sum() / weight.sum())
-    assert float(steady["mean_position"][0]) == pytest.approx(
-        mean, abs=5 / 2e4**0.5 if changes else 1e-5
-    )
+    assert float(steady["mean_position"][0]) == pytest.approx(mean, abs=1e-5)
     assert plot(["deck.h5"]) == 0
 
 
@@ -151,12 +144,17 @@ def test_a_wrong_steady_state_of_the_pde_shows():
 
 
 def test_a_guessed_start_in_deep_wells_draws_a_warning():
-    done = tumble("check", deck(WELL), *PLANE, *settings(initial__U0=15))
-    assert "may not start in their steady state" in done.stdout
-    assert (
-        "needs a round trap"
-        in tumble("check", "deck.yaml", *PLANE, *settings(solvers="pde"), status=2).stderr
+    done = tumble(
+        "check",
+        deck(WELL),
+        *PLANE,
+        *settings(
+            initial__U0=15,
+            model__dimension=3,
+            model__trap__potential='"U0*(x^2 - 1)^2 + (tilt + x0)*x + y^2 + z^2"',
+        ),
     )
+    assert "may not start in their steady state" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 // These run on three ranks.
 #include "numerics/interruption.hpp"
 #include "parallel/session.hpp"
+#include "parallel/tiling.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
@@ -38,6 +39,35 @@ TEST(Parallel, LongTransfersAreCutIntoParts) {
     total += static_cast<std::size_t>(count);
   });
   EXPECT_EQ(total, 5'000'000'000U);
+}
+
+TEST(Parallel, RanksAreArrayedAsTheCellsAllow) {
+  const auto array = [](std::size_t across, std::size_t up, std::size_t ranks) {
+    const auto [columns, rows] = RankArray::for_cells({across, up}, ranks, 8);
+    return std::pair(columns, rows);
+  };
+  EXPECT_THAT(array(4000, 1000, 1024), testing::Pair(64, 16));
+  EXPECT_THAT(array(40, 60, 7), testing::Pair(1, 7));
+  EXPECT_THAT(array(20, 30, 1000), testing::Pair(2, 3));
+}
+
+TEST(Parallel, EachRankFetchesTheCellsThatItWants) {
+  const Communicator ranks = Session::world();
+  const Tiling tiling{{2, 1}, {7, 5}};  // which leaves one rank with none
+  const auto filled = [&](const Patch& patch) {
+    PatchField field{patch, 2};
+    patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+      field.values[2 * cell] = static_cast<double>(i);
+      field.values[2 * cell + 1] = static_cast<double>(j);
+    });
+    return field;
+  };
+  const Patch own = tiling.patch_of(ranks.rank());
+  const Patch wanted{{static_cast<std::size_t>(ranks.rank()), 6}, {1, 4}};
+  EXPECT_EQ(fetch(ranks, filled(own), wanted).values, filled(wanted).values);
+  own.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+    EXPECT_EQ(tiling.number_of(i, j), (ranks.is_root() ? 0 : 20) + cell);
+  });
 }
 
 TEST(Parallel, AnErrorOnOneRankReachesAll) {

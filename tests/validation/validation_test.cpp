@@ -1,7 +1,7 @@
 #include "validation/validation.hpp"
 
 #include "numerics/numbers.hpp"
-#include "support/support.hpp"
+#include "support/traps.hpp"
 
 namespace tumble {
 namespace {
@@ -74,6 +74,31 @@ TEST(Validation, TellsAnAbpFromAnRtpOfTheSameRateOfTurning) {
         testing::AllOf(HasSubstr("particles and pde disagree on density"),
                        HasSubstr("blame the PDE"), testing::Not(HasSubstr("blame the particles"))));
   }
+}
+
+TEST(Validation, NoticesAWrongCorrelationAndAWrongPolarizationOnAPlane) {
+  // Under y -> -y every mean and both marginals stay, and the correlation of 0.13 changes its sign.
+  const NamedValues state{{"speed", 1}, {"diffusivity", 1}, {"tumble_rate", 1}};
+  Experiment run(Protocol(in_potential("(x^2 + y^2)/2 - 0.1*x*y", state, {}, Rotor{2, false})),
+                 {0.0}, 20);
+  run.grid = {20, 7, Geometry::plane, 0, 7, 0};
+  const ParticleResult particles = run.particles({.count = 50'000});
+  const PdeResult pde = run.pde();
+  const auto explain = [&](const PdeResult& solved) {
+    return validate({&particles, &solved}, scales_of(run.protocol, run.envelope, run.frames),
+                    run.grid, {1e-4, 1e-4, 1})
+        .explain(run.frames);
+  };
+  EXPECT_EQ(explain(pde), "");
+  PdeResult wrong = pde;
+  for (auto row = wrong.density.begin(); row != wrong.density.end(); row += 20)
+    std::reverse(row, row + 20);
+  EXPECT_THAT(explain(wrong), testing::AllOf(HasSubstr("disagree on density"),
+                                             testing::Not(HasSubstr("on variance"))));
+  wrong = pde;
+  for (double& value : wrong.polarization) value = 0;
+  EXPECT_THAT(explain(wrong),
+              testing::AllOf(HasSubstr("on polarization_x"), HasSubstr("on polarization_y")));
 }
 
 TEST(Validation, NoticesAWrongEnergy) {

@@ -32,6 +32,7 @@ class Bench:
     mpirun_flags: list[str]
     folder: Path
     repeats: int
+    deck: str = problem.DECK
 
     @property
     def result(self) -> Path:
@@ -40,7 +41,7 @@ class Bench:
     def once(self, ranks: int = 0, flags: tuple[str, ...] = (), **settings: object) -> Run:
         """One run of the problem, with __ for the dots in its settings. A wrong answer ends all."""
         deck = self.folder / "deck.yaml"
-        deck.write_text(problem.DECK)
+        deck.write_text(self.deck)
         self.result.unlink(missing_ok=True)
         command = [str(self.build / "tumble"), "run", str(deck), "-o", str(self.result), "--quiet"]
         for key, value in settings.items():

@@ -10,6 +10,7 @@
 namespace {
 
 std::map<std::string, std::pair<long, long>> calls_and_bytes;
+std::map<MPI_Request, int> persistent_sends;  ///< and their bytes
 
 void note(const char* name, int count, MPI_Datatype type, MPI_Comm ranks) {
   int size = 0;
@@ -50,6 +51,34 @@ int MPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Co
              MPI_Status* status) {
   note("Recv", count, type, ranks);
   return PMPI_Recv(data, count, type, from, tag, ranks, status);
+}
+
+int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm ranks,
+              MPI_Request* request) {
+  note("Send", count, type, ranks);
+  return PMPI_Isend(data, count, type, to, tag, ranks, request);
+}
+
+int MPI_Send_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm ranks,
+                  MPI_Request* request) {
+  const int status = PMPI_Send_init(data, count, type, to, tag, ranks, request);
+  int size = 0;
+  PMPI_Type_size(type, &size);
+  persistent_sends[*request] = count * size;
+  return status;
+}
+
+int MPI_Request_free(MPI_Request* request) {
+  persistent_sends.erase(*request);
+  return PMPI_Request_free(request);
+}
+
+int MPI_Startall(int count, MPI_Request* requests) {
+  for (int i = 0; i < count; ++i) {
+    if (persistent_sends.contains(requests[i]))
+      note("Send", persistent_sends[requests[i]], MPI_BYTE, MPI_COMM_WORLD);
+  }
+  return PMPI_Startall(count, requests);
 }
 
 int MPI_Finalize() {

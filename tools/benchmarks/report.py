@@ -14,10 +14,12 @@ def main() -> None:
     import against_peers
     import designs
     import long_protocols
+    import on_plane
     import own_costs
 
     parts = [against_peers.steps, against_peers.frames, against_peers.pde]
     parts += [own_costs.scaling, own_costs.costs, own_costs.swimmers, own_costs.traps]
+    parts += [on_plane.plane, on_plane.plane_scaling]
     parts += [designs.design, long_protocols.long, own_costs.messages]
     by_name = {part.__name__: part for part in parts}
 

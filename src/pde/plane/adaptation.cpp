@@ -19,6 +19,8 @@ MeshFault MeshFault::shown_by(const PlaneMisfit& misfit) {
 
 Adaptation::Adaptation(const MeshChoice& choice, const PlaneMesh& first, double most_unknowns)
     : choice_(choice),
+      most_cells_{std::max<std::size_t>(3 * first.axes[0].cells, 240),
+                  std::max<std::size_t>(3 * first.axes[1].cells, 240)},
       usual_unknowns_(std::max(2 * first.unknowns(), 1e4 * static_cast<double>(first.directions))),
       most_unknowns_(std::min(most_unknowns, 8 * usual_unknowns_)) {}
 
@@ -34,8 +36,9 @@ PlaneMesh Adaptation::scaled(PlaneMesh mesh, const std::array<double, 3>& factor
                              unit * std::ceil(factor * static_cast<double>(count) / unit));
   };
   for (std::size_t axis = 0; axis < 2; ++axis) {
+    std::size_t& cells = mesh.axes[axis].cells;
     if (!choice_.cells_along(axis))
-      mesh.axes[axis].cells = grown(mesh.axes[axis].cells, factors[axis], 1);
+      cells = std::min(grown(cells, factors[axis], 1), std::max(cells, most_cells_[axis]));
   }
   if (!choice_.modes && mesh.directions > 1)
     mesh.directions = grown(mesh.directions, factors[2], 4);
@@ -51,7 +54,7 @@ std::optional<PlaneMesh> Adaptation::allowed(const PlaneMesh& mesh,
 
 std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh, const PlaneMisfit& misfit) const {
   // The ripples of a rough state reach the walls too.
-  const double most_at_a_wall = std::max(aim(mesh) / 50, (misfit.cells[0] + misfit.cells[1]) / 50);
+  const double most_at_a_wall = std::max(aim(mesh) / 50, (misfit.cells[0] + misfit.cells[1]) / 20);
   PlaneMesh wider = mesh;
   for (std::size_t axis = 0; axis < 2; ++axis) {
     auto& [span, cells] = wider.axes[axis];
@@ -64,7 +67,7 @@ std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh, const PlaneMisf
     }
   }
   const auto factor = [&](double error) {
-    return error <= aim(mesh) ? 1 : std::clamp(1.1 * std::pow(error / aim(mesh), 0.1), 1.15, 1.6);
+    return error <= aim(mesh) ? 1 : std::clamp(1.05 * std::pow(error / aim(mesh), 0.1), 1.12, 1.6);
   };
   const PlaneMesh both =
       scaled(wider, {factor(misfit.cells[0]), factor(misfit.cells[1]), factor(misfit.directions)});
@@ -72,8 +75,8 @@ std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh, const PlaneMisf
   return cured ? cured : allowed(mesh, wider);
 }
 
-std::optional<PlaneMesh> Adaptation::finer(const PlaneMesh& mesh) const {
-  return allowed(mesh, scaled(mesh, {1.25, 1.25, 1.1}));
+std::optional<PlaneMesh> Adaptation::finer(const PlaneMesh& mesh, bool also_directions) const {
+  return allowed(mesh, scaled(mesh, {1.2, 1.2, also_directions ? 1.1 : 1}));
 }
 
 PlaneMesh Adaptation::as_fine_as(const PlaneMesh& mesh, const PlaneMesh& other) const {

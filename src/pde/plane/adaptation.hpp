@@ -35,8 +35,8 @@ class Adaptation {
   [[nodiscard]] std::optional<PlaneMesh> cure(const PlaneMesh& mesh,
                                               const PlaneMisfit& misfit) const;
 
-  /// Finer in every way, likewise.
-  [[nodiscard]] std::optional<PlaneMesh> finer(const PlaneMesh& mesh) const;
+  /// Finer along both axes, likewise.
+  [[nodiscard]] std::optional<PlaneMesh> finer(const PlaneMesh& mesh, bool also_directions) const;
 
   /// At least as fine as another, as far as the limits allow.
   [[nodiscard]] PlaneMesh as_fine_as(const PlaneMesh& mesh, const PlaneMesh& other) const;
@@ -48,6 +48,7 @@ class Adaptation {
                                                  const PlaneMesh& changed) const;
 
   MeshChoice choice_;
+  std::array<std::size_t, 2> most_cells_;
   double usual_unknowns_;
   double most_unknowns_;
 };

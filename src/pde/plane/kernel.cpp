@@ -10,6 +10,7 @@
 #define HWY_TARGET_INCLUDE "pde/plane/kernel.cpp"
 #include <hwy/foreach_target.h>  // before highway.h
 //
+#include <hwy/aligned_allocator.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -18,157 +19,202 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Calls `visit(m)` for vectors that cover the directions. The last may overlap the one before.
-template <typename Tag, typename Visit>
-HWY_INLINE void over_directions(Tag d, std::size_t directions, const Visit& visit) {
-  const std::size_t last = directions - hn::Lanes(d);
-  for (std::size_t m = 0; m < directions; m += hn::Lanes(d)) visit(std::min(m, last));
-}
+using Reals = hn::ScalableTag<double>;
+using Real = hn::Vec<Reals>;
+constexpr std::size_t reach = FaceStencil::reach;
+constexpr std::size_t width = FaceStencil::width;
 
-/// The flux through faces across one axis, over a cell's width.
-template <typename Tag>
-class Flux {
+/// It goes up some columns, with the rows that the stencil spans in the cache. There the values of
+/// one direction lie side by side, so that a vector spans cells, and the directions share its
+/// weights.
+class Strip {
  public:
-  Flux(const HaloedCells& state, const Transport& transport, std::size_t axis)
+  Strip(const HaloedCells& state, const Transport& transport, std::size_t most_cells)
       : state_(state),
-        along_(transport.axes[axis]),
-        axis_(axis),
-        drift_row_(transport.axes[1].step),
-        central_up_to_(std::abs(transport.speed) + 2 * transport.diffusivity / along_.spacing) {
-    for (std::size_t k = 0; k < FaceStencil::width; ++k) {
-      value_[k] = face_stencil.value[k] / along_.spacing;
-      upwind_[k] = face_stencil.upwind[k] / along_.spacing;
-      diffusion_[k] =
-          -transport.diffusivity * face_stencil.slope[k] / (along_.spacing * along_.spacing);
-    }
+        transport_(transport),
+        directions_(state.directions),
+        line_(hwy::RoundUpTo(most_cells + 1, hn::Lanes(Reals())) + 2 * margin),
+        memory_(hwy::AllocateAligned<double>((width + 5) * directions_ * line_)) {
+    std::fill_n(memory_.get(), (width + 5) * directions_ * line_, 0.0);
   }
 
-  HWY_INLINE void before_cell(std::size_t i, std::size_t j, double* HWY_RESTRICT flux) const {
-    const std::size_t face = axis_ == 0 ? i : j;
-    if ((face == 0 && along_.walls[0]) || (face == state_.cells[axis_] && along_.walls[1])) {
-      std::fill_n(flux, state_.directions, 0.0);
-      return;
-    }
-    // Where the drift is too strong for diffusion to damp the ripples, the excess is taken upwind.
-    const double excess =
-        std::max(0.0, std::abs(along_.drift_before_cell[j * drift_row_ + i]) - central_up_to_);
-    const double* drift =
-        along_.drift_at_cell + j * drift_row_ + i - FaceStencil::reach * along_.step;
-    FaceStencil::Weights weights;
-    for (std::size_t k = 0; k < FaceStencil::width; ++k)
-      weights[k] = value_[k] * drift[k * along_.step] + (diffusion_[k] + excess * upwind_[k]);
-
-    const Tag d;
-    const std::size_t step = state_.steps[axis_];
-    const double* first =
-        state_.values + i * state_.steps[0] + j * state_.steps[1] - FaceStencil::reach * step;
-    over_directions(d, state_.directions, [&](std::size_t m) HWY_ATTR {
-      auto below = hn::Zero(d);
-      auto above = hn::Zero(d);
-      auto at_face = hn::Zero(d);
-      for (std::size_t k = 0, mirror = FaceStencil::width - 1; k < FaceStencil::reach;
-           ++k, --mirror) {
-        const auto low = hn::LoadU(d, first + k * step + m);
-        const auto high = hn::LoadU(d, first + mirror * step + m);
-        below = hn::MulAdd(hn::Set(d, weights[k]), low, below);
-        above = hn::MulAdd(hn::Set(d, weights[mirror]), high, above);
-        at_face = hn::MulAdd(hn::Set(d, value_[k]), hn::Add(low, high), at_face);
+  void find_rates(std::size_t begin, std::size_t end, double* rates) {
+    begin_ = begin;
+    cells_ = end - begin;
+    for (std::size_t n = 0; n < width; ++n) load_row(n);
+    find_fluxes<1>(0, block(width));
+    for (std::size_t j = 0; j < state_.cells[1]; ++j) {
+      load_row(j + width);
+      double* const across = block(width + 2);
+      find_fluxes<0>(j, across);
+      find_fluxes<1>(j + 1, block(width + (j + 1) % 2));
+      add_up(row(j + reach), across, block(width + j % 2), block(width + (j + 1) % 2));
+      const double* found = block(width + 3);
+      double* HWY_RESTRICT rate = rates + (j * state_.cells[0] + begin) * directions_;
+      for (std::size_t m = 0; m < directions_; ++m) {
+        for (std::size_t i = 0; i < cells_; ++i) rate[i * directions_ + m] = found[m * line_ + i];
       }
-      hn::StoreU(hn::MulAdd(hn::LoadU(d, &along_.swimming[m]), at_face, hn::Add(below, above)), d,
-                 flux + m);
-    });
+    }
   }
 
  private:
-  const HaloedCells& state_;
-  const Transport::Axis& along_;
-  std::size_t axis_;
-  std::size_t drift_row_;
-  double central_up_to_;
-  FaceStencil::Weights value_{};
-  FaceStencil::Weights upwind_{};
-  FaceStencil::Weights diffusion_{};
-};
+  static constexpr std::size_t margin = 8;  ///< for the halo, and it keeps the alignment
 
-/// Of a cell's values less their mean, so that rounding does not add up to a loss of mass.
-template <typename Tag>
-HWY_INLINE auto turning(Tag d, const Transport& transport, const std::vector<double>& excess,
-                        std::size_t m) {
-  auto even = hn::Mul(hn::Set(d, -transport.tumble_rate), hn::LoadU(d, &excess[m]));
-  if (transport.wandering.empty()) return even;
-  const double* gain = &transport.wandering[excess.size() + m];
-  auto odd = hn::Zero(d);
-  std::size_t n = 0;
-  for (; n + 1 < excess.size(); n += 2) {
-    even = hn::MulAdd(hn::Set(d, excess[n]), hn::LoadU(d, gain - n), even);
-    odd = hn::MulAdd(hn::Set(d, excess[n + 1]), hn::LoadU(d, gain - n - 1), odd);
+  /// A line of cells for each direction.
+  [[nodiscard]] double* block(std::size_t n) const {
+    return memory_.get() + n * directions_ * line_ + margin;
   }
-  if (n < excess.size()) even = hn::MulAdd(hn::Set(d, excess[n]), hn::LoadU(d, gain - n), even);
-  return hn::Add(even, odd);
-}
 
-/// It goes up one strip of columns after another, so that the rows in the stencil stay in the
-/// cache.
-template <typename Tag>
-void rates_by(Tag d, const HaloedCells& state, const Transport& transport, double* rates) {
-  const std::size_t directions = state.directions;
-  const std::size_t strip = std::max<std::size_t>(16, 2048 / directions);
-  const Flux<Tag> along_x(state, transport, 0);
-  const Flux<Tag> along_y(state, transport, 1);
-  std::vector<double> left(directions);
-  std::vector<double> right(directions);
-  std::vector<double> below(strip * directions);
-  std::vector<double> above(strip * directions);
-  std::vector<double> excess(directions);
-  for (std::size_t begin = 0; begin < state.cells[0]; begin += strip) {
-    const std::size_t end = std::min(begin + strip, state.cells[0]);
-    for (std::size_t i = begin; i < end; ++i)
-      along_y.before_cell(i, 0, &below[(i - begin) * directions]);
-    for (std::size_t j = 0; j < state.cells[1]; ++j, below.swap(above)) {
-      along_x.before_cell(begin, j, left.data());
-      for (std::size_t i = begin; i < end; ++i, left.swap(right)) {
-        const double* cell = state.values + i * state.steps[0] + j * state.steps[1];
-        const double mean = std::reduce(cell, cell + directions) / static_cast<double>(directions);
-        for (std::size_t m = 0; m < directions; ++m) excess[m] = cell[m] - mean;
-        const std::size_t column = (i - begin) * directions;
-        along_x.before_cell(i + 1, j, right.data());
-        along_y.before_cell(i, j + 1, &above[column]);
-        double* rate = rates + (j * state.cells[0] + i) * directions;
-        over_directions(d, directions, [&](std::size_t m) HWY_ATTR {
-          const auto inflow =
-              hn::Add(hn::Sub(hn::LoadU(d, &left[m]), hn::LoadU(d, &right[m])),
-                      hn::Sub(hn::LoadU(d, &below[column + m]), hn::LoadU(d, &above[column + m])));
-          hn::StoreU(hn::Add(inflow, turning(d, transport, excess, m)), d, rate + m);
-        });
-      }
+  /// Rows count from the first of the halo.
+  [[nodiscard]] double* row(std::size_t n) const { return block(n % width); }
+
+  void load_row(std::size_t n) {
+    const double* values = state_.values + n * state_.steps[1] + begin_ * directions_ -
+                           reach * (state_.steps[0] + state_.steps[1]);
+    double* HWY_RESTRICT lines = row(n) - reach;
+    for (std::size_t m = 0; m < directions_; ++m) {
+      for (std::size_t i = 0; i < cells_ + width; ++i)
+        lines[m * line_ + i] = values[i * directions_ + m];
     }
   }
-}
+
+  /// Through the faces before the cells of a row, over a cell's width.
+  template <std::size_t Axis>
+  void find_fluxes(std::size_t j, double* HWY_RESTRICT fluxes) const {
+    const Reals d;
+    const Transport::Axis& along = transport_.axes[Axis];
+    const double diffusion = transport_.diffusivity / along.spacing;
+    const Real central_up_to = hn::Set(d, std::abs(transport_.speed) + 2 * diffusion);
+    const Real per_spacing = hn::Set(d, 1 / along.spacing);
+    std::array<const double*, width> lines{};
+    for (std::size_t k = 0; k < width; ++k)
+      lines[k] = Axis == 0 ? row(j + reach) + k - reach : row(j + k);
+
+    for (std::size_t i = 0; i < cells_ + 1 - Axis; i += hn::Lanes(d)) {
+      const std::size_t face = j * transport_.axes[1].step + begin_ + i;
+      // Where the drift is too strong for diffusion to damp the ripples, the excess is taken
+      // upwind.
+      const Real excess = hn::ZeroIfNegative(
+          hn::Sub(hn::Abs(hn::LoadU(d, along.drift_before_cell + face)), central_up_to));
+      Real weights[width];
+#pragma GCC unroll 12
+      for (std::size_t k = 0; k < width; ++k) {
+        const Real drift =
+            hn::LoadU(d, along.drift_at_cell + face + k * along.step - reach * along.step);
+        weights[k] = hn::MulAdd(hn::Set(d, face_stencil.value[k]), drift,
+                                hn::MulAdd(hn::Set(d, face_stencil.upwind[k]), excess,
+                                           hn::Set(d, -diffusion * face_stencil.slope[k])));
+      }
+      for (std::size_t m = 0, n = i; m < directions_; ++m, n += line_) {
+        Real below = hn::Zero(d);
+        Real above = hn::Zero(d);
+        Real at_face = hn::Zero(d);
+#pragma GCC unroll 6
+        for (std::size_t k = 0; k < reach; ++k) {
+          const Real low = hn::LoadU(d, lines[Axis == 0 ? 0 : k] + n + (Axis == 0 ? k : 0));
+          const Real high = hn::LoadU(
+              d, lines[Axis == 0 ? 0 : width - 1 - k] + n + (Axis == 0 ? width - 1 - k : 0));
+          below = hn::MulAdd(weights[k], low, below);
+          above = hn::MulAdd(weights[width - 1 - k], high, above);
+          at_face = hn::MulAdd(hn::Set(d, face_stencil.value[k]), hn::Add(low, high), at_face);
+        }
+        hn::Store(hn::Mul(per_spacing, hn::MulAdd(hn::Set(d, along.swimming[m]), at_face,
+                                                  hn::Add(below, above))),
+                  d, fluxes + n);
+      }
+    }
+    close_walls<Axis>(j, fluxes);
+  }
+
+  template <std::size_t Axis>
+  void close_walls(std::size_t j, double* fluxes) const {
+    const auto [before, after] = transport_.axes[Axis].walls;
+    for (double* line = fluxes; line < fluxes + directions_ * line_; line += line_) {
+      if (Axis == 1 && ((before && j == 0) || (after && j == state_.cells[1])))
+        std::fill_n(line, cells_, 0.0);
+      if (Axis == 0 && before && begin_ == 0) line[0] = 0;
+      if (Axis == 0 && after && begin_ + cells_ == state_.cells[0]) line[cells_] = 0;
+    }
+  }
+
+  /// The turning acts on a cell's values less their mean, so that rounding does not add up to a
+  /// loss of mass.
+  void add_up(const double* values, const double* across, const double* below,
+              const double* above) const {
+    const Reals d;
+    const std::size_t lanes = hn::Lanes(d);
+    double* HWY_RESTRICT rates = block(width + 3);
+    double* HWY_RESTRICT excess = block(width + 4);
+    for (std::size_t i = 0; i < cells_; i += lanes) {
+      Real mean = hn::Zero(d);
+      for (std::size_t m = 0; m < directions_; ++m)
+        mean = hn::Add(mean, hn::Load(d, values + m * line_ + i));
+      mean = hn::Mul(mean, hn::Set(d, 1 / static_cast<double>(directions_)));
+      for (std::size_t m = 0, n = i; m < directions_; ++m, n += line_) {
+        const Real own = hn::Sub(hn::Load(d, values + n), mean);
+        const Real inflow = hn::Add(hn::Sub(hn::Load(d, across + n), hn::LoadU(d, across + n + 1)),
+                                    hn::Sub(hn::Load(d, below + n), hn::Load(d, above + n)));
+        hn::Store(own, d, excess + m * lanes);
+        hn::Store(hn::NegMulAdd(hn::Set(d, transport_.tumble_rate), own, inflow), d, rates + n);
+      }
+      if (transport_.wandering.empty()) continue;
+      std::size_t m = 0;
+      for (; m + 4 <= directions_; m += 4) add_wandering<4>(excess, m, rates + i);
+      for (; m < directions_; ++m) add_wandering<1>(excess, m, rates + i);
+    }
+  }
+
+  template <std::size_t Count>
+  HWY_INLINE void add_wandering(const double* excess, std::size_t first, double* rates) const {
+    const Reals d;
+    Real sums[Count];
+#pragma GCC unroll 4
+    for (std::size_t m = 0; m < Count; ++m) sums[m] = hn::Load(d, rates + (first + m) * line_);
+    const double* gain = &transport_.wandering[directions_ + first];
+    for (std::size_t n = 0; n < directions_; ++n, --gain) {
+      const Real other = hn::Load(d, excess + n * hn::Lanes(d));
+#pragma GCC unroll 4
+      for (std::size_t m = 0; m < Count; ++m)
+        sums[m] = hn::MulAdd(hn::Set(d, gain[m]), other, sums[m]);
+    }
+#pragma GCC unroll 4
+    for (std::size_t m = 0; m < Count; ++m) hn::Store(sums[m], d, rates + (first + m) * line_);
+  }
+
+  const HaloedCells& state_;
+  const Transport& transport_;
+  std::size_t directions_;
+  std::size_t line_;
+  hwy::AlignedFreeUniquePtr<double[]>
+      memory_;  ///< the rows; then three of fluxes, the rates, and scratch
+  std::size_t begin_ = 0;
+  std::size_t cells_ = 0;
+};
 
 }  // namespace
 
 void plane_rates(const HaloedCells& state, const Transport& transport, double* rates) {
-  const hn::ScalableTag<double> d;
-  if (state.directions >= hn::Lanes(d)) return rates_by(d, state, transport, rates);
-  rates_by(hn::CappedTag<double, 1>(), state, transport, rates);
+  const std::size_t cells = state.cells[0];
+  const std::size_t strips =
+      hwy::DivCeil(cells, std::max<std::size_t>(63, 2048 / state.directions));
+  Strip strip(state, transport, hwy::DivCeil(cells, strips));
+  for (std::size_t n = 0; n < strips; ++n)
+    strip.find_rates(n * cells / strips, (n + 1) * cells / strips, rates);
 }
 
 /// By the central difference of the stencil's order, scaled to give a sawtooth its own size.
 double plane_roughness(const HaloedCells& state, std::size_t axis) {
-  std::array<double, FaceStencil::width + 1> weights{
-      std::ldexp(1.0, -static_cast<int>(FaceStencil::width))};
-  for (std::size_t k = 1; k <= FaceStencil::width; ++k)
-    weights[k] =
-        -weights[k - 1] * static_cast<double>(FaceStencil::width + 1 - k) / static_cast<double>(k);
+  std::array<double, width + 1> weights{std::ldexp(1.0, -static_cast<int>(width))};
+  for (std::size_t k = 1; k <= width; ++k)
+    weights[k] = -weights[k - 1] * static_cast<double>(width + 1 - k) / static_cast<double>(k);
   const std::size_t step = state.steps[axis];
   std::vector<double> sums(state.cells[0] * state.directions);
   double* HWY_RESTRICT sum = sums.data();
   for (std::size_t j = 0; j < state.cells[1]; ++j) {
-    const double* first = state.values + j * state.steps[1] - FaceStencil::reach * step;
+    const double* first = state.values + j * state.steps[1] - reach * step;
     for (std::size_t n = 0; n < sums.size(); ++n) {
       double detail = 0;
-      for (std::size_t k = 0; k <= FaceStencil::width; ++k)
-        detail += weights[k] * first[n + k * step];
+      for (std::size_t k = 0; k <= width; ++k) detail += weights[k] * first[n + k * step];
       sum[n] += std::abs(detail);
     }
   }

@@ -1,4 +1,4 @@
-// The inner loops of the PDE in the plane, in vectors along the directions.
+// The inner loops of the PDE in the plane, in vectors.
 #pragma once
 
 #include <array>

@@ -2,17 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "pde/plane/drift.hpp"
 
 namespace tumble {
 namespace {
 
-double knob(const char* name, double usual) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : usual;
-}
+constexpr double most_for_lu = 4000;   ///< unknowns on the coarsest level
+constexpr double least_shift = 1e-12;  ///< since a steady state's matrix is singular
 
 struct Level {
   Level(const PlaneTeam& team, const PlaneMesh& its_mesh)
@@ -36,10 +33,14 @@ struct Level {
 };
 
 /// Pairs of cells become one, along each axis whose cells are not the longer ones already.
-/// Directions hardly feel each other on fine cells, so they are paired only on coarse ones.
-PlaneMesh halved(PlaneMesh mesh) {
-  const std::size_t cells = mesh.axes[0].cells * mesh.axes[1].cells;
-  if (static_cast<double>(cells) <= knob("TC", 1500) && mesh.directions >= 16 &&
+/// Directions hardly feel each other on fine cells, so they are paired only on coarse ones. If the
+/// particles turn many times within a cell, all directions become one.
+PlaneMesh coarsened(PlaneMesh mesh, const Model& model, const Controls& c) {
+  const double spacing = std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing());
+  if (mesh.directions > 1 &&
+      model.turning_rate(c) * spacing > 2 * (c[diffusivity] / spacing + std::abs(c[speed])))
+    return {mesh.axes, 1};
+  if (mesh.axes[0].cells * mesh.axes[1].cells <= 1500 && mesh.directions >= 16 &&
       mesh.directions % 2 == 0) {
     mesh.directions /= 2;
     return mesh;
@@ -81,6 +82,17 @@ std::vector<Turn> turns_of(const PlaneMesh& mesh, const Controls& c) {
   return turns;
 }
 
+/// Runs that are shorter than a cell count as diffusion, which these fluxes would much exaggerate.
+Controls as_cells_see(const Model& model, const PlaneMesh& mesh, Controls c) {
+  const double crossing =
+      model.turning_rate(c) * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing());
+  if (std::abs(c[speed]) >= crossing) return c;
+  const double kept = mesh.directions == 1 ? 0 : square(c[speed] / crossing);
+  c[diffusivity] += (1 - square(kept)) * square(c[speed]) / (2 * model.turning_rate(c));
+  c[speed] *= kept;
+  return c;
+}
+
 void finish_assembly(Mat matrix) {
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -96,7 +108,8 @@ class ChainBuilder {
         energies_(model.energies(problem.instant.controls,
                                  level.mesh.points(around_, problem.instant.middle))),
         propulsions_{level.mesh.propulsions(0), level.mesh.propulsions(1)},
-        turns_(turns_of(level.mesh, problem.instant.controls)) {}
+        turns_(turns_of(level.mesh, problem.instant.controls)),
+        controls_(as_cells_see(model, level.mesh, problem.instant.controls)) {}
 
   void build(const Communicator& ranks, Mat* matrix) const {
     const Patch& patch = level_.patch;
@@ -145,7 +158,7 @@ class ChainBuilder {
   }
 
   void add_rows(Mat matrix, std::size_t i, std::size_t j) const {
-    const Controls& c = problem_.instant.controls;
+    const Controls& c = controls_;
     const std::size_t directions = level_.mesh.directions;
     const PetscInt first = level_.first_of(i, j);
     const std::vector<Face> faces = faces_of(i, j);
@@ -154,8 +167,7 @@ class ChainBuilder {
     for (std::size_t m = 0; m < directions; ++m) {
       const PetscInt row = first + static_cast<PetscInt>(m);
       columns = {row};
-      entries = {std::max(problem_.shift / problem_.unit,
-                          knob_shift)};  // a steady state's matrix is singular
+      entries = {std::max(problem_.shift / problem_.unit, least_shift)};
       const auto link = [&](PetscInt column, double out, double in) {
         columns.push_back(column);
         entries.push_back(-in / problem_.unit);
@@ -175,7 +187,6 @@ class ChainBuilder {
     }
   }
 
-  double knob_shift = knob("SH", 1e-12);
   const Level& level_;
   const Multigrid::Problem& problem_;
   double mobility_;
@@ -183,6 +194,7 @@ class ChainBuilder {
   std::vector<double> energies_;
   std::array<std::vector<double>, 2> propulsions_;
   std::vector<Turn> turns_;
+  Controls controls_;
 };
 
 /// Gives each fine unknown the value of the coarse one that holds it. Returns how many one holds.
@@ -193,7 +205,7 @@ double build_interpolation(const Communicator& ranks, const Level& fine, const L
   };
   const std::size_t across = pairing(fine.mesh.axes[0].cells, coarse.mesh.axes[0].cells);
   const std::size_t up = pairing(fine.mesh.axes[1].cells, coarse.mesh.axes[1].cells);
-  const std::size_t around = pairing(fine.mesh.directions, coarse.mesh.directions);
+  const std::size_t around = fine.mesh.directions / coarse.mesh.directions;
   check(MatCreateAIJ(ranks.handle(), fine.own_unknowns(), coarse.own_unknowns(), PETSC_DETERMINE,
                      PETSC_DETERMINE, 1, nullptr, 1, nullptr, matrix));
   fine.patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
@@ -213,9 +225,11 @@ Multigrid::Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh&
                      const Problem& problem)
     : problem_(problem) {
   std::vector levels{Level(team, mesh)};
-  while (levels.back().mesh.unknowns() > knob("CO", 4000) &&
-         halved(levels.back().mesh) != levels.back().mesh)
-    levels.emplace_back(team, halved(levels.back().mesh));
+  while (levels.back().mesh.unknowns() > most_for_lu) {
+    const PlaneMesh next = coarsened(levels.back().mesh, model, problem.instant.controls);
+    if (next == levels.back().mesh) break;
+    levels.emplace_back(team, next);
+  }
   std::ranges::reverse(levels);  // as PETSc counts them
 
   check(PCCreate(team.ranks.handle(), cycle_.receive()));

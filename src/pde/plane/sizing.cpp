@@ -2,61 +2,79 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "pde/plane/equations.hpp"
 
 namespace tumble {
 namespace {
 
-const double plane_cells_per_detail = std::getenv("CD") ? std::atof(std::getenv("CD")) : 2.2;
+constexpr double plane_cells_per_detail = 1.9;  ///< about as few as the solution will accept
 constexpr double fewest_plane_cells = 32;
 constexpr double most_plane_count = 1e6;  ///< of cells along an axis, or of directions
 
 // For each unknown, on a core of 2 GHz.
-constexpr double explicit_step_seconds = 30e-9;
+constexpr double explicit_step_seconds = 70e-9;
 constexpr double implicit_step_seconds = 15e-6;
 constexpr double steady_seconds = 15e-6;
+// Most of a solve's bytes are Krylov's vectors, and multigrid's matrices with their factors.
+constexpr double explicit_bytes = 150;
+constexpr double implicit_bytes = 1000;
+constexpr double steady_bytes = 750;
 
-/// The envelope holds all but 1e-13 of the probability, which is more than is needed.
-Range span_for(const Envelope& envelope, std::size_t axis, bool moves) {
-  const Range whole =
-      moves ? Range{-envelope.widest(), envelope.widest()} : envelope.bounds()[axis];
-  const double spare = std::min(2 * envelope.finest(), 0.15 * whole.width());
-  return {whole.min + spare, whole.max - spare};
-}
+/// What a potential's shape says about the mesh, at some times of a protocol.
+class Survey {
+ public:
+  explicit Survey(const Envelope& envelope)
+      : envelope_(envelope),
+        lattice_{{{envelope.bounds()[0], 96}, {envelope.bounds()[1], 96}}},
+        points_(lattice_.points(0.45)) {
+    const Protocol& protocol = envelope.protocol();
+    look_at(protocol.transition().initial);
+    for (int n = 0; n <= 8; ++n) look_at(protocol.at(protocol.duration() * n / 8));
+  }
 
-/// By how much the density is smoother along each axis than its finest detail. It is judged by the
-/// mean square forces under Boltzmann's law, in both states and half way.
-std::array<double, 2> stretches(const Envelope& envelope) {
-  const Model& model = envelope.model();
-  if (model.potential() == nullptr) return {1, 1};
-  const Protocol& protocol = envelope.protocol();
-  const Points points =
-      Lattice{{{envelope.bounds()[0], 96}, {envelope.bounds()[1], 96}}}.points(0.45);
-  std::array<double, 2> sharpest{};
-  for (const Controls& c : {protocol.transition().initial, protocol.at(protocol.duration() / 2),
-                            protocol.transition().target}) {
-    const std::vector<double> energies = model.energies(c, points);
-    const Points gradients = model.potential()->gradients(c, points);
-    const double least = std::ranges::min(energies);
-    const double temperature = spreading_temperature(model, c, envelope.finest());
-    std::array<double, 3> sums{};
+  /// Where even particles that never turn would settle with a chance above about 1e-7.
+  [[nodiscard]] Range reach(std::size_t axis) const {
+    const double spare = lattice_.axes[axis].spacing();
+    return {reach_[axis].min - spare, reach_[axis].max + spare};
+  }
+
+  /// By how much the density is smoother along an axis than its finest detail.
+  [[nodiscard]] double stretch(std::size_t axis) const {
+    return std::sqrt(std::max(1.0, sharpness_[1 - axis] / sharpness_[axis]));
+  }
+
+ private:
+  void look_at(const Controls& c) {
+    const Model& model = envelope_.model();
+    const std::vector<double> energies = model.energies(c, points_);
+    const Points gradients = model.potential()->gradients(c, points_);
+    const auto lowest =
+        static_cast<std::size_t>(std::ranges::min_element(energies) - energies.begin());
+    const double temperature = spreading_temperature(model, c, envelope_.finest());
+    std::array<double, 3> sums{};  // under Boltzmann's law: the mean square forces, and the weight
     for (std::size_t n = 0; n < energies.size(); ++n) {
-      const double weight = std::exp((least - energies[n]) / temperature);
-      if (!(weight > 1e-12)) continue;
-      for (std::size_t axis = 0; axis < 2; ++axis)
+      const double rise = energies[n] - energies[lowest];
+      const double distance =
+          std::hypot(points_[0][n] - points_[0][lowest], points_[1][n] - points_[1][lowest]);
+      if (model.mobility * rise - std::abs(c[speed]) * distance > 16 * c[diffusivity]) continue;
+      const double weight = std::exp(-rise / temperature);
+      for (std::size_t axis = 0; axis < 2; ++axis) {
+        reach_[axis].cover({points_[axis][n], points_[axis][n]});
         sums[axis] += weight * square(gradients[axis][n] / temperature);
+      }
       sums[2] += weight;
     }
     for (std::size_t axis = 0; axis < 2; ++axis)
-      sharpest[axis] = std::max(sharpest[axis], sums[axis] / sums[2]);
+      sharpness_[axis] = std::max(sharpness_[axis], sums[axis] / sums[2]);
   }
-  const auto stretch = [&](std::size_t axis) {
-    return std::sqrt(std::max(1.0, 0.7 * sharpest[1 - axis] / sharpest[axis]));
-  };
-  return {stretch(0), stretch(1)};
-}
+
+  const Envelope& envelope_;
+  Lattice lattice_;
+  Points points_;
+  std::array<Range, 2> reach_{empty_range, empty_range};
+  std::array<double, 2> sharpness_{};
+};
 
 /// At one place the directions lie within about 1 / lambda of each other, unless they wander.
 std::size_t directions_for(const Envelope& envelope) {
@@ -79,12 +97,19 @@ std::size_t directions_for(const Envelope& envelope) {
 
 PlaneMesh first_mesh(const Envelope& envelope, const MeshChoice& choice) {
   PlaneMesh mesh{.directions = choice.modes ? *choice.modes : directions_for(envelope)};
-  const std::array stretch = stretches(envelope);
+  const std::optional<Survey> survey =
+      envelope.scouting() != nullptr ? std::optional<Survey>(envelope) : std::nullopt;
   for (std::size_t axis = 0; axis < 2; ++axis) {
-    const Range span =
-        choice.spans[axis].value_or(span_for(envelope, axis, mesh_moves(envelope.model(), choice)));
-    const double cells =
-        plane_cells_per_detail * span.width() / (stretch[axis] * envelope.finest());
+    Range span = mesh_moves(envelope.model(), choice) ? Range{-envelope.widest(), envelope.widest()}
+                                                      : envelope.bounds()[axis];
+    // The envelope holds all but 1e-13 of the probability, which is more than is needed.
+    const Range needed =
+        survey ? survey->reach(axis)
+               : Range{span.min + 2 * envelope.finest(), span.max - 2 * envelope.finest()};
+    span = choice.spans[axis].value_or(
+        Range{std::max(span.min, needed.min), std::min(span.max, needed.max)});
+    const double cells = plane_cells_per_detail * span.width() /
+                         ((survey ? survey->stretch(axis) : 1) * envelope.finest());
     mesh.axes[axis] = {span, choice.cells_along(axis).value_or(static_cast<std::size_t>(std::clamp(
                                  std::ceil(cells), fewest_plane_cells, most_plane_count)))};
   }
@@ -96,9 +121,11 @@ double spreading_temperature(const Model& model, const Controls& c, double fines
   return (c[diffusivity] + square(c[speed]) / (2 * forgetting)) / model.mobility;
 }
 
-double seconds_for_steady_state(const PlaneMesh& mesh, const Controls& c) {
-  return steady_seconds * mesh.unknowns() /
-         static_cast<double>(c[speed] == 0 ? mesh.directions : 1);
+/// At rest, one direction stands for all.
+PlaneCost cost_of_steady_state(const PlaneMesh& mesh, const Controls& c) {
+  const double share = c[speed] == 0 ? 1 / static_cast<double>(mesh.directions) : 1;
+  return {.seconds = share * steady_seconds * mesh.unknowns(),
+          .bytes_per_unknown = std::max(share * steady_bytes, explicit_bytes)};
 }
 
 PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<const double> frames) {
@@ -115,24 +142,23 @@ PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<con
   auto forced_steps = static_cast<double>(frames.size());
   for (std::size_t piece = 0; piece < protocol.pieces() && protocol.begin(piece) < end; ++piece)
     forced_steps += static_cast<double>(protocol.terms(piece)) / 2;
-  PlaneCost cost{1.2 * stable_steps + 2 * forced_steps + 100};
+  const double explicit_steps = 1.1 * stable_steps + 2 * forced_steps + 100;
   const double implicit_steps = forced_steps + 60;
-  cost.implicit = implicit_steps * implicit_step_seconds < cost.steps * explicit_step_seconds;
-  if (cost.implicit) cost.steps = implicit_steps;
-  cost.seconds = seconds_for_steady_state(mesh, protocol.transition().initial) +
-                 cost.steps * mesh.unknowns() *
-                     (cost.implicit ? implicit_step_seconds : explicit_step_seconds);
+  PlaneCost cost = cost_of_steady_state(mesh, protocol.transition().initial);
+  cost.implicit = implicit_steps * implicit_step_seconds < explicit_steps * explicit_step_seconds;
+  cost.steps = cost.implicit ? implicit_steps : explicit_steps;
+  cost.seconds += cost.steps * mesh.unknowns() *
+                  (cost.implicit ? implicit_step_seconds : explicit_step_seconds);
+  if (cost.implicit) cost.bytes_per_unknown = implicit_bytes;
   return cost;
 }
 
-/// A steady state takes the most: Krylov's vectors, and multigrid's matrices with their factors.
-double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, bool implicit) {
+double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, const PlaneCost& cost) {
   const double across =
       std::ceil(static_cast<double>(mesh.axes[0].cells) / static_cast<double>(ranks.columns));
   const double up =
       std::ceil(static_cast<double>(mesh.axes[1].cells) / static_cast<double>(ranks.rows));
-  return 60e6 +
-         across * up * (200 + static_cast<double>(mesh.directions) * (implicit ? 1100 : 850));
+  return 60e6 + across * up * (500 + static_cast<double>(mesh.directions) * cost.bytes_per_unknown);
 }
 
 }  // namespace tumble

@@ -22,14 +22,15 @@ double spreading_temperature(const Model& model, const Controls& c, double fines
 
 struct PlaneCost {
   double steps = 0;
-  bool implicit = false;  ///< whether those are implicit ones, which is when that is cheaper
-  double seconds = 0;     ///< on one core, with the first steady state
+  bool implicit = false;         ///< whether those are implicit ones, which is when that is cheaper
+  double seconds = 0;            ///< on one core, with the first steady state
+  double bytes_per_unknown = 0;  ///< at the most
 };
 
 PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<const double> frames);
-double seconds_for_steady_state(const PlaneMesh& mesh, const Controls& c);
+PlaneCost cost_of_steady_state(const PlaneMesh& mesh, const Controls& c);
 
 /// The most that one of these ranks holds at a time.
-double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, bool implicit);
+double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, const PlaneCost& cost);
 
 }  // namespace tumble

@@ -157,6 +157,7 @@ void PlaneSolver::stride_towards(double stop, const std::function<bool()>& pause
     stepper_->step_towards(
         stop, is_explicit ? std::min(longest / steps_in_a_stride, 2.35 / equations_->fastest_rate())
                           : longest);
+    ++progress_.result.steps;
     if (!is_explicit || step == steps_in_a_stride || team_.ranks.any(pause())) break;
   }
 

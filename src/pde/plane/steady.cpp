@@ -15,6 +15,21 @@
 namespace tumble {
 namespace {
 
+/// Gives all directions an equal share of the mass 1. If the particles never turn, nothing else
+/// does.
+void normalise(const PlaneTeam& team, PlaneState& state) {
+  std::vector<double>& values = state.field.values;
+  std::vector<double> sums(state.mesh.directions);
+  for (std::size_t n = 0; n < values.size(); ++n) sums[n % sums.size()] += values[n];
+  team.ranks.sum(sums);
+  if (!std::ranges::all_of(sums, [](double sum) { return std::isfinite(sum) && sum > 0; }))
+    throw std::runtime_error(
+        "the PDE could not find a steady state in the plane. Try a finer mesh, or other PETSc "
+        "options.");
+  for (double& sum : sums) sum = state.mesh.unknowns() / static_cast<double>(sums.size()) / sum;
+  for (std::size_t n = 0; n < values.size(); ++n) values[n] *= sums[n % sums.size()];
+}
+
 /// Solves on one mesh.
 class SteadySolver {
  public:
@@ -48,9 +63,9 @@ class SteadySolver {
     check(KSPSolve(krylov_, residual_, correction_));
     check(VecAXPY(values_, 1, correction_));
     PetscReal left = 0;
-    PetscScalar sum = 0;
+
     check(KSPGetResidualNorm(krylov_, &left));
-    check(VecSum(values_, &sum));
+
     if (std::getenv("DBG")) {
       PetscInt its = 0;
       KSPGetIterationNumber(krylov_, &its);
@@ -59,12 +74,9 @@ class SteadySolver {
                    state_.mesh.axes[1].cells, state_.mesh.directions, its,
                    left / std::sqrt(state_.mesh.unknowns()));
     }
-    if (!std::isfinite(left + sum) || sum <= 0)
-      throw std::runtime_error(
-          "the PDE could not find a steady state in the plane. Try a finer mesh, or other PETSc "
-          "options.");
-    check(VecScale(values_, state_.mesh.unknowns() / sum));
     std::ranges::copy(Entries<const double>(values_).values(), state_.field.values.begin());
+    normalise(team_, state_);
+    std::ranges::copy(state_.field.values, Entries<double>(values_).values().begin());
     equations_.follow(marginals_of(state_));
     equations_.set_instant(instant_);
     return left / std::sqrt(state_.mesh.unknowns());
@@ -93,29 +105,33 @@ class SteadyFinder {
 
   [[nodiscard]] PlaneSteady find(const PlaneMesh& mesh) const {
     PlaneSteady found = first_that_fits(boltzmann_on(mesh));
-    for (double last_difference = HUGE_VAL;;) {
+    double last_error = HUGE_VAL;
+    for (bool first = true;; first = false) {
       // A coarser mesh has several times the error.
-      const double error = difference_from_coarser(found.state) / 4;
+      const double error = difference_from_coarser(found.state) / 6;
       if (std::getenv("DBG") && team_.ranks.is_root())
-        fmt::print(stderr, "  difference {:.1e}\n", 4 * error);
-      const std::optional<PlaneMesh> finer = adaptation_.finer(found.state.mesh);
-      const bool only_rounding_is_left = error > last_difference && error < 1e-2;
+        fmt::print(stderr, "  difference {:.1e}\n", 6 * error);
+      const std::optional<PlaneMesh> finer =
+          adaptation_.finer(found.state.mesh, !first);  // the directions are seldom at fault
+      const bool only_rounding_is_left = error > last_error && error < 1e-2;
       if (error <= adaptation_.aim(found.state.mesh) || !finer || only_rounding_is_left) {
         found.fault.cover({error,
                            "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
                            "potential's barriers."});
         return found;
       }
-      last_difference = error;
+      if (!first) last_error = error;
       found = first_that_fits(on_mesh(team_, found.state, *finer));
     }
   }
 
  private:
-  static constexpr double rough = 1e-6;
+  /// The mesh and the cap of the drift are chosen after the first solve. It is so accurate that the
+  /// choice does not hang on the preconditioner, and so not on the ranks.
+  static constexpr double rough = 2e-9;
   static constexpr double fine = 1e-10;
 
-  /// Multiplies the values in each cell, and keeps the mass at 1.
+  /// Multiplies the values in each cell.
   void weigh(PlaneState& state,
              const std::function<double(std::size_t, std::size_t, std::size_t)>& weight) const {
     PatchField& field = state.field;
@@ -124,8 +140,7 @@ class SteadyFinder {
       for (double& value : std::span(field.values).subspan(cell * field.depth, field.depth))
         value *= factor;
     });
-    const double mass = total_of(team_, marginals_of(state));
-    for (double& value : field.values) value /= mass;
+    normalise(team_, state);
   }
 
   [[nodiscard]] PlaneState boltzmann_on(const PlaneMesh& mesh) const {

@@ -16,7 +16,12 @@ from tumble.figures import comparison, run, steady, style, sweep
 
 # For each kind of file, its figures; the first is the default.
 _FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
-    "run": {"overview": run.overview, "controls": run.controls, "arrival": run.arrival},
+    "run": {
+        "overview": run.overview,
+        "controls": run.controls,
+        "arrival": run.arrival,
+        "maps": run.planes,
+    },
     "steady": {"overview": steady.overview},
     "sweep": {"overview": sweep.overview},
 }
@@ -38,7 +43,8 @@ def _parser() -> argparse.ArgumentParser:
         "--figure",
         choices=list(_FIGURES["run"]),
         default="overview",
-        help="for a run: everything, the controls alone, or those and the distance to the target",
+        help="for a run: everything, the controls alone, those and the distance to the target, "
+        "or maps on a plane",
     )
     parser.add_argument("--case", type=int, help="for a sweep: draw this one case as a run")
     return parser

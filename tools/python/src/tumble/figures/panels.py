@@ -98,9 +98,13 @@ def mean_position(protocols: Protocols) -> list[Panel]:
 
 
 def _moves_along(protocol: xr.DataTree, axis: int) -> bool:
-    """By more than the particles' scatter."""
+    """By more than the particles' scatter, or without them by a hundredth of the spread."""
     if not has([protocol], "particles", "mean_position"):
-        return False
+        if not has([protocol], "pde", "mean_position"):
+            return False
+        route = protocol.children["pde"]
+        mean, spread = array(route, "mean_position").values, array(route, "variance").max() ** 0.5
+        return axis < mean.shape[1] and bool(np.ptp(mean[:, axis]) > 0.01 * spread)
     mean, error = (array(protocol, f"particles/mean_position{e}").values for e in ("", "_error"))
     return axis < mean.shape[1] and bool(np.ptp(mean[:, axis]) > 8 * error[:, axis].max())
 

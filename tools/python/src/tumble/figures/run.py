@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure, SubFigure
 
-from tumble.figures import panels, snapshots, style
+from tumble.figures import maps, panels, snapshots, style
 from tumble.figures.data import array, place
 from tumble.figures.panels import Panel, Protocols, has, protocols_of
+from tumble.reading import ResultError
 
 
 def overview(result: xr.DataTree) -> Figure:
@@ -18,14 +19,14 @@ def overview(result: xr.DataTree) -> Figure:
     stack += panels.energies(protocols)
     histograms = any(panels.work_varies(protocol) for protocol in protocols)
     height = max(1.2 * len(stack), 1.4 * (len(protocols) + 1.2 * histograms)) + 0.8
-    below = ((2.2 if "y" in result.coords else 1.45) * len(protocols) + 0.4) * (
-        not panels.is_plain(protocols[0])
-    )
+    plane = "y" in result.coords
+    below = maps.height_for(protocols) if plane else 1.45 * len(protocols) + 0.4
+    below *= not panels.is_plain(protocols[0])
     figure = style.new_figure(9.5, height + below)
     top: Figure | SubFigure = figure
     if below:
         top, bottom = np.ravel(np.array(figure.subfigures(2, 1, height_ratios=[height, below])))
-        snapshots.rows(bottom, protocols)
+        (maps if plane else snapshots).rows(bottom, protocols)
     left, right = np.ravel(np.array(top.subfigures(1, 2, width_ratios=[1.15, 1])))
     if histograms:
         left, lower = left.subfigures(2, 1, height_ratios=[len(protocols), 1.2])
@@ -52,6 +53,16 @@ def arrival(result: xr.DataTree) -> Figure:
     return _narrow(
         protocols, [*panels.controls(protocols), nearness], float(array(result, "time")[-1])
     )
+
+
+def planes(result: xr.DataTree) -> Figure:
+    """Maps of the density and the polarization, with the particles below the PDE."""
+    if "y" not in result.coords:
+        raise ResultError("--figure maps is for a run on a plane.")
+    protocols = protocols_of(result)
+    figure = style.new_figure(9.5, maps.height_for(protocols))
+    maps.rows(figure, protocols)
+    return figure
 
 
 def _narrow(protocols: Protocols, stack: list[Panel], end: float) -> Figure:

@@ -34,25 +34,9 @@ def potential_beside(axes: Axes, potential: xr.DataArray, limits: tuple[float, f
     return beside
 
 
-def on_plane(axes: Axes, density: xr.DataArray, potential: xr.DataArray, top: float) -> None:
-    """A map, with contours of the potential over the range that the particles visit."""
-    x, y = density["x"], density["y"]
-    axes.pcolormesh(x, y, density.T, vmin=0, vmax=top, cmap="magma", rasterized=True)
-    visited = potential.values[density.values >= 0.01 * density.values.max()]
-    if np.ptp(visited) > 0:
-        levels = np.linspace(visited.min(), visited.max(), 7)[1:]
-        axes.contour(x, y, potential.T, levels, colors="silver", linewidths=0.5, linestyles="solid")
-    axes.set(aspect="equal", facecolor="black")
-
-
-def frame_plane(axes: Axes, densities: xr.DataArray) -> None:
-    least = 3e-3 * float(densities.max())
-    axes.set(xlim=occupied(densities, "x", least), ylim=occupied(densities, "y", least))
-
-
 def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
     """A row for each protocol, and a column for each of a few times."""
-    frames = [_frames(protocol) for protocol in protocols]
+    frames = [frames_of(protocol) for protocol in protocols]
     densities = [
         in_space(panels.density_of(p)).isel(time=f) for p, f in zip(protocols, frames, strict=True)
     ]
@@ -62,9 +46,8 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
     all_densities, all_potentials = (xr.concat(each, "time") for each in (densities, potentials))
     grid = figure.subplots(len(protocols), 4, sharex=True, sharey=True, squeeze=False)
     axis = place(all_densities)
-    plane = "y" in all_densities.dims
     top = float(all_densities.max())
-    limits = (0, top) if plane else potential_range(list(all_potentials), list(all_densities))
+    limits = potential_range(list(all_potentials), list(all_densities))
     for row, protocol, density, potential in zip(
         grid, protocols, densities, potentials, strict=True
     ):
@@ -72,23 +55,17 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
             time = float(density["time"][column])
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {time:.3g}$")
-            if plane:
-                on_plane(axes, density[column], potential[column], top)
-                continue
             _curves(axes, protocol, time)
             beside = potential_beside(axes, potential[column], limits)
             beside.tick_params(labelright=column == 3)
             beside.set_ylabel("potential $U$" if column == 3 else "", color=POTENTIAL)
-        row[0].set_ylabel(style.PLACES["y"] if plane else "density")
+        row[0].set_ylabel("density")
     for axes in grid[-1]:
         axes.set_xlabel(style.PLACES[axis])
-    if plane:
-        frame_plane(grid[0, 0], all_densities)
-    else:
-        grid[0, 0].set(xlim=occupied(all_densities, axis, 2e-3 * top), ylim=(0, 1.1 * top))
+    grid[0, 0].set(xlim=occupied(all_densities, axis, 2e-3 * top), ylim=(0, 1.1 * top))
 
 
-def _frames(protocol: xr.DataTree) -> list[int]:
+def frames_of(protocol: xr.DataTree) -> list[int]:
     """The start, two within the protocol, and its end. A quench gets the run's early part."""
     time = panels.density_of(protocol)["time"].values
     duration = min(protocol.attrs["duration"], time[-1])

@@ -11,7 +11,7 @@ from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from tumble.figures import snapshots, style
+from tumble.figures import maps, snapshots, style
 from tumble.figures.data import array, in_space, occupied, place, swimmer
 
 Array = npt.NDArray[np.float64]
@@ -31,10 +31,9 @@ def overview(result: xr.DataTree) -> Figure:
         parameters = _parameters(state.attrs["kappa"], state.attrs["lambda"])
         axes.set_title(f"{state.attrs['phase']}: {parameters}")
     if "y" in density.dims:
-        snapshots.on_plane(axes, density, array(state, "potential"), float(density.max()))
-        snapshots.frame_plane(axes, density)
+        mesh = maps.draw(axes, state.to_dataset(), array(state, "potential"), maps.View.of(density))
         axes.set_ylabel(style.PLACES["y"])
-        figure.colorbar(axes.collections[0], label="density, under contours of $U$")
+        figure.colorbar(mesh, label=maps.LEGEND)
         return figure
     _density(axes, density[axis].values, density.values, swimmer(result)[1])
     axes.set_ylabel("density in space" if axis == "r" else "density")

@@ -1,0 +1,172 @@
+"""The PDE in the plane, on several ranks and through the whole product."""
+
+import random
+import re
+import resource
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tumble as package
+from harness import (
+    assert_finite,
+    assert_identical,
+    attributes,
+    datasets,
+    deck,
+    files,
+    finish,
+    kill,
+    settings,
+    start,
+    tumble,
+    wait_for,
+)
+from tumble.plot import main as plot
+
+SKEW = """\
+model: {type: abp, trap: {potential: "(x^2 + 2*y^2)/2 + skew*x*y + tilt*x"}}
+initial: {skew: 0.5, tilt: 0, speed: 1, diffusivity: 1, rotational_diffusivity: 1}
+target: {tilt: 1}
+protocols:
+  ramp: {type: formula, duration: 0.4, tilt: "t/tau"}
+  quench: {type: quench}
+time: {end: 0.5, every: 0.1}
+particles: {count: 2e4, heat: true, store: 100}
+grid: {cells: 30}
+"""
+OFTEN = settings(output__checkpoint_every=0.01)
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("alone")
+    done = tumble("run", deck(SKEW, folder / "deck.yaml"), "-o", folder / "deck.h5")
+    assert "warning" not in done.stderr
+    return folder / "deck.h5"
+
+
+def assert_same_pde(first, second, tolerance):
+    found = datasets(second, "pde/")
+    for name, values in datasets(first, "pde/").items():
+        np.testing.assert_allclose(found[name], values, rtol=tolerance, atol=tolerance, err_msg=name)
+
+
+def stop_half_way(ranks):
+    process = start("run", deck(SKEW), *OFTEN, "--stop-file", "stop", ranks=ranks)
+    wait_for("deck.h5.checkpoint.state0", process)
+    Path("stop").touch()
+    return process
+
+
+def test_the_result_has_the_fields_and_their_plots(alone):
+    assert_finite(alone)
+    result = package.open(alone)
+    pde = result["protocols/ramp/pde"]
+    assert pde["polarization"].dims == ("time", "component", "x", "y")
+    area = float(result["x"].diff("x")[0] * result["y"].diff("y")[0])
+    np.testing.assert_allclose(pde["density"].sum(["x", "y"]) * area, 1, atol=1e-10)
+    np.testing.assert_allclose(pde["mass"], 1, atol=1e-11)
+    assert "particles_vs_pde_polarization_y" in result["protocols/ramp/validation"]
+    # Both states have one shape, so the quench begins at the distance of a shift.
+    distances = result["protocols/quench/pde/distance_to_target"].values
+    assert 0.5 < distances[0] < 1
+    assert (np.diff(distances) < 0).all()
+    for figure in ("overview", "maps"):
+        assert plot([str(alone), "--figure", figure]) == 0
+
+
+@pytest.mark.parametrize(("ranks", "solving"), [(2, 2), (3, 3), (4, 4), (3, 2)])
+def test_any_ranks_agree(alone, ranks, solving):
+    limit = settings(grid__ranks=solving) if solving < ranks else []
+    assert f"on {solving} ranks" in tumble("check", deck(SKEW), *limit, "--ranks", ranks).stdout
+    tumble("run", "deck.yaml", *limit, ranks=ranks)
+    assert_same_pde(alone, "deck.h5", 1e-8)
+    assert_identical(alone, "deck.h5")
+
+
+def test_a_checkpoint_resumes_on_other_ranks_unless_it_is_damaged(alone):
+    finish(stop_half_way(2), 75)
+    for name in ("deck.h5.checkpoint.state?", "deck.h5.partial"):
+        whole = {path: path.read_bytes() for path in Path().glob(name)}
+        for path, content in whole.items():
+            path.write_bytes(content[:4000] + bytes(len(content) - 4000))
+        assert "damaged or missing" in tumble("run", "deck.yaml", "--resume", status=2).stderr
+        for path, content in whole.items():
+            path.write_bytes(content)
+    assert "resuming" in tumble("run", "deck.yaml", "--resume", ranks=3).stderr
+    assert_same_pde(alone, "deck.h5", 1e-6)  # the steps differ from there on
+    assert files() == ["deck.h5", "deck.yaml", "stop"]
+
+
+def test_a_run_that_is_killed_while_it_saves_resumes(alone):
+    rng = random.Random(1)
+    for ranks in (2, None):
+        process = start("run", deck(SKEW), *OFTEN, "--resume", ranks=ranks)
+        checkpoint = Path("deck.h5.checkpoint")
+        before = checkpoint.exists() and checkpoint.stat().st_mtime_ns
+        wait_for(checkpoint, process)
+        while process.poll() is None and checkpoint.stat().st_mtime_ns == before:
+            time.sleep(0.002)
+        time.sleep(rng.uniform(0, 0.05))
+        kill(process)
+    tumble("run", "deck.yaml", "--resume", ranks=2)
+    assert_same_pde(alone, "deck.h5", 1e-6)
+
+
+def test_a_steady_state_is_solved_on_all_ranks(alone):
+    tumble("steady", deck(SKEW), ranks=2)
+    steady, pde = package.open("deck.h5")["steady"], package.open(alone)["protocols/ramp/pde"]
+    assert steady.attrs["variance"] == pytest.approx(float(pde["variance"][0]), rel=1e-5)
+    # In a harmonic trap of stiffness K, <e . x> is (v/2) tr (K + Gamma)^-1, and it feeds the heat.
+    alignment = np.trace(np.linalg.inv([[2, 0.5], [0.5, 3]])) / 2
+    assert steady.attrs["heat_rate"] == pytest.approx(alignment, rel=1e-5)
+    assert steady["polarization"].dims == ("component", "x", "y")
+    assert plot(["deck.h5"]) == 0
+
+
+def test_swimmers_start_with_the_right_shares_of_deep_wells():
+    deep = settings(
+        model__trap__potential='"8*(x^2 - 1)^2 + 8*y^2 + skew*x*y + tilt*x"',
+        initial="{skew: 0, tilt: 1, speed: 4, diffusivity: 1, rotational_diffusivity: 1}",
+        protocols="{quench: {type: quench}}",
+        time__end=0.01,
+    )
+    assert "warning" not in tumble("run", deck(SKEW), *deep, ranks=2).stderr
+
+
+def test_a_resolution_that_is_too_low_is_reported():
+    done = tumble("run", deck(SKEW), *settings(grid__mesh_cells=12, solvers="pde"))
+    assert re.search(r"ramp: the PDE's density may be .* off.*Raise grid.mesh_cells", done.stderr)
+    assert attributes("deck.h5", "protocols/ramp/pde")["mesh_cells_y"] == 12
+
+
+def test_the_cost_is_given_and_a_job_that_cannot_fit_is_refused():
+    huge = settings(grid__mesh_cells=4000, grid__modes=64, grid__mesh_x="[-7, 7]")
+    report = tumble("check", deck(SKEW), *huge, "--ranks", 1000).stdout
+    assert "4000 x 4000 cells and 64 directions, 1024000000 unknowns" in report
+    assert re.search(r"on 1000 ranks: .* [MG]B of memory for each, and a time of about \d", report)
+
+    def limit_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+
+    for verb in ("check", "run", "steady"):
+        done = tumble(verb, deck(report), status=2, preexec_fn=limit_memory)
+        assert "grid: the PDE does not fit" in done.stderr
+    assert files() == ["deck.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("grid.mesh_x=[1, 1]", "grid.mesh_x: the mesh would have no width"),
+        ("grid.mesh_y=3", "grid.mesh_y: this must be two numbers"),
+        ("grid.modes=2", "grid.modes: "),
+        ("grid.mesh_cells=1e6", "more than this PETSc can index"),
+    ],
+)
+def test_bad_input_names_its_place_and_cause(change, message):
+    done = tumble("run", deck(SKEW), "--set", change, "--set", "solvers=pde", status=2)
+    assert message in done.stderr
