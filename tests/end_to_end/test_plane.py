@@ -83,7 +83,8 @@ def test_any_ranks_agree(alone, ranks, solving):
     limit = settings(grid__ranks=solving) if solving < ranks else []
     assert f"on {solving} ranks" in tumble("check", deck(SKEW), *limit, "--ranks", ranks).stdout
     tumble("run", "deck.yaml", *limit, ranks=ranks)
-    assert_same_pde(alone, "deck.h5", 1e-8)
+    # A steady state is solved to 1e-10 in each cell, and r^4 is about 1e3 over the mesh.
+    assert_same_pde(alone, "deck.h5", 1e-7)
     assert_identical(alone, "deck.h5")
 
 

@@ -145,7 +145,7 @@ TEST(PdePlane, FollowsTheMomentsOfAnEllipticalTrapThatLetsGo) {
 TEST(PdePlane, FollowsADraggedTrapByExplicitAndByImplicitSteps) {
   for (const double duration : {0.5, 5000.0}) {
     Experiment run(dragged_in_the_plane(duration), {0, duration});
-    if (duration > 1) run.mesh = {.cells = 32, .modes = 8};
+    if (duration > 1) run.mesh = {.cells = 40, .modes = 10};
     EXPECT_EQ(cost_on(first_mesh(run.envelope, run.mesh), run.protocol, run.frames).implicit,
               duration > 1);
     const PdeResult found = run.pde(duration > 1 ? 1e-7 : 1e-8);

@@ -19,13 +19,13 @@ MeshFault MeshFault::shown_by(const PlaneMisfit& misfit) {
 
 Adaptation::Adaptation(const MeshChoice& choice, const PlaneMesh& first, double most_unknowns)
     : choice_(choice),
-      most_cells_{std::max<std::size_t>(3 * first.axes[0].cells, 240),
-                  std::max<std::size_t>(3 * first.axes[1].cells, 240)},
+      most_cells_{std::max<std::size_t>(2 * first.axes[0].cells, 200),
+                  std::max<std::size_t>(2 * first.axes[1].cells, 200)},
       usual_unknowns_(std::max(2 * first.unknowns(), 1e4 * static_cast<double>(first.directions))),
       most_unknowns_(std::min(most_unknowns, 8 * usual_unknowns_)) {}
 
 double Adaptation::aim(const PlaneMesh& mesh) const {
-  return std::min(1e-5 * std::max(1.0, square(mesh.unknowns() / usual_unknowns_)),
+  return std::min(plane_aim * std::max(1.0, square(mesh.unknowns() / usual_unknowns_)),
                   noticeable_error / 3);
 }
 

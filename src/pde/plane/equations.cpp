@@ -161,9 +161,10 @@ PlaneMisfit PlaneEquations::misfit(Vec state) {
   });
   team_.ranks.sum(sums);
   for (double& sum : sums) sum /= mesh_.unknowns();
-  // The stencil's leading error is a third of the roughness. The directions sum any harmonic
-  // rightly up to twice the last one that they hold.
-  return {{sums[0] / 3, sums[1] / 3}, square(sums[2]), {{{sums[3], sums[4]}, {sums[5], sums[6]}}}};
+  // The directions sum any harmonic rightly up to twice the last one that they hold.
+  return {{FaceStencil::error_per_detail * sums[0], FaceStencil::error_per_detail * sums[1]},
+          square(sums[2]),
+          {{{sums[3], sums[4]}, {sums[5], sums[6]}}}};
 }
 
 void PlaneEquations::choose_solvers(SNES solver, double tolerance) {

@@ -13,6 +13,9 @@
 
 namespace tumble {
 
+/// The L1 error that each part of a misfit may show.
+inline constexpr double plane_aim = 1e-5;
+
 /// The signs in a state that its mesh does not suit it. Each is about the L1 error that it causes.
 struct PlaneMisfit {
   std::array<double, 2> cells{};  ///< along each axis

@@ -202,11 +202,7 @@ void plane_rates(const HaloedCells& state, const Transport& transport, double* r
     strip.find_rates(n * cells / strips, (n + 1) * cells / strips, rates);
 }
 
-/// By the central difference of the stencil's order, scaled to give a sawtooth its own size.
 double plane_roughness(const HaloedCells& state, std::size_t axis) {
-  std::array<double, width + 1> weights{std::ldexp(1.0, -static_cast<int>(width))};
-  for (std::size_t k = 1; k <= width; ++k)
-    weights[k] = -weights[k - 1] * static_cast<double>(width + 1 - k) / static_cast<double>(k);
   const std::size_t step = state.steps[axis];
   std::vector<double> sums(state.cells[0] * state.directions);
   double* HWY_RESTRICT sum = sums.data();
@@ -214,7 +210,8 @@ double plane_roughness(const HaloedCells& state, std::size_t axis) {
     const double* first = state.values + j * state.steps[1] - reach * step;
     for (std::size_t n = 0; n < sums.size(); ++n) {
       double detail = 0;
-      for (std::size_t k = 0; k <= width; ++k) detail += weights[k] * first[n + k * step];
+      for (std::size_t k = 0; k <= width; ++k)
+        detail += face_stencil.detail[k] * first[n + k * step];
       sum[n] += std::abs(detail);
     }
   }

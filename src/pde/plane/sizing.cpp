@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <optional>
 
 #include "pde/plane/equations.hpp"
 
@@ -76,6 +78,47 @@ class Survey {
   std::array<double, 2> sharpness_{};
 };
 
+/// The misfit of the cells along an axis, for particles that swim one way along it for as long as
+/// they keep their direction. Their density is Boltzmann's, in a trap that this tilts.
+double expected_misfit(const Envelope& envelope, const Controls& c, PlaneMesh mesh,
+                       std::size_t axis) {
+  const Model& model = envelope.model();
+  mesh.axes[1 - axis].cells = 48;
+  const Points points = Lattice{{mesh.axes[1 - axis], mesh.axes[axis]}}.points();
+  std::vector<double> density =
+      model.energies(c, axis == 0 ? Points{points[1], points[0]} : points);
+  const double push =
+      c[speed] / (1 + model.turning_rate(c) * square(envelope.finest()) / c[diffusivity]);
+  for (std::size_t n = 0; n < density.size(); ++n)
+    density[n] = (push * points[1][n] - model.mobility * density[n]) / c[diffusivity];
+  const double highest = std::ranges::max(density);
+  for (double& value : density) value = std::exp(value - highest);
+  const std::size_t cells = mesh.axes[axis].cells;
+  double rough = 0;
+  for (std::size_t n = 0; n < density.size(); ++n) {
+    if (n % cells + FaceStencil::width < cells)
+      rough += std::abs(std::inner_product(face_stencil.detail.begin(), face_stencil.detail.end(),
+                                           &density[n], 0.0));
+  }
+  return FaceStencil::error_per_detail * rough / std::reduce(density.begin(), density.end());
+}
+
+/// Walls and barriers need finer cells than the curvature that scouts feel would tell. It gives up
+/// at a kink.
+std::size_t cells_for_the_states(const Envelope& envelope, PlaneMesh mesh, std::size_t axis) {
+  const auto& [model, initial, target] = envelope.protocol().transition();
+  std::size_t& cells = mesh.axes[axis].cells;
+  const std::size_t most = std::min<std::size_t>(2 * cells, 2000);
+  for (const Controls& state : {initial, target}) {
+    for (double last = HUGE_VAL; cells < most; cells += cells / 8) {
+      const double misfit = expected_misfit(envelope, state, mesh, axis);
+      if (!(misfit > plane_aim) || (misfit < 3e-3 && misfit > 0.65 * last)) break;
+      last = misfit;
+    }
+  }
+  return cells;
+}
+
 /// At one place the directions lie within about 1 / lambda of each other, unless they wander.
 std::size_t directions_for(const Envelope& envelope) {
   const Protocol& protocol = envelope.protocol();
@@ -90,7 +133,7 @@ std::size_t directions_for(const Envelope& envelope) {
   };
   const double width =
       std::sqrt((1 + least(tumble_rate)) / square(lambda) + least(rotational_diffusivity) / 2);
-  return 4 * static_cast<std::size_t>(std::min(std::ceil((6 + 4 / width) / 4), most_plane_count));
+  return 4 * static_cast<std::size_t>(std::min(std::ceil((8 + 4 / width) / 4), most_plane_count));
 }
 
 }  // namespace
@@ -112,6 +155,10 @@ PlaneMesh first_mesh(const Envelope& envelope, const MeshChoice& choice) {
                          ((survey ? survey->stretch(axis) : 1) * envelope.finest());
     mesh.axes[axis] = {span, choice.cells_along(axis).value_or(static_cast<std::size_t>(std::clamp(
                                  std::ceil(cells), fewest_plane_cells, most_plane_count)))};
+  }
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    if (survey && !choice.cells_along(axis))
+      mesh.axes[axis].cells = cells_for_the_states(envelope, mesh, axis);
   }
   return mesh;
 }

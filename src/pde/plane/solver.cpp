@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "pde/plane/resampling.hpp"
 #include "pde/plane/sizing.hpp"
 #include "pde/plane/steady.hpp"
@@ -165,9 +163,6 @@ void PlaneSolver::stride_towards(double stop, const std::function<bool()>& pause
   const Patch patch = team_.patch_of(mesh.cells());
   const PlaneMisfit misfit = equations_->misfit(stepper_->vector());
   if (const std::optional<PlaneMesh> cured = adaptation_.cure(mesh, misfit)) {
-    if (std::getenv("DBG") && team_.ranks.is_root())
-      fmt::print(stderr, "  t={:.4g} cured to {}x{}x{}\n", progress_.time, cured->axes[0].cells,
-                 cured->axes[1].cells, cured->directions);
     return take_up(
         on_mesh(team_, {mesh, {patch, mesh.directions, std::move(progress_.state)}}, *cured));
   }

@@ -1,7 +1,5 @@
 #include "pde/plane/steady.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -66,14 +64,6 @@ class SteadySolver {
 
     check(KSPGetResidualNorm(krylov_, &left));
 
-    if (std::getenv("DBG")) {
-      PetscInt its = 0;
-      KSPGetIterationNumber(krylov_, &its);
-      if (team_.ranks.is_root())
-        fmt::print(stderr, "  solve {}x{}x{} its {} left {:.1e}\n", state_.mesh.axes[0].cells,
-                   state_.mesh.axes[1].cells, state_.mesh.directions, its,
-                   left / std::sqrt(state_.mesh.unknowns()));
-    }
     std::ranges::copy(Entries<const double>(values_).values(), state_.field.values.begin());
     normalise(team_, state_);
     std::ranges::copy(state_.field.values, Entries<double>(values_).values().begin());
@@ -105,23 +95,25 @@ class SteadyFinder {
 
   [[nodiscard]] PlaneSteady find(const PlaneMesh& mesh) const {
     PlaneSteady found = first_that_fits(boltzmann_on(mesh));
-    double last_error = HUGE_VAL;
-    for (bool first = true;; first = false) {
+    std::optional<PlaneSteady> kept;  // the last that was much better than the one before
+    for (bool with_directions = false;;) {
       // A coarser mesh has several times the error.
-      const double error = difference_from_coarser(found.state) / 6;
-      if (std::getenv("DBG") && team_.ranks.is_root())
-        fmt::print(stderr, "  difference {:.1e}\n", 6 * error);
-      const std::optional<PlaneMesh> finer =
-          adaptation_.finer(found.state.mesh, !first);  // the directions are seldom at fault
-      const bool only_rounding_is_left = error > last_error && error < 1e-2;
-      if (error <= adaptation_.aim(found.state.mesh) || !finer || only_rounding_is_left) {
-        found.fault.cover({error,
-                           "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
-                           "potential's barriers."});
-        return found;
+      const double error = difference_from_coarser(found.state) / 8;
+      found.fault.cover({error,
+                         "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
+                         "potential's barriers."});
+      if (error <= 2 * adaptation_.aim(found.state.mesh)) return found;
+      const bool gains = !kept || found.fault.error < kept->fault.error / 2;
+      if (!gains && with_directions) {  // as at a kink, or where only rounding is left
+        kept->fault.cover({8 * error, found.fault.cure});
+        return std::move(*kept);
       }
-      if (!first) last_error = error;
-      found = first_that_fits(on_mesh(team_, found.state, *finer));
+      with_directions = !gains;  // they are seldom at fault
+      const std::optional<PlaneMesh> finer = adaptation_.finer(found.state.mesh, with_directions);
+      if (!finer) return found;
+      PlaneState guess = on_mesh(team_, found.state, *finer);
+      if (gains) kept = std::move(found);
+      found = first_that_fits(std::move(guess));
     }
   }
 
@@ -162,14 +154,6 @@ class SteadyFinder {
       const PlaneMesh mesh = guess.mesh;
       SteadySolver solver(team_, model_, instant_, std::move(guess));
       solver.improve(rough);
-      if (std::getenv("DBG")) {
-        auto m = solver.misfit();
-        if (team_.ranks.is_root())
-          fmt::print(stderr,
-                     "  misfit {:.1e} {:.1e} dir {:.1e} walls {:.1e} {:.1e} {:.1e} {:.1e}\n",
-                     m.cells[0], m.cells[1], m.directions, m.walls[0][0], m.walls[0][1],
-                     m.walls[1][0], m.walls[1][1]);
-      }
       if (const std::optional<PlaneMesh> cured = adaptation_.cure(mesh, solver.misfit())) {
         guess = on_mesh(team_, solver.take_state(), *cured);
         continue;

@@ -17,6 +17,11 @@ struct FaceStencil {
   Weights value{};
   Weights slope{};   ///< over a cell's width
   Weights upwind{};  ///< added to `value`, it drops the last cell downstream, and one order
+
+  /// The central difference of that order, scaled to give a sawtooth its own size. It shows the
+  /// detail that is as fine as the cells, and the scheme's leading error is in proportion to it.
+  std::array<double, width + 1> detail{};
+  static constexpr double error_per_detail = 1.0 / 3;
 };
 
 inline constexpr FaceStencil face_stencil = [] {
@@ -36,6 +41,10 @@ inline constexpr FaceStencil face_stencil = [] {
   for (std::size_t k = 1; k < FaceStencil::width; ++k)
     s.upwind[k] =
         -s.upwind[k - 1] * static_cast<double>(FaceStencil::width - k) / static_cast<double>(k);
+  s.detail[0] = 1.0 / (1U << FaceStencil::width);
+  for (std::size_t k = 1; k <= FaceStencil::width; ++k)
+    s.detail[k] =
+        -s.detail[k - 1] * static_cast<double>(FaceStencil::width + 1 - k) / static_cast<double>(k);
   return s;
 }();
 

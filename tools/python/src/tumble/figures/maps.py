@@ -48,14 +48,14 @@ def draw(axes: Axes, fields: xr.Dataset, potential: xr.DataArray, view: View) ->
 
 
 def _arrows(axes: Axes, polarization: xr.DataArray, view: View) -> None:
-    """Means over blocks of cells. At half the top density, full alignment spans two blocks."""
+    """Means over blocks of cells. At a third of the top density, full alignment spans two."""
     gap = max(np.ptp(view.x), np.ptp(view.y)) / 14
     blocks = {
         axis: int(np.clip(round(gap / np.diff(polarization[axis])[0]), 1, polarization[axis].size))
         for axis in ("x", "y")
     }
     means = polarization.coarsen(blocks, boundary="trim").reduce(np.mean)
-    along_x, along_y = means.values * 4 * gap / view.top
+    along_x, along_y = means.values * 6 * gap / view.top
     shown = np.hypot(along_x, along_y) > 0.12 * gap
     x, y = np.meshgrid(means["x"], means["y"], indexing="ij")
     if shown.any():
