@@ -45,6 +45,8 @@ struct GridSettings {
   std::optional<double> center_y;
   std::optional<std::uint64_t> mesh_cells_y;
   std::array<std::optional<Range>, 2> mesh_spans;
+
+  [[nodiscard]] bool sizes_the_mesh() const { return mesh_cells || mesh_cells_y || modes; }
 };
 
 struct ValidationSettings {

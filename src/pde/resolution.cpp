@@ -181,13 +181,18 @@ bool covers(const Grid& grid, const Grid& fitting) {
   return along(grid, fitting) && along(grid.along_y(), fitting.along_y());
 }
 
+Grid grid_for_distances(const Grid& output, const Grid& fitting) {
+  return output.spacing() <= 3 * fitting.spacing() && covers(output, fitting) ? output : fitting;
+}
+
 TargetView view_of_target(const Transition& transition, const Grid& output,
                           const MeshChoice& choice) {
   const Protocol hold = holding(transition.model, transition.target);
   const Envelope target(hold, 0);
   const Grid fitting = default_grid(std::array{&target});
-  const bool will_do = output.spacing() <= 3 * fitting.spacing() && covers(output, fitting);
-  return {target.at(0), will_do ? output : fitting, resolution_for(target, fitting, choice)};
+
+  return {target.at(0), grid_for_distances(output, fitting),
+          resolution_for(target, fitting, choice)};
 }
 
 }  // namespace tumble

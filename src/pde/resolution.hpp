@@ -78,11 +78,13 @@ Grid default_grid(std::span<const Envelope* const> envelopes);
 /// Whether a grid leaves out little of what a default one holds.
 bool covers(const Grid& grid, const Grid& fitting);
 
+/// The output grid, unless that is too coarse or too narrow for the target, as it is when a
+/// protocol spreads the ensemble wide; or else the one that fits the target.
+Grid grid_for_distances(const Grid& output, const Grid& fitting);
+
 /// The target's steady state, as distances to it are measured.
 struct TargetView {
   Extent extent;
-  /// The output grid, unless that is too coarse or too narrow for the target, as it is when a
-  /// protocol spreads the ensemble wide.
   Grid grid;
   Resolution resolution;  ///< for the target by itself
 };

@@ -94,8 +94,7 @@ std::string plan_pde(Deck& deck, Plan& plan) {
 void choose_solvers(Deck& deck, Plan& plan) {
   const std::string reason = deck.run_pde ? plan_pde(deck, plan) : "";
   if (reason.empty()) return;
-  const bool sized = has_plane_pde(deck.transition.model) &&
-                     (deck.grid.mesh_cells || deck.grid.mesh_cells_y || deck.grid.modes);
+  const bool sized = has_plane_pde(deck.transition.model) && deck.grid.sizes_the_mesh();
   if (deck.solvers_named || sized) {
     return deck.complain(
         {deck.solvers_named ? "solvers" : "grid"},

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "parallel/memory.hpp"
 #include "run/plan.hpp"
@@ -12,9 +13,10 @@ namespace tumble {
 namespace {
 
 constexpr double most_seconds_unasked = 3600;
+constexpr auto most_indices = static_cast<double>(std::numeric_limits<PetscInt>::max());
 
 /// A row of the preconditioner has up to about 16 entries, which a PetscInt counts on each rank.
-constexpr double most_for_a_rank = PETSC_MAX_INT / 16.0;
+constexpr double most_for_a_rank = most_indices / 16;
 
 const PlaneMesh& largest_of(const PlanePlan& plan) {
   return *std::ranges::max_element(plan.meshes, {}, &PlaneMesh::unknowns);
@@ -30,7 +32,9 @@ void PlanePlan::add_protocol(const Deck& deck, const Envelope& envelope,
 
 void PlanePlan::add_steady_state(const Deck& deck, const Controls& state) {
   const Protocol hold = holding(deck.transition.model, state);
-  meshes.push_back(first_mesh(Envelope(hold, 0), mesh_choice(deck)));
+  const Envelope envelope(hold, 0);
+  steady_grid = default_grid(std::array{&envelope});
+  meshes.push_back(first_mesh(envelope, mesh_choice(deck)));
   costs.push_back(cost_of_steady_state(meshes.back(), state));
 }
 
@@ -42,14 +46,13 @@ double PlanePlan::seconds() const {
 
 std::string PlanePlan::why_too_costly(const Deck& deck) const {
   const PlaneMesh& mesh = largest_of(*this);
-  if (mesh.unknowns() > static_cast<double>(PETSC_MAX_INT))
+  if (mesh.unknowns() > most_indices)
     return fmt::format(
         "it would need {}, which is more than this PETSc can index; lower grid.mesh_cells or "
         "grid.modes, or use one with 64-bit indices",
         describe_mesh(mesh));
-  const bool insists =
-      deck.solvers_named || deck.grid.mesh_cells || deck.grid.mesh_cells_y || deck.grid.modes;
-  if (insists || seconds() <= most_seconds_unasked) return {};
+  if (deck.solvers_named || deck.grid.sizes_the_mesh() || seconds() <= most_seconds_unasked)
+    return {};
   return fmt::format(
       "it would need {}, and about {} on one core, which is too costly unless 'solvers' names it",
       describe_mesh(mesh), describe_seconds(seconds()));
@@ -78,8 +81,8 @@ PlaneRanks::PlaneRanks(const Deck& deck, const PlanePlan& plan, const Communicat
   const PlaneMesh& mesh = largest_of(plan);
   const double needed = plan.bytes_on(array_);
   const double at_hand = memory_for_each(ranks, array_.size());
-  const double indexed = std::min(static_cast<double>(PETSC_MAX_INT),
-                                  most_for_a_rank * static_cast<double>(array_.size()));
+  const double indexed =
+      std::min(most_indices, most_for_a_rank * static_cast<double>(array_.size()));
   setting_.most_unknowns = std::min(mesh.unknowns() * at_hand / needed, indexed);
   if (mesh.unknowns() <= setting_.most_unknowns) return;
   Problems problems = deck.problems;

@@ -15,6 +15,7 @@ struct PlanePlan {
   /// One for each protocol, and then that of the steady state to which distances are measured.
   std::vector<PlaneMesh> meshes;
   std::vector<PlaneCost> costs;  ///< likewise
+  Grid steady_grid;              ///< that fits that steady state
 
   void add_protocol(const Deck& deck, const Envelope& envelope, std::span<const double> frames);
   void add_steady_state(const Deck& deck, const Controls& state);

@@ -78,10 +78,8 @@ class PlaneRounds {
     const Transition& transition = rounds_.deck.transition;
     const Grid& grid = rounds_.plan.sampling.grid;
     if (!target_) {
-      Grid its_grid;
-      setting.team.ranks.interruptible([&] { its_grid = view_of_target(transition, grid).grid; });
       target_ = view_steady_state(setting, transition.model, transition.target, plan_.meshes.back(),
-                                  its_grid);
+                                  grid_for_distances(grid, plan_.steady_grid));
     }
     const PlannedProtocol& planned = rounds_.plan.protocols[protocol_];
     solver_.emplace(setting,
@@ -138,9 +136,8 @@ class PlaneRounds {
   std::optional<PlaneView> target_;
   std::optional<PlaneSolver> solver_;
   std::size_t protocol_ = 0;
-  std::size_t frame_ = 0;  ///< the next one
-  std::uint64_t unsummed_ =
-      0;  ///< this rank's part of the checksum of the frames since the last save
+  std::size_t frame_ = 0;       ///< the next one
+  std::uint64_t unsummed_ = 0;  ///< our part of the frames' checksum, since the last save
   bool warned_ = false;
 };
 

@@ -79,7 +79,12 @@ PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
     return {{}, reason};
   PlanePlan plan;
   plan.add_steady_state(deck, state);
-  if (std::string reason = plan.why_too_costly(deck); !reason.empty()) return {{}, reason};
+  if (std::string reason = plan.why_too_costly(deck); !reason.empty()) {
+    if (deck.grid.sizes_the_mesh())
+      deck.complain({"grid"}, fmt::format("the PDE cannot run: {}.", reason));
+    deck.problems.raise();
+    return {{}, reason};
+  }
   const PlaneRanks team(deck, plan, ranks);
   const Grid grid = steady_grid(deck, envelope, false);
   PlaneOutcome outcome;

@@ -51,7 +51,9 @@ def alone(tmp_path_factory):
 def assert_same_pde(first, second, tolerance):
     found = datasets(second, "pde/")
     for name, values in datasets(first, "pde/").items():
-        np.testing.assert_allclose(found[name], values, rtol=tolerance, atol=tolerance, err_msg=name)
+        np.testing.assert_allclose(
+            found[name], values, rtol=tolerance, atol=tolerance, err_msg=name
+        )
 
 
 def stop_half_way(ranks):

@@ -48,9 +48,17 @@ def plane(bench: Bench) -> None:
         fastest = min(fastest, seconds)
         ending = "" if error <= GOAL else ", given up"
         show(f"{name}, {cells} x {cells} cells", f"{seconds:.1f} s, error {error:.1e}{ending}")
-    choices: dict[str, dict[str, int]] = {
+    span = [-plane_peers.HALF_WIDTH, plane_peers.HALF_WIDTH]
+    choices: dict[str, dict[str, object]] = {
         "at its defaults": {},
-        "on a mesh for the goal": {"grid__mesh_cells": 36, "grid__modes": 8},
+        "on a mesh for the goal": {
+            "grid__mesh_cells": 34,
+            "grid__mesh_cells_y": 26,
+            "grid__modes": plane_peers.DIRECTIONS,
+            "grid__mesh_x": span,
+            "grid__mesh_y": span,
+            "grid__tolerance": 1e-6,
+        },
     }
     for what, settings in choices.items():
         run = bench.run("pde", 0, **settings)
@@ -66,7 +74,7 @@ def plane(bench: Bench) -> None:
 def _sized(cells: int, steps: int, swims: bool) -> dict[str, object]:
     """About so many steps. At rest in both states, the steady solves cost next to nothing."""
     end = steps * 10 / cells**2
-    speeds = {"initial__speed": 2} if swims else {"target__speed": 0, "protocols__p__speed": 2}
+    speeds = {"initial__speed": 2, "target__speed": 2} if swims else {}
     return {
         "grid__mesh_cells": cells,
         "grid__modes": 32,

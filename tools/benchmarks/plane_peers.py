@@ -1,8 +1,8 @@
-"""The Fokker-Planck equation of an ABP in the plane, in JAX and py-pde, with second-order differences.
+"""An ABP's Fokker-Planck equation in the plane, by second-order differences in JAX and py-pde.
 
-The swimmers start at rest in a skew double well, so that the peers need no steady solve, and are set
-going while the well tilts. Both peers are spared the differences in the angle, where a few directions
-and the exact derivative of their series do. Each takes the cells along an axis, does its set-up and
+The swimmers start at rest in a skew double well, so that the peers need no steady solve, and swim
+while the well tilts. Both peers are spared the differences in the angle, where a few directions and
+the exact derivative of their series do. Each takes the cells along an axis, does its set-up and
 compiling, and returns the function to be timed, which gives the final density in x and y.
 """
 
@@ -24,8 +24,8 @@ DIRECTIONS = 8
 DECK = f"""\
 model: {{type: abp, trap: {{potential: "0.25*(x^2 - 1)^2 + y^2 + 0.5*x*y + tilt*x"}}}}
 initial: {{tilt: 0, speed: 0, diffusivity: {DIFFUSIVITY}, rotational_diffusivity: {TURNING}}}
-target: {{tilt: {DURATION}, speed: {SPEED}}}
-protocols: {{p: {{type: formula, duration: {DURATION}, tilt: t}}}}
+target: {{tilt: {DURATION}}}
+protocols: {{p: {{type: formula, duration: {DURATION}, tilt: t, speed: {SPEED}}}}}
 solvers: [pde]
 time: {{end: {DURATION}, every: {DURATION}}}
 grid: {{cells: {GRID_CELLS}, half_width: {HALF_WIDTH}}}
@@ -94,7 +94,7 @@ def with_py_pde(cells: int) -> Solve:
 
     @numba.njit
     def rates(p: Array, t: float) -> Array:
-        result = (turning @ p.reshape(DIRECTIONS, -1)).reshape(p.shape)
+        result = (turning @ np.ascontiguousarray(p).reshape(DIRECTIONS, -1)).reshape(p.shape)
         for m in range(DIRECTIONS):
             outflow = d_dx((drift_x - t + swim_x[m]) * p[m]) + d_dy((drift_y + swim_y[m]) * p[m])
             result[m] += DIFFUSIVITY * laplace(p[m]) - outflow

@@ -57,10 +57,13 @@ std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh, const PlaneMisf
   const double most_at_a_wall = std::max(aim(mesh) / 50, (misfit.cells[0] + misfit.cells[1]) / 20);
   PlaneMesh wider = mesh;
   for (std::size_t axis = 0; axis < 2; ++axis) {
+    // A fixed number of cells is spread thinner, which is no cure if they are too few already.
+    if (choice_.spans[axis] || (choice_.cells_along(axis) && misfit.cells[axis] > noticeable_error))
+      continue;
     auto& [span, cells] = wider.axes[axis];
     const std::size_t more = 2 + mesh.axes[axis].cells / 12;
     for (std::size_t end = 0; end < 2; ++end) {
-      if (choice_.spans[axis] || misfit.walls[axis][end] <= most_at_a_wall) continue;
+      if (misfit.walls[axis][end] <= most_at_a_wall) continue;
       (end == 0 ? span.min : span.max) +=
           (end == 0 ? -1 : 1) * static_cast<double>(more) * mesh.axes[axis].spacing();
       if (!choice_.cells_along(axis)) cells += more;

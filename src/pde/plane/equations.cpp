@@ -64,9 +64,7 @@ PlaneEquations::PlaneEquations(const PlaneTeam& team, const Model& model, const 
       patch_(team.patch_of(mesh.cells())),
       drift_(team, model, mesh),
       propulsions_{mesh.propulsions(0), mesh.propulsions(1)},
-      second_derivative_(second_derivative_on(mesh.directions)),
-      haloed_values_((patch_.x.size() + 2 * halo) * (patch_.y.size() + 2 * halo) *
-                     mesh.directions) {
+      second_derivative_(second_derivative_on(mesh.directions)) {
   const auto as_int = [](std::size_t count) { return static_cast<PetscInt>(count); };
   const auto [columns, rows] = team.array;
   const auto [across, up] = mesh.cells();
@@ -75,9 +73,7 @@ PlaneEquations::PlaneEquations(const PlaneTeam& team, const Model& model, const 
                      as_int(mesh.directions), as_int(halo), shares_of(across, columns).data(),
                      shares_of(up, rows).data(), layout_.receive()));
   check(DMSetUp(layout_));
-  check(VecCreateSeqWithArray(PETSC_COMM_SELF, as_int(mesh.directions),
-                              as_int(haloed_values_.size()), haloed_values_.data(),
-                              haloed_.receive()));
+  check(DMCreateLocalVector(layout_, haloed_.receive()));
   const std::size_t first = drift_.index(patch_.x.begin, patch_.y.begin);
   for (std::size_t axis = 0; axis < 2; ++axis) {
     transport_.axes[axis] = {
@@ -110,11 +106,12 @@ void PlaneEquations::set_instant(const Instant& instant) {
 void PlaneEquations::follow(const PatchField& marginals) { drift_.follow(marginals); }
 
 /// A wall is a mirror.
-HaloedCells PlaneEquations::with_halo(Vec state) {
+void PlaneEquations::with_halo(Vec state, const std::function<void(const HaloedCells&)>& use) {
   check(DMGlobalToLocal(layout_, state, INSERT_VALUES, haloed_));
   const std::array cells{patch_.x.size(), patch_.y.size()};
   const std::array steps{mesh_.directions, (cells[0] + 2 * halo) * mesh_.directions};
-  double* const first = &haloed_values_[halo * (steps[0] + steps[1])];
+  const Entries<double> entries(haloed_);
+  double* const first = &entries.values()[halo * (steps[0] + steps[1])];
   for (std::size_t axis = 0; axis < 2; ++axis) {
     for (std::size_t end = 0; end < 2; ++end) {
       if (!transport_.axes[axis].walls[end]) continue;
@@ -128,12 +125,13 @@ HaloedCells PlaneEquations::with_halo(Vec state) {
       }
     }
   }
-  return {first, {cells[0], cells[1]}, {steps[0], steps[1]}, mesh_.directions};
+  use({first, {cells[0], cells[1]}, {steps[0], steps[1]}, mesh_.directions});
 }
 
 void PlaneEquations::rates(Vec state, Vec rate) {
-  const HaloedCells cells = with_halo(state);
-  find_rates(cells, transport_, Entries<double>(rate).values().data());
+  with_halo(state, [&](const HaloedCells& cells) {
+    find_rates(cells, transport_, Entries<double>(rate).values().data());
+  });
 }
 
 double PlaneEquations::fastest_rate() const {
@@ -141,8 +139,10 @@ double PlaneEquations::fastest_rate() const {
 }
 
 PlaneMisfit PlaneEquations::misfit(Vec state) {
-  const std::array roughness = find_roughness(with_halo(state));
-  std::array<double, 7> sums{roughness[0], roughness[1]};  // then the last harmonic, and the walls
+  std::array<double, 7> sums{};  // the roughness along each axis, the last harmonic, and the walls
+  with_halo(state, [&](const HaloedCells& cells) {
+    std::ranges::copy(find_roughness(cells), sums.begin());
+  });
   const std::size_t harmonic = (mesh_.directions - 1) / 2;
   std::vector<std::complex<double>> wave;
   for (std::size_t m = 0; m < mesh_.directions; ++m)

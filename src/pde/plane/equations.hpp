@@ -3,6 +3,7 @@
 //   dP/dt = -div[(f + v e) P - D grad P] + D_r d2P/dtheta2 - gamma (P - its mean over theta)
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "parallel/petsc.hpp"
@@ -46,7 +47,7 @@ class PlaneEquations final : public Equations {
   [[nodiscard]] PlaneMisfit misfit(Vec state);
 
  private:
-  HaloedCells with_halo(Vec state);
+  void with_halo(Vec state, const std::function<void(const HaloedCells&)>& use);
   void precondition(Vec residual, Vec correction);
 
   PlaneTeam team_;
@@ -60,8 +61,7 @@ class PlaneEquations final : public Equations {
   std::vector<double> second_derivative_;  ///< in the angle, as `Transport::wandering` has it
 
   PetscOwner<DM, DMDestroy> layout_;
-  std::vector<double> haloed_values_;
-  OwnedVec haloed_;  ///< on those
+  OwnedVec haloed_;
 
   PetscOwner<Mat, MatDestroy> matrix_;
   double shift_ = 0;

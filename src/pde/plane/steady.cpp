@@ -56,12 +56,11 @@ class SteadySolver {
   /// Aims at this L1 error. Returns about the one that is left.
   double improve(double error) {
     equations_.choose_solvers(krylov_, error);
-    if (!std::exchange(has_options_, true)) check(KSPSetFromOptions(krylov_));
+    check(KSPSetFromOptions(krylov_));
     equations_.rates(values_, residual_);
     check(KSPSolve(krylov_, residual_, correction_));
     check(VecAXPY(values_, 1, correction_));
     PetscReal left = 0;
-
     check(KSPGetResidualNorm(krylov_, &left));
 
     std::ranges::copy(Entries<const double>(values_).values(), state_.field.values.begin());
@@ -84,7 +83,6 @@ class SteadySolver {
   OwnedVec residual_;
   OwnedVec correction_;
   PetscOwner<KSP, KSPDestroy> krylov_;
-  bool has_options_ = false;
 };
 
 class SteadyFinder {
@@ -98,14 +96,15 @@ class SteadyFinder {
     std::optional<PlaneSteady> kept;  // the last that was much better than the one before
     for (bool with_directions = false;;) {
       // A coarser mesh has several times the error.
-      const double error = difference_from_coarser(found.state) / 8;
+      const double difference = difference_from_coarser(found.state);
+      const double error = difference / 8;
       found.fault.cover({error,
                          "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
                          "potential's barriers."});
       if (error <= 2 * adaptation_.aim(found.state.mesh)) return found;
       const bool gains = !kept || found.fault.error < kept->fault.error / 2;
       if (!gains && with_directions) {  // as at a kink, or where only rounding is left
-        kept->fault.cover({8 * error, found.fault.cure});
+        kept->fault.cover({difference, found.fault.cure});
         return std::move(*kept);
       }
       with_directions = !gains;  // they are seldom at fault
