@@ -107,13 +107,15 @@ def plane_scaling(bench: Bench) -> None:
         ratio = statistics.median(row[0][n] / row[1][n] for row in rows)
         show(f"2e6 unknowns on 1 and 2 ranks, {what}", f"{one:.4g} and {two:.4g}, {ratio:.2f}x")
 
+    sizes = [_sized(cells, steps, False) for cells, steps in ((79, 400), (250, 100), (791, 30))]
     times = [
-        _step_seconds(bench, bench.once(**_sized(cells, steps, False)))
-        for cells, steps in ((79, 1000), (250, 100), (791, 30))
+        [_step_seconds(bench, bench.once(0, (), **size)) for size in sizes]
+        for _ in range(bench.repeats)
     ]
+    small, middle, large = np.median(times, axis=0)
     show(
         "a step, 2e6 unknowns over 2e5, and 2e7 over 2e6",
-        f"{times[1] / times[0]:.1f}x and {times[2] / times[1]:.1f}x",
+        f"{middle / small:.1f}x and {large / middle:.1f}x",
     )
     _messages(bench)
 

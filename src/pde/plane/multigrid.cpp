@@ -50,7 +50,7 @@ PlaneMesh coarsened(PlaneMesh mesh, const Model& model, const Controls& c) {
   };
   const double shortest = std::min(length(mesh.axes[0]), length(mesh.axes[1]));
   for (Lattice::Axis& axis : mesh.axes) {
-    if (axis.cells <= 6 || axis.spacing() > 1.5 * shortest) continue;
+    if (axis.cells <= 6 || axis.spacing() > 2 * shortest) continue;
     axis.span.max += static_cast<double>(axis.cells % 2) * axis.spacing();
     axis.cells = (axis.cells + 1) / 2;
   }
@@ -206,16 +206,20 @@ double build_interpolation(const Communicator& ranks, const Level& fine, const L
   const std::size_t across = pairing(fine.mesh.axes[0].cells, coarse.mesh.axes[0].cells);
   const std::size_t up = pairing(fine.mesh.axes[1].cells, coarse.mesh.axes[1].cells);
   const std::size_t around = fine.mesh.directions / coarse.mesh.directions;
-  check(MatCreateAIJ(ranks.handle(), fine.own_unknowns(), coarse.own_unknowns(), PETSC_DETERMINE,
-                     PETSC_DETERMINE, 1, nullptr, 1, nullptr, matrix));
+  // If the directions stay as they are, one matrix of the cells serves for all of them.
+  const auto alike = static_cast<PetscInt>(around == 1 ? fine.mesh.directions : 1);
+  PetscOwner<Mat, MatDestroy> parents;
+  check(MatCreateAIJ(ranks.handle(), fine.own_unknowns() / alike, coarse.own_unknowns() / alike,
+                     PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 1, nullptr, parents.receive()));
   fine.patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
-    const PetscInt row = fine.first_of(i, j);
-    const PetscInt column = coarse.first_of(i / across, j / up);
-    for (std::size_t m = 0; m < fine.mesh.directions; ++m)
-      check(MatSetValue(*matrix, row + static_cast<PetscInt>(m),
-                        column + static_cast<PetscInt>(m / around), 1, INSERT_VALUES));
+    const PetscInt row = fine.first_of(i, j) / alike;
+    const PetscInt column = coarse.first_of(i / across, j / up) / alike;
+    for (PetscInt m = 0; m < static_cast<PetscInt>(fine.mesh.directions) / alike; ++m)
+      check(MatSetValue(parents, row + m, column + m / static_cast<PetscInt>(around), 1,
+                        INSERT_VALUES));
   });
-  finish_assembly(*matrix);
+  finish_assembly(parents);
+  check(MatCreateMAIJ(parents, alike, matrix));
   return static_cast<double>(across * up * around);
 }
 

@@ -15,7 +15,7 @@ constexpr double fewest_plane_cells = 32;
 constexpr double most_plane_count = 1e6;  ///< of cells along an axis, or of directions
 
 // For each unknown, on a core of 2 GHz.
-constexpr double explicit_step_seconds = 70e-9;
+constexpr double explicit_step_seconds = 100e-9;
 constexpr double implicit_step_seconds = 15e-6;
 constexpr double steady_seconds = 15e-6;
 // Most of a solve's bytes are Krylov's vectors, and multigrid's matrices with their factors.
