@@ -67,7 +67,7 @@ def plane(bench: Bench) -> None:
             raise SystemExit(f"tumble, {what}, has the error {error}")
         show(
             f"tumble, {what}",
-            f"{seconds:.2f} s, error {error:.1e}, {fastest / seconds:.0f}x; {run.seconds:.2f} s in all",
+            f"{seconds:.2f} s, error {error:.1e}, {fastest / seconds:.0f}x ({run.seconds:.2f} s)",
         )
 
 
@@ -95,7 +95,7 @@ def plane_scaling(bench: Bench) -> None:
     for _ in range(bench.repeats):
         row = []
         for ranks in (1, 2):
-            run = bench.once(ranks, **_sized(250, 100, True))
+            run = bench.once(ranks, (), **_sized(250, 100, True))
             row.append(
                 [run.seconds, run.timing["pde_steady"], _step_seconds(bench, run), run.megabytes]
             )
@@ -122,8 +122,8 @@ def plane_scaling(bench: Bench) -> None:
 
 def _messages(bench: Bench) -> None:
     """The root's calls on 2 ranks, as differences between two runs."""
-    preload = ("-x", f"LD_PRELOAD={bench.build / 'libcount_messages.so'}")
-    preload += ("-x", "PETSC_OPTIONS=-steady_ksp_converged_reason")
+    library = bench.build / "libcount_messages.so"
+    preload = ("-x", f"LD_PRELOAD={library}", "-x", "PETSC_OPTIONS=-steady_ksp_converged_reason")
 
     def counts(steps: int, swims: bool) -> tuple[dict[str, Array], int, int]:
         output = bench.once(2, preload, **_sized(125, steps, swims)).output
