@@ -22,7 +22,10 @@ if(TUMBLE_SANITIZE)
   string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
          *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
          *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
-         *.DoesNotCryWolf *.ArrivesWithEverySwimmerAndTrap)
+         *.DoesNotCryWolf *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
+         *.FollowSwingingControlsOnEveryInstructionSet PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
+         *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
+         PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
 foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output)
   string(TOLOWER unit.${layer} name)

@@ -130,6 +130,15 @@ def test_a_steady_state_is_solved_on_all_ranks(alone):
     assert plot(["deck.h5"]) == 0
 
 
+def test_a_sweep_gathers_the_fields():
+    swept = SKEW + "sweep: {initial.speed: [0], target.tilt: [1, -1]}\nsolvers: [pde]\n"
+    tumble("run", deck(swept), *settings(time__end=0.1), ranks=2)
+    cases = package.open("deck.h5")["cases"].children.values()
+    first, second = (case["protocols/quench/pde"] for case in cases)
+    np.testing.assert_allclose(first["mean_position"], -second["mean_position"], atol=1e-6)
+    assert first["density"].dims == ("time", "x", "y")
+
+
 def test_swimmers_start_with_the_right_shares_of_deep_wells():
     deep = settings(
         model__trap__potential='"8*(x^2 - 1)^2 + 8*y^2 + skew*x*y + tilt*x"',
