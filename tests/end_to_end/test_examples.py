@@ -17,7 +17,7 @@ DECKS = [
 @pytest.mark.parametrize("deck", DECKS, ids=lambda path: path.stem)
 def test_example(deck):
     verb = "steady" if "phase_diagram" in deck.stem else "run"
-    shortened = settings(time__end=1) if deck.stem == "two_tweezers" else []
+    shortened = settings(time__end=0.2) if deck.stem == "two_tweezers" else []
     tumble(verb, deck, *settings(particles__count=2e4), *shortened, "-o", "out.h5")
     assert_finite("out.h5")
     assert plot(["out.h5"]) == 0

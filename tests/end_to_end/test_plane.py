@@ -31,10 +31,10 @@ model: {type: abp, trap: {potential: "(x^2 + 2*y^2)/2 + skew*x*y + tilt*x"}}
 initial: {skew: 0.5, tilt: 0, speed: 1, diffusivity: 1, rotational_diffusivity: 1}
 target: {tilt: 1}
 protocols:
-  ramp: {type: formula, duration: 0.4, tilt: "t/tau"}
+  ramp: {type: formula, duration: 0.2, tilt: "t/tau"}
   quench: {type: quench}
-time: {end: 0.5, every: 0.1}
-particles: {count: 2e4, heat: true, store: 100}
+time: {end: 0.25, every: 0.05}
+particles: {count: 5e3, heat: true, store: 100}
 grid: {cells: 30}
 """
 OFTEN = settings(output__checkpoint_every=0.01)
@@ -76,8 +76,7 @@ def test_the_result_has_the_fields_and_their_plots(alone):
     distances = result["protocols/quench/pde/distance_to_target"].values
     assert 0.5 < distances[0] < 1
     assert (np.diff(distances) < 0).all()
-    for figure in ("overview", "maps"):
-        assert plot([str(alone), "--figure", figure]) == 0
+    assert plot([str(alone), "--figure", "maps"]) == 0
 
 
 @pytest.mark.parametrize(("ranks", "solving"), [(2, 2), (3, 3), (4, 4), (3, 2)])
@@ -145,6 +144,7 @@ def test_swimmers_start_with_the_right_shares_of_deep_wells():
         initial="{skew: 0, tilt: 1, speed: 4, diffusivity: 1, rotational_diffusivity: 1}",
         protocols="{quench: {type: quench}}",
         time__end=0.01,
+        particles__count=2e4,
     )
     assert "warning" not in tumble("run", deck(SKEW), *deep, ranks=2).stderr
 

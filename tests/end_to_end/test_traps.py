@@ -151,7 +151,7 @@ def test_a_guessed_start_in_deep_wells_draws_a_warning():
         *settings(
             initial__U0=15,
             model__dimension=3,
-            model__trap__potential='"U0*(x^2 - 1)^2 + (tilt + x0)*x + y^2 + z^2"',
+            model__trap__potential='"U0*(x^2 - 1)^2 + tilt*x0*x + y^2 + z^2"',
         ),
     )
     assert "may not start in their steady state" in done.stdout
