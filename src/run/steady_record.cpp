@@ -70,7 +70,8 @@ struct PlaneOutcome {
 
 /// Collective.
 PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
-  const auto& [model, state, target] = deck.transition;
+  const Model& model = deck.transition.model;
+  const Controls& state = deck.transition.initial;
   if (!has_plane_pde(model) || model.harmonic())
     return {{}, "it is not used where the moments are exact"};
   const Protocol hold = holding(model, state);

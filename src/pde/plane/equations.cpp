@@ -42,7 +42,7 @@ double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
   // The largest eigenvalues of the stencil's second and first derivative, and of its upwind part.
   constexpr double second = 7.08;
   constexpr double first = 1.94;
-  constexpr double upwind = 0.74;
+  constexpr double damping = 0.74;
   double decay = mesh.directions == 1
                      ? 0
                      : c[tumble_rate] + c[rotational_diffusivity] *
@@ -51,7 +51,7 @@ double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
   for (std::size_t axis = 0; axis < 2; ++axis) {
     const double spacing = mesh.axes[axis].spacing();
     const double excess = drift[axis] - std::abs(c[speed]) - 2 * c[diffusivity] / spacing;
-    decay += (second * c[diffusivity] / spacing + upwind * std::max(0.0, excess)) / spacing;
+    decay += (second * c[diffusivity] / spacing + damping * std::max(0.0, excess)) / spacing;
     oscillation += first * (drift[axis] + std::abs(c[speed]) / std::numbers::sqrt2) / spacing;
   }
   return std::max(decay, std::hypot(0.7 * decay, oscillation));  // no mode has the most of both
