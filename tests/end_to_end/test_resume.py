@@ -95,7 +95,7 @@ def test_a_run_killed_at_any_moment_resumes_to_the_same_bits(unbroken, seed):
             break
         process = start("run", deck(LONG), "--resume", ranks=rng.choice([None, None, None, 2]))
         if resuming:
-            assert "resuming" in process.stderr.readline()
+            assert any("resuming" in line for line in process.stderr)  # MPI may speak first
         else:
             wait_for("deck.h5.partial", process)
         time.sleep(rng.uniform(0, 0.15))
