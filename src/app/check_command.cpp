@@ -16,7 +16,7 @@ struct Cost {
 };
 
 /// A job on this machine that cannot fit is refused, as its run would be.
-std::string describe_plane(const Deck& deck, const PlanePlan& plan, const Options& options,
+std::string describe_plane(Deck& deck, const PlanePlan& plan, const Options& options,
                            const Communicator& ranks) {
   if (!options.ranks) const PlaneRanks fitting(deck, plan, ranks);
   const std::size_t job = options.ranks.value_or(static_cast<std::size_t>(ranks.size()));

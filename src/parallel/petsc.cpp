@@ -44,4 +44,9 @@ bool has_petsc_option(const char* name) {
   return given == PETSC_TRUE;
 }
 
+void finish_assembly(Mat matrix) {
+  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
 }  // namespace tumble

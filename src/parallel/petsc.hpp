@@ -1,7 +1,7 @@
 // Ownership of PETSc objects, and PETSc's errors as exceptions.
 #pragma once
 
-#include <petscmat.h>
+#include <petscksp.h>
 
 #include <exception>
 #include <span>
@@ -43,6 +43,25 @@ void set_shell_operation(Mat matrix, MatOperation operation, Function* function)
   };
   set(MatShellSetOperation);
 }
+
+/// Makes a shell that calls `apply(owner, b, x)`, which captures nothing. The owner must outlive
+/// it.
+template <typename Owner, typename Apply>
+void precondition_by(PC preconditioner, const char* name, Owner& owner, Apply /*apply*/) {
+  check(PCSetType(preconditioner, PCSHELL));
+  check(PCShellSetName(preconditioner, name));
+  check(PCShellSetContext(preconditioner, &owner));
+  check(PCShellSetApply(preconditioner, [](PC shell, Vec b, Vec x) {
+    return petsc_callback([&] {
+      void* context = nullptr;
+      check(PCShellGetContext(shell, &context));
+      Apply{}(*static_cast<Owner*>(context), b, x);
+    });
+  }));
+}
+
+/// Also tells PETSc that a matrix without entries of its own has changed.
+void finish_assembly(Mat matrix);
 
 template <typename Object, PetscErrorCode (*Destroy)(Object*)>
 class PetscOwner {

@@ -32,9 +32,7 @@ class NodeLedger final : public Ledger {
   [[nodiscard]] Works works_along(const SampleCurve& curve, const Schedule& schedule,
                                   std::size_t piece) const override {
     const double step = curve.end - curve.begin;
-    const bool trap_varies = std::ranges::any_of(
-        model_.trap_controls(),
-        [&](const Control& control) { return protocol_.varies(control, piece); });
+    const bool trap_varies = protocol_.trap_varies(piece);
     const Controls first = schedule(curve.begin).controls;
     Works works;
     if (trap_varies)

@@ -129,32 +129,22 @@ bool PdeSolver::many_short_pieces() {
   return stable_steps < 5 * static_cast<double>(pieces);
 }
 
-bool PdeSolver::trap_varies() const {
-  return std::ranges::any_of(
-      problem_.envelope.model().trap_controls(),
-      [&](const Control& control) { return problem_.protocol.varies(control, piece_); });
-}
-
 Sample PdeSolver::sample() {
   return {stepper_->time(), ledger_->read(stepper_->vector()),
           ledger_->read(stepper_->rate_vector())};
 }
 
 void PdeSolver::enter_piece(std::size_t piece) {
-  const Protocol& protocol = problem_.protocol;
   piece_ = piece;
   stepper_->follow([this, piece](double t) { return instant(piece, t); });
   samples_.clear();
-  if (std::ranges::all_of(protocol.transition().model.trap_controls(), [&](const Control& control) {
-        return protocol.jump(control, piece) == 0;
-      }))
-    return;
+  if (!problem_.protocol.trap_jumps(piece)) return;
   progress_.works.trap += ledger_->work_of_jump(instant(piece, stepper_->time()), piece,
                                                 ledger_->read(stepper_->vector()));
 }
 
 void PdeSolver::step_towards(double stop) {
-  const bool works = trap_varies();
+  const bool works = problem_.protocol.trap_varies(piece_);
   if (!works && !ever_swims_) return stepper_->step_towards(stop);
   if (samples_.empty()) samples_.push_back(sample());
   // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does

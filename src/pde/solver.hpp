@@ -88,7 +88,6 @@ class PdeSolver {
   void enter_piece(std::size_t piece);
   void step_towards(double stop);
   void record_frame();
-  [[nodiscard]] bool trap_varies() const;
   Sample sample();
 
   Communicator ranks_;

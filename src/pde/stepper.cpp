@@ -100,8 +100,7 @@ void Stepper::connect_equations() {
       stepper_of(context).prepare(t);
       stepper_of(context).equations_.fill_matrix(state, shift);
       if (operation == stepper_of(context).matrix_) return;
-      check(MatAssemblyBegin(operation, MAT_FINAL_ASSEMBLY));  // matrix-free, by an option
-      check(MatAssemblyEnd(operation, MAT_FINAL_ASSEMBLY));
+      finish_assembly(operation);  // matrix-free, by an option
     });
   };
   matrix_ = equations_.create_matrix();

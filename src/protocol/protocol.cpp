@@ -186,6 +186,16 @@ double Protocol::swings(const Control& control) const {
   return travel == 0 ? 0 : travel / span(control);
 }
 
+bool Protocol::trap_varies(std::size_t piece) const {
+  return std::ranges::any_of(transition_.model.trap_controls(),
+                             [&](const Control& control) { return varies(control, piece); });
+}
+
+bool Protocol::trap_jumps(std::size_t piece) const {
+  return std::ranges::any_of(transition_.model.trap_controls(),
+                             [&](const Control& control) { return jump(control, piece) != 0; });
+}
+
 Controls Protocol::scale() const {
   Controls size;
   for (const Control& control : controls()) {

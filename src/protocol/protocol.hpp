@@ -58,6 +58,10 @@ class Protocol {
   /// Whether a piece begins with a larger jump in some control than is `allowed`.
   [[nodiscard]] bool jumps(std::size_t piece, const Controls& allowed) const;
 
+  /// Whether any of the trap's controls changes within a piece, and as it begins.
+  [[nodiscard]] bool trap_varies(std::size_t piece) const;
+  [[nodiscard]] bool trap_jumps(std::size_t piece) const;
+
   /// The largest magnitude that each control ever has.
   [[nodiscard]] Controls scale() const;
 

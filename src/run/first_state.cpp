@@ -37,10 +37,8 @@ std::shared_ptr<const Start> choose_start(const Deck& deck, std::vector<std::str
   if (initial[speed] > 0 && envelope.scouting()->settling_time() == HUGE_VAL) {
     warnings.emplace_back(
         "the particles may not start in their steady state. No PDE of a modest size gives it, and "
-        "they "
-        "take longer to cross this potential than they are given. The shares of its wells stay "
-        "near Boltzmann's, at the temperature of a passive particle "
-        "that spreads as much.");
+        "they take longer to cross this potential than they are given. The shares of its wells "
+        "stay near Boltzmann's, at the temperature of a passive particle that spreads as much.");
   }
   return std::make_shared<const Start>(boltzmann_start(envelope));
 }

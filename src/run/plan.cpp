@@ -85,7 +85,8 @@ std::string plan_pde(Deck& deck, Plan& plan) {
   PlanePlan plane;
   for (const PlannedProtocol& planned : plan.protocols)
     plane.add_protocol(deck, planned.envelope, plan.sampling.frames);
-  blaming_potential(deck, [&] { plane.add_steady_state(deck, deck.transition.target); });
+  const Protocol hold = holding(deck.transition.model, deck.transition.target);
+  blaming_potential(deck, [&] { plane.add_steady_state(deck, Envelope(hold, 0)); });
   std::string reason = plane.why_too_costly(deck);
   if (reason.empty()) plan.plane = std::move(plane);
   return reason;

@@ -30,12 +30,10 @@ void PlanePlan::add_protocol(const Deck& deck, const Envelope& envelope,
   costs.push_back(cost_on(meshes.back(), envelope.protocol(), frames));
 }
 
-void PlanePlan::add_steady_state(const Deck& deck, const Controls& state) {
-  const Protocol hold = holding(deck.transition.model, state);
-  const Envelope envelope(hold, 0);
-  steady_grid = default_grid(std::array{&envelope});
-  meshes.push_back(first_mesh(envelope, mesh_choice(deck)));
-  costs.push_back(cost_of_steady_state(meshes.back(), state));
+void PlanePlan::add_steady_state(const Deck& deck, const Envelope& hold) {
+  steady_grid = default_grid(std::array{&hold});
+  meshes.push_back(first_mesh(hold, mesh_choice(deck)));
+  costs.push_back(cost_of_steady_state(meshes.back(), hold.protocol().transition().initial));
 }
 
 double PlanePlan::seconds() const {
@@ -73,7 +71,7 @@ double PlanePlan::bytes_on(const RankArray& array) const {
   return most;
 }
 
-PlaneRanks::PlaneRanks(const Deck& deck, const PlanePlan& plan, const Communicator& ranks)
+PlaneRanks::PlaneRanks(Deck& deck, const PlanePlan& plan, const Communicator& ranks)
     : array_(plan.array_for(deck, static_cast<std::size_t>(ranks.size()))),
       takes_part_(static_cast<std::size_t>(ranks.rank()) < array_.size()),
       subgroup_(ranks, takes_part_ ? 0 : 1),
@@ -85,15 +83,14 @@ PlaneRanks::PlaneRanks(const Deck& deck, const PlanePlan& plan, const Communicat
       std::min(most_indices, most_for_a_rank * static_cast<double>(array_.size()));
   setting_.most_unknowns = std::min(mesh.unknowns() * at_hand / needed, indexed);
   if (mesh.unknowns() <= setting_.most_unknowns) return;
-  Problems problems = deck.problems;
-  problems.add(
-      deck.tree.line_of({"grid"}), {"grid"},
+  deck.complain(
+      {"grid"},
       fmt::format("the PDE does not fit: with {}, each rank needs {} of memory on {} of them, and "
                   "{}. Use more nodes, or lower grid.mesh_cells or grid.modes. 'tumble check "
                   "--ranks N' gives the needs of another job.",
                   describe_mesh(mesh), describe_bytes(needed), array_.size(),
                   needed > at_hand ? "has " + describe_bytes(at_hand) : "cannot index so much"));
-  problems.raise();
+  deck.problems.raise();
 }
 
 std::string describe_mesh(const PlaneMesh& mesh) {

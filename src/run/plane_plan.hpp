@@ -18,7 +18,8 @@ struct PlanePlan {
   Grid steady_grid;              ///< that fits that steady state
 
   void add_protocol(const Deck& deck, const Envelope& envelope, std::span<const double> frames);
-  void add_steady_state(const Deck& deck, const Controls& state);
+  /// Given the envelope of the protocol that holds it.
+  void add_steady_state(const Deck& deck, const Envelope& hold);
 
   /// On one core.
   [[nodiscard]] double seconds() const;
@@ -37,7 +38,7 @@ struct PlanePlan {
 class PlaneRanks {
  public:
   /// Collective. Throws InputError if the plan does not fit into their memory.
-  PlaneRanks(const Deck& deck, const PlanePlan& plan, const Communicator& ranks);
+  PlaneRanks(Deck& deck, const PlanePlan& plan, const Communicator& ranks);
 
   /// Null on a rank that has no part.
   [[nodiscard]] const PlaneSetting* setting() const { return takes_part_ ? &setting_ : nullptr; }

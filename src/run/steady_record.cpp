@@ -79,7 +79,7 @@ PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
   if (std::string reason = why_no_pde(envelope, mesh_choice(deck)); !reason.empty())
     return {{}, reason};
   PlanePlan plan;
-  plan.add_steady_state(deck, state);
+  plan.add_steady_state(deck, envelope);
   if (std::string reason = plan.why_too_costly(deck); !reason.empty()) {
     if (deck.grid.sizes_the_mesh())
       deck.complain({"grid"}, fmt::format("the PDE cannot run: {}.", reason));

@@ -14,6 +14,7 @@ import pde
 from scipy import integrate, sparse
 
 from problem import DIFFUSIVITY, DURATION, FIRST_SPEED, TUMBLE_RATE, Array, controls, steady_density
+from py_pde_steps import euler_steps
 
 HALF_WIDTH = 18.0  # beyond it lies less than 1e-8
 Solve = Callable[[], Array]
@@ -76,29 +77,9 @@ def with_py_pde(cells: int) -> Solve:
         result[1] = derivative((k * x + v) * p[1]) + DIFFUSIVITY * laplace(p[1]) + flips
         return result
 
-    class RunAndTumble(pde.PDEBase):
-        def evolution_rate(self, state: Any, t: float = 0) -> Any:
-            result = state.copy()
-            result.data = rates(state.data, t)
-            return result
-
-        def make_evolution_rate(self, state: Any, backend: Any) -> Any:
-            return rates
-
-    rows = steady_density(FIRST_SPEED, edges(cells))
-    start = pde.FieldCollection([pde.ScalarField(grid, row) for row in rows])
     # Euler's method at its limit of stability has an error like that of the differences.
     steps = int(DURATION / (0.45 * (2 * HALF_WIDTH / cells) ** 2 / DIFFUSIVITY)) + 1
-    stepper = pde.solvers.EulerSolver(RunAndTumble(), backend="numba", adaptive=False)
-    advance = stepper.make_stepper(start, dt=DURATION / steps)
-    advance(start.copy(), 0.0, 2 * DURATION / steps)
-
-    def solve() -> Array:
-        state = start.copy()
-        advance(state, 0.0, DURATION)
-        return np.array(state.data)
-
-    return solve
+    return euler_steps(grid, rates, steady_density(FIRST_SPEED, edges(cells)), DURATION, steps)
 
 
 def with_fipy(cells: int) -> Solve:

@@ -16,6 +16,7 @@ import numpy as np
 import pde
 
 from problem import Array
+from py_pde_steps import euler_steps
 
 SPEED, DIFFUSIVITY, TURNING, DURATION = 2.0, 0.7, 0.8, 0.5
 HALF_WIDTH = 3.3  # beyond it lies less than 1e-5
@@ -100,26 +101,8 @@ def with_py_pde(cells: int) -> Solve:
             result[m] += DIFFUSIVITY * laplace(p[m]) - outflow
         return result
 
-    class Swimmers(pde.PDEBase):
-        def evolution_rate(self, state: Any, t: float = 0) -> Any:
-            result = state.copy()
-            result.data = rates(state.data, t)
-            return result
-
-        def make_evolution_rate(self, state: Any, backend: Any) -> Any:
-            return rates
-
-    start = pde.FieldCollection([pde.ScalarField(grid, part) for part in mesh.start])
-    stepper = pde.solvers.EulerSolver(Swimmers(), backend="numba", adaptive=False)
-    advance = stepper.make_stepper(start, dt=DURATION / mesh.steps)
-    advance(start.copy(), 0.0, 2 * DURATION / mesh.steps)
-
-    def solve() -> Array:
-        state = start.copy()
-        advance(state, 0.0, DURATION)
-        return np.array(state.data.mean(axis=0))
-
-    return solve
+    solve = euler_steps(grid, rates, mesh.start, DURATION, mesh.steps)
+    return lambda: solve().mean(axis=0)
 
 
 PEERS: dict[str, Callable[[int], Solve]] = {"JAX": with_jax, "py-pde": with_py_pde}

@@ -102,16 +102,11 @@ void Minimiser::take_planned_steps(Tao tao) {
   check(TaoGetKSP(tao, &newton));
   check(KSPGetPC(newton, &shell));
   check(KSPSetType(newton, KSPPREONLY));
-  check(PCSetType(shell, PCSHELL));
-  check(PCShellSetContext(shell, this));
-  check(PCShellSetApply(shell, [](PC own, Vec, Vec solution) {
-    return petsc_callback([&] {
-      void* context = nullptr;
-      check(PCShellGetContext(own, &context));
-      std::ranges::transform(static_cast<Minimiser*>(context)->step_,
-                             Entries<double>(solution).values().begin(), std::negate());
-    });
-  }));
+  precondition_by(shell, "the best step within the bounds", *this,
+                  [](Minimiser& self, Vec, Vec solution) {
+                    std::ranges::transform(self.step_, Entries<double>(solution).values().begin(),
+                                           std::negate());
+                  });
 }
 
 void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
@@ -145,8 +140,7 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
   };
   const auto estimate = [](Tao, Vec, Mat matrix, Mat, void*) {
     return petsc_callback([&] {
-      check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));  // it shares the estimate's memory
-      check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+      finish_assembly(matrix);  // it shares the estimate's memory
     });
   };
   const auto after_iteration = [](Tao solver, void* context) {

@@ -27,15 +27,6 @@ PetscErrorCode shift_band(Mat matrix, PetscScalar shift) {
 
 PetscErrorCode zero_band(Mat matrix) { return scale_band(matrix, 0); }
 
-PetscErrorCode solve_band(PC preconditioner, Vec b, Vec x) {
-  return petsc_callback([&] {
-    void* band = nullptr;
-    check(PCShellGetContext(preconditioner, &band));
-    static_cast<BandMatrix*>(band)->solve(Entries<const double>(b).values(),
-                                          Entries<double>(x).values());
-  });
-}
-
 }  // namespace
 
 void create_band_shell(MPI_Comm rank, BandMatrix& band, Mat* matrix) {
@@ -53,10 +44,9 @@ void create_band_shell(MPI_Comm rank, BandMatrix& band, Mat* matrix) {
 }
 
 void precondition_by_band(PC preconditioner, BandMatrix& band) {
-  check(PCSetType(preconditioner, PCSHELL));
-  check(PCShellSetName(preconditioner, "banded LU"));
-  check(PCShellSetContext(preconditioner, &band));
-  check(PCShellSetApply(preconditioner, solve_band));
+  precondition_by(preconditioner, "banded LU", band, [](BandMatrix& self, Vec b, Vec x) {
+    self.solve(Entries<const double>(b).values(), Entries<double>(x).values());
+  });
 }
 
 }  // namespace tumble

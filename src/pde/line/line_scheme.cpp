@@ -83,8 +83,7 @@ void LineScheme::fill_matrix(Vec state, double shift) {
     check(MatSetValues(matrix_, 1, &row, 2 * half + 1, columns.data(), band_.row(i).data(),
                        INSERT_VALUES));
   }
-  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+  finish_assembly(matrix_);
 }
 
 /// No cell may go further below zero than noise does. States are of order one.

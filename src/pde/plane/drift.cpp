@@ -12,10 +12,6 @@ namespace {
 
 constexpr double occupied_from = 1e-6;  ///< of the highest density
 
-/// Against a drift that exceeds the speed by this much, in D over a cell's width, a steady density
-/// falls faster than the mesh could follow.
-constexpr double least_cap = 4;
-
 }  // namespace
 
 Patch widened(const Patch& patch, std::size_t margin, const PlaneMesh& mesh) {
@@ -125,9 +121,7 @@ void PlaneDrift::measure_faces() {
 
 void PlaneDrift::apply_caps(const Controls& c) {
   for (std::size_t axis = 0; axis < 2; ++axis) {
-    const double cap = caps_[axis] =
-        std::max(1.5 * felt_[axis],
-                 std::abs(c[speed]) + least_cap * c[diffusivity] / mesh_.axes[axis].spacing());
+    const double cap = caps_[axis] = std::max(1.5 * felt_[axis], least_cap(c, mesh_.axes[axis]));
     std::ranges::transform(uncapped_[axis], faces_[axis].begin(),
                            [cap](double drift) { return std::min(std::max(drift, -cap), cap); });
     // The fluxes need it up to the stencil's reach beyond this rank's cells, along the axis.

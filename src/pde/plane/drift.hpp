@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -70,6 +71,11 @@ class PlaneDrift {
   std::array<double, 2> caps_{};
   bool measured_ = false;
 };
+
+/// Against a stronger drift, a steady density falls faster than these cells could follow.
+inline double least_cap(const Controls& c, const Lattice::Axis& axis) {
+  return std::abs(c[speed]) + 4 * c[diffusivity] / axis.spacing();
+}
 
 /// A patch with up to so many more cells of the mesh on each side.
 Patch widened(const Patch& patch, std::size_t margin, const PlaneMesh& mesh);

@@ -179,16 +179,8 @@ void PlaneEquations::choose_solvers(KSP krylov, double error) {
   check(KSPSetType(krylov, KSPGMRES));
   check(KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, 600));
   check(KSPGetPC(krylov, &preconditioner));
-  check(PCSetType(preconditioner, PCSHELL));
-  check(PCShellSetName(preconditioner, "multigrid on a scheme of second order"));
-  check(PCShellSetContext(preconditioner, this));
-  check(PCShellSetApply(preconditioner, [](PC shell, Vec residual, Vec correction) {
-    return petsc_callback([&] {
-      void* self = nullptr;
-      check(PCShellGetContext(shell, &self));
-      static_cast<PlaneEquations*>(self)->precondition(residual, correction);
-    });
-  }));
+  precondition_by(preconditioner, "multigrid on a scheme of second order", *this,
+                  [](PlaneEquations& self, Vec b, Vec x) { self.precondition(b, x); });
 }
 
 Mat PlaneEquations::create_matrix() {
@@ -223,8 +215,7 @@ void PlaneEquations::fill_matrix(Vec state, double shift) {
     stages_served_ = 0;
   }
   ++stages_served_;
-  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+  finish_assembly(matrix_);
 }
 
 /// No correction has any mass, so every iterate keeps that of the state.

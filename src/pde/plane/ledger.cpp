@@ -64,9 +64,7 @@ Works PlaneLedger::works_along(const SampleCurve& curve, const Schedule& schedul
                                std::size_t piece) const {
   const double step = curve.end - curve.begin;
   const double length = protocol_.end(piece) - protocol_.begin(piece);
-  const bool trap_varies = std::ranges::any_of(model_.trap_controls(), [&](const Control& control) {
-    return protocol_.varies(control, piece);
-  });
+  const bool trap_varies = protocol_.trap_varies(piece);
   const bool short_step = 8 * step * static_cast<double>(protocol_.terms(piece)) < length;
   Works works;
   for (const auto& [u, weight] : short_step ? gauss_rule<3>() : gauss_rule<8>()) {

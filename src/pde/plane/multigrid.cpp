@@ -93,11 +93,6 @@ Controls as_cells_see(const Model& model, const PlaneMesh& mesh, Controls c) {
   return c;
 }
 
-void finish_assembly(Mat matrix) {
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-}
-
 class ChainBuilder {
  public:
   ChainBuilder(const Model& model, const Level& level, const Multigrid::Problem& problem)

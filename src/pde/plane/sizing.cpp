@@ -181,10 +181,8 @@ PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<con
   double stable_steps = 0;
   for (int i = 0; i < samples; ++i) {
     const Controls c = protocol.at(end * (i + 0.5) / samples);
-    const auto drift = [&](std::size_t axis) {
-      return std::abs(c[speed]) + 4 * c[diffusivity] / mesh.axes[axis].spacing();
-    };
-    stable_steps += fastest_rate_on(mesh, c, {drift(0), drift(1)}) / 2.5 * end / samples;
+    const std::array drift{least_cap(c, mesh.axes[0]), least_cap(c, mesh.axes[1])};
+    stable_steps += fastest_rate_on(mesh, c, drift) / 2.5 * end / samples;
   }
   auto forced_steps = static_cast<double>(frames.size());
   for (std::size_t piece = 0; piece < protocol.pieces() && protocol.begin(piece) < end; ++piece)

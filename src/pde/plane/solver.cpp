@@ -131,9 +131,7 @@ void PlaneSolver::enter_piece(std::size_t piece) {
 }
 
 void PlaneSolver::add_work_of_jump() {
-  if (std::ranges::any_of(problem_.envelope.model().trap_controls(), [&](const Control& control) {
-        return problem_.protocol.jump(control, piece_) != 0;
-      }))
+  if (problem_.protocol.trap_jumps(piece_))
     progress_.works.trap +=
         ledger_->work_of_jump(instant(piece_, progress_.time), piece_, marginals().values);
 }

@@ -18,17 +18,10 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
   check(KSPSetTolerances(krylov, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT, 200));
   if (!has_petsc_option("-ksp_atol")) krylov_ = krylov;
   tolerance_ = tolerance;
-  check(PCSetType(preconditioner, PCSHELL));
-  check(PCShellSetName(preconditioner, "block LU of a recent stage"));
-  check(PCShellSetContext(preconditioner, this));
-  check(PCShellSetApply(preconditioner, [](PC shell, Vec b, Vec x) {
-    return petsc_callback([&] {
-      void* self = nullptr;
-      check(PCShellGetContext(shell, &self));
-      static_cast<StageSolver*>(self)->precondition(Entries<const double>(b).values(),
-                                                    Entries<double>(x).values());
-    });
-  }));
+  precondition_by(
+      preconditioner, "block LU of a recent stage", *this, [](StageSolver& self, Vec b, Vec x) {
+        self.precondition(Entries<const double>(b).values(), Entries<double>(x).values());
+      });
 }
 
 Mat StageSolver::create_matrix() {
@@ -62,8 +55,7 @@ void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, d
            std::abs(std::log(shift / factored_shift_)) > 0.7;
   if (assembled_) assemble();
   if (krylov_ != nullptr) set_tolerance();
-  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
+  finish_assembly(matrix_);
 }
 
 /// Any stage's factors conserve mass, so every iterate does. The residual is preconditioned, and so
