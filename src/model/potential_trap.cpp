@@ -70,6 +70,17 @@ struct FormulaNames {
 
 static_assert(center.place + PotentialTrap::most_named_controls < Controls::places);
 
+std::vector<std::size_t> places_of(std::span<const Control> controls) {
+  std::vector<std::size_t> places;
+  for (const Control& control : controls) places.push_back(control.place);
+  return places;
+}
+
+Expressions::Term change_in(Expressions& graph, Expressions::Term energy,
+                            std::span<const std::size_t> places) {
+  return graph.difference(graph.shifted(energy, places, Controls::places), energy);
+}
+
 }  // namespace
 
 PotentialTrap::PotentialTrap(const std::string& formula, std::size_t dimension) {
@@ -80,29 +91,38 @@ PotentialTrap::PotentialTrap(const std::string& formula, std::size_t dimension) 
   FormulaNames names{graph, dimension};
   const Expressions::Term energy = parse_expression(formula, graph, std::ref(names));
 
-  const Expressions::Term change =
-      graph.difference(graph.shifted(energy, Controls::places), energy);
   std::vector<Expressions::Term> gradient;
-  std::vector<Expressions::Term> both{change};
-  for (std::size_t axis = 0; axis < dimension; ++axis) {
+  for (std::size_t axis = 0; axis < dimension; ++axis)
     gradient.push_back(graph.derivative(energy, graph.coordinate(axis)));
-    both.push_back(graph.shifted(gradient.back(), 2 * Controls::places));
-  }
   std::vector<Expressions::Term> slopes{energy};
   for (const Control& control : names.controls)
     slopes.push_back(graph.derivative(energy, graph.parameter(control.place)));
-  compiled_ = std::make_shared<const Compiled>(
-      Compiled{names.controls,
-               dimension > 1 && !names.has_axis,
-               {{graph, {energy}}, {graph, gradient}, {graph, {change}}, {graph, both}},
-               {graph, slopes}});
+  const Expressions::Term change = change_in(graph, energy, places_of(names.controls));
+  compiled_ = std::make_shared<const Compiled>(Compiled{names.controls,
+                                                        dimension > 1 && !names.has_axis,
+                                                        graph,
+                                                        energy,
+                                                        gradient,
+                                                        {{graph, {energy}}, {graph, gradient}},
+                                                        {graph, slopes},
+                                                        {graph, {change}}});
+}
+
+PotentialTrap::WorkPrograms PotentialTrap::work_programs(std::span<const Control> changing) const {
+  Expressions graph = compiled_->graph;
+  const std::vector<std::size_t> places = places_of(changing);
+  const Expressions::Term change = change_in(graph, compiled_->energy, places);
+  std::vector both{graph.add(change, graph.coordinate(Program::tally))};
+  for (const Expressions::Term slope : compiled_->gradient)
+    both.push_back(graph.shifted(slope, places, 2 * Controls::places));
+  return {{graph, {both[0]}}, {graph, both}};
 }
 
 std::vector<double> PotentialTrap::changes(const Controls& from, const Controls& to,
                                            const Points& points) const {
   std::vector<double> parameters(from.values.begin(), from.values.end());
   parameters.insert(parameters.end(), to.values.begin(), to.values.end());
-  return std::move(programs().change.evaluate(parameters, points)[0]);
+  return std::move(compiled_->change.evaluate(parameters, points)[0]);
 }
 
 }  // namespace tumble

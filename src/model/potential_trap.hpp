@@ -15,13 +15,16 @@ class PotentialTrap {
  public:
   static constexpr std::size_t most_named_controls = 16;  ///< beside `stiffness` and `center`
 
-  /// What a step of the particles needs. Their parameters are the `Controls` at some times, one
-  /// after the other, and their results come in the order given.
+  /// Their parameters are the `Controls`.
   struct Programs {
     Program energy;
     Program gradient;
-    Program change;               ///< U at the second time, less U at the first
-    Program change_and_gradient;  ///< that, and the gradient at a third time
+  };
+
+  /// Their parameters are the `Controls` at some times, one after the other.
+  struct WorkPrograms {
+    Program work;               ///< adds to the tally U at the second time, less U at the first
+    Program work_and_gradient;  ///< that, and as further results the gradient at a third time
   };
 
   /// Throws InputError if the formula cannot be read.
@@ -36,6 +39,9 @@ class PotentialTrap {
   [[nodiscard]] bool round() const { return compiled_->round; }
 
   [[nodiscard]] const Programs& programs() const { return compiled_->programs; }
+
+  /// For times between which only these controls differ. The fewer they are, the more is shared.
+  [[nodiscard]] WorkPrograms work_programs(std::span<const Control> changing) const;
 
   // An axis that the points lack is 0.
   [[nodiscard]] std::vector<double> energies(const Controls& c, const Points& points) const {
@@ -56,8 +62,12 @@ class PotentialTrap {
   struct Compiled {
     ControlList controls;
     bool round = false;
+    Expressions graph;
+    Expressions::Term energy = 0;
+    std::vector<Expressions::Term> gradient;
     Programs programs;
     Program slopes;
+    Program change;
   };
 
   std::shared_ptr<const Compiled> compiled_;

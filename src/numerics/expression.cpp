@@ -241,13 +241,15 @@ Expressions::Term Expressions::derivative(Term term, Term variable) {
   });
 }
 
-Expressions::Term Expressions::shifted(Term term, std::size_t offset) {
+Expressions::Term Expressions::shifted(Term term, std::span<const std::size_t> parameters,
+                                       std::size_t offset) {
   return transform(term, [&](Term part, const std::array<Term, 3>& operands) {
     const Node node = nodes_[part];
     if (!node.has_parameter) return part;
-    if (node.operation == Operation::parameter)
-      return parameter(static_cast<std::size_t>(node.value) + offset);
-    return folded(node.operation, operands[0], operands[1], operands[2]);
+    if (node.operation != Operation::parameter)
+      return folded(node.operation, operands[0], operands[1], operands[2]);
+    const auto number = static_cast<std::size_t>(node.value);
+    return std::ranges::count(parameters, number) > 0 ? parameter(number + offset) : part;
   });
 }
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <span>
 #include <tuple>
 #include <vector>
 
@@ -39,7 +40,7 @@ enum class Operation : std::uint8_t {
 /// The value of an operation that has operands.
 double apply(Operation operation, double a, double b, double c);
 
-/// Functions of up to three coordinates and of any number of parameters. Equal terms are stored
+/// Functions of a few coordinates and of any number of parameters. Equal terms are stored
 /// once, and each comes after its operands.
 ///
 /// A formula is evaluated at many points for each set of parameters. So in a product, all factors
@@ -78,8 +79,8 @@ class Expressions {
   /// or their mean.
   Term derivative(Term term, Term variable);
 
-  /// The same formula of the parameters whose numbers are higher by `offset`.
-  Term shifted(Term term, std::size_t offset);
+  /// The same formula, with the numbers of these parameters higher by `offset`.
+  Term shifted(Term term, std::span<const std::size_t> parameters, std::size_t offset);
 
   /// a - b, for two that differ only by a shift. What they have in common is evaluated once.
   Term difference(Term a, Term b);

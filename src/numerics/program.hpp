@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -17,18 +18,25 @@ using Points = std::vector<std::vector<double>>;
 /// What depends on the parameters alone is worked out once for all points, as the coefficients.
 class Program {
  public:
+  /// The first arrays are the coordinates. The last of those is no axis but a tally, to which a
+  /// result may add in place.
+  static constexpr std::uint32_t inputs = 4;
+  static constexpr std::uint32_t tally = inputs - 1;
+
   struct Operand {
-    bool is_array = false;  ///< or a coefficient. The first three arrays are the coordinates.
+    bool is_array = false;  ///< or a coefficient
     std::uint32_t place = 0;
 
     bool operator==(const Operand&) const = default;
   };
 
-  /// Sums and products are all `multiply_add`, whose first operand is an array.
+  /// Sums and products are all `multiply_add`, whose first operand is an array. The product of two
+  /// arrays may have a coefficient as a further factor.
   struct Instruction {
     Operation operation;
     std::array<Operand, 3> operands;
     std::uint32_t result;  ///< an array, which may also be an operand
+    std::optional<std::uint32_t> factor;
   };
 
   Program() = default;
@@ -36,7 +44,7 @@ class Program {
 
   [[nodiscard]] std::size_t arrays() const { return arrays_; }
   [[nodiscard]] std::span<const Instruction> instructions() const { return instructions_; }
-  /// The arrays that hold them at the end. None is a coordinate's.
+  /// The arrays that hold them at the end. None is an axis.
   [[nodiscard]] std::span<const std::uint32_t> results() const { return results_; }
 
   void find_coefficients(std::span<const double> parameters,
@@ -55,7 +63,7 @@ class Program {
   std::vector<Expressions::Node> coefficients_;  ///< whose operands are earlier ones
   std::vector<Instruction> instructions_;
   std::vector<std::uint32_t> results_;
-  std::size_t arrays_ = 3;
+  std::size_t arrays_ = inputs;
 };
 
 }  // namespace tumble

@@ -25,9 +25,9 @@ struct Stride {
 
 /// What a trap tells of its particles at a frame.
 struct TrapReading {
-  double origin = 0;          ///< the x from which the block's positions count
-  BlockArray<double> work;    ///< if it is followed
-  BlockArray<double> energy;  ///< if the heat is
+  double origin = 0;             ///< the x from which the block's positions count
+  const double* work = nullptr;  ///< if it is followed
+  BlockArray<double> energy;     ///< if the heat is
 };
 
 /// A swimmer's block moves as in a harmonic trap about the origin. This does all the rest.

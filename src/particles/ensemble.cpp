@@ -10,7 +10,14 @@ Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
   if (envelope.scouting() != nullptr && !start)
     start = std::make_shared<const Start>(boltzmann_start(envelope));
   StepPlan plan = plan_steps(protocol, envelope, guide, frames, settings, start && start->steady);
-  return {&protocol, std::move(plan), grid, settings, std::move(start)};
+  Ensemble ensemble{&protocol, std::move(plan), grid, settings, std::move(start)};
+  if (const PotentialTrap* trap = ensemble.model().potential()) {
+    ControlList changing = trap->controls();
+    std::erase_if(changing,
+                  [&](const Control& control) { return !protocol.ever_changes(control); });
+    ensemble.work_programs = trap->work_programs(changing);
+  }
+  return ensemble;
 }
 
 }  // namespace tumble

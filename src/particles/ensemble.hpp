@@ -16,7 +16,9 @@ struct Ensemble {
   StepPlan plan;
   Grid grid;
   EnsembleOptions settings;
-  std::shared_ptr<const Start> start;  ///< in a potential
+  // In a potential.
+  std::shared_ptr<const Start> start;
+  PotentialTrap::WorkPrograms work_programs;
 
   [[nodiscard]] const Model& model() const { return protocol->transition().model; }
   [[nodiscard]] const Controls& initial() const { return protocol->transition().initial; }

@@ -47,13 +47,13 @@ class Observer {
       add_products(moved(block_.position, origin, offsets_), live, sums);
     }
     if (ensemble_.settings.work) {
-      add_with_squares(reading_.work.data(), live, &sums[FrameSums::work]);
-      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({reading_.work.data(), live});
+      add_with_squares(reading_.work, live, &sums[FrameSums::work]);
+      if (frame + 1 == tallies_.sums.size()) tallies_.final_work.add({reading_.work, live});
     }
     if (ensemble_.settings.heat) {
       fill(scratch_, [&](std::size_t i) HWY_ATTR {
         const Real stored = hn::Sub(load(&reading_.energy[i]), load(&first_energy_[i]));
-        return hn::Sub(hn::Add(load(&reading_.work[i]), load(block_.active_work + i)), stored);
+        return hn::Sub(hn::Add(load(reading_.work + i), load(block_.active_work + i)), stored);
       });
       add_with_squares(block_.active_work, live, &sums[FrameSums::active_work]);
       add_with_squares(scratch_.data(), live, &sums[FrameSums::heat]);
@@ -235,7 +235,7 @@ class Observer {
       const double* HWY_RESTRICT propulsion = block_.propulsion[0];
       for (std::size_t i = 0; i < count; ++i) directions[i] = propulsion[i] < 0 ? -1 : 1;
     }
-    if (ensemble_.settings.work) std::copy_n(reading_.work.data(), count, &stored_.work[offset]);
+    if (ensemble_.settings.work) std::copy_n(reading_.work, count, &stored_.work[offset]);
     if (ensemble_.settings.heat)
       std::copy_n(block_.active_work, count, &stored_.active_work[offset]);
   }

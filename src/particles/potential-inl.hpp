@@ -26,17 +26,18 @@ class PotentialForce final : public BlockTrap {
   PotentialForce(const PotentialTrap& trap, const Ensemble& ensemble, const BlockView& block)
       : ensemble_(ensemble),
         block_(block),
-        scratch_(scratch_for(trap.programs())),
+        scratch_(scratch_for(trap.programs(), ensemble.work_programs)),
         energy_(trap.programs().energy, block, scratch_),
         gradient_(trap.programs().gradient, block, scratch_),
-        change_(trap.programs().change, block, scratch_),
-        both_(trap.programs().change_and_gradient, block, scratch_) {}
+        work_(ensemble.work_programs.work, block, scratch_),
+        both_(ensemble.work_programs.work_and_gradient, block, scratch_) {}
 
   void start(const Turn& turn) override {
     ensemble_.start->place(ensemble_.model(), turn, block_);
-    paid_ = now_ = ensemble_.initial();
-    gradient_.set_parameters(now_.values);
+    for (const Moment moment : {paid, due, now}) set(moment, ensemble_.initial());
+    gradient_.set_parameters(controls(now));
     piece_ = StepTimes::before_start;
+    varying_.clear();
     in_pair_ = false;
   }
 
@@ -47,20 +48,23 @@ class PotentialForce final : public BlockTrap {
       length_ = 2 * times.length;
       if (times.piece != piece_) enter(times.piece);
     }
-    take_stage(stages[in_pair_ ? 1 : 0]);
+    if (in_pair_) {
+      take_stage<1>();
+    } else {
+      take_stage<0>();
+    }
     return 0;
   }
 
   void after(const Stride& /*stride*/) override {
-    if (std::exchange(in_pair_, !in_pair_)) take_stage(stages[2]);
+    if (std::exchange(in_pair_, !in_pair_)) take_stage<2>();
   }
 
   void read(const FrameMark& frame, TrapReading& reading) override {
     const Controls c = frame.time < 0 ? ensemble_.initial() : ensemble_.protocol->at(frame.time);
-    if (ensemble_.settings.work) {
-      if (owes_work(c)) pay(change_, c, c);
-      std::copy_n(block_.work, block_size, reading.work.data());
-    }
+    set(due, c);
+    if (owes_work()) pay(work_);
+    reading.work = block_.work;
     if (!ensemble_.settings.heat) return;
     energy_.set_parameters(c.values);
     energy_.run();
@@ -83,64 +87,69 @@ class PotentialForce final : public BlockTrap {
        {0.5, 4.0 / 6, 5.0 / 6, {2, -1.5}, {-4.0 / 3, 7.0 / 6}},
        {1, 1.0 / 6, 1, {1.0 / 6, 1}, {0, 0}}}};
 
-  static std::vector<BlockArray<double>> scratch_for(const PotentialTrap::Programs& all) {
+  static std::vector<BlockArray<double>> scratch_for(const PotentialTrap::Programs& all,
+                                                     const PotentialTrap::WorkPrograms& work) {
     return std::vector<BlockArray<double>>(
-        std::max({all.energy.arrays(), all.gradient.arrays(), all.change.arrays(),
-                  all.change_and_gradient.arrays()}) -
-        3);
+        std::max({all.energy.arrays(), all.gradient.arrays(), work.work.arrays(),
+                  work.work_and_gradient.arrays()}) -
+        Program::inputs);
+  }
+
+  /// The work has been added up to the first, and is to be up to the second.
+  enum Moment : std::uint8_t { paid, due, now };
+
+  std::span<double> controls(Moment moment) {
+    return std::span(parameters_).subspan(moment * Controls::places, Controls::places);
+  }
+  void set(Moment moment, const Controls& c) {
+    std::ranges::copy(c.values, controls(moment).begin());
   }
 
   void enter(std::size_t piece) {
     piece_ = piece;
-    now_ = ensemble_.protocol->after(piece, elapsed_);
-    gradient_.set_parameters(now_.values);
+    for (const Moment moment : {due, now}) set(moment, ensemble_.protocol->after(piece, elapsed_));
+    gradient_.set_parameters(controls(now));
     varying_.clear();
     for (const Control& control : ensemble_.model().controls) {
-      const bool matters = control == speed
-                               ? ensemble_.settings.heat
-                               : std::ranges::count(ensemble_.model().trap_controls(), control) > 0;
+      const bool matters = control == speed ? ensemble_.settings.heat
+                                            : std::ranges::count(trap_controls_, control) > 0;
       if (matters && ensemble_.protocol->varies(control, piece)) varying_.push_back(control);
     }
   }
 
-  [[nodiscard]] Controls controls_at(double fraction) const {
-    Controls c = now_;
-    for (const Control& control : varying_)
-      c[control] = ensemble_.protocol->value_after(control, piece_, elapsed_ + fraction * length_);
-    return c;
+  /// To a fraction of the pair.
+  void move_on(Moment moment, double fraction) {
+    for (const Control& control : varying_) {
+      controls(moment)[control.place] =
+          ensemble_.protocol->value_after(control, piece_, elapsed_ + fraction * length_);
+    }
   }
 
-  [[nodiscard]] bool owes_work(const Controls& c) const {
+  [[nodiscard]] bool owes_work() {
     return ensemble_.settings.work &&
            std::ranges::any_of(trap_controls_, [&](const Control& control) {
-             return c[control] != paid_[control];
+             return controls(due)[control.place] != controls(paid)[control.place];
            });
   }
 
-  /// Adds the work of changing the trap to `until`, at the present positions. It is a difference of
-  /// energies, so the formula may depend on its controls in any way.
-  void pay(BlockProgram& program, const Controls& until, const Controls& now) {
-    std::array<double, 3 * Controls::places> parameters;  // NOLINT(*-member-init)
-    auto* next = parameters.data();
-    for (const Controls* c : {&std::as_const(paid_), &until, &now})
-      next = std::ranges::copy(c->values, next).out;
-    program.set_parameters(parameters);
+  /// Adds the work that is due, at the present positions. It is a difference of energies, so the
+  /// formula may depend on its controls in any way.
+  void pay(BlockProgram& program) {
+    program.set_parameters(parameters_);
     program.run();
-    double* work = block_.work;
-    const double* change = program.result(0);
-    for_each_vector([&](std::size_t i) HWY_ATTR { add_to(work, i, load(change + i)); });
-    paid_ = until;
+    for (const Control& control : trap_controls_)
+      controls(paid)[control.place] = controls(due)[control.place];
   }
 
-  void take_stage(const Stage& stage) {
-    const bool varies = piece_ != StepTimes::before_start && !varying_.empty();
-    if (varies) now_ = controls_at(stage.time);
-    const Controls until = varies && ensemble_.settings.work ? controls_at(stage.paid) : now_;
-    const bool works = owes_work(until);
+  /// Returns the gradient, having added the works.
+  HWY_NOINLINE std::array<double*, 3> evaluate(const Stage& stage) {
+    move_on(now, stage.time);
+    if (ensemble_.settings.work) move_on(due, stage.paid);
+    const bool works = owes_work();
     if (works) {
-      pay(both_, until, now_);
+      pay(both_);
     } else {
-      if (varies) gradient_.set_parameters(now_.values);
+      if (!varying_.empty()) gradient_.set_parameters(controls(now));
       gradient_.run();
     }
     std::array<double*, 3> gradient{};
@@ -148,14 +157,21 @@ class PotentialForce final : public BlockTrap {
       gradient[axis] = works ? both_.result(1 + axis) : gradient_.result(axis);
     if (ensemble_.settings.heat && piece_ != StepTimes::before_start)
       add_active_work(gradient, stage.weight * length_);
-    for (std::size_t axis = 0; axis < block_.dimension; ++axis) push(stage, gradient[axis], axis);
+    return gradient;
   }
 
-  void add_active_work(const std::array<double*, 3>& gradient, double time) const {
+  template <std::size_t Number>
+  void take_stage() {
+    const std::array<double*, 3> gradient = evaluate(stages[Number]);
+    for (std::size_t axis = 0; axis < block_.dimension; ++axis) push<Number>(gradient[axis], axis);
+  }
+
+  void add_active_work(const std::array<double*, 3>& gradient, double time) {
     const Reals d;
     const BlockView block = block_;
-    const Real drive = hn::Set(d, time * square(now_[speed]) / ensemble_.model().mobility);
-    const Real pull = hn::Set(d, time * now_[speed]);
+    const double v = controls(now)[speed.place];
+    const Real drive = hn::Set(d, time * square(v) / ensemble_.model().mobility);
+    const Real pull = hn::Set(d, time * v);
     for_each_vector([&](std::size_t i) HWY_ATTR {
       const Real driven =
           hn::Mul(drive, dot(block.propulsion, block.propulsion, block.dimension, i));
@@ -164,7 +180,10 @@ class PotentialForce final : public BlockTrap {
     });
   }
 
-  void push(const Stage& stage, const double* HWY_RESTRICT gradient, std::size_t axis) {
+  /// The first stage has no carry yet, and the last leaves none.
+  template <std::size_t Number>
+  void push(const double* HWY_RESTRICT gradient, std::size_t axis) {
+    constexpr Stage stage = stages[Number];
     const Reals d;
     const double pull = -ensemble_.model().mobility * length_;
     const Real x_by_gradient = hn::Set(d, pull * stage.to_position[0]);
@@ -173,13 +192,17 @@ class PotentialForce final : public BlockTrap {
     const Real carry_by_carry = hn::Set(d, stage.to_carry[1]);
     double* HWY_RESTRICT x = block_.position[axis];
     double* HWY_RESTRICT carry = carry_[axis].data();
-    HWY_UNROLL(2)
+    HWY_UNROLL(4)
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       const Real g = load(gradient + i);
-      const Real carried = load(carry + i);
-      hn::Store(hn::MulAdd(x_by_gradient, g, hn::MulAdd(x_by_carry, carried, load(x + i))), d,
-                x + i);
-      hn::Store(hn::MulAdd(carry_by_gradient, g, hn::Mul(carry_by_carry, carried)), d, carry + i);
+      Real moved = load(x + i);
+      Real carried = hn::Mul(carry_by_gradient, g);
+      if constexpr (Number > 0) {
+        moved = hn::MulAdd(x_by_carry, load(carry + i), moved);
+        carried = hn::MulAdd(carry_by_carry, load(carry + i), carried);
+      }
+      hn::Store(hn::MulAdd(x_by_gradient, g, moved), d, x + i);
+      if constexpr (Number + 1 < stages.size()) hn::Store(carried, d, carry + i);
     }
   }
 
@@ -190,7 +213,7 @@ class PotentialForce final : public BlockTrap {
   std::vector<BlockArray<double>> scratch_;
   BlockProgram energy_;
   BlockProgram gradient_;
-  BlockProgram change_;
+  BlockProgram work_;
   BlockProgram both_;
 
   std::size_t piece_ = StepTimes::before_start;
@@ -198,8 +221,7 @@ class PotentialForce final : public BlockTrap {
   double elapsed_ = 0;   ///< of the piece, at the pair's beginning
   double length_ = 0;    ///< of the pair
   bool in_pair_ = false;
-  Controls now_;
-  Controls paid_;  ///< the trap up to which the work has been added
+  std::array<double, 3 * Controls::places> parameters_{};  ///< the controls at each `Moment`
 };
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -51,12 +51,15 @@ HWY_INLINE Real whole_power(Real base, Real exponent) {
 /// Each instruction makes one pass over the block, so that reading it costs next to nothing.
 class BlockProgram {
  public:
-  /// The program must outlive it. Programs that never run at once may share their `scratch`.
+  /// The program must outlive it, and its tally is the work. Programs that never run at once may
+  /// share their `scratch`.
   BlockProgram(const Program& program, const BlockView& block,
                std::vector<BlockArray<double>>& scratch)
       : program_(program) {
     arrays_.assign(block.position.begin(), block.position.end());
-    for (std::size_t i = 3; i < program.arrays(); ++i) arrays_.push_back(scratch.at(i - 3).data());
+    arrays_.push_back(block.work);
+    for (std::size_t i = 0; arrays_.size() < program.arrays(); ++i)
+      arrays_.push_back(scratch.at(i).data());
   }
 
   void set_parameters(std::span<const double> parameters) {
@@ -91,13 +94,22 @@ class BlockProgram {
   HWY_INLINE void multiply_add(const Program::Instruction& instruction) const {
     const double* a = arrays_[instruction.operands[0].place];
     double* out = arrays_[instruction.result];
-    with_operand(instruction.operands[1], [&](const auto b) HWY_ATTR {
+    const auto pass = [&](const auto first, const auto second) HWY_ATTR {
       with_operand(instruction.operands[2], [&](const auto c) HWY_ATTR {
         HWY_UNROLL(4)
         for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals()))
-          hn::Store(hn::MulAdd(load(a + i), b(i), c(i)), Reals(), out + i);
+          hn::Store(hn::MulAdd(first(i), second(i), c(i)), Reals(), out + i);
       });
-    });
+    };
+    if (!instruction.factor) {
+      return with_operand(instruction.operands[1], [&](const auto b) HWY_ATTR {
+        pass([a](std::size_t i) HWY_ATTR { return load(a + i); }, b);
+      });
+    }
+    const double* b = arrays_[instruction.operands[1].place];
+    pass([a, b](std::size_t i) HWY_ATTR { return hn::Mul(load(a + i), load(b + i)); },
+         [factor = coefficients_[*instruction.factor]](std::size_t)
+             HWY_ATTR { return hn::Set(Reals(), factor); });
   }
 
   /// A coefficient is read as an array of which every vector is the first.

@@ -27,6 +27,11 @@ using Real = hn::Vec<Reals>;
 /// widening multiplication ignores, so that no instruction is spent on clearing or packing them.
 using Word = hn::Vec<Words>;
 
+using Floats = hn::ScalableTag<float>;
+using Float = hn::Vec<Floats>;
+using Halves = hn::RebindToUnsigned<Floats>;
+using Bits = hn::Vec<Halves>;
+
 class Philox {
  public:
   explicit Philox(const Draw& draw) : upper_counter_(draw.words()) {
@@ -38,7 +43,7 @@ class Philox {
 
   /// 128 random bits for each index, as two 64-bit halves.
   HWY_INLINE void operator()(Word index, Word& first, Word& second) const {
-    Counter counter = counter_of(index, hn::ShiftRight<32>(index));
+    Counter<Word> counter = counter_of(index, hn::ShiftRight<32>(index));
     HWY_UNROLL(10)
     for (const Key& key : keys_) mix(key, counter);
     first = join(counter[0], counter[1]);
@@ -49,22 +54,23 @@ class Philox {
   /// The rounds are one long chain, so several vectors go through them side by side.
   HWY_INLINE void fill(std::uint64_t from, std::size_t count, std::uint64_t* HWY_RESTRICT first,
                        std::uint64_t* HWY_RESTRICT second) const {
-    const Words d;
-    Word index = hn::Iota(d, from);
-    const Word high = hn::Set(d, from >> 32);
+    auto index = indices_from(from);
+    using V = decltype(index);
+    const hn::DFromV<V> d;
+    const V high = hn::Set(d, static_cast<std::uint32_t>(from >> 32));
     for (std::size_t i = 0; i < count;) {
       // No array of vectors may be default-constructed: on NEON, GCC cannot inline that.
-      std::array<Counter, 4> counters{next_counter(index, high), next_counter(index, high),
-                                      next_counter(index, high), next_counter(index, high)};
+      std::array<Counter<V>, 4> counters{next_counter(index, high), next_counter(index, high),
+                                         next_counter(index, high), next_counter(index, high)};
       HWY_UNROLL(10)
       for (const Key& key : keys_) {
         HWY_UNROLL(4)
-        for (Counter& counter : counters) mix(key, counter);
+        for (Counter<V>& counter : counters) mix(key, counter);
       }
       HWY_UNROLL(4)
-      for (const Counter& counter : counters) {
-        hn::Store(join(counter[0], counter[1]), d, first + i);
-        hn::Store(join(counter[2], counter[3]), d, second + i);
+      for (const Counter<V>& counter : counters) {
+        store_joined(counter[0], counter[1], first + i);
+        store_joined(counter[2], counter[3], second + i);
         i += hn::Lanes(d);
       }
     }
@@ -74,35 +80,71 @@ class Philox {
   static constexpr std::uint32_t rounds = 10;
 
   using Key = std::array<std::uint64_t, 2>;
-  using Counter = std::array<Word, 4>;
+  template <typename V>
+  using Counter = std::array<V, 4>;
 
-  [[nodiscard]] HWY_INLINE Counter counter_of(Word low, Word high) const {
-    return {low, high, hn::Set(Words(), upper_counter_[0]), hn::Set(Words(), upper_counter_[1])};
+  template <typename V>
+  [[nodiscard]] HWY_INLINE Counter<V> counter_of(V low, V high) const {
+    const hn::DFromV<V> d;
+    return {low, high, hn::Set(d, upper_counter_[0]), hn::Set(d, upper_counter_[1])};
   }
 
-  [[nodiscard]] HWY_INLINE Counter next_counter(Word& low, Word high) const {
-    const Counter counter = counter_of(low, high);
-    low = hn::Add(low, hn::Set(Words(), hn::Lanes(Words())));
+  template <typename V>
+  [[nodiscard]] HWY_INLINE Counter<V> next_counter(V& low, V high) const {
+    const hn::DFromV<V> d;
+    const Counter<V> counter = counter_of(low, high);
+    low = hn::Add(low, hn::Set(d, static_cast<std::uint32_t>(hn::Lanes(d))));
     return counter;
   }
 
-  static HWY_INLINE void mix(const Key& key, Counter& c) {
-    const Word product0 = multiply(c[0], 0xD2511F53U);
-    const Word product1 = multiply(c[2], 0xCD9E8D57U);
-    c[0] = hn::Xor3(hn::ShiftRight<32>(product1), c[1], hn::Set(Words(), key[0]));
-    c[2] = hn::Xor3(hn::ShiftRight<32>(product0), c[3], hn::Set(Words(), key[1]));
-    c[1] = product1;
-    c[3] = product0;
+  template <typename V>
+  static HWY_INLINE void mix(const Key& key, Counter<V>& c) {
+    const hn::DFromV<V> d;
+    const auto [high0, low0] = multiply(c[0], hn::Set(Halves(), 0xD2511F53U));
+    const auto [high1, low1] = multiply(c[2], hn::Set(Halves(), 0xCD9E8D57U));
+    c[0] = hn::Xor3(high1, c[1], hn::Set(d, static_cast<hn::TFromV<V>>(key[0])));
+    c[2] = hn::Xor3(high0, c[3], hn::Set(d, static_cast<hn::TFromV<V>>(key[1])));
+    c[1] = low1;
+    c[3] = low0;
   }
 
-  static HWY_INLINE Word multiply(Word word, std::uint32_t factor) {
-    const hn::ScalableTag<std::uint32_t> halves;
-    return hn::MulEven(hn::BitCast(halves, word), hn::Set(halves, factor));
+  /// The upper and the lower half of the product.
+  static HWY_INLINE std::array<Word, 2> multiply(Word word, Bits factor) {
+    const Word product = hn::MulEven(hn::BitCast(Halves(), word), factor);
+    return {hn::ShiftRight<32>(product), product};
   }
 
   static HWY_INLINE Word join(Word low, Word high) {
     return hn::OrAnd(hn::ShiftLeft<32>(high), low, hn::Set(Words(), 0xFFFFFFFFU));
   }
+
+#if HWY_TARGET == HWY_AVX2
+  // With few registers and no three-way XOR, it pays to have a word in every 32-bit lane.
+  static HWY_INLINE Bits indices_from(std::uint64_t from) {
+    static constexpr std::array<std::uint32_t, 8> order{0, 1, 4, 5, 2, 3, 6, 7};  // see below
+    return hn::Add(hn::Set(Halves(), static_cast<std::uint32_t>(from)),
+                   hn::LoadU(Halves(), order.data()));
+  }
+
+  static HWY_INLINE std::array<Bits, 2> multiply(Bits words, Bits factor) {
+    const Bits even = hn::BitCast(Halves(), hn::MulEven(words, factor));
+    const Bits odd = hn::BitCast(Halves(), hn::MulEven(hn::Shuffle2301(words), factor));
+    return {hn::OddEven(odd, hn::Shuffle2301(even)), hn::Mul(words, factor)};
+  }
+
+  /// Interleaving takes the lanes 0, 1, 4 and 5 first.
+  static HWY_INLINE void store_joined(Bits low, Bits high, std::uint64_t* into) {
+    const Words d;
+    hn::Store(hn::BitCast(d, hn::InterleaveLower(Halves(), low, high)), d, into);
+    hn::Store(hn::BitCast(d, hn::InterleaveUpper(Halves(), low, high)), d, into + hn::Lanes(d));
+  }
+#else
+  static HWY_INLINE Word indices_from(std::uint64_t from) { return hn::Iota(Words(), from); }
+
+  static HWY_INLINE void store_joined(Word low, Word high, std::uint64_t* into) {
+    hn::Store(join(low, high), Words(), into);
+  }
+#endif
 
   std::array<std::uint32_t, 2> upper_counter_;
   std::array<Key, rounds> keys_{};
@@ -113,10 +155,6 @@ HWY_INLINE Real uniform(Word bits) {
   const Word one_to_two = hn::Or(hn::ShiftRight<12>(bits), hn::Set(Words(), 0x3FFULL << 52));
   return hn::Sub(hn::BitCast(Reals(), one_to_two), hn::Set(Reals(), 1 - 0x1p-53));
 }
-
-using Floats = hn::ScalableTag<float>;
-using Float = hn::Vec<Floats>;
-using Bits = hn::Vec<hn::RebindToUnsigned<Floats>>;
 
 /// Horner's rule, with the constant term first.
 template <typename... Rest>
@@ -147,6 +185,14 @@ HWY_INLINE Float squared_radius(Bits bits) {
   return hn::MulAdd(ratio, x, hn::Mul(exponent, hn::Set(f, -1.38629436F)));
 }
 
+/// The cosine and the sine of z quarter turns, for z in [-1, 1], to 1e-7.
+HWY_INLINE std::array<Float, 2> on_half_circle(Float z) {
+  const Float z2 = hn::Mul(z, z);
+  return {polynomial(z2, 0.999999953F, -1.2336982F, 0.253650674F, -0.0208105152F, 0.000858134467F),
+          hn::Mul(z, polynomial(z2, 1.57079632F, -0.64596376F, 0.0796899183F, -0.00467414384F,
+                                0.000151671704F))};
+}
+
 /// A standard normal for each particle of a block. One Philox call serves four particles, in a
 /// pattern that does not depend on the vector's length.
 HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_RESTRICT normals) {
@@ -156,24 +202,20 @@ HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_R
   Philox(draw).fill(block * calls, calls, random.data(), &random[calls]);
 
   const Floats f;
-  const hn::RebindToUnsigned<Floats> u;
+  const Halves u;
   const hn::RebindToSigned<Floats> i;
   const auto* bits = reinterpret_cast<const AliasedBits*>(random.data());
   // The radii have a loop of their own, whose turns are short enough to overlap.
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
-    hn::Store(squared_radius(hn::Load(u, bits + j)), f, normals + j);
+    hn::Store(hn::Sqrt(squared_radius(hn::Load(u, bits + j))), f, normals + j);
   }
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
     const Float sign = hn::BitCast(f, hn::ShiftLeft<31>(hn::Load(u, bits + j)));
-    const Float radius = hn::Xor(hn::Sqrt(hn::Load(f, normals + j)), sign);
+    const Float radius = hn::Xor(hn::Load(f, normals + j), sign);
     // The angle is z quarter turns, for z in [-1, 1]; the radius's sign gives the other half turn.
     const auto angle = hn::BitCast(i, hn::Load(u, bits + block_size / 2 + j));
-    const Float z = hn::Mul(hn::ConvertTo(f, angle), hn::Set(f, 0x1p-31F));
-    const Float z2 = hn::Mul(z, z);
-    const Float cosine =
-        polynomial(z2, 0.999999953F, -1.2336982F, 0.253650674F, -0.0208105152F, 0.000858134467F);
-    const Float sine = hn::Mul(z, polynomial(z2, 1.57079632F, -0.64596376F, 0.0796899183F,
-                                             -0.00467414384F, 0.000151671704F));
+    const auto [cosine, sine] =
+        on_half_circle(hn::Mul(hn::ConvertTo(f, angle), hn::Set(f, 0x1p-31F)));
     hn::Store(hn::Mul(radius, cosine), f, normals + j);
     hn::Store(hn::Mul(radius, sine), f, normals + block_size / 2 + j);
   }

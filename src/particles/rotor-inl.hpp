@@ -47,16 +47,21 @@ class Rotation;
 template <>
 class Rotation<2> {
  public:
-  void draw(const Turn& turn, const Wander& wander) {
+  HWY_NOINLINE void draw(const Turn& turn, const Wander& wander) {
     const Floats f;
     const double variance = wander.renewal < 0.5 ? -std::log1p(-wander.renewal)
                                                  : -2 * std::log(std::max(wander.memory, 1e-20));
-    const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance)));
+    const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance) / std::numbers::pi));
+    const Float rounder = hn::Set(f, 0x1.8p23F);  // a sum with it has its units in the lowest bit
     draw_normals(turn, Stream::wander, 0, sines_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
-      const Float angle = hn::Mul(deviation, hn::Load(f, &sines_[i]));
-      hn::Store(hn::Cos(f, angle), f, &cosines_[i]);
-      hn::Store(hn::Sin(f, angle), f, &sines_[i]);
+      const Float half_turns = hn::Mul(deviation, hn::Load(f, &sines_[i]));
+      const Float rounded = hn::Add(half_turns, rounder);
+      const Float rest = hn::Sub(half_turns, hn::Sub(rounded, rounder));
+      const Float sign = hn::BitCast(f, hn::ShiftLeft<31>(hn::BitCast(Halves(), rounded)));
+      const auto [cosine, sine] = on_half_circle(hn::Add(rest, rest));
+      hn::Store(hn::Xor(cosine, sign), f, &cosines_[i]);
+      hn::Store(hn::Xor(sine, sign), f, &sines_[i]);
     }
   }
 
@@ -75,27 +80,38 @@ class Rotation<2> {
 template <>
 class Rotation<3> {
  public:
-  void draw(const Turn& turn, const Wander& wander) {
-    power_ = wander.renewal / square(1 + wander.memory);
-    fill_normals(turn, Stream::wander, normals_);
+  /// A normal vector across e gives both the way to turn and, as exp(-length^2 / 2), that U.
+  HWY_NOINLINE void draw(const Turn& turn, const Wander& wander) {
+    const Floats f;
+    const Float one = hn::Set(f, 1);
+    const Float power =
+        hn::Set(f, static_cast<float>(-wander.renewal / square(1 + wander.memory) / 2));
+    fill_normals(turn, Stream::wander, across_);
+    for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
+      const Float a = hn::Load(f, &across_[0][i]);
+      const Float b = hn::Load(f, &across_[1][i]);
+      const Float length2 = hn::MulAdd(a, a, hn::MulAdd(b, b, hn::Set(f, 1e-30F)));
+      const Float drop = hn::Neg(hn::Expm1(f, hn::Mul(length2, power)));  // 1 - U^w
+      const Float half = hn::Sqrt(hn::Div(hn::Mul(drop, hn::Sub(one, drop)), length2));
+      hn::Store(hn::Mul(hn::Add(half, half), a), f, &across_[0][i]);
+      hn::Store(hn::Mul(hn::Add(half, half), b), f, &across_[1][i]);
+      hn::Store(hn::NegMulAdd(drop, hn::Set(f, 2), one), f, &cosines_[i]);
+    }
   }
 
-  /// A normal vector across e gives both the way to turn and, as exp(-length^2 / 2), that U.
+  /// The new direction is drawn about the pole that is further from e, and then mirrored in the
+  /// plane half way between that pole and e.
   [[nodiscard]] HWY_INLINE Vector<3> apply(const Vector<3>& e, std::size_t first) const {
-    const Reals d;
-    const Real one = hn::Set(d, 1);
-    const Vector<3> normal = load(normals_, first);
-    const Vector<3> across = scaled_sum(hn::Neg(dot(normal, e)), e, normal);
-    const Real length2 = hn::Max(dot(across, across), hn::Set(d, 1e-30));
-    const Real drop = hn::Neg(hn::Expm1(d, hn::Mul(length2, hn::Set(d, -power_ / 2))));  // 1 - U^w
-    const Real half_sine = hn::Sqrt(hn::Div(hn::Mul(drop, hn::Sub(one, drop)), length2));
-    return scaled_sum(hn::Add(half_sine, half_sine), across,
-                      scaled(hn::NegMulAdd(drop, hn::Set(d, 2), one), e));
+    const Real sign = hn::CopySign(hn::Set(Reals(), 1), e[2]);
+    const Vector<3> drawn{load(&across_[0][first]), load(&across_[1][first]),
+                          hn::Mul(hn::Neg(sign), load(&cosines_[first]))};
+    const Vector<3> normal{e[0], e[1], hn::Add(e[2], sign)};
+    return scaled_sum(hn::Div(dot(normal, drawn), hn::Neg(hn::Abs(normal[2]))), normal, drawn);
   }
 
  private:
-  std::array<Normals, 3> normals_{};
-  double power_ = 0;
+  std::array<Normals, 2> across_{};
+  Normals cosines_{};
 };
 
 /// Tumbles alone are exact. With rotational diffusion the step has weak order two.
@@ -123,25 +139,28 @@ class RotorBlock : public Swarm<D> {
   void move(const Turn& turn, const Step& step, const Wander& wander, const double* series,
             double change) {
     const Reals d;
-    const bool turns = wander.renewal > 0;
     const Push push(step, wander);
     // What the two ends do not tell of the path lies across the direction of swimming.
     const double across = std::sqrt(square(step.noise) + push.remainder / (D - 1));
     if (across != 0) fill_normals(turn, Stream::noise, normals_);
-    if (turns) turn_all(turn, wander);
-    const std::array<BlockArray<double, 1>, D>& turned = turns ? turned_ : this->propulsion;
+    const bool turns = wander.renewal > 0;
+    if (turns) rotation_.draw(turn, wander);
     const Real decay = hn::Set(d, step.decay);
     const Real less_along = hn::Set(d, step.noise - across);
     const Real half_change = hn::Set(d, change / 2);
 
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Vector<D> after = load(turned, i);
+      const Vector<D> before = load(this->propulsion, i);
       const Vector<D> normal = load(normals_, i);
       Vector<D> x = scaled(decay, this->template begin_step<Work>(i, half_change));
-      x = scaled_sum(hn::Set(d, push.before), load(this->propulsion, i), x);
-      x = scaled_sum(hn::MulAdd(less_along, dot(after, normal), hn::Set(d, push.after)), after, x);
-      store(scaled_sum(hn::Set(d, across), normal, x), this->position, i);
-      store(after, this->propulsion, i);
+      x = scaled_sum(hn::Set(d, across), normal, scaled_sum(hn::Set(d, push.before), before, x));
+      if (turns) {
+        const Vector<D> after = of_unit_length(rotation_.apply(before, i));
+        x = scaled_sum(hn::MulAdd(less_along, dot(after, normal), hn::Set(d, push.after)), after,
+                       x);
+        store(after, this->propulsion, i);
+      }
+      store(x, this->position, i);
     }
     tumbles_.follow(turn, step, series, *this);
   }
@@ -167,18 +186,12 @@ class RotorBlock : public Swarm<D> {
   }
 
  private:
-  HWY_NOINLINE void turn_all(const Turn& turn, const Wander& wander) {
-    const Reals d;
-    rotation_.draw(turn, wander);
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Vector<D> e = rotation_.apply(load(this->propulsion, i), i);
-      // A step of Newton's method keeps the length at 1.
-      store(scaled(hn::NegMulAdd(dot(e, e), hn::Set(d, 0.5), hn::Set(d, 1.5)), e), turned_, i);
-    }
+  /// By a step of Newton's method, for a length that is nearly 1.
+  static HWY_INLINE Vector<D> of_unit_length(const Vector<D>& e) {
+    return scaled(hn::NegMulAdd(dot(e, e), hn::Set(Reals(), 0.5), hn::Set(Reals(), 1.5)), e);
   }
 
   std::array<Normals, D> normals_{};
-  std::array<BlockArray<double, 1>, D> turned_{};
   Rotation<D> rotation_;
   Tumbles tumbles_;
   const Ensemble& ensemble_;

@@ -59,36 +59,48 @@ class RoundTrap final : public BlockTrap {
 
   void start(const Turn& /*turn*/) override {
     stiffness_ = ensemble_.initial()[stiffness];
-    travel_ = 0;
+    travel_ = owed_squeeze_ = 0;
   }
 
   double before(const Stride& stride) override {
+    const bool works = ensemble_.settings.work && stride.stiffness_change != 0;
+    if (works || stride.extras.centering.travel != travel_) finish_squeeze();
     move_center(stride.extras.centering.travel);
     stiffness_ += stride.stiffness_change;
     add_active_work(stride.extras.thrust.drive_before, stride.extras.thrust.pull_before);
     const double change = ensemble_.settings.work ? stride.stiffness_change : 0;
     if constexpr (std::is_same_v<TrapType, HarmonicTrap>) return change;
     if (change != 0) add_energy(change, block_.work, block_.work);
-    squeeze(trap_, block_, stride.step.squeeze_before);
+    owed_squeeze_ += stride.step.squeeze_before;
+    finish_squeeze();
     return 0;
   }
 
   void after(const Stride& stride) override {
     shift(stride.extras.centering.shift);
-    squeeze(trap_, block_, stride.step.squeeze_after);
+    owed_squeeze_ = stride.step.squeeze_after;
+    if (ensemble_.settings.heat) finish_squeeze();
     add_active_work(stride.extras.thrust.drive_after, stride.extras.thrust.pull_after);
   }
 
   void read(const FrameMark& frame, TrapReading& reading) override {
+    finish_squeeze();
     move_center(frame.travel);
     reading.origin = ensemble_.initial()[center] + travel_;
-    if (ensemble_.settings.work) add_energy(frame.work_weight, block_.work, reading.work.data());
+    const bool owes_work = ensemble_.settings.work && frame.work_weight != 0;
+    if (owes_work) add_energy(frame.work_weight, block_.work, whole_work_.data());
+    reading.work = owes_work ? whole_work_.data() : block_.work;
     if (!ensemble_.settings.heat) return;
     reading.energy.fill(0);
     add_energy(frame.stiffness, reading.energy.data(), reading.energy.data());
   }
 
  private:
+  /// Two halves of a flow are made as one, unless the positions between them are needed.
+  void finish_squeeze() {
+    if (owed_squeeze_ != 0) squeeze(trap_, block_, std::exchange(owed_squeeze_, 0));
+  }
+
   /// sum = so_far + the energy at this stiffness
   void add_energy(double k, const double* so_far, double* sum) const {
     const BlockView block = block_;
@@ -128,11 +140,13 @@ class RoundTrap final : public BlockTrap {
     });
   }
 
+  BlockArray<double> whole_work_{};  ///< at a frame, with what no step has added yet
   TrapType trap_;
   const Ensemble& ensemble_;
   BlockView block_;
   double stiffness_ = 0;
   double travel_ = 0;
+  double owed_squeeze_ = 0;
 };
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -66,15 +66,16 @@ class TwoStateBlock : public Swarm<1> {
     const Reals d;
     if (step.noise != 0) fill_normals(turn, Stream::noise, normals_);
     const Real decay = hn::Set(d, step.decay);
-    const Real push = hn::Set(d, step.push);
+    // A propulsion of 1 or -1, XORed with this, is its push. That spares the multipliers.
+    const Real to_push = hn::Xor(hn::Set(d, step.push), hn::Set(d, 1));
     const Real noise = hn::Set(d, step.noise);
     const Real half_change = hn::Set(d, change / 2);
 
     HWY_UNROLL(4)
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      const Vector<1> x =
-          scaled_sum(push, load(propulsion, i), scaled(decay, begin_step<Work>(i, half_change)));
-      store(scaled_sum(noise, load(normals_, i), x), position, i);
+      const Real kick =
+          hn::MulAdd(noise, load(&normals_[0][i]), hn::Xor(load(&propulsion[0][i]), to_push));
+      store(scaled_sum(decay, begin_step<Work>(i, half_change), {kick}), position, i);
     }
     tumbles_.follow(turn, step, series, *this);
   }

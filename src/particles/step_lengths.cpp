@@ -1,6 +1,7 @@
 #include "particles/step_lengths.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -137,6 +138,20 @@ double StepLengths::relative_bend(double begin, double end) const {
   return std::abs(straight / guide_((begin + end) / 2) - 1);
 }
 
+/// Simpson's rule errs by h^4 / 180 times the variance's fourth derivative. A bend of b over a
+/// step hints at an error of b^2 / 3, which counts too, as five times may miss that derivative.
+double StepLengths::longest_for_simpson(double begin, double end) const {
+  std::array<double, 5> variances{};
+  for (std::size_t i = 0; i < variances.size(); ++i)
+    variances[i] = guide_(std::lerp(begin, end, static_cast<double>(i) / 4));
+  const auto [a, b, c, d, e] = variances;
+  const double least = std::ranges::min(variances);
+  const double bend = std::abs((a + e) / 2 - c) / least;
+  const double error =
+      std::max(std::abs(a - 4 * b + 6 * c - 4 * d + e) / least * 256 / 180, square(bend) / 3);
+  return (end - begin) * std::pow(0.05 * bias_ / error, 0.25);
+}
+
 /// A step does not see the change of k within it, and so loses (dk/dt h)^2 / 18 from the variance
 /// of k. Under a fast wave, the scatter of the work is in proportion to that variance.
 double StepLengths::longest_for_swings(std::size_t piece) {
@@ -178,7 +193,7 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
   if (!works(piece)) return step;
   // The work takes U/k as smooth over a step. That must hold well enough for its mean, judged by
   // the variance, and for its scatter.
-  return std::min({step, (end - begin) * std::sqrt(1.5 * bias_ / relative_bend(begin, end)),
+  return std::min({step, longest_for_simpson(begin, end),
                    std::sqrt(40 * bias_) / (model_.mobility * stiffest),
                    longest_for_swings(piece)});
 }

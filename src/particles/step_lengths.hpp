@@ -45,6 +45,7 @@ class StepLengths {
   [[nodiscard]] double relative_bend(double begin, double end) const;
   [[nodiscard]] double longest_for_heat(std::size_t piece, const Controls& controls,
                                         const Extent& extent) const;
+  [[nodiscard]] double longest_for_simpson(double begin, double end) const;
   [[nodiscard]] double longest_for_swings(std::size_t piece);
   [[nodiscard]] double longest_for_turning(const Controls& controls, double relaxation) const;
   [[nodiscard]] double longest_in_potential(const Controls& controls, const Terrain& terrain,

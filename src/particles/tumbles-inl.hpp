@@ -33,6 +33,13 @@ HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
   return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
 }
 
+/// A bit for each lane.
+HWY_INLINE std::uint64_t flags_of(hn::Mask<Reals> mask) {
+  std::array<std::uint8_t, 8> bits{};
+  hn::StoreMaskBits(Reals(), mask, bits.data());
+  return bits[0];
+}
+
 /// A vector of particles that flip: that is, have a tumble that is followed.
 struct Flipping {
   hn::Vec<Indices> index;  ///< within the block
@@ -85,35 +92,39 @@ class Tumbles {
                              Block& block) {
     const Reals d;
     const Real clock = hn::Set(d, clock_);
-    Real earliest = hn::Set(d, HUGE_VAL);
     std::size_t due = 0;
     for (std::size_t first = 0; first < block_size; first += 64) {
       std::uint64_t flags = 0;
-      HWY_UNROLL(8)
-      for (std::size_t i = 0; i < 64; i += hn::Lanes(d)) {
-        const Real next = hn::Load(d, &next_flip_[first + i]);
-        const auto now = hn::Lt(next, clock);
-        std::array<std::uint8_t, 8> bits{};
-        hn::StoreMaskBits(d, now, bits.data());
-        flags |= std::uint64_t{bits[0]} << i;
-        earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
-      }
+      HWY_UNROLL(16)
+      for (std::size_t i = 0; i < 64; i += hn::Lanes(d))
+        flags |= flags_of(hn::Lt(load(&next_flip_[first + i]), clock)) << i;
       for (; flags != 0; flags &= flags - 1) {
         list_[due++] = static_cast<std::int64_t>(first) + std::countr_zero(flags);
       }
     }
     for (std::uint32_t round = 0; due > 0; ++round) {
       if (slow_ && round % 64 == 63) interruption_point();
-      due = flip_once(turn, step, series, block, round, due, earliest);
+      due = flip_once(turn, step, series, block, round, due);
     }
-    earliest_ = hn::GetLane(hn::MinOfLanes(d, earliest));
+    // If the next step is like this one, and nearly sure to have a flip, it is not worth asking.
+    earliest_ = step.hazard * block_size > 2 ? 0 : find_earliest();
+  }
+
+  [[nodiscard]] HWY_INLINE double find_earliest() const {
+    const Reals d;
+    const auto least_of_two = [&](std::size_t i) HWY_ATTR {
+      return hn::Min(load(&next_flip_[i]), load(&next_flip_[i + block_size / 4]));
+    };
+    Real least = hn::Set(d, HUGE_VAL);
+    for (std::size_t i = 0; i < block_size / 4; i += hn::Lanes(d))
+      least = hn::Min(least, hn::Min(least_of_two(i), least_of_two(i + block_size / 2)));
+    return hn::GetLane(hn::MinOfLanes(d, least));
   }
 
   /// Flips each listed particle once, and returns the number left that flip again in this step.
   template <typename Block>
   HWY_INLINE std::size_t flip_once(const Turn& turn, const Step& step, const double* series,
-                                   Block& block, std::uint32_t round, std::size_t due,
-                                   Real& earliest) {
+                                   Block& block, std::uint32_t round, std::size_t due) {
     const Reals d;
     const Indices n;
     const Real clock = hn::Set(d, clock_);
@@ -143,9 +154,12 @@ class Tumbles {
                   hn::Set(d, 1));
       block.flip(turn, Flipping{index, when, &chance_[i], round, step, series});
       hn::ScatterIndex(next, d, next_flip_.data(), index);
-      const auto now = hn::Lt(next, clock);
-      again += hn::CompressStore(index, hn::RebindMask(n, now), n, &list_[again]);
-      earliest = hn::IfThenElse(now, earliest, hn::Min(earliest, next));
+      // With AVX2, Highway 1.0's CompressStore copies a table on each call.
+      const std::uint64_t flags = flags_of(hn::Lt(next, clock));
+      for (std::size_t lane = 0; lane < hn::Lanes(d); ++lane) {
+        list_[again] = list_[i + lane];
+        again += flags >> lane & 1;
+      }
     }
     return again;
   }

@@ -4,7 +4,9 @@
 #include <hwy/targets.h>
 
 #include <array>
+#include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "design/polynomial.hpp"
@@ -20,52 +22,63 @@ constexpr double duration = 3.4;
 constexpr double dt = 1e-3;
 constexpr std::int64_t steps = 3400;
 
-Protocol fig2_polynomial(double gamma, const Trap& trap) {
-  const Transition transition{{1, trap}, {0.5, 5, 1, gamma}, {0.5, 0.5, 1, gamma}};
-  return design(PolynomialSettings{duration}, {transition, {}});
+/// Any swimmer turns at the rate gamma.
+Protocol fig2_polynomial(const Model& model, double gamma = 0.2) {
+  Controls initial{0.5, 5, 1};
+  const Control turning = model.controls[model.trap_controls().size() + 2];
+  initial[turning] = turning == persistence_time ? 1 / gamma : gamma;
+  if (turning == rotational_diffusivity)
+    initial[turning] /= static_cast<double>(model.dimension() - 1);
+  Controls target = initial;
+  target[speed] = 0.5;
+  return design(PolynomialSettings{duration}, {{model, initial, target}, {}});
 }
 
-/// The first control of the potential goes from one value to another, and so does the speed.
+/// The first control of the potential goes from one value to another, and the speed from 0 to 1.5.
 Protocol ramp_in(const std::string& formula, const std::vector<double>& values, double last) {
   const Model model{1, PotentialTrap(formula, 1)};
-  Controls initial{0, 5, 1, 0.2};
+  Controls initial{0, 0, 1, 0.2};
   for (std::size_t i = 0; i < values.size(); ++i) initial[model.controls[i]] = values[i];
   Controls target = initial;
   target[model.controls[0]] = last;
-  target[speed] = 0.5;
+  target[speed] = 1.5;
   Protocol protocol({model, initial, target});
   protocol.append_line(duration, initial, target);
   return protocol;
 }
 
-void time_kernel(benchmark::State& state, const Protocol& protocol, std::optional<double> step) {
-  const std::array frames{duration};
-  const Grid grid{200, 25};
-  // An anharmonic trap first relaxes, in many more steps.
-  const std::uint64_t blocks = protocol.transition().model.harmonic() ? 64 : 4;
-  const EnsembleOptions settings{
-      .count = blocks * block_size, .work = step.has_value(), .dt = step};
+Ensemble ensemble_for(const Protocol& protocol, std::optional<double> step) {
   std::optional<ExactSolution> exact;
   const auto guide = [&](double t) {
     if (!exact) exact.emplace(protocol, duration);
     return exact->variance(t);
   };
-  const Ensemble ensemble =
-      make_ensemble(protocol, Envelope(protocol, duration), guide, frames, grid, settings);
+  Ensemble ensemble =
+      make_ensemble(protocol, Envelope(protocol, duration), guide, std::array{duration}, {200, 25},
+                    {.count = 32 * block_size, .work = step.has_value(), .dt = step});
+  // Steps before t = 0 do no work, and would flatter the rate. The answers that are checked depend
+  // only on what is exact without them.
+  for (StepRun& run : std::span(ensemble.plan.runs).first(ensemble.plan.runs_to_relax))
+    ensemble.plan.total_steps -= static_cast<double>(std::exchange(run.steps, 0));
+  return ensemble;
+}
+
+void time_kernel(benchmark::State& state, const Protocol& protocol, std::optional<double> step) {
+  const Ensemble ensemble = ensemble_for(protocol, step);
   ParticleResult result;
   for ([[maybe_unused]] const auto iteration : state) {
-    Tallies tallies(1, grid);
+    Tallies tallies(1, ensemble.grid);
     StoredParticles none;
     simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
     result = summarise(tallies, ensemble);
   }
-  const auto count = static_cast<double>(settings.count);
+  const auto count = static_cast<double>(ensemble.settings.count);
   state.SetItemsProcessed(state.iterations() *
                           static_cast<std::int64_t>(count * ensemble.plan.total_steps));
   state.counters["particles"] = count;
   state.counters["flips"] = count * ensemble.plan.total_flips;
-  state.counters["variance"] = result.variance[0];
-  if (settings.work) state.counters["mean_work"] = result.mean_work[0];
+  state.counters["square"] = result.variance[0] + square(result.mean_position[0]);
+  if (ensemble.settings.work) state.counters["work"] = result.mean_work[0];
 }
 
 void time_normals(benchmark::State& state) {
@@ -80,7 +93,7 @@ void time_normals(benchmark::State& state) {
 
 void time_scalar_peer(benchmark::State& state) {
   constexpr std::int64_t particles = 8000;
-  const Protocol protocol = fig2_polynomial(0.2, HarmonicTrap{});
+  const Protocol protocol = fig2_polynomial({1});
   std::vector<double> k;
   std::vector<double> v;
   for (std::int64_t i = 0; i <= steps; ++i) {
@@ -94,8 +107,8 @@ void time_scalar_peer(benchmark::State& state) {
   }
   state.SetItemsProcessed(state.iterations() * particles * steps);
   state.counters["particles"] = particles;
-  state.counters["variance"] = answer.variance;
-  state.counters["mean_work"] = answer.mean_work;
+  state.counters["square"] = answer.variance;
+  state.counters["work"] = answer.mean_work;
 }
 
 void register_all() {
@@ -105,31 +118,40 @@ void register_all() {
       body(state);
     });
   };
-  const auto kernel = [](double gamma, const Trap& trap, std::optional<double> step) {
-    return [=](benchmark::State& state) { time_kernel(state, fig2_polynomial(gamma, trap), step); };
+  const auto kernel = [](const Protocol& protocol, std::optional<double> step = dt) {
+    return [=](benchmark::State& state) { time_kernel(state, protocol, step); };
+  };
+  const auto of = [](const Swimmer& swimmer) {
+    return fig2_polynomial({1, HarmonicTrap{}, swimmer});
   };
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
-  for (std::size_t i = 0; i < std::min<std::size_t>(targets.size(), 2); ++i) {
-    const std::string name = hwy::TargetName(targets[i]);
-    add("kernel/" + name, targets[i], kernel(0.2, HarmonicTrap{}, dt));
-    add("normals/" + name, targets[i], time_normals);
+  for (const std::int64_t target : targets) {
+    if (target != targets[0] && target != HWY_AVX2) continue;
+    const std::string name = hwy::TargetName(target);
+    add("normals/" + name, target, time_normals);
+    add("line/" + name, target, kernel(fig2_polynomial({1})));
+    add("abp/" + name, target, kernel(of(Rotor{2, true})));
+    add("well/" + name, target, kernel(ramp_in("barrier*(x^2 - 1)^2 + tilt*x", {3, 1}, 1)));
   }
   add("scalar", targets[0], time_scalar_peer);
-  add("quartic", targets[0], kernel(0.2, QuarticTrap{1e-3}, dt));
   for (const auto& [name, protocol] :
-       {std::pair{"double_well", ramp_in("barrier*(x^2 - 1)^2 + tilt*x", {3, 1}, 1)},
-        {"gaussian_well", ramp_in("-depth*exp(-2*x^2/waist^2) + wall*x^4", {8, 2, 0.01}, 12)},
-        {"moving_gaussian_well",
+       {std::pair{"rtp in the plane", of(Rotor{2, false})},
+        {"rtp in space", of(Rotor{3, false})},
+        {"abp in space", of(Rotor{3, true})},
+        {"aoup on a line", of(OrnsteinUhlenbeck{1})},
+        {"aoup in the plane", of(OrnsteinUhlenbeck{2})},
+        {"aoup in space", of(OrnsteinUhlenbeck{3})},
+        {"rtp on a line, gamma = 100 mu k", fig2_polynomial({1}, 50)},
+        {"rtp on a line, quartic trap", fig2_polynomial({1, QuarticTrap{1e-3}})},
+        {"rtp on a line, Gaussian well that deepens",
+         ramp_in("-depth*exp(-2*x^2/waist^2) + wall*x^4", {8, 2, 0.01}, 12)},
+        {"rtp on a line, Gaussian well that moves",
          ramp_in("-exp(-2*(x - x0)^2/waist^2)*depth + wall*x^4", {0, 2, 8, 0.01}, 2)}}) {
-    add(std::string("potential/") + name, targets[0],
-        [ramp = protocol](benchmark::State& state) { time_kernel(state, ramp, dt); });
+    add(std::string("other/") + name, targets[0], kernel(protocol));
   }
-  for (const int ratio : {100, 1000}) {  // gamma / (mu k), with no steps but those that must be
-    add("tumbling/" + std::to_string(ratio), targets[0],
-        kernel(0.5 * ratio, HarmonicTrap{}, std::nullopt));
-  }
-  add("tumbling/unvectorised", targets.back(), kernel(50, HarmonicTrap{}, std::nullopt));
-  add("tumbling/with_work", targets[0], kernel(50, HarmonicTrap{}, dt));
+  // By gamma / (mu k), with no steps but those that must be.
+  add("flips/100", targets[0], kernel(fig2_polynomial({1}, 50), std::nullopt));
+  add("flips/1000", targets[0], kernel(fig2_polynomial({1}, 500), std::nullopt));
 }
 
 }  // namespace
