@@ -11,6 +11,7 @@
 
 #include <array>
 #include <cstring>
+#include <utility>
 
 #include "particles/random.hpp"
 
@@ -59,9 +60,7 @@ class Philox {
     const hn::DFromV<V> d;
     const V high = hn::Set(d, static_cast<std::uint32_t>(from >> 32));
     for (std::size_t i = 0; i < count;) {
-      // No array of vectors may be default-constructed: on NEON, GCC cannot inline that.
-      std::array<Counter<V>, 4> counters{next_counter(index, high), next_counter(index, high),
-                                         next_counter(index, high), next_counter(index, high)};
+      auto counters = next_counters(index, high, std::make_index_sequence<abreast>());
       HWY_UNROLL(10)
       for (const Key& key : keys_) {
         HWY_UNROLL(4)
@@ -78,6 +77,7 @@ class Philox {
 
  private:
   static constexpr std::uint32_t rounds = 10;
+  static constexpr std::size_t abreast = HWY_TARGET == HWY_AVX2 ? 2 : 4;  ///< as registers allow
 
   using Key = std::array<std::uint64_t, 2>;
   template <typename V>
@@ -89,12 +89,15 @@ class Philox {
     return {low, high, hn::Set(d, upper_counter_[0]), hn::Set(d, upper_counter_[1])};
   }
 
-  template <typename V>
-  [[nodiscard]] HWY_INLINE Counter<V> next_counter(V& low, V high) const {
+  /// No array of vectors may be default-constructed: on NEON, GCC cannot inline that.
+  template <typename V, std::size_t... N>
+  [[nodiscard]] HWY_INLINE std::array<Counter<V>, abreast> next_counters(
+      V& low, V high, std::index_sequence<N...> /*numbers*/) const {
     const hn::DFromV<V> d;
-    const Counter<V> counter = counter_of(low, high);
-    low = hn::Add(low, hn::Set(d, static_cast<std::uint32_t>(hn::Lanes(d))));
-    return counter;
+    const V first = low;
+    low = hn::Add(low, hn::Set(d, static_cast<std::uint32_t>(abreast * hn::Lanes(d))));
+    return {counter_of(hn::Add(first, hn::Set(d, static_cast<std::uint32_t>(N * hn::Lanes(d)))),
+                       high)...};
   }
 
   template <typename V>
@@ -129,7 +132,7 @@ class Philox {
   static HWY_INLINE std::array<Bits, 2> multiply(Bits words, Bits factor) {
     const Bits even = hn::BitCast(Halves(), hn::MulEven(words, factor));
     const Bits odd = hn::BitCast(Halves(), hn::MulEven(hn::Shuffle2301(words), factor));
-    return {hn::OddEven(odd, hn::Shuffle2301(even)), hn::Mul(words, factor)};
+    return {hn::OddEven(odd, hn::Shuffle2301(even)), hn::OddEven(hn::Shuffle2301(odd), even)};
   }
 
   /// Interleaving takes the lanes 0, 1, 4 and 5 first.

@@ -109,6 +109,24 @@ TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
       EXPECT_NEAR(trap.gradients(transition.initial, point)[axis][0], slope,
                   1e-6 * (size + std::abs(slope)));
     }
+
+    // Only a changes: to 0.9 for the work, and to -0.2 for the gradient. The tally holds 5.
+    const Control& a = trap.controls()[0];
+    std::vector<double> parameters;
+    Controls later = transition.initial;
+    for (const double value : {0.7, 0.9, -0.2}) {
+      later[a] = value;
+      parameters.insert(parameters.end(), later.values.begin(), later.values.end());
+    }
+    const auto [work, work_and_gradient] = trap.work_programs(std::array{a});
+    const Points with_tally{point[0], point[1], point[2], {5}};
+    const Points both = work_and_gradient.evaluate(parameters, with_tally);
+    for (const double tally : {both[0][0], work.evaluate(parameters, with_tally)[0][0]})
+      EXPECT_NEAR(tally, 5 + energy(0, 0, 0.9) - energy(0, 0), 1e-11 * (size + std::abs(tally)));
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const double slope = trap.gradients(later, point)[axis][0];
+      EXPECT_NEAR(both[1 + axis][0], slope, 1e-11 * (size + std::abs(slope)));
+    }
   }
 }
 

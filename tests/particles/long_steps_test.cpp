@@ -1,6 +1,7 @@
 // Steps of many relaxation times, runs of very many steps, and fast waves.
 #include <numeric>
 
+#include "model/moments.hpp"
 #include "numerics/numbers.hpp"
 #include "particles/step_integrals.hpp"
 #include "support/instruction_sets.hpp"
@@ -16,23 +17,32 @@ StepPlan plan_of(const Experiment& run, const EnsembleOptions& settings = {.coun
 /// The mean work that the plan's weights give, without any sampling error.
 double planned_work(const Experiment& run, const EnsembleOptions& settings) {
   const StepPlan plan = plan_of(run, settings);
-  // At rest, the variance follows from the steps' own coefficients.
-  double variance = steady_shape(run.protocol.transition().initial, 1).variance();
+  // Without tumbles, the second moments follow from the steps' own coefficients.
+  const auto& [model, initial, target] = run.protocol.transition();
+  const Moments first = steady_second_moments(model, initial);
+  double variance = first.variance();
+  double alignment = first.alignment;
   double work = 0;
-  const auto take = [&](const Step& step, double weight) {
+  const auto take = [&, dimension = static_cast<double>(model.dimension())](
+                        const Step& step, const Wander& wander, double weight) {
     work += weight * variance / 2;
-    variance = square(step.decay) * variance + square(step.noise);
+    variance = square(step.decay) * variance + 2 * step.decay * wander.push * alignment +
+               square(wander.push) + wander.push_variance + dimension * square(step.noise);
+    alignment = wander.memory * (step.decay * alignment + wander.push) + wander.push_covariance;
   };
   std::array<StepIntegrals, 2> pair;
-  for (const StepRun& steps : plan.runs) {
+  for (std::size_t n = plan.runs_to_relax; n < plan.runs.size(); ++n) {
+    const StepRun& steps = plan.runs[n];
     double held = 0;
     for (std::uint64_t i = 0; i < steps.steps; ++i) {
       if (!steps.glides) {
-        take(steps.step, i == 0 ? steps.work_weight : 0);
+        take(steps.step, plan.extras.empty() ? Wander{} : plan.extras[n].wander,
+             i == 0 ? steps.work_weight : 0);
         continue;
       }
       plan.glides[steps.place].get_pair(i - i % 2, pair);
-      take(pair[i % 2].step, i == 0 ? steps.work_weight : pair[i % 2].held_stiffness - held);
+      take(pair[i % 2].step, pair[i % 2].extras.wander,
+           i == 0 ? steps.work_weight : pair[i % 2].held_stiffness - held);
       held = pair[i % 2].held_stiffness;
     }
   }
@@ -124,6 +134,39 @@ TEST(ParticlesGlides, HoldAMillionRelaxationTimesInLittleRoom) {
   EXPECT_GT(plan.total_steps, 2e7);
   EXPECT_LT(plan.runs.size(), 1000);
   EXPECT_THAT(plan.total_flips, near_relative(5e5, 1e-9));
+}
+
+TEST(ParticlesLongSteps, LeaveLittleBiasInTheWorkOfSwimmers) {
+  for (const Swimmer& swimmer : {Swimmer{OrnsteinUhlenbeck{1}}, Swimmer{Rotor{2, true}}}) {
+    for (const double turning : {0.2, 30.0}) {
+      const Model model{1.3, HarmonicTrap{}, swimmer};
+      const Controls fast{0.5, 5, 0.3, 0, turning, 1 / turning};
+      Controls slow = fast;
+      slow[speed] = 0.5;
+      const Transition slowing{model, fast, slow};
+      for (const Protocol& protocol :
+           {design(slowing, "polynomial", 3.4), design(slowing, "polynomial", 0.3),
+            design(slowing, "polynomial", 40), design({model, slow, fast}, "polynomial", 7),
+            design_by_formula(slowing, 2, {"0.5 + 10*t", "5*cos(6*t)"}),
+            design_by_formula(slowing, 6, {"4*exp(-t)", "t < 3 ? 0 : 8"}),
+            design_by_formula(slowing, 3, {"0.5 + 0.1*t", "20*exp(-100*(t - 1.7)^2)"})}) {
+        const Experiment run(protocol, {protocol.duration()});
+        // The work of the strokes up and down may cancel, so the bias is judged by their sum.
+        const ExactSolution exact(protocol, protocol.duration());
+        double strokes = 0;
+        const std::vector<double> times = spaced_values(0, protocol.duration(), 200, false);
+        for (std::size_t i = 1; i + 1 < times.size(); ++i) {
+          strokes += std::abs((protocol.at(times[i]) - protocol.at(times[i - 1]))[stiffness]) *
+                     exact.variance(times[i]) / 2;
+        }
+        for (const std::uint64_t count : {40'000, 10'000'000}) {
+          EXPECT_NEAR(planned_work(run, {.count = count}), total_mean_work(protocol),
+                      0.02 / std::sqrt(count) * strokes)
+              << model.type() << " turning at " << turning << " for " << protocol.duration();
+        }
+      }
+    }
+  }
 }
 
 TEST(ParticlesWaves, DissipateTheWorkOfAFastWaveWithoutBias) {
