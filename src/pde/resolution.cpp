@@ -90,7 +90,7 @@ std::size_t most_cells(const Model& model, std::size_t modes) {
 
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice) {
   const Model& model = envelope.model();
-  if (!has_own_mesh(model)) return {output.cells, edges_of(envelope)};
+  if (!has_own_mesh(model)) return {choice.cells.value_or(output.cells), edges_of(envelope)};
   const std::optional<Range> span =
       envelope.scouting() != nullptr ? std::optional(envelope.scouting()->box()[0]) : std::nullopt;
   if (model.two_state()) {

@@ -103,8 +103,10 @@ class Starts {
                         report((static_cast<double>(batch) + part) / static_cast<double>(batches));
                       },
                       [this] { return late_ = late_ || context_.hooks.out_of_time(); }};
+    // With no exact shortcut to start from, the quench is the best guess for a lone start.
+    const std::size_t guess = notes_.size() == 1 && !exact_ ? 1 : number;
     const std::vector<Candidate> found =
-        run_start(number, task_, dynamics_, first_guess(number, task_, exact_), watch);
+        run_start(guess, task_, dynamics_, first_guess(guess, task_, exact_), watch);
     notes_[number] = {.found = as_numbers(found, task_.model().controls)};
   }
 

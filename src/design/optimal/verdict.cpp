@@ -19,8 +19,11 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
   for (double& frame : frames) frame += protocol.duration();
   const Envelope envelope(protocol, frames.back());
   Grid grid = default_grid(std::array{&envelope});
+  MeshChoice mesh;
+  if (!has_own_mesh(task.model())) mesh.cells = grid.cells;
   if (!grid.plane())
     grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser one would hide some
+  const double accuracy = std::clamp(1e-4 * task.settings.tolerance.value_or(0), 1e-8, 1e-6);
 
   Verdict verdict{.route = "the PDE", .reach = envelope.bounds()[0]};
   Distances distances;
@@ -28,7 +31,8 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
                                   ? "that of the plane is too costly for a search"
                                   : why_no_pde(envelope, {});
   if (why_not.empty()) {
-    const PdeResult result = solve_pde(Communicator(), {protocol, envelope, frames, grid});
+    const PdeResult result =
+        solve_pde(Communicator(), {protocol, envelope, frames, grid, accuracy, mesh});
     distances = result.distances;
     verdict.work = result.mean_work.back();
     verdict.heat = result.mean_heat.front();

@@ -190,14 +190,14 @@ std::vector<double> LineScheme::solve_steady(const Instant& instant) const {
   return state;
 }
 
-/// In a quartic trap, whose edges may be singular, it starts from the harmonic shape that has the
-/// right edges, and lets that relax. A convex trap relaxes at least as fast as its harmonic part,
+/// In a quartic trap with sharp edges, it starts from the harmonic shape that has the
+/// right ones, and lets that relax. A convex trap relaxes at least as fast as its harmonic part,
 /// and only the end counts, so the steps may be rough.
 std::vector<double> LineScheme::steady_state(const Controls& controls, const Extent& extent) const {
   if (model_.harmonic())
     return state_of(steady_shape(controls, model_.mobility), extent.half_width);
   const Instant instant{controls, extent.half_width, 0, extent.middle};
-  if (model_.potential() != nullptr) return solve_steady(instant);
+  if (mesh_.edges() == Edges::smooth) return solve_steady(instant);
   const double relaxation_time = 1 / model_.relaxation_rate(controls);
   const double beta =
       controls[tumble_rate] * relaxation_time / (2 + 2 * model_.excess_curvature(extent.core));
@@ -205,7 +205,7 @@ std::vector<double> LineScheme::steady_state(const Controls& controls, const Ext
                     extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
                     square(extent.smoothness)};
   LineScheme scheme(ranks_, model_, {mesh_.cells(), mesh_.edges()});
-  Stepper stepper(ranks_, scheme, {.tolerance = 1e-5, .smooth = !mesh_.stretched()});
+  Stepper stepper(ranks_, scheme, {.tolerance = 1e-5, .smooth = false});
   stepper.reset(0, state_of(guess, extent.half_width), 1e-3 * relaxation_time);
   stepper.follow([&](double) { return instant; });
   for (int leg = 1; leg <= 30; ++leg) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -28,9 +29,23 @@ class Band {
 
   /// y += factor * A x
   void add_product(double factor, const double* __restrict x, double* __restrict y) const {
-    for_each([=](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
-      y[row] += factor * entry * x[column];
-    });
+    // With zeros beyond its ends, every row is the same sum, which the compiler vectorises.
+    constexpr std::ptrdiff_t batch = 128;
+    std::array<double, batch + 2 * reach> padded;  // NOLINT(*-member-init): filled below
+    for (std::ptrdiff_t first = 0; first < size_; first += batch) {
+      const std::ptrdiff_t rows = std::min(batch, size_ - first);
+      const std::ptrdiff_t from = std::max<std::ptrdiff_t>(first - reach, 0);
+      std::fill_n(padded.begin(), reach, 0);
+      std::fill_n(&padded[reach + rows], reach, 0);
+      std::copy(x + from, x + std::min(first + rows + reach, size_), &padded[reach + from - first]);
+      const double* entries = &entries_[first];
+      for (std::ptrdiff_t row = 0; row < rows; ++row) {
+        double sum = 0;
+        for (std::ptrdiff_t k = 0; k <= 2 * reach; ++k)
+          sum += entries[k * size_ + row] * padded[row + k];
+        y[first + row] += factor * sum;
+      }
+    }
   }
 
   /// A += factor * other
