@@ -56,13 +56,13 @@ build() {
   (cd "$root" && cmake --build --preset "$preset" --parallel "$(cores)")
 }
 
-# Makes build/venv with the Python package in it, and the requirements of any files named.
+# Makes $venv with the Python package in it, and the requirements of any files named.
 install_python() {
   local file requirements=() stamp
   for file in "$@"; do requirements+=(-r "$file"); done
   stamp=$venv/installed-$(cat "$root/tools/python/pyproject.toml" "$@" | cksum | cut -d' ' -f1)
   [[ -e $stamp ]] && return 0
-  say "installing the Python package in build/venv"
+  say "installing the Python package in ${venv#"$root"/}"
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
   "$venv/bin/pip" install --quiet --disable-pip-version-check \
     --editable "$root/tools/python" "${requirements[@]}"

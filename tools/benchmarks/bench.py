@@ -5,8 +5,9 @@ import os
 import statistics
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -65,16 +66,29 @@ class Bench:
         with h5py.File(self.result) as file:
             return Run(seconds, int(usage.read_text()) / 1e3, dict(file["timing"].attrs), output)
 
+    def read(self, dataset: str) -> problem.Array:
+        """From the last run's result."""
+        with h5py.File(self.result) as file:
+            values: problem.Array = file[dataset][()]
+        return values
+
+    def turns(self) -> Iterator[int]:
+        """The repeats, for as long as they take no more than 5 s each."""
+        began = time.perf_counter()
+        return takewhile(
+            lambda _: time.perf_counter() - began < 5 * self.repeats, range(self.repeats)
+        )
+
     def run(self, part: str = "", ranks: int = 0, **settings: object) -> Run:
         """The median run, by its whole time or by one part of its timing."""
-        runs = [self.once(ranks, (), **settings) for _ in range(self.repeats)]
+        runs = [self.once(ranks, (), **settings) for _ in self.turns()]
         runs.sort(key=lambda run: run.timing[part] if part else run.seconds)
         return runs[len(runs) // 2]
 
     def time(self, work: Callable[[], T]) -> tuple[float, T]:
         """The median time, and the last answer."""
         times = []
-        for _ in range(self.repeats):
+        for _ in self.turns():
             began = time.perf_counter()
             answer = work()
             times.append(time.perf_counter() - began)

@@ -1,110 +1,102 @@
-"""The measures that set tumble beside its peers, all on one core."""
+"""The measures of the PDE on a line and in r, beside its peers on one core."""
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 
-import h5py
 import numpy as np
 
-import particle_peers
 import pde_peers
 import problem
+import radial_peer
 from bench import Bench, show
+from problem import TO_THE_END, Array
 
-PEER_PARTICLES = 20_000  # few enough for the cache; the peers' cost is linear in them
-PDE_GOAL = 1e-6
-
-
-def _peer_seconds(bench: Bench, frames: int, with_work: bool) -> dict[str, float]:
-    """For PEER_PARTICLES, through frames of 100 steps."""
-    seconds = {}
-    for name, peer in particle_peers.PEERS.items():
-        run = partial(peer, PEER_PARTICLES, frames, 100, with_work)
-        if name != "NumPy":
-            run()  # compiles it
-        seconds[name], (x, work, _) = bench.time(run)
-        mean_work = float(work.mean()) if with_work else None
-        problem.check_ensemble(name, PEER_PARTICLES, float(np.mean(x**2)), mean_work)
-    return seconds
+GOAL = 1e-6
+Settings = dict[str, object]
 
 
-def steps(bench: Bench) -> None:
-    """Particle steps per second, at dt = 1e-3, with tumbles and work."""
-    micro = bench.micro("kernel|normals|scalar")
-    rates = {name: row["items_per_second"] for name, row in sorted(micro.items(), reverse=True)}
-    for name, row in micro.items():
-        if "mean_work" in row:
-            problem.check_ensemble(name, row["particles"], row["variance"], row["mean_work"])
-    peers = {name: PEER_PARTICLES * 3400 / t for name, t in _peer_seconds(bench, 34, True).items()}
-    for name, rate in (rates | peers).items():
-        show(name, f"{rate / 1e6:.0f} million")
-    for name, rate in rates.items():
-        if name.startswith("kernel/"):
-            ceiling = rates[name.replace("kernel", "normals")]
-            show(f"{name} over scalar C++", f"{rate / rates['scalar']:.1f}x")
-            show(f"{name} over the fastest Python peer", f"{rate / max(peers.values()):.1f}x")
-            show(f"{name} over its normals alone", f"{rate / ceiling:.0%}")
+def _refine(
+    bench: Bench,
+    peer: Callable[[int], Callable[[], Array]],
+    error_of: Callable[[Array], float],
+    cells: int,
+    patience: float,
+) -> tuple[float, str]:
+    """A peer's time and outcome, on the first multiple of the cells that reaches the goal or takes
+    too long."""
+    unit = cells
+    while True:
+        solve = peer(cells)
+        began = time.perf_counter()
+        error = error_of(solve())
+        seconds = time.perf_counter() - began
+        if error <= GOAL:
+            return bench.time(solve)[0], f"{cells} cells, error {error:.1e}"
+        if seconds > patience:
+            return seconds, f"{cells} cells, error {error:.1e}, given up"
+        wanted = cells * min(1.01 * math.sqrt(error / GOAL), 1.7 if patience < math.inf else 5)
+        cells = unit * math.ceil(wanted / unit)  # at second order
 
 
-def frames(bench: Bench) -> None:
-    """Time for 1e6 particles to t = 12, with 120 frames of histograms and no work."""
-    ours = bench.run(solvers="particles", particles__work=False)
-    peers = {n: t * 1e6 / PEER_PARTICLES for n, t in _peer_seconds(bench, 120, False).items()}
-    peers["scalar C++"] = 1e6 * 12_000 / bench.micro("scalar")["scalar"]["items_per_second"]
-    for name, seconds in peers.items():
-        show(f"{name}, scaled up from fewer particles", f"{seconds:.0f} s")
-    fastest = min(peers.values())
-    for what, seconds in (
-        ("the particles", ours.timing["particles"]),
-        ("the whole process", ours.seconds),
-    ):
-        show(f"tumble, {what}", f"{seconds:.3f} s, {fastest / seconds:.0f}x")
-    for part in ("particles_start", "particles_steps", "particles_tallies", "output"):
-        show(f"share of {part} in /timing", f"{ours.timing[part] / ours.timing['total']:.0%}")
+def _show_ours(
+    run: Callable[..., tuple[float, float]], for_the_goal: Settings, fastest: float
+) -> None:
+    for settings in ({}, for_the_goal):
+        seconds, error = run(**settings)
+        what = ", ".join(f"{key.replace('__', '.')} {value}" for key, value in settings.items())
+        if error > GOAL:
+            raise SystemExit(f"tumble has the error {error} with {settings}")
+        show(
+            f"tumble, {what or 'at its defaults'}",
+            f"{seconds * 1e3:.1f} ms, error {error:.1e}, {fastest / seconds:.0f}x",
+        )
+
+
+def _error_on_line(density: Array) -> float:
+    return problem.final_error(density, pde_peers.edges(density.shape[1]))
 
 
 def pde_run(bench: Bench, ranks: int = 0, **settings: object) -> tuple[float, float]:
     """tumble's time and error."""
-    end = problem.DURATION
-    run = bench.run("pde", ranks, solvers="pde", time__end=end, time__every=end, **settings)
-    with h5py.File(bench.result) as file:
-        error = problem.final_error(file["protocols/smooth/pde/density"][-1], file["x_edges"][()])
-    return run.timing["pde"], error
-
-
-def _refine(bench: Bench, name: str, patience: float) -> tuple[float, float, int]:
-    """A peer's time, error and cells, on the first grid that reaches the goal or takes too long."""
-    cells = 200
-    while True:
-        solve = pde_peers.PEERS[name](cells)
-        began = time.perf_counter()
-        error = problem.final_error(solve(), pde_peers.edges(cells))
-        seconds = time.perf_counter() - began
-        if error <= PDE_GOAL:
-            return bench.time(solve)[0], error, cells
-        if seconds > patience:
-            return seconds, error, cells
-        cells = round(cells * min(1.02 * math.sqrt(error / PDE_GOAL), 1.7))  # at second order
+    run = bench.run("pde", ranks, solvers="pde", **TO_THE_END, **settings)
+    density = bench.read("protocols/smooth/pde/density")[-1]
+    return run.timing["pde"], problem.final_error(density, bench.read("x_edges"))
 
 
 def pde(bench: Bench) -> None:
-    """Time for the PDE to reach an L1 error of 1e-6 at the protocol's end."""
+    """Time for the PDE on a line to reach an L1 error of 1e-6 at the protocol's end."""
     fastest = math.inf
-    for name in pde_peers.PEERS:
-        seconds, error, cells = _refine(bench, name, patience=fastest)
+    for name, peer in pde_peers.PEERS.items():
+        seconds, outcome = _refine(bench, peer, _error_on_line, 200, patience=fastest)
         fastest = min(fastest, seconds)
-        ending = "" if error <= PDE_GOAL else ", given up"
-        show(f"{name}, {cells} cells", f"{seconds:.2f} s, error {error:.1e}{ending}")
-    choices: dict[str, dict[str, float]] = {
-        "at its defaults": {},
-        "120 cells and tolerance 1e-6": {"grid__cells": 120, "grid__tolerance": 1e-6},
-    }
-    for what, settings in choices.items():
-        seconds, error = pde_run(bench, 0, **settings)
-        if error > PDE_GOAL:
-            raise SystemExit(f"tumble, {what}, has the error {error}")
-        show(
-            f"tumble, {what}",
-            f"{seconds * 1e3:.1f} ms, error {error:.1e}, {fastest / seconds:.0f}x",
-        )
+        show(name, f"{seconds:.2f} s, {outcome}")
+    _show_ours(partial(pde_run, bench), {"grid__cells": 120, "grid__tolerance": 1e-6}, fastest)
+
+
+def radial(bench: Bench) -> None:
+    """The same for the radial PDE of an ABP in the plane."""
+    rings = radial_peer.GRID_CELLS
+    task = problem.swimmer("abp", 2) | TO_THE_END | {"solvers": "pde"}
+    task |= {"grid__cells": rings, "grid__half_width": radial_peer.RADIUS}
+
+    def probabilities(route: str) -> Array:
+        density = bench.read(f"protocols/smooth/{route}/density")[-1]
+        return np.array(density.sum(axis=0) * radial_peer.RADIUS / rings)
+
+    bench.once(0, (), **task)
+    right = probabilities("exact")  # the peer confirms it by reaching the goal
+
+    def error_of(cells: Array) -> float:
+        return float(np.abs(cells.reshape(rings, -1).sum(axis=1) - right).sum())
+
+    def ours(**settings: object) -> tuple[float, float]:
+        return bench.run("pde", 0, **task, **settings).timing["pde"], error_of(probabilities("pde"))
+
+    def peer(cells: int) -> Callable[[], Array]:
+        return partial(radial_peer.with_scipy, cells)
+
+    seconds, outcome = _refine(bench, peer, error_of, rings, patience=math.inf)
+    show("SciPy", f"{seconds:.2f} s, {outcome}")
+    _show_ours(ours, {"grid__mesh_cells": 26, "grid__modes": 6, "grid__tolerance": 1e-6}, seconds)

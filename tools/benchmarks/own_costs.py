@@ -4,18 +4,36 @@ import os
 import statistics
 import time
 
-from against_peers import pde_run
+import problem
 from bench import Bench, show
+from on_line import pde_run
+
+SWIMMERS = [
+    (kind, d) for kind in ("rtp", "abp", "aoup") for d in (1, 2, 3) if (kind, d) != ("abp", 1)
+]
+FIG2 = {
+    "protocols__quench": "{type: quench}",
+    "protocols__fastest": "{type: minimal_time, stiffness_range: smooth}",
+}
+
+
+def ranks(bench: Bench) -> None:
+    """The particles on 2 ranks against 1, and a rank's memory for few and for many."""
+    for kind, dimension in SWIMMERS:
+        task = problem.swimmer(kind, dimension) | {"solvers": "particles"}
+        few = bench.once(2, (), particles__count=1e5, **task)
+        task["particles__count"] = count = round(2e5 / few.timing["particles"], -5)  # for 2 s
+        pairs = [[bench.once(n, (), **task) for n in (1, 2)] for _ in range(bench.repeats)]
+        ratios = sorted(one.timing["particles"] / two.timing["particles"] for one, two in pairs)
+        show(
+            f"{kind} in {dimension}D, {count:.1e} particles",
+            f"{statistics.median(ratios):.2f}x ({ratios[0]:.2f} to {ratios[-1]:.2f}); "
+            f"{pairs[0][1].megabytes:.0f} MB, and {few.megabytes:.0f} MB for 1e5",
+        )
 
 
 def scaling(bench: Bench) -> None:
-    """Ranks, particles and cells."""
-    pairs = [[bench.once(n, particles__count=1e7) for n in (1, 2)] for _ in range(bench.repeats)]
-    inside = statistics.median(one.timing["total"] / two.timing["total"] for one, two in pairs)
-    outside = statistics.median(one.seconds / two.seconds for one, two in pairs)
-    show("2 ranks against 1, 1e7 particles, by /timing's total", f"{inside:.2f}x")
-    show("the same, with mpirun's start and end", f"{outside:.2f}x")
-
+    """Particles and cells."""
     lean = {"solvers": "particles", "particles__work": False}
     small, large = (bench.once(2, (), particles__count=n, **lean) for n in (1e7, 1e8))
     show(
@@ -35,93 +53,47 @@ def scaling(bench: Bench) -> None:
     shared = pde_run(bench, 2, grid__cells=2000, grid__ranks=2)[0]
     show("PDE time on 2 ranks over 1, 2000 cells", f"{shared / times[1]:.1f}x")
 
-    quench, fastest = "{type: quench}", "{type: minimal_time, stiffness_range: smooth}"
-    fig2 = bench.run(ranks=2, protocols__quench=quench, protocols__fastest=fastest)
-    show("all of Fig. 2, left, on 2 ranks", f"{fig2.seconds:.1f} s")
-
 
 def costs(bench: Bench) -> None:
-    """Fast tumbling, the quartic trap, and stored particles."""
-    micro = bench.micro("tumbling|quartic")
-    for name in ("100", "1000", "unvectorised"):
-        row = micro[f"tumbling/{name}"]
-        what = (
-            "gamma = 100 mu k, without vectors"
-            if name == "unvectorised"
-            else f"gamma = {name} mu k"
-        )
-        show(f"time for each flip, {what}", f"{row['real_time'] / row['flips']:.1f} ns")
-    for name, what in (("tumbling/with_work", "gamma = 100 mu k"), ("quartic", "quartic trap")):
-        show(
-            f"steps per second at dt = 1e-3, {what}",
-            f"{micro[name]['items_per_second'] / 1e6:.0f} million",
-        )
+    """Steps of other swimmers and in other traps, flips, and stored particles."""
+    for name, row in sorted(bench.micro("^(other|flips)").items()):
+        kind, _, what = name.partition("/")
+        if kind == "flips":
+            show(f"each flip, gamma = {what} mu k", f"{row['real_time'] / row['flips']:.1f} ns")
+        else:
+            show(f"steps per second, {what}", f"{row['items_per_second'] / 1e6:.0f} million")
 
-    for ranks in (1, 2):
+    for size in (1, 2):
         ratios = []
         for _ in range(bench.repeats):
-            run = bench.once(ranks, solvers="particles", particles__count=5e5, particles__store=5e5)
-            size = bench.result.stat().st_size
+            run = bench.once(size, solvers="particles", particles__count=5e5, particles__store=5e5)
+            stored = bench.result.stat().st_size
             bench.result.unlink()
-            ratios.append(_plain_write_seconds(bench, size) / run.timing["output_stored"])
+            ratios.append(_plain_write_seconds(bench, stored) / run.timing["output_stored"])
         show(
-            f"speed of storing {size / 1e9:.1f} GB on {ranks} rank(s), over a plain write",
+            f"speed of storing {stored / 1e9:.1f} GB on {size} rank(s), over a plain write",
             f"{statistics.median(ratios):.2f}x, with {run.megabytes:.0f} MB a rank",
         )
 
 
-def swimmers(bench: Bench) -> None:
-    """All of Fig. 2, left, with each swimmer at the same rate of turning, on 2 ranks."""
-    fig2 = {
-        "protocols__quench": "{type: quench}",
-        "protocols__fastest": "{type: minimal_time, stiffness_range: smooth}",
+def whole_runs(bench: Bench) -> None:
+    """On 2 ranks: all of Fig. 2, left, with each swimmer, and a quench of a double well."""
+    tasks = {
+        f"{kind} in {dimension}D": problem.swimmer(kind, dimension) | FIG2
+        for kind, dimension in SWIMMERS
+        if kind != "aoup" or dimension == 1  # the others have no PDE
     }
-    for kind, dimension, control, value in (
-        ("rtp", 1, "tumble_rate", 0.2),
-        ("rtp", 2, "tumble_rate", 0.2),
-        ("abp", 2, "rotational_diffusivity", 0.2),
-        ("abp", 3, "rotational_diffusivity", 0.1),
-        ("aoup", 1, "persistence_time", 5),
-    ):
-        run = bench.run("", 2, **_swimmer(kind, dimension, control, value), **fig2)
-        parts = ", ".join(
-            f"{part} {run.timing[part]:.1f}" for part in ("particles", "pde", "validation")
-        )
-        show(f"{kind} in {dimension}D", f"{run.seconds:.1f} s ({parts}), {run.megabytes:.0f} MB")
-
-    abp = _swimmer("abp", 2, "rotational_diffusivity", 0.2)
-    small, large = (
-        bench.once(2, (), solvers="particles", particles__count=n, **abp) for n in (1e6, 1e7)
-    )
-    show(
-        "memory of a rank, 1e6 and 1e7 ABPs", f"{small.megabytes:.0f} and {large.megabytes:.0f} MB"
-    )
-
-
-def traps(bench: Bench) -> None:
-    """A user's potential: its steps beside the quartic trap's, and a whole run on 2 ranks."""
-    micro = bench.micro("potential|quartic")
-    quartic = micro["quartic"]["items_per_second"]
-    for name, row in sorted(micro.items()):
-        steps = row["items_per_second"]
-        show(f"steps per second, {name}", f"{steps / 1e6:.0f} million, {steps / quartic:.2f}x")
-    run = bench.run(
-        ranks=2,
-        model='{trap: {potential: "barrier*(x^2 - 1)^2 + tilt*x"}}',
-        initial="{barrier: 3, tilt: 0, speed: 1.5, diffusivity: 1, tumble_rate: 1}",
-        target="{tilt: 2}",
-        protocols="{quench: {type: quench}}",
-        time="null",
-    )
-    parts = ", ".join(f"{part} {run.timing[part]:.1f}" for part in ("design", "particles", "pde"))
-    show("a quench of the double well, at the defaults", f"{run.seconds:.1f} s ({parts})")
-
-
-def _swimmer(kind: str, dimension: int, control: str, value: float) -> dict[str, object]:
-    return {
-        "model": f"{{type: {kind}, dimension: {dimension}}}",
-        "initial": f"{{stiffness: 0.5, speed: 5, diffusivity: 1, {control}: {value}}}",
+    tasks["the double well"] = {
+        "model": '{trap: {potential: "barrier*(x^2 - 1)^2 + tilt*x"}}',
+        "initial": "{barrier: 3, tilt: 0, speed: 1.5, diffusivity: 1, tumble_rate: 1}",
+        "target": "{tilt: 2}",
+        "protocols": "{quench: {type: quench}}",
+        "time": "null",
     }
+    for name, task in tasks.items():
+        run = bench.run("", 2, **task)
+        parts = ", ".join(f"{part} {run.timing[part]:.1f}" for part in ("particles", "pde"))
+        show(name, f"{run.seconds:.1f} s ({parts}), {run.megabytes:.0f} MB")
 
 
 def _plain_write_seconds(bench: Bench, size: int) -> float:

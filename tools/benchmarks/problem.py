@@ -1,6 +1,7 @@
-"""The benchmark's problem and its exact answers, apart from tumble: Fig. 2, left, polynomial."""
+"""The benchmark's main problem and its exact answers, apart from tumble: Fig. 2, left."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
@@ -12,9 +13,7 @@ STIFFNESS, TUMBLE_RATE, DIFFUSIVITY = 0.5, 0.2, 1.0  # and the mobility is 1
 FIRST_SPEED, LAST_SPEED, DURATION = 5.0, 0.5, 3.4
 BETA = TUMBLE_RATE / (2 * STIFFNESS)
 DT = 1e-3
-
-FINAL_VARIANCE = 2.7142857143
-MEAN_WORK = 34.363505865
+STEPS = round(DURATION / DT)
 
 DECK = f"""\
 initial: {{stiffness: {STIFFNESS}, speed: {FIRST_SPEED}, diffusivity: {DIFFUSIVITY},
@@ -24,6 +23,7 @@ protocols:
   smooth: {{type: polynomial, duration: {DURATION}}}
 time: {{end: 12, every: 0.1}}
 """
+TO_THE_END: dict[str, object] = {"time__end": DURATION, "time__every": DURATION}
 
 
 def controls(t: float) -> tuple[float, float]:
@@ -37,10 +37,24 @@ def controls(t: float) -> tuple[float, float]:
     return slope / (2 * alpha) + STIFFNESS * alpha, speed
 
 
-def schedule(steps: int) -> tuple[Array, Array]:
+def schedule(steps: int, dt: float = DT) -> tuple[Array, Array]:
     """The controls at the start of every step, and at the end of the last."""
-    stiffness, speed = np.array([controls(i * DT) for i in range(steps + 1)]).T
+    stiffness, speed = np.array([controls(i * dt) for i in range(steps + 1)]).T
     return np.ascontiguousarray(stiffness), np.ascontiguousarray(speed)
+
+
+def swimmer(kind: str, dimension: int) -> dict[str, object]:
+    """The settings for another swimmer that turns at the same rate."""
+    turning = {
+        "rtp": f"tumble_rate: {TUMBLE_RATE}",
+        "abp": f"rotational_diffusivity: {TUMBLE_RATE / max(dimension - 1, 1)}",
+        "aoup": f"persistence_time: {1 / TUMBLE_RATE}",
+    }[kind]
+    state = f"stiffness: {STIFFNESS}, speed: {FIRST_SPEED}, diffusivity: {DIFFUSIVITY}"
+    return {
+        "model": f"{{type: {kind}, dimension: {dimension}}}",
+        "initial": f"{{{state}, {turning}}}",
+    }
 
 
 def steady_sample(count: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -63,11 +77,26 @@ def final_error(density: Array, edges: Array) -> float:
     return float((np.abs(density - steady_density(LAST_SPEED, edges)) * np.diff(edges)).sum())
 
 
-def check_ensemble(name: str, count: float, variance: float, mean_work: float | None) -> None:
-    """Allow five standard errors, and 0.5% for the bias of Euler's method."""
-    # x^2 scatters by 3.8 at the end, and the work by 20.
-    wrong = abs(variance - FINAL_VARIANCE) > 5 * 3.8 / math.sqrt(count) + 0.005 * FINAL_VARIANCE
-    if mean_work is not None:
-        wrong |= abs(mean_work - MEAN_WORK) > 5 * 20 / math.sqrt(count) + 0.005 * MEAN_WORK
-    if wrong:
-        raise SystemExit(f"{name} is wrong: variance {variance}, mean work {mean_work}")
+@dataclass
+class Means:
+    """The right mean square position and mean work at the end, and how each scatters."""
+
+    square: float
+    work: float
+    square_scatter: float
+    work_scatter: float
+
+    def check(
+        self, name: str, count: float, square: float, work: float | None, bias: float = 0.005
+    ) -> None:
+        """Allows five standard errors, and by default the relative bias of Euler's method."""
+
+        def near(found: float, right: float, scatter: float) -> bool:
+            return abs(found - right) < 5 * scatter / math.sqrt(count) + bias * abs(right)
+
+        works = work is None or near(work, self.work, self.work_scatter)
+        if not (works and near(square, self.square, self.square_scatter)):
+            raise SystemExit(f"{name} is wrong: {square} and {work}, against {self}")
+
+
+MEANS = Means(square=2.7142857143, work=34.363505865, square_scatter=3.8, work_scatter=20)
