@@ -99,4 +99,4 @@ def radial(bench: Bench) -> None:
 
     seconds, outcome = _refine(bench, peer, error_of, rings, patience=math.inf)
     show("SciPy", f"{seconds:.2f} s, {outcome}")
-    _show_ours(ours, {"grid__mesh_cells": 26, "grid__modes": 6, "grid__tolerance": 1e-6}, seconds)
+    _show_ours(ours, {"grid__mesh_cells": 26, "grid__modes": 8, "grid__tolerance": 1e-6}, seconds)

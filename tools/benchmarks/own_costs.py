@@ -5,7 +5,7 @@ import statistics
 import time
 
 import problem
-from bench import Bench, show
+from bench import Bench, Run, show
 from on_line import pde_run
 
 SWIMMERS = [
@@ -17,17 +17,24 @@ FIG2 = {
 }
 
 
+def _waiting(run: Run) -> float:
+    """The share of the root's time for the particles in which it computes nothing."""
+    busy = sum(run.timing[f"particles_{part}"] for part in ("start", "steps", "tallies"))
+    return 1 - busy / run.timing["particles"]
+
+
 def ranks(bench: Bench) -> None:
     """The particles on 2 ranks against 1, and a rank's memory for few and for many."""
     for kind, dimension in SWIMMERS:
         task = problem.swimmer(kind, dimension) | {"solvers": "particles"}
         few = bench.once(2, (), particles__count=1e5, **task)
         task["particles__count"] = count = round(2e5 / few.timing["particles"], -5)  # for 2 s
-        pairs = [[bench.once(n, (), **task) for n in (1, 2)] for _ in range(bench.repeats)]
+        pairs = [[bench.once(n, (), **task) for n in (1, 2)] for _ in range(2 * bench.repeats - 1)]
         ratios = sorted(one.timing["particles"] / two.timing["particles"] for one, two in pairs)
         show(
             f"{kind} in {dimension}D, {count:.1e} particles",
             f"{statistics.median(ratios):.2f}x ({ratios[0]:.2f} to {ratios[-1]:.2f}); "
+            f"waiting {statistics.median(_waiting(two) for _, two in pairs):.1%}; "
             f"{pairs[0][1].megabytes:.0f} MB, and {few.megabytes:.0f} MB for 1e5",
         )
 
