@@ -61,8 +61,10 @@ class Bench:
             *command,
         ]
         began = time.perf_counter()
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        seconds = time.perf_counter() - began
+        done = subprocess.run(command, capture_output=True, text=True)
+        seconds, output = time.perf_counter() - began, done.stdout
+        if done.returncode != 0:
+            raise SystemExit(f"{command} ended with {done.returncode}:\n{done.stderr}{output}")
         with h5py.File(self.result) as file:
             return Run(seconds, int(usage.read_text()) / 1e3, dict(file["timing"].attrs), output)
 
@@ -73,10 +75,10 @@ class Bench:
         return values
 
     def turns(self) -> Iterator[int]:
-        """The repeats, for as long as they take no more than 5 s each."""
+        """The repeats, for as long as they take no more than 3 s each."""
         began = time.perf_counter()
         return takewhile(
-            lambda _: time.perf_counter() - began < 5 * self.repeats, range(self.repeats)
+            lambda _: time.perf_counter() - began < 3 * self.repeats, range(self.repeats)
         )
 
     def run(self, part: str = "", ranks: int = 0, **settings: object) -> Run:
@@ -100,6 +102,7 @@ class Bench:
             str(self.build / "kernel_benchmark"),
             f"--benchmark_filter={pattern}",
             f"--benchmark_repetitions={max(2 * self.repeats - 1, 2)}",
+            "--benchmark_min_time=0.3",
             "--benchmark_enable_random_interleaving=true",
             "--benchmark_format=json",
         ]

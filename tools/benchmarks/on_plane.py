@@ -92,7 +92,7 @@ def plane_scaling(bench: Bench) -> None:
     """The PDE in the plane: ranks, unknowns and messages."""
     bench = replace(bench, deck=plane_peers.DECK)
     rows = []
-    for _ in range(bench.repeats):
+    for _ in bench.turns():
         row = []
         for ranks in (1, 2):
             run = bench.once(ranks, (), **_sized(250, 100, True))
@@ -110,7 +110,7 @@ def plane_scaling(bench: Bench) -> None:
     sizes = [_sized(cells, steps, False) for cells, steps in ((79, 400), (250, 100), (791, 30))]
     times = [
         [_step_seconds(bench, bench.once(0, (), **size)) for size in sizes]
-        for _ in range(bench.repeats)
+        for _ in bench.turns()
     ]
     small, middle, large = np.median(times, axis=0)
     show(

@@ -29,7 +29,7 @@ def ranks(bench: Bench) -> None:
         task = problem.swimmer(kind, dimension) | {"solvers": "particles"}
         few = bench.once(2, (), particles__count=1e5, **task)
         task["particles__count"] = count = round(2e5 / few.timing["particles"], -5)  # for 2 s
-        pairs = [[bench.once(n, (), **task) for n in (1, 2)] for _ in range(2 * bench.repeats - 1)]
+        pairs = [[bench.once(n, (), **task) for n in (1, 2)] for _ in range(bench.repeats)]
         ratios = sorted(one.timing["particles"] / two.timing["particles"] for one, two in pairs)
         show(
             f"{kind} in {dimension}D, {count:.1e} particles",
@@ -42,13 +42,13 @@ def ranks(bench: Bench) -> None:
 def scaling(bench: Bench) -> None:
     """Particles and cells."""
     lean = {"solvers": "particles", "particles__work": False}
-    small, large = (bench.once(2, (), particles__count=n, **lean) for n in (1e7, 1e8))
+    small, large = (bench.once(2, (), particles__count=n, **lean) for n in (3e6, 3e7))
     show(
-        "memory of a rank, 1e7 and 1e8 particles",
+        "memory of a rank, 3e6 and 3e7 particles",
         f"{small.megabytes:.0f} and {large.megabytes:.0f} MB",
     )
     show(
-        "time for 1e8 particles over 1e7",
+        "time for 3e7 particles over 3e6",
         f"{large.timing['particles'] / small.timing['particles']:.1f}x",
     )
 
@@ -72,7 +72,7 @@ def costs(bench: Bench) -> None:
 
     for size in (1, 2):
         ratios = []
-        for _ in range(bench.repeats):
+        for _ in bench.turns():
             run = bench.once(size, solvers="particles", particles__count=5e5, particles__store=5e5)
             stored = bench.result.stat().st_size
             bench.result.unlink()
