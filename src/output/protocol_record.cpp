@@ -75,6 +75,26 @@ void add_mesh(Group& group, const PlaneMesh& mesh, double error) {
   group.attributes["mesh_error"] = error;
 }
 
+/// To netCDF's readers, an axis named `time` would be at odds with that of the frames.
+Group& add_control_rows(Group& protocol, const ControlRows& rows) {
+  const auto column = [&](auto value) {
+    std::vector<double> values(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = value(i);
+    return values;
+  };
+  Group& group = protocol.add_group("controls");
+  for (const char* name : {"control_time", "time"}) {
+    group.add_list(name, "times between which the controls are linear; a jump is a repeated time",
+                   "control_time", column([&](std::size_t row) { return rows.time(row); }));
+  }
+  for (const Control& control : rows.controls()) {
+    group.add_list(std::string(control.name), fmt::format("the control {}", control.name),
+                   "control_time",
+                   column([&](std::size_t row) { return rows.value(row, control); }));
+  }
+  return group;
+}
+
 ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
                                std::size_t dimension)
     : group_(group),
@@ -87,19 +107,7 @@ void ProtocolRecord::add_controls(const Protocol& protocol) {
   CurveRows curves = sample_curves(protocol);
   ControlRows& rows = curves.rows;
   if (rows.last_time() < frames_.back()) rows.add(frames_.back(), protocol.transition().target);
-  const auto column = [&](auto value) {
-    std::vector<double> values(rows.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = value(i);
-    return values;
-  };
-  Group& group = group_.add_group("controls");
-  group.attributes["accuracy"] = curves.accuracy;
-  group.add_axis("time", "times between which the controls are linear; a jump is a repeated time",
-                 column([&](std::size_t row) { return rows.time(row); }));
-  for (const Control& control : rows.controls()) {
-    group.add_list(std::string(control.name), fmt::format("the control {}", control.name), "time",
-                   column([&](std::size_t row) { return rows.value(row, control); }));
-  }
+  add_control_rows(group_, rows).attributes["accuracy"] = curves.accuracy;
 }
 
 void ProtocolRecord::add_potential(const Protocol& protocol) {

@@ -33,6 +33,9 @@ inline constexpr const char* describe_polarization =
 /// The attributes that tell of the mesh in the plane, as it was at the end.
 void add_mesh(Group& group, const PlaneMesh& mesh, double error);
 
+/// Adds the group `controls`.
+Group& add_control_rows(Group& protocol, const ControlRows& rows);
+
 /// Fills the groups below /protocols/NAME, taking the results over.
 class ProtocolRecord {
  public:

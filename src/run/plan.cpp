@@ -158,7 +158,7 @@ double file_bytes(const Deck& deck, const Plan& plan) {
                            (deck.run_particles ? 2 : 0);
   const double stored =
       (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
-  const auto row_bytes = static_cast<double>(8 * (1 + deck.transition.model.controls.size()));
+  const auto row_bytes = static_cast<double>(8 * (2 + deck.transition.model.controls.size()));
   double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
   for (const PlannedProtocol& planned : plan.protocols) {
     const double control_rows = count_curve_rows(planned.protocol);
