@@ -81,6 +81,8 @@ class Parser {
 
     CLI::App* design = add("design", "Design the protocols, with no simulation", design_command);
     add_output(design, "Write one protocol's controls to this CSV file");
+    add_text(design, "--hdf5", "FILE", "Write the controls of all protocols to this HDF5 file",
+             [&options](const std::string& text) { options.hdf5 = text; });
     design->add_option("--protocol", options.protocol, "Only this protocol")->type_name("NAME");
     add_text(
         design, "--every", "TIME", "The time between rows (default: as the curves need)",
@@ -98,6 +100,8 @@ class Parser {
 
     CLI::App* steady = add("steady", "The steady state and the phase diagram", steady_command);
     add_output(steady, "The result file (default: output.file, or the deck's name with .h5)");
+
+    add_plain("schema", "Print a JSON Schema of the deck, for editors", schema_command);
   }
 
   /// No command is returned if the help or the version was asked for, and printed.
@@ -167,11 +171,17 @@ class Parser {
     return suggestion(flag, flags) + " Options for PETSc go after '--'.";
   }
 
-  CLI::App* add(const char* name, const char* description, Command command) {
-    Options& options = invocation_.options;
+  CLI::App* add_plain(const char* name, const char* description, Command command) {
     names_.emplace_back(name);
     CLI::App* sub = app_.add_subcommand(name, description);
     sub->callback([this, command] { invocation_.command = command; });
+    return sub;
+  }
+
+  /// A command that reads a deck.
+  CLI::App* add(const char* name, const char* description, Command command) {
+    Options& options = invocation_.options;
+    CLI::App* sub = add_plain(name, description, command);
     add_text(sub, "deck", "FILE", "The YAML deck", [&options](const std::string& text) {
       options.deck = text;
     })->required();

@@ -18,6 +18,7 @@ struct Options {
   std::filesystem::path deck;
   std::vector<std::string> overrides;
   std::filesystem::path output;  ///< empty for the deck's own choice
+  std::filesystem::path hdf5;    ///< of a design
   bool overwrite = false;
   bool resume = false;
   bool quiet = false;
@@ -32,6 +33,7 @@ Status run_command(const Options& options, const Communicator& ranks);
 Status check_command(const Options& options, const Communicator& ranks);
 Status design_command(const Options& options, const Communicator& ranks);
 Status steady_command(const Options& options, const Communicator& ranks);
+Status schema_command(const Options& options, const Communicator& ranks);
 
 /// The control whose range the printed tables give: the stiffness, or in a potential without one,
 /// the first that may change. It is empty if the trap has none.

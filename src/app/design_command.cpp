@@ -6,15 +6,12 @@
 #include <utility>
 
 #include "app/commands.hpp"
+#include "app/design_files.hpp"
 #include "app/progress.hpp"
 #include "app/text_table.hpp"
-#include "deck/limits.hpp"
 #include "deck/text.hpp"
 #include "exact/solution.hpp"
 #include "numerics/interruption.hpp"
-#include "output/draft.hpp"
-#include "output/protocol_record.hpp"
-#include "protocol/sampling.hpp"
 #include "run/designs.hpp"
 
 namespace tumble {
@@ -24,10 +21,11 @@ namespace {
 std::string chosen_protocol(const Deck& deck, const Options& options) {
   std::vector<std::string> names;
   for (const ProtocolRequest& request : deck.protocols) names.push_back(request.name);
-  if (options.every && options.output.empty()) {
+  const bool writes = !options.output.empty() || !options.hdf5.empty();
+  if (options.every && !writes) {
     throw InputError("--every: it sets the rows of the CSV file. Name that with -o.");
   }
-  if (options.commanded && options.output.empty()) {
+  if (options.commanded && !writes) {
     throw InputError("--command: it chooses what the CSV file holds. Name that with -o.");
   }
   if (options.protocol.empty()) {
@@ -89,42 +87,15 @@ std::function<bool()> sharing_walltime(const Options& options, const Deck& deck,
   };
 }
 
-ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every) {
-  if (every && protocol.begin(protocol.last_piece()) / *every > limits::table_rows) {
-    throw InputError(fmt::format("--every: {} gives more than the limit of {} rows. Raise it.",
-                                 *every, limits::table_rows));
-  }
-  if (every) return sample_evenly(protocol, *every);
-  CurveRows curves = sample_curves(protocol);
-  if (curves.accuracy > usual_accuracy) {
-    fmt::print(stderr,
-               "warning: the rows are limited to about {:g}, so lines between them follow the "
-               "controls only to {:.1g} of their size. Choose the spacing with --every.\n",
-               most_curve_rows, curves.accuracy);
-  }
-  return std::move(curves.rows);
-}
-
-void write_csv(Draft& draft, const ControlRows& rows) {
-  draft.keep(false);
-  draft.writing([&] {
-    draft.file().resize(0);
-    draft.file().write_at(0, controls_csv(rows));
-  });
-  draft.publish();
-}
-
 }  // namespace
 
 Status design_command(const Options& options, const Communicator& ranks) {
   Deck deck = read_deck(options, Needs::protocols, shared_reader(ranks), ranks);
   const std::string only = deck.problems.count() == 0 ? chosen_protocol(deck, options) : "";
-  std::optional<Draft> draft;
-  if (!options.output.empty() && deck.problems.count() == 0) {
-    ranks.on_root([&] { draft.emplace(choose_output(deck, options), options.overwrite); });
-  }
+  std::optional<DesignFiles> files;
+  if (deck.problems.count() == 0) ranks.on_root([&] { files.emplace(deck, options); });
   Designs designs;
-  std::optional<Protocol> command;
+  std::map<std::string, Protocol> commands;
   std::map<std::string, std::string> remarks;
   try {
     stop_on(options.stop, ranks.size());
@@ -135,7 +106,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
         .remark = [&](const std::string& name, const std::string& text) { remarks[name] = text; },
         .commanded =
             [&](const std::string& name, const Protocol& protocol) {
-              if (options.commanded && name == only) command = protocol;
+              if (options.commanded) commands.insert_or_assign(name, protocol);
             }};
     design_protocols(deck, ranks, designs, hooks, only);
   } catch (const Interrupted&) {
@@ -148,12 +119,8 @@ Status design_command(const Options& options, const Communicator& ranks) {
   interrupt_when(nullptr);
   ranks.on_root([&] {
     const std::string table = design_summary(deck, designs, only, remarks);
-    if (draft)
-      write_csv(*draft, rows_to_write(command ? *command : designs.at(only), options.every));
-    fmt::print("{}", table);
-    if (draft)
-      fmt::print("The {} in {}\n", command ? "command is" : "controls are",
-                 options.output.string());
+    const std::string places = files.value().write(designs, commands, only, ranks);
+    fmt::print("{}{}", table, places);
   });
   return Status::done;
 }

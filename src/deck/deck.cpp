@@ -53,8 +53,8 @@ double read_fraction(Section& section, const char* key, double least, double mos
 }
 
 std::optional<Range> read_span(Section& section, const char* key) {
-  const Node* node = section.take(key);
-  if (node == nullptr || (node->kind == Node::Kind::scalar && lowercase(node->text) == "auto")) {
+  if (!section.gives(key, {.kind = Form::Kind::range, .words = {"auto"}, .fallback = "auto"}) ||
+      lowercase(section.take(key)->text) == "auto") {
     section.record(key, "auto");
     return std::nullopt;
   }
@@ -108,9 +108,9 @@ void read_output(Section section, Deck& deck) {
   section.finish();
 }
 
-std::vector<PhasePoint> read_phase_points(Section& section, Problems& problems) {
+std::vector<PhasePoint> read_phase_points(Section& section, Deck& deck) {
+  if (!section.gives("points", {Form::Kind::maps})) return {};
   const Node* list = section.take("points");
-  if (list == nullptr) return {};
   constexpr std::size_t most = 100;
   if (list->kind != Node::Kind::list || list->children.size() > most) {
     section.complain("points", fmt::format("this must be a list of up to {} points, such as "
@@ -122,12 +122,13 @@ std::vector<PhasePoint> read_phase_points(Section& section, Problems& problems) 
   std::vector<std::string> texts;
   for (const Node& item : list->children) {
     Settings unrecorded;
-    Section point(&item, section.path_of("points"), problems, unrecorded);
+    Section point(&item, section.path_of("points"), deck.problems, unrecorded);
     point.require("kappa", "1");
     point.require("lambda", "3");
     points.push_back(
         {point.number("kappa", Sign::positive, 1), point.number("lambda", Sign::not_negative, 1)});
     point.finish();
+    deck.settings.declared.add(unrecorded.declared);
     texts.push_back(
         fmt::format("{{kappa: {}, lambda: {}}}", points.back().kappa, points.back().lambda));
   }
@@ -145,7 +146,7 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
   PhaseDiagramSettings diagram;
   diagram.kappa = axis("kappa", Sign::positive, 0.1, 10);
   diagram.lambda = axis("lambda", Sign::not_negative, 0.5, 10);
-  diagram.points = read_phase_points(section, deck.problems);
+  diagram.points = read_phase_points(section, deck);
   if (diagram.kappa.size() * diagram.lambda.size() > limits::phase_diagram_points) {
     section.complain("", fmt::format("the grid is over the limit of {} points. Lower the counts.",
                                      limits::phase_diagram_points));
@@ -197,6 +198,7 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read) {
   top.finish();
 
   if (deck.sweep) check_swept_keys(deck);
+  deck.settings.declared.add(sweep_settings.declared);
   for (const Setting& setting : sweep_settings.all())
     deck.settings.set(setting.path, setting.value);
 }

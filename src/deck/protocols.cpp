@@ -32,15 +32,14 @@ struct ValueReader {
   const std::string& key;
   ProtocolRequest& request;
 
-  [[nodiscard]] bool given() const { return section.take(key) != nullptr; }
-
   void operator()(const holds::Positive& number) const {
-    if (given()) *number.value = section.number(key, Sign::positive, *number.value);
+    if (section.gives(key, Form::number(Sign::positive)))
+      *number.value = section.number(key, Sign::positive, *number.value);
   }
 
   void operator()(const holds::OptionalPositive& number) const {
     std::optional<double>& value = *number.value;
-    if (!given() && !value) return;
+    if (!value && !section.gives(key, Form::number(Sign::positive, number.word_for_none))) return;
     value = number.word_for_none.empty()
                 ? section.number(key, Sign::positive, value.value_or(1))
                 : section.number_or(number.word_for_none, key, Sign::positive, value);
@@ -55,7 +54,9 @@ struct ValueReader {
   }
 
   void operator()(const holds::Bounds& bounds) const {
-    if (!given()) return;
+    Form form{Form::Kind::range, bounds.control.in_range};
+    if (bounds.may_borrow) form.words.emplace_back(any_name);
+    if (!section.gives(key, form)) return;
     request.drives[bounds.control] = true;
     if (bounds.may_borrow && section.take(key)->kind == Node::Kind::scalar) {
       request.loan = {key, section.text(key)};
@@ -66,7 +67,7 @@ struct ValueReader {
 
   void operator()(const holds::Formula& formula) const {
     *formula.text = section.text(key);
-    if (given()) request.drives[formula.control] = true;
+    if (section.has(key)) request.drives[formula.control] = true;
   }
 
   void operator()(const holds::Table& /*table*/) const {}  // waits for the keys that it needs

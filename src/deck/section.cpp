@@ -47,7 +47,17 @@ const Node* Section::take(std::string_view key) {
   return present() ? node_->find(key) : nullptr;
 }
 
+void Section::declare(std::string_view key, Form form) {
+  settings_.declared.forms.emplace_back(path_of(key), std::move(form));
+}
+
+bool Section::gives(std::string_view key, Form form) {
+  declare(key, std::move(form));
+  return take(key) != nullptr;
+}
+
 void Section::require(std::string_view key, std::string_view example) {
+  settings_.declared.required.push_back(path_of(key));
   if (take(key) == nullptr && present()) missing_.emplace_back(key, example);
 }
 
@@ -92,7 +102,8 @@ void Section::finish() {
   }
 }
 
-const Node* Section::scalar(std::string_view key) {
+const Node* Section::scalar(std::string_view key, Form form) {
+  declare(key, std::move(form));
   const Node* node = take(key);
   if (node == nullptr || node->kind == Node::Kind::scalar) return node;
   complain(key, node->kind == Node::Kind::empty
@@ -144,7 +155,9 @@ double Section::number(std::string_view key, Sign sign, double fallback) {
 std::optional<double> Section::number_or(std::string_view word, std::string_view key, Sign sign,
                                          std::optional<double> fallback) {
   std::optional<double> value = fallback;
-  if (const Node* node = scalar(key)) {
+  Form form = Form::number(sign, word);
+  form.fallback = fallback ? fmt::format("{}", *fallback) : word;
+  if (const Node* node = scalar(key, form)) {
     const std::string text = lowercase(trim(node->text));
     if (!word.empty() && text == word) {
       value.reset();
@@ -161,7 +174,10 @@ std::optional<double> Section::number_or(std::string_view word, std::string_view
 
 std::uint64_t Section::count(std::string_view key, std::uint64_t least, std::uint64_t most,
                              std::uint64_t fallback) {
-  const Node* node = scalar(key);
+  const Node* node = scalar(key, {.kind = Form::Kind::count,
+                                  .least = least,
+                                  .most = most,
+                                  .fallback = std::to_string(fallback)});
   const std::uint64_t value =
       node != nullptr ? checked_count(*node, key, least, most).value_or(fallback) : fallback;
   record(key, std::to_string(value), true);
@@ -170,7 +186,7 @@ std::uint64_t Section::count(std::string_view key, std::uint64_t least, std::uin
 
 std::optional<std::uint64_t> Section::count_or_auto(std::string_view key, std::uint64_t least,
                                                     std::uint64_t most) {
-  const Node* node = scalar(key);
+  const Node* node = scalar(key, {Form::Kind::count, Sign::any, least, most, {"auto"}, "auto"});
   std::optional<std::uint64_t> value;
   if (node != nullptr && lowercase(trim(node->text)) != "auto") {
     value = checked_count(*node, key, least, most);
@@ -181,7 +197,8 @@ std::optional<std::uint64_t> Section::count_or_auto(std::string_view key, std::u
 
 bool Section::flag(std::string_view key, bool fallback) {
   bool value = fallback;
-  if (const Node* node = scalar(key)) {
+  if (const Node* node =
+          scalar(key, {.kind = Form::Kind::flag, .fallback = fallback ? "true" : "false"})) {
     const std::string word = lowercase(trim(node->text));
     value = contains({"true", "yes", "on"}, word);
     if (!value && !contains({"false", "no", "off"}, word)) {
@@ -194,7 +211,8 @@ bool Section::flag(std::string_view key, bool fallback) {
 
 std::size_t Section::choice(std::string_view key, const std::vector<std::string>& choices) {
   std::size_t index = 0;
-  if (const Node* node = scalar(key)) {
+  if (const Node* node =
+          scalar(key, {.kind = Form::Kind::choice, .words = choices, .fallback = choices[0]})) {
     const auto found = std::find(choices.begin(), choices.end(), lowercase(trim(node->text)));
     if (found == choices.end()) {
       complain(key, fmt::format("{} is unknown. {}", in_quotes(node->text),
@@ -208,7 +226,7 @@ std::size_t Section::choice(std::string_view key, const std::vector<std::string>
 }
 
 std::string Section::text(std::string_view key) {
-  const Node* node = scalar(key);
+  const Node* node = scalar(key, {Form::Kind::text});
   if (node == nullptr) return {};
   if (trim(node->text).empty()) complain(key, "this is empty. Give it a value, or remove it.");
   record(key, yaml_text(node->text), parse_number(node->text).has_value());
@@ -218,6 +236,7 @@ std::string Section::text(std::string_view key) {
 std::vector<std::string> Section::words(std::string_view key,
                                         const std::vector<std::string>& choices,
                                         std::vector<std::string> fallback) {
+  declare(key, {.kind = Form::Kind::choices, .words = choices});
   std::vector<std::string> words = std::move(fallback);
   if (const Node* node = take(key)) {
     words.clear();
@@ -234,6 +253,7 @@ std::vector<std::string> Section::words(std::string_view key,
 }
 
 std::optional<Range> Section::range(std::string_view key, Sign sign) {
+  declare(key, {Form::Kind::range, sign});
   const Node* node = take(key);
   if (node == nullptr) return std::nullopt;
   if (node->kind != Node::Kind::list || node->children.size() != 2) {
@@ -249,6 +269,7 @@ std::optional<Range> Section::range(std::string_view key, Sign sign) {
 }
 
 std::vector<double> Section::values(std::string_view key, Sign sign, std::uint64_t most) {
+  declare(key, {Form::Kind::values, sign});
   const Node* node = take(key);
   if (node == nullptr) return {};
   if (node->kind == Node::Kind::map) {

@@ -17,7 +17,8 @@ namespace tumble {
 
 /// A fault is added to the problems, and the default stands in for the value, so that reading goes
 /// on. Every value read, or its default, is recorded in the settings. The keys that were asked for
-/// are the allowed ones: `finish` refuses the rest.
+/// are the allowed ones: their forms are declared in the settings too, and `finish` refuses the
+/// rest.
 class Section {
  public:
   Section(const Node* node, KeyPath path, Problems& problems, Settings& settings);
@@ -28,6 +29,8 @@ class Section {
 
   /// The value at a key, which thereby counts as allowed; null if it is absent.
   const Node* take(std::string_view key);
+  /// Whether a key is given that has no default, and so is read only then.
+  bool gives(std::string_view key, Form form);
   void require(std::string_view key, std::string_view example);
   Section section(std::string_view key);
   Section section(const Node& entry);
@@ -63,7 +66,8 @@ class Section {
   [[nodiscard]] KeyPath path_of(std::string_view key) const;
 
  private:
-  const Node* scalar(std::string_view key);
+  void declare(std::string_view key, Form form);
+  const Node* scalar(std::string_view key, Form form);
   std::optional<double> checked_number(const Node& node, std::string_view key, Sign sign);
   std::optional<std::uint64_t> checked_count(const Node& node, std::string_view key,
                                              std::uint64_t least, std::uint64_t most);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "deck/form.hpp"
 #include "deck/problems.hpp"
 
 namespace tumble {
@@ -28,6 +29,8 @@ class Settings {
 
   /// A deck that gives the same settings.
   [[nodiscard]] std::string yaml() const;
+
+  Declarations declared;  ///< of all keys that might have been given
 
  private:
   std::vector<Setting> settings_;

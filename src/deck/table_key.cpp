@@ -14,8 +14,9 @@ namespace {
 std::map<std::string, double> read_scale(Section section, const std::vector<std::string>& names) {
   std::map<std::string, double> scale;
   for (const std::string& name : names) {
-    if (name == "skip" || section.take(name) == nullptr) continue;
-    scale[name] = section.number(name, name == "time" ? Sign::positive : Sign::any, 1);
+    const Sign sign = name == "time" ? Sign::positive : Sign::any;
+    if (name == "skip" || !section.gives(name, Form::number(sign))) continue;
+    scale[name] = section.number(name, sign, 1);
     if (scale[name] == 0) section.complain(name, "a factor of 0 would wipe out the column.");
   }
   section.finish();
@@ -37,10 +38,10 @@ void read_table_key(Section& section, const std::string& key, const holds::Table
                      .interpolation = *wanted.interpolation,
                      .scale = read_scale(section.section("scale"), names),
                      .transition = deck.transition};
-  if (section.take("time_origin") != nullptr) {
+  if (section.gives("time_origin", Form::number(Sign::any, "first"))) {
     layout.origin = {section.number_or("first", "time_origin", Sign::any)};
   }
-  if (section.take("skip_rows") != nullptr) {
+  if (section.gives("skip_rows", {.kind = Form::Kind::count, .most = limits::table_bytes})) {
     layout.skip_rows = section.count("skip_rows", 0, limits::table_bytes, 0);
   }
   if (file.empty() || deck.problems.count() > faults) return;

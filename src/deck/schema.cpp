@@ -1,0 +1,205 @@
+#include "deck/schema.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "deck/descriptions.hpp"
+#include "deck/survey.hpp"
+#include "deck/text.hpp"
+
+namespace tumble {
+namespace {
+
+using Json = std::string;
+using Members = std::vector<std::pair<std::string, Json>>;
+
+/// For text that needs no escapes.
+Json json_text(std::string_view text) { return fmt::format("\"{}\"", text); }
+
+Json json_list(const std::vector<Json>& items) {
+  return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
+Json json_words(std::vector<std::string> words) {
+  std::ranges::transform(words, words.begin(), json_text);
+  return json_list(words);
+}
+
+Json json_object(const Members& members) {
+  Json json;
+  for (const auto& [name, value] : members) {
+    json += fmt::format("{}\n  {}: ", json.empty() ? "" : ",", json_text(name));
+    for (const char c : value) json += c == '\n' ? "\n  " : std::string(1, c);
+  }
+  return members.empty() ? "{}" : "{" + json + "\n}";
+}
+
+/// To YAML 1.1, a number such as 1e6 is text.
+Members number_schema(const Form& form) {
+  const bool whole = form.kind == Form::Kind::count;
+  Members members{{"type", json_words({whole ? "integer" : "number", "string"})},
+                  {"pattern", json_text("^[+-]?[0-9_.]+([eE][+-]?[0-9]+)?$")}};
+  if (whole) {
+    members.emplace_back("minimum", std::to_string(form.least));
+    members.emplace_back("maximum", std::to_string(form.most));
+  } else if (form.sign != Sign::any) {
+    members.emplace_back(form.sign == Sign::positive ? "exclusiveMinimum" : "minimum", "0");
+  }
+  return members;
+}
+
+Members word_schema(const Form& form) {
+  if (std::ranges::count(form.words, any_name) > 0) return {{"type", json_text("string")}};
+  return {{"enum", json_words(form.words)}};
+}
+
+Members either(const Members& one, const Members& other) {
+  return {{"anyOf", json_list({json_object(one), json_object(other)})}};
+}
+
+Members list_schema(const Members& item) {
+  return {{"type", json_text("array")}, {"items", json_object(item)}};
+}
+
+bool is_free_name(const KnownKey& key) { return key.path.back().starts_with(any_name); }
+
+/// A protocol's keys go by its type.
+Members by_type(const KnownKey& protocols, Members (*schema_of)(const KnownKey&)) {
+  std::vector<Json> cases;
+  for (const KnownKey& kind : protocols.below) {
+    const Json type = json_object({{"type", json_object({{"const", json_text(kind.path[1])}})}});
+    cases.push_back(
+        json_object({{"if", json_object({{"properties", type}, {"required", R"(["type"])"}})},
+                     {"then", json_object(schema_of(kind))}}));
+  }
+  return {{"allOf", json_list(cases)}};
+}
+
+Members key_schema(const KnownKey& key);
+
+Members map_schema(const KnownKey& map) {
+  Members members{{"type", json_words({"object", "null"})}};
+  if (map.path == KeyPath{"protocols"}) {
+    Members protocol = by_type(map, key_schema);
+    const Json type = json_object(key_schema(map.below[0].below[0]));
+    protocol.insert(protocol.begin(), {{"type", json_text("object")},
+                                       {"required", R"(["type"])"},
+                                       {"properties", json_object({{"type", type}})}});
+    members.emplace_back("additionalProperties", json_object(protocol));
+    return members;
+  }
+  Members named;
+  std::vector<std::string> names;
+  for (const KnownKey& key : map.below) {
+    if (is_free_name(key)) continue;
+    named.emplace_back(names.emplace_back(key.path.back()), json_object(key_schema(key)));
+  }
+  members.emplace_back("properties", json_object(named));
+
+  Members patterns;
+  if (map.path.empty()) patterns.emplace_back("^x-", "{}");
+  Json others = map.path == KeyPath{"sweep", std::string(any_name)}  // its keys may be nested
+                    ? R"({"$ref": "#/properties/sweep/additionalProperties"})"
+                    : "false";
+  for (const KnownKey& key : map.below) {
+    if (key.path.back() == any_name) {
+      others = json_object(key_schema(key));
+    } else if (is_free_name(key)) {
+      patterns.emplace_back(fmt::format("^(?!({})$).+{}$", fmt::join(names, "|"),
+                                        key.path.back().substr(any_name.size())),
+                            json_object(key_schema(key)));
+    }
+  }
+  if (!patterns.empty()) members.emplace_back("patternProperties", json_object(patterns));
+  members.emplace_back("additionalProperties", others);
+  return members;
+}
+
+Members value_schema(const KnownKey& key) {
+  const Form& form = key.form;
+  Members value = number_schema(form);
+  switch (form.kind) {
+    case Form::Kind::map:
+      return map_schema(key);
+    case Form::Kind::maps:
+      return list_schema(map_schema(key));
+    case Form::Kind::values:
+      return either(list_schema(value), map_schema(key));
+    case Form::Kind::flag:
+      return {{"type", json_text("boolean")}};
+    case Form::Kind::text:
+      return {{"type", json_words({"string", "number"})}};
+    case Form::Kind::choice:
+      return word_schema(form);
+    case Form::Kind::choices:
+      return either(list_schema(word_schema(form)), word_schema(form));
+    case Form::Kind::range:
+      value = list_schema(value);
+      value.insert(value.end(), {{"minItems", "2"}, {"maxItems", "2"}});
+      break;
+    case Form::Kind::number:
+    case Form::Kind::count:
+      break;
+  }
+  return form.words.empty() ? value : either(value, word_schema(form));
+}
+
+Members key_schema(const KnownKey& key) {
+  Members members = value_schema(key);
+  members.emplace(members.begin(), "description", json_text(describe_key(key.path)));
+  const std::string& fallback = key.form.fallback;
+  if (fallback.empty() || key.required) return members;
+  const bool is_word = key.form.kind != Form::Kind::flag && !parse_number(fallback);
+  members.emplace_back("default", is_word ? json_text(fallback) : fallback);
+  return members;
+}
+
+Json required_below(const KnownKey& map) {
+  std::vector<std::string> names;
+  for (const KnownKey& key : map.below) {
+    if (key.required) names.push_back(key.path.back());
+  }
+  return json_words(names);
+}
+
+Members requirements(const KnownKey& map) {
+  if (map.path == KeyPath{"protocols"})
+    return {{"additionalProperties", json_object(by_type(map, requirements))}};
+  Members inner;
+  for (const KnownKey& key : map.below) {
+    if (!key.below.empty()) inner.emplace_back(key.path.back(), json_object(requirements(key)));
+  }
+  return {{"required", required_below(map)}, {"properties", json_object(inner)}};
+}
+
+/// A rule for all decks that lack a key.
+Json without(const KeyPath& path, const Members& rule) {
+  Json has = "{}";
+  for (std::size_t i = path.size(); i-- > 0;) {
+    has = json_object({{"type", json_text("object")},
+                       {"required", json_words({path[i]})},
+                       {"properties", json_object({{path[i], has}})}});
+  }
+  return json_object({{"if", json_object({{"not", has}})}, {"then", json_object(rule)}});
+}
+
+}  // namespace
+
+std::string deck_schema() {
+  const KnownKey top = survey_keys(true);
+  Members members = map_schema(top);
+  members[0] = {"type", json_text("object")};
+  members.insert(members.begin(),
+                 {{"$schema", json_text("http://json-schema.org/draft-07/schema#")},
+                  {"title", json_text("A deck for tumble")}});
+  members.emplace_back("required", required_below(top));
+  // A potential names controls of its own, and a sweep may give a required key its values.
+  members.emplace_back(
+      "allOf", json_list({without({"model", "trap", "potential"}, map_schema(survey_keys(false))),
+                          without({"sweep"}, requirements(top))}));
+  return json_object(members) + "\n";
+}
+
+}  // namespace tumble
