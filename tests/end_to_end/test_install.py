@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, ROOT, command, tumble
+from harness import BUILD, ROOT, command, deck, tumble
 
 
 def run_main_job(prefix):
@@ -94,3 +94,14 @@ def test_the_python_package(form):
     assert "/site/tumble/" in where.stdout
     command("site/bin/tumble-plot", ROOT / "tests/fixtures/format1.h5", env=installed)
     assert Path("format1.png").read_bytes().startswith(b"\x89PNG")
+
+    command("cmake", "--install", BUILD, "--prefix", "prefix")
+    del installed["TUMBLE"]
+    installed["PATH"] = f"{Path('prefix/bin').resolve()}:{installed['PATH']}"
+    command(
+        sys.executable, "-c", f"import tumble; tumble.run({deck()!r}, output='a.h5')", env=installed
+    )
+    assert Path("a.h5").exists()
+    fixture = ROOT / "tests/fixtures/format1.h5"
+    command("site/bin/tumble-export", fixture, "--protocol", "best", env=installed)
+    assert Path("format1.gsd").exists()

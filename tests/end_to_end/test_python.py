@@ -15,16 +15,21 @@ from tumble.plot import main as plot
 FIXTURES = ROOT / "tests/fixtures"
 
 
-def test_a_result_of_format_1_opens_whole():
-    result = tumble.open(FIXTURES / "format1.h5")
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.h5")), ids=lambda path: path.stem)
+def test_a_result_of_format_1_opens_whole(path):
+    result = tumble.open(path)
     renamed = {
         "controls/time": "controls/control_time",
         "particles/direction": "particles/stored_direction",
     }
-    for name, values in datasets(FIXTURES / "format1.h5").items():
+    for name, values in datasets(path).items():
         for old, new in renamed.items():
             name = name.replace(old, new)
         np.testing.assert_array_equal(result[name], values)
+
+
+def test_a_result_has_its_labels():
+    result = tumble.open(FIXTURES / "format1.h5")
     smooth = result["protocols/smooth"]
     assert smooth.attrs["duration"] == 3.4
     assert smooth["pde/density"].dims == ("time", "direction", "x")

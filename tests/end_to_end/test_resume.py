@@ -204,6 +204,23 @@ def test_a_full_disk_keeps_the_last_checkpoint(unbroken):
     assert_identical(unbroken, "deck.h5")
 
 
+@pytest.mark.parametrize("name", ["plane", "round", "search"])
+def test_checkpoints_of_other_models_resume(name):
+    for fixture in (ROOT / "tests/fixtures").glob(f"{name}*"):
+        shutil.copy(fixture, ".")
+    done = tumble("run", f"{name}.yaml", "-o", f"{name}_stopped.h5", "--resume", ranks=2)
+    assert "resuming" in done.stderr
+    old, new = datasets(f"{name}.h5"), datasets(f"{name}_stopped.h5")
+    assert old.keys() <= new.keys()
+    # The PDE's steps differ after a stop, and a search is good only to its 0.5%.
+    tolerance = 5e-3 if name == "search" else 1e-5
+    variances = (found["protocols/p/pde/variance"] for found in (old, new))
+    np.testing.assert_allclose(*variances, rtol=tolerance)
+    if name == "round":  # its first block was done
+        path = "protocols/p/particles/position"
+        np.testing.assert_array_equal(old[path], new[path])
+
+
 def test_a_checkpoint_of_format_1_resumes():
     for fixture in (ROOT / "tests/fixtures").glob("format1*"):
         shutil.copy(fixture, ".")

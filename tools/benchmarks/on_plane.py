@@ -109,8 +109,7 @@ def plane_scaling(bench: Bench) -> None:
 
     sizes = [_sized(cells, steps, False) for cells, steps in ((79, 400), (250, 100), (791, 30))]
     times = [
-        [_step_seconds(bench, bench.once(0, (), **size)) for size in sizes]
-        for _ in bench.turns()
+        [_step_seconds(bench, bench.once(0, (), **size)) for size in sizes] for _ in bench.turns()
     ]
     small, middle, large = np.median(times, axis=0)
     show(

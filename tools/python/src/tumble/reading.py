@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,40 +10,79 @@ import h5py
 import numpy as np
 import xarray as xr
 
+from tumble.errors import ResultError
+
+__all__ = ["FORMAT_VERSION", "File", "Result", "ResultError", "open"]
+
 FORMAT_VERSION = 1
+
+File = str | os.PathLike[str]
+Result = File | xr.DataTree
 
 # A tree cannot use one name for two things, as the file does for these.
 _RENAMED = {("controls", "time"): "control_time", ("particles", "direction"): "stored_direction"}
 _AXES = ("time", "x", "x_edges", "y", "y_edges", "r", "r_edges", "direction")
 
 
-class ResultError(ValueError):
-    """The file is not a result that this version can read."""
-
-
-def open(path: str | os.PathLike[str], *, stored: bool = True) -> xr.DataTree:
+def open(path: File, *, stored: bool | slice = True) -> xr.DataTree:
     """Read a whole result file into memory, and close it.
 
     The tree has the file's groups, datasets and attributes, as in
     ``tumble.open("fig2.h5")["protocols/smooth/pde/density"].sel(time=3.4, direction=+1)``.
     The controls lie along ``control_time``, and the directions of stored particles are
     ``stored_direction``. A protocol that is named after an axis, such as ``time``, is ``time_``.
-    With ``stored=False`` those particles, which can be many, are left out.
+    With ``stored=False`` those particles, which can be many, are left out; a slice picks some.
     """
+    groups: dict[str, xr.Dataset] = {}
+    with opened(path) as file:
+        _read_group(file, "", groups, stored)
+    return xr.DataTree.from_dict(groups)
+
+
+@contextlib.contextmanager
+def opened(path: File) -> Iterator[h5py.File]:
     name = os.fspath(path)
     if not os.path.isfile(name):
         raise FileNotFoundError(f"{name}: there is no such file.")
-    with contextlib.ExitStack() as opened:
-        # Through a plain file object, HDF5 asks for no lock, which many cluster file systems would
-        # refuse. None is needed: a result never changes once it has its name.
+    # Through a plain file object, HDF5 asks for no lock, which many cluster file systems would
+    # refuse. None is needed: a result never changes once it has its name.
+    with Path(name).open("rb") as plain:
         try:
-            file = opened.enter_context(h5py.File(opened.enter_context(Path(name).open("rb"))))
+            file = h5py.File(plain)
         except OSError as error:
             raise ResultError(f"{name}: this is not a readable HDF5 file ({error}).") from error
-        _check_header(name, file)
-        groups: dict[str, xr.Dataset] = {}
-        _read_group(file, "", groups, stored)
-    return xr.DataTree.from_dict(groups)
+        with file:
+            _check_header(name, file)
+            yield file
+
+
+def select(result: Result, case: int | None, stored: bool | slice = False) -> xr.DataTree:
+    """A result or its file as a tree, or one case of a sweep."""
+    tree = result if isinstance(result, xr.DataTree) else open(result, stored=stored)
+    if "kind" not in tree.attrs:
+        raise ResultError(f"{tree.path}: this is only a part of a result. Give the whole.")
+    if case is None:
+        return tree
+    if tree.attrs["kind"] != "sweep" or str(case) not in tree["cases"].children:
+        raise ResultError(f"--case: the file has no results for a case {case}.")
+    return tree.children["cases"].children[str(case)]
+
+
+def protocols_named(result: xr.DataTree, name: str | None) -> list[xr.DataTree]:
+    """Of a run: that one, or all."""
+    if result.attrs["kind"] != "run":
+        cure = " Choose one with --case." if result.attrs["kind"] == "sweep" else ""
+        raise ResultError(
+            f"this needs a run, and the result is of 'kind' {result.attrs['kind']}.{cure}"
+        )
+    protocols = result.children["protocols"].children
+    if name is None:
+        return list(protocols.values())
+    if name not in protocols:
+        raise ResultError(
+            f"--protocol: the run has no '{name}'. The choices are: {', '.join(protocols)}."
+        )
+    return [protocols[name]]
 
 
 def _check_header(name: str, file: h5py.File) -> None:
@@ -61,7 +101,9 @@ def _attributes(item: h5py.HLObject) -> dict[str, Any]:
     return {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
 
 
-def _read_group(group: h5py.Group, path: str, groups: dict[str, xr.Dataset], stored: bool) -> None:
+def _read_group(
+    group: h5py.Group, path: str, groups: dict[str, xr.Dataset], stored: bool | slice
+) -> None:
     # A protocol may have any name, also that of a group below it.
     kind = "" if "validation" in group else group.name.rsplit("/", 1)[-1]
     variables = {}
@@ -73,7 +115,10 @@ def _read_group(group: h5py.Group, path: str, groups: dict[str, xr.Dataset], sto
             continue
         if kind == "controls":
             dimensions = [_RENAMED[kind, "time"]]
-        values = item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+        part: tuple[slice, ...] = ()
+        if "particle" in dimensions and isinstance(stored, slice):
+            part = tuple(stored if label == "particle" else slice(None) for label in dimensions)
+        values = item.asstr()[part] if h5py.check_string_dtype(item.dtype) else item[part]
         variables[_RENAMED.get((kind, name), name)] = (dimensions, values, _attributes(item))
     groups[path or "/"] = xr.Dataset(variables, attrs=_attributes(group))
     for name, item in group.items():

@@ -1,8 +1,10 @@
 """Densities on a plane, under contours of the potential and arrows of the polarization."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
@@ -10,6 +12,8 @@ from matplotlib.figure import Figure, SubFigure
 
 from tumble.figures import panels, snapshots, style
 from tumble.figures.data import array, occupied
+
+Levels = npt.NDArray[np.floating[Any]]
 
 LEGEND = "density; lines of $U$, arrows of polarization"
 
@@ -33,13 +37,24 @@ class View:
         return float(np.clip(np.ptp(self.y) / np.ptp(self.x), 0.35, 1.3))
 
 
-def draw(axes: Axes, fields: xr.Dataset, potential: xr.DataArray, view: View) -> QuadMesh:
+def draw(
+    axes: Axes,
+    fields: xr.Dataset,
+    potential: xr.DataArray,
+    view: View,
+    levels: Levels | None = None,
+) -> QuadMesh:
+    """By default, the potential's levels are those where the particles are."""
     density = fields["density"]
     x, y = density["x"], density["y"]
     mesh = axes.pcolormesh(x, y, density.T, vmin=0, vmax=view.top, cmap="magma", rasterized=True)
     visited = potential.values[density.values >= 0.01 * density.values.max()]
-    if np.ptp(visited) > 0:
+    if levels is None and np.ptp(visited) > 0:
         levels = np.linspace(visited.min(), visited.max(), 7)[1:]
+    if (
+        levels is not None
+        and ((levels > float(potential.min())) & (levels < float(potential.max()))).any()
+    ):
         axes.contour(x, y, potential.T, levels, colors="gray", linewidths=0.4, linestyles="solid")
     if "polarization" in fields:
         _arrows(axes, fields["polarization"], view)

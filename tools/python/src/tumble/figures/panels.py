@@ -68,7 +68,8 @@ def _control(axes: Axes, protocols: Protocols, name: str) -> None:
         time = array(protocol, "controls/control_time").values
         values = array(protocol, f"controls/{name}").values
         # The initial value leads in from the left, so that a jump at t = 0 can be seen.
-        axes.plot([-time[-1], *time], [values[0], *values], **style.line(index))
+        reach = 2 * max(float(array(p, "controls/control_time")[-1]) for p in protocols) or 1
+        axes.plot([-reach, *time, reach], [values[0], *values, values[-1]], **style.line(index))
     words = style.as_text(name.replace("_", " "))
     label = f"{words} ${_SYMBOLS[name]}$" if name in _SYMBOLS else words
     axes.set_ylabel(label.replace(" ", "\n", 1) if len(words) > 12 else label)

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure, SubFigure
 
+from tumble.errors import ResultError
 from tumble.figures import maps, panels, snapshots, style
 from tumble.figures.data import array, place
 from tumble.figures.panels import Panel, Protocols, has, protocols_of
-from tumble.reading import ResultError
 
 
 def overview(result: xr.DataTree) -> Figure:
@@ -44,6 +44,19 @@ def controls(result: xr.DataTree) -> Figure:
     return _narrow(
         protocols, panels.controls(protocols), 1.15 * longest or float(array(result, "time")[-1])
     )
+
+
+def designed(result: xr.DataTree) -> Figure:
+    """The same for a design, from its file or as `tumble.design` returns it."""
+    if result.depth == 1:
+        groups = {"/": result.to_dataset()}
+        for name, protocol in result.children.items():
+            groups[f"protocols/{name}"] = xr.Dataset(attrs=protocol.attrs)
+            groups[f"protocols/{name}/controls"] = protocol.to_dataset().rename(time="control_time")
+        result = xr.DataTree.from_dict(groups)
+    protocols = protocols_of(result)
+    longest = max(float(array(p, "controls/control_time")[-1]) for p in protocols)
+    return _narrow(protocols, panels.controls(protocols), 1.15 * longest or 1)
 
 
 def arrival(result: xr.DataTree) -> Figure:

@@ -55,7 +55,7 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
             time = float(density["time"][column])
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {time:.3g}$")
-            _curves(axes, protocol, time)
+            curves(axes, protocol, time)
             beside = potential_beside(axes, potential[column], limits)
             beside.tick_params(labelright=column == 3)
             beside.set_ylabel("potential $U$" if column == 3 else "", color=POTENTIAL)
@@ -75,9 +75,13 @@ def frames_of(protocol: xr.DataTree) -> list[int]:
     return [int(np.abs(time - t).argmin()) for t in wanted]
 
 
-def _curves(axes: Axes, protocol: xr.DataTree, time: float) -> None:
-    solved = next((r for r in ("pde", "exact") if panels.has([protocol], r, "density")), None)
-    for route in ("particles", solved):
+def solved_route(protocol: xr.DataTree) -> str | None:
+    """That whose density is not sampled."""
+    return next((r for r in ("pde", "exact") if panels.has([protocol], r, "density")), None)
+
+
+def curves(axes: Axes, protocol: xr.DataTree, time: float) -> None:
+    for route in ("particles", solved_route(protocol)):
         if route is None or not panels.has([protocol], route, "density"):
             continue
         density = in_space(array(protocol, f"{route}/density").sel(time=time))

@@ -1,0 +1,29 @@
+"""What tumble-plot and tumble-export share."""
+
+import argparse
+import difflib
+import re
+import sys
+from collections.abc import Callable, Sequence
+
+from tumble.errors import ResultError
+
+
+def carry_out(
+    parser: argparse.ArgumentParser,
+    arguments: Sequence[str] | None,
+    work: Callable[[argparse.Namespace], str],
+) -> int:
+    """Print what the work has to say, and return the exit status: 0 done, 1 failed, 2 bad input."""
+    options, spare = parser.parse_known_intermixed_args(arguments)
+    if spare:
+        flags = re.findall(r"--[a-z]+", parser.format_help())
+        near = difflib.get_close_matches(spare[0].partition("=")[0], flags, n=1)
+        advice = f" Did you mean '{near[0]}'?" if near else ""
+        parser.error(f"'{spare[0]}' is not expected.{advice}")
+    try:
+        print(work(options))
+    except (ResultError, OSError) as error:
+        print(f"{parser.prog}: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ResultError | FileNotFoundError) else 1
+    return 0

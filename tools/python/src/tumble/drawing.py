@@ -1,0 +1,67 @@
+"""The fitting figure or movie for any result."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import matplotlib as mpl
+import xarray as xr
+from matplotlib.figure import Figure
+
+from tumble.errors import ResultError
+from tumble.figures import animation, comparison, run, steady, style, sweep
+from tumble.reading import File, Result, protocols_named, select
+
+# For each kind of file, its figures.
+FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
+    "run": {
+        "overview": run.overview,
+        "controls": run.controls,
+        "arrival": run.arrival,
+        "maps": run.planes,
+    },
+    "steady": {"overview": steady.overview},
+    "sweep": {"overview": sweep.overview},
+    "design": {"overview": run.designed, "controls": run.designed},
+}
+
+
+def figure(
+    result: Result | Mapping[str, Result], name: str = "overview", *, case: int | None = None
+) -> Figure:
+    """Return matplotlib's figure of a result or its file, as ``tumble-plot`` draws it.
+
+    For a run, the name may also be ``controls``, ``arrival`` or ``maps``. ``case`` picks a run of a
+    sweep. The runs in a dict are set side by side, under its keys.
+    """
+    if name not in FIGURES["run"]:
+        raise ResultError(f"'{name}' is no figure. The choices are: {', '.join(FIGURES['run'])}.")
+    with mpl.rc_context(style.SETTINGS):
+        if isinstance(result, Mapping) and not isinstance(result, xr.DataTree):
+            return _side_by_side({key: select(one, case) for key, one in result.items()}, name)
+        tree = select(result, case)
+        draw = FIGURES[tree.attrs["kind"]].get(name)
+        if draw is None:
+            raise ResultError(f"--figure {name} is for the result of a run.")
+        return draw(tree)
+
+
+def _side_by_side(results: dict[str, xr.DataTree], name: str) -> Figure:
+    if name != "overview":
+        raise ResultError(f"--figure {name} is for a single file.")
+    for key, result in results.items():
+        if result.attrs["kind"] != "run":
+            raise ResultError(f"{key}: only runs can be set side by side, and this is none.")
+    return comparison.side_by_side(results)
+
+
+def movie(
+    result: Result, output: File, *, protocol: str | None = None, case: int | None = None
+) -> None:
+    """Write a GIF of the trap, the density and the particles, for all protocols or that named."""
+    if Path(output).suffix.lower() != ".gif":
+        raise ResultError(f"{output}: the movie's name must end in .gif.")
+    if not Path(output).parent.is_dir():
+        raise FileNotFoundError(f"{Path(output).parent}: there is no such folder.")
+    protocols = protocols_named(select(result, case, slice(animation.MOST_DOTS)), protocol)
+    with mpl.rc_context(style.SETTINGS):
+        animation.write(protocols, Path(output))
