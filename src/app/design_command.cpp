@@ -23,7 +23,8 @@ std::string chosen_protocol(const Deck& deck, const Options& options) {
   for (const ProtocolRequest& request : deck.protocols) names.push_back(request.name);
   const bool writes = !options.output.empty() || !options.hdf5.empty();
   if (options.every && !writes) {
-    throw InputError("--every: it sets the rows of the CSV file. Name that with -o.");
+    throw InputError(
+        "--every: it sets the rows of the CSV file. Name that with -o, or use --hdf5.");
   }
   if (options.commanded && !writes) {
     throw InputError("--command: it chooses what the CSV file holds. Name that with -o.");

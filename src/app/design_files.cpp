@@ -52,6 +52,7 @@ std::string DesignFiles::write(const Designs& designs,
                                const std::string& only, const Communicator& ranks) {
   if (!csv_ && !hdf5_) return {};
   Group root = file_header(deck_, "design", ranks);
+  root.attributes["commanded"] = std::int64_t{options_.commanded ? 1 : 0};
   Group& protocols = root.add_group("protocols");
   for (const ProtocolRequest& request : deck_.protocols) {
     if (!only.empty() && request.name != only) continue;

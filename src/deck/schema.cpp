@@ -40,7 +40,8 @@ Json json_object(const Members& members) {
 Members number_schema(const Form& form) {
   const bool whole = form.kind == Form::Kind::count;
   Members members{{"type", json_words({whole ? "integer" : "number", "string"})},
-                  {"pattern", json_text("^[+-]?[0-9_.]+([eE][+-]?[0-9]+)?$")}};
+                  {"pattern", json_text(fmt::format("^[+{}]?[0-9_.]+([eE][+-]?[0-9]+)?$",
+                                                    whole || form.sign != Sign::any ? "" : "-"))}};
   if (whole) {
     members.emplace_back("minimum", std::to_string(form.least));
     members.emplace_back("maximum", std::to_string(form.most));

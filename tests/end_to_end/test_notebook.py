@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 import xarray as xr
@@ -54,11 +55,12 @@ def test_with_no_output_no_file_is_left_or_named(capsys):
     assert files() == []
     assert "result.h5" not in capsys.readouterr().out
     assert tumble.figure(result, "arrival")._repr_png_().startswith(b"\x89PNG")
-    assert len(tumble.figure({"one": result, "other": result}).axes) > 2
+    assert len(tumble.figure({1: result, 2: result}).axes) > 2
 
 
 def test_a_design_has_the_controls_of_all_protocols():
-    designs = tumble.design(small(), every=0.1)
+    designs = tumble.design(small(), every=0.1, output="all.h5")
+    assert list(tumble.open("all.h5")["protocols"]) == ["smooth", "fastest"]
     assert list(designs) == ["smooth", "fastest"]
     smooth = designs["smooth"]
     assert smooth.attrs["mean_work"] == pytest.approx(34.363505865)
@@ -84,6 +86,7 @@ def test_tables_come_from_arrays_datasets_and_the_working_folder(capsys):
         {"columns": {"time": time, "stiffness": stiffness}},
         {"columns": xr.Dataset({"stiffness": ("time", stiffness)}, {"time": time})},
         {"columns": tumble.design(with_table(file="k.csv"))["p"]},
+        {"columns": pd.DataFrame({"time": time, "stiffness": stiffness}).set_index("time")},
         {"stiffness": np.array([3.0, 3.0]), "duration": 2},
     ):
         figures = tumble.design(with_table(**keys))["p"].attrs
@@ -102,12 +105,13 @@ def test_tables_come_from_arrays_datasets_and_the_working_folder(capsys):
         (with_table(time=[0, 1], stiffness=[1, np.inf]), "p.stiffness: the value at index 1"),
         (with_table(time=[0, 1], stiffness=np.eye(2)), "p.stiffness: a column must be one row"),
         (with_table(time=[0, 1], stiffness=[1, 1], file="k.csv"), "either a file or arrays"),
-        (with_table(time=[0, 2, 1], stiffness=[1, 1, 1]), "the arrays of protocols.p"),
+        (with_table(time=[0, 2, 1], stiffness=[1, 1, 1]), "the arrays of protocols.p: index 2"),
     ],
 )
 def test_bad_input_is_a_value_error_that_names_its_place(bad, message):
     with pytest.raises(ValueError, match=message):
-        tumble.run(bad)
+        tumble.run(bad, output="out.h5")
+    assert files() == []
 
 
 def test_an_error_on_several_ranks_is_the_programs_alone():
@@ -163,6 +167,14 @@ def test_a_stopped_run_resumes():
     ]
     assert (counts.sum(("direction", "x")) == 3000).all()
     assert files() == ["deck.h5", "deck.yaml"]
+
+
+def test_a_result_keeps_its_arrays():
+    arrays = with_table(time=[0, 1], stiffness=[1, 3]) | {"solvers": "pde"}
+    first = tumble.run(arrays, output="a.h5")
+    assert tumble.run(arrays, output="a.h5", resume=True).identical(first)
+    again = tumble.run(deck(first.attrs["resolved_deck"]))
+    assert again["protocols"].identical(first["protocols"])
 
 
 def test_the_tutorial():

@@ -81,6 +81,7 @@ def test_every_example_passes_the_schema(schema):
         ("target: {sped: 1}", False),
         ("target: {stiffness: -1}", False),
         ("target: {speed: fast}", False),
+        ("target: {speed: -2e-8}", False),
         ("particles: {count: 2.5}", False),
         ("solvers: [pde, exact]", False),
         ("tme: {end: 1}", False),
@@ -113,6 +114,8 @@ def test_plain_xarray_opens_every_kind_of_file(results, engine):
         assert tree["protocols/p/pde/density"].sel(time=1, direction=-1).dims == ("x",)
         assert tree["protocols/p/particles/direction"].dims == ("time", "particle")
         assert tree["protocols/p/controls/speed"].sel(control_time=0).max() == 2
+        tumble.export(tree, "plain.gsd")
+    assert gsd.hoomd.open("plain.gsd")[0].particles.N == 600
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from tumble import program, reading
-from tumble.decks import write_deck
+from tumble.decks import DeckFiles
 from tumble.errors import DisagreementError, InputError, RunError
 from tumble.reading import File
 
@@ -63,10 +63,11 @@ def design(
     ``design(deck)["smooth"]`` has each control along ``time``, where a jump is a repeated time. Its
     attributes are ``type``, ``duration`` and, in the harmonic trap, ``mean_work``. ``every`` is the
     time between rows, and ``command`` gives the controls before their lag. ``output`` names a CSV
-    file for one protocol. See ``run`` for the rest.
+    file for one protocol, or a ``.h5`` file for all. See ``run`` for the rest.
     """
-    options = {"output": output, "protocol": protocol, "every": every, "command": command}
-    result = _result_of("design", deck, ranks, "hdf5", None, overwrite=overwrite, **options)
+    kept, csv = (output, None) if Path(output or "").suffix in (".h5", ".hdf5") else (None, output)
+    options = {"output": csv, "protocol": protocol, "every": every, "command": command}
+    result = _result_of("design", deck, ranks, "hdf5", kept, overwrite=overwrite, **options)
     groups = {"/": result.to_dataset()}
     for name, group in result.children["protocols"].children.items():
         controls = group.children["controls"].to_dataset()
@@ -78,32 +79,31 @@ def _result_of(
     verb: str, deck: Deck, ranks: int, result_flag: str, kept: File | None, **options: object
 ) -> xr.DataTree:
     with tempfile.TemporaryDirectory(prefix="tumble-") as folder:
-        path, tables = _as_file(deck, Path(folder))
         result = Path(folder) / "result.h5" if kept is None else Path(kept)
+        files = DeckFiles(deck, Path(folder), result) if isinstance(deck, Mapping) else None
 
         def reword(line: str) -> str:
-            """The user knows none of the files in the folder."""
-            line = re.sub(rf"{re.escape(folder)}/deck\.yaml(:\d+)?", "deck", line)
-            for table, words in tables.items():
-                line = line.replace(table, words)
-            return "" if re.search(rf" in {re.escape(folder)}/result\.h5", line) else line
+            if kept is None and f" in {result}" in line:
+                return ""
+            return files.reword(line) if files else line
 
-        flags = _flags({result_flag: result, **options})
+        arguments = [verb, _name_of(files.path if files else deck)]
+        arguments += _flags({result_flag: result, **options})
         before = _identity(result)
-        ending = program.execute(ranks, [verb, path, *flags], reword)
+        ending = program.execute(ranks, arguments, reword)
         if ending.status == 0:
             return reading.open(result)
-        raise _error(ending, reading.open(result) if _identity(result) != before else None)
+        written = _identity(result) != before
+        if files and ending.status == _BAD_INPUT and not written:
+            files.discard()
+        raise _error(ending, reading.open(result) if written else None)
 
 
-def _as_file(deck: Deck, folder: Path) -> tuple[str, dict[str, str]]:
-    if isinstance(deck, Mapping):
-        path, tables = write_deck(deck, folder)
-        return str(path), tables
+def _name_of(deck: Deck) -> str:
     if not isinstance(deck, str | os.PathLike):
         raise TypeError(f"deck: this is a {type(deck).__name__}. Give a path or a dict.")
     name = os.fspath(deck)
-    return f"./{name}" if name.startswith("-") else name, {}
+    return f"./{name}" if name.startswith("-") else name
 
 
 def _flags(options: Mapping[str, object]) -> list[str]:

@@ -1,7 +1,8 @@
 """The fitting figure or movie for any result."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import xarray as xr
@@ -26,18 +27,23 @@ FIGURES: dict[str, dict[str, Callable[[xr.DataTree], Figure]]] = {
 
 
 def figure(
-    result: Result | Mapping[str, Result], name: str = "overview", *, case: int | None = None
+    result: Result | Mapping[Any, Result] | list[Result],
+    name: str = "overview",
+    *,
+    case: int | None = None,
 ) -> Figure:
     """Return matplotlib's figure of a result or its file, as ``tumble-plot`` draws it.
 
     For a run, the name may also be ``controls``, ``arrival`` or ``maps``. ``case`` picks a run of a
-    sweep. The runs in a dict are set side by side, under its keys.
+    sweep. Runs in a list are set side by side, and those in a dict under its keys.
     """
     if name not in FIGURES["run"]:
         raise ResultError(f"'{name}' is no figure. The choices are: {', '.join(FIGURES['run'])}.")
+    if isinstance(result, list | tuple):
+        result = dict(zip(_labels(result), result, strict=True))
     with mpl.rc_context(style.SETTINGS):
         if isinstance(result, Mapping) and not isinstance(result, xr.DataTree):
-            return _side_by_side({key: select(one, case) for key, one in result.items()}, name)
+            return _side_by_side({str(key): select(one, case) for key, one in result.items()}, name)
         tree = select(result, case)
         draw = FIGURES[tree.attrs["kind"]].get(name)
         if draw is None:
@@ -45,9 +51,20 @@ def figure(
         return draw(tree)
 
 
+def _labels(results: Sequence[Result]) -> list[str]:
+    """The shortest that tell them apart."""
+    files = [Path(result) for result in results if not isinstance(result, xr.DataTree)]
+    for labels in ([file.stem for file in files], [str(file) for file in files]):
+        if len(set(labels)) == len(results):
+            return labels
+    return [f"run {number + 1}" for number in range(len(results))]
+
+
 def _side_by_side(results: dict[str, xr.DataTree], name: str) -> Figure:
     if name != "overview":
         raise ResultError(f"--figure {name} is for a single file.")
+    if not results:
+        raise ResultError("there is no run to draw.")
     for key, result in results.items():
         if result.attrs["kind"] != "run":
             raise ResultError(f"{key}: only runs can be set side by side, and this is none.")

@@ -16,7 +16,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="file",
         nargs="+",
         type=Path,
-        help="a result of 'tumble run' or 'tumble steady', or several runs to set side by side",
+        help="any result, or several runs to set side by side",
     )
     parser.add_argument(
         "-o",
@@ -50,10 +50,7 @@ def _picture(options: argparse.Namespace) -> str:
         )
     if options.protocol is not None:
         raise ResultError("--protocol is for a movie. Add --movie.")
-    names = [file.stem for file in files]
-    if len(set(names)) < len(names):
-        names = [str(file) for file in files]
-    results = files[0] if len(files) == 1 else dict(zip(names, files, strict=True))
+    results = files[0] if len(files) == 1 else files
     figure(results, options.figure, case=options.case).savefig(output)
     return f"The picture is in {output}"
 

@@ -33,6 +33,8 @@ def open(path: File, *, stored: bool | slice = True) -> xr.DataTree:
     ``stored_direction``. A protocol that is named after an axis, such as ``time``, is ``time_``.
     With ``stored=False`` those particles, which can be many, are left out; a slice picks some.
     """
+    if not isinstance(stored, slice) and stored not in (True, False):
+        raise TypeError(f"stored: give True, False or a slice, such as slice({stored}).")
     groups: dict[str, xr.Dataset] = {}
     with opened(path) as file:
         _read_group(file, "", groups, stored)
@@ -58,14 +60,37 @@ def opened(path: File) -> Iterator[h5py.File]:
 
 def select(result: Result, case: int | None, stored: bool | slice = False) -> xr.DataTree:
     """A result or its file as a tree, or one case of a sweep."""
-    tree = result if isinstance(result, xr.DataTree) else open(result, stored=stored)
+    if not isinstance(result, xr.DataTree | str | os.PathLike):
+        raise TypeError(f"a {type(result).__name__} is no result. Give a tree, or a file's name.")
+    tree = _renamed(result) if isinstance(result, xr.DataTree) else open(result, stored=stored)
     if "kind" not in tree.attrs:
         raise ResultError(f"{tree.path}: this is only a part of a result. Give the whole.")
     if case is None:
         return tree
     if tree.attrs["kind"] != "sweep" or str(case) not in tree["cases"].children:
-        raise ResultError(f"--case: the file has no results for a case {case}.")
+        reasons = (
+            tree.children["sweep"].dataset["reason"].values.tolist() if "sweep" in tree else []
+        )
+        why = f" {reasons[case]}" if case in range(len(reasons)) else ""
+        raise ResultError(f"--case: the file has no results for a case {case}.{why}")
     return tree.children["cases"].children[str(case)]
+
+
+def _renamed(tree: xr.DataTree) -> xr.DataTree:
+    """One from plain xarray gets the names that `open` gives."""
+    if "source" not in tree.encoding or not tree.is_root:
+        return tree
+    groups = {}
+    for node in tree.subtree:
+        group = node.to_dataset(inherit=False)
+        if "control_time" in group.dims:
+            group = group.drop_vars("time", errors="ignore")
+        if "direction" in group.variables and group["direction"].ndim > 1:
+            group = group.assign(stored_direction=group.variables["direction"]).drop_vars(
+                "direction"
+            )
+        groups[node.path] = group
+    return xr.DataTree.from_dict(groups)
 
 
 def protocols_named(result: xr.DataTree, name: str | None) -> list[xr.DataTree]:
@@ -78,6 +103,8 @@ def protocols_named(result: xr.DataTree, name: str | None) -> list[xr.DataTree]:
     protocols = result.children["protocols"].children
     if name is None:
         return list(protocols.values())
+    if name in _AXES and name not in protocols and f"{name}_" in protocols:
+        name += "_"
     if name not in protocols:
         raise ResultError(
             f"--protocol: the run has no '{name}'. The choices are: {', '.join(protocols)}."

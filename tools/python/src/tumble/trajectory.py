@@ -45,7 +45,8 @@ def export(
     ):
         if "position" not in columns:
             raise ResultError(
-                "the run has stored no particles. Run it again with, say, 'particles.store: 1000'."
+                "the result holds no stored particles. They need 'particles' among the solvers, "
+                "and a 'particles.store' such as 1000."
             )
         with gsd.hoomd.open(Path(folder) / output.name, "w") as trajectory:
             trajectory.extend(_frames(chosen, columns))
