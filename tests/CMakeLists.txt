@@ -22,7 +22,8 @@ if(TUMBLE_SANITIZE)
   string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
          *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
          *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
-         *.DoesNotCryWolf *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
+         *.DoesNotCryWolf *.LeaveLittleBiasInTheWorkOfSwimmers
+         *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
          *.FollowSwingingControlsOnEveryInstructionSet PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)

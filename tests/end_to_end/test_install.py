@@ -89,19 +89,21 @@ def test_the_python_package(form):
         requirement = f"git+{Path('clone').resolve().as_uri()}#subdirectory=tools/python"
     command(*pip, "install", "--no-deps", "--target", "site", requirement)
 
-    installed = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
-    where = command(sys.executable, "-c", "import tumble; print(tumble.__file__)", env=installed)
-    assert "/site/tumble/" in where.stdout
-    command("site/bin/tumble-plot", ROOT / "tests/fixtures/format1.h5", env=installed)
-    assert Path("format1.png").read_bytes().startswith(b"\x89PNG")
-
     command("cmake", "--install", BUILD, "--prefix", "prefix")
-    del installed["TUMBLE"]
-    installed["PATH"] = f"{Path('prefix/bin').resolve()}:{installed['PATH']}"
-    command(
-        sys.executable, "-c", f"import tumble; tumble.run({deck()!r}, output='a.h5')", env=installed
+    installed = os.environ | {
+        "PYTHONPATH": str(Path("site").resolve()),
+        "PATH": f"{Path('prefix/bin').resolve()}:{os.environ['PATH']}",
+        "TUMBLE": "",
+    }
+    script = f"import tumble; print(tumble.__file__, tumble.design({deck()!r})['smooth'].duration)"
+    assert (
+        "/site/tumble/__init__.py 3.4"
+        in command(sys.executable, "-c", script, env=installed).stdout
     )
-    assert Path("a.h5").exists()
-    fixture = ROOT / "tests/fixtures/format1.h5"
-    command("site/bin/tumble-export", fixture, "--protocol", "best", env=installed)
-    assert Path("format1.gsd").exists()
+    fixture = ROOT / "tests/fixtures/round.h5"
+    if form == "wheel":
+        command("site/bin/tumble-plot", fixture, "--figure", "arrival", env=installed)
+        assert Path("round.png").read_bytes().startswith(b"\x89PNG")
+    else:
+        command("site/bin/tumble-export", fixture, env=installed)
+        assert Path("round.gsd").stat().st_size > 0

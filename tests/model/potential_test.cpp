@@ -111,7 +111,7 @@ TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
     }
 
     // Only a changes: to 0.9 for the work, and to -0.2 for the gradient. The tally holds 5.
-    const Control& a = trap.controls()[0];
+    const Control a = trap.controls()[0];
     std::vector<double> parameters;
     Controls later = transition.initial;
     for (const double value : {0.7, 0.9, -0.2}) {
