@@ -22,7 +22,8 @@ if(TUMBLE_SANITIZE)
   string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
          *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
          *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
-         *.DoesNotCryWolf *.LeaveLittleBiasInTheWorkOfSwimmers
+         *.DoesNotCryWolf *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
+         ParticlesGlides.FollowAllFourControls *.FollowsAMovingCenterAsTheExactRouteDoes
          *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
          *.FollowSwingingControlsOnEveryInstructionSet PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
