@@ -37,6 +37,10 @@ class View:
         return float(np.clip(np.ptp(self.y) / np.ptp(self.x), 0.35, 1.3))
 
 
+def _levels(visited: Levels) -> Levels:
+    return np.linspace(visited.min(), visited.max(), 7)[1:] if np.ptp(visited) > 0 else np.empty(0)
+
+
 def draw(
     axes: Axes,
     fields: xr.Dataset,
@@ -48,13 +52,9 @@ def draw(
     density = fields["density"]
     x, y = density["x"], density["y"]
     mesh = axes.pcolormesh(x, y, density.T, vmin=0, vmax=view.top, cmap="magma", rasterized=True)
-    visited = potential.values[density.values >= 0.01 * density.values.max()]
-    if levels is None and np.ptp(visited) > 0:
-        levels = np.linspace(visited.min(), visited.max(), 7)[1:]
-    if (
-        levels is not None
-        and ((levels > float(potential.min())) & (levels < float(potential.max()))).any()
-    ):
+    if levels is None:
+        levels = _levels(potential.values[density.values >= 0.01 * density.values.max()])
+    if ((levels > float(potential.min())) & (levels < float(potential.max()))).any():
         axes.contour(x, y, potential.T, levels, colors="gray", linewidths=0.4, linestyles="solid")
     if "polarization" in fields:
         _arrows(axes, fields["polarization"], view)

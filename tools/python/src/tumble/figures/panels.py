@@ -63,12 +63,16 @@ def controls(protocols: Protocols) -> list[Panel]:
     return [partial(_control, name=name) for name in shown or names[:1]]
 
 
+def last_control_time(protocols: Protocols) -> float:
+    return max(float(array(protocol, "controls/control_time")[-1]) for protocol in protocols)
+
+
 def _control(axes: Axes, protocols: Protocols, name: str) -> None:
+    reach = 2 * last_control_time(protocols) or 1
     for index, protocol in enumerate(protocols):
         time = array(protocol, "controls/control_time").values
         values = array(protocol, f"controls/{name}").values
         # The initial value leads in from the left, so that a jump at t = 0 can be seen.
-        reach = 2 * max(float(array(p, "controls/control_time")[-1]) for p in protocols) or 1
         axes.plot([-reach, *time, reach], [values[0], *values, values[-1]], **style.line(index))
     words = style.as_text(name.replace("_", " "))
     label = f"{words} ${_SYMBOLS[name]}$" if name in _SYMBOLS else words

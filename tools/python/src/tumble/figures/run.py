@@ -55,7 +55,7 @@ def designed(result: xr.DataTree) -> Figure:
             groups[f"protocols/{name}/controls"] = protocol.to_dataset().rename(time="control_time")
         result = xr.DataTree.from_dict(groups)
     protocols = protocols_of(result)
-    longest = max(float(array(p, "controls/control_time")[-1]) for p in protocols)
+    longest = panels.last_control_time(protocols)
     return _narrow(protocols, panels.controls(protocols), 1.15 * longest or 1)
 
 
