@@ -35,6 +35,9 @@ Status design_command(const Options& options, const Communicator& ranks);
 Status steady_command(const Options& options, const Communicator& ranks);
 Status schema_command(const Options& options, const Communicator& ranks);
 
+inline constexpr const char* sweep_is_left_out =
+    "The sweep is not applied; choose a case of it with --set.\n";
+
 /// The control whose range the printed tables give: the stiffness, or in a potential without one,
 /// the first that may change. It is empty if the trap has none.
 std::optional<Control> shown_control(const Deck& deck);

@@ -21,13 +21,9 @@ namespace {
 std::string chosen_protocol(const Deck& deck, const Options& options) {
   std::vector<std::string> names;
   for (const ProtocolRequest& request : deck.protocols) names.push_back(request.name);
-  const bool writes = !options.output.empty() || !options.hdf5.empty();
-  if (options.every && !writes) {
-    throw InputError(
-        "--every: it sets the rows of the CSV file. Name that with -o, or use --hdf5.");
-  }
-  if (options.commanded && !writes) {
-    throw InputError("--command: it chooses what the CSV file holds. Name that with -o.");
+  if ((options.every || options.commanded) && options.output.empty() && options.hdf5.empty()) {
+    throw InputError(fmt::format("{}: it is for the CSV file. Name that with -o, or use --hdf5.",
+                                 options.every ? "--every" : "--command"));
   }
   if (options.protocol.empty()) {
     if (options.output.empty()) return {};
@@ -67,7 +63,7 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
   } else if (!deck.transition.model.harmonic()) {
     notes += "The table's mean work is that in the harmonic trap.\n";
   }
-  if (deck.sweep) notes += "The sweep is not applied; choose a case of it with --set.\n";
+  if (deck.sweep) notes += sweep_is_left_out;
   return format_table(rows) + (notes.empty() ? "" : "\n") + notes;
 }
 

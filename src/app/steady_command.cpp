@@ -59,8 +59,8 @@ Status steady_command(const Options& options, const Communicator& ranks) {
     draft->start_hdf5();
     draft->edit_hdf5([&](hid_t file) { write_record(file, root); });
     draft->publish();
-    fmt::print("{}\nThe result is in {}\n", describe(root.group("steady"), deck.transition.model),
-               result.string());
+    fmt::print("{}\n{}The result is in {}\n", describe(root.group("steady"), deck.transition.model),
+               deck.sweep ? sweep_is_left_out : "", result.string());
   });
   return Status::done;
 }

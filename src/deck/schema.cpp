@@ -89,6 +89,7 @@ Members map_schema(const KnownKey& map) {
                                        {"required", R"(["type"])"},
                                        {"properties", json_object({{"type", type}})}});
     members.emplace_back("additionalProperties", json_object(protocol));
+    members.emplace_back("minProperties", "1");
     return members;
   }
   Members named;
@@ -135,7 +136,9 @@ Members value_schema(const KnownKey& key) {
     case Form::Kind::choice:
       return word_schema(form);
     case Form::Kind::choices:
-      return either(list_schema(word_schema(form)), word_schema(form));
+      value = list_schema(word_schema(form));
+      value.emplace_back("minItems", "1");
+      break;
     case Form::Kind::range:
       value = list_schema(value);
       value.insert(value.end(), {{"minItems", "2"}, {"maxItems", "2"}});

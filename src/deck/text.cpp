@@ -231,7 +231,7 @@ const std::string* nearest_word(std::string_view given, std::span<const std::str
 }
 
 std::string suggestion(std::string_view given, std::span<const std::string> words) {
-  const std::string* nearest = nearest_word(given, words);
+  const std::string* nearest = given.empty() ? nullptr : nearest_word(given, words);
   if (nearest != nullptr) return fmt::format("Did you mean '{}'?", *nearest);
   return fmt::format("The choices are: {}.", fmt::join(words, ", "));
 }

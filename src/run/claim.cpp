@@ -16,12 +16,13 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view finished_mark = "finished";
 
-bool is_result_of(const fs::path& result, const std::string& identity) {
+/// How its deck differs. With no file, or none of ours, the draft's checks will speak.
+std::optional<std::string> changes_since(const fs::path& result, const std::string& identity) {
   try {
     const Group header = read_record(result, Reading::attributes_only);
-    return differences(header.attribute<std::string>("identity"), identity).empty();
+    return differences(header.attribute<std::string>("identity"), identity);
   } catch (const std::exception&) {
-    return false;  // no file, or none of ours: the draft's checks will speak of it
+    return std::nullopt;
   }
 }
 
@@ -58,14 +59,21 @@ std::string Claim::inspect(const RunOptions& options) {
   }
   // A run that was killed just after it gave the result its name leaves a checkpoint and no draft.
   const bool under_way = has_checkpoint && fs::exists(Draft::path_for(result_), ignored);
-  if (options.resume && !under_way && (has_checkpoint || !options.overwrite) &&
-      is_result_of(result_, identity_)) {
+  const bool may_be_done = options.resume && !under_way && (has_checkpoint || !options.overwrite);
+  const auto changes = may_be_done ? changes_since(result_, identity_) : std::nullopt;
+  if (changes && changes->empty()) {
     remove_checkpoint(checkpoint);
     return std::string(finished_mark);
   }
   // The run that wrote the checkpoint may have had leave to replace an older result.
   const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;
   overwrite_ = options.overwrite || allowed;
+  if (changes && !overwrite_) {
+    throw InputError(
+        fmt::format("{}: the file exists, and is the result of another deck:{}\nAdd --overwrite to "
+                    "replace it, or choose a name with -o.",
+                    result_.string(), *changes));
+  }
   draft_.emplace(result_, overwrite_);
   checkpoint_is_ours_ = contents.has_value();
   return contents ? to_image(*contents) : "";

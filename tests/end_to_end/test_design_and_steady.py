@@ -121,3 +121,11 @@ def test_the_phase_diagram_is_kummers_function_on_any_ranks():
         lam > 1, np.interp(lam, found["boundary_lambda"], found["boundary_kappa"]), np.inf
     )
     np.testing.assert_array_equal(found["curvature"] > 0, kappa > boundary)
+
+
+def test_what_a_command_leaves_out_is_said():
+    two = "protocols: {a: {type: quench}, b: {type: quench}}\nsweep: {initial.speed: [1, 2]}\n"
+    for verb in ("design", "steady"):
+        assert "The sweep is not applied" in tumble(verb, deck(STATES + two)).stdout
+    assert "The choices are: a, b." in tumble("design", "deck.yaml", "-o", "k.csv", status=2).stderr
+    assert "--command: it is for" in tumble("design", "deck.yaml", "--command", status=2).stderr

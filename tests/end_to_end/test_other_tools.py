@@ -84,6 +84,9 @@ def test_every_example_passes_the_schema(schema):
         ("target: {speed: -2e-8}", False),
         ("particles: {count: 2.5}", False),
         ("solvers: [pde, exact]", False),
+        ("solvers: pde", True),
+        ("solvers: []", False),
+        ("protocols: {}", False),
         ("tme: {end: 1}", False),
     ],
 )

@@ -156,9 +156,8 @@ def test_a_result_is_replaced_only_when_asked_and_only_by_a_whole_one():
     tumble("run", deck())
     before = Path("deck.h5").read_bytes()
     assert "--overwrite" in tumble("run", deck(), status=2).stderr
-    assert (
-        "--overwrite" in tumble("run", deck(), "--resume", "--set", "time.end=2", status=2).stderr
-    )
+    refusal = tumble("run", deck(), "--resume", "--set", "time.end=2", status=2).stderr
+    assert "time.end was 4, and is now 2\nAdd --overwrite" in refusal
     tumble("run", deck(), "--overwrite", "--", "-ts_max_steps", "3", status=1)
     with h5py.File("deck.h5"):
         assert "open and locked" in tumble("run", deck(), "--overwrite", status=2).stderr
