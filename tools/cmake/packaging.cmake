@@ -19,6 +19,6 @@ set(CPACK_VERBATIM_VARIABLES ON)
 string(REGEX REPLACE "([][+.*()^$?|])" "\\\\\\1" root "${PROJECT_SOURCE_DIR}")
 set(CPACK_SOURCE_IGNORE_FILES
     "^${root}/(\\.git|build|figures|tools/python/build)(/|$)"
-    "^${root}/[^/]*\\.(h5|png|pdf|csv)(\\.|$)"
+    "^${root}/[^/]*\\.(h5|png|pdf|csv|gif|gsd|out)(\\.|$)"
     "^${root}/.*(__pycache__|_cache|\\.egg-info)(/|$)")
 include(CPack)
