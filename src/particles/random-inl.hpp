@@ -52,19 +52,28 @@ class Philox {
   }
 
   /// The same for `count` indices in a row, from a multiple of `count`, which is a power of two.
-  /// The rounds are one long chain, so several vectors go through them side by side.
+  /// The rounds are one long chain, so several vectors go through them side by side. They leave the
+  /// memory idle, so `meanwhile(i)` is called between them, for each `Real` of 4 * `count` values.
+  template <typename Meanwhile>
   HWY_INLINE void fill(std::uint64_t from, std::size_t count, std::uint64_t* HWY_RESTRICT first,
-                       std::uint64_t* HWY_RESTRICT second) const {
+                       std::uint64_t* HWY_RESTRICT second, const Meanwhile& meanwhile) const {
     auto index = indices_from(from);
     using V = decltype(index);
     const hn::DFromV<V> d;
     const V high = hn::Set(d, static_cast<std::uint32_t>(from >> 32));
+    static_assert(4 * abreast * hn::MaxLanes(d) <= hn::MaxLanes(Reals()) * 2 * rounds);
     for (std::size_t i = 0; i < count;) {
       auto counters = next_counters(index, high, std::make_index_sequence<abreast>());
+      const std::size_t end = 4 * (i + abreast * hn::Lanes(d));
+      std::size_t value = 4 * i;
       HWY_UNROLL(10)
       for (const Key& key : keys_) {
         HWY_UNROLL(4)
         for (Counter<V>& counter : counters) mix(key, counter);
+        if (value == end) continue;
+        meanwhile(value);
+        meanwhile(value + hn::Lanes(Reals()));
+        value += 2 * hn::Lanes(Reals());
       }
       HWY_UNROLL(4)
       for (const Counter<V>& counter : counters) {
@@ -196,25 +205,20 @@ HWY_INLINE std::array<Float, 2> on_half_circle(Float z) {
                                 0.000151671704F))};
 }
 
-/// A standard normal for each particle of a block. One Philox call serves four particles, in a
-/// pattern that does not depend on the vector's length.
-HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_RESTRICT normals) {
-  constexpr std::size_t calls = block_size / 4;
+/// A block of normals from 32 random bits for each.
+HWY_INLINE void box_muller(const std::uint64_t* random, float* HWY_RESTRICT normals) {
   using AliasedBits [[gnu::may_alias]] = std::uint32_t;
-  HWY_ALIGN std::array<std::uint64_t, 2 * calls> random;  // NOLINT(*-member-init): filled below
-  Philox(draw).fill(block * calls, calls, random.data(), &random[calls]);
-
   const Floats f;
   const Halves u;
   const hn::RebindToSigned<Floats> i;
-  const auto* bits = reinterpret_cast<const AliasedBits*>(random.data());
-  // The radii have a loop of their own, whose turns are short enough to overlap.
+  const auto* bits = reinterpret_cast<const AliasedBits*>(random);
+  // The logarithms have a loop of their own, whose turns are short enough to overlap.
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
-    hn::Store(hn::Sqrt(squared_radius(hn::Load(u, bits + j))), f, normals + j);
+    hn::Store(squared_radius(hn::Load(u, bits + j)), f, normals + j);
   }
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
     const Float sign = hn::BitCast(f, hn::ShiftLeft<31>(hn::Load(u, bits + j)));
-    const Float radius = hn::Xor(hn::Load(f, normals + j), sign);
+    const Float radius = hn::Xor(hn::Sqrt(hn::Load(f, normals + j)), sign);
     // The angle is z quarter turns, for z in [-1, 1]; the radius's sign gives the other half turn.
     const auto angle = hn::BitCast(i, hn::Load(u, bits + block_size / 2 + j));
     const auto [cosine, sine] =
@@ -222,6 +226,22 @@ HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* HWY_R
     hn::Store(hn::Mul(radius, cosine), f, normals + j);
     hn::Store(hn::Mul(radius, sine), f, normals + block_size / 2 + j);
   }
+}
+
+/// A standard normal for each particle of a block. One Philox call serves four particles, in a
+/// pattern that does not depend on the vector's length. Before `normals` changes,
+/// `meanwhile(first)` is called for each vector of the block, at little cost.
+template <typename Meanwhile>
+HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* normals,
+                             const Meanwhile& meanwhile) {
+  constexpr std::size_t calls = block_size / 4;
+  HWY_ALIGN std::array<std::uint64_t, 2 * calls> random;  // NOLINT(*-member-init): filled below
+  Philox(draw).fill(block * calls, calls, random.data(), &random[calls], meanwhile);
+  box_muller(random.data(), normals);
+}
+
+HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* normals) {
+  fill_normals(draw, block, normals, [](std::size_t /*first*/) {});
 }
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <optional>
 
 #include "model/steady_state.hpp"
 #include "particles/kernel.hpp"
@@ -29,7 +30,8 @@ class TwoStateBlock : public Swarm<1> {
   /// Draws the particles from the harmonic steady state.
   void start(const Turn& turn) {
     const Reals d;
-    fill_normals(turn, Stream::start_noise, normals_);
+    draw_normals(turn, Stream::start_noise, 0, normals_);
+    drawn_for_.reset();
     const Philox for_position(turn.draw(Stream::start, 0));
     const Philox for_direction(turn.draw(Stream::start, 1));
     const Real one = hn::Set(d, 1);
@@ -48,7 +50,7 @@ class TwoStateBlock : public Swarm<1> {
       const Real q = hn::Max(hn::Sub(one, not_q), hn::Set(d, 1e-300));
       const Real y = hn::CopySign(hn::Sqrt(hn::Div(part, hn::Add(q, part))), cosine);
       const Real thermal =
-          hn::Mul(load(&normals_[0][i]), hn::Set(d, std::sqrt(shape_.thermal_variance)));
+          hn::Mul(load(&normals_[i]), hn::Set(d, std::sqrt(shape_.thermal_variance)));
       hn::Store(hn::MulAdd(y, hn::Set(d, shape_.active_width), thermal), d, &position[0][i]);
 
       // A particle at y moves right with probability (1 + y) / 2.
@@ -64,18 +66,25 @@ class TwoStateBlock : public Swarm<1> {
   HWY_INLINE void move(const Turn& turn, const Step& step, const Wander& /*wander*/,
                        const double* series, double change) {
     const Reals d;
-    if (step.noise != 0) fill_normals(turn, Stream::noise, normals_);
+    if (step.noise != 0 && drawn_for_ != turn.step) draw_normals(turn, Stream::noise, 0, normals_);
     const Real decay = hn::Set(d, step.decay);
     // A propulsion of 1 or -1, XORed with this, is its push. That spares the multipliers.
     const Real to_push = hn::Xor(hn::Set(d, step.push), hn::Set(d, 1));
     const Real noise = hn::Set(d, step.noise);
     const Real half_change = hn::Set(d, change / 2);
-
-    HWY_UNROLL(4)
-    for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
+    const auto move_vector = [&](std::size_t i) HWY_ATTR {
       const Real kick =
-          hn::MulAdd(noise, load(&normals_[0][i]), hn::Xor(load(&propulsion[0][i]), to_push));
+          hn::MulAdd(noise, load(&normals_[i]), hn::Xor(load(&propulsion[0][i]), to_push));
       store(scaled_sum(decay, begin_step<Work>(i, half_change), {kick}), position, i);
+    };
+
+    if (step.noise == 0) {
+      for_each_vector(move_vector);
+    } else {
+      // Moving is mostly loads and stores, which hide behind the drawing of the next step's noise.
+      const Turn next{turn.seed, turn.block, turn.step + 1};
+      fill_normals(next.draw(Stream::noise), next.block, normals_.data(), move_vector);
+      drawn_for_ = next.step;
     }
     tumbles_.follow(turn, step, series, *this);
   }
@@ -91,7 +100,8 @@ class TwoStateBlock : public Swarm<1> {
   }
 
  private:
-  std::array<Normals, 1> normals_{};
+  Normals normals_{};
+  std::optional<std::uint64_t> drawn_for_;  ///< the step whose noise they are
   Tumbles tumbles_;
   Shape shape_;
 };

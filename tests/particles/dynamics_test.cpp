@@ -56,6 +56,33 @@ TEST(ParticlesDynamics, LandOnFramesThatTheStepDoesNotDivide) {
   EXPECT_EQ(run.ensemble({.dt = 0.03}).plan.total_steps, 4 + 5 + 18);
 }
 
+TEST(ParticlesDynamics, TakeEachStepsOwnNoiseAcrossColdSpellsAndBlocks) {
+  constexpr std::size_t count = 2 * block_size;
+  const std::vector<double> diffusivities{1, 2, 0, 0, 3, 1, 0, 2};  // for one step of length 1 each
+  const auto at = [](double d) { return Controls{1, 0, d, 1}; };
+  Protocol protocol({{1}, at(1), at(1)});
+  std::vector<double> frames{0};
+  for (const double d : diffusivities) {
+    frames.push_back(frames.back() + 1);
+    protocol.append_line(frames.back(), at(d), at(d));
+  }
+  const Experiment run(protocol, frames);
+  for_each_instruction_set([&] {
+    StoredParticles stored;
+    std::ignore = run.particles({.count = count, .seed = 7, .store = count}, &stored);
+    Normals normals{};
+    for (std::size_t i = 0; i < diffusivities.size() * count; ++i) {
+      const std::size_t step = i / count;
+      if (i % block_size == 0)
+        block_normals({7, Stream::noise, step}, i % count / block_size, normals);
+      const double noise = std::sqrt(-diffusivities[step] * std::expm1(-2));
+      ASSERT_NEAR(stored.position[i + count],
+                  std::exp(-1) * stored.position[i] + noise * normals[i % block_size], 1e-12)
+          << i;
+    }
+  });
+}
+
 TEST(ParticlesDynamics, StaySteadyForTenThousandRelaxationTimes) {
   const Controls state = reference::speed_changes[0].transition.initial;
   expect_exact_moments(Experiment(Protocol({{1}, state, state}), {0, 1e4, 2e4}), {.count = 4000});
