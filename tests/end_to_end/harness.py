@@ -77,6 +77,14 @@ def kill(process):
     process.communicate()
 
 
+def cut_short(process):
+    """SIGTERM, and a pause that uses up the grace in which a fast machine would finish its work."""
+    for number, seconds in ((signal.SIGTERM, 0.03), (signal.SIGSTOP, 0.5), (signal.SIGCONT, 0)):
+        process.send_signal(number)
+        time.sleep(seconds)
+    return finish(process, 75)
+
+
 def finish(process, status=0):
     try:
         out, err = process.communicate(timeout=TIME_OUT)

@@ -1,7 +1,6 @@
 """Long and stiff protocols, and stopping in the middle of any work."""
 
 import re
-import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +9,7 @@ from harness import (
     STATES,
     assert_identical,
     attributes,
+    cut_short,
     deck,
     design_figures,
     files,
@@ -110,8 +110,7 @@ def test_a_block_that_is_given_up_leaves_no_trace():
     tumble("run", slow, "-o", "unbroken.h5", ranks=2)
     process = start("run", slow)
     wait_for("deck.h5.partial", process)
-    process.send_signal(signal.SIGTERM)
-    finish(process, 75)
+    cut_short(process)
     tumble("run", slow, "--resume", ranks=2)
     assert_identical("unbroken.h5", "deck.h5")
 

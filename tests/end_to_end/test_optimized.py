@@ -11,10 +11,10 @@ from harness import (
     STATES,
     assert_identical,
     attributes,
+    cut_short,
     datasets,
     deck,
     files,
-    finish,
     settings,
     start,
     tumble,
@@ -138,8 +138,7 @@ def test_a_design_that_is_stopped_goes_on_where_it_was():
     tumble(*job, "-o", "unbroken.h5", ranks=2)
     process = start(*job)
     wait_for("deck.h5.checkpoint", process)
-    process.terminate()
-    finish(process, 75)
+    cut_short(process)
     with h5py.File("deck.h5.checkpoint") as checkpoint:
         assert checkpoint["searches/best/0/found"].size > 0
     tumble(*job, "--resume", ranks=3)
