@@ -17,7 +17,6 @@ from harness import (
     datasets,
     deck,
     files,
-    finish,
     kill,
     settings,
     start,
@@ -56,13 +55,6 @@ def assert_same_pde(first, second, tolerance):
         )
 
 
-def stop_half_way(ranks):
-    process = start("run", deck(SKEW), *OFTEN, "--stop-file", "stop", ranks=ranks)
-    wait_for("deck.h5.checkpoint.state0", process)
-    Path("stop").touch()
-    return process
-
-
 def test_the_result_has_the_fields_and_their_plots(alone):
     assert_finite(alone)
     result = package.open(alone)
@@ -90,7 +82,9 @@ def test_any_ranks_agree(alone, ranks, solving):
 
 
 def test_a_checkpoint_resumes_on_other_ranks_unless_it_is_damaged(alone):
-    finish(stop_half_way(2), 75)
+    one_round = ("run", deck(SKEW), *OFTEN, "--resume", "--walltime", "00:00:00.001")
+    for ranks in (None, 2):  # the first round ends with the first frame, the second after a step
+        tumble(*one_round, status=75, ranks=ranks)
     for name in ("deck.h5.checkpoint.state?", "deck.h5.partial"):
         whole = {path: path.read_bytes() for path in Path().glob(name)}
         for path, content in whole.items():
@@ -100,7 +94,7 @@ def test_a_checkpoint_resumes_on_other_ranks_unless_it_is_damaged(alone):
             path.write_bytes(content)
     assert "resuming" in tumble("run", "deck.yaml", "--resume", ranks=3).stderr
     assert_same_pde(alone, "deck.h5", 1e-6)  # the steps differ from there on
-    assert files() == ["deck.h5", "deck.yaml", "stop"]
+    assert files() == ["deck.h5", "deck.yaml"]
 
 
 def test_a_run_that_is_killed_while_it_saves_resumes(alone):
