@@ -1,5 +1,6 @@
 // tumble steady
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "app/commands.hpp"
 #include "app/progress.hpp"

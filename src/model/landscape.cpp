@@ -1,6 +1,7 @@
 #include "model/landscape.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

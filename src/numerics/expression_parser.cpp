@@ -1,6 +1,7 @@
 #include "numerics/expression_parser.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
