@@ -34,16 +34,6 @@ PetscErrorCode petsc_callback(const Body& body) noexcept {
   }
 }
 
-/// PETSc takes every operation as one type of function, and which type depends on its version.
-template <typename Function>
-void set_shell_operation(Mat matrix, MatOperation operation, Function* function) {
-  const auto set = [&]<typename Any>(PetscErrorCode (*setter)(Mat, MatOperation, Any*)) {
-    check(
-        setter(matrix, operation, reinterpret_cast<Any*>(reinterpret_cast<void (*)()>(function))));
-  };
-  set(MatShellSetOperation);
-}
-
 /// Makes a shell that calls `apply(owner, b, x)`, which captures nothing. The owner must outlive
 /// it.
 template <typename Owner, typename Apply>

@@ -170,9 +170,10 @@ def test_the_cost_is_given_and_a_job_that_cannot_fit_is_refused():
         ("grid.mesh_x=[1, 1]", "grid.mesh_x: the mesh would have no width"),
         ("grid.mesh_y=3", "grid.mesh_y: this must be two numbers"),
         ("grid.modes=2", "grid.modes: "),
-        ("grid.mesh_cells=1e6", "more than this PETSc can index"),
+        # With 64-bit indices it is the memory that runs out.
+        ("grid.mesh_cells=1e6", "more than this PETSc can index|does not fit"),
     ],
 )
 def test_bad_input_names_its_place_and_cause(change, message):
     done = tumble("run", deck(SKEW), "--set", change, "--set", "solvers=pde", status=2)
-    assert message in done.stderr
+    assert re.search(message, done.stderr)

@@ -4,14 +4,6 @@
 
 namespace tumble {
 
-void BandMatrix::scale_and_shift(double factor, double shift) {
-  if (factored_) unfactor();
-  for (std::size_t i = 0; i < size(); ++i) {
-    for (double& entry : row(i)) entry *= factor;
-    row(i)[half_width] += shift;
-  }
-}
-
 void BandMatrix::multiply(std::span<const double> x, std::span<double> y) {
   if (factored_) unfactor();
   for (std::size_t i = 0; i < size(); ++i) {

@@ -26,9 +26,6 @@ class BandMatrix {
     return rows_[index];
   }
 
-  /// A becomes factor * A + shift * I.
-  void scale_and_shift(double factor, double shift);
-
   /// y = A x.
   void multiply(std::span<const double> x, std::span<double> y);
 

@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "numerics/interruption.hpp"
-#include "pde/line/band_shell.hpp"
 #include "pde/stepper.hpp"
 
 namespace tumble {
@@ -19,7 +18,8 @@ LineScheme::LineScheme(const Communicator& ranks, const Model& model, const Reso
       own_(share_of({0, mesh_.cells()}, ranks.rank(), ranks.size())),
       assembled_(ranks.size() > 1 || options_need_a_matrix()),
       fluxes_(mesh_, model, own_.begin, own_.end),
-      band_(2 * own_.size()) {
+      band_(2 * own_.size()),
+      shell_(on_entries(&BandMatrix::multiply, &band_), on_entries(&BandMatrix::solve, &band_)) {
   for (const int power : MeshMoments::powers)
     moment_weights_.push_back(mesh_.moment_weights(power));
   std::vector<PetscInt> shares(static_cast<std::size_t>(ranks.size()));
@@ -57,22 +57,19 @@ void LineScheme::choose_solvers(SNES newton, double /*tolerance*/) {
     return;
   }
   check(KSPSetType(krylov, KSPPREONLY));
-  precondition_by_band(preconditioner, band_);
+  shell_.precondition(preconditioner, "banded LU");
 }
 
 Mat LineScheme::create_matrix() {
-  if (assembled_) {
-    check(DMCreateMatrix(layout_, matrix_.receive()));
-  } else {
-    create_band_shell(ranks_.handle(), band_, matrix_.receive());
-  }
+  if (!assembled_) return shell_.create_matrix(ranks_.handle(), band_.size());
+  check(DMCreateMatrix(layout_, matrix_.receive()));
   return matrix_;
 }
 
 void LineScheme::fill_matrix(Vec state, double shift) {
   check(DMGlobalToLocal(layout_, state, INSERT_VALUES, ghosted_));
   fluxes_.stage_matrix(Entries<const double>(ghosted_).values(), shift, band_);
-  if (!assembled_) return;
+  if (!assembled_) return shell_.renew();
   constexpr auto half = static_cast<PetscInt>(BandMatrix::half_width);
   std::array<PetscInt, std::tuple_size_v<BandMatrix::Row>> columns{};
   for (std::size_t i = 0; i < band_.size(); ++i) {

@@ -5,6 +5,7 @@
 #include "parallel/petsc.hpp"
 #include "pde/line/fluxes.hpp"
 #include "pde/scheme.hpp"
+#include "pde/stage_shell.hpp"
 
 namespace tumble {
 
@@ -51,7 +52,8 @@ class LineScheme final : public Scheme {
 
   PetscOwner<DM, DMDestroy> layout_;
   OwnedVec ghosted_;
-  PetscOwner<Mat, MatDestroy> matrix_;
+  PetscOwner<Mat, MatDestroy> matrix_;  ///< if assembled
+  StageShell shell_;                    ///< if not
 };
 
 }  // namespace tumble

@@ -179,26 +179,12 @@ void PlaneEquations::choose_solvers(KSP krylov, double error) {
   check(KSPSetType(krylov, KSPGMRES));
   check(KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, 600));
   check(KSPGetPC(krylov, &preconditioner));
-  precondition_by(preconditioner, "multigrid on a scheme of second order", *this,
-                  [](PlaneEquations& self, Vec b, Vec x) { self.precondition(b, x); });
+  shell_.precondition(preconditioner, "multigrid on a scheme of second order");
 }
 
 Mat PlaneEquations::create_matrix() {
-  const auto rows = static_cast<PetscInt>(patch_.size() * mesh_.directions);
   check(DMCreateGlobalVector(layout_, shape_.receive()));
-  check(MatCreateShell(team_.ranks.handle(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, this,
-                       matrix_.receive()));
-  set_shell_operation(
-      matrix_, MATOP_MULT, +[](Mat shell, Vec x, Vec y) {
-        return petsc_callback([&] {
-          void* context = nullptr;
-          check(MatShellGetContext(shell, &context));
-          auto& self = *static_cast<PlaneEquations*>(context);
-          self.rates(x, y);
-          check(VecAXPBY(y, self.shift_, -1, x));
-        });
-      });
-  return matrix_;
+  return shell_.create_matrix(team_.ranks.handle(), patch_.size() * mesh_.directions);
 }
 
 void PlaneEquations::fill_matrix(Vec state, double shift) {
@@ -215,7 +201,12 @@ void PlaneEquations::fill_matrix(Vec state, double shift) {
     stages_served_ = 0;
   }
   ++stages_served_;
-  finish_assembly(matrix_);
+  shell_.renew();
+}
+
+void PlaneEquations::multiply(Vec x, Vec y) {
+  rates(x, y);
+  check(VecAXPBY(y, shift_, -1, x));
 }
 
 /// No correction has any mass, so every iterate keeps that of the state.

@@ -11,6 +11,7 @@
 #include "pde/plane/drift.hpp"
 #include "pde/plane/kernel.hpp"
 #include "pde/plane/multigrid.hpp"
+#include "pde/stage_shell.hpp"
 
 namespace tumble {
 
@@ -48,6 +49,7 @@ class PlaneEquations final : public Equations {
 
  private:
   void with_halo(Vec state, const std::function<void(const HaloedCells&)>& use);
+  void multiply(Vec x, Vec y);
   void precondition(Vec residual, Vec correction);
 
   PlaneTeam team_;
@@ -63,7 +65,8 @@ class PlaneEquations final : public Equations {
   PetscOwner<DM, DMDestroy> layout_;
   OwnedVec haloed_;
 
-  PetscOwner<Mat, MatDestroy> matrix_;
+  StageShell shell_{std::bind_front(&PlaneEquations::multiply, this),
+                    std::bind_front(&PlaneEquations::precondition, this)};
   double shift_ = 0;
   OwnedVec shape_;  ///< of a recent state, with the sum 1
   std::unique_ptr<Multigrid> multigrid_;

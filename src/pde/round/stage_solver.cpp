@@ -18,29 +18,14 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
   check(KSPSetTolerances(krylov, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT, 200));
   if (!has_petsc_option("-ksp_atol")) krylov_ = krylov;
   tolerance_ = tolerance;
-  precondition_by(
-      preconditioner, "block LU of a recent stage", *this, [](StageSolver& self, Vec b, Vec x) {
-        self.precondition(Entries<const double>(b).values(), Entries<double>(x).values());
-      });
+  shell_.precondition(preconditioner, "block LU of a recent stage");
 }
 
 Mat StageSolver::create_matrix() {
+  if (!assembled_) return shell_.create_matrix(PETSC_COMM_SELF, size_);
   const auto rows = static_cast<PetscInt>(size_);
-  if (assembled_) {
-    check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::reach + 1), nullptr,
-                          matrix_.receive()));
-    return matrix_;
-  }
-  check(MatCreateShell(PETSC_COMM_SELF, rows, rows, rows, rows, this, matrix_.receive()));
-  set_shell_operation(
-      matrix_, MATOP_MULT, +[](Mat shell, Vec x, Vec y) {
-        return petsc_callback([&] {
-          void* self = nullptr;
-          check(MatShellGetContext(shell, &self));
-          static_cast<StageSolver*>(self)->multiply(Entries<const double>(x).values(),
-                                                    Entries<double>(y).values());
-        });
-      });
+  check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::reach + 1), nullptr,
+                        matrix_.receive()));
   return matrix_;
 }
 
@@ -53,9 +38,9 @@ void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, d
   solves_in_stage_ = 0;
   stale_ = modes != factors_.blocks() || extra_solves_ > std::min(cells_ / 2, 3 * modes) ||
            std::abs(std::log(shift / factored_shift_)) > 0.7;
-  if (assembled_) assemble();
+  if (assembled_) return assemble();
   if (krylov_ != nullptr) set_tolerance();
-  finish_assembly(matrix_);
+  shell_.renew();
 }
 
 /// Any stage's factors conserve mass, so every iterate does. The residual is preconditioned, and so
@@ -87,6 +72,7 @@ void StageSolver::assemble() {
     insert(rows.own, first, n < modes_);
     if ((n + 1) * cells_ < size_) insert(rows.above, first + cells, n + 1 < modes_);
   }
+  finish_assembly(matrix_);
 }
 
 void StageSolver::multiply(std::span<const double> x, std::span<double> y) const {

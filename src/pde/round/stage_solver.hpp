@@ -7,6 +7,7 @@
 
 #include "parallel/petsc.hpp"
 #include "pde/round/mode_equations.hpp"
+#include "pde/stage_shell.hpp"
 
 namespace tumble {
 
@@ -16,8 +17,6 @@ class StageSolver {
  public:
   StageSolver(std::size_t cells, std::size_t most_modes)
       : cells_(cells), size_(cells * most_modes), assembled_(options_need_a_matrix()) {}
-  StageSolver(const StageSolver&) = delete;  // PETSc holds pointers to it
-  StageSolver& operator=(const StageSolver&) = delete;
 
   void choose_solvers(KSP krylov, double tolerance);
   Mat create_matrix();
@@ -44,7 +43,9 @@ class StageSolver {
   bool stale_ = true;
   std::size_t solves_in_stage_ = 0;
   std::size_t extra_solves_ = 0;
-  PetscOwner<Mat, MatDestroy> matrix_;
+  PetscOwner<Mat, MatDestroy> matrix_;  ///< if assembled
+  StageShell shell_{on_entries(&StageSolver::multiply, this),
+                    on_entries(&StageSolver::precondition, this)};
 };
 
 }  // namespace tumble

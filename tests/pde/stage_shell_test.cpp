@@ -1,13 +1,13 @@
-#include "pde/line/band_shell.hpp"
+#include "pde/stage_shell.hpp"
 
 #include <algorithm>
 
-#include "parallel/petsc.hpp"
+#include "pde/line/band_matrix.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
 
-TEST(PdeBandShell, ProductsAndSolutionsFollowWhatPetscDoesToTheMatrix) {
+TEST(PdeStageShell, ProductsAndSolutionsFollowAScalingUntilTheNextStage) {
   constexpr int size = 30;
   constexpr int half = BandMatrix::half_width;
   const auto entry = [](int i, int j) { return i == j ? 40.0 : std::sin(3 * i + j); };
@@ -17,35 +17,34 @@ TEST(PdeBandShell, ProductsAndSolutionsFollowWhatPetscDoesToTheMatrix) {
       band.row(i)[j - i + half] = entry(i, j);
     }
   }
-  PetscOwner<Mat, MatDestroy> matrix;
+  StageShell shell(on_entries(&BandMatrix::multiply, &band), on_entries(&BandMatrix::solve, &band));
+  Mat matrix = shell.create_matrix(PETSC_COMM_SELF, size);
   PetscOwner<PC, PCDestroy> inverse;
   OwnedVec x;
   OwnedVec product;
-  create_band_shell(PETSC_COMM_SELF, band, matrix.receive());
   check(MatCreateVecs(matrix, x.receive(), product.receive()));
   check(PCCreate(PETSC_COMM_SELF, inverse.receive()));
   check(PCSetOperators(inverse, matrix, matrix));
-  precondition_by_band(inverse, band);
+  shell.precondition(inverse, "banded LU");
 
-  const auto expect_matrix = [&](double factor, double shift) {
+  const auto expect_matrix = [&](double factor) {
     for (int i = 0; i < size; ++i) Entries<double>(x).values()[i] = i;
     check(MatMult(matrix, x, product));
     check(PCApply(inverse, product, x));
     for (int i = 0; i < size; ++i) {
-      double sum = shift * i;
-      for (int j = 0; j < size; ++j) sum += std::abs(i - j) <= half ? factor * entry(i, j) * j : 0;
-      EXPECT_NEAR(Entries<const double>(product).values()[i], sum, 1e-11);
+      double sum = 0;
+      for (int j = 0; j < size; ++j) sum += std::abs(i - j) <= half ? entry(i, j) * j : 0;
+      EXPECT_NEAR(Entries<const double>(product).values()[i] / factor, sum, 1e-11);
       EXPECT_NEAR(Entries<const double>(x).values()[i], i, 1e-11);
     }
   };
-  expect_matrix(1, 0);
+  expect_matrix(1);
   check(MatScale(matrix, 0.25));
-  expect_matrix(0.25, 0);
-  check(MatShift(matrix, 3));
-  expect_matrix(0.25, 3);
-  check(MatZeroEntries(matrix));
-  check(MatShift(matrix, 2));
-  expect_matrix(0, 2);
+  check(MatScale(matrix, 1e-15));
+  expect_matrix(0.25e-15);
+  shell.renew();
+  expect_matrix(1);
+  EXPECT_THROW(check(MatShift(matrix, 3)), std::runtime_error);
 }
 
 }  // namespace tumble
