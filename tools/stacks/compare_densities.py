@@ -20,6 +20,8 @@ DECKS = (
     "quartic",
     "response_time",
     "table",
+    "swimmers/active_bath",
+    "traps/erasure",
 )
 MOST_DISTANCE = 1e-7
 
