@@ -7,10 +7,19 @@
 #include <stdexcept>
 #include <utility>
 
+#include "numerics/error.hpp"
+
 namespace tumble {
 namespace {
 
 Stepper& stepper_of(void* context) { return *static_cast<Stepper*>(context); }
+
+template <typename... Names>
+bool has_type(TS ts, const Names&... names) {
+  PetscBool found = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(ts), &found, names..., ""));
+  return found == PETSC_TRUE;
+}
 
 }  // namespace
 
@@ -78,10 +87,11 @@ void Stepper::connect_equations() {
     });
   }));
 
-  PetscBool is_explicit = PETSC_FALSE;
-  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(static_cast<TS>(ts_)), &is_explicit,
-                                  TSRK, TSEULER, TSSSP, ""));
-  if (is_explicit == PETSC_TRUE) {
+  for (const char* unfit : {TSALPHA2, TSDISCGRAD, TSMIMEX}) {  // which would crash
+    if (has_type(ts_, unfit))
+      throw InputError(fmt::format("-ts_type {} is for another form of equation", unfit));
+  }
+  if (has_type(ts_, TSRK, TSEULER, TSSSP)) {
     const auto rates = [](TS, PetscReal t, Vec state, Vec rate, void* context) {
       return petsc_callback([&] { stepper_of(context).compute_rates(t, state, rate); });
     };

@@ -83,7 +83,8 @@ def test_the_pde_may_be_distributed_and_tuned_by_petsc_options():
     for other in ("shared.h5", "explicit.h5", "tuned.h5"):
         for name, density in datasets(other, "pde/density").items():
             np.testing.assert_allclose(density, plain[name], atol=1e-5, rtol=0)
-    assert "nosuch" in tumble("run", deck(), "--", "-ts_type", "nosuch", status=2).stderr
+    for unfit in ("nosuch", "alpha2", "discgrad", "mimex"):
+        assert unfit in tumble("run", deck(), "--", "-ts_type", unfit, status=2).stderr
 
 
 def test_the_first_step_can_be_chosen():
