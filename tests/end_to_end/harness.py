@@ -19,6 +19,7 @@ PLOT = Path(sys.executable).parent / "tumble-plot"
 MPIRUN = ROOT / "tests/mpirun.sh"
 FIG2 = ROOT / "input/fig2_active_to_passive.yaml"
 TIME_OUT = 200
+AT_ONCE = ("--walltime", "00:00:00.001")  # stops after one round
 
 STATES = """\
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}

@@ -15,7 +15,7 @@ import yaml
 
 import harness
 import tumble
-from harness import ROOT, SMALL, STATES, assert_identical, deck, files, finish, wait_for
+from harness import AT_ONCE, ROOT, SMALL, STATES, assert_identical, deck, files, finish, wait_for
 
 pytestmark = pytest.mark.timeout(harness.TIME_OUT)
 
@@ -161,7 +161,7 @@ def test_an_interrupt_leaves_no_rank_running(ranks, send):
 
 
 def test_a_stopped_run_resumes():
-    harness.tumble("run", deck(), "--walltime", "00:00:00.001", status=75)
+    harness.tumble("run", deck(), *AT_ONCE, status=75)
     counts = tumble.run("deck.yaml", output="deck.h5", resume=True)[
         "protocols/smooth/particles/counts"
     ]

@@ -11,6 +11,7 @@ import pytest
 
 import tumble as package
 from harness import (
+    AT_ONCE,
     assert_finite,
     assert_identical,
     attributes,
@@ -82,7 +83,7 @@ def test_any_ranks_agree(alone, ranks, solving):
 
 
 def test_a_checkpoint_resumes_on_other_ranks_unless_it_is_damaged(alone):
-    one_round = ("run", deck(SKEW), *OFTEN, "--resume", "--walltime", "00:00:00.001")
+    one_round = ("run", deck(SKEW), *OFTEN, "--resume", *AT_ONCE)
     for ranks in (None, 2):  # the first round ends with the first frame, the second after a step
         tumble(*one_round, status=75, ranks=ranks)
     for name in ("deck.h5.checkpoint.state?", "deck.h5.partial"):
@@ -170,10 +171,15 @@ def test_the_cost_is_given_and_a_job_that_cannot_fit_is_refused():
         ("grid.mesh_x=[1, 1]", "grid.mesh_x: the mesh would have no width"),
         ("grid.mesh_y=3", "grid.mesh_y: this must be two numbers"),
         ("grid.modes=2", "grid.modes: "),
-        # With 64-bit indices it is the memory that runs out.
-        ("grid.mesh_cells=1e6", "more than this PETSc can index|does not fit"),
     ],
 )
 def test_bad_input_names_its_place_and_cause(change, message):
     done = tumble("run", deck(SKEW), "--set", change, "--set", "solvers=pde", status=2)
-    assert re.search(message, done.stderr)
+    assert message in done.stderr
+
+
+def test_a_mesh_beyond_the_indices_or_else_the_memory_is_refused():
+    log = tumble("run", deck(), "--set", "solvers=pde", "-o", "small.h5", "--", "-log_view").stdout
+    width = re.search(r"sizeof\(PetscInt\) (\d)", log)[1]
+    done = tumble("run", deck(SKEW), *settings(grid__mesh_cells="1e6", solvers="pde"), status=2)
+    assert {"4": "more than this PETSc can index", "8": "does not fit"}[width] in done.stderr

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from harness import (
+    AT_ONCE,
     ROOT,
     STATES,
     assert_identical,
@@ -39,7 +40,6 @@ particles: {count: 1e5, store: 7e4, dt: 2e-3}
 output: {checkpoint_every: 0.01}
 """
 )
-AT_ONCE = ("--walltime", "00:00:00.001")  # stops after one round
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """Sweeps."""
 
 from harness import (
+    AT_ONCE,
     SMALL,
     assert_identical,
     datasets,
@@ -43,7 +44,7 @@ def test_cases_equal_single_runs_and_impossible_ones_are_recorded():
 def test_a_sweep_resumes_after_a_stop_and_a_kill_on_other_ranks():
     job = ("run", deck(SWEEP), "--set", "particles.count=1e5", "--resume")
     tumble(*job, "-o", "unbroken.h5")
-    tumble(*job, "--walltime", "00:00:00.001", status=75, ranks=2)
+    tumble(*job, *AT_ONCE, status=75, ranks=2)
     assert "another deck" in tumble(*job, "--set", "sweep.target.speed=[1]", status=2).stderr
     process = start(*job)
     wait_for("deck.h5.cases/0.h5", process)

@@ -8,6 +8,7 @@ import pytest
 
 import tumble as package
 from harness import (
+    AT_ONCE,
     ROOT,
     assert_finite,
     assert_identical,
@@ -49,7 +50,7 @@ def test_particles_are_the_same_on_any_ranks_and_across_a_resume(name):
     run = ("run", swimmer_deck(name), *settings(particles__store=3000, solvers="particles"))
     tumble(*run, "-o", "one.h5")
     tumble(*run, "-o", "three.h5", ranks=3)
-    tumble(*run, "--walltime", "00:00:00.001", status=75)
+    tumble(*run, *AT_ONCE, status=75)
     assert "resuming" in tumble(*run, "--resume", ranks=2).stderr
     assert_identical("one.h5", "three.h5")
     assert_identical("one.h5", "deck.h5")
@@ -76,7 +77,7 @@ def test_a_radial_pde_resumes_and_takes_petsc_options():
         *settings(solvers="pde", grid__ranks=2, output__checkpoint_every=0.01),
     )
     tumble(*run, "-o", "whole.h5", ranks=2)
-    tumble(*run, "--walltime", "00:00:00.001", status=75)
+    tumble(*run, *AT_ONCE, status=75)
     tumble(*run, "--resume")
     tumble(*run, "--set", "grid.modes=12", "-o", "lu.h5", "--", "-pc_type", "lu", "-ts_type", "bdf")
     for name, values in datasets("whole.h5", "pde/").items():

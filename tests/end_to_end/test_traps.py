@@ -7,6 +7,7 @@ import pytest
 
 import tumble as package
 from harness import (
+    AT_ONCE,
     SMALL,
     assert_finite,
     assert_identical,
@@ -37,7 +38,7 @@ PLANE = settings(
 def test_particles_are_the_same_on_any_ranks_and_across_a_resume(changes):
     run = ("run", deck(WELL), *changes, *settings(particles__store=3000, solvers="particles"))
     tumble(*run, "-o", "one.h5")
-    tumble(*run, "--walltime", "00:00:00.001", status=75)
+    tumble(*run, *AT_ONCE, status=75)
     assert "resuming" in tumble(*run, "--resume", ranks=2).stderr
     assert_identical("one.h5", "deck.h5")
 
@@ -63,7 +64,7 @@ def test_particles_are_the_same_on_any_ranks_and_across_a_resume(changes):
 def test_the_pde_resumes_and_is_shared_out():
     run = ("run", deck(WELL), *settings(solvers="pde"))
     tumble(*run, "-o", "whole.h5")
-    tumble(*run, *settings(output__checkpoint_every=0.001), "--walltime", "00:00:00.001", status=75)
+    tumble(*run, *settings(output__checkpoint_every=0.001), *AT_ONCE, status=75)
     tumble(*run, "--resume", *settings(grid__ranks=2), ranks=2)
     resumed = datasets("deck.h5", "pde/")
     for name, values in datasets("whole.h5", "pde/").items():
