@@ -11,7 +11,7 @@ tumble_layer(validation USES exact particles pde)
 tumble_layer(deck COLD USES design HIDES yaml-cpp::yaml-cpp)
 tumble_layer(output USES validation parallel_hdf5 HIDES Boost::headers)
 tumble_layer(run COLD USES deck output)
-tumble_layer(app COLD USES run HIDES CLI11::CLI11)
+tumble_layer(app COLD USES run HIDES CLI11::CLI11 Threads::Threads)
 
 # Highway compiles these by including them once for each instruction set.
 set_source_files_properties(particles/kernel.cpp particles/random.cpp pde/plane/kernel.cpp

@@ -4,6 +4,7 @@
 #include "app/commands.hpp"
 #include "app/progress.hpp"
 #include "deck/text.hpp"
+#include "numerics/progress_stage.hpp"
 #include "run/plan.hpp"
 
 namespace tumble {
@@ -74,8 +75,11 @@ Cost cost_of_sweep(const Deck& deck, const Options& options, const FileReader& r
   const std::uint64_t sampled = std::min<std::uint64_t>(cases, 50);
   const double weight = static_cast<double>(cases) / static_cast<double>(sampled);
   Cost total{0, 0, fmt::format("#   {} cases, of which {} were examined\n", cases, sampled)};
+  const ProgressStage stage("cases");
   for (std::uint64_t i = 0; i < sampled; ++i) {
     const std::uint64_t index = i * cases / sampled;
+    stage.report(static_cast<double>(i) / static_cast<double>(sampled), WorkLeft::similar,
+                 fmt::format("case {}", index));
     try {
       Deck one = sweep_case(deck, index, read);
       const Cost cost = cost_of(one, options, ranks);
@@ -114,14 +118,14 @@ Status check_command(const Options& options, const Communicator& ranks) {
   if (deck.sweep) check_sizes(deck);
   if (deck.sweep || deck.protocols.empty()) deck.problems.raise();
   if (!deck.protocols.empty()) {
-    Progress progress(ranks.is_root() && !options.quiet);
+    const Listener listener = printing_listener(ranks.is_root() && !options.quiet);
     const Cost cost = deck.sweep ? cost_of_sweep(deck, options, read, ranks)
-                                 : cost_of(deck, options, ranks, progress.listener());
+                                 : cost_of(deck, options, ranks, listener);
     report = fmt::format("# Cost: {:.3g} particle steps, and a result of up to {:.3g} MB\n{}",
                          cost.particle_steps, cost.file_bytes / 1e6, cost.details);
   }
   if (deck.sweep) leave_out_what_follows_the_sweep(deck);
-  if (ranks.is_root()) fmt::print("{}\n{}", deck.settings.yaml(), report);
+  if (ranks.is_root()) print_output(deck.settings.yaml() + "\n" + report);
   return Status::done;
 }
 

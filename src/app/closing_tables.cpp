@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "app/progress.hpp"
 #include "app/text_table.hpp"
 #include "deck/text.hpp"
 #include "output/protocol_record.hpp"
@@ -69,8 +70,9 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
     notes +=
         "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
   }
-  fmt::print("{}\nDistances are L1, to the target; settled means staying within {}.\n{}{}",
-             format_table(rows), deck.time.settle_distance, notes, disagreements);
+  print_output(
+      fmt::format("{}\nDistances are L1, to the target; settled means staying within {}.\n{}{}",
+                  format_table(rows), deck.time.settle_distance, notes, disagreements));
   return disagreements.empty() ? Status::done : Status::disagreement;
 }
 
@@ -108,7 +110,7 @@ Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
     for (const Group& protocol : protocols.groups)
       rows.push_back(joined(lead, closing_row(deck, protocol)));
   }
-  fmt::print("{}\n{}", format_table(rows), reasons);
+  print_output(format_table(rows) + "\n" + reasons);
 
   const auto count = [&](const char* status) {
     return static_cast<std::size_t>(std::count(statuses.begin(), statuses.end(), status));

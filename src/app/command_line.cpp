@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "app/commands.hpp"
+#include "app/progress.hpp"
 #include "deck/text.hpp"
 #include "numerics/error.hpp"
 #include "output/hdf5.hpp"
@@ -216,6 +217,7 @@ Status execute(const Invocation& invocation, Session& session) {
     return status;
   };
   try {
+    const Progress progress(Session::world().is_root() && !invocation.options.quiet);
     return invocation.command(invocation.options, Session::world());
   } catch (const InputError& error) {
     return fail(error.what(), Status::bad_input);

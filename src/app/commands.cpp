@@ -6,7 +6,9 @@
 #include <map>
 #include <memory>
 
+#include "app/progress.hpp"
 #include "deck/text.hpp"
+#include "numerics/progress_stage.hpp"
 
 namespace tumble {
 
@@ -41,9 +43,10 @@ FileReader shared_reader(const Communicator& ranks) {
 
 Deck read_deck(const Options& options, Needs needs, const FileReader& read,
                const Communicator& ranks) {
+  const ProgressStage stage("reading the deck");
   Deck deck = load_deck(options.deck, options.overrides, needs, read);
   if (!ranks.is_root()) return deck;
-  for (const std::string& notice : deck.notices) fmt::print(stderr, "{}\n", notice);
+  for (const std::string& notice : deck.notices) print_message(notice);
   return deck;
 }
 

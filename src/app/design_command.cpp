@@ -12,6 +12,7 @@
 #include "deck/text.hpp"
 #include "exact/solution.hpp"
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 #include "run/designs.hpp"
 
 namespace tumble {
@@ -42,6 +43,7 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
                            std::map<std::string, std::string> remarks) {
   std::vector<TextRow> rows{{"protocol", "type", "duration", range_heading(deck), "mean work"}};
   std::string notes;
+  const ProgressStage stage("mean work");
   for (const ProtocolRequest& request : deck.protocols) {
     if (!only.empty() && request.name != only) continue;
     const Protocol& protocol = designs.at(request.name);
@@ -96,9 +98,8 @@ Status design_command(const Options& options, const Communicator& ranks) {
   std::map<std::string, std::string> remarks;
   try {
     stop_on(options.stop, ranks.size());
-    Progress progress(ranks.is_root() && !options.quiet);
     const DesignHooks hooks{
-        .listener = progress.listener(),
+        .listener = printing_listener(ranks.is_root() && !options.quiet),
         .out_of_time = sharing_walltime(options, deck, only, designs),
         .remark = [&](const std::string& name, const std::string& text) { remarks[name] = text; },
         .commanded =
@@ -108,7 +109,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
     design_protocols(deck, ranks, designs, hooks, only);
   } catch (const Interrupted&) {
     if (ranks.is_root())
-      fmt::print(
+      print_output(
           "Stopped early: --walltime was up before a protocol was confirmed. Allow more time or "
           "more ranks, or use 'tumble run', which can resume a design.\n");
     return Status::stopped;
@@ -117,7 +118,7 @@ Status design_command(const Options& options, const Communicator& ranks) {
   ranks.on_root([&] {
     const std::string table = design_summary(deck, designs, only, remarks);
     const std::string places = files.value().write(designs, commands, only, ranks);
-    fmt::print("{}{}", table, places);
+    print_output(table + places);
   });
   return Status::done;
 }

@@ -4,8 +4,10 @@
 
 #include <utility>
 
+#include "app/progress.hpp"
 #include "deck/limits.hpp"
 #include "exact/solution.hpp"
+#include "numerics/progress_stage.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
 #include "protocol/sampling.hpp"
@@ -22,10 +24,10 @@ ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every)
   if (every) return sample_evenly(protocol, *every);
   CurveRows curves = sample_curves(protocol);
   if (curves.accuracy > usual_accuracy) {
-    fmt::print(stderr,
-               "warning: the rows are limited to about {:g}, so lines between them follow the "
-               "controls only to {:.1g} of their size. Choose the spacing with --every.\n",
-               most_curve_rows, curves.accuracy);
+    print_message(
+        fmt::format("warning: the rows are limited to about {:g}, so lines between them follow the "
+                    "controls only to {:.1g} of their size. Choose the spacing with --every.",
+                    most_curve_rows, curves.accuracy));
   }
   return std::move(curves.rows);
 }
@@ -51,6 +53,7 @@ std::string DesignFiles::write(const Designs& designs,
                                const std::map<std::string, Protocol>& commands,
                                const std::string& only, const Communicator& ranks) {
   if (!csv_ && !hdf5_) return {};
+  const ProgressStage stage("writing the controls");
   Group root = file_header(deck_, "design", ranks);
   root.attributes["commanded"] = std::int64_t{options_.commanded ? 1 : 0};
   Group& protocols = root.add_group("protocols");

@@ -1,59 +1,78 @@
 #include "app/progress.hpp"
 
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <cmath>
+#include <chrono>
+#include <cstdio>
+#include <mutex>
+#include <utility>
+
+#include "app/progress_lines.hpp"
 
 namespace tumble {
 namespace {
 
-std::string clock_time(double seconds) {
-  const auto whole = static_cast<long long>(std::min(std::ceil(seconds), 1e15));
-  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+std::mutex printing;
+bool line_open = false;  ///< on the terminal; guarded by `printing`
+
+void erase_line() {
+  if (std::exchange(line_open, false)) std::fputs("\r\033[K", stderr);
+}
+
+/// A line that wrapped could not be redrawn.
+std::string cut_to_terminal(std::string line) {
+  winsize size{};
+  if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && line.size() >= size.ws_col)
+    line.resize(size.ws_col - 1U);
+  return line;
+}
+
+void show_until(const std::future<void>& finished) {
+  const bool terminal = isatty(STDERR_FILENO) == 1;
+  ProgressLines lines(terminal, progress_clock());
+  const std::chrono::duration<double> tick(ProgressLines::tick);
+  while (finished.wait_for(tick) == std::future_status::timeout) {
+    const std::optional<std::string> line = lines.at(progress_clock(), stages_under_way());
+    if (!line) continue;
+    const std::string text = terminal ? "\r" + cut_to_terminal(*line) + "\033[K" : *line + "\n";
+    const std::scoped_lock lock(printing);
+    std::fputs(text.c_str(), stderr);
+    line_open = terminal;
+  }
 }
 
 }  // namespace
 
-Progress::Progress(bool shown)
-    : shown_(shown), terminal_(isatty(STDERR_FILENO) == 1), next_line_(terminal_ ? 0.2 : 1) {}
-
-Listener Progress::listener() {
-  Listener listener{.warn = [this](const std::string& text) { say("warning: " + text); }};
-  if (!shown_) return listener;
-  listener.progress = [this](const std::string& stage, double done, const std::string& news) {
-    report(stage, done, news);
-  };
-  listener.note = [this](const std::string& text) { say(text); };
-  return listener;
+Progress::Progress(bool shown) {
+  if (shown) thread_ = std::async(std::launch::async, show_until, finished_.get_future());
 }
 
-void Progress::report(const std::string& stage, double fraction, const std::string& news) {
-  const double now = clock_.seconds();
-  if (stage != stage_) {
-    stage_ = stage;
-    stage_began_ = now;
-    first_fraction_ = fraction;
-  }
-  if (now < next_line_ || fraction <= first_fraction_) return;
-  const double remaining = (now - stage_began_) * (1 - fraction) / (fraction - first_fraction_);
-  const std::string line =
-      fmt::format("{}: {:3.0f}%, {} remaining{}{}", stage, std::floor(100 * fraction),
-                  clock_time(remaining), news.empty() ? "" : "; ", news);
-  fmt::print(stderr, "{}{}{}", terminal_ ? "\r" : "", line, terminal_ ? "\033[K" : "\n");
-  line_open_ = terminal_;
-  next_line_ = now + (terminal_ ? 0.2 : std::clamp(now / 2, 2.0, 900.0));
+Progress::~Progress() {
+  if (!thread_.valid()) return;
+  finished_.set_value();
+  thread_.wait();
+  erase_line();
 }
 
-void Progress::say(const std::string& line) {
-  clear();
+void print_output(const std::string& text) {
+  const std::scoped_lock lock(printing);
+  erase_line();
+  fmt::print("{}", text);
+  std::fflush(stdout);
+}
+
+void print_message(const std::string& line) {
+  const std::scoped_lock lock(printing);
+  erase_line();
   fmt::print(stderr, "{}\n", line);
 }
 
-void Progress::clear() {
-  if (line_open_) std::fputs("\r\033[K", stderr);
-  line_open_ = false;
+Listener printing_listener(bool with_notes) {
+  Listener listener{.warn = [](const std::string& text) { print_message("warning: " + text); }};
+  if (with_notes) listener.note = print_message;
+  return listener;
 }
 
 }  // namespace tumble

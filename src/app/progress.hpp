@@ -1,38 +1,33 @@
-// A progress line on standard error.
+// Progress on standard error, and the printing that must not run into it.
 #pragma once
 
+#include <future>
 #include <string>
 
 #include "run/options.hpp"
-#include "run/stopwatch.hpp"
 
 namespace tumble {
 
-/// On a terminal it redraws one line. In a log it writes whole lines, ever more rarely.
+/// While it lives, a thread shows the stages under way. So no work is silent, be it a call into a
+/// library or a wait for other ranks. On a terminal it redraws one line, and in a log it writes
+/// whole lines. The thread calls neither MPI, PETSc nor HDF5.
 class Progress {
  public:
   explicit Progress(bool shown);
-  ~Progress() { clear(); }
+  ~Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  /// It must outlive the listener. Warnings are printed also if no progress is shown.
-  Listener listener();
-
  private:
-  /// The time remaining is that of the stage, judged from its pace since its first report.
-  void report(const std::string& stage, double fraction, const std::string& news);
-  void say(const std::string& line);
-  void clear();
-
-  bool shown_;
-  bool terminal_;
-  bool line_open_ = false;
-  Stopwatch clock_;
-  double next_line_;
-  std::string stage_;
-  double stage_began_ = 0;
-  double first_fraction_ = 0;
+  std::promise<void> finished_;
+  std::future<void> thread_;
 };
+
+/// Text for standard output, and a line for standard error. Both erase the progress line first.
+void print_output(const std::string& text);
+void print_message(const std::string& line);
+
+/// It prints all warnings, and the notes if they are wanted.
+Listener printing_listener(bool with_notes);
 
 }  // namespace tumble

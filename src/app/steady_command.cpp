@@ -5,6 +5,7 @@
 #include "app/commands.hpp"
 #include "app/progress.hpp"
 #include "app/text_table.hpp"
+#include "numerics/progress_stage.hpp"
 #include "output/draft.hpp"
 #include "output/record_io.hpp"
 #include "run/phase_diagram.hpp"
@@ -47,21 +48,23 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   std::optional<Draft> draft;
   ranks.on_root([&] { draft.emplace(result, options.overwrite); });
 
-  std::optional<Progress> progress(std::in_place, ranks.is_root() && !options.quiet);
-  const Listener listener = progress->listener();
   std::optional<Group> diagram;
   if (deck.phase_diagram)
-    diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, listener, ranks);
-  Group root = steady_record(deck, ranks, listener);
+    diagram = phase_diagram_record(*deck.phase_diagram, deck.transition, ranks);
+  Group root = [&] {
+    const ProgressStage stage("steady state");
+    return steady_record(deck, ranks, printing_listener(ranks.is_root() && !options.quiet));
+  }();
   ranks.on_root([&] {
-    progress.reset();  // which clears its line
+    const ProgressStage stage("writing the result");
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();
     draft->start_hdf5();
     draft->edit_hdf5([&](hid_t file) { write_record(file, root); });
     draft->publish();
-    fmt::print("{}\n{}The result is in {}\n", describe(root.group("steady"), deck.transition.model),
-               deck.sweep ? sweep_is_left_out : "", result.string());
+    print_output(fmt::format("{}\n{}The result is in {}\n",
+                             describe(root.group("steady"), deck.transition.model),
+                             deck.sweep ? sweep_is_left_out : "", result.string()));
   });
   return Status::done;
 }

@@ -9,6 +9,7 @@
 
 #include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 
 namespace tumble {
 
@@ -124,6 +125,7 @@ void Communicator::send_to_root(std::string& bytes, int from) const {
 }
 
 void Communicator::rest_until_all_arrive() const {
+  const ProgressStage stage("waiting for the other ranks");
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(handle_, &request);
   int arrived = 0;

@@ -50,7 +50,8 @@ bool launched_as_later_rank() {
 
 Session::Session(std::vector<std::string> petsc_options) : arguments_(std::move(petsc_options)) {
   choose_open_mpi_defaults();
-  MPI_Init(nullptr, nullptr);
+  int provided = 0;  // the thread that shows progress never calls MPI
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &failures_);
 
   arguments_.insert(arguments_.begin(), "tumble");

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 
 namespace tumble {
 namespace {
@@ -129,6 +130,7 @@ Refinement::Steady Refinement::judged_by_a_coarser(const Controls& controls, Ste
 
 Refinement::Steady Refinement::steady_state(const Controls& controls,
                                             const Resolution& resolution) const {
+  const ProgressStage stage("refining a steady state");
   Steady found = first_that_fits(controls, resolution);
   for (double last_difference = HUGE_VAL;;) {
     const Resolution next = next_to_try(found, controls[speed] != 0);

@@ -10,6 +10,7 @@
 
 #include "model/regularity.hpp"
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 #include "protocol/error.hpp"
 
 namespace tumble {
@@ -220,6 +221,7 @@ std::span<const Scouting::Report> reports_on(std::span<const Scouting::Report> r
 
 Scouting::Scouting(const Protocol& protocol, double end)
     : round_(protocol.transition().model.symmetric()) {
+  const ProgressStage stage("pilot run");
   const Model& model = protocol.transition().model;
   Expedition heated(protocol, scouts_heat);
   heated.settle();

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "design/kinds.hpp"
+#include "numerics/progress_stage.hpp"
 #include "protocol/lag.hpp"
 
 namespace tumble {
@@ -26,8 +27,9 @@ class Designer {
     const bool costly = request.kind().searched;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;
     if (costly) hooks_.listener.note("designing " + name);
+    const ProgressStage stage("designing " + name);
     const DesignContext context{
-        deck_.transition, ranks_, 0, hooks_for(name),
+        deck_.transition, ranks_, 0, hooks_for(name, stage),
         costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr};
     std::optional<Protocol> protocol;
     ranks_.interruptible([&] {
@@ -45,10 +47,10 @@ class Designer {
   }
 
  private:
-  [[nodiscard]] SearchHooks hooks_for(const std::string& name) const {
+  [[nodiscard]] SearchHooks hooks_for(const std::string& name, const ProgressStage& stage) const {
     return {.progress =
-                [this, name](double fraction, const std::string& best) {
-                  hooks_.listener.progress("designing " + name, fraction, best);
+                [&stage](double fraction, const std::string& best) {
+                  stage.report(fraction, WorkLeft::unknown, best);  // a search ends when it ends
                 },
             .warn =
                 [this, name](const std::string& text) {

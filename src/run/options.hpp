@@ -6,11 +6,8 @@
 
 namespace tumble {
 
-/// How a run tells of itself. Every rank reports progress and notes, and only its root warns.
+/// How a run tells of itself. Every rank gives notes, and only its root warns.
 struct Listener {
-  /// With any news of the stage, such as its best figure so far.
-  std::function<void(const std::string& stage, double fraction, const std::string& news)> progress =
-      [](auto&, double, auto&) {};
   std::function<void(const std::string&)> note = [](auto&) {};
   std::function<void(const std::string&)> warn = [](auto&) {};
 };

@@ -1,6 +1,7 @@
 // The particles of one protocol after another, in blocks that are dealt out to all ranks.
 #include <algorithm>
 
+#include "numerics/progress_stage.hpp"
 #include "run/rounds.hpp"
 #include "run/stopwatch.hpp"
 
@@ -26,7 +27,8 @@ void gather_particles(ProtocolState& state, const Communicator& ranks) {
   state.store_checksum = ranks.is_root() ? checksum : 0;
 }
 
-bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Store* store) {
+bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Store* store,
+                  const ProgressStage& stage) {
   const Plan& plan = rounds.plan;
   const Communicator& ranks = rounds.ranks;
   const Ensemble& ensemble = plan.ensembles[protocol];
@@ -74,7 +76,10 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
       run.timing["output_stored"] += writing.seconds();
     }
     state.blocks_done = left.begin;
-    rounds.listener.progress("particles", particles_done(plan, run), {});
+    // Particles that are stored go more slowly than those after them.
+    const bool pace_will_change = storing && plan.store.particles < rounds.deck.particles.count;
+    stage.report(particles_done(plan, run),
+                 pace_will_change ? WorkLeft::unknown : WorkLeft::uniform);
 
     const Next next = rounds.agree_on_next();
     const bool all_done = left.size() == 0 && protocol + 1 == plan.ensembles.size();
@@ -97,8 +102,9 @@ bool run_particles(const Rounds& rounds, RunState& state, Store* store) {
       protocol.store_checksum = 0;
     }
   }
+  const ProgressStage stage("particles");
   for (std::size_t protocol = 0; protocol < rounds.plan.ensembles.size(); ++protocol) {
-    if (!run_ensemble(rounds, protocol, state, store)) return false;
+    if (!run_ensemble(rounds, protocol, state, store, stage)) return false;
   }
   return true;
 }

@@ -44,6 +44,7 @@ class PdeTeams {
 }  // namespace
 
 bool run_pde(const Rounds& rounds, RunState& state) {
+  const ProgressStage stage("PDE");
   const Plan& plan = rounds.plan;
   const Communicator& ranks = rounds.ranks;
   const std::vector<double>& frames = plan.sampling.frames;
@@ -99,7 +100,12 @@ bool run_pde(const Rounds& rounds, RunState& state) {
     ranks.sum(sums);
     state.timing["pde"] += sums[1];
     if (sums[0] == 0) break;
-    rounds.listener.progress("PDE", sums[2] / static_cast<double>(count), {});
+    // One protocol's pace says nothing of another's.
+    const bool last_one = solver && sums[0] == teams.ranks().size() && current + 1 == count;
+    stage.report(sums[2] / static_cast<double>(count),
+                 last_one ? adaptive_steps_left(plan.protocols[current].protocol, frames.back(),
+                                                solver->fraction_done())
+                          : WorkLeft::unknown);
     const Next next = whole ? rounds.agree_on_next() : Next::stop;
     if (next == Next::go_on) continue;
     gather();

@@ -6,6 +6,7 @@
 
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
+#include "numerics/progress_stage.hpp"
 #include "output/protocol_record.hpp"
 
 namespace tumble {
@@ -13,13 +14,14 @@ namespace {
 
 /// So many rows of numbers. Their costs differ, so they are dealt out to the ranks in turn.
 std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communicator& ranks,
-                            const std::function<void(double)>& progress,
+                            const char* name,
                             const std::function<std::vector<double>(std::size_t)>& row_at) {
+  const ProgressStage stage(name);
   std::vector<double> values(rows * columns);
   ranks.together([&] {
     for (auto row = static_cast<std::size_t>(ranks.rank()); row < rows;
          row += static_cast<std::size_t>(ranks.size())) {
-      progress(static_cast<double>(row) / static_cast<double>(rows));
+      stage.report(static_cast<double>(row) / static_cast<double>(rows), WorkLeft::similar);
       std::ranges::copy(row_at(row), &values[row * columns]);
     }
   });
@@ -28,10 +30,9 @@ std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communi
 }
 
 void add_boundary(Group& group, const SteadyFamily& family, const std::vector<double>& all_lambdas,
-                  const Listener& listener, const Communicator& ranks) {
-  const auto progress = [&](double done) { listener.progress("phase boundary", done, {}); };
+                  const Communicator& ranks) {
   const std::vector<double> all_kappas = in_rows(
-      all_lambdas.size(), 1, ranks, progress,
+      all_lambdas.size(), 1, ranks, "phase boundary",
       [&](std::size_t row) { return std::vector{family.boundary(all_lambdas[row]).value_or(0)}; });
   std::vector<double> lambdas;
   std::vector<double> kappas;
@@ -46,6 +47,7 @@ void add_boundary(Group& group, const SteadyFamily& family, const std::vector<do
 }
 
 void add_points(Group& group, const SteadyFamily& family, const std::vector<PhasePoint>& points) {
+  const ProgressStage stage("densities at the points");
   constexpr std::size_t cells = 1000;
   const Model& model = family.model();
   Grid grid{cells, 0, model.geometry()};
@@ -78,8 +80,7 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
 }  // namespace
 
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
-                           const Listener& listener, const Communicator& ranks) {
-  const auto progress = [&](double done) { listener.progress("phase diagram", done, {}); };
+                           const Communicator& ranks) {
   const SteadyFamily family(transition.model, transition.initial);
   Group group{"phase_diagram", {}, {}, {}};
   const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);
@@ -89,10 +90,10 @@ Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transitio
             "k)); positive "
             "where the state is active-like",
             {kappa, lambda},
-            in_rows(kappa.size, lambda.size, ranks, progress, [&](std::size_t row) {
+            in_rows(kappa.size, lambda.size, ranks, "phase diagram", [&](std::size_t row) {
               return family.curvatures(settings.kappa[row], settings.lambda);
             }));
-  add_boundary(group, family, settings.lambda, listener, ranks);
+  add_boundary(group, family, settings.lambda, ranks);
   if (!settings.points.empty() && ranks.is_root()) add_points(group, family, settings.points);
   return group;
 }

@@ -4,12 +4,11 @@
 #include "deck/deck.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
-#include "run/options.hpp"
 
 namespace tumble {
 
 /// The group /phase_diagram. The ranks share the rows of its grid.
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
-                           const Listener& listener, const Communicator& ranks);
+                           const Communicator& ranks);
 
 }  // namespace tumble

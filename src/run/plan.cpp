@@ -7,6 +7,7 @@
 
 #include "deck/limits.hpp"
 #include "numerics/numbers.hpp"
+#include "numerics/progress_stage.hpp"
 #include "protocol/sampling.hpp"
 #include "run/first_state.hpp"
 #include "run/output_grid.hpp"
@@ -185,6 +186,7 @@ MeshChoice mesh_choice(const Deck& deck) {
 }
 
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept) {
+  const ProgressStage stage("planning");
   Plan plan;
   Sampling& sampling = plan.sampling;
   if (kept) {

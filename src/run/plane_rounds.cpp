@@ -1,6 +1,7 @@
 // The PDE in the plane, of one protocol after another, on all ranks that its meshes can use.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -44,7 +45,7 @@ class PlaneRounds {
         return false;
       }
       if (frame_ == frames_.size() || !ranks_.any(round.seconds() > rounds_.seconds())) continue;
-      rounds_.listener.progress("PDE", fraction_done(), {});
+      stage_.report(fraction_done(), work_left());
       const Next next = rounds_.agree_on_next();
       if (next != Next::go_on) save(next);
       if (next == Next::stop) return false;
@@ -96,6 +97,15 @@ class PlaneRounds {
     return done / plan_.seconds();
   }
 
+  /// Stability fixes the length of explicit steps, so the plan knows their cost.
+  [[nodiscard]] WorkLeft work_left() const {
+    const auto to_come = std::span(plan_.costs).first(run_.protocols.size()).subspan(protocol_);
+    if (std::ranges::none_of(to_come, &PlaneCost::implicit)) return WorkLeft::uniform;
+    if (to_come.size() > 1 || !solver_) return WorkLeft::unknown;
+    return adaptive_steps_left(rounds_.plan.protocols[protocol_].protocol, frames_.back(),
+                               solver_->fraction_done());
+  }
+
   void take_progress() {
     ProtocolState& state = run_.protocols[protocol_];
     state.fields_checksum += ranks_.sum(std::exchange(unsummed_, 0));
@@ -125,6 +135,7 @@ class PlaneRounds {
     if (!rounds_.save(next)) run_.saved_state = last;
   }
 
+  ProgressStage stage_{"PDE"};
   const Rounds& rounds_;
   Communicator ranks_;
   const PlanePlan& plan_;

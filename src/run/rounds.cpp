@@ -24,4 +24,11 @@ Next Rounds::agree_on_next() const {
   return static_cast<Next>(ranks.max(static_cast<int>(wish())));
 }
 
+WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction) {
+  constexpr double most_held = 0.25;  // of the time left, which limits an overestimate to a third
+  const double left = (1 - fraction) * end;
+  const double held = end - protocol.begin(protocol.last_piece());
+  return held >= left || held <= most_held * left ? WorkLeft::uniform : WorkLeft::unknown;
+}
+
 }  // namespace tumble

@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "numerics/progress_stage.hpp"
 #include "output/store.hpp"
 #include "run/options.hpp"
 #include "run/state.hpp"
@@ -29,6 +30,10 @@ struct Rounds {
   [[nodiscard]] bool completes(const std::function<void()>& round) const;
   [[nodiscard]] Next agree_on_next() const;
 };
+
+/// The cost of the rest of a PDE's adaptive time steps, when this fraction of its time is done.
+/// They grow many times longer once the controls are constant.
+WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction);
 
 // Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the
 // root's state holds its results.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 #include "output/checkpoint.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
@@ -58,8 +59,7 @@ class Run {
                                              checkpoint_path(claim_.result()))
                              : !deck_.run_pde || run_pde(rounds, state_);
     const bool finished = solved && run_particles(rounds, state_, store_ ? &*store_ : nullptr);
-    if (store_) store_->close();
-    store_.reset();
+    close_store();
     if (!finished) return false;
     ranks_.on_root([&] {
       try {
@@ -68,9 +68,16 @@ class Run {
       } catch (const std::runtime_error& error) {
         throw std::runtime_error(error.what() + rescue());
       }
+      const ProgressStage stage("writing the result");
       claim_.publish();
     });
     return true;
+  }
+
+  void close_store() {
+    const ProgressStage stage("writing the result");
+    if (store_) store_->close();
+    store_.reset();
   }
 
   void warn(const std::string& text) {
@@ -90,6 +97,7 @@ class Run {
   }
 
   void take_up_checkpoint() {
+    const ProgressStage stage("reading the checkpoint");
     if (const std::optional<Group> checkpoint = claim_.take_checkpoint()) {
       state_ = run_state_from(*checkpoint, deck_);
       listener_.note(fmt::format("resuming from {}", checkpoint_path(claim_.result()).string()));
@@ -118,6 +126,7 @@ class Run {
   }
 
   void prepare_draft(const Plan& plan) {
+    const ProgressStage stage("preparing the result's file");
     const Stopwatch writing;
     const bool storing = !plan.store.empty();
     const bool resumed = state_.sampling.has_value();
@@ -164,6 +173,7 @@ class Run {
   }
 
   bool save(Next next) {
+    const ProgressStage stage("writing a checkpoint");
     const Stopwatch writing;
     bool failed = false;
     if (store_) store_->flush();
@@ -198,6 +208,7 @@ class Run {
     add_grid_axes(root, plan.sampling.grid);
     Group& protocols = root.add_group("protocols");
     for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
+      const ProgressStage stage("validating " + plan.protocols[i].request.name);
       PdeResult& pde = state_.protocols[i].pde.result;
       if (plan.plane &&
           (deck_.run_particles || has_exact_route(deck_.transition.model))) {  // to compare with
@@ -211,6 +222,7 @@ class Run {
       if (plan.plane) pde.density = pde.polarization = {};
     }
     state_.timing["validation"] += validating.seconds();
+    const ProgressStage stage("writing the result");
     claim_.draft().edit_hdf5([&](hid_t file) {
       const Stopwatch writing;
       write_record(file, root);

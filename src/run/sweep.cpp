@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "numerics/progress_stage.hpp"
 #include "output/record_io.hpp"
 #include "run/claim.hpp"
 #include "run/file_header.hpp"
@@ -66,10 +67,12 @@ bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& f
   const std::size_t own = static_cast<std::size_t>(ranks.rank()) * groups / size;
   const Subgroup group(ranks, static_cast<int>(own));
 
+  const ProgressStage stage("cases");
   for (std::size_t i = own; i < cases.size(); i += groups) {
-    options.listener.progress(
-        "cases", 1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()),
-        {});
+    // A group does not know how far the others are.
+    stage.report(1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()),
+                 groups == 1 ? WorkLeft::similar : WorkLeft::unknown,
+                 fmt::format("case {}", cases[i]));
     if (i > own && group.ranks().any(should_stop())) return false;
     if (!run_case(deck, cases[i], folder, options, read, group.ranks())) return false;
   }
@@ -111,6 +114,7 @@ bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& optio
   if (ranks.any(stopped)) return false;
 
   ranks.on_root([&] {
+    const ProgressStage stage("gathering the cases");
     Group header = file_header(deck, "sweep", ranks);
     header.attributes["identity"] = claim.identity();
     claim.draft().start_hdf5();

@@ -39,6 +39,7 @@ if(TUMBLE_SANITIZE) # each takes long to build so
   string(APPEND unused_targets "|HWY_SSSE3|HWY_SSE4")
 endif()
 target_compile_definitions(hwy::hwy INTERFACE "HWY_DISABLED_TARGETS=(${unused_targets})")
+find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 if(NOT TARGET yaml-cpp::yaml-cpp) # its name before version 0.8
   add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)

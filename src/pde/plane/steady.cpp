@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 #include "pde/plane/resampling.hpp"
 #include "pde/plane/sizing.hpp"
 
@@ -194,6 +195,7 @@ class SteadyFinder {
 
 PlaneSteady plane_steady_state(const PlaneTeam& team, const Model& model, const Instant& instant,
                                const PlaneMesh& mesh, const Adaptation& adaptation) {
+  const ProgressStage stage("refining a steady state");
   const SteadyFinder finder(team, model, instant, adaptation);
   if (instant.controls[speed] != 0) return finder.find(mesh);
   PlaneSteady found = finder.find({mesh.axes, 1});  // all directions are alike

@@ -16,7 +16,7 @@ import psutil
 
 from tumble.errors import InputError
 
-_PROGRESS = re.compile(r": +\d+%, [\d:]+ remaining")
+_PROGRESS = re.compile(r": +(\d+%, )?\d+:\d\d:\d\d (elapsed|remaining)")
 _SECONDS_TO_STOP = 10
 
 

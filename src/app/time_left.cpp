@@ -1,0 +1,75 @@
+#include "app/time_left.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+/// A shorter watch, in seconds, measures the scheduler and the caches as much as the work.
+constexpr double shortest_watch = 2;
+/// With fewer reports, the quarters could agree only because they share one interval.
+constexpr std::ptrdiff_t fewest_reports = 4;
+/// The largest ratio of two quarters' paces. A busy machine alone causes about 1.2.
+constexpr double most_pace_ratio = 1.35;
+/// Reports closer than this part of the watch are merged, so that a long run keeps few.
+constexpr double report_spacing = 0.01;
+
+}  // namespace
+
+void TimeLeft::observe(const StageStatus& status) {
+  if (!status.fraction) return;
+  const Report report{status.reported, *status.fraction};
+  work_left_ = status.work_left;
+  // Work of another kind, or work that is begun again, tells nothing of what follows.
+  if (work_left_ == WorkLeft::unknown ||
+      (!reports_.empty() && report.fraction < reports_.back().fraction))
+    reports_.clear();
+  if (!reports_.empty() && report.fraction == reports_.back().fraction) return;
+  if (const std::size_t count = reports_.size();
+      count > 2 && reports_.back().time - reports_[count - 2].time <
+                       report_spacing * (report.time - reports_.front().time))
+    reports_.pop_back();
+  reports_.push_back(report);
+}
+
+double TimeLeft::fraction_at(double time) const {
+  const auto after =
+      std::ranges::lower_bound(reports_.begin() + 1, reports_.end() - 1, time, {}, &Report::time);
+  const Report& before = *(after - 1);
+  return std::lerp(before.fraction, after->fraction,
+                   (time - before.time) / (after->time - before.time));
+}
+
+std::optional<double> TimeLeft::at(double now) const {
+  if (reports_.empty()) return std::nullopt;
+  const Report& last = reports_.back();
+  const double watched = last.time - reports_.front().time;
+  const double quarter = watched / 4;
+  const auto is_recent = [&](const Report& report) {
+    return report.time > last.time - 3 * quarter;
+  };
+  if (watched < shortest_watch || std::ranges::count_if(reports_, is_recent) < fewest_reports)
+    return std::nullopt;
+
+  const auto done_in_last = [&](double quarters) {
+    return last.fraction - fraction_at(last.time - quarters * quarter);
+  };
+  const double measured = done_in_last(3);
+  const auto [least, most] = std::ranges::minmax(
+      std::array{done_in_last(1), done_in_last(2) - done_in_last(1), measured - done_in_last(2)});
+  if (most > most_pace_ratio * least) return std::nullopt;
+
+  // Items of unlike cost are extrapolated no further than they have been measured.
+  const double rest = 1 - last.fraction;
+  if (work_left_ == WorkLeft::similar && rest > measured) return std::nullopt;
+
+  const double waited = now - last.time;
+  const double left = rest / measured * 3 * quarter - waited;
+  const bool stalled = waited > quarter;
+  if (stalled || left <= 0) return std::nullopt;
+  return left;
+}
+
+}  // namespace tumble
