@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 
 namespace tumble {
 namespace {
@@ -33,28 +36,88 @@ RadialLaw seen_gaussian(const Model& model, const Grid& grid, const Moments& mom
   return gaussian_law(2, {moments.variance() * 2 / static_cast<double>(model.dimension())});
 }
 
-void append(std::vector<double>& rows, const std::vector<double>& more) {
-  rows.insert(rows.end(), more.begin(), more.end());
-}
+/// Figures that differ by less, relative to their size, differ by the error of their integration.
+bool indistinguishable(double a, double b, double size) { return std::abs(a - b) <= 1e-11 * size; }
 
 bool same_shape(const Shape& a, const Shape& b) {
-  return std::abs(a.active_width - b.active_width) <= 1e-11 * a.active_width &&
-         std::abs(a.thermal_variance - b.thermal_variance) <= 1e-11 * a.thermal_variance;
+  return indistinguishable(a.active_width, b.active_width, a.active_width) &&
+         indistinguishable(a.thermal_variance, b.thermal_variance, a.thermal_variance);
 }
 
-std::vector<double> by_shapes(const ExactFrames& known, const Grid& grid) {
-  std::vector<double> rows;
-  std::vector<double> density;
-  Shape drawn;
-  for (std::size_t i = 0; i < known.shapes.size(); ++i) {
-    const Shape& shape = known.shapes[i];
-    if (i == 0 || !same_shape(shape, drawn) || known.means[i] != known.means[i - 1]) {
-      density = cell_averages(shape, grid.seen_from(known.means[i]));
-      drawn = shape;
-    }
-    append(rows, density);
+bool same_gaussian(const Moments& a, const Moments& b) {
+  return indistinguishable(a.variance(), b.variance(), a.variance()) &&
+         indistinguishable(a.alignment, b.alignment, std::sqrt(a.variance()));
+}
+
+/// The cell averages of one frame after another. A frame that is like the last is copied from it.
+class FrameDensities {
+ public:
+  /// Gives the cell averages of a distribution about the origin.
+  using Averages = std::function<std::vector<double>(const Grid&)>;
+
+  FrameDensities(const ExactFrames& known, const Grid& grid) : known_(known), grid_(grid) {}
+
+  /// The distribution about the mean, for the frames that follow.
+  void change_to(Averages averages) {
+    averages_ = std::move(averages);
+    last_.clear();
   }
-  return rows;
+
+  void add_frames_before(std::size_t end) {
+    for (; frames_ < end; ++frames_) {
+      interruption_point();
+      const double mean = known_.means[frames_];
+      const double width = std::sqrt(known_.moments[frames_].variance());
+      if (last_.empty() || !indistinguishable(mean, last_mean_, width)) {
+        last_ = averages_(grid_.seen_from(mean));
+        last_mean_ = mean;
+      }
+      values_.insert(values_.end(), last_.begin(), last_.end());
+    }
+    stage_.report(static_cast<double>(frames_) / static_cast<double>(known_.means.size()),
+                  WorkLeft::unknown);
+  }
+
+  ExactDensity finish() {
+    add_frames_before(known_.means.size());
+    return {std::move(values_), {}};
+  }
+
+ private:
+  ProgressStage stage_{"exact density"};
+  const ExactFrames& known_;
+  Grid grid_;
+  Averages averages_;
+  std::vector<double> last_;
+  double last_mean_ = 0;
+  std::size_t frames_ = 0;
+  std::vector<double> values_;
+};
+
+FrameDensities::Averages averages_of(RadialLaw distribution) {
+  return std::bind_front(&RadialLaw::cell_averages, std::move(distribution));
+}
+
+ExactDensity by_shapes(const ExactFrames& known, const Grid& grid) {
+  FrameDensities densities(known, grid);
+  for (std::size_t i = 0, drawn = 0; i < known.shapes.size(); ++i) {
+    if (i > 0 && same_shape(known.shapes[i], known.shapes[drawn])) continue;
+    densities.add_frames_before(i);
+    densities.change_to([&, i](const Grid& seen) { return cell_averages(known.shapes[i], seen); });
+    drawn = i;
+  }
+  return densities.finish();
+}
+
+ExactDensity by_gaussians(const Model& model, const ExactFrames& known, const Grid& grid) {
+  FrameDensities densities(known, grid);
+  for (std::size_t i = 0, drawn = 0; i < known.moments.size(); ++i) {
+    if (i > 0 && same_gaussian(known.moments[i], known.moments[drawn])) continue;
+    densities.add_frames_before(i);
+    densities.change_to(averages_of(seen_gaussian(model, grid, known.moments[i])));
+    drawn = i;
+  }
+  return densities.finish();
 }
 
 ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
@@ -70,9 +133,10 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
     return {{}, "with so little diffusion it has too fine a detail"};
   }
 
+  FrameDensities densities(known, grid);
   SpectrumTracker tracker(protocol, scales[0], envelope.widest());
-  ExactDensity density;
   std::vector<Spectrum> batch;
+  std::vector<std::size_t> batch_frames;
   std::size_t values = 0;
   double transforms = 0;
   for (std::size_t i = 0; i < frames.size(); ++i) {
@@ -83,18 +147,23 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
     if (transforms > allowed || !tracker.advance(frames[i], scales[i + 1], allowed - transforms)) {
       return {{}, "it would take too long, for so many frames or so many changes of the controls"};
     }
-    batch.push_back(tracker.spectrum());
-    values += batch.back().amplitudes.values.size();
-    transforms += transform_effort(batch.back());
-    if (values < batch_values && i + 1 < frames.size()) continue;
-    for (const RadialLaw& law : radial_laws({seen_dimension(model, grid)}, batch)) {
-      const double mean = known.means[density.values.size() / grid.values()];
-      append(density.values, law.cell_averages(grid.seen_from(mean)));
+    if (i == 0 || tracker.changed()) {
+      batch.push_back(tracker.spectrum());
+      batch_frames.push_back(i);
+      values += batch.back().amplitudes.values.size();
+      transforms += transform_effort(batch.back());
+    }
+    if (batch.empty() || (values < batch_values && i + 1 < frames.size())) continue;
+    std::vector<RadialLaw> distributions = radial_laws({seen_dimension(model, grid)}, batch);
+    for (std::size_t j = 0; j < batch.size(); ++j) {
+      densities.add_frames_before(batch_frames[j]);
+      densities.change_to(averages_of(std::move(distributions[j])));
     }
     batch.clear();
+    batch_frames.clear();
     values = 0;
   }
-  return density;
+  return densities.finish();
 }
 
 std::optional<RadialLaw> steady_law(const Model& model, const Controls& state, const Grid& grid) {
@@ -112,15 +181,9 @@ std::optional<RadialLaw> steady_law(const Model& model, const Controls& state, c
 ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
                            std::span<const double> frames, const ExactFrames& known,
                            const Grid& grid) {
-  if (!known.shapes.empty()) return {by_shapes(known, grid), {}};
-  if (!is_gaussian(protocol)) return by_waves(protocol, envelope, frames, known, grid);
-  ExactDensity density;
-  for (std::size_t i = 0; i < frames.size(); ++i) {
-    interruption_point();
-    append(density.values, seen_gaussian(envelope.model(), grid, known.moments[i])
-                               .cell_averages(grid.seen_from(known.means[i])));
-  }
-  return density;
+  if (!known.shapes.empty()) return by_shapes(known, grid);
+  if (is_gaussian(protocol)) return by_gaussians(envelope.model(), known, grid);
+  return by_waves(protocol, envelope, frames, known, grid);
 }
 
 SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,

@@ -15,6 +15,9 @@ namespace {
 constexpr double radial_panels_per_wave = 0.18;
 constexpr double wave_panel = 4;
 
+/// Each spectrum is fetched from memory once for so many kernels, which fit in a core's cache.
+constexpr std::size_t kernels_at_once = 4;
+
 /// Gauss's rule over the wave numbers, in units of pi/W.
 struct WaveRule {
   explicit WaveRule(std::size_t waves) {
@@ -190,16 +193,23 @@ std::vector<RadialLaw> radial_laws(const Harmonics& harmonics, std::span<const S
     sampled.push_back(spectrum.at({rule.numbers.begin(), end}));
   }
 
-  Amplitudes kernel{rule.numbers.size(), std::vector<double>(rule.numbers.size() * shares.size())};
+  std::vector<Amplitudes> kernels(
+      kernels_at_once,
+      {rule.numbers.size(), std::vector<double>(rule.numbers.size() * shares.size())});
   std::vector<std::vector<OutAndIn>> densities(spectra.size());
   std::vector<double> terms;
   const auto panels =
       static_cast<std::size_t>(1 + radial_panels_per_wave * static_cast<double>(waves));
-  for (const double y : RadialLaw::nodes(panels)) {
+  const std::vector<double> nodes = RadialLaw::nodes(panels);
+  for (std::size_t first = 0; first < nodes.size(); first += kernels_at_once) {
     interruption_point();
-    fill_kernel(harmonics, rule, shares, y, kernel);
-    for (std::size_t i = 0; i < spectra.size(); ++i)
-      densities[i].push_back(apply_kernel(kernel, sampled[i], terms));
+    const std::size_t count = std::min(kernels_at_once, nodes.size() - first);
+    for (std::size_t k = 0; k < count; ++k)
+      fill_kernel(harmonics, rule, shares, nodes[first + k], kernels[k]);
+    for (std::size_t i = 0; i < spectra.size(); ++i) {
+      for (std::size_t k = 0; k < count; ++k)
+        densities[i].push_back(apply_kernel(kernels[k], sampled[i], terms));
+    }
   }
   std::vector<RadialLaw> laws;
   laws.reserve(spectra.size());

@@ -51,6 +51,21 @@ History history_between(const Protocol& protocol, double from, double to, double
   return history;
 }
 
+/// When a piece last changes a control that shapes the ensemble, as all but the trap's centre do.
+/// It is minus infinity if the piece changes none.
+double last_change_on(const Protocol& protocol, std::size_t piece) {
+  constexpr double rounding = 1e-13;  // of a formula or a lag that leaves a control as it is
+  double last = -HUGE_VAL;
+  for (const Control& control : protocol.controls()) {
+    if (control == center) continue;
+    if (protocol.varies(control, piece)) return protocol.end(piece);
+    if (std::abs(protocol.jump(control, piece)) >
+        rounding * std::abs(protocol.value_after(control, piece, 0)))
+      last = protocol.begin(piece);
+  }
+  return last;
+}
+
 }  // namespace
 
 double Spectrum::Scales::waves() const {
@@ -106,12 +121,13 @@ double SpectrumTracker::memory(const Spectrum::Scales& scales) const {
 
 bool SpectrumTracker::advance(double t, const Spectrum::Scales& scales, double most_effort) {
   const double from = std::exchange(time_, t);
-  const std::size_t piece = protocol_.piece_at(from);
-  const double relaxed = protocol_.transition().model.relaxation_rate(protocol_.at(from)) *
-                         (from - protocol_.begin(piece));
-  const bool steady =
-      protocol_.is_constant(piece) && t <= protocol_.end(piece) && relaxed > memory(scales);
-  return steady || t == from || carry(protocol_, from, t, scales, most_effort);
+  for (; next_piece_ < protocol_.pieces() && protocol_.begin(next_piece_) < t; ++next_piece_)
+    constant_since_ = std::max(constant_since_, last_change_on(protocol_, next_piece_));
+  const double rate = protocol_.transition().model.relaxation_rate(protocol_.at(from));
+  const bool steady = constant_since_ == -HUGE_VAL ||
+                      (from > constant_since_ && rate * (from - constant_since_) > memory(scales));
+  changed_ = !steady && t > from;
+  return !changed_ || carry(protocol_, from, t, scales, most_effort);
 }
 
 bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,

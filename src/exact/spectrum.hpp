@@ -37,6 +37,8 @@ class SpectrumTracker {
   /// of no more use, once its effort is over the limit.
   bool advance(double t, const Spectrum::Scales& scales, double most_effort);
 
+  /// Whether the last advance changed the spectrum. It does not in a steady state.
+  [[nodiscard]] bool changed() const { return changed_; }
   [[nodiscard]] const Spectrum& spectrum() const { return spectrum_; }
   [[nodiscard]] double effort() const { return solver_.effort() + resampling_effort_; }
 
@@ -50,6 +52,9 @@ class SpectrumTracker {
   WaveSolver solver_;
   Spectrum spectrum_;
   double time_ = 0;
+  std::size_t next_piece_ = 0;         ///< the first that it has not entered
+  double constant_since_ = -HUGE_VAL;  ///< of the controls that shape the ensemble
+  bool changed_ = false;
   double resampling_effort_ = 0;
 };
 
