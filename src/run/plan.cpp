@@ -11,6 +11,7 @@
 #include "protocol/sampling.hpp"
 #include "run/first_state.hpp"
 #include "run/output_grid.hpp"
+#include "run/whole_work.hpp"
 
 namespace tumble {
 namespace {
@@ -224,6 +225,10 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
 
     plan.store.particles = deck.particles.store;
     plan.store.columns = stored_columns(deck.transition.model, ensemble_options(deck));
+  }
+  for (const PlannedProtocol& planned : plan.protocols) {
+    if (std::string warning = why_no_whole_work(deck, plan, planned); !warning.empty())
+      plan.warnings.push_back(std::move(warning));
   }
   plan.store.frames = sampling.frames.size();
   plan.store.plane_cells = plan.plane ? sampling.grid.cells : 0;

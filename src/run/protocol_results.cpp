@@ -9,6 +9,7 @@
 #include "exact/result.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/resolution.hpp"
+#include "run/whole_work.hpp"
 #include "validation/validation.hpp"
 
 namespace tumble {
@@ -29,7 +30,7 @@ Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampli
 }
 
 /// A figure that the run could not measure is left out.
-void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const Routes& routes,
+void add_figures(Group& group, const Deck& deck, const Protocol& protocol,
                  const std::vector<double>& frames, const Distances& both) {
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
@@ -39,12 +40,6 @@ void add_figures(Group& group, const Deck& deck, const Protocol& protocol, const
   }
 
   const bool ended = protocol.duration() <= frames.back();
-  if (ended && routes.exact == nullptr) {
-    const std::vector<double>& work =
-        routes.pde != nullptr ? routes.pde->mean_work : routes.particles->mean_work;
-    if (!work.empty()) attributes["mean_work"] = work.back();
-  }
-
   const std::vector<double>& distances = both.of_state;
   if (distances.empty() || !ended) return;
   // A checkpoint's frames may be those of another version, whose design differs by rounding.
@@ -92,7 +87,13 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
     routes.particles = &particles;
   }
 
-  add_figures(group, deck, protocol, routes, frames, distances);
+  if (routes.exact == nullptr) {
+    const auto& work = deck.run_pde ? state.pde.result.mean_work : particles.mean_work;
+    if (const auto whole =
+            whole_mean_work(deck, plan, plan.protocols[index], work, state.pde, listener))
+      group.attributes["mean_work"] = *whole;
+  }
+  add_figures(group, deck, protocol, frames, distances);
   const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
                       plan.protocols.size()};
   Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);

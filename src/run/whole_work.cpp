@@ -1,0 +1,115 @@
+#include "run/whole_work.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "numerics/error.hpp"
+#include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
+
+namespace tumble {
+namespace {
+
+// In response times after the command's end. The lag falls by a factor of e in each.
+constexpr double lag_is_small = 7;     ///< 1e-3 is left, whose work can be extrapolated
+constexpr double lag_is_nothing = 16;  ///< 1e-7 is left, which is below the PDE's error
+
+/// Whether the trap at the time t is further from its target than a quench leaves it after so many
+/// response times.
+bool still_lags(const Protocol& protocol, double t, double response_times) {
+  const Transition& transition = protocol.transition();
+  return std::ranges::any_of(transition.model.trap_controls(), [&](const Control& control) {
+    return std::abs(protocol.at(t)[control] - transition.target[control]) >
+           std::exp(-response_times) * protocol.span(control);
+  });
+}
+
+/// On a line and in r the PDE is cheap enough for one rank to take it past the last frame.
+bool pde_can_go_on(const Deck& deck, const Plan& plan) { return deck.run_pde && !plan.plane; }
+
+std::string left_out(const PlannedProtocol& planned, const std::string& cause) {
+  return fmt::format("{}: the mean work of the whole protocol is left out: {}",
+                     planned.request.name, cause);
+}
+
+/// The PDE's last state and nothing else, if its mesh also serves the longer envelope.
+PdeProgress state_to_go_on_from(const PdeProgress& last, const Envelope& so_far,
+                                const Resolution& needed) {
+  const bool wide_enough = !needed.span || (last.span && last.span->contains(needed.span->min) &&
+                                            last.span->contains(needed.span->max));
+  if (!wide_enough || last.cells < needed.cells || edges_of(so_far) != needed.edges) return {};
+  PdeProgress progress = last;
+  progress.result = {};
+  return progress;
+}
+
+double work_by_longer_pde(const Deck& deck, const PlannedProtocol& planned, const PdeProgress& last,
+                          const Listener& listener) {
+  const ProgressStage stage("work of the lag");
+  const Protocol& protocol = planned.protocol;
+  const std::array frames{protocol.duration() + lag_is_nothing * planned.request.response_time};
+  const Envelope envelope(protocol, frames[0]);
+  const MeshChoice mesh = mesh_choice(deck);
+  if (const std::string reason = why_no_pde(envelope, mesh); !reason.empty())
+    throw InputError(reason + ".");
+  require_solvable(protocol, envelope);
+  const Grid grid = default_grid(std::array{&envelope});
+  SteadyStates steady(Communicator(), protocol.transition(), grid, mesh);
+  PdeSolver solver(
+      Communicator(), {protocol, envelope, frames, grid, deck.grid.tolerance, mesh}, steady,
+      state_to_go_on_from(last, planned.envelope, resolution_for(envelope, grid, mesh)));
+  solver.advance(interruption_wanted);
+  if (!solver.finished()) throw Interrupted();
+  const PdeResult& result = solver.progress().result;
+  if (result.mesh_error > std::max(noticeable_error, last.result.mesh_error))
+    listener.warn(fmt::format("{}: in the lag after time.end, {}", planned.request.name,
+                              describe_mesh_error(result)));
+  return result.mean_work.back();
+}
+
+/// Late in a lag the power falls as exp(-t / response_time), so the last two frames give the rest.
+double extrapolated_work(const PlannedProtocol& planned, std::span<const double> frames,
+                         std::span<const double> work) {
+  const std::size_t last = frames.size() - 1;
+  if (frames[last - 1] < planned.protocol.duration()) return work[last];
+  const double decay = (frames[last] - frames[last - 1]) / planned.request.response_time;
+  return work[last] + (work[last] - work[last - 1]) / std::expm1(decay);
+}
+
+}  // namespace
+
+std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedProtocol& planned) {
+  const double end = plan.sampling.frames.back();
+  const double duration = planned.protocol.duration();
+  const bool measured = deck.run_pde || deck.particles.work;
+  if (has_exact_route(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
+      end < duration || !still_lags(planned.protocol, end, lag_is_small))
+    return {};
+  return left_out(planned,
+                  fmt::format("the trap still lags behind its command at time.end. Raise that to "
+                              "{:.6g} or more.",
+                              duration + (lag_is_small + 1) * planned.request.response_time));
+}
+
+std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
+                                      const PlannedProtocol& planned, std::span<const double> work,
+                                      const PdeProgress& pde, const Listener& listener) {
+  const std::vector<double>& frames = plan.sampling.frames;
+  if (work.empty() || frames.back() < planned.protocol.duration() ||
+      !why_no_whole_work(deck, plan, planned).empty())
+    return std::nullopt;
+  if (!still_lags(planned.protocol, frames.back(), lag_is_nothing)) return work.back();
+  if (!pde_can_go_on(deck, plan)) return extrapolated_work(planned, frames, work);
+  try {
+    return work_by_longer_pde(deck, planned, pde, listener);
+  } catch (const std::runtime_error& error) {  // the frames are worth keeping all the same
+    listener.warn(left_out(
+        planned, fmt::format("the PDE cannot follow the lag after time.end: {}", error.what())));
+    return std::nullopt;
+  }
+}
+
+}  // namespace tumble
