@@ -4,7 +4,7 @@ find_package(GTest REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_executable(unit_tests)
-foreach(folder support model parallel protocol exact particles pde design validation deck output)
+foreach(folder support model parallel protocol exact particles pde design validation deck output app)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -13,6 +13,7 @@ foreach(folder support model parallel protocol exact particles pde design valida
   target_link_libraries(tests_${folder} PUBLIC tumble_deck tumble_output GTest::gmock hwy::hwy)
   target_link_libraries(unit_tests PRIVATE tests_${folder})
 endforeach()
+target_link_libraries(tests_app PRIVATE tumble_app)
 target_link_libraries(tests_model PRIVATE PkgConfig::muparser) # which reads formulas independently
 
 # MPI and PETSc keep some memory to the end, by design.
@@ -29,7 +30,7 @@ if(TUMBLE_SANITIZE)
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
-foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output)
+foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output App)
   string(TOLOWER unit.${layer} name)
   add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}*${left_out} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})

@@ -36,8 +36,10 @@ std::optional<std::string> ProgressLines::at(double now, std::vector<StageStatus
   if (!terminal_ && !is_due(now)) return std::nullopt;
   last_line_ = now;
   std::string line;
-  for (const auto& [status, time_left] : stages_)
+  for (const auto& [status, time_left] : stages_) {
+    announced_.insert(status.name);
     line += (line.empty() ? "" : "; ") + describe_stage(status, time_left.at(now), now);
+  }
   return line;
 }
 
@@ -54,15 +56,14 @@ void ProgressLines::observe(std::vector<StageStatus> stages) {
   }
 }
 
-bool ProgressLines::is_due(double now) {
+bool ProgressLines::is_due(double now) const {
   const double age = now - stages_.front().status.began;
-  bool due =
-      now - last_line_ >= std::clamp(interval_per_age * age, shortest_interval, longest_interval);
-  for (const Watched& stage : stages_) {
-    if (now - stage.status.began >= announcing_age && announced_.insert(stage.status.name).second)
-      due = true;
-  }
-  return due;
+  const auto needs_announcing = [&](const Watched& stage) {
+    return now - stage.status.began >= announcing_age && !announced_.contains(stage.status.name);
+  };
+  return now - last_line_ >=
+             std::clamp(interval_per_age * age, shortest_interval, longest_interval) ||
+         std::ranges::any_of(stages_, needs_announcing);
 }
 
 }  // namespace tumble

@@ -30,7 +30,7 @@ class ProgressLines {
   };
 
   void observe(std::vector<StageStatus> stages);
-  bool is_due(double now);
+  [[nodiscard]] bool is_due(double now) const;
 
   bool terminal_;
   double began_;
