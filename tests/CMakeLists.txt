@@ -2,9 +2,11 @@
 
 find_package(GTest REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+pkg_search_module(muparser REQUIRED IMPORTED_TARGET muparser)
 
 add_executable(unit_tests)
-foreach(folder support model parallel protocol exact particles pde design validation deck output app)
+foreach(folder support numerics model parallel protocol exact particles pde design validation deck output
+        app)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -14,7 +16,9 @@ foreach(folder support model parallel protocol exact particles pde design valida
   target_link_libraries(unit_tests PRIVATE tests_${folder})
 endforeach()
 target_link_libraries(tests_app PRIVATE tumble_app)
-target_link_libraries(tests_model PRIVATE PkgConfig::muparser) # which reads formulas independently
+foreach(folder numerics model) # muparser reads formulas independently
+  target_link_libraries(tests_${folder} PRIVATE PkgConfig::muparser)
+endforeach()
 
 # MPI and PETSc keep some memory to the end, by design.
 set(environment ASAN_OPTIONS=detect_leaks=0)
@@ -30,7 +34,7 @@ if(TUMBLE_SANITIZE)
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
-foreach(layer Model Protocol Exact Particles Pde Design Validation Deck Output App)
+foreach(layer Numerics Model Protocol Exact Particles Pde Design Validation Deck Output App)
   string(TOLOWER unit.${layer} name)
   add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}*${left_out} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})

@@ -8,11 +8,11 @@ venv=$root/build/venv
 program_packages=(
   g++ cmake ninja-build pkg-config python3 python3-venv ca-certificates openmpi-bin libopenmpi-dev
   libpetsc-real-dev libhdf5-openmpi-dev liblapack-dev libyaml-cpp-dev libcli11-dev libfmt-dev
-  libhwy-dev libboost-dev libmuparser-dev
+  libhwy-dev libboost-dev
 )
 # shellcheck disable=SC2034  # used by the scripts that source this file
 developer_packages=(libgtest-dev libgmock-dev librandom123-dev libbenchmark-dev git file dpkg-dev
-  locales)
+  locales libmuparser-dev)
 
 say() { printf '== %s\n' "$*" >&2; }
 

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <cstring>
 #include <fstream>
 #include <numeric>
@@ -63,9 +64,11 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
   text = result.append(text, done);
 }
 
-/// The text as `from_chars` wants it: with no plus sign and no underscores between digits.
+/// The text as `from_chars` wants it: with an ASCII minus sign, no plus sign and no underscores
+/// between digits.
 std::string plain_digits(std::string_view text) {
-  text = trim(text);
+  const std::string ascii = with_plain_signs(text);
+  text = trim(ascii);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   std::string plain;
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -152,12 +155,15 @@ std::string_view trim(std::string_view text) {
   return text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
 }
 
-std::string lowercase(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return lower;
+bool is_markdown_fence(std::string_view line) {
+  line = trim(line);
+  return (line.starts_with("```") || line.starts_with("~~~")) &&
+         line.find_first_of(":,;") == std::string_view::npos;
+}
+
+std::string with_home_folder(const std::string& path) {
+  const char* home = std::getenv("HOME");
+  return path.starts_with("~/") && home != nullptr ? home + path.substr(1) : path;
 }
 
 std::string in_quotes(std::string_view text) {
@@ -213,6 +219,9 @@ std::string why_not_a_number(std::string_view text) {
         "{} has a comma in it. Write a decimal point, not a decimal comma, and no "
         "thousands separator.",
         in_quotes(text));
+  }
+  if (starts_with_typographic_quote(trim(text))) {
+    return fmt::format("{} is in typographic quotes. Remove them.", in_quotes(text));
   }
   return fmt::format("{} is not a finite number. Write one such as 0.5 or 1e6.", in_quotes(text));
 }

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "numerics/characters.hpp"
+
 namespace tumble {
 
 /// The bytes of a file or pipe. Throws InputError if it cannot be read or is over the limit.
@@ -22,12 +24,18 @@ std::string decode_text(std::string bytes, const std::string& source);
 std::string_view take_line(std::string_view& text);
 
 std::string_view trim(std::string_view text);
-std::string lowercase(std::string_view text);
+
+/// Such as "```yaml" or "~~~".
+bool is_markdown_fence(std::string_view line);
+
+/// Expands a leading "~/", as a shell does.
+std::string with_home_folder(const std::string& path);
 
 /// The text in quotes, shortened and without control characters, for a message.
 std::string in_quotes(std::string_view text);
 
-/// A finite decimal number. Underscores may group digits, and leading zeros mean nothing.
+/// A finite decimal number. Underscores may group digits, leading zeros mean nothing, and any dash
+/// is a minus sign.
 std::optional<double> parse_number(std::string_view text);
 
 /// The same, if it is exactly a whole number from 0 to 2^64 - 1.

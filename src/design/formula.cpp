@@ -1,81 +1,28 @@
 #include "design/formula.hpp"
 
 #include <fmt/format.h>
-#include <muParser.h>
 
 #include <cmath>
-#include <memory>
-#include <numbers>
 
 #include "design/blind_fit.hpp"
+#include "numerics/error.hpp"
+#include "numerics/scalar_formula.hpp"
 
 namespace tumble {
 namespace {
 
-/// What muparser would accept, but not as it was meant; null if there is nothing.
-const char* misleading_syntax(std::string_view text) {
-  const auto is_one_of = [](char c, std::string_view set) {
-    return set.find(c) != std::string_view::npos;
-  };
-  std::vector<bool> compared{false};  // in the present operand, at each depth of brackets
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const bool long_comparison = is_one_of(text[i], "<>=!") && text.substr(i + 1, 1) == "=";
-    if (long_comparison || is_one_of(text[i], "<>")) {
-      if (compared.back())
-        return "comparisons cannot be chained. For 0 < t < 1, write 0 < t && t < 1.";
-      compared.back() = true;
-      i += long_comparison ? 1 : 0;
-    } else if (text[i] == '=') {
-      return "'=' is not an operator here. To compare, write '=='.";
-    } else if (is_one_of(text[i], "&|?:,")) {
-      compared.back() = false;
-    } else if (text[i] == '(') {
-      compared.push_back(false);
-    } else if (text[i] == ')' && compared.size() > 1) {
-      compared.pop_back();
-    }
+ScalarFormula formula_in_time(const Control& control, const std::string& text, double duration) {
+  try {
+    return {text, "t", {{"tau", duration}}};
+  } catch (const InputError& error) {
+    throw ProtocolError(std::string(control.name), error.what());
   }
-  return nullptr;
-}
-
-/// The remainder with the sign of the divisor, so that a wave goes on through zero.
-double modulo(double value, double divisor) {
-  const double cycles = std::floor(value / divisor);
-  // Both ways are exact, and the first is many times faster.
-  const double rest =
-      std::abs(cycles) < 1e15 ? std::fma(-cycles, divisor, value) : std::fmod(value, divisor);
-  return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
 }
 
 class Formula {
  public:
-  Formula(const Control& control, const std::string& text, double duration) : control_(control) {
-    if (const char* fault = misleading_syntax(text)) refuse(fault);
-    try {
-      parser_.DefineVar("t", &time_);
-      parser_.DefineConst("tau", duration);
-      parser_.DefineConst("pi", std::numbers::pi);
-      parser_.DefineConst("_pi", std::numbers::pi);  // muparser's own has 13 digits
-      parser_.DefineFun(
-          "floor", +[](double x) { return std::floor(x); });
-      parser_.DefineFun(
-          "ceil", +[](double x) { return std::ceil(x); });
-      parser_.DefineFun("mod", modulo);
-      parser_.SetExpr(text);
-      parser_.Eval();
-    } catch (const mu::Parser::exception_type& error) {
-      refuse(
-          fmt::format("cannot read the formula '{}' ({}). It may use t, tau and pi; write 2*t for "
-                      "a product and t^2 for a power.",
-                      text, error.GetMsg()));
-    }
-    if (parser_.GetNumResults() != 1) {
-      refuse(fmt::format("the formula '{}' has a stray comma. Write decimals with a point.", text));
-    }
-  }
-
-  Formula(const Formula&) = delete;  // the parser points at time_
-  Formula& operator=(const Formula&) = delete;
+  Formula(const Control& control, const std::string& text, double duration)
+      : control_(control), formula_(formula_in_time(control, text, duration)) {}
 
   /// Sets this formula's control, which must be finite and of a sign that it may have.
   void apply(double t, Controls& controls) {
@@ -85,8 +32,7 @@ class Formula {
 
  private:
   bool valid(double t) {
-    time_ = t;
-    value_ = parser_.Eval();
+    value_ = formula_(t);
     if (!std::isfinite(value_)) return false;
     size_ = std::max(size_, std::abs(value_));
     if (control_.in_protocol == Sign::positive) return value_ > 1e-9 * size_;
@@ -113,8 +59,7 @@ class Formula {
   }
 
   Control control_;
-  mu::Parser parser_;
-  double time_ = 0;
+  ScalarFormula formula_;
   double value_ = 0;
   double size_ = 0;
 };
@@ -132,14 +77,14 @@ Keys keys_of(FormulaSettings& settings, const Model& model) {
 
 Protocol design(const FormulaSettings& settings, const DesignContext& context) {
   const double duration = settings.duration;
-  std::vector<std::unique_ptr<Formula>> formulas;
+  std::vector<Formula> formulas;
   for (const Control& control : context.transition.model.controls) {
     if (settings.formulas[control].empty()) continue;
-    formulas.push_back(std::make_unique<Formula>(control, settings.formulas[control], duration));
+    formulas.emplace_back(control, settings.formulas[control], duration);
   }
   const auto controls = [&](double t) {
     Controls c = context.transition.target;
-    for (const auto& formula : formulas) formula->apply(t, c);
+    for (Formula& formula : formulas) formula.apply(t, c);
     return c;
   };
 

@@ -1,4 +1,4 @@
-// A protocol given as formulas in t and tau, evaluated by muparser.
+// A protocol given as formulas in t and tau.
 #pragma once
 
 #include <string>

@@ -1,60 +1,65 @@
 #include "numerics/expression_parser.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
+#include <map>
 #include <numbers>
-#include <vector>
+#include <optional>
 
-#include "numerics/error.hpp"
-#include "numerics/expression_functions.hpp"
+#include "numerics/characters.hpp"
+#include "numerics/expression_errors.hpp"
+#include "numerics/expression_text.hpp"
 
 namespace tumble {
 namespace {
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+/// It bounds the parser's use of the stack, and is beyond what a script nests for a long sequence.
+constexpr int deepest_nesting = 1000;
+
+/// A graph has only `less`, whose opposite is true for a NaN, whereas C's `<=` is false.
+constexpr NamedFunction less_or_equal{
+    "<=", 2, [](double a, double b) { return a <= b ? 1.0 : 0.0; },
+    [](Expressions& graph, Expressions::Term a, Expressions::Term b) {
+      return graph.make(Operation::equal, graph.make(Operation::less, b, a), 0);
+    }};
 
 /// By recursive descent, with a function for each level of precedence, from the lowest.
-class ExpressionParser {
+class FormulaParser {
  public:
-  using Term = Expressions::Term;
+  using Index = SyntaxTree::Index;
 
-  ExpressionParser(std::string_view text, Expressions& graph,
-                   const std::function<Term(const std::string&)>& named)
-      : rest_(text), graph_(graph), named_(named) {}
+  explicit FormulaParser(std::span<const std::string_view> names) : names_(names) {}
 
-  Term whole() {
-    const Term term = choice();
-    if (next() != 0) refuse_what_follows();
-    return term;
+  SyntaxTree parse(const FormulaParts& parts) {
+    for (const auto& [name, text] : parts.definitions) scope_[name].text = text;
+    tree_.root = whole(parts.value);
+    const std::size_t used = tree_.nodes.size();
+    for (auto& [name, definition] : scope_) defined(name, definition);  // only to check them
+    tree_.nodes.resize(used);
+    return std::move(tree_);
   }
 
  private:
-  [[noreturn]] void refuse(const std::string& message) const {
-    std::size_t shown = std::min<std::size_t>(rest_.size(), 20);
-    while (shown < rest_.size() && (rest_[shown] & 0xC0) == 0x80) ++shown;  // a whole character
-    const std::string place =
-        rest_.empty() ? "its end" : fmt::format("'{}'", rest_.substr(0, shown));
-    throw InputError(fmt::format("cannot read the formula at {}: {}", place, message));
-  }
+  /// It is parsed where it is first used.
+  struct Definition {
+    std::string_view text;
+    std::optional<Index> node = {};
+    bool begun = false;
+  };
+  using Scope = std::map<std::string_view, Definition>;
 
-  [[noreturn]] void refuse_what_follows() {
-    const char c = next();
-    if (c == 0) refuse("a ')' is missing.");
-    if (c == ')') refuse("this bracket closes none.");
-    if (c == ',') refuse("this comma is stray. Write decimals with a point.");
-    if (c == '=') refuse("'=' is not an operator here. Give only the right-hand side.");
-    if (is_letter(c) || is_digit(c) || c == '(')
-      refuse("an operator is missing. Write 2*x for a product.");
-    refuse("this is no operator. They are + - * / ^, comparisons, &&, || and ? :.");
+  [[noreturn]] void refuse(const std::string& message) const { refuse_formula(rest_, message); }
+
+  [[noreturn]] void refuse_what_follows(char closing) {
+    next();
+    refuse(why_no_operator(rest_, closing, names_));
   }
 
   /// The next character that is no blank; 0 at the end.
   char next() {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t\r\n"), rest_.size()));
+    rest_ = without_leading_blanks(rest_);
     return rest_.empty() ? '\0' : rest_[0];
   }
 
@@ -65,156 +70,283 @@ class ExpressionParser {
     return true;
   }
 
-  Term choice() {
-    const Term condition = either();
-    if (!take("?")) return condition;
-    const Term first = nested(&ExpressionParser::choice);
-    if (!take(":")) refuse("a '?' needs its ':'.");
-    return graph_.make(Operation::select, condition, first, nested(&ExpressionParser::choice));
+  bool take_word(std::string_view word) {
+    next();
+    if (lowercase(leading_name(rest_)) != word) return false;
+    rest_.remove_prefix(word.size());
+    return true;
   }
 
-  Term nested(Term (ExpressionParser::*part)()) {
-    if (++depth_ > 200) refuse("it is nested too deeply.");
-    const Term term = (this->*part)();
+  /// The bracket that closes the one that it takes; 0 if none comes next.
+  char take_bracket() { return take("(") ? ')' : take("[") ? ']' : '\0'; }
+
+  void close(char closing) {
+    if (!take({&closing, 1})) refuse_what_follows(closing);
+  }
+
+  Index add(SyntaxTree::Node node) {
+    tree_.nodes.push_back(std::move(node));
+    return static_cast<Index>(tree_.nodes.size() - 1);
+  }
+
+  Index constant(double value) { return add({.value = value}); }
+  Index make(Operation operation, Index a, Index b, Index c = 0) {
+    return add({operation, {a, b, c}});
+  }
+  Index condition(Operation operation, Index a, Index b, Index c = 0) {
+    return add({.operation = operation, .operands = {a, b, c}, .is_condition = true});
+  }
+  Index negative(Index a) { return make(Operation::multiply, constant(-1), a); }
+  Index opposite(Index truth) { return condition(Operation::equal, truth, 0); }
+
+  Index nested(Index (FormulaParser::*part)()) {
+    if (++depth_ > deepest_nesting) refuse("it is nested too deeply.");
+    const Index node = (this->*part)();
     --depth_;
-    return term;
+    return node;
   }
 
-  Term opposite(Term truth) { return graph_.make(Operation::equal, truth, 0); }
+  /// Parses another text to its end, and comes back to the present one.
+  Index whole(std::string_view text) {
+    std::swap(rest_, text);
+    const Index node = nested(&FormulaParser::choice);
+    if (next(); !rest_.empty()) refuse_what_follows('\0');
+    rest_ = text;
+    return node;
+  }
 
-  Term either() {
-    Term term = both();
-    while (take("||")) {
-      const Term other = opposite(opposite(both()));
-      term = graph_.make(Operation::select, term, graph_.constant(1), other);
+  /// Both `c ? a : b` and `a if c else b`. A chain of them is a loop, so it may be of any length.
+  Index choice() {
+    std::vector<std::array<Index, 2>> cases;  // a condition and its value
+    Index last = either();
+    for (;; last = either()) {
+      if (take("?")) {
+        cases.push_back({last, nested(&FormulaParser::choice)});
+        if (!take(":")) refuse("a '?' needs its ':'.");
+      } else if (take_word("if")) {
+        cases.push_back({either(), last});
+        if (!take_word("else")) refuse("an 'if' needs its 'else'.");
+      } else {
+        break;
+      }
     }
-    return term;
+    for (; !cases.empty(); cases.pop_back())
+      last = make(Operation::select, cases.back()[0], cases.back()[1], last);
+    return last;
   }
 
-  Term both() {
-    Term term = comparison();
-    while (take("&&"))
-      term = graph_.make(Operation::select, term, opposite(opposite(comparison())), 0);
-    return term;
+  /// The right operand of a logical operator, as 1 or 0, if that operator comes next. A single & or
+  /// | acts on bits in some languages, so it is taken only between conditions.
+  std::optional<Index> logical_operand(char symbol, std::string_view word, Index left,
+                                       Index (FormulaParser::*part)()) {
+    const bool is_logical = take(std::string(2, symbol)) || take_word(word);
+    const std::string_view place = rest_;
+    if (!is_logical && !take({&symbol, 1})) return std::nullopt;
+    const Index right = (this->*part)();
+    if (!is_logical && !(tree_.nodes[left].is_condition && tree_.nodes[right].is_condition))
+      refuse_formula(place, fmt::format("'{}' must stand between two comparisons.", symbol));
+    return opposite(opposite(right));
   }
 
-  Term comparison() {
-    const Term left = sum();
-    for (const std::string_view symbol : {"<=", ">=", "==", "!=", "<", ">"}) {
-      if (!take(symbol)) continue;
-      const Term right = sum();
-      if (next() == '<' || next() == '>')
-        refuse("comparisons cannot be chained. For 0 < x < 1, write 0 < x && x < 1.");
-      if (symbol == "==") return graph_.make(Operation::equal, left, right);
-      if (symbol == "!=") return opposite(graph_.make(Operation::equal, left, right));
-      const Term strict = symbol == "<" || symbol == ">="
-                              ? graph_.make(Operation::less, left, right)
-                              : graph_.make(Operation::less, right, left);
-      return symbol.size() == 1 ? strict : opposite(strict);
+  Index either() {
+    Index node = both();
+    while (const auto other = logical_operand('|', "or", node, &FormulaParser::both))
+      node = condition(Operation::select, node, constant(1), *other);
+    return node;
+  }
+
+  Index both() {
+    Index node = negation();
+    while (const auto other = logical_operand('&', "and", node, &FormulaParser::negation))
+      node = condition(Operation::select, node, *other, 0);
+    return node;
+  }
+
+  /// Where no operand follows it, `not` is a name.
+  Index negation() {
+    const std::string_view start = rest_;
+    if (take_word("not") && (next() == '(' || is_name_character(next())))
+      return opposite(nested(&FormulaParser::negation));
+    rest_ = start;
+    return comparison();
+  }
+
+  std::string_view take_comparison() {
+    for (const std::string_view symbol : {"<=", ">=", "==", "!=", "~=", "<", ">"}) {
+      if (take(symbol)) return symbol;
     }
-    return left;
+    return {};
   }
 
-  Term sum() {
-    for (Term term = product();;) {
+  Index comparison() {
+    const Index left = sum();
+    const std::string_view symbol = take_comparison();
+    if (symbol.empty()) return left;
+    const Index right = sum();
+    if (const std::string_view place = rest_; !take_comparison().empty()) {
+      refuse_formula(place, fmt::format("comparisons cannot be chained. For 0 < {0} < 1, write "
+                                        "0 < {0} && {0} < 1.",
+                                        example_name(names_)));
+    }
+    if (symbol == "==") return condition(Operation::equal, left, right);
+    if (symbol == "!=" || symbol == "~=") return opposite(condition(Operation::equal, left, right));
+    const auto [lower, upper] = symbol[0] == '<' ? std::pair(left, right) : std::pair(right, left);
+    if (symbol.size() == 1) return condition(Operation::less, lower, upper);
+    return add({.operands = {lower, upper}, .function = &less_or_equal, .is_condition = true});
+  }
+
+  Index sum() {
+    for (Index node = product();;) {
       if (take("+")) {
-        term = graph_.add(term, product());
+        node = make(Operation::add, node, product());
       } else if (take("-")) {
-        term = graph_.subtract(term, product());
+        node = make(Operation::add, node, negative(product()));
       } else {
-        return term;
+        return node;
       }
     }
   }
 
-  Term product() {
-    for (Term term = signed_power();;) {
-      if (next() == '*' && rest_.starts_with("**")) refuse("write x^2 for a power.");
-      if (take("*")) {
-        term = graph_.multiply(term, signed_power());
-      } else if (take("/")) {
-        term = graph_.divide(term, signed_power());
+  Index product() {
+    for (Index node = signed_power();;) {
+      if (take("*") || take(".*")) {
+        node = make(Operation::multiply, node, signed_power());
+      } else if (!rest_.starts_with("//") && (take("/") || take("./"))) {
+        node = make(Operation::divide, node, signed_power());
       } else {
-        return term;
+        return node;
       }
     }
   }
 
-  Term signed_power() {
-    if (take("-")) return graph_.scale(-1, nested(&ExpressionParser::signed_power));
-    if (take("+")) return nested(&ExpressionParser::signed_power);
-    const Term base = operand();
-    return take("^") ? graph_.power(base, nested(&ExpressionParser::signed_power)) : base;
+  Index signed_power() {
+    if (take("-")) return negative(nested(&FormulaParser::signed_power));
+    if (take("+")) return nested(&FormulaParser::signed_power);
+    const Index base = operand();
+    if (!take("^") && !take("**") && !take(".^")) return base;
+    return make(Operation::power, base, nested(&FormulaParser::signed_power));
   }
 
-  Term operand() {
-    if (take("(")) {
-      const Term term = nested(&ExpressionParser::choice);
-      if (!take(")")) refuse_what_follows();
-      return term;
+  Index operand() {
+    if (const char closing = take_bracket()) {
+      const Index node = nested(&FormulaParser::choice);
+      close(closing);
+      return node;
     }
-    if (is_digit(next()) || next() == '.') return number();
-    if (!is_letter(next())) refuse("a number, a name in Latin letters or a '(' must come here.");
-    const auto* end = std::find_if(rest_.begin(), rest_.end(),
-                                   [](char c) { return !is_letter(c) && !is_digit(c); });
-    const std::string name(rest_.begin(), end);
-    const auto function = std::ranges::find(named_functions(), name, &NamedFunction::name);
-    const std::string_view from_name = rest_;
-    rest_.remove_prefix(name.size());
-    const bool is_known = function != named_functions().end();
-    if (is_known != take("(")) {
-      rest_ = from_name;
-      refuse(is_known ? fmt::format("{0} is a function, as in {0}(x).", name)
-                      : why_no_function(name));
+    if (const std::string_view place = rest_; take("!") || take("~")) {
+      const Index node = nested(&FormulaParser::operand);
+      if (!tree_.nodes[node].is_condition)
+        refuse_formula(place, "this must stand before a comparison in brackets.");
+      return opposite(node);
     }
-    if (is_known) return call(*function);
-    if (name == "pi" || name == "_pi") return graph_.constant(std::numbers::pi);
-    return name == "_e" ? graph_.constant(std::numbers::e) : named_(name);
+    if (starts_with_number(rest_)) return number();
+    if (leading_name(rest_).empty()) refuse(why_no_operand(rest_));
+    return name_or_call();
   }
 
-  static std::string why_no_function(const std::string& name) {
-    std::vector<std::string_view> names;
-    for (const NamedFunction& function : named_functions()) names.push_back(function.name);
-    return fmt::format(
-        "{0} is no function. Write x^2 for a power, and {0}*(...) for a product. The functions, in "
-        "lower case, are {1}.",
-        name, fmt::join(names, ", "));
-  }
-
-  Term number() {
+  Index number() {
     double value = 0;
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     if (error != std::errc()) refuse("this is not a finite number.");
-    rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
-    return graph_.constant(value);
+    const std::string_view after = rest_.substr(static_cast<std::size_t>(end - rest_.data()));
+    if (const char* fault = why_number_goes_on(after)) refuse(fault);
+    rest_ = after;
+    return constant(value);
   }
 
-  Term call(const NamedFunction& function) {
-    std::vector<Term> arguments{nested(&ExpressionParser::choice)};
-    while (take(",")) arguments.push_back(nested(&ExpressionParser::choice));
-    if (function.arguments > 0 && arguments.size() != function.arguments) {
-      refuse(fmt::format("{} takes {}. Write decimals with a point.", function.name,
-                         function.arguments == 1 ? "one argument" : "two arguments"));
+  Index name_or_call() {
+    const std::string_view place = rest_;
+    const QualifiedName name = leading_qualified_name(rest_);
+    rest_.remove_prefix(name.whole.size());
+    if (const char closing = take_bracket()) return call(name, closing, place);
+    if (find_function(name.bare) != nullptr)
+      refuse_formula(place, fmt::format("{0} is a function, as in {0}({1}).", name.whole,
+                                        example_name(names_)));
+    if (const auto found = scope_.find(name.whole); found != scope_.end())
+      return defined(found->first, found->second);
+    const bool has_library = name.bare != name.whole;
+    const std::string spelling = has_library ? lowercase(name.bare) : std::string(name.whole);
+    if (spelling == "pi" || spelling == "_pi") return constant(std::numbers::pi);
+    if (spelling == (has_library ? "e" : "_e")) return constant(std::numbers::e);
+    const bool is_allowed = names_.empty() ? leading_name(name.whole) == name.whole
+                                           : std::ranges::count(names_, name.whole) > 0;
+    if (!is_allowed) refuse_formula(place, why_no_name(name, names_));
+    return add({.operation = Operation::parameter, .name = spelling});
+  }
+
+  Index defined(std::string_view name, Definition& definition) {
+    if (definition.node) return *definition.node;
+    if (definition.begun)
+      refuse_formula(definition.text, fmt::format("{} is defined in terms of itself.", name));
+    definition.begun = true;
+    return definition.node.emplace(whole(definition.text));
+  }
+
+  Index call(const QualifiedName& name, char closing, std::string_view place) {
+    const std::string spelling = lowercase(name.bare);
+    const bool is_mean = spelling == "avg";
+    const NamedFunction* function = find_function(is_mean ? "sum" : spelling);
+    const std::vector<DerivedFunction> derived = find_derived_functions(spelling);
+    if (function == nullptr && derived.empty())
+      refuse_formula(place, why_no_function(name, rest_, closing, names_));
+
+    std::vector<Index> arguments{nested(&FormulaParser::choice)};
+    while (take(",")) arguments.push_back(nested(&FormulaParser::choice));
+    close(closing);
+    for (const DerivedFunction& one : derived) {
+      if (one.arguments == arguments.size()) return expand(one, arguments);
     }
-    if (!take(")")) refuse_what_follows();
-    Term term = function.arguments == 1 ? function.make(graph_, arguments[0], 0) : arguments[0];
+    const std::size_t wanted = function != nullptr ? function->arguments : derived.back().arguments;
+    if (wanted > 0 && wanted != arguments.size())
+      refuse_formula(place, why_not_so_many_arguments(name.whole, wanted, arguments.size()));
+
+    Index node = arguments[0];
+    if (wanted == 1) return add({.operands = {node}, .function = function});
     for (std::size_t i = 1; i < arguments.size(); ++i)
-      term = function.make(graph_, term, arguments[i]);
-    return term;
+      node = add({.operands = {node, arguments[i]}, .function = function});
+    if (!is_mean) return node;
+    return make(Operation::divide, node, constant(static_cast<double>(arguments.size())));
   }
 
+  Index expand(const DerivedFunction& function, const std::vector<Index>& arguments) {
+    Scope scope;
+    for (std::size_t i = 0; i < arguments.size(); ++i)
+      scope[DerivedFunction::argument_names[i]].node = arguments[i];
+    scope_.swap(scope);
+    const Index node = whole(function.formula);
+    scope_.swap(scope);
+    return node;
+  }
+
+  std::span<const std::string_view> names_;
   std::string_view rest_;
-  Expressions& graph_;
-  const std::function<Term(const std::string&)>& named_;
+  Scope scope_;
+  SyntaxTree tree_;
   int depth_ = 0;
 };
 
 }  // namespace
 
+SyntaxTree parse_formula(std::string_view text, std::span<const std::string_view> names) {
+  const std::string plain = formula_in_ascii(text);
+  return FormulaParser(names).parse(split_formula(plain));
+}
+
 Expressions::Term parse_expression(
     std::string_view text, Expressions& graph,
     const std::function<Expressions::Term(const std::string&)>& named) {
-  return ExpressionParser(text, graph, named).whole();
+  const SyntaxTree tree = parse_formula(text);
+  std::vector<Expressions::Term> terms;
+  terms.reserve(tree.nodes.size());
+  const auto term_of = [&](const SyntaxTree::Node& node) {
+    const auto [a, b, c] = node.operands;
+    if (node.function != nullptr) return node.function->make(graph, terms[a], terms[b]);
+    if (node.operation == Operation::constant) return graph.constant(node.value);
+    if (node.operation == Operation::parameter) return named(node.name);
+    return graph.make(node.operation, terms[a], terms[b], terms[c]);
+  };
+  for (const SyntaxTree::Node& node : tree.nodes) terms.push_back(term_of(node));
+  return terms[tree.root];
 }
 
 }  // namespace tumble

@@ -148,7 +148,7 @@ TEST(ModelPotential, ReadsOperatorsInTheUsualOrder) {
 TEST(ModelPotential, SaysWhatIsWrongWithAFormula) {
   for (const auto& [formula, message] :
        {std::pair<std::string, std::string>{"2x^2", "at 'x^2': an operator is missing"},
-        {"x**2", "write x^2"},
+        {"x***2", "a number, a name"},
         {"x^2 +", "at its end"},
         {"(x^2", "')' is missing"},
         {"x^2)", "closes none"},
@@ -160,7 +160,7 @@ TEST(ModelPotential, SaysWhatIsWrongWithAFormula) {
         {"0 < x < 1", "cannot be chained"},
         {"1e999*x^2", "not a finite number"},
         {"x^2 + y^2", "model.dimension"},
-        {std::string(300, '(') + "x", "nested too deeply"},
+        {std::string(3000, '(') + "x", "nested too deeply"},
         {"a+b+c+d+e+f+g+h+i+j+k+l+m+n+o+p+q", "limit of 16 controls"}}) {
     EXPECT_THAT(fault_of(formula), HasSubstr(message)) << formula;
   }

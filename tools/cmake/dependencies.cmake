@@ -23,7 +23,6 @@ if(DEFINED ENV{PETSC_DIR})
 endif()
 find_package(PkgConfig REQUIRED)
 pkg_search_module(PETSc REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
-pkg_search_module(muparser REQUIRED IMPORTED_TARGET muparser)
 
 find_package(LAPACK REQUIRED)
 if(POLICY CMP0167)
