@@ -101,7 +101,7 @@ ValidationSettings read_validation(Section section) {
 }
 
 void read_output(Section section, Deck& deck) {
-  deck.output_file = section.text("file");
+  deck.output_file = with_home_folder(section.text("file"));
   if (deck.output_file.empty()) deck.output_file = deck.path.stem().concat(".h5");
   section.record("file", yaml_text(deck.output_file.string()));
   deck.checkpoint_every = section.number_or("never", "checkpoint_every", Sign::positive, 600);

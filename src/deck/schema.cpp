@@ -51,13 +51,28 @@ Members number_schema(const Form& form) {
   return members;
 }
 
-Members word_schema(const Form& form) {
-  if (std::ranges::count(form.words, any_name) > 0) return {{"type", json_text("string")}};
-  return {{"enum", json_words(form.words)}};
-}
-
 Members either(const Members& one, const Members& other) {
   return {{"anyOf", json_list({json_object(one), json_object(other)})}};
+}
+
+/// Any of the words, in any letter case. JSON Schema's patterns have no flag for that.
+Members in_any_case(std::vector<std::string> words) {
+  for (std::string& word : words) {
+    std::string pattern;
+    for (const char c : word) {
+      const bool is_letter = c >= 'a' && c <= 'z';
+      pattern += is_letter ? fmt::format("[{}{:c}]", c, c - 'a' + 'A') : std::string(1, c);
+    }
+    word = pattern;
+  }
+  return {{"type", json_text("string")},
+          {"pattern", json_text(fmt::format("^({})$", fmt::join(words, "|")))}};
+}
+
+/// An editor takes its completions from the `enum`.
+Members word_schema(const Form& form) {
+  if (std::ranges::count(form.words, any_name) > 0) return {{"type", json_text("string")}};
+  return either({{"enum", json_words(form.words)}}, in_any_case(form.words));
 }
 
 Members list_schema(const Members& item) {
@@ -70,7 +85,7 @@ bool is_free_name(const KnownKey& key) { return key.path.back().starts_with(any_
 Members by_type(const KnownKey& protocols, Members (*schema_of)(const KnownKey&)) {
   std::vector<Json> cases;
   for (const KnownKey& kind : protocols.below) {
-    const Json type = json_object({{"type", json_object({{"const", json_text(kind.path[1])}})}});
+    const Json type = json_object({{"type", json_object(in_any_case({kind.path[1]}))}});
     cases.push_back(
         json_object({{"if", json_object({{"properties", type}, {"required", R"(["type"])"}})},
                      {"then", json_object(schema_of(kind))}}));
@@ -129,8 +144,8 @@ Members value_schema(const KnownKey& key) {
       return list_schema(map_schema(key));
     case Form::Kind::values:
       return either(list_schema(value), map_schema(key));
-    case Form::Kind::flag:
-      return {{"type", json_text("boolean")}};
+    case Form::Kind::flag:  // to YAML 1.2, which editors use, `yes` and `off` are text
+      return either({{"type", json_text("boolean")}}, in_any_case(form.words));
     case Form::Kind::text:
       return {{"type", json_words({"string", "number"})}};
     case Form::Kind::choice:

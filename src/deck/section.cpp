@@ -196,12 +196,16 @@ std::optional<std::uint64_t> Section::count_or_auto(std::string_view key, std::u
 }
 
 bool Section::flag(std::string_view key, bool fallback) {
+  const std::vector<std::string> words_for_true{"true", "yes", "on"};
+  std::vector<std::string> words{"false", "no", "off"};
+  words.insert(words.end(), words_for_true.begin(), words_for_true.end());
   bool value = fallback;
-  if (const Node* node =
-          scalar(key, {.kind = Form::Kind::flag, .fallback = fallback ? "true" : "false"})) {
+  if (const Node* node = scalar(
+          key,
+          {.kind = Form::Kind::flag, .words = words, .fallback = fallback ? "true" : "false"})) {
     const std::string word = lowercase(trim(node->text));
-    value = contains({"true", "yes", "on"}, word);
-    if (!value && !contains({"false", "no", "off"}, word)) {
+    value = contains(words_for_true, word);
+    if (!value && !contains(words, word)) {
       complain(key, fmt::format("{} is neither true nor false.", in_quotes(node->text)));
     }
   }

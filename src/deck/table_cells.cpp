@@ -12,7 +12,7 @@ namespace {
 
 /// Whether the cell reads like 1,234 or 12.500, where the mark might group thousands.
 bool might_group_thousands(std::string_view cell, std::size_t mark) {
-  const std::size_t first = cell.find_first_not_of("+-");
+  const std::size_t first = cell.find_first_of("0123456789");
   return mark > first && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
          cell.find_first_of("eEdD") == std::string_view::npos;
 }
@@ -33,7 +33,7 @@ bool starts_with_spreadsheet_error(std::string_view line) {
 
 bool is_almost_number(std::string_view cell) {
   if (cell.starts_with('#') && starts_with_spreadsheet_error(cell)) return true;
-  for (const std::string_view sign : {"\u2013", "\u2248", "~", "<", ">"}) {
+  for (const std::string_view sign : {"\u2248", "~", "<", ">"}) {
     if (cell.starts_with(sign)) return parse_cell(cell.substr(sign.size())).has_value();
   }
   const std::size_t start = cell.find_first_not_of("+-.,");
@@ -76,7 +76,7 @@ TableLine TableLines::next() {
   TableLine line{++number_, LineKind::cells, take_line(rest_)};
   const std::string_view bare = trim(line.text);
   if ((bare.starts_with('#') && !starts_with_spreadsheet_error(bare)) || bare.starts_with('%') ||
-      bare.starts_with("//")) {
+      bare.starts_with("//") || is_markdown_fence(bare)) {
     line.kind = LineKind::comment;
   } else if (bare.find_first_not_of(",;\t\" ") == std::string_view::npos) {
     line.kind = bare.empty() ? LineKind::blank : LineKind::separators;

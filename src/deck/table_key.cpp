@@ -46,7 +46,7 @@ void read_table_key(Section& section, const std::string& key, const holds::Table
   }
   if (file.empty() || deck.problems.count() > faults) return;
 
-  const std::filesystem::path path = deck.path.parent_path() / file;
+  const std::filesystem::path path = deck.path.parent_path() / with_home_folder(file);
   section.record(key, yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
   try {
     const std::string text = decode_text(read(path, limits::table_bytes), path.string());

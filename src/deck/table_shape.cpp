@@ -198,11 +198,17 @@ class ShapeFinder {
     }
   }
 
-  /// Only a line of words, such as units, may come between a header and the rows.
+  [[nodiscard]] bool has_time_column() const {
+    return std::ranges::count(shape_.columns, "time", &TableColumn::name) > 0;
+  }
+
+  /// Only a line of words, such as units, may come between a header and the rows. Dashes may stand
+  /// for all the units if there is a time column, which would show that a row is missing.
   [[nodiscard]] std::size_t first_below_header() const {
     for (std::size_t i = 0; i < below_.size(); ++i) {
       const Cells cells = cells_of(below_[i]);
       const auto is_word = [](std::string_view cell) { return kind_of(cell) == CellKind::word; };
+      if (has_time_column() && std::ranges::count(cells, "-") == std::ssize(cells)) continue;
       if (has_number(cells) || (!cells[0].empty() && std::ranges::none_of(cells, is_word)))
         return i;
     }
@@ -254,9 +260,8 @@ class ShapeFinder {
   /// units may. A time column would show that it is missing.
   void doubt_title(const TableLine& above) {
     const Cells cells = cells_of(above);
-    const bool timed = std::ranges::count(shape_.columns, "time", &TableColumn::name) > 0;
     const bool maybe_row =
-        header_ ? !timed && above.text.find_first_of("([") == std::string_view::npos
+        header_ ? !has_time_column() && above.text.find_first_of("([") == std::string_view::npos
                 : has_number(cells) && !cells[0].empty() && cells.size() == shape_.columns.size();
     if (!maybe_row) return;
     report_.warn(

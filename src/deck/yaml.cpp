@@ -44,6 +44,10 @@ bool is_digits(const std::string& text) {
          parse_count(text.substr(0, text.find_first_of("eE")));
 }
 
+bool has_open_bracket(const std::string& text) {
+  return std::ranges::count(text, '(') > std::ranges::count(text, ')');
+}
+
 class TreeBuilder : public YAML::EventHandler {
  public:
   explicit TreeBuilder(Problems& problems) : problems_(problems) {}
@@ -172,13 +176,20 @@ class TreeBuilder : public YAML::EventHandler {
   void add_entry(Open& parent, Node value) {
     const Node& key = *parent.key;
     std::vector<Node>& entries = parent.node.children;
+    // YAML makes a key with no value of whatever follows a comma within a value.
+    const bool may_continue = value.kind == Node::Kind::empty && !entries.empty() &&
+                              entries.back().kind == Node::Kind::scalar;
     if (key.kind != Node::Kind::scalar) {
       problems_.add(key.line, {},
                     "a key must be a name. Look for a stray comma, colon or bracket.");
     } else if (key.text == "<<") {
       merge(parent, std::move(value));
-    } else if (value.kind == Node::Kind::empty && is_digits(key.text) && !entries.empty() &&
-               entries.back().kind == Node::Kind::scalar) {
+    } else if (may_continue && has_open_bracket(entries.back().text)) {
+      entries.back().text += ", " + key.text;  // {potential: max(x, 0)}
+      problems_.add(key.line, {},
+                    "between { and }, a comma ends a formula that has no quotes. Put the formula "
+                    "in quotes.");
+    } else if (may_continue && is_digits(key.text)) {
       entries.back().text += "," + key.text;  // {speed: 0,5}: keep it whole, to be refused whole
     } else if (const auto [first, is_new] = parent.key_lines.emplace(key.text, key.line); !is_new) {
       problems_.add(key.line, path(),
@@ -214,6 +225,47 @@ class TreeBuilder : public YAML::EventHandler {
   std::size_t weight_ = 0;
 };
 
+/// Leaves out the lines of a Markdown fence round the document, and keeps the others' numbers.
+std::string without_fence(std::string_view text, Problems& problems) {
+  const bool ends_its_line = text.ends_with('\n');
+  std::string kept;
+  std::optional<std::size_t> margin;  // a fence that is indented further is within a YAML text
+  bool has_begun = false;
+  int closing_line = 0;
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view line = take_line(text);
+    const std::string_view content = trim(line);
+    const std::size_t indent = line.find_first_not_of(" \t");
+    if (content.empty() || content.starts_with('#')) {
+      kept += line;
+    } else if (indent <= margin.value_or(indent) && is_markdown_fence(content)) {
+      if (has_begun) closing_line = number;
+    } else if (closing_line > 0) {
+      give_up(problems, closing_line,
+              "this Markdown fence has text on both sides. Keep only the deck, and remove the "
+              "fence.");
+    } else {
+      kept += line;
+      has_begun = true;
+      if (!margin) margin = indent;
+    }
+    kept += '\n';
+  }
+  if (!ends_its_line && !kept.empty()) kept.pop_back();
+  return kept;
+}
+
+/// YAML gives a meaning of its own to some of a formula's signs.
+std::string_view advice_on_line(std::string_view text, int number) {
+  std::string_view line;
+  for (int i = 0; i < number; ++i) line = take_line(text);
+  line = line.substr(0, line.find(" #"));
+  if (line.find_first_of("?(") != std::string_view::npos &&
+      line.find_first_of("\"'") == std::string_view::npos)
+    return "Put a formula in straight quotes, and check the brackets here and on the lines above.";
+  return "Check the indentation, brackets and quotes here and on the lines above.";
+}
+
 /// Faults that yaml-cpp would report obscurely, or only after much work.
 void check_lines(std::string_view text, Problems& problems) {
   long brackets = 0;
@@ -235,8 +287,11 @@ void check_lines(std::string_view text, Problems& problems) {
 }  // namespace
 
 Node parse_yaml(const std::string& text, Problems& problems) {
-  check_lines(text, problems);
-  std::string spaced = text;  // so that a tab's line is still read, and its other faults found
+  std::string spaced = without_fence(text, problems);
+  const std::size_t earlier_faults = problems.count();
+  check_lines(spaced, problems);
+  const bool has_tabs = problems.count() > earlier_faults;
+  // With spaces, a tab's line is still read, and its other faults are found.
   std::replace(spaced.begin(), spaced.end(), '\t', ' ');
   std::istringstream stream(spaced);
   TreeBuilder first(problems);
@@ -254,11 +309,11 @@ Node parse_yaml(const std::string& text, Problems& problems) {
     }
     give_up(problems, 0, "this is not valid YAML. Look for a stray comma or bracket.");
   } catch (const YAML::Exception& error) {
+    if (has_tabs) problems.raise();  // a tab's width is unknown, so the tab may be the only fault
     const auto lines = static_cast<int>(std::count(text.begin(), text.end(), '\n'));
-    give_up(problems, std::min(error.mark.line + 1, lines + (text.ends_with('\n') ? 0 : 1)),
-            fmt::format("this is not valid YAML ({}). Check the indentation, brackets and quotes "
-                        "here and on the lines above.",
-                        error.msg));
+    const int line = std::min(error.mark.line + 1, lines + (text.ends_with('\n') ? 0 : 1));
+    give_up(problems, line,
+            fmt::format("this is not valid YAML ({}). {}", error.msg, advice_on_line(text, line)));
   }
 }
 

@@ -64,6 +64,12 @@ TEST(Deck, OtherSpellingsMeanTheSame) {
            "# Schr\u00F6dinger's caf\u00E9\n" + clean_deck,
            "# caf\xE9 in Latin-1\n" + clean_deck,
            "---\n" + clean_deck + "...\n",
+           "```yaml\n" + clean_deck + "```",
+           "\n~~~ {.yaml}\n---\n" + clean_deck + "~~~\n\n",
+           clean_deck + "```\n",
+           "  ```\n  " + edited(clean_deck, "\n", "\n  ") + "```\n",
+           "x-note: |\n  ```\n  a fence within a text\n  ```\n" + clean_deck,
+           edited(clean_deck, "0.2", "2e\u20131"),
            edited(clean_deck, "1000000", "1e6"),
            edited(clean_deck, "1000000", "1_000_000"),
            edited(clean_deck, "1000000", "\"1.0E+06\""),
@@ -104,6 +110,13 @@ TEST(Deck, FaultsAreRefusedWithTheirLineAndCause) {
       {with("1000000", "10, store: 11"), "d.yaml:5: particles.store", "more than the 10 particles"},
       {with(", tumble_rate: 0.2", ""), "d.yaml:1: initial.tumble_rate", "missing"},
       {with("speed: 0.5", "speed: 0, diffusivity: 0"), "d.yaml:2:", "no density"},
+      {"```yaml\n" + with("duration", "duraton") + "```\n", "d.yaml:5:", "'duration'?"},
+      {"Try this:\n```yaml\n" + clean_deck + "```\n", "d.yaml:2:", "Markdown fence"},
+      {"```\n" + clean_deck + "```\ntime: {end: 1}\n", "d.yaml:7:", "Markdown fence"},
+      {with("speed: 0.5", "speed: \u201C0.5\u201D"), "d.yaml:2:", "typographic quotes"},
+      {with("polynomial", "formula, speed: max(1, t)"), "d.yaml:4:", "formula in quotes"},
+      {initial_line + "protocols:\n  p:\n    speed: t < 1 ? 2 : 3\n",
+       "d.yaml:4:", "straight quotes"},
       {"# nothing\n", "d.yaml:1:", "empty"},
       {clean_deck + "---\n" + clean_deck, "d.yaml:7:", "second YAML document"},
       {with("smooth", "a/b"), "d.yaml:4:", "path in the HDF5 file"},
@@ -119,6 +132,8 @@ TEST(Deck, FaultsAreRefusedWithTheirLineAndCause) {
   for (const auto& [text, place, cause] : cases) {
     EXPECT_THAT(refusal(text), testing::AllOf(HasSubstr(place), HasSubstr(cause))) << text;
   }
+  EXPECT_THAT(refusal(initial_line + "target:\n\tspeed: 1\n  center: 1\n"),
+              testing::EndsWith("Use spaces."));
   EXPECT_THAT(error_of([] { read_bytes(".", 100); }), HasSubstr("this is a folder"));
 }
 

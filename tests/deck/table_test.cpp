@@ -57,6 +57,9 @@ TEST(DeckTable, EveryDialectGivesTheSameRows) {
            "Run 7, 2024-05-01\nTime: noon\nrate,1000\n\ntime,stiffness\n0,1.5\n.25,-2\n",
            "# a note\nstiffness, time,\n,,\n1.5, 0,\n\n-2, .25 # late\n",
            "sep=;\ntime;stiffness\n0;1.5\n;\n0.25;-2\n",
+           "```csv\ntime,stiffness\n0,1.5\n0.25,-2\n```\n",
+           "| time | stiffness |\n| --- | ---: |\n| 0 | 1.5 |\n| 0.25 | \u20132 |\n",
+           "time,stiffness\n-,-\n0,1.5\n0.25,-2\n",
            "# time stiffness\n0 1.5\n0.25 -2\n",
            ",time,stiffness\n0,0,1.5\n1,0.25,-2\n",
        }) {
