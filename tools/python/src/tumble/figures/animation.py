@@ -93,15 +93,16 @@ def _curves(all_axes: list[Axes], protocols: panels.Protocols) -> list[Scene]:
     densities = xr.concat([in_space(panels.density_of(p)) for p in protocols], "time")
     potentials = xr.concat([array(p, "potential") for p in protocols], "time")
     limits = snapshots.potential_range(list(potentials), list(densities))
-    axis, peaks = place(densities), densities.max(place(densities))
-    top = min(float(peaks.max()), 4 * float(peaks.median()))
-    span = occupied(densities, axis, 2e-3 * top)
+    axis = place(densities)
+    heights = np.concatenate([snapshots.drawn_densities(p, slice(None)) for p in protocols])
+    span = occupied(densities, axis, 1e-2 * snapshots.bulk_level(densities))
 
     def scene(axes: Axes, protocol: xr.DataTree) -> Scene:
         potential, stored = array(protocol, "potential"), _stored(protocol)
         beside = snapshots.potential_beside(axes, potential[0], limits)
         beside.set_ylabel("potential $U$", color=snapshots.POTENTIAL)
-        axes.set(xlim=span, ylim=(0, 1.1 * top), xlabel=style.PLACES[axis], ylabel="density")
+        axes.set(xlim=span, xlabel=style.PLACES[axis], ylabel="density")
+        snapshots.fit_density_axis(axes, heights)
         axes.set_title(style.as_text(str(protocol.name)))
 
         def draw(frame: int) -> None:
@@ -135,18 +136,25 @@ def _fields(protocol: xr.DataTree, route: str) -> xr.Dataset:
     return xr.Dataset({"density": density, "potential": potential})
 
 
+def _levels(fields: xr.Dataset) -> maps.Levels:
+    """Of the potential, over the range that the ensemble usually covers."""
+    seen = fields["potential"].where(fields["density"] >= 0.01)
+    least, most = float(seen.min()), float(seen.max(("x", "y")).quantile(0.75))
+    return np.linspace(least, most, 8)[1:] if most > least else np.empty(0)
+
+
 def _maps(all_axes: list[Axes], shown: list[tuple[xr.DataTree, str]]) -> list[Scene]:
     all_fields = [_fields(protocol, route) for protocol, route in shown]
     # Each frame has its own scale of colour, since the peak may change by orders of magnitude.
     for fields in all_fields:
         fields["density"] = fields["density"] / fields["density"].max(("x", "y")).clip(1e-300)
     view = maps.View.of(xr.concat([fields["density"] for fields in all_fields], "time"))
+    contours: dict[str, maps.Levels] = {}  # a protocol's maps share those of its first
+    for (protocol, _), fields in zip(shown, all_fields, strict=True):
+        contours.setdefault(protocol.path, _levels(fields))
 
     def scene(axes: Axes, protocol: xr.DataTree, route: str, fields: xr.Dataset) -> Scene:
-        stored = _stored(protocol)
-        seen = fields["potential"].where(fields["density"] >= 0.01)
-        least, most = float(seen.min()), float(seen.max(("x", "y")).quantile(0.75))
-        levels = np.linspace(least, most, 8)[1:] if most > least else np.empty(0)
+        stored, levels = _stored(protocol), contours[protocol.path]
         axes.set(xlabel=style.PLACES["x"], ylabel=style.PLACES["y"])
         axes.set_title(f"{style.as_text(str(protocol.name))}, {panels.ROUTE_LABELS[route]}")
 

@@ -37,7 +37,9 @@ class View:
         return float(np.clip(np.ptp(self.y) / np.ptp(self.x), 0.35, 1.3))
 
 
-def _levels(visited: Levels) -> Levels:
+def levels_of(potential: xr.DataArray, density: xr.DataArray) -> Levels:
+    """For contours of the potential, over its range where the particles are."""
+    visited = potential.values[density.values >= 0.01 * density.values.max()]
     return np.linspace(visited.min(), visited.max(), 7)[1:] if np.ptp(visited) > 0 else np.empty(0)
 
 
@@ -46,14 +48,11 @@ def draw(
     fields: xr.Dataset,
     potential: xr.DataArray,
     view: View,
-    levels: Levels | None = None,
+    levels: Levels,
 ) -> QuadMesh:
-    """By default, the potential's levels are those where the particles are."""
     density = fields["density"]
     x, y = density["x"], density["y"]
     mesh = axes.pcolormesh(x, y, density.T, vmin=0, vmax=view.top, cmap="magma", rasterized=True)
-    if levels is None:
-        levels = _levels(potential.values[density.values >= 0.01 * density.values.max()])
     if ((levels > float(potential.min())) & (levels < float(potential.max()))).any():
         axes.contour(x, y, potential.T, levels, colors="gray", linewidths=0.4, linestyles="solid")
     if "polarization" in fields:
@@ -111,10 +110,16 @@ def rows(figure: Figure | SubFigure, protocols: panels.Protocols) -> None:
     """A row for each route of each protocol, and a column for each of a few times."""
     found, view = _rows(protocols), _view(protocols)
     grid = figure.subplots(len(found), 4, sharex=True, sharey=True, squeeze=False)
+    # A protocol's rows share the contours of its first, which is the PDE's if there is one.
+    contours: dict[tuple[str, int], Levels] = {}
     for row, (protocol, route, fields) in zip(grid, found, strict=True):
         for column, axes in enumerate(row):
             now = fields.isel(time=column)
-            mesh = draw(axes, now, array(protocol, "potential").sel(time=now["time"]), view)
+            potential = array(protocol, "potential").sel(time=now["time"])
+            levels = contours.setdefault(
+                (protocol.path, column), levels_of(potential, now["density"])
+            )
+            mesh = draw(axes, now, potential, view, levels)
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {float(now['time']):.3g}$")
         row[0].set_ylabel(f"{panels.ROUTE_LABELS[route]}\n{style.PLACES['y']}")

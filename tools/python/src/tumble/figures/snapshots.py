@@ -3,14 +3,40 @@
 from collections.abc import Sequence
 
 import numpy as np
+import numpy.typing as npt
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
+from matplotlib.ticker import FormatStrFormatter
 
 from tumble.figures import panels, style
 from tumble.figures.data import array, in_space, occupied, place
 
 POTENTIAL = "dimgray"
+
+# On a linear axis, a density that is this many times below its peak looks like zero.
+_FLATTENED = 20
+
+
+def bulk_level(density: npt.ArrayLike) -> float:
+    """The height of the broad part: a tenth of the area lies where the density is lower."""
+    values = np.sort(np.ravel(density))
+    area = np.cumsum(values.clip(0))
+    return float(values[np.searchsorted(area, area[-1] / 10)])
+
+
+def fit_density_axis(axes: Axes, density: npt.ArrayLike) -> None:
+    """The axis reaches above the peak. If that would flatten the rest, as at a wall or a singular
+    edge, its upper part is logarithmic, and shaded."""
+    peak, bulk = float(np.max(density)), bulk_level(density)
+    if peak <= _FLATTENED * bulk:
+        axes.set_ylim(0, 1.1 * peak or 1)
+        return
+    linear = 10.0 ** round(np.log10(2 * bulk))
+    axes.set_yscale("symlog", linthresh=linear, subs=range(2, 10))
+    axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.axhspan(linear, 1.5 * peak, color="whitesmoke", linewidth=0, zorder=0)
+    axes.set_ylim(0, 1.5 * peak)
 
 
 def potential_range(
@@ -46,7 +72,9 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
     all_densities, all_potentials = (xr.concat(each, "time") for each in (densities, potentials))
     grid = figure.subplots(len(protocols), 4, sharex=True, sharey=True, squeeze=False)
     axis = place(all_densities)
-    top = float(all_densities.max())
+    heights = np.concatenate(
+        [drawn_densities(p, f) for p, f in zip(protocols, frames, strict=True)]
+    )
     limits = potential_range(list(all_potentials), list(all_densities))
     for row, protocol, density, potential in zip(
         grid, protocols, densities, potentials, strict=True
@@ -56,13 +84,14 @@ def rows(figure: SubFigure, protocols: panels.Protocols) -> None:
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {time:.3g}$")
             curves(axes, protocol, time)
+            fit_density_axis(axes, heights)
             beside = potential_beside(axes, potential[column], limits)
             beside.tick_params(labelright=column == 3)
             beside.set_ylabel("potential $U$" if column == 3 else "", color=POTENTIAL)
         row[0].set_ylabel("density")
     for axes in grid[-1]:
         axes.set_xlabel(style.PLACES[axis])
-    grid[0, 0].set(xlim=occupied(all_densities, axis, 2e-3 * top), ylim=(0, 1.1 * top))
+    grid[0, 0].set_xlim(occupied(all_densities, axis, 1e-2 * bulk_level(all_densities)))
 
 
 def frames_of(protocol: xr.DataTree) -> list[int]:
@@ -80,11 +109,23 @@ def solved_route(protocol: xr.DataTree) -> str | None:
     return next((r for r in ("pde", "exact") if panels.has([protocol], r, "density")), None)
 
 
+def _densities(protocol: xr.DataTree) -> dict[str, xr.DataArray]:
+    """Those that `curves` draws, by the name of their group."""
+    return {
+        name: array(protocol, f"{name}/density")
+        for name in ("particles", solved_route(protocol))
+        if name is not None and panels.has([protocol], name, "density")
+    }
+
+
+def drawn_densities(protocol: xr.DataTree, frames: list[int] | slice) -> npt.NDArray[np.float64]:
+    """All the values that `curves` draws in these frames."""
+    return np.ravel([in_space(d.isel(time=frames)) for d in _densities(protocol).values()])
+
+
 def curves(axes: Axes, protocol: xr.DataTree, time: float) -> None:
-    for route in ("particles", solved_route(protocol)):
-        if route is None or not panels.has([protocol], route, "density"):
-            continue
-        density = in_space(array(protocol, f"{route}/density").sel(time=time))
+    for route, densities in _densities(protocol).items():
+        density = in_space(densities.sel(time=time))
         x = density[place(density)]
         if route == "particles":
             axes.fill_between(x, density, step="mid", color="tab:purple", alpha=0.3, linewidth=0)

@@ -31,7 +31,9 @@ def overview(result: xr.DataTree) -> Figure:
         parameters = _parameters(state.attrs["kappa"], state.attrs["lambda"])
         axes.set_title(f"{state.attrs['phase']}: {parameters}")
     if "y" in density.dims:
-        mesh = maps.draw(axes, state.to_dataset(), array(state, "potential"), maps.View.of(density))
+        potential = array(state, "potential")
+        levels = maps.levels_of(potential, density)
+        mesh = maps.draw(axes, state.to_dataset(), potential, maps.View.of(density), levels)
         axes.set_ylabel(style.PLACES["y"])
         figure.colorbar(mesh, label=maps.LEGEND)
         return figure
@@ -69,8 +71,8 @@ def _density(axes: Axes, x: Array, density: Array, dimension: int) -> None:
     axes.plot(x, total, color="black")
     axis = "x" if dimension == 1 else "r"
     limits = occupied(xr.DataArray(total, {axis: x}, axis), axis, 1e-3 * total.mean())
-    top = min(total.max(), 2 * np.quantile(total, 0.98))  # a singular edge would flatten the rest
-    axes.set(xlim=limits, ylim=(0, 1.08 * top))
+    axes.set_xlim(limits)
+    snapshots.fit_density_axis(axes, total)
 
 
 def _phase_diagram(diagram: xr.DataTree, kind: str, dimension: int) -> Figure:
