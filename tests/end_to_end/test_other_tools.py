@@ -96,6 +96,22 @@ def test_the_schema_judges_as_the_reader_does(schema, change, good):
     harness.tumble("check", deck(yaml.safe_dump(changed)), status=0 if good else 2)
 
 
+@pytest.mark.parametrize(
+    ("change", "good"),
+    [
+        ({"particles": {"heat": "yes", "work": "On"}}, True),  # text to an editor's YAML 1.2
+        ({"particles": {"heat": "FALSE", "dt": "Auto"}}, True),
+        ({"particles": {"heat": "maybe"}}, False),
+        ({"particles": {"heat": 1}}, False),
+        ({"model": {"type": "RTP"}, "solvers": ["PDE"]}, True),
+        ({"protocols": {"p": {"type": "Quench"}}}, True),
+        ({"protocols": {"p": {"type": "Quench", "duration": 1}}}, False),
+    ],
+)
+def test_the_schema_takes_the_readers_spellings_of_words(schema, change, good):
+    test_the_schema_judges_as_the_reader_does(schema, json.dumps(change), good)
+
+
 @pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])
 def test_plain_xarray_opens_every_kind_of_file(results, engine):
     harness.tumble(
@@ -132,6 +148,8 @@ def test_freud_reads_the_exported_particles(results, name):
     with gsd.hoomd.open("out.gsd") as trajectory:
         assert [frame.log["time"][0] for frame in trajectory] == [0, 0.5, 1]
         frame = trajectory[-1]
+        assert trajectory.file.schema_version < (2, 0)  # gsd 3 and 4 refuse any later one
+        assert trajectory.file.read_chunk(0, "particles/position").dtype == np.float32
     system = freud.locality.AABBQuery.from_system(frame)
     assert system.box.is2D == (name != "space")
     assert system.box.contains(system.points).all()

@@ -12,7 +12,7 @@ import xarray as xr
 from tumble import program, reading
 from tumble.decks import DeckFiles
 from tumble.errors import DisagreementError, InputError, RunError
-from tumble.reading import File
+from tumble.paths import File, expanded
 
 Deck = File | Mapping[str, Any]
 
@@ -65,6 +65,7 @@ def design(
     time between rows, and ``command`` gives the controls before their lag. ``output`` names a CSV
     file for one protocol, or a ``.h5`` file for all. See ``run`` for the rest.
     """
+    output = None if output is None else expanded(output)
     kept, csv = (output, None) if Path(output or "").suffix in (".h5", ".hdf5") else (None, output)
     options = {"output": csv, "protocol": protocol, "every": every, "command": command}
     result = _result_of("design", deck, ranks, "hdf5", kept, overwrite=overwrite, **options)
@@ -79,7 +80,7 @@ def _result_of(
     verb: str, deck: Deck, ranks: int, result_flag: str, kept: File | None, **options: object
 ) -> xr.DataTree:
     with tempfile.TemporaryDirectory(prefix="tumble-") as folder:
-        result = Path(folder) / "result.h5" if kept is None else Path(kept)
+        result = Path(folder) / "result.h5" if kept is None else Path(expanded(kept))
         files = DeckFiles(deck, Path(folder), result) if isinstance(deck, Mapping) else None
 
         def reword(line: str) -> str:
@@ -102,7 +103,7 @@ def _result_of(
 def _name_of(deck: Deck) -> str:
     if not isinstance(deck, str | os.PathLike):
         raise TypeError(f"deck: this is a {type(deck).__name__}. Give a path or a dict.")
-    name = os.fspath(deck)
+    name = expanded(deck)
     return f"./{name}" if name.startswith("-") else name
 
 

@@ -1,7 +1,9 @@
 """From a dict to a deck's file."""
 
+import decimal
 import hashlib
 import json
+import numbers
 import os
 import re
 from collections.abc import Mapping
@@ -9,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from tumble.errors import InputError
+from tumble.paths import expanded
+from tumble.tables import spelling, take_table
+from tumble.values import DATES, DURATIONS, is_missing, refuse_units, seconds
 
 
 class DeckFiles:
@@ -25,7 +29,7 @@ class DeckFiles:
         ).with_suffix("")
         self._tables: dict[Path, tuple[str, str]] = {}  # the place in the dict, and the text
         sections = dict(deck)
-        protocols = sections.get(key := _spelling("protocols", sections))
+        protocols = sections.get(key := spelling("protocols", sections))
         if isinstance(protocols, Mapping):
             sections[key] = {
                 name: self._with_file(protocol, f"protocols.{name}")
@@ -57,23 +61,18 @@ class DeckFiles:
         if not isinstance(protocol, Mapping):
             return protocol
         keys = dict(protocol)
-        if str(keys.get(_spelling("type", keys))).lower() != "table":
+        if str(keys.get(spelling("type", keys))).lower() != "table":
             return keys
-        file, columns = _spelling("file", keys), _take_columns(keys, place)
-        if columns and file in keys:
+        file, text = spelling("file", keys), take_table(keys, place)
+        if text and file in keys:
             raise InputError(f"deck: {place}: a table has either a file or arrays. Remove one.")
-        if columns:
-            text = _as_csv(columns, place)
+        if text:
             name = hashlib.sha256((place + text).encode()).hexdigest()[:12]
             keys[file] = Path(f"{self._stem}.table-{name}.csv")
             self._tables[keys[file]] = place, text
         elif isinstance(keys.get(file), str | os.PathLike) and os.fspath(keys[file]):
-            keys[file] = Path(keys[file]).absolute()
+            keys[file] = Path(expanded(keys[file])).absolute()
         return keys
-
-
-def _spelling(key: str, section: Mapping[Any, Any]) -> Any:
-    return next((own for own in section if str(own).lower() == key), key)
 
 
 def _plain(value: Any, path: tuple[str, ...]) -> Any:
@@ -86,66 +85,28 @@ def _plain(value: Any, path: tuple[str, ...]) -> Any:
         return os.fspath(value)
     if isinstance(value, np.floating):
         return float(str(value))  # a float32 of 0.1 is meant as 0.1
-    if hasattr(value, "__array__"):
-        _refuse_units(value, place)
-        value = np.asarray(value).tolist()
+    if is_missing(value):
+        raise InputError(f"deck: {place}: this value is missing. Give a number.")
+    if isinstance(value, DURATIONS):
+        return float(seconds(value, place))
+    if isinstance(value, DATES):
+        raise InputError(
+            f"deck: {place}: a date can stand only in a table's time column. Give a number."
+        )
+    if isinstance(value, np.generic):
+        value = value.item()
+    elif hasattr(value, "__array__"):
+        refuse_units(value, place)
+        array = value if np.ma.isMaskedArray(value) else np.asarray(value)
+        # Its items keep their types, whereas `tolist` makes an int of a time in nanoseconds.
+        return _plain(list(array) if array.ndim else array[()], path)
     if isinstance(value, list | tuple | range):
         return [_plain(item, (*path, str(index))) for index, item in enumerate(value)]
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, numbers.Real | decimal.Decimal):
+        return float(value)
     raise InputError(
         f"deck: {place}: a {type(value).__name__} cannot stand in a deck. Give a number, a text, "
         "a list or a dict."
     )
-
-
-def _refuse_units(value: Any, place: str) -> None:
-    """NumPy would drop those of pint and astropy."""
-    if hasattr(value, "to") and (hasattr(value, "units") or hasattr(value, "unit")):
-        raise InputError(f"deck: {place}: this has a unit. Give the number, in consistent units.")
-
-
-def _take_columns(keys: dict[Any, Any], place: str) -> dict[Any, Any]:
-    """They are the arrays among the keys, and all that `columns` or `file` holds by name."""
-    columns: dict[Any, Any] = {}
-    for name, value in list(keys.items()):
-        if str(name).lower() not in ("columns", "file"):
-            if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
-                columns[name] = keys.pop(name)
-        elif hasattr(value, "items"):
-            columns |= _named_arrays(keys.pop(name))
-        elif getattr(value, "ndim", 0) > 1:
-            raise InputError(
-                f"deck: {place}.{name}: the arrays need names, as in {{'time': t, 'speed': v}}."
-            )
-    return columns
-
-
-def _named_arrays(table: Any) -> dict[Any, Any]:
-    if isinstance(table, xr.DataTree):
-        table = table.to_dataset()
-    if isinstance(table, xr.Dataset):
-        return dict(table.variables)
-    index = getattr(table, "index", None)  # of a DataFrame
-    times = {"time": index} if str(getattr(index, "name", "")).lower() == "time" else {}
-    return times | dict(table.items())
-
-
-def _as_csv(columns: dict[Any, Any], place: str) -> str:
-    arrays = []
-    for name, values in columns.items():
-        _refuse_units(values, f"{place}.{name}")
-        try:
-            array = np.asarray(values).astype(float, casting="same_kind")
-        except (TypeError, ValueError):
-            array = np.empty(())
-        if array.ndim != 1 or array.size == 0:
-            raise InputError(f"deck: {place}.{name}: a column must be one row of real numbers.")
-        if bad := np.flatnonzero(~np.isfinite(array) | np.ma.getmaskarray(values)).tolist():
-            raise InputError(f"deck: {place}.{name}: the value at index {bad[0]} is not finite.")
-        arrays.append(array)
-    if len({array.size for array in arrays}) > 1:
-        sizes = ", ".join(f"{name} {a.size}" for name, a in zip(columns, arrays, strict=True))
-        raise InputError(f"deck: {place}: the columns differ in length: {sizes}.")
-    rows = [list(columns), *np.transpose(arrays).tolist()]
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from tumble.errors import ResultError
 from tumble.figures import animation, comparison, run, steady, style, sweep
+from tumble.paths import expanded
 from tumble.reading import File, Result, protocols_named, select
 
 # For each kind of file, its figures.
@@ -75,10 +76,11 @@ def movie(
     result: Result, output: File, *, protocol: str | None = None, case: int | None = None
 ) -> None:
     """Write a GIF of the trap, the density and the particles, for all protocols or that named."""
-    if Path(output).suffix.lower() != ".gif":
+    output = Path(expanded(output))
+    if output.suffix.lower() != ".gif":
         raise ResultError(f"{output}: the movie's name must end in .gif.")
-    if not Path(output).parent.is_dir():
-        raise FileNotFoundError(f"{Path(output).parent}: there is no such folder.")
+    if not output.parent.is_dir():
+        raise FileNotFoundError(f"{output.parent}: there is no such folder.")
     protocols = protocols_named(select(result, case, slice(animation.MOST_DOTS)), protocol)
     with mpl.rc_context(style.SETTINGS):
-        animation.write(protocols, Path(output))
+        animation.write(protocols, output)

@@ -7,6 +7,7 @@ from pathlib import Path
 from tumble.command_line import carry_out
 from tumble.drawing import FIGURES, figure, movie
 from tumble.errors import ResultError
+from tumble.paths import expanded
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,7 +52,7 @@ def _picture(options: argparse.Namespace) -> str:
     if options.protocol is not None:
         raise ResultError("--protocol is for a movie. Add --movie.")
     results = files[0] if len(files) == 1 else files
-    figure(results, options.figure, case=options.case).savefig(output)
+    figure(results, options.figure, case=options.case).savefig(expanded(output))
     return f"The picture is in {output}"
 
 

@@ -11,12 +11,12 @@ import numpy as np
 import xarray as xr
 
 from tumble.errors import ResultError
+from tumble.paths import File, expanded
 
 __all__ = ["FORMAT_VERSION", "File", "Result", "ResultError", "open"]
 
 FORMAT_VERSION = 1
 
-File = str | os.PathLike[str]
 Result = File | xr.DataTree
 
 # A tree cannot use one name for two things, as the file does for these.
@@ -43,7 +43,7 @@ def open(path: File, *, stored: bool | slice = True) -> xr.DataTree:
 
 @contextlib.contextmanager
 def opened(path: File) -> Iterator[h5py.File]:
-    name = os.fspath(path)
+    name = expanded(path)
     if not os.path.isfile(name):
         raise FileNotFoundError(f"{name}: there is no such file.")
     # Through a plain file object, HDF5 asks for no lock, which many cluster file systems would

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import gsd.fl
 import gsd.hoomd
 import numpy as np
 import numpy.typing as npt
@@ -17,10 +18,14 @@ from tumble import reading
 from tumble.command_line import carry_out
 from tumble.errors import ResultError
 from tumble.figures.data import array, swimmer
+from tumble.paths import expanded
 from tumble.reading import File, Result
 
 Array = npt.NDArray[np.float64]
 Columns = Mapping[str, Any]  # h5py's or xarray's arrays, by frame and particle
+
+# By default gsd 5 writes schema 2.0, which adds only double precision, and older readers refuse it.
+_HOOMD_SCHEMA = [1, 4]
 
 
 def export(
@@ -30,7 +35,7 @@ def export(
 
     A run of several protocols needs the name of one, and a sweep the number of a case.
     """
-    output = Path(output)
+    output = Path(expanded(output))
     if output.suffix.lower() != ".gsd":
         raise ResultError(f"{output}: the trajectory's name must end in .gsd.")
     if not output.parent.is_dir():
@@ -48,7 +53,14 @@ def export(
                 "the result holds no stored particles. They need 'particles' among the solvers, "
                 "and a 'particles.store' such as 1000."
             )
-        with gsd.hoomd.open(Path(folder) / output.name, "w") as trajectory:
+        file = gsd.fl.open(
+            str(Path(folder) / output.name),
+            "w",
+            application="tumble",
+            schema="hoomd",
+            schema_version=_HOOMD_SCHEMA,
+        )
+        with gsd.hoomd.HOOMDTrajectory(file) as trajectory:
             trajectory.extend(_frames(chosen, columns))
         os.replace(Path(folder) / output.name, output)
 
