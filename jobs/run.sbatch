@@ -1,12 +1,11 @@
 #!/usr/bin/env bash
 # One run, of any length: near the time limit it writes a checkpoint and requeues itself.
 #
-#   sbatch [--nodes=N --time=T ...] jobs/run.sbatch DECK [options of tumble run]
+#   sbatch --nodes=N --ntasks-per-node=M [--time=T ...] jobs/run.sbatch DECK [options of tumble run]
 #
 # TUMBLE is the program (default: tumble), and TUMBLE_LAUNCHER starts its ranks (default: mpirun).
 #
 #SBATCH --job-name=tumble
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

@@ -2,7 +2,7 @@
 # Strong and weak scaling on 1, 2, 4, ... of the job's ranks. It writes scaling-JOB.csv for the
 # particles and, if the deck has a PDE in the plane, scaling-JOB-pde.csv for that.
 #
-#   sbatch [--nodes=N --time=T ...] jobs/scaling.sbatch DECK [PARTICLES [CELLS [END]]]
+#   sbatch --nodes=N --ntasks-per-node=M [--time=T ...] jobs/scaling.sbatch DECK [PARTICLES [CELLS [END]]]
 #
 # PARTICLES (default 10000000) is the whole ensemble for strong scaling, and each rank's share for
 # weak scaling. Likewise the PDE has CELLS x CELLS (default 256). It runs to the time END (default
@@ -10,7 +10,6 @@
 # TUMBLE and TUMBLE_LAUNCHER are as in run.sbatch.
 #
 #SBATCH --job-name=tumble-scaling
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --exclusive
 set -euo pipefail
@@ -22,9 +21,12 @@ end=${4:-0.01}
 read -r -a launcher <<<"${TUMBLE_LAUNCHER:-mpirun}"
 result=scaling-$SLURM_JOB_ID.h5
 
+# Slurm sets SLURM_NTASKS only if it was given a number of tasks. The other variable is always set,
+# in a form such as 4(x2),3.
+tasks=${SLURM_NTASKS:-$(($(sed 's/(x/*/g; s/)//g; s/,/+/g' <<<"$SLURM_TASKS_PER_NODE")))}
 counts=()
-for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do counts+=("$ranks"); done
-counts+=("$SLURM_NTASKS")
+for ((ranks = 1; ranks < tasks; ranks *= 2)); do counts+=("$ranks"); done
+counts+=("$tasks")
 
 calculate() { awk "BEGIN { printf \"$1\", $2 }"; }
 
@@ -61,7 +63,7 @@ measure() {
   done
 }
 
-checked=$("${launcher[@]}" -n 1 "${TUMBLE:-tumble}" check "$deck" --ranks "$SLURM_NTASKS" --quiet)
+checked=$("${launcher[@]}" -n 1 "${TUMBLE:-tumble}" check "$deck" --ranks "$tasks" --quiet)
 on_plane=$(grep '^#   the PDE on ' <<<"$checked" || true)
 measure particles "scaling-$SLURM_JOB_ID.csv"
 if [[ $on_plane ]]; then measure cells "scaling-$SLURM_JOB_ID-pde.csv"; fi

@@ -2,10 +2,10 @@
 # A sweep: its cases are shared out over groups of ranks. It requeues itself as run.sbatch does,
 # which must lie beside it.
 #
-#   sbatch [--nodes=N --time=T ...] jobs/sweep.sbatch DECK [RANKS_PER_CASE [options of tumble run]]
+#   sbatch --nodes=N --ntasks-per-node=M [--time=T ...] jobs/sweep.sbatch DECK \
+#     [RANKS_PER_CASE [options of tumble run]]
 #
 #SBATCH --job-name=tumble-sweep
-#SBATCH --ntasks=2
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append

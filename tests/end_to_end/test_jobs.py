@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import signal
 import time
 from pathlib import Path
@@ -83,7 +84,15 @@ def test_the_sweep_job(slurm):
     assert len(datasets("out.h5")["sweep/status"]) == 6
 
 
+@pytest.mark.parametrize("job", sorted(ROOT.glob("jobs/*.sbatch")), ids=lambda path: path.name)
+def test_a_job_leaves_its_size_to_the_command_line(job):
+    # A number of tasks in the script would cap the nodes that the user asks for.
+    assert not re.search(r"^#SBATCH +(--ntasks|--nodes|-n|-N)", job.read_text(), re.MULTILINE)
+
+
 def test_the_scaling_job(slurm):
+    del slurm["SLURM_NTASKS"]  # as after `sbatch --nodes=2`
+    slurm["SLURM_TASKS_PER_NODE"] = "1(x2)"
     command("bash", ROOT / "jobs/scaling.sbatch", deck(), "1e3", env=slurm)
     rows = list(csv.reader(Path("scaling-42.csv").read_text().splitlines()))
     assert [row[:3] for row in rows[1:]] == [
