@@ -92,9 +92,11 @@ def _result_of(
         arguments += _flags({result_flag: result, **options})
         before = _identity(result)
         ending = program.execute(ranks, arguments, reword)
-        if ending.status == 0:
+        written = _identity(result) not in (before, None)
+        # A launcher may exit with 0 whatever its ranks did, and an older file may have this name.
+        found_finished = options.get("resume") and "The result is in " in ending.output
+        if ending.status == 0 and (written or found_finished):
             return reading.open(result)
-        written = _identity(result) != before
         if files and ending.status == _BAD_INPUT and not written:
             files.discard()
         raise _error(ending, reading.open(result) if written else None)
@@ -129,4 +131,5 @@ def _error(ending: program.Ending, result: xr.DataTree | None) -> Exception:
     said = (_BANNER.sub("", ending.errors) + ending.output).strip() or ending.errors.strip()
     if ending.status == _BAD_INPUT:
         return InputError(said)
-    return RunError(f"tumble ended with the status {ending.status}.\n{said}".strip(), result)
+    how = f"with the status {ending.status}" if ending.status else "without writing its result"
+    return RunError(f"tumble ended {how}.\n{said}".strip(), result)

@@ -1,10 +1,8 @@
-"""Finding the program, starting its ranks, and ending them."""
+"""Finding the program, running it, and ending its ranks."""
 
 import contextlib
-import numbers
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -14,7 +12,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from tumble.errors import InputError
+from tumble.launching import launcher
 
 _PROGRESS = re.compile(r": +(\d+%, )?\d+:\d\d:\d\d (elapsed|remaining)")
 _SECONDS_TO_STOP = 10
@@ -43,40 +41,16 @@ def find_program() -> str:
     )
 
 
-def launcher(ranks: int) -> list[str]:
-    if isinstance(ranks, bool) or not isinstance(ranks, numbers.Integral) or ranks < 1:
-        raise InputError(f"ranks: {ranks!r} is not a whole number of at least 1.")
-    chosen = shlex.split(os.environ.get("TUMBLE_LAUNCHER", ""))
-    if ranks == 1 and not chosen:
-        return []
-    words = [*(chosen or ["mpirun"]), "-n", str(ranks)]
-    if not shutil.which(words[0]):
-        raise FileNotFoundError(
-            f"{words[0]} is not on the PATH. Load the MPI that tumble was built with, or name "
-            "another launcher, such as srun, in the environment variable TUMBLE_LAUNCHER."
-        )
-    return words if chosen else words + _open_mpi_flags(ranks)
-
-
-def _open_mpi_flags(ranks: int) -> list[str]:
-    """Only those without which it would refuse."""
-    about = subprocess.run(["mpirun", "--version"], capture_output=True, text=True, check=False)
-    if not re.search("Open ?(MPI|RTE)", about.stdout):
-        return []
-    cores = psutil.cpu_count(logical=False) or 1
-    if hasattr(os, "sched_getaffinity"):
-        cores = min(cores, len(os.sched_getaffinity(0)))
-    return ["--allow-run-as-root"] * (os.geteuid() == 0) + ["--oversubscribe"] * (ranks > cores)
-
-
 def execute(ranks: int, arguments: Sequence[str], reword: Callable[[str], str]) -> Ending:
     """All that the program prints passes through `reword`, and is shown."""
     program = find_program()
+    words, environment = launcher(ranks)
     errors = []
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output,
         subprocess.Popen(
-            [*launcher(ranks), program, *arguments],
+            [*words, program, *arguments],
+            env=environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.PIPE,
