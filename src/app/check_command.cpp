@@ -5,6 +5,7 @@
 #include "app/progress.hpp"
 #include "deck/text.hpp"
 #include "numerics/progress_stage.hpp"
+#include "numerics/usage_error.hpp"
 #include "run/plan.hpp"
 
 namespace tumble {
@@ -85,7 +86,9 @@ Cost cost_of_sweep(const Deck& deck, const Options& options, const FileReader& r
       const Cost cost = cost_of(one, options, ranks);
       total.particle_steps += weight * cost.particle_steps;
       total.file_bytes += weight * cost.file_bytes;
-    } catch (const DeckError& error) {
+    } catch (const UsageError&) {
+      throw;
+    } catch (const InputError& error) {
       for (std::string_view lines = error.what(); !lines.empty();) {
         total.details += fmt::format("#   case {} is impossible: {}\n", index, take_line(lines));
       }

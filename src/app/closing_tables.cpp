@@ -83,20 +83,22 @@ Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
   };
   const Group sweep = read("sweep", Reading::everything);
   const std::vector<std::string>& statuses = sweep.values<std::string>("status");
-  const std::vector<Dataset>& parameters = sweep.group("parameters").datasets;
+  const std::vector<SweepAxis>& axes = deck.sweep.value().axes;
   const auto joined = [](TextRow first, const TextRow& second) {
     first.insert(first.end(), second.begin(), second.end());
     return first;
   };
 
   TextRow headings{"case"};
-  for (const Dataset& parameter : parameters) headings.push_back(parameter.name);
+  for (const SweepAxis& axis : axes) headings.push_back(axis.key);
   std::vector<TextRow> rows{joined(headings, closing_headings(deck))};
   std::string reasons;
   for (std::size_t index = 0; index < statuses.size(); ++index) {
     TextRow lead{std::to_string(index)};
-    for (const Dataset& parameter : parameters) {
-      lead.push_back(fmt::format("{:.6g}", std::get<std::vector<double>>(parameter.values)[index]));
+    const std::vector<std::string> values = deck.sweep->values_of(index);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      lead.push_back(axes[i].counts ? values[i]
+                                    : fmt::format("{:.6g}", parse_number(values[i]).value()));
     }
     for (std::string_view lines = sweep.values<std::string>("reason")[index]; !lines.empty();) {
       reasons += fmt::format("case {}: {}\n", index, take_line(lines));

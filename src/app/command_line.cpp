@@ -15,6 +15,8 @@
 #include "deck/text.hpp"
 #include "numerics/error.hpp"
 #include "output/hdf5.hpp"
+#include "parallel/failure.hpp"
+#include "parallel/launch.hpp"
 #include "parallel/session.hpp"
 #include "run/stopping.hpp"
 #include "run/version.hpp"
@@ -211,21 +213,18 @@ class Parser {
   Invocation invocation_;
 };
 
-Status execute(const Invocation& invocation, Session& session) {
-  const auto fail = [&](const std::string& message, Status status) {
-    session.fail(message, static_cast<int>(status));
-    return status;
-  };
+/// Runs the work on all ranks, and reports its failure once.
+Status reporting_failure(const std::function<Status()>& work) {
   try {
-    const Progress progress(Session::world().is_root() && !invocation.options.quiet);
-    return invocation.command(invocation.options, Session::world());
-  } catch (const InputError& error) {
-    return fail(error.what(), Status::bad_input);
-  } catch (const std::bad_alloc&) {
-    return fail("tumble: out of memory. Use fewer frames, cells or ranks on each node.",
-                Status::failed);
-  } catch (const std::exception& error) {
-    return fail(fmt::format("tumble: {}", error.what()), Status::failed);
+    Status status = Status::done;
+    Session::world().collectively([&] { status = work(); });
+    return status;
+  } catch (...) {
+    const Failure failure = Failure::of(std::current_exception());
+    if (Session::world().is_root())
+      fmt::print(stderr, "{}{}\n", failure.is_bad_input() ? "" : "tumble: ", failure.message);
+    Session::world().rest_until_all_arrive();  // or the launcher might end the root too soon
+    return failure.is_bad_input() ? Status::bad_input : Status::failed;
   }
 }
 
@@ -239,18 +238,20 @@ int run_command_line(std::vector<std::string> arguments) {
   Invocation invocation;
   try {
     invocation = Parser().parse(arguments);
-  } catch (const InputError& error) {
-    // Through MPI, or the launcher might end the root before it has spoken.
-    Session().fail(error.what(), static_cast<int>(Status::bad_input));
-    return static_cast<int>(Status::bad_input);
+  } catch (const InputError&) {
+    const Session session;  // so that only one rank reports it
+    return static_cast<int>(reporting_failure([]() -> Status { throw; }));
   }
   if (invocation.command == nullptr) return 0;
 
   std::signal(SIGXFSZ, SIG_IGN);  // a write past the limit on file size then fails like any other
   if (invocation.command == run_command) listen_for_stop_signals();
   hdf5::start();
-  Session session(for_petsc);
-  const Status status = execute(invocation, session);
+  const Session session(for_petsc);
+  const Status status = reporting_failure([&] {
+    const Progress progress(Session::world().is_root() && !invocation.options.quiet);
+    return invocation.command(invocation.options, Session::world());
+  });
   if (Session::world().is_root() && status == Status::done) {
     for (const std::string& option : Session::unused_petsc_options()) {
       fmt::print(stderr, "warning: PETSc did not use the option {}\n", option);

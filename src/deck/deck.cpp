@@ -167,9 +167,9 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
   return diagram;
 }
 
-void read_sections(Deck& deck, Needs needs, const FileReader& read) {
+void read_sections(Deck& deck, Needs needs, const FileReader& read, double sweep_place = 0) {
   Settings sweep_settings;
-  deck.sweep = read_sweep(deck.tree, deck.problems, sweep_settings);
+  deck.sweep = read_sweep(deck.tree, deck.problems, sweep_settings, sweep_place);
 
   Section top(&deck.tree, {}, deck.problems, deck.settings);
   const std::size_t faults = deck.problems.count();
@@ -220,7 +220,15 @@ Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>
     deck.problems.raise();
   }
   for (const std::string& setting : overrides) apply_setting(deck.tree, setting, deck.problems);
+  const Deck unread = deck;
   read_sections(deck, needs, read);
+  if (deck.problems.count() == 0 || !deck.sweep || !deck.sweep->supplies_keys) return deck;
+  // The first case may be impossible where others are not, and must not end the whole sweep.
+  for (const double sweep_place : {0.5, 1.0}) {
+    Deck other = unread;
+    read_sections(other, needs, read, sweep_place);
+    if (other.problems.count() == 0) return other;
+  }
   return deck;
 }
 

@@ -70,11 +70,14 @@ struct SweepAxis {
   std::string key;
   std::vector<KeyPath> paths;
   std::vector<std::string> values;  ///< as text, which keeps large counts exact
+  bool from_range = false;  ///< whether the values were given by their ends and their number
+  bool counts = false;      ///< whether the key takes whole numbers only
 };
 
 struct Sweep {
   std::vector<SweepAxis> axes;
   std::optional<std::uint64_t> ranks_per_case;
+  bool supplies_keys = false;  ///< whether it varies a key that the deck has nowhere else
 
   [[nodiscard]] std::uint64_t cases() const;
 

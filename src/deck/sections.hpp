@@ -26,8 +26,9 @@ inline constexpr std::array<std::string_view, 5> table_layout_keys{
 void read_table_key(Section& section, const std::string& key, const holds::Table& wanted,
                     ProtocolRequest& request, Deck& deck, const FileReader& read);
 
-/// Gives a swept key that the tree lacks its first value, so that the deck reads without it.
-std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings);
+/// Gives a swept key that the tree lacks one of its values, so that the deck reads without it.
+/// `place` says which, from 0 for the first to 1 for the last.
+std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings, double place);
 
 /// Refuses swept keys that the rest of the deck, now read, does not know as numbers.
 void check_swept_keys(Deck& deck);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
@@ -55,6 +56,27 @@ bool is_range_of_values(const Node& node) {
                       [](const Node& child) { return child.kind != Node::Kind::scalar; });
 }
 
+/// Gives a range exact values, if it is a linear one between whole numbers that are too large for
+/// a double, as seeds may be.
+void keep_large_counts_exact(Section& section, const Node& range, SweepAxis& axis) {
+  constexpr std::uint64_t largest_exact = std::uint64_t{1} << std::numeric_limits<double>::digits;
+  if (range.kind != Node::Kind::map || axis.values.empty()) return;
+  const std::optional<std::uint64_t> from = parse_count(range.find("from")->text);
+  const std::optional<std::uint64_t> to = parse_count(range.find("to")->text);
+  if (!from || !to || std::max(*from, *to) <= largest_exact) return;
+  const Node* spacing = range.find("spacing");
+  const bool linear = spacing == nullptr || lowercase(trim(spacing->text)) == "linear";
+  const __uint128_t last = axis.values.size() - 1;
+  for (std::size_t i = 0; i <= last; ++i) {
+    if (!linear && i != 0 && i != last) continue;
+    const __uint128_t nearest = (*from * (last - i) + *to * __uint128_t{i} + last / 2) / last;
+    axis.values[i] = std::to_string(static_cast<std::uint64_t>(nearest));
+  }
+  Section ends = section.section(range);
+  ends.record("from", axis.values.front());
+  ends.record("to", axis.values.back());
+}
+
 /// Keys may be dotted, or nested as in the deck itself.
 void read_axes(Section& section, const std::string& prefix, const Node& tree, Sweep& sweep) {
   if (section.entries().size() > most_axes || sweep.axes.size() > most_axes) {
@@ -79,6 +101,8 @@ void read_axes(Section& section, const std::string& prefix, const Node& tree, Sw
     if (entry.kind == Node::Kind::list) {
       section.record(entry.key, fmt::format("[{}]", fmt::join(axis.values, ", ")));
     }
+    axis.from_range = entry.kind == Node::Kind::map;
+    keep_large_counts_exact(section, entry, axis);
     if (axis.paths.empty()) section.complain(entry.key, "no protocol has this key to sweep.");
     const bool too_deep = !axis.paths.empty() && axis.paths[0].size() > limits::nesting;
     if (too_deep) section.complain(entry.key, "there is no such key.");
@@ -104,6 +128,41 @@ bool is_numeric(const Settings& settings, KeyPath path) {
   return range != nullptr && path.back().ends_with("_range") && range->value.starts_with('[');
 }
 
+bool takes_a_count(const Settings& settings, const KeyPath& path) {
+  return std::ranges::any_of(settings.declared.forms, [&](const auto& declared) {
+    return declared.first == path && declared.second.kind == Form::Kind::count;
+  });
+}
+
+/// The values of a range are rounded. Those of a list stay as the user wrote them.
+void settle_counts(const Settings& settings, SweepAxis& axis) {
+  axis.counts = std::ranges::any_of(
+      axis.paths, [&](const KeyPath& path) { return takes_a_count(settings, path); });
+  if (!axis.counts || !axis.from_range) return;
+  for (std::string& value : axis.values) {
+    if (!parse_count(value)) value = fmt::format("{:.0f}", std::round(parse_number(value).value()));
+  }
+}
+
+/// Users take such a sweep for a test of one protocol's robustness.
+void note_designs_for_each_start(Deck& deck) {
+  const auto varies_the_start = [](const SweepAxis& axis) {
+    return !axis.paths.empty() && axis.paths[0][0] == "initial";
+  };
+  const auto axis = std::ranges::find_if(deck.sweep->axes, varies_the_start);
+  if (axis == deck.sweep->axes.end() ||
+      std::ranges::all_of(deck.protocols,
+                          [](const auto& request) { return request.rows_from_file != nullptr; }))
+    return;
+  deck.notices.push_back(
+      fmt::format("note: the sweep of {} designs each case's protocols anew, from that case's "
+                  "initial state, so "
+                  "it is not a test of robustness. To test one fixed protocol, write it out with "
+                  "'tumble design "
+                  "-o FILE.csv', and sweep it as a protocol of 'type: table'.",
+                  axis->key));
+}
+
 }  // namespace
 
 std::uint64_t Sweep::cases() const {
@@ -123,7 +182,7 @@ std::vector<std::string> Sweep::values_of(std::uint64_t index) const {
   return values;
 }
 
-std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings) {
+std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings, double place) {
   Section section(tree.find("sweep"), {"sweep"}, problems, settings);
   if (!section.present()) return std::nullopt;
   const std::size_t faults = problems.count();
@@ -144,7 +203,10 @@ std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settin
       const bool may_be_required =
           path.size() > 1 && (path[0] == "protocols" || path[0] == "initial");
       if (may_be_required && !exists(tree, path) && exists(tree, {path.begin(), path.end() - 1})) {
-        set_value(tree, path, {Node::Kind::scalar, line, {}, axis.values[0], {}});
+        const auto index =
+            static_cast<std::size_t>(place * static_cast<double>(axis.values.size() - 1));
+        set_value(tree, path, {Node::Kind::scalar, line, {}, axis.values[index], {}});
+        sweep.supplies_keys = true;
       }
     }
   }
@@ -157,7 +219,8 @@ void check_swept_keys(Deck& deck) {
     if (is_numeric(deck.settings, setting.path)) numeric.push_back(dotted(setting.path));
   }
   std::vector<KeyPath> seen;
-  for (const SweepAxis& axis : deck.sweep->axes) {
+  for (SweepAxis& axis : deck.sweep->axes) {
+    settle_counts(deck.settings, axis);
     for (const KeyPath& path : axis.paths) {
       if (!is_numeric(deck.settings, path)) {
         deck.complain({"sweep", axis.key}, "this is not a numeric key of the deck. " +
@@ -168,6 +231,7 @@ void check_swept_keys(Deck& deck) {
       seen.push_back(path);
     }
   }
+  note_designs_for_each_start(deck);
 }
 
 }  // namespace tumble

@@ -5,7 +5,7 @@
 #include <boost/crc.hpp>
 #include <system_error>
 
-#include "numerics/error.hpp"
+#include "numerics/usage_error.hpp"
 #include "output/disk.hpp"
 #include "output/record_io.hpp"
 
@@ -45,12 +45,12 @@ Group read_checkpoint(const std::filesystem::path& path) {
   try {
     bytes = read_file(path);
   } catch (const std::system_error& error) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: cannot read the checkpoint: {}.", path.string(), error.what()));
   }
   const std::size_t length = bytes.size() - std::min(bytes.size(), trailer_for("").size());
   if (bytes.substr(length) != trailer_for(std::string_view(bytes).substr(0, length))) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: the checkpoint is damaged; its checksum does not match. "
                     "Restore a copy, or delete it to start afresh.",
                     path.string()));
@@ -59,7 +59,7 @@ Group read_checkpoint(const std::filesystem::path& path) {
   Group contents = from_image(std::move(bytes));
   if (const auto version = contents.attribute<std::int64_t>("format_version");
       version > format_version) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: the checkpoint has format {}, from a later tumble. Resume it "
                     "with that version.",
                     path.string(), version));

@@ -10,7 +10,7 @@
 #include <system_error>
 #include <utility>
 
-#include "numerics/error.hpp"
+#include "numerics/usage_error.hpp"
 
 namespace tumble {
 namespace {
@@ -24,21 +24,11 @@ bool locked_by_reader(const fs::path& path) {
   return flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
 }
 
-/// Locks a byte far beyond the end, so as not to meet the locks of MPI-IO. Where the file system
-/// has no locks, there is no telling.
-bool claimed_by_another_run(const File& file) {
-  struct flock lock {};
-  lock.l_type = F_WRLCK;
-  lock.l_start = off_t{1} << 62;
-  lock.l_len = 1;
-  return fcntl(file.descriptor(), F_OFD_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES);
-}
-
 void refuse_to_replace(const fs::path& result, bool overwrite) {
   std::error_code ignored;
   const fs::file_status status = fs::status(result, ignored);
   const auto refuse = [&](const char* why) {
-    throw InputError(fmt::format("{}: {}", result.string(), why));
+    throw UsageError(fmt::format("{}: {}", result.string(), why));
   };
   if (!result.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
     refuse("this is a folder or a device. Name a file for the result.");
@@ -65,18 +55,13 @@ Draft::Draft(fs::path result, bool overwrite)
     : result_(std::move(result)), path_(path_for(result_)), overwrite_(overwrite) {
   refuse_to_replace(result_, overwrite);
   try {
+    lock_.emplace(result_);
     file_.emplace(path_, O_RDWR | O_CREAT);
   } catch (const std::system_error& error) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: cannot write there: {}. Check the folder, or choose another "
                     "with -o.",
                     result_.string(), error.what()));
-  }
-  if (claimed_by_another_run(*file_)) {
-    throw InputError(
-        fmt::format("{}: another run is writing this result. Wait for it, or choose a "
-                    "name with -o.",
-                    result_.string()));
   }
   kept_ = file_->size() > 0;
 }

@@ -7,13 +7,14 @@
 
 #include "output/disk.hpp"
 #include "output/hdf5.hpp"
+#include "output/output_lock.hpp"
 
 namespace tumble {
 
 /// Lives on one rank. While it does, no other run can write to the same name.
 class Draft {
  public:
-  /// Throws InputError if the result could not be written, or would replace a file unasked. The
+  /// Throws UsageError if the result could not be written, or would replace a file unasked. The
   /// draft of an earlier run is left as it is, for that run to be resumed.
   Draft(std::filesystem::path result, bool overwrite);
 
@@ -52,6 +53,7 @@ class Draft {
   bool overwrite_;
   bool kept_ = false;
   bool reserved_ = false;
+  std::optional<OutputLock> lock_;
   std::optional<File> file_;
 };
 

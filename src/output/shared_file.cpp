@@ -1,9 +1,11 @@
 #include "output/shared_file.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>
+#include <system_error>
 
 namespace tumble {
 
@@ -14,16 +16,30 @@ SharedFile::SharedFile(const Communicator& ranks, const std::filesystem::path& p
     : ranks_(ranks), file_(open(path, mode)) {}
 
 Handle SharedFile::open(const std::filesystem::path& path, unsigned mode) {
+  // MPI-IO does not recover when only some ranks can open a file, so each one tries it first.
+  ranks_.together([&] {
+    try {
+      alias_.emplace(path, mode == H5F_ACC_RDONLY ? O_RDONLY : O_RDWR);
+    } catch (const std::system_error& error) {
+      throw std::runtime_error(fmt::format(
+          "{}: rank {} cannot open the file: {}. All ranks must see the result's folder",
+          path.string(), ranks_.rank(), error.what()));
+    }
+  });
   const Handle access = hdf5::file_access();
   checked(H5Pset_fapl_mpio(access, ranks_.handle(), MPI_INFO_NULL));
   checked(H5Pset_all_coll_metadata_ops(access, true));
+  const auto open_as = [&](const std::filesystem::path& name) {
+    hid_t file = H5I_INVALID_HID;
+    ranks_.collectively([&] { file = checked(H5Fopen(name.c_str(), mode, access)); });
+    return Handle(file);
+  };
   try {
-    return hdf5::open_file(path, mode, access);
+    return open_as(path);
   } catch (const std::runtime_error&) {
     // ROMIO, the I/O of MPICH and its kin, takes all before a colon for a kind of file system.
     if (path.string().find(':') == std::string::npos) throw;
-    ranks_.together([&] { alias_.emplace(path, O_RDWR); });
-    return hdf5::open_file("/proc/self/fd/" + std::to_string(alias_->descriptor()), mode, access);
+    return open_as("/proc/self/fd/" + std::to_string(alias_->descriptor()));
   }
 }
 
@@ -50,13 +66,19 @@ void SharedFile::transfer(const std::string& path, const std::vector<Share>& blo
   }
   const Handle collective(H5Pcreate(H5P_DATASET_XFER));
   checked(H5Pset_dxpl_mpio(collective, H5FD_MPIO_COLLECTIVE));
-  ranks_.together([&] {
+  ranks_.collectively([&] {
     checked(reading ? H5Dread(dataset, type, in_memory, in_file, collective, to)
                     : H5Dwrite(dataset, type, in_memory, in_file, collective, from));
   });
 }
 
-void SharedFile::flush() const { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); }
+void SharedFile::flush() const {
+  ranks_.collectively([&] { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); });
+}
+
+void SharedFile::close() {
+  ranks_.collectively([&] { file_.close(); });
+}
 
 Handle create_in_place(hid_t group, const char* name, hid_t type,
                        const std::vector<hsize_t>& shape) {

@@ -34,7 +34,7 @@ class SharedFile {
   }
 
   void flush() const;
-  void close() { file_.close(); }
+  void close();
 
  private:
   hdf5::Handle open(const std::filesystem::path& path, unsigned mode);

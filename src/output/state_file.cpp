@@ -6,7 +6,7 @@
 #include <bit>
 #include <stdexcept>
 
-#include "numerics/error.hpp"
+#include "numerics/usage_error.hpp"
 #include "output/shared_file.hpp"
 
 namespace tumble {
@@ -55,12 +55,14 @@ std::uint64_t write_state(const Communicator& ranks, const std::filesystem::path
       const File room(path, O_RDWR);  // a full disk is found here, and not by some ranks later
       room.allocate(0, room.size());
     });
-    SharedFile file(ranks, path, H5F_ACC_RDWR);
-    in_rows(ranks, mesh, patch, [&](const std::vector<Share>& block, std::size_t offset) {
-      file.write("state", block, values.data() + offset);
+    ranks.collectively([&] {
+      SharedFile file(ranks, path, H5F_ACC_RDWR);
+      in_rows(ranks, mesh, patch, [&](const std::vector<Share>& block, std::size_t offset) {
+        file.write("state", block, values.data() + offset);
+      });
+      file.flush();
+      file.close();
     });
-    file.flush();
-    file.close();
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(fmt::format("{}: cannot write the PDE's state: {}. Free some space.",
                                          path.string(), error.what()));
@@ -72,16 +74,18 @@ std::vector<double> read_state(const Communicator& ranks, const std::filesystem:
                                const PlaneMesh& mesh, const Patch& patch, std::uint64_t checksum) {
   std::vector<double> values(patch.size() * mesh.directions);
   try {
-    SharedFile file(ranks, path, H5F_ACC_RDONLY);
-    in_rows(ranks, mesh, patch, [&](const std::vector<Share>& block, std::size_t offset) {
-      file.read("state", block, values.data() + offset);
+    ranks.collectively([&] {
+      SharedFile file(ranks, path, H5F_ACC_RDONLY);
+      in_rows(ranks, mesh, patch, [&](const std::vector<Share>& block, std::size_t offset) {
+        file.read("state", block, values.data() + offset);
+      });
+      file.close();
     });
-    file.close();
     if (state_checksum(ranks, mesh, patch, values) == checksum) return values;
   } catch (const std::runtime_error&) {
     values.clear();
   }
-  throw InputError(
+  throw UsageError(
       fmt::format("{}: the PDE's state of the checkpoint is damaged or missing. Restore this file, "
                   "or start afresh with --overwrite in place of --resume.",
                   path.string()));

@@ -15,7 +15,7 @@ std::uint64_t write_state(const Communicator& ranks, const std::filesystem::path
                           const PlaneMesh& mesh, const Patch& patch,
                           const std::vector<double>& values);
 
-/// Throws InputError if the file is missing or damaged.
+/// Throws UsageError if the file is missing or damaged.
 std::vector<double> read_state(const Communicator& ranks, const std::filesystem::path& path,
                                const PlaneMesh& mesh, const Patch& patch, std::uint64_t checksum);
 

@@ -1,17 +1,65 @@
 #include "parallel/communicator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <numeric>
-#include <stdexcept>
 #include <thread>
 #include <vector>
 
-#include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
+#include "parallel/failure.hpp"
 
 namespace tumble {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// Ranks that work in step meet a common error within moments. Seconds allow for a busy node.
+constexpr std::chrono::seconds wait_after_failure{4};
+
+/// Each later rank waits a second longer, up to this many, so that of several that fail the first
+/// reports alone.
+constexpr int most_extra_seconds = 20;
+
+/// Waits without spinning. Returns false if the deadline comes first.
+bool completes_by(MPI_Request& request, Clock::time_point deadline) {
+  int arrived = 0;
+  while (MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), arrived == 0) {
+    if (Clock::now() > deadline) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return true;
+}
+
+std::exception_ptr exception_from(const std::function<void()>& work) {
+  try {
+    work();
+    return nullptr;
+  } catch (...) {
+    return std::current_exception();
+  }
+}
+
+/// Collective. Throws on all ranks if any has an exception.
+void throw_on_all(const Communicator& ranks, const std::exception_ptr& exception) {
+  const Failure own = exception ? Failure::of(exception) : Failure{};
+  std::array<double, 2> found{own.kind == Failure::Kind::interrupted ? 1.0 : 0.0,
+                              -static_cast<double>(exception ? ranks.rank() : ranks.size())};
+  ranks.max(found);
+  if (found[0] > 0) throw Interrupted();
+  const auto first_rank = static_cast<int>(-found[1]);
+  if (first_rank == ranks.size()) return;
+  std::string bytes = static_cast<char>(own.kind) + own.message;
+  ranks.broadcast(bytes, first_rank);
+  const Failure first{static_cast<Failure::Kind>(bytes[0]), bytes.substr(1)};
+  // All ranks must throw one type, or different handlers would catch it.
+  if (ranks.any(!exception || own != first)) first.raise();
+  std::rethrow_exception(exception);
+}
+
+}  // namespace
 
 Share share_of(const Share& whole, int index, int parts) {
   const auto start = [&](std::uint64_t part) {
@@ -128,44 +176,31 @@ void Communicator::rest_until_all_arrive() const {
   const ProgressStage stage("waiting for the other ranks");
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(handle_, &request);
-  int arrived = 0;
-  while (MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), arrived == 0) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  }
+  completes_by(request, Clock::time_point::max());
 }
 
 void Communicator::together(const std::function<void()>& work) const {
   if (size() == 1) return work();
-  std::string error;  // a letter for its kind, then its message
-  try {
-    work();
-  } catch (const InputError& input) {
-    error = std::string("i") + input.what();
-  } catch (const std::exception& failure) {
-    error = std::string("f") + failure.what();
-  } catch (const Interrupted&) {
-    error = "s";
-  }
-  const int first = -static_cast<int>(max(-(error.empty() ? size() : rank())));
-  if (first == size()) return;
-  broadcast(error, first);
-  if (error[0] == 's') throw Interrupted();
-  if (error[0] == 'i') throw InputError(error.substr(1));
-  throw std::runtime_error(error.substr(1));
+  throw_on_all(*this, exception_from(work));
 }
 
-void Communicator::interruptible(const std::function<void()>& work) const {
-  bool interrupted = false;
-  std::exception_ptr error;
-  try {
-    work();
-  } catch (const Interrupted&) {
-    interrupted = true;
-  } catch (const std::exception&) {
-    error = std::current_exception();
+void Communicator::collectively(const std::function<void()>& work) const {
+  if (size() == 1) return work();
+  // The ranks meet on a new communicator, where no call of the work can be taken for the meeting.
+  const Subgroup meeting(*this);
+  const std::exception_ptr exception = exception_from(work);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(meeting.ranks().handle(), &request);
+  if (exception) {
+    const Failure failure = Failure::of(exception);
+    const auto deadline = Clock::now() + wait_after_failure +
+                          std::chrono::seconds(std::min(rank(), most_extra_seconds));
+    if (failure.kind != Failure::Kind::interrupted && !completes_by(request, deadline))
+      abort_job(failure);
   }
-  if (any(interrupted)) throw Interrupted();
-  if (error) std::rethrow_exception(error);
+  // NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): it does not know MPI_Ibarrier
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  throw_on_all(meeting.ranks(), exception);
 }
 
 void Communicator::on_root(const std::function<void()>& work) const {
@@ -184,6 +219,8 @@ std::string Communicator::from_root(const std::function<std::string()>& work) co
 Subgroup::Subgroup(const Communicator& parent, int colour) {
   MPI_Comm_split(parent.handle(), colour, parent.rank(), &handle_);
 }
+
+Subgroup::Subgroup(const Communicator& parent) { MPI_Comm_dup(parent.handle(), &handle_); }
 
 Subgroup::~Subgroup() { MPI_Comm_free(&handle_); }
 

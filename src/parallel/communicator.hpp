@@ -60,13 +60,18 @@ class Communicator {
   /// Waits for all ranks without spinning, for waits that may be long.
   void rest_until_all_arrive() const;
 
-  /// Runs `work` on every rank. If it throws on any, it throws the first such error on all, so that
-  /// none is left waiting. `work` itself must not wait for a rank that may have thrown.
+  /// Runs `work` on every rank. If it throws on any, it throws the same on all: Interrupted if any
+  /// rank was, or else the first rank's error. That keeps its exact type only if all ranks met it.
+  /// `work` may wait for other ranks only within `collectively`.
   void together(const std::function<void()>& work) const;
 
-  /// For work that every rank does alike. If it is Interrupted on any, it is so on all; any other
-  /// error stays as it is, on its own rank.
-  void interruptible(const std::function<void()>& work) const;
+  /// `together`, for work that every rank does alike.
+  void interruptible(const std::function<void()>& work) const { together(work); }
+
+  /// As `together`, for work in which the ranks wait for each other. A rank that fails may then
+  /// leave the others waiting for ever. So if they do not end the work within a few seconds too, it
+  /// prints its error and ends the whole job.
+  void collectively(const std::function<void()>& work) const;
 
   /// Runs `work` on the root, and gives every rank its answer or its error.
   std::string from_root(const std::function<std::string()>& work) const;
@@ -80,6 +85,7 @@ class Communicator {
 class Subgroup {
  public:
   Subgroup(const Communicator& parent, int colour);
+  explicit Subgroup(const Communicator& parent);  ///< of all its ranks
   ~Subgroup();
   Subgroup(const Subgroup&) = delete;
   Subgroup& operator=(const Subgroup&) = delete;

@@ -32,17 +32,29 @@ double control_group_limit() {
   return least;
 }
 
-}  // namespace
+std::uint64_t job_ranks_on_node = 1;
 
-double memory_for_each(const Communicator& ranks, std::size_t busy) {
+/// Collective: how many of the first `busy` ranks are on this rank's node.
+std::uint64_t ranks_on_node(const Communicator& ranks, std::size_t busy = SIZE_MAX) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(ranks.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const std::uint64_t sharers =
+  const std::uint64_t count =
       Communicator(node).sum(static_cast<std::size_t>(ranks.rank()) < busy ? 1 : 0);
   MPI_Comm_free(&node);
+  return count;
+}
+
+}  // namespace
+
+void count_ranks_on_node(const Communicator& job) { job_ranks_on_node = ranks_on_node(job); }
+
+double memory_for_each(const Communicator& ranks, std::size_t busy) {
+  const double group_share =
+      static_cast<double>(ranks_on_node(ranks)) / static_cast<double>(job_ranks_on_node);
+  const std::uint64_t sharers = ranks_on_node(ranks, busy);
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  double bytes = std::min(installed, control_group_limit()) /
+  double bytes = group_share * std::min(installed, control_group_limit()) /
                  static_cast<double>(std::max<std::uint64_t>(sharers, 1));
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     if (rlimit limit{}; getrlimit(resource, &limit) == 0)

@@ -53,11 +53,18 @@ void precondition_by(PC preconditioner, const char* name, Owner& owner, Apply /*
 /// Also tells PETSc that a matrix without entries of its own has changed.
 void finish_assembly(Mat matrix);
 
+/// How many errors of PETSc's own `check` has thrown so far.
+std::size_t petsc_error_count();
+
+/// An object that has lived through an error of PETSc's is never destroyed. The error may have left
+/// it half built, and destroying it would then crash, or wait for ranks that met no error.
 template <typename Object, PetscErrorCode (*Destroy)(Object*)>
 class PetscOwner {
  public:
   PetscOwner() = default;
-  ~PetscOwner() { static_cast<void>(Destroy(&object_)); }
+  ~PetscOwner() {
+    if (petsc_error_count() == errors_before_) static_cast<void>(Destroy(&object_));
+  }
   PetscOwner(const PetscOwner&) = delete;
   PetscOwner& operator=(const PetscOwner&) = delete;
 
@@ -68,6 +75,7 @@ class PetscOwner {
 
  private:
   Object object_ = nullptr;
+  std::size_t errors_before_ = petsc_error_count();
 };
 
 using OwnedVec = PetscOwner<Vec, VecDestroy>;

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "numerics/error.hpp"
+#include "numerics/usage_error.hpp"
 
 namespace tumble {
 namespace {
@@ -89,7 +89,7 @@ void Stepper::connect_equations() {
 
   for (const char* unfit : {TSALPHA2, TSDISCGRAD, TSMIMEX}) {  // which would crash
     if (has_type(ts_, unfit))
-      throw InputError(fmt::format("-ts_type {} is for another form of equation", unfit));
+      throw UsageError(fmt::format("-ts_type {} is for another form of equation", unfit));
   }
   if (has_type(ts_, TSRK, TSEULER, TSSSP)) {
     const auto rates = [](TS, PetscReal t, Vec state, Vec rate, void* context) {

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "numerics/usage_error.hpp"
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
 #include "particles/random.hpp"
@@ -46,13 +47,13 @@ std::string Claim::inspect(const RunOptions& options) {
     const std::string changes =
         differences(contents->attribute<std::string>("identity"), identity_);
     if (!changes.empty()) {
-      throw InputError(
+      throw UsageError(
           fmt::format("{}: the checkpoint is of another deck:{}\nUndo the change, or "
                       "start afresh with --overwrite in place of --resume.",
                       checkpoint.string(), changes));
     }
   } else if (has_checkpoint && !options.overwrite) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: an unfinished run has left this checkpoint. Add --resume to "
                     "go on from it, or --overwrite to start afresh.",
                     checkpoint.string()));
@@ -69,7 +70,7 @@ std::string Claim::inspect(const RunOptions& options) {
   const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;
   overwrite_ = options.overwrite || allowed;
   if (changes && !overwrite_) {
-    throw InputError(
+    throw UsageError(
         fmt::format("{}: the file exists, and is the result of another deck:{}\nAdd --overwrite to "
                     "replace it, or choose a name with -o.",
                     result_.string(), *changes));

@@ -16,7 +16,7 @@ namespace tumble {
 /// The claim on a result's name, with the checkpoint or the finished result found there.
 class Claim {
  public:
-  /// Collective. Throws InputError if going on would lose something, or mix two decks.
+  /// Collective. Throws UsageError if going on would lose something, or mix two decks.
   Claim(const Deck& deck, std::filesystem::path result, const RunOptions& options,
         const Communicator& ranks);
 

@@ -32,7 +32,7 @@ class Designer {
         deck_.transition, ranks_, 0, hooks_for(name, stage),
         costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr};
     std::optional<Protocol> protocol;
-    ranks_.interruptible([&] {
+    ranks_.collectively([&] {
       blaming_protocol(deck_, name, [&] {
         const Protocol command = design_commanded(request, context);
         protocol = with_lag(command, request.response_time);

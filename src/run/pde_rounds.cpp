@@ -92,7 +92,7 @@ bool run_pde(const Rounds& rounds, RunState& state) {
     const Stopwatch round;
     double seconds = 0;
     const bool whole = rounds.completes([&] {
-      work_one_round(round);
+      teams.ranks().collectively([&] { work_one_round(round); });
       seconds = round.seconds();
     });
     std::array sums{current < count ? 1.0 : 0.0, weight * seconds,

@@ -86,10 +86,11 @@ PlaneRanks::PlaneRanks(Deck& deck, const PlanePlan& plan, const Communicator& ra
   deck.complain(
       {"grid"},
       fmt::format("the PDE does not fit: with {}, each rank needs {} of memory on {} of them, and "
-                  "{}. Use more nodes, or lower grid.mesh_cells or grid.modes. 'tumble check "
+                  "{}. Use more nodes{}, or lower grid.mesh_cells or grid.modes. 'tumble check "
                   "--ranks N' gives the needs of another job.",
                   describe_mesh(mesh), describe_bytes(needed), array_.size(),
-                  needed > at_hand ? "has " + describe_bytes(at_hand) : "cannot index so much"));
+                  needed > at_hand ? "has " + describe_bytes(at_hand) : "cannot index so much",
+                  deck.in_sweep ? " and a larger sweep.ranks_per_case" : ""));
   deck.problems.raise();
 }
 

@@ -63,8 +63,10 @@ class PlaneRounds {
     std::optional<PatchField> fields;
     const bool whole = rounds_.completes([&] {
       if (team_.setting() == nullptr) return;
-      if (!solver_) make_solver(*team_.setting());
-      fields = solver_->advance([&] { return round.seconds() > rounds_.seconds(); });
+      team_.setting()->team.ranks.collectively([&] {
+        if (!solver_) make_solver(*team_.setting());
+        fields = solver_->advance([&] { return round.seconds() > rounds_.seconds(); });
+      });
     });
     run_.timing["pde"] += solving.seconds();
     if (!whole || !ranks_.any(fields.has_value())) return whole;

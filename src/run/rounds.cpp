@@ -7,7 +7,8 @@
 namespace tumble {
 
 double Rounds::seconds() const {
-  constexpr double longest = 0.2;  // mpirun kills its ranks a second after it passes on a SIGTERM
+  // Open MPI 5 kills its ranks 0.25 s after its SIGTERM, and the checkpoint needs part of that.
+  constexpr double longest = 0.1;
   return std::min(longest, deck.checkpoint_every.value_or(longest));
 }
 

@@ -26,7 +26,8 @@ struct Rounds {
   /// How long a round should take.
   [[nodiscard]] double seconds() const;
 
-  /// Runs a round on all ranks. Returns false, on all, if any was Interrupted.
+  /// Runs a round on all ranks. Returns false, on all, if any was Interrupted. Ranks that wait for
+  /// each other in the round must do so `collectively`.
   [[nodiscard]] bool completes(const std::function<void()>& round) const;
   [[nodiscard]] Next agree_on_next() const;
 };

@@ -6,6 +6,7 @@
 
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
+#include "numerics/usage_error.hpp"
 #include "output/checkpoint.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
@@ -91,7 +92,7 @@ class Run {
                         static_cast<double>(grid.cells + sampling.frames.size()) + grid.half_width +
                         2 * grid.middle + 3 * grid.half_height + 5 * grid.middle_y;
     if (ranks_.max(mark) == -ranks_.max(-mark)) return;
-    throw InputError(
+    throw UsageError(
         "the ranks have chosen different frames or grids, as unlike processors may. Run the deck "
         "that 'tumble check' prints, which fixes them.");
   }
@@ -156,7 +157,7 @@ class Run {
       const std::size_t frames = plan.plane ? state.pde.result.variance.size() : 0;
       const bool particles_whole = store_->particles_checksum(i, count) == state.store_checksum;
       if (particles_whole && store_->fields_checksum(i, frames) == state.fields_checksum) continue;
-      throw InputError(
+      throw UsageError(
           fmt::format("{}: the {} of the checkpoint are damaged or "
                       "missing. Restore this file, or start afresh with --overwrite "
                       "in place of --resume.",

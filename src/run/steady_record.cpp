@@ -91,10 +91,13 @@ PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
   PlaneOutcome outcome;
   ranks.together([&] {
     if (team.setting() == nullptr) return;
-    PlaneView& view = outcome.view.emplace(
-        view_steady_state(*team.setting(), model, state, plan.meshes[0], grid));
-    const Patch whole{{0, grid.cells}, {0, grid.cells}};
-    view.fields = fetch(team.setting()->team.ranks, view.fields, ranks.is_root() ? whole : Patch{});
+    team.setting()->team.ranks.collectively([&] {
+      PlaneView& view = outcome.view.emplace(
+          view_steady_state(*team.setting(), model, state, plan.meshes[0], grid));
+      const Patch whole{{0, grid.cells}, {0, grid.cells}};
+      view.fields =
+          fetch(team.setting()->team.ranks, view.fields, ranks.is_root() ? whole : Patch{});
+    });
   });
   return outcome;
 }

@@ -10,6 +10,7 @@ namespace tumble {
 namespace {
 
 volatile std::sig_atomic_t signalled = 0;
+volatile std::sig_atomic_t terminated = 0;
 const Stopwatch since_launch;
 StopConditions stop_conditions;
 double seconds_between_looks = 0;
@@ -27,7 +28,8 @@ bool stop_requested() {
 /// Work that is nearly done may finish first. A walltime under a second could not even be kept by
 /// starting, and means the first point at which there is something to save.
 bool stop_overdue() {
-  constexpr double grace = 0.4;
+  // Open MPI 5 kills its ranks 0.25 s after its SIGTERM, and the checkpoint needs part of that.
+  const double grace = terminated != 0 ? 0.1 : 0.4;
   static std::optional<Stopwatch> waiting;
   if (!waiting && (stop_conditions.walltime.value_or(0) >= 1 ? should_stop() : stop_requested())) {
     waiting.emplace();
@@ -40,7 +42,10 @@ bool stop_overdue() {
 void listen_for_stop_signals() {
   for (const int signal : {SIGTERM, SIGUSR1, SIGINT}) {
     struct sigaction action {};
-    action.sa_handler = [](int) { signalled = 1; };
+    action.sa_handler = [](int number) {
+      signalled = 1;
+      if (number == SIGTERM) terminated = 1;
+    };
     action.sa_flags = static_cast<int>(SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0));
     sigaction(signal, &action, nullptr);
   }

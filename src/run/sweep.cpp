@@ -6,6 +6,7 @@
 
 #include "numerics/progress_stage.hpp"
 #include "output/record_io.hpp"
+#include "parallel/failure.hpp"
 #include "run/claim.hpp"
 #include "run/file_header.hpp"
 #include "run/plan.hpp"
@@ -31,26 +32,30 @@ std::string pending_cases(const Sweep& sweep, const CaseFolder& folder) {
 bool run_case(const Deck& deck, std::uint64_t index, const CaseFolder& folder, RunOptions options,
               const FileReader& read, const Communicator& ranks) {
   options.resume = true;
+  set_failure_context(fmt::format("case {}: ", index));
   options.listener = {.warn = [index, warn = options.listener.warn](const std::string& text) {
     warn(fmt::format("case {}: {}", index, text));
   }};
-  const auto record = [&](const fs::path& path, const char* reason) {
-    ranks.on_root([&] { replace_file(path, reason); });
-  };
+  bool finished = false;
   try {
-    Deck one = sweep_case(deck, index, read);
-    if (ranks.any(one.interrupted)) return false;
-    check_sizes(one);
-    one.problems.raise();
-    return run_deck(one, folder.result(index), options, ranks);
-  } catch (const DeckError& error) {
-    record(folder.impossible(index), error.what());
-  } catch (const InputError&) {
-    throw;  // about a checkpoint or an option, and so no property of the case
-  } catch (const std::runtime_error& error) {
-    record(folder.failed(index), error.what());
+    ranks.collectively([&] {
+      Deck one = sweep_case(deck, index, read);
+      if (ranks.any(one.interrupted)) return;
+      check_sizes(one);
+      one.problems.raise();
+      finished = run_deck(one, folder.result(index), options, ranks);
+    });
+    return finished;
+  } catch (...) {
+    const Failure failure = Failure::of(std::current_exception());
+    if (failure.kind == Failure::Kind::interrupted) return false;
+    if (failure.kind == Failure::Kind::usage) throw;
+    ranks.on_root([&] {
+      replace_file(failure.is_bad_input() ? folder.impossible(index) : folder.failed(index),
+                   failure.message);
+    });
+    return true;
   }
-  return true;
 }
 
 /// Runs this group's share of the cases, and returns false if it stopped early.
@@ -68,15 +73,19 @@ bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& f
   const Subgroup group(ranks, static_cast<int>(own));
 
   const ProgressStage stage("cases");
-  for (std::size_t i = own; i < cases.size(); i += groups) {
-    // A group does not know how far the others are.
-    stage.report(1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()),
-                 groups == 1 ? WorkLeft::similar : WorkLeft::unknown,
-                 fmt::format("case {}", cases[i]));
-    if (i > own && group.ranks().any(should_stop())) return false;
-    if (!run_case(deck, cases[i], folder, options, read, group.ranks())) return false;
-  }
-  return true;
+  bool going = true;
+  group.ranks().collectively([&] {
+    for (std::size_t i = own; going && i < cases.size(); i += groups) {
+      // A group does not know how far the others are.
+      stage.report(1 - static_cast<double>(cases.size() - i) / static_cast<double>(pending.size()),
+                   groups == 1 ? WorkLeft::similar : WorkLeft::unknown,
+                   fmt::format("case {}", cases[i]));
+      going = (i == own || !group.ranks().any(should_stop())) &&
+              run_case(deck, cases[i], folder, options, read, group.ranks());
+    }
+  });
+  set_failure_context("");
+  return going;
 }
 
 }  // namespace

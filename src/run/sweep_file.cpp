@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <array>
+#include <algorithm>
 #include <map>
+#include <utility>
 
 #include "deck/text.hpp"
 #include "output/disk.hpp"
@@ -68,15 +69,26 @@ class Summary {
   std::map<std::string, std::vector<double>> columns_;
 };
 
-void add_parameters(Group& group, const Sweep& sweep) {
-  std::vector<std::vector<double>> columns(sweep.axes.size());
-  for (std::uint64_t index = 0; index < sweep.cases(); ++index) {
-    const std::vector<std::string> values = sweep.values_of(index);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      columns[i].push_back(parse_number(values[i]).value());
+/// Whole numbers for a key that counts. They are signed, unless one is too large for that.
+Values numbers_of(const std::vector<std::string>& texts, bool counts) {
+  std::vector<double> numbers;
+  std::vector<std::uint64_t> whole;
+  for (const std::string& text : texts) {
+    numbers.push_back(parse_number(text).value());
+    if (const std::optional<std::uint64_t> count = parse_count(text)) whole.push_back(*count);
   }
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    group.add_list(sweep.axes[i].key, "the swept key's value in each case", "case", columns[i]);
+  if (!counts || whole.size() < texts.size()) return numbers;
+  if (!std::in_range<std::int64_t>(std::ranges::max(whole))) return whole;
+  return std::vector<std::int64_t>(whole.begin(), whole.end());
+}
+
+void add_parameters(Group& group, const Sweep& sweep) {
+  for (std::size_t i = 0; i < sweep.axes.size(); ++i) {
+    std::vector<std::string> column;
+    for (std::uint64_t index = 0; index < sweep.cases(); ++index)
+      column.push_back(sweep.values_of(index)[i]);
+    group.add(sweep.axes[i].key, "the swept key's value in each case", {{"case", column.size()}},
+              numbers_of(column, sweep.axes[i].counts));
   }
 }
 

@@ -114,12 +114,19 @@ def design_figures(*arguments):
     return {row[0]: (float(row[2]), float(row[6])) for row in rows if len(row) == 7}
 
 
-def wait_for(path, process):
+def appears(path, process):
+    """Waits for a file. False if the process ends first."""
     deadline = time.monotonic() + TIME_OUT
     while not Path(path).exists():
-        assert process.poll() is None, process.communicate()
+        if process.poll() is not None:
+            return False
         assert time.monotonic() < deadline
         time.sleep(0.002)
+    return True
+
+
+def wait_for(path, process):
+    assert appears(path, process), process.communicate()
 
 
 def datasets(path, containing=""):

@@ -10,7 +10,9 @@ from harness import (
     ROOT,
     assert_identical,
     command,
+    datasets,
     deck,
+    files,
     kill,
     settings,
     start,
@@ -58,6 +60,32 @@ def test_reserved_room_spoils_no_stored_particle_and_is_given_back():
     assert Path("deck.h5").stat().st_size == pytest.approx(
         Path("local.h5").stat().st_size, abs=2000
     )
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_run_finishes_where_mpi_locks_whole_files_and_still_excludes_another(ranks):
+    as_on_nfs = os.environ | {"OMPI_MCA_fs_ufs_lock_algorithm": "2"}
+    job = ("run", deck(), *settings(particles__store=600, solvers="particles"), "--overwrite")
+    endless = settings(particles__count=1e14, output__checkpoint_every=0.01)
+    first = start(*job, *endless, env=as_on_nfs, ranks=ranks)
+    try:
+        wait_for("deck.h5.checkpoint", first)  # so it has stored some particles
+        assert "another run is writing" in tumble(*job, env=as_on_nfs, status=2).stderr
+        assert Path("deck.h5.runlock").exists()
+    finally:
+        kill(first)
+    tumble(*job, env=as_on_nfs, ranks=ranks)
+    assert files() == ["deck.h5", "deck.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("path", "ranks"), [("d" * 200 + "/" + "r" * 100, 2), ("r" * 244, 2), ("r" * 244, None)]
+)
+def test_a_result_may_have_a_long_path(path, ranks):
+    Path(path).parent.mkdir(exist_ok=True)
+    stored = settings(particles__store=600, solvers="particles")
+    tumble("run", deck(), *stored, "-o", f"{path}.h5", ranks=ranks)
+    assert datasets(f"{path}.h5")["protocols/smooth/particles/position"].all()
 
 
 @pytest.mark.parametrize("lock_error", [37, 524])

@@ -1,15 +1,14 @@
 """The PDE in the plane, on several ranks and through the whole product."""
 
-import random
 import re
 import resource
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tumble as package
+from faults import kill_in_write
 from harness import (
     AT_ONCE,
     assert_finite,
@@ -18,11 +17,8 @@ from harness import (
     datasets,
     deck,
     files,
-    kill,
     settings,
-    start,
     tumble,
-    wait_for,
 )
 from tumble.plot import main as plot
 
@@ -99,17 +95,18 @@ def test_a_checkpoint_resumes_on_other_ranks_unless_it_is_damaged(alone):
 
 
 def test_a_run_that_is_killed_while_it_saves_resumes(alone):
-    rng = random.Random(1)
-    for ranks in (2, None):
-        process = start("run", deck(SKEW), *OFTEN, "--resume", ranks=ranks)
-        checkpoint = Path("deck.h5.checkpoint")
-        before = checkpoint.exists() and checkpoint.stat().st_mtime_ns
-        wait_for(checkpoint, process)
-        while process.poll() is None and checkpoint.stat().st_mtime_ns == before:
-            time.sleep(0.002)
-        time.sleep(rng.uniform(0, 0.05))
-        kill(process)
-    tumble("run", "deck.yaml", "--resume", ranks=2)
+    job = ("run", deck(SKEW), *OFTEN, "--resume")
+    tumble(*job, *AT_ONCE, status=75)
+    checkpoint = Path("deck.h5.checkpoint").read_bytes()
+    (state,) = Path().glob("deck.h5.checkpoint.state?")
+    saved = state.read_bytes()
+    # The next state goes into the other file, and the checkpoint that names it comes after that.
+    for file, ranks in ((".state", 2), (".checkpoint.new", None)):
+        assert kill_in_write(file, 1, *job, ranks=ranks)
+        assert len(list(Path().glob("deck.h5.checkpoint.state?"))) == 2
+        assert Path("deck.h5.checkpoint").read_bytes() == checkpoint
+        assert state.read_bytes() == saved
+    assert "resuming" in tumble("run", "deck.yaml", "--resume", ranks=2).stderr
     assert_same_pde(alone, "deck.h5", 1e-6)
 
 

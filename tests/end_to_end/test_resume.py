@@ -5,13 +5,13 @@ import random
 import resource
 import shutil
 import signal
-import time
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
+from faults import kill_in_write
 from harness import (
     AT_ONCE,
     ROOT,
@@ -21,7 +21,6 @@ from harness import (
     deck,
     files,
     finish,
-    kill,
     settings,
     start,
     tumble,
@@ -87,22 +86,22 @@ def test_jobs_that_run_out_of_time_finish_the_work_between_them(unbroken):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_run_killed_at_any_moment_resumes_to_the_same_bits(unbroken, seed):
-    # With a checkpoint after every round of 10 ms, a good part of all moments are within a write.
+    # Only a write changes what a kill leaves behind, so the kills come in the middle of writes.
     rng = random.Random(seed)
-    for _ in range(10):
-        resuming = Path("deck.h5.checkpoint").exists()
-        if Path("deck.h5").exists():
+    job = ("run", deck(LONG), "--resume")
+    assert kill_in_write(".checkpoint.new", 2, *job)
+    assert {"deck.h5.checkpoint", "deck.h5.checkpoint.new"} <= set(files())
+    assert kill_in_write(".partial", rng.randint(1, 10), *job, ranks=rng.choice([None, 2]))
+    for _ in range(4):
+        file, most = rng.choice([(".checkpoint.new", 12), (".partial", 100)])
+        if not kill_in_write(file, rng.randint(1, most), *job, ranks=rng.choice([None, None, 2])):
             break
-        process = start("run", deck(LONG), "--resume", ranks=rng.choice([None, None, None, 2]))
-        if resuming:
-            assert any("resuming" in line for line in process.stderr)  # MPI may speak first
-        else:
-            wait_for("deck.h5.partial", process)
-        time.sleep(rng.uniform(0, 0.15))
-        kill(process)
+        assert not Path("deck.h5").exists()
     tumble("run", "deck.yaml", "--resume")
     assert_identical(unbroken, "deck.h5")
-    assert not [name for name in files() if name.endswith((".checkpoint", ".new", ".partial"))]
+    assert not [
+        name for name in files() if name.endswith((".checkpoint", ".new", ".partial", ".runlock"))
+    ]
 
 
 def test_a_kill_in_the_last_write_cannot_spoil_the_stored_particles(unbroken):

@@ -1,5 +1,6 @@
 // These run on three ranks.
 #include "numerics/interruption.hpp"
+#include "numerics/usage_error.hpp"
 #include "parallel/session.hpp"
 #include "parallel/tiling.hpp"
 #include "support/support.hpp"
@@ -78,6 +79,20 @@ TEST(Parallel, AnErrorOnOneRankReachesAll) {
   };
   EXPECT_THROW(ranks.together(fail_after_root), InputError);
   EXPECT_EQ(error_of([&] { ranks.together(fail_after_root); }), "from rank 1");
+}
+
+TEST(Parallel, AllRanksThrowOneTypeAndCanGoOn) {
+  const Communicator ranks = Session::world();
+  const auto on_last = [&](const auto& error) {
+    ranks.collectively([&] {
+      if (ranks.sum(std::uint64_t{1}) == 3 && ranks.rank() == 2) throw error;
+    });
+  };
+  EXPECT_THROW(on_last(std::bad_alloc()), std::bad_alloc);
+  EXPECT_THROW(on_last(UsageError("of an option")), UsageError);
+  EXPECT_THROW(on_last(Interrupted()), Interrupted);
+  EXPECT_THROW(on_last(42), std::runtime_error);
+  EXPECT_EQ(ranks.sum(std::uint64_t{1}), 3U);
 }
 
 TEST(Parallel, TheDistributedPdeAgreesWithTheSerialOne) {

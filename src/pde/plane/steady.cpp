@@ -137,8 +137,11 @@ class SteadyFinder {
 
   [[nodiscard]] PlaneState boltzmann_on(const PlaneMesh& mesh) const {
     PlaneState state{mesh, {team_.patch_of(mesh.cells()), mesh.directions}};
-    const std::vector<double> energies =
+    std::vector<double> energies =
         model_.energies(instant_.controls, mesh.points(state.field.patch, instant_.middle));
+    // The guess is empty where the potential is not finite. The drift then reports the place.
+    std::ranges::replace_if(
+        energies, [](double energy) { return !std::isfinite(energy); }, HUGE_VAL);
     const double least = -team_.ranks.max(-std::ranges::min(energies));
     const double temperature = spreading_temperature(
         model_, instant_.controls, 2.5 * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
