@@ -62,7 +62,7 @@ void hide_slurm_step() {
     const std::string_view text = *entry;
     if (text.starts_with("SLURM_") || text.starts_with("PMI_") ||
         (text.starts_with("PMIX_") && !text.starts_with("PMIX_MCA_") &&
-         !text.starts_with("PMIX_INSTALL_PREFIX")))
+         text.find("PREFIX=") == std::string_view::npos))
       names.emplace_back(text.substr(0, text.find('=')));
   }
   for (const std::string& name : names) unsetenv(name.c_str());

@@ -21,7 +21,7 @@ from tumble.errors import InputError
 
 # What launchers tell their ranks. The user's own settings of MPI do not match.
 _OF_A_RANK = re.compile(
-    r"OMPI_(?!MCA_|ALLOW_RUN_AS_ROOT)|PMIX_(?!MCA_|INSTALL_PREFIX)|PMI_|MPI_LOCAL|PRTE_LAUNCHED"
+    r"OMPI_(?!MCA_|ALLOW_RUN_AS_ROOT|PRTERUN)|PMIX_(?!MCA_|\w*PREFIX)|PMI_|MPI_LOCAL|PRTE_LAUNCHED"
     r"|OPAL_USER_PARAMS_GIVEN|ORTE_SCHIZO_DETECTION|HYDI_"
     r"|OMPI_MCA_(ess|pmix$|initial_wdir|num_procs|mpi_oversubscribe|shmem_RUNTIME)"
     r"|OMPI_MCA_orte_(ess_|app_num|num_nodes|launch$|precondition|\w+_(uri|session_dir|binding)$"
