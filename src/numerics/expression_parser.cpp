@@ -15,8 +15,9 @@
 namespace tumble {
 namespace {
 
-/// It bounds the parser's use of the stack, and is beyond what a script nests for a long sequence.
-constexpr int deepest_nesting = 1000;
+/// So deep a formula still fits a stack of 8 MiB in a build with sanitizers, whose frames are
+/// large.
+constexpr int deepest_nesting = 500;
 
 /// A graph has only `less`, whose opposite is true for a NaN, whereas C's `<=` is false.
 constexpr NamedFunction less_or_equal{
@@ -100,7 +101,8 @@ class FormulaParser {
   Index opposite(Index truth) { return condition(Operation::equal, truth, 0); }
 
   Index nested(Index (FormulaParser::*part)()) {
-    if (++depth_ > deepest_nesting) refuse("it is nested too deeply.");
+    if (++depth_ > deepest_nesting)
+      refuse("it is nested too deeply. A chain of ? : needs no brackets.");
     const Index node = (this->*part)();
     --depth_;
     return node;

@@ -68,9 +68,9 @@ TEST(NumericsFormula, KeepsItsDigitsAndTakesLongSequences) {
   std::string chain;
   std::string nest;
   for (int i = 1; i <= 1500; ++i) chain += fmt::format("x<{0}?{0}:", i);
-  for (int i = 1; i <= 900; ++i) nest += fmt::format("(x<{0}?{0}:", i);
+  for (int i = 1; i <= 490; ++i) nest += fmt::format("(x<{0}?{0}:", i);
   EXPECT_EQ(in_a_protocol(chain + "0", 1400.5), 1401);
-  EXPECT_EQ(in_a_protocol(nest + "0" + std::string(900, ')'), 800.5), 801);
+  EXPECT_EQ(in_a_protocol(nest + "0" + std::string(490, ')'), 400.5), 401);
 }
 
 TEST(NumericsFormula, GivesEachFunctionOneValueInProtocolsAndPotentials) {
