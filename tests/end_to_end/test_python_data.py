@@ -128,6 +128,16 @@ def test_doubtful_data_is_refused_with_its_place(keys, message):
         written(with_table(**keys))
 
 
+def test_periods_are_times():
+    periods = pd.period_range("2024", periods=3, freq="min")
+    assert table_of(stiffness=series(periods, None))[0]["time"] == [0, 60, 120]
+
+
+def test_an_unknown_column_is_to_be_renamed():
+    with pytest.raises(tumble.InputError, match=r"protocols.p: the column 'when' .* Rename it"):
+        tumble.design(with_table(when=TIME, stiffness=STIFFNESS))
+
+
 def test_durations_are_seconds_anywhere_in_a_deck():
     for two in (
         np.timedelta64(2_000_000_000, "ns"),

@@ -51,6 +51,8 @@ class DeckFiles:
         for path, (place, _) in self._tables.items():
             if str(path) in line:
                 line = re.sub(rf"{re.escape(str(path))}(:\d+)?", "\0", line)
+                line = line.replace(" row 1:", "")  # the header
+                line = re.sub(r"To rename columns.*", "Rename it, or leave it out.", line)
                 line = re.sub(r"\brow (\d+)", lambda row: f"index {int(row[1]) - 2}", line)
                 line = line.replace("; passed over 1 line (1)", "")
                 line = line.replace("\0", f"the arrays of {place}")

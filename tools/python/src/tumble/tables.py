@@ -96,6 +96,7 @@ def _indexes(column: Any) -> list[Index]:
     if not hasattr(index, "get_level_values"):
         return []
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
+    levels = [one.to_timestamp() if hasattr(one, "to_timestamp") else one for one in levels]
     return [("" if level.name is None else str(level.name), level) for level in levels]
 
 
