@@ -13,7 +13,18 @@ using hdf5::checked;
 using hdf5::Handle;
 
 SharedFile::SharedFile(const Communicator& ranks, const std::filesystem::path& path, unsigned mode)
-    : ranks_(ranks), file_(open(path, mode)) {}
+    : ranks_(ranks), path_(path), file_(open(path, mode)) {}
+
+void SharedFile::collectively(const std::function<void()>& work) const {
+  ranks_.collectively([&] {
+    try {
+      work();
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(fmt::format("{}: parallel I/O failed on rank {}: {}", path_.string(),
+                                           ranks_.rank(), error.what()));
+    }
+  });
+}
 
 Handle SharedFile::open(const std::filesystem::path& path, unsigned mode) {
   // MPI-IO does not recover when only some ranks can open a file, so each one tries it first.
@@ -31,7 +42,7 @@ Handle SharedFile::open(const std::filesystem::path& path, unsigned mode) {
   checked(H5Pset_all_coll_metadata_ops(access, true));
   const auto open_as = [&](const std::filesystem::path& name) {
     hid_t file = H5I_INVALID_HID;
-    ranks_.collectively([&] { file = checked(H5Fopen(name.c_str(), mode, access)); });
+    collectively([&] { file = checked(H5Fopen(name.c_str(), mode, access)); });
     return Handle(file);
   };
   try {
@@ -66,18 +77,18 @@ void SharedFile::transfer(const std::string& path, const std::vector<Share>& blo
   }
   const Handle collective(H5Pcreate(H5P_DATASET_XFER));
   checked(H5Pset_dxpl_mpio(collective, H5FD_MPIO_COLLECTIVE));
-  ranks_.collectively([&] {
+  collectively([&] {
     checked(reading ? H5Dread(dataset, type, in_memory, in_file, collective, to)
                     : H5Dwrite(dataset, type, in_memory, in_file, collective, from));
   });
 }
 
 void SharedFile::flush() const {
-  ranks_.collectively([&] { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); });
+  collectively([&] { checked(H5Fflush(file_, H5F_SCOPE_GLOBAL)); });
 }
 
 void SharedFile::close() {
-  ranks_.collectively([&] { file_.close(); });
+  collectively([&] { file_.close(); });
 }
 
 Handle create_in_place(hid_t group, const char* name, hid_t type,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -37,11 +38,14 @@ class SharedFile {
   void close();
 
  private:
+  /// Runs a call of HDF5's. Its error names the file and the rank, and reaches all ranks.
+  void collectively(const std::function<void()>& work) const;
   hdf5::Handle open(const std::filesystem::path& path, unsigned mode);
   void transfer(const std::string& path, const std::vector<Share>& block, hid_t type,
                 const void* from, void* to, bool reading = false) const;
 
   Communicator ranks_;
+  std::filesystem::path path_;
   std::optional<File> alias_;  ///< gives the file another name, if MPI cannot use its own
   hdf5::Handle file_;
 };

@@ -3,8 +3,10 @@
 import re
 from pathlib import Path
 
+import pytest
+
 import faults
-from harness import SMALL, TUMBLE, datasets, deck, files, finish, settings, start
+from harness import SMALL, TUMBLE, datasets, deck, files, finish, settings, start, with_open_mpi
 
 PLANE = """\
 model: {type: abp, trap: {potential: "(x^2 + 2*y^2)/2 + tilt*x"}}
@@ -48,6 +50,15 @@ def test_a_rank_that_cannot_see_the_result_is_named():
     done = finish(start_in(".", SMALL, "run", "--set", "particles.store=9", env=blind), 1)
     assert done.stderr.count("rank 1 cannot open the file: No such file") == 1
     assert files() == ["deck.yaml", "fault-hit"]
+
+
+@pytest.mark.skipif(not with_open_mpi(), reason="it chooses a component of Open MPI")
+def test_a_write_that_fails_on_one_rank_names_the_file():
+    # With this component each rank writes its own part, and none writes for the others.
+    full = faults.environment("write", ".partial", rank=1) | {"OMPI_MCA_fcoll": "individual"}
+    stored = settings(particles__store=3000, solvers="particles")
+    done = finish(start_in(".", SMALL, "run", *stored, env=full), 1)
+    assert done.stderr.count("deck.h5.partial: parallel I/O failed on rank") == 1
 
 
 def test_a_case_that_fails_on_one_rank_does_not_end_the_sweep():
