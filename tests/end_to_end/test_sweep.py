@@ -112,14 +112,14 @@ def test_whole_numbers_stay_whole(key, values, expected):
 
 
 def test_cases_that_run_side_by_side_share_the_memory():
-    def gigabytes_for_a_rank(cases):
+    def gigabytes_for_a_rank(ranks):
         huge = settings(grid__mesh_cells=40000)
-        swept = deck(CUT_OFF + f"sweep: {{target.edge: {cases}}}\n")
-        done = tumble("run", swept, *huge, "--overwrite", ranks=len(cases), status=2)
+        swept = deck(CUT_OFF + "sweep: {target.edge: [90, 80]}\n")
+        done = tumble("run", swept, *huge, "--overwrite", ranks=ranks, status=2)
         return float(re.search(r"and has ([\d.]+) GB", done.stdout)[1])
 
     # Each figure is rounded to 0.1 GB.
-    assert gigabytes_for_a_rank([90, 80]) == pytest.approx(gigabytes_for_a_rank([90]) / 2, abs=0.08)
+    assert gigabytes_for_a_rank(2) == pytest.approx(gigabytes_for_a_rank(None) / 2, abs=0.08)
 
 
 def test_a_sweep_of_the_initial_state_says_that_it_is_no_test_of_robustness():
