@@ -4,11 +4,9 @@
 
 #include <algorithm>
 
-#include "design/optimal/guesses.hpp"
-#include "design/optimal/start.hpp"
-#include "design/optimal/starts.hpp"
+#include "design/optimal/best_command.hpp"
+#include "design/optimal/surrogate.hpp"
 #include "design/optimal/verdict.hpp"
-#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -53,83 +51,73 @@ void check_settings(const OptimizedSettings& settings, const Transition& transit
   for (const Control& control : controls) check_slope(settings, transition, control);
 }
 
-/// The same change in the harmonic trap, with no lag.
-ControlTask ideal_task(const OptimizedSettings& settings, Transition transition) {
+/// The same change in the harmonic trap, with no lag. A potential may have no such counterpart.
+std::optional<ControlTask> ideal_task(const OptimizedSettings& settings, Transition transition) {
   if (transition.model.potential() != nullptr) {
     const auto is_named = [&](const Control& control) {
       return control != stiffness && control != center && settings.ranges[control];
     };
     if (transition.initial[stiffness] <= 0 || transition.target[stiffness] <= 0 ||
-        std::ranges::any_of(transition.model.trap_controls(), is_named)) {
-      throw ProtocolError(
-          "design_for",
-          "'ideal' designs for the harmonic trap, so the potential needs a "
-          "positive 'stiffness', and its other controls cannot be free. Use 'actual'.");
-    }
+        std::ranges::any_of(transition.model.trap_controls(), is_named))
+      return std::nullopt;
   }
   transition.model.trap = HarmonicTrap{};
-  return {settings, transition, 0};
+  return ControlTask(settings, transition, 0);
 }
 
-[[noreturn]] void refuse(const Candidate& nearest, const ControlTask& task) {
-  judge(nearest.course.protocol(task.transition), task);  // it may have a reason of its own
-  throw ProtocolError(
-      "tolerance",
-      fmt::format("{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from the target, "
-                  "in the time {:.6g}. Loosen it, widen the ranges, or {}.",
-                  task.settings.tolerance.value_or(0), nearest.distance, nearest.course.duration,
-                  task.settings.duration ? "lengthen the duration" : "add pieces or starts"));
-}
-
-Protocol best_command(const ControlTask& task, const DesignContext& context) {
-  const OptimizedSettings& settings = task.settings;
-  if (const double least = task.least_duration(); settings.duration.value_or(least) < least) {
-    throw ProtocolError("duration", fmt::format("the limits on the slopes need at least {:.6g} to "
-                                                "reach the target's controls. Lengthen it.",
-                                                least));
+/// Empty if a search can be made. A message advises another `design_for` only then.
+std::string why_no_search(const ControlTask& task) {
+  try {
+    judge(Protocol(task.transition), task);
+    dynamics_for(task);
+    return {};
+  } catch (const ProtocolError& error) {
+    return error.what();
   }
-  Protocol quench(task.transition);
-  bool quench_arrives = false;
-  std::optional<Protocol> exact;
-  double exact_objective = HUGE_VAL;
-  context.ranks.interruptible([&] {
-    // This also shows at once if no solver could confirm a design.
-    quench_arrives = judge(quench, task).distance <= settings.tolerance && task.timed() &&
-                     task.least_duration() == 0;
-    if (!quench_arrives) exact = best_exact_shortcut(task);
-    if (exact && task.ideal())
-      exact_objective =
-          task.timed() ? exact->duration() : judge(*exact, task).cost(settings.minimize);
-  });
-  if (quench_arrives) return quench;
+}
 
-  const auto [candidates, cut_short] = run_starts(task, context, exact);
-  const Candidate& best = choose(candidates, task);
-  const bool found = arrives(best, task);
-  if (cut_short && !found && exact_objective == HUGE_VAL) throw Interrupted();
-  if (cut_short)
-    context.hooks.warn(
-        "the search was cut short by --walltime. With more time it may find a better protocol.");
-  if (exact_objective < HUGE_VAL && (!found || exact_objective <= best.objective))
-    return exact.value();
-  if (!found) context.ranks.interruptible([&] { refuse(best, task); });
-  return best.course.protocol(task.transition);
+Protocol best_for_ideal(const ControlTask& actual, const DesignContext& context) {
+  if (const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition))
+    return best_command(*ideal, context);
+  std::string obstacle;
+  context.ranks.interruptible([&] { obstacle = why_no_search(actual); });
+  throw ProtocolError(
+      "design_for",
+      "'ideal' designs for the harmonic trap, so the potential needs a positive 'stiffness', and "
+      "its other controls cannot be free. " +
+          (obstacle.empty() ? "Use 'actual'." : "'actual' fails too: " + obstacle));
+}
+
+Protocol best_for_actual(const ControlTask& actual, const DesignContext& context) {
+  try {
+    return best_command(actual, context);
+  } catch (const NoPde& error) {
+    const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition);
+    bool would_work = ideal && !actual.ideal();
+    context.ranks.interruptible(
+        [&] { would_work = would_work && why_no_search(ideal.value()).empty(); });
+    if (!would_work) throw;
+    throw ProtocolError(
+        error.key,
+        fmt::format("{} Or set 'design_for: ideal', which designs for a harmonic trap with no lag, "
+                    "and so may miss the target in this one.",
+                    error.what()));
+  }
 }
 
 /// Says what the command does on the apparatus.
 void report_on(const Protocol& command, const ControlTask& actual, bool idealised,
                const SearchHooks& hooks) {
   const OptimizedSettings& settings = actual.settings;
-  constexpr const char* cure =
-      "Add 'design_for: actual' to design through the deck's own trap and response_time.";
   Verdict verdict;
   try {
     verdict = judge(command, actual);
-  } catch (const ProtocolError& error) {
-    if (!idealised || (error.key != "type" && error.key != "tolerance")) throw;
-    return hooks.warn(
-        "it is designed for a harmonic trap with no lag, and no solver can tell by how much it "
-        "misses in this one. 'design_for: actual' needs a PDE.");
+  } catch (const NoPde& error) {
+    if (!idealised) throw;
+    return hooks.warn(fmt::format(
+        "it is designed for a harmonic trap with no lag, and may miss the target in this one. To "
+        "check that takes the PDE, but {}.",
+        error.reason));
   }
   std::string text;
   if (verdict.distance) {
@@ -145,10 +133,14 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
     text += fmt::format(" Its mean work in this trap is {:.6g}.", verdict.work);
   hooks.remark(text);
   if (idealised && settings.tolerance && verdict.distance > settings.tolerance) {
-    hooks.warn(
-        fmt::format("it is designed for a harmonic trap with no lag, and so misses the target by "
-                    "{:.3g} (L1), where the tolerance is {:.3g}. {}",
-                    *verdict.distance, *settings.tolerance, cure));
+    const std::string obstacle = why_no_search(actual);
+    hooks.warn(fmt::format(
+        "it is designed for a harmonic trap with no lag, and so misses the target by "
+        "{:.3g} (L1), where the tolerance is {:.3g}. {}",
+        *verdict.distance, *settings.tolerance,
+        obstacle.empty()
+            ? "Set 'design_for: actual' to design through the deck's own trap and response_time."
+            : "No search can allow for the deck's own trap: " + obstacle));
   }
 }
 
@@ -186,7 +178,7 @@ Protocol design(const OptimizedSettings& settings, const DesignContext& context)
       [&] { actual.emplace(settings, context.transition, context.response_time); });
   const bool idealised = settings.design_for == DesignFor::ideal && !actual->ideal();
   Protocol command =
-      best_command(idealised ? ideal_task(settings, context.transition) : *actual, context);
+      idealised ? best_for_ideal(*actual, context) : best_for_actual(*actual, context);
   command.set_trap(context.transition.model.trap);
   context.ranks.interruptible([&] { report_on(command, *actual, idealised, context.hooks); });
   return command;

@@ -5,6 +5,7 @@
 
 #include "design/kinds.hpp"
 #include "numerics/progress_stage.hpp"
+#include "numerics/usage_error.hpp"
 #include "protocol/lag.hpp"
 
 namespace tumble {
@@ -77,6 +78,8 @@ void blaming_protocol(Deck& deck, const std::string& name, const std::function<v
   } catch (const ProtocolError& error) {
     if (!error.key.empty()) key.push_back(error.key);
     deck.complain(key, error.what());
+  } catch (const UsageError&) {
+    throw;  // a bad option is no fault of the deck
   } catch (const InputError& error) {
     deck.complain(key, error.what());
   }

@@ -105,6 +105,55 @@ def test_an_ideal_design_that_misses_names_the_cure(change):
     assert "'design_for: actual'" in done.stderr
 
 
+def small_design(trap, **keys):
+    """The arguments of a cheap design that stiffens the trap of an abp."""
+    keys = {"minimize": "time", "tolerance": 0.02, "pieces": 4, "starts": 1} | keys
+    text = f"""\
+model: {{type: abp, trap: {trap}}}
+initial: {{stiffness: 1, speed: 1, diffusivity: 1, rotational_diffusivity: 1}}
+target: {{stiffness: 2}}
+protocols: {{p: {dict(type="optimized", stiffness_range=[0, 6], **keys)}}}
+"""
+    return "design", deck(text), "--quiet"
+
+
+ELLIPSE = '{potential: "stiffness*(x^2 + a*y^2)/2"}'
+
+
+def test_the_advice_on_design_for_leads_to_a_protocol():
+    ellipse = settings(initial__a=2)
+    refusal = tumble(*small_design(ELLIPSE), *ellipse, status=2).stderr
+    assert "set 'design_for: ideal'" in refusal
+    warning = tumble(*small_design(ELLIPSE, design_for="ideal"), *ellipse).stderr
+    assert "may miss the target" in warning
+    assert "left to 'tumble run'" in warning
+    assert "design_for" not in warning
+
+
+def test_no_design_for_is_advised_that_would_be_refused():
+    ellipse = settings(initial__a=2, protocols__p__a_range="[1, 3]")
+    assert "design_for" not in tumble(*small_design(ELLIPSE), *ellipse, status=2).stderr
+    refusal = tumble(*small_design(ELLIPSE, design_for="ideal"), *ellipse, status=2).stderr
+    assert "'actual' fails too: optimized needs the PDE" in refusal
+
+
+@pytest.mark.parametrize(
+    ("option", "status", "message"),
+    [
+        (["-ts_max_steps", 3], 1, "-ts_max_steps is used up"),
+        (["-ts_type", "rk", "-ts_rk_type", "1fe", "-ts_adapt_type", "basic"], 1, "PETSc: "),
+        (["-optimized_tao_type", "best"], 2, "PETSc: "),
+    ],
+)
+def test_an_error_from_petsc_ends_a_design_that_has_a_shortcut_to_fall_back_on(
+    option, status, message
+):
+    best = "{type: optimized, minimize: time, stiffness_range: [0, 2], speed_range: [0, 5], "
+    best += "tolerance: 0.02, pieces: 4, starts: 1}"
+    job = ("design", deck(STATES + f"protocols: {{best: {best}}}\n"))
+    assert message in tumble(*job, "--", *option, status=status).stderr
+
+
 def test_the_command_keeps_to_the_ranges_and_reads_back_behind_its_lag():
     tumble("design", LAGGING, *ONE_START, "--protocol", "best", "--command", "-o", "command.csv")
     rows = np.genfromtxt("command.csv", delimiter=",", names=True)
@@ -125,6 +174,7 @@ def test_a_design_settles_for_its_best_when_the_walltime_is_up():
 
 def test_a_design_with_nothing_to_show_in_time_writes_nothing():
     slow = settings(protocols__best__pieces=400, protocols__best__tolerance=1e-9)
+    slow += settings(protocols__best__speed_range="[0.6, 3]")  # which rules out a quench
     job = ("design", LAGGING, *slow, "--protocol", "best", "-o", "p.csv", "--walltime", "00:01")
     assert "Stopped early" in tumble(*job, status=75).stdout
     assert files() == []

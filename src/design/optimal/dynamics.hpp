@@ -15,7 +15,8 @@ struct Forecast {
   /// At each check, the probabilities at some points less the target's. Their magnitudes add up to
   /// the L1 distance. There are none without a tolerance.
   std::vector<std::vector<double>> errors;
-  double cost = 0;  ///< the work or the heat, if that is the objective
+  /// The work or the heat, if that is the objective. NaN if the time steps were unstable.
+  double cost = 0;
 };
 
 /// Its error is of order two or more in the stairs' length.
@@ -43,7 +44,7 @@ struct Fidelity {
 struct DynamicsKind {
   std::function<std::unique_ptr<Dynamics>()> make;
   double rate = 0;  ///< no stair may be longer than its inverse, however accurate it seems
-  double most_stairs = HUGE_VAL;
+  double most_stairs = HUGE_VAL;  ///< overrides the rate, at the risk of instability
 };
 
 /// Adds a derivative by the model's rate of wandering to those by the controls.

@@ -1,6 +1,7 @@
 #include "design/optimal/guesses.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -95,28 +96,55 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
 Course first_guess(std::uint64_t number, const ControlTask& task,
                    const std::optional<Protocol>& exact) {
   const OptimizedSettings& settings = task.settings;
-  const auto& [model, initial, target] = task.transition;
   const double usual =
       (exact ? exact->duration() : 3 * task.relaxation_time) + 3 * task.response_time;
   Course course{settings.duration.value_or(usual + task.least_duration()),
-                std::vector<Controls>(settings.pieces + 1, target)};
+                std::vector<Controls>(settings.pieces + 1, task.transition.target)};
   if (number == 0 && exact) {
     for (std::size_t i = 0; i < course.nodes.size(); ++i) {
       const double u = static_cast<double>(i) / static_cast<double>(course.pieces());
       course.nodes[i] = exact->at(std::min(u, 1 - 1e-9) * exact->duration());
     }
   } else if (number != 1) {
-    std::mt19937_64 random(number);
-    for (const Control& control : model.controls) {
-      if (!settings.ranges[control]) continue;
-      const double width = settings.ranges[control]->max - settings.ranges[control]->min;
-      const double usual_size =
-          control == center ? std::abs(target[center] - initial[center])
-                            : std::max(std::abs(initial[control]), std::abs(target[control]));
-      const double size = usual_size > 0 ? std::min(width / 2, usual_size) : width / 2;
-      const std::vector<double> waves = random_waves(random, course.nodes.size());
-      for (std::size_t i = 0; i < waves.size(); ++i) course.nodes[i][control] += size * waves[i];
-    }
+    const std::vector<Control> all(task.model().controls.begin(), task.model().controls.end());
+    return with_waves(course, all, task, number);
+  }
+  return admissible(course, task);
+}
+
+std::vector<Control> unmoved_controls(const Course& found, const ControlTask& task,
+                                      const std::optional<Protocol>& exact) {
+  // Of a control's scale. The fast model's own errors move it off a saddle by less than this.
+  constexpr double least_move = 0.01;
+  const std::array guesses{first_guess(exact ? 0 : 1, task, exact), first_guess(1, task, exact)};
+  std::vector<Control> unmoved;
+  for (const Control& control : task.model().controls) {
+    if (!task.is_free(control)) continue;
+    const double near = least_move * task.scale(control, found.duration);
+    const auto has_it_alike = [&](const Course& guess) {
+      return std::ranges::equal(guess.nodes, found.nodes, [&](const auto& a, const auto& b) {
+        return std::abs(a[control] - b[control]) < near;
+      });
+    };
+    if (std::ranges::any_of(guesses, has_it_alike)) unmoved.push_back(control);
+  }
+  return unmoved;
+}
+
+Course with_waves(Course course, std::span<const Control> controls, const ControlTask& task,
+                  std::uint64_t seed, double sign) {
+  const auto& [model, initial, target] = task.transition;
+  std::mt19937_64 random(seed);
+  for (const Control& control : controls) {
+    const std::optional<Range>& range = task.settings.ranges[control];
+    if (!range) continue;
+    const double usual_size = control == center
+                                  ? std::abs(target[center] - initial[center])
+                                  : std::max(std::abs(initial[control]), std::abs(target[control]));
+    const double size = std::min(range->width() / 2, usual_size > 0 ? usual_size : HUGE_VAL);
+    const std::vector<double> waves = random_waves(random, course.nodes.size());
+    for (std::size_t i = 0; i < waves.size(); ++i)
+      course.nodes[i][control] += sign * size * waves[i];
   }
   return admissible(course, task);
 }

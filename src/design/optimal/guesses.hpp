@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "design/optimal/course.hpp"
 #include "design/optimal/task.hpp"
@@ -17,5 +19,14 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task);
 /// waves about the target's controls, which depend on their number alone.
 Course first_guess(std::uint64_t number, const ControlTask& task,
                    const std::optional<Protocol>& exact);
+
+/// The free controls that a search has left as guess 0 or 1 has them. Those guesses are so regular
+/// that the gradient can vanish there by symmetry, at a saddle point.
+std::vector<Control> unmoved_controls(const Course& found, const ControlTask& task,
+                                      const std::optional<Protocol>& exact);
+
+/// Adds random waves to these controls. The same seed with a sign of -1 gives the opposite waves.
+Course with_waves(Course course, std::span<const Control> controls, const ControlTask& task,
+                  std::uint64_t seed, double sign = 1);
 
 }  // namespace tumble

@@ -15,6 +15,8 @@ constexpr int iterations = 300;  ///< in one round
 constexpr double softest = 0.2;
 constexpr double stiffest = 200;
 
+constexpr int most_halvings = 12;  ///< of a first guess's duration, whose lower bound is 1e-4 of it
+
 bool is_better(const Candidate& a, const Candidate& b, std::optional<double> aim) {
   const bool both_arrive = !aim || (a.distance <= *aim && b.distance <= *aim);
   return both_arrive ? a.objective < b.objective : a.distance < b.distance;
@@ -34,7 +36,10 @@ Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Cour
       arrivals_(task.settings.tolerance ? task.checks(1).size() : 0),
       slopes_(2 * task.model().controls.size() * guess.pieces()) {
   if (task.settings.tolerance) aim_ = 0.995 * *task.settings.tolerance;
-  restart_from(guess);
+  Course first = guess;
+  for (int i = 0; task.timed() && i < most_halvings && !surrogate_.is_stable(first); ++i)
+    first.duration /= 2;
+  restart_from(first);
   if (task.timed()) return;
   const Course quench{guess.duration, std::vector(guess.nodes.size(), task.transition.target)};
   const double cost = std::abs(forecast(quench).cost);
@@ -43,7 +48,7 @@ Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Cour
 
 void Search::restart_from(const Course& course) {
   x_ = variables_.of(course);
-  best_ = {course, HUGE_VAL, HUGE_VAL};
+  best_ = {admissible(variables_.course(x_), task_), HUGE_VAL, HUGE_VAL};
   keep_if_better(variables_.course(x_));
 }
 
@@ -57,9 +62,23 @@ void Search::aim_at(double aim) {
   restart_from(Course(best_.course));
 }
 
-void Search::refine(const DynamicsKind& dynamics) {
-  surrogate_ = Surrogate(task_, dynamics);
+bool Search::refine(const DynamicsKind& dynamics) {
+  Surrogate finer(task_, dynamics);
+  if (!finer.is_stable(best_.course)) return false;
+  surrogate_ = std::move(finer);
   restart_from(Course(best_.course));
+  return true;
+}
+
+/// The factor, of at most 2, by which the duration can grow while the model stays stable.
+double Search::stable_growth() {
+  if (!task_.timed()) return 1;
+  for (const double factor : {2.0, 1.4, 1.1}) {
+    Course longer = variables_.course(x_);
+    longer.duration *= factor;
+    if (surrogate_.is_stable(longer)) return factor;
+  }
+  return 1;
 }
 
 /// The weight lets wiggles use up the allowance, and leaves a course that has none almost as it is.
@@ -80,6 +99,7 @@ void Search::pursue(double slack) {
   for (int rounds = 1; rounds <= (slack > 1 ? 6 : 16); ++rounds) {
     // Far from the target the distance levels off, and a duration that had missed would collapse.
     const double miss = round(rounds == 1 || last_miss < 1.1);
+    if (!std::isfinite(miss)) return;  // the model has blown up, and shows no way on
     const bool settled = std::abs(objective_ - last_objective) < 5e-4;
     const bool on_the_aim =
         miss > 0.985 && rounds > 1 && std::abs(objective_ - last_objective) < 2e-3;
@@ -90,7 +110,8 @@ void Search::pursue(double slack) {
     const bool out_of_reach = penalty_ == stiffest && miss > 0.999 * last_miss && miss > 1.01;
     if (out_of_reach) return;
     const bool lags = miss > 1.05 && miss > std::sqrt(last_miss);
-    if (lags && settled && penalty_ > 10 * softest) variables_.lengthen(x_, 1.3);  // it is stuck
+    const bool stuck = lags && settled && penalty_ > 10 * softest;
+    if (stuck) variables_.lengthen(x_, std::min(1.3, stable_growth()));
     penalty_ = std::min(penalty_ * (lags ? 4 : rounds > 1 ? 2 : 1), stiffest);
     last_miss = miss;
     last_objective = objective_;
@@ -133,7 +154,8 @@ void Search::minimise(bool may_shorten) {
     if (watch_.out_of_time()) throw OutOfTime();
     return lagrangian(x, gradient);
   };
-  minimiser_.improve(function, x_, variables_.bounds_near(x_, may_shorten), iterations);
+  minimiser_.improve(function, x_, variables_.bounds_near(x_, may_shorten, stable_growth()),
+                     iterations);
   points.insert(points.end(), x_.begin(), x_.end());
   notes_read_ = points.size();
   curvature = minimiser_.curvature();
@@ -197,7 +219,7 @@ Outcome Search::keep_if_better(const Course& found) {
   const Course course = admissible(found, task_);
   Outcome outcome = forecast(course);
   Candidate candidate{course, task_.timed() ? course.duration : outcome.cost, outcome.distance};
-  if (!std::isfinite(candidate.objective + candidate.distance)) candidate = {course, HUGE_VAL, 2};
+  if (!std::isfinite(candidate.objective + candidate.distance)) return outcome;
   if (smoothing_)
     candidate.objective = task_.timed() || candidate.objective <= smoothing_->ceiling
                               ? roughness(course, task_)

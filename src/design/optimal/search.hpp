@@ -11,6 +11,7 @@
 
 namespace tumble {
 
+/// Both figures are infinite for a course that could not be evaluated.
 struct Candidate {
   Course course;
   double objective = 0;  ///< the duration, the mean work or the mean heat
@@ -30,16 +31,18 @@ struct OutOfTime {};
 
 class Search {
  public:
-  /// The task must outlive it.
+  /// The task must outlive it. A free duration stays short enough for the model to be stable.
   Search(const ControlTask& task, const DynamicsKind& dynamics, const Course& guess, Watch watch);
 
   /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
   /// that aim. With no slack they also settle on it.
   void pursue(double slack);
 
-  /// Goes on from the best course, but with another aim, or on a better model.
+  /// Goes on from the best course, but with another aim.
   void aim_at(double aim);
-  void refine(const DynamicsKind& dynamics);
+
+  /// Goes on from the best course on a finer model, unless that would be unstable. Says which.
+  bool refine(const DynamicsKind& dynamics);
 
   /// From now on the best course is the smoothest whose objective is within so much of this one's.
   void smooth(const Course& course, double allowance);
@@ -80,6 +83,7 @@ class Search {
   [[nodiscard]] double ceiling_penalty() const {
     return 8 * cost_scale_ / smoothing_.value().allowance;
   }
+  double stable_growth();
   void restart_from(const Course& course);
   Outcome keep_if_better(const Course& found);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "design/optimal/roughness.hpp"
 #include "design/optimal/verdict.hpp"
@@ -45,18 +44,17 @@ class Start {
 
   /// A course that no solver can follow, as when it lets the particles escape, is as bad as any.
   Candidate judged(const Course& course) {
-    try {
-      const Verdict verdict = judge(course.protocol(task_.transition), task_);
-      fidelity_.reach = verdict.reach;
-      return {course, task_.timed() ? course.duration : verdict.cost(task_.settings.minimize),
-              verdict.distance.value_or(0)};
-    } catch (const std::runtime_error&) {
-      return {course, HUGE_VAL, 2};
-    }
+    const std::optional<Verdict> verdict =
+        judge_if_solvable(course.protocol(task_.transition), task_);
+    if (!verdict) return {course, HUGE_VAL, HUGE_VAL};
+    fidelity_.reach = verdict->reach;
+    return {course, task_.timed() ? course.duration : verdict->cost(task_.settings.minimize),
+            verdict->distance.value_or(0)};
   }
 
   /// How far the surrogate is off, in units of what is not worth a better one.
   [[nodiscard]] double misjudgement(const Candidate& real) {
+    if (!std::isfinite(real.objective)) return 0;  // there is nothing to compare with
     const Outcome outcome = search_.forecast(real.course);
     double worst = 0;
     if (const std::optional<double>& tolerance = task_.settings.tolerance)
@@ -75,8 +73,7 @@ class Start {
     last_fault_ = fault;
     ++fidelity_.level;
     try {
-      search_.refine(dynamics_for(task_, fidelity_));
-      return true;
+      return search_.refine(dynamics_for(task_, fidelity_));
     } catch (const ProtocolError&) {
       return false;  // it would be too costly
     }
@@ -90,6 +87,7 @@ class Start {
     for (int attempt = 0; attempt < 6; ++attempt) {
       pursue(1);
       const Candidate hoped = search_.best();
+      if (!std::isfinite(hoped.distance)) return kept.value_or(hoped);  // the model blew up
       const Candidate real = judged(hoped.course);
       if (!kept || is_preferred(real, *kept, task_)) kept = real;
       if (late_) break;
@@ -110,8 +108,7 @@ class Start {
 }  // namespace
 
 bool arrives(const Candidate& candidate, const ControlTask& task) {
-  return std::isfinite(candidate.objective) &&
-         candidate.distance <= 0.998 * task.settings.tolerance.value_or(HUGE_VAL);
+  return std::isfinite(candidate.objective) && candidate.distance <= task.accepted_distance();
 }
 
 bool is_preferred(const Candidate& a, const Candidate& b, const ControlTask& task) {
@@ -119,12 +116,10 @@ bool is_preferred(const Candidate& a, const Candidate& b, const ControlTask& tas
   return arrives(a, task) ? a.objective < b.objective : a.distance < b.distance;
 }
 
-std::vector<Candidate> run_start(std::uint64_t number, const ControlTask& task,
-                                 const DynamicsKind& dynamics, const Course& guess,
-                                 const Watch& watch) {
-  // A wide first aim finds the bolder courses, and a narrow one stays with the safer.
-  return Start(task, dynamics, guess, watch)
-      .run(number % 2 == 1 ? 0.05 : 5 * task.settings.tolerance.value_or(0));
+std::vector<Candidate> run_start(const ControlTask& task, const DynamicsKind& dynamics,
+                                 const Guess& guess, const Watch& watch) {
+  return Start(task, dynamics, guess.course, watch)
+      .run(guess.bold ? 0.05 : 5 * task.settings.tolerance.value_or(0));
 }
 
 }  // namespace tumble

@@ -7,9 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "design/optimal/guesses.hpp"
 #include "design/optimal/roughness.hpp"
-#include "design/optimal/start.hpp"
 #include "numerics/interruption.hpp"
 
 namespace tumble {
@@ -54,26 +52,26 @@ void share_notes(StartNotes& notes, int owner, const Communicator& ranks) {
 
 class Starts {
  public:
-  Starts(const ControlTask& task, const DesignContext& context,
-         const std::optional<Protocol>& exact)
+  Starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics)
       : task_(task),
         context_(context),
-        exact_(exact),
+        dynamics_(dynamics),
         notes_(context.notes != nullptr ? *context.notes : own_notes_),
-        ranks_(static_cast<std::size_t>(context.ranks.size())) {
-    notes_.resize(task.settings.starts);
-    context.ranks.interruptible([&] { dynamics_ = dynamics_for(task); });
-  }
+        ranks_(static_cast<std::size_t>(context.ranks.size())) {}
 
-  Findings run() {
-    Findings findings;
-    for (std::size_t first = 0; first < notes_.size() && !findings.cut_short; first += ranks_) {
-      const std::size_t end = std::min(first + ranks_, notes_.size());
+  void run(std::size_t count, const std::function<Guess(std::size_t)>& guess, Findings& findings) {
+    const std::size_t earlier = findings.starts;
+    total_ = findings.starts += count;
+    notes_.resize(std::max(notes_.size(), total_));
+    for (const Candidate& candidate : findings.candidates) see(candidate);
+    for (std::size_t first = earlier; first < total_ && !findings.cut_short; first += ranks_) {
+      const std::size_t end = std::min(first + ranks_, total_);
       const std::size_t own = first + static_cast<std::size_t>(context_.ranks.rank());
       bool interrupted = false;
       try {
         context_.ranks.together([&] {
-          if (own < end && notes_[own].found.empty()) run_one(own);
+          if (own < end && notes_[own].found.empty())
+            run_one(notes_[own], guess(own - earlier), first, end);
         });
       } catch (const Interrupted&) {
         interrupted = true;
@@ -84,63 +82,62 @@ class Starts {
       }
       if (interrupted) throw Interrupted();
       for (const Candidate& candidate : findings.candidates) see(candidate);
-      report(static_cast<double>(end) / static_cast<double>(notes_.size()));
+      report(static_cast<double>(end));
       context_.hooks.notes_shared();
       findings.cut_short = context_.ranks.any(late_);
     }
-    return findings;
   }
 
  private:
-  void run_one(std::size_t number) {
-    const std::size_t batch = number / ranks_;
-    const std::size_t batches = (notes_.size() + ranks_ - 1) / ranks_;
+  /// The ranks run the starts from `first` up to `end` side by side.
+  void run_one(StartNotes& notes, const Guess& guess, std::size_t first, std::size_t end) {
     double rounds = 0;
-    const Watch watch{notes_[number],
+    const Watch watch{notes,
                       [&](const Candidate& best) {
                         see(best);
-                        const double part = std::tanh(++rounds / usual_rounds * 1.5);
-                        report((static_cast<double>(batch) + part) / static_cast<double>(batches));
+                        report(std::lerp(static_cast<double>(first), static_cast<double>(end),
+                                         std::tanh(++rounds / usual_rounds * 1.5)));
                       },
                       [this] { return late_ = late_ || context_.hooks.out_of_time(); }};
-    // With no exact shortcut to start from, the quench is the best guess for a lone start.
-    const std::size_t guess = notes_.size() == 1 && !exact_ ? 1 : number;
-    const std::vector<Candidate> found =
-        run_start(guess, task_, dynamics_, first_guess(guess, task_, exact_), watch);
-    notes_[number] = {.found = as_numbers(found, task_.model().controls)};
+    const std::vector<Candidate> found = run_start(task_, dynamics_, guess, watch);
+    notes = {.found = as_numbers(found, task_.model().controls)};
   }
 
   void see(const Candidate& candidate) {
     if (!best_ || is_preferred(candidate, *best_, task_)) best_ = candidate;
   }
 
-  void report(double fraction) const {
-    if (!best_) return;
-    context_.hooks.progress(
-        fraction,
-        arrives(*best_, task_)
-            ? fmt::format("best {} so far {:.5g}",
-                          objective_names.at(static_cast<std::size_t>(task_.settings.minimize)),
-                          best_->objective)
-            : fmt::format("nearest so far {:.2g} from the target", best_->distance));
+  [[nodiscard]] std::string best_so_far() const {
+    // No true distance is above 2, but a fast model's estimate can be.
+    if (!best_ || best_->distance > 2) return {};
+    if (!arrives(*best_, task_))
+      return fmt::format("nearest so far {:.2g} from the target", best_->distance);
+    return fmt::format("best {} so far {:.5g}",
+                       objective_names.at(static_cast<std::size_t>(task_.settings.minimize)),
+                       best_->objective);
+  }
+
+  void report(double starts_done) const {
+    context_.hooks.progress(starts_done / static_cast<double>(total_), best_so_far());
   }
 
   const ControlTask& task_;
   const DesignContext& context_;
-  const std::optional<Protocol>& exact_;
+  const DynamicsKind& dynamics_;
   std::vector<StartNotes> own_notes_;
   std::vector<StartNotes>& notes_;
   std::size_t ranks_;
-  DynamicsKind dynamics_;
+  std::size_t total_ = 0;          ///< starts, with those of earlier calls
   std::optional<Candidate> best_;  ///< that this rank knows of
   bool late_ = false;
 };
 
 }  // namespace
 
-Findings run_starts(const ControlTask& task, const DesignContext& context,
-                    const std::optional<Protocol>& exact) {
-  return Starts(task, context, exact).run();
+void run_starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics,
+                std::size_t count, const std::function<Guess(std::size_t)>& guess,
+                Findings& findings) {
+  Starts(task, context, dynamics).run(count, guess, findings);
 }
 
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task) {

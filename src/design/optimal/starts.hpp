@@ -1,21 +1,24 @@
 // The starts of an optimized design, shared out over the ranks.
 #pragma once
 
-#include <optional>
+#include <functional>
 #include <vector>
 
-#include "design/optimal/search.hpp"
+#include "design/optimal/start.hpp"
 
 namespace tumble {
 
 struct Findings {
   std::vector<Candidate> candidates;  ///< in an order that does not depend on the ranks
-  bool cut_short = false;             ///< for lack of time
+  std::size_t starts = 0;
+  bool cut_short = false;  ///< for lack of time
 };
 
-/// If it is Interrupted, the context's notes hold what all ranks have done.
-Findings run_starts(const ControlTask& task, const DesignContext& context,
-                    const std::optional<Protocol>& exact);
+/// Adds `count` searches to the findings, from the guesses of the numbers 0, 1 and so on. If it is
+/// Interrupted, the context's notes hold what all ranks have done.
+void run_starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics,
+                std::size_t count, const std::function<Guess(std::size_t)>& guess,
+                Findings& findings);
 
 /// The smoothest of those that arrive and are alike to the best, or else the nearest.
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task);

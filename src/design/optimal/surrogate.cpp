@@ -8,6 +8,12 @@
 #include "design/optimal/mesh/mesh_dynamics.hpp"
 
 namespace tumble {
+namespace {
+
+/// Of the most time steps, between two checks after a course's end. There are up to nine.
+constexpr double share_of_a_check = 0.1;
+
+}  // namespace
 
 DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
   return task.model().harmonic() ? harmonic_dynamics(task, fidelity)
@@ -21,7 +27,7 @@ Surrogate::Surrogate(const ControlTask& task, const DynamicsKind& kind)
       levels_{{{-1.0 / 3, Staircase(task), kind.make()}, {4.0 / 3, Staircase(task), kind.make()}}} {
 }
 
-void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
+Pace Surrogate::pace_of(std::size_t on_a_piece) const {
   Pace pace{on_a_piece, {}};
   const std::vector<double> checks = task_->checks(1);
   const auto count = static_cast<double>(on_a_piece);
@@ -29,15 +35,36 @@ void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
     const double wanted =
         std::max(count, (checks[i] - checks[i - 1]) * std::max(rate_, count * task_->rate));
     pace.to_checks.push_back(
-        static_cast<std::size_t>(std::ceil(std::min(wanted, most_stairs_ / 10))));
+        static_cast<std::size_t>(std::ceil(std::min(wanted, most_stairs_ * share_of_a_check))));
   }
-  levels_[0].pace = pace;
-  levels_[1].pace = pace.doubled();
+  return pace;
+}
+
+double Surrogate::most_on_a_piece(const Course& course) const {
+  return std::max(1.0, most_stairs_ / static_cast<double>(course.pieces()));
+}
+
+void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
+  levels_[0].pace = pace_of(on_a_piece);
+  levels_[1].pace = levels_[0].pace.doubled();
   paced_for_ = duration;
 }
 
+bool Surrogate::is_stable(Course course) {
+  // A weak instability hides in the result, so the trial takes steps that are this much longer.
+  constexpr double margin = 1.25;
+  // The rate is an estimate. The fastest modes of an aoup need steps a few times shorter.
+  constexpr double safety = 8;
+  const double longest = std::max(course.duration, task_->checks(1).back() / share_of_a_check);
+  if (safety * rate_ * longest <= most_stairs_) return true;
+  course.duration *= margin;
+  Level& coarse = levels_[0];
+  coarse.staircase.build(course, pace_of(static_cast<std::size_t>(most_on_a_piece(course))));
+  return std::isfinite(coarse.dynamics->forward(coarse.staircase).cost);
+}
+
 void Surrogate::fit_pace(const Course& course, double aim) {
-  const double most = std::max(1.0, most_stairs_ / static_cast<double>(course.pieces()));
+  const double most = most_on_a_piece(course);
   auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * course.time(1), most)));
   // A search could not settle if they went back and forth.
   if (course.duration > 0.8 * paced_for_) count = std::max(count, levels_[0].pace.on_a_piece);
@@ -80,7 +107,7 @@ Forecast Surrogate::extrapolated(const Course& course) {
 
 Outcome Surrogate::evaluate(const Course& course, double aim) {
   Forecast forecast = extrapolated(course);
-  Outcome outcome{forecast.cost};
+  Outcome outcome{forecast.cost, std::isfinite(forecast.cost) ? 0 : HUGE_VAL};
   nodes_ = course.nodes.size();
   by_errors_ = std::move(forecast.errors);
   for (std::vector<double>& errors : by_errors_) {

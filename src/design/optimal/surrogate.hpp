@@ -16,7 +16,7 @@ DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity = {}
 
 struct Outcome {
   double cost = 0;
-  double distance = 0;                   ///< at the worst of the task's checks
+  double distance = 0;  ///< at the worst of the task's checks; infinite if the model blew up
   std::vector<double> smooth_distances;  ///< at each, with the corner of |x| rounded off
 };
 
@@ -29,6 +29,10 @@ class Surrogate {
   /// Chooses the fewest stairs with which twice as many would change this course's errors by less
   /// than a part of the aim or the distance, and its cost by far less.
   void fit_pace(const Course& course, double aim);
+
+  /// Whether the time steps are stable over so long a course. Their number is limited, and beyond
+  /// that limit they grow with the duration.
+  bool is_stable(Course course);
 
   /// The rounding is in proportion to the distance that is aimed at.
   Outcome evaluate(const Course& course, double aim);
@@ -44,6 +48,8 @@ class Surrogate {
     Pace pace = {};
   };
 
+  [[nodiscard]] Pace pace_of(std::size_t on_a_piece) const;
+  [[nodiscard]] double most_on_a_piece(const Course& course) const;
   void set_pace(double duration, std::size_t on_a_piece);
   Forecast extrapolated(const Course& course);
 

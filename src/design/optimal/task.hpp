@@ -26,6 +26,11 @@ struct ControlTask {
   }
   [[nodiscard]] bool ever_swims() const { return largest(speed) > 0; }
 
+  /// So far within the tolerance that any other grid confirms it too.
+  [[nodiscard]] double accepted_distance() const {
+    return 0.998 * settings.tolerance.value_or(HUGE_VAL);
+  }
+
   /// Whether the exact shortcuts are made for it.
   [[nodiscard]] bool ideal() const { return model().harmonic() && response_time == 0; }
 

@@ -54,11 +54,12 @@ void Variables::hold(std::span<double> x, double duration) {
   bounds_.back() = {x.back(), x.back()};
 }
 
-std::vector<Range> Variables::bounds_near(std::span<const double> x, bool may_shorten) const {
+std::vector<Range> Variables::bounds_near(std::span<const double> x, bool may_shorten,
+                                          double growth) const {
   std::vector<Range> bounds = bounds_;
   if (timed_)
     bounds.back() = {std::max(bounds.back().min, x.back() - (may_shorten ? std::numbers::ln2 : 0)),
-                     std::min(bounds.back().max, x.back() + std::numbers::ln2)};
+                     std::min(bounds.back().max, x.back() + std::log(growth))};
   return bounds;
 }
 

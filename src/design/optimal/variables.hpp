@@ -25,8 +25,10 @@ class Variables {
   /// Holds a free duration at this value.
   void hold(std::span<double> x, double duration);
 
-  /// In one round the duration may only halve or double, as the stairs are chosen for it.
-  [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten) const;
+  /// In one round the duration may only halve, or grow by this factor, as the stairs are chosen for
+  /// it.
+  [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten,
+                                               double growth) const;
 
   [[nodiscard]] std::vector<double> of(const Course& course) const;
   [[nodiscard]] Course course(std::span<const double> x) const;

@@ -7,15 +7,19 @@
 
 #include "exact/density.hpp"
 #include "exact/result.hpp"
+#include "numerics/usage_error.hpp"
 #include "pde/solver.hpp"
 #include "protocol/lag.hpp"
 
 namespace tumble {
+namespace {
 
-Verdict judge(const Protocol& command, const ControlTask& task) {
+constexpr std::size_t check_density = 6;  ///< that many times the fast model's checks
+
+Verdict judge_at(const Protocol& command, const ControlTask& task, std::span<const double> times) {
   Protocol protocol = with_lag(command, task.response_time);
   protocol.set_trap(task.model().trap);
-  std::vector<double> frames = task.checks(6);
+  std::vector<double> frames(times.begin(), times.end());
   for (double& frame : frames) frame += protocol.duration();
   const Envelope envelope(protocol, frames.back());
   Grid grid = default_grid(std::array{&envelope});
@@ -27,9 +31,9 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
 
   Verdict verdict{.route = "the PDE", .reach = envelope.bounds()[0]};
   Distances distances;
-  const std::string why_not = has_plane_pde(task.model())
-                                  ? "that of the plane is too costly for a search"
-                                  : why_no_pde(envelope, {});
+  std::string why_not = why_no_pde(envelope, {});
+  if (why_not.empty() && has_plane_pde(task.model()))
+    why_not = "that of the plane is too costly for a search, and is left to 'tumble run'";
   if (why_not.empty()) {
     const PdeResult result =
         solve_pde(Communicator(), {protocol, envelope, frames, grid, accuracy, mesh});
@@ -45,21 +49,45 @@ Verdict judge(const Protocol& command, const ControlTask& task) {
     verdict.heat = result.mean_heat.front();
     verdict.route = "the exact route";
   } else {
-    throw ProtocolError(
-        "type", fmt::format("optimized needs the PDE in this trap, but {}. Use formula or table{}.",
-                            why_not,
-                            task.model().potential() != nullptr ? "" : ", or 'design_for: ideal'"));
+    throw NoPde(
+        "type",
+        fmt::format("optimized needs the PDE in this trap, but {}. Use formula or table.", why_not),
+        why_not);
   }
   if (task.model().harmonic()) verdict.work = total_mean_work(protocol);
 
-  const std::vector<double>& matched =
+  verdict.distances =
       task.settings.match == Match::state ? distances.of_state : distances.of_position;
-  if (!matched.empty()) verdict.distance = std::ranges::max(matched);
+  if (!verdict.distances.empty()) verdict.distance = std::ranges::max(verdict.distances);
   if (verdict.distance || !task.settings.tolerance) return verdict;
-  throw ProtocolError(
+  throw NoPde(
       "tolerance",
       "with so little diffusion, neither the PDE nor the exact route has a density "
-      "that could confirm it. Raise the diffusivity, or minimize the work with 'tolerance: none'.");
+      "that could confirm it. Raise the diffusivity, or minimize the work with 'tolerance: none'.",
+      why_not);
+}
+
+}  // namespace
+
+Verdict judge(const Protocol& command, const ControlTask& task) {
+  return judge_at(command, task, task.checks(check_density));
+}
+
+std::optional<Verdict> judge_if_solvable(const Protocol& command, const ControlTask& task) {
+  return judge_if_solvable(command, task, task.checks(check_density));
+}
+
+std::optional<Verdict> judge_if_solvable(const Protocol& command, const ControlTask& task,
+                                         std::span<const double> times) {
+  try {
+    return judge_at(command, task, times);
+  } catch (const UsageError&) {
+    throw;
+  } catch (const InputError&) {
+    return std::nullopt;
+  } catch (const ModesFilled&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace tumble

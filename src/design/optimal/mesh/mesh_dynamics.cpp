@@ -13,6 +13,9 @@ namespace {
 constexpr double most_history_bytes = 4e8;
 constexpr std::size_t nodes_per_cell = 3;
 
+/// The L1 norm of a true density is constant. Ripples on a coarse mesh add a few percent to it.
+constexpr double unstable_growth = 2;
+
 /// What all of a task's dynamics share.
 struct MeshSetup {
   MeshSetup(const ControlTask& task, const DesignMesh& mesh)
@@ -54,6 +57,7 @@ class MeshDynamics final : public Dynamics {
     stepper_.forward(staircase.stairs());
     Forecast forecast;
     if (!task_.timed()) forecast.cost = cost(staircase.that_cost());
+    if (blew_up(staircase.stairs().size())) forecast.cost = NAN;
     if (!task_.settings.tolerance) return forecast;
     for (const std::size_t mark : staircase.marks())
       forecast.errors.push_back(errors(stepper_.state(mark)));
@@ -92,6 +96,20 @@ class MeshDynamics final : public Dynamics {
   }
 
  private:
+  [[nodiscard]] bool blew_up(std::size_t steps) const {
+    const auto norm = [&](std::size_t step) {
+      double sum = 0;
+      for (const Pair& both : std::span(stepper_.state(step) + PairBand::reach, cells_))
+        sum += std::abs(both[0]);
+      return sum;
+    };
+    const double most = unstable_growth * norm(0);
+    for (std::size_t step = 1; step <= steps; ++step) {
+      if (!(norm(step) <= most)) return true;
+    }
+    return false;
+  }
+
   /// A derivative that is not finite, as that of |x|^p by p at 0, counts as zero.
   static double sum_of_products(std::span<const double> weights, std::span<const double> values) {
     double sum = 0;

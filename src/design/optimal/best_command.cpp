@@ -1,0 +1,191 @@
+#include "design/optimal/best_command.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "design/optimal/guesses.hpp"
+#include "design/optimal/holding.hpp"
+#include "design/optimal/starts.hpp"
+#include "design/optimal/verdict.hpp"
+#include "numerics/interruption.hpp"
+
+namespace tumble {
+namespace {
+
+/// Keeps the best of the protocols that a full solver has confirmed.
+class Selection {
+ public:
+  Selection(const ControlTask& task, const DesignContext& context)
+      : task_(task), context_(context) {}
+
+  Protocol run() {
+    context_.ranks.interruptible([&] {
+      try_exact_shortcut();
+      prepare_model();
+    });
+    if (!obstacle_) {
+      search_from_first_guesses();
+      search_off_a_saddle();
+    }
+    if (may_hold_target(task_)) task_.timed() ? try_quench_for_time() : try_quench_for_cost();
+    if (findings_.cut_short && !best_) throw Interrupted();
+    if (!best_) context_.ranks.interruptible([&] { refuse(); });
+    warn_of_limits();
+    return best_.value();
+  }
+
+ private:
+  void offer(const Protocol& command, double objective) {
+    if (!(objective < objective_)) return;
+    best_ = command;
+    objective_ = objective;
+    fell_back_ = false;
+  }
+
+  void offer_quench(const Protocol& quench, double objective) {
+    const bool much_better = !best_ || objective < objective_ - alike * std::abs(objective_);
+    offer(quench, objective);
+    fell_back_ = much_better;
+  }
+
+  void warn_of_limits() const {
+    const auto& warn = context_.hooks.warn;
+    if (findings_.cut_short)
+      warn("the search was cut short by --walltime. With more time it may find a better protocol.");
+    if (fell_back_) {
+      warn(fmt::format("the result is a quench, as {}",
+                       obstacle_ ? obstacle_->what() : "the search found nothing better."));
+    } else if (obstacle_) {
+      warn(fmt::format("the search is incomplete, as {}", obstacle_->what()));
+    }
+  }
+
+  void try_exact_shortcut() {
+    exact_ = best_exact_shortcut(task_);
+    if (!exact_ || !task_.ideal()) return;
+    offer(*exact_,
+          task_.timed() ? exact_->duration() : judge(*exact_, task_).cost(task_.settings.minimize));
+  }
+
+  void prepare_model() {
+    try {
+      dynamics_ = dynamics_for(task_);
+    } catch (const ProtocolError& error) {
+      obstacle_ = error;
+      return;
+    }
+    Course shortest = first_guess(1, task_, exact_);
+    if (task_.timed()) shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
+    require_stable(shortest);
+  }
+
+  void require_stable(const Course& course) {
+    if (Surrogate(task_, dynamics_).is_stable(course)) return;
+    obstacle_ = ProtocolError(
+        "type",
+        fmt::format(
+            "the search's fast model is unstable over a time as long as {:.3g}{}. For so slow a "
+            "change, use formula or table.",
+            course.duration + task_.checks(1).back(),
+            task_.response_time > 0 ? ", which includes the lag's tail" : ""));
+  }
+
+  void search(std::size_t count, const std::function<Guess(std::size_t)>& guess) {
+    run_starts(task_, context_, dynamics_, count, guess, findings_);
+    const Candidate& found = choose(findings_.candidates, task_);
+    if (arrives(found, task_)) offer(found.course.protocol(task_.transition), found.objective);
+  }
+
+  void search_from_first_guesses() {
+    // With no exact shortcut to start from, the quench is the best guess for a lone start.
+    const std::size_t first = task_.settings.starts == 1 && !exact_ ? 1 : 0;
+    search(task_.settings.starts, [&](std::size_t i) {
+      return Guess{first_guess(first + i, task_, exact_), (first + i) % 2 == 1};
+    });
+  }
+
+  /// The waves have both signs, since a bound may block one of them.
+  void search_off_a_saddle() {
+    const Course found = choose(findings_.candidates, task_).course;
+    const std::vector<Control> unmoved = unmoved_controls(found, task_, exact_);
+    if (unmoved.empty()) return;
+    const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // an unused one
+    search(2, [&](std::size_t i) {
+      return Guess{with_waves(found, unmoved, task_, seed, i == 0 ? 1 : -1), i == 1};
+    });
+  }
+
+  void try_quench_for_cost() {
+    const Protocol quench = held_until(quickest_change(task_), task_.settings.duration.value());
+    context_.ranks.interruptible([&] {
+      const std::optional<Verdict> verdict = judge_if_solvable(quench, task_);
+      if (verdict && verdict->distance <= task_.settings.tolerance.value_or(HUGE_VAL))
+        offer_quench(quench, verdict->cost(task_.settings.minimize));
+    });
+  }
+
+  /// If the quench beats the searches, they have looked at the wrong durations, as when a barrier
+  /// is crossed slowly. So one more begins at the quench's own.
+  void try_quench_for_time() {
+    std::optional<Protocol> quench;
+    Course guess = first_guess(1, task_, exact_);
+    context_.ranks.interruptible([&] {
+      quench = held_until_arrival(quickest_change(task_), task_, objective_);
+      if (!quench) return;
+      guess.duration = quench->duration();
+      offer_quench(*quench, guess.duration);
+      if (fell_back_ && !obstacle_) require_stable(guess);
+    });
+    if (fell_back_ && !obstacle_)
+      search(1, [&](std::size_t) { return Guess{admissible(guess, task_), true}; });
+  }
+
+  [[noreturn]] void refuse() const {
+    if (obstacle_) throw ProtocolError(*obstacle_);
+    const Course& nearest = choose(findings_.candidates, task_).course;
+    // If no solver can follow it, this throws the reason.
+    const Verdict verdict = judge(nearest.protocol(task_.transition), task_);
+    throw ProtocolError(
+        "tolerance",
+        fmt::format(
+            "{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from the target, "
+            "in the time {:.6g}. Loosen it, widen the ranges, or {}.",
+            task_.settings.tolerance.value_or(0), verdict.distance.value_or(0), nearest.duration,
+            task_.timed() ? "add pieces or starts" : "lengthen the duration"));
+  }
+
+  const ControlTask& task_;
+  const DesignContext& context_;
+  std::optional<Protocol> exact_;
+  DynamicsKind dynamics_;
+  std::optional<ProtocolError> obstacle_;  ///< why no search, or no further one, can be made
+  Findings findings_;
+
+  std::optional<Protocol> best_;
+  double objective_ = HUGE_VAL;
+  bool fell_back_ = false;  ///< the best is the quench, and nothing else came near it
+};
+
+}  // namespace
+
+Protocol best_command(const ControlTask& task, const DesignContext& context) {
+  const double least = task.least_duration();
+  if (task.settings.duration.value_or(least) < least) {
+    throw ProtocolError("duration", fmt::format("the limits on the slopes need at least {:.6g} to "
+                                                "reach the target's controls. Lengthen it.",
+                                                least));
+  }
+  Protocol jump(task.transition);
+  bool needs_no_time = false;
+  context.ranks.interruptible([&] {
+    // This also shows at once if no solver could confirm a design.
+    needs_no_time =
+        judge(jump, task).distance <= task.settings.tolerance && task.timed() && least == 0;
+  });
+  return needs_no_time ? jump : Selection(task, context).run();
+}
+
+}  // namespace tumble

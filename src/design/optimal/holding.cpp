@@ -1,0 +1,116 @@
+#include "design/optimal/holding.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <vector>
+
+#include "design/optimal/verdict.hpp"
+
+namespace tumble {
+namespace {
+
+/// In relaxation times. A distance falls by 1e-14 in it, which is below any solver's error.
+constexpr double first_horizon = 32;
+
+/// The relaxation time of a potential is only a lower bound, as barriers are crossed far more
+/// slowly. Three longer horizons reach a barrier of about 25 kT; beyond it rounding errors decide.
+constexpr double horizon_growth = 1000;
+constexpr int longer_horizons = 3;
+
+/// The distance is sampled at times that are 10% apart, from below the last horizon on.
+constexpr std::size_t samples = 80;
+
+/// A trial on its own mesh may end a little outside the tolerance, and is then lengthened.
+constexpr int most_trials = 5;
+
+/// Infinite if no solver can follow the command.
+double final_distance(const Protocol& command, const ControlTask& task) {
+  const std::optional<Verdict> verdict = judge_if_solvable(command, task);
+  return verdict ? verdict->distance.value() : HUGE_VAL;
+}
+
+/// None if the ensemble has not arrived by the horizon, which counts from the command's end.
+std::optional<Protocol> held_within(const Protocol& command, const ControlTask& task,
+                                    double horizon) {
+  std::vector<double> waits = spaced_values(horizon / (2 * horizon_growth), horizon, samples, true);
+  waits.insert(waits.begin(), 0);
+  const std::optional<Verdict> verdict = judge_if_solvable(command, task, waits);
+  if (!verdict) return std::nullopt;
+  const std::vector<double>& distances = verdict->distances;
+  const double aim = 0.9995 * task.accepted_distance();  // another mesh will confirm it
+  std::size_t settled = distances.size();
+  while (settled > 0 && distances[settled - 1] <= aim) --settled;
+  if (settled == distances.size()) return std::nullopt;
+
+  // Between two samples the distance falls about exponentially.
+  double wait = 0;
+  double decay_time = task.relaxation_time;
+  if (settled > 0) {
+    decay_time = (waits[settled] - waits[settled - 1]) /
+                 std::log(distances[settled - 1] / distances[settled]);
+    wait = waits[settled - 1] + decay_time * std::log(distances[settled - 1] / aim);
+  }
+  for (int trial = 1; trial <= most_trials && std::isfinite(wait); ++trial) {
+    Protocol held = held_until(command, command.duration() + wait);
+    const double distance = final_distance(held, task);
+    if (distance <= task.accepted_distance()) return held;
+    wait += trial * decay_time * std::log(distance / aim);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+bool may_hold_target(const ControlTask& task) {
+  return std::ranges::all_of(task.model().controls, [&](const Control& control) {
+    const std::optional<Range>& range = task.settings.ranges[control];
+    return !range || range->contains(task.transition.target[control]);
+  });
+}
+
+Protocol quickest_change(const ControlTask& task) {
+  const Transition& transition = task.transition;
+  const Controls change = transition.target - transition.initial;
+  Controls ramp_times;
+  std::set<double> corners;
+  for (const Control& control : task.model().controls) {
+    ramp_times[control] =
+        std::abs(change[control]) / task.settings.max_slopes[control].value_or(HUGE_VAL);
+    if (ramp_times[control] > 0) corners.insert(ramp_times[control]);
+  }
+  const auto at = [&](double t) {
+    Controls c = transition.target;
+    for (const Control& control : task.model().controls) {
+      if (t < ramp_times[control])
+        c[control] = transition.initial[control] + change[control] * t / ramp_times[control];
+    }
+    return c;
+  };
+  Protocol command(transition);
+  for (const double t : corners) command.append_line(t, at(command.duration()), at(t));
+  return command;
+}
+
+Protocol held_until(Protocol command, double duration) {
+  const Controls target = command.transition().target;
+  if (duration > command.duration()) command.append_line(duration, target, target);
+  return command;
+}
+
+std::optional<Protocol> held_until_arrival(const Protocol& command, const ControlTask& task,
+                                           double longest) {
+  if (std::isfinite(longest)) {
+    if (longest <= command.duration() ||
+        final_distance(held_until(command, longest), task) > task.accepted_distance())
+      return std::nullopt;
+    return held_within(command, task, longest - command.duration());
+  }
+  double horizon = first_horizon * (task.relaxation_time + task.response_time);
+  std::optional<Protocol> held = held_within(command, task, horizon);
+  for (int i = 0; !held && task.model().potential() != nullptr && i < longer_horizons; ++i)
+    held = held_within(command, task, horizon *= horizon_growth);
+  return held;
+}
+
+}  // namespace tumble
