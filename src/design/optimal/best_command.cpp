@@ -26,11 +26,9 @@ class Selection {
       try_exact_shortcut();
       prepare_model();
     });
-    if (!obstacle_) {
-      search_from_first_guesses();
-      search_off_a_saddle();
-    }
+    if (!obstacle_) search_from_first_guesses();
     if (may_hold_target(task_)) task_.timed() ? try_quench_for_time() : try_quench_for_cost();
+    if (!obstacle_) search_off_a_saddle();
     if (findings_.cut_short && !best_) throw Interrupted();
     if (!best_) context_.ranks.interruptible([&] { refuse(); });
     warn_of_limits();
