@@ -18,6 +18,13 @@ TextRow closing_headings(const Deck& deck) {
           "settled at", "verdict"};
 }
 
+/// A line that says why a protocol's result may be wrong, or nothing.
+std::string doubt_on(const Group& protocol) {
+  const Group& validation = protocol.group("validation");
+  if (!validation.attributes.contains("doubt")) return {};
+  return fmt::format("{}: {}\n", protocol.name, validation.attribute<std::string>("doubt"));
+}
+
 TextRow closing_row(const Deck& deck, const Group& protocol) {
   const std::string control(shown_control(deck).value_or(stiffness).name);
   const auto figure = [&](const char* name, int digits) {
@@ -30,7 +37,9 @@ TextRow closing_row(const Deck& deck, const Group& protocol) {
   };
   const bool never_settled = protocol.attributes.contains("distance_at_end") &&
                              !protocol.attributes.contains("settle_time");
-  const bool compared = protocol.group("validation").attribute<std::int64_t>("comparisons") > 0;
+  const Group& validation = protocol.group("validation");
+  const bool compared = validation.attribute<std::int64_t>("comparisons") > 0 &&
+                        !validation.attributes.contains("doubt");
   return {protocol.name,
           figure("duration", 6),
           format_range({end_of_range("_min"), end_of_range("_max")}, 4),
@@ -51,6 +60,7 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
   std::string notes;
   for (const Group& protocol : file.group("protocols").groups) {
     rows.push_back(closing_row(deck, protocol));
+    notes += doubt_on(protocol);
     disagreements += explain_disagreement(protocol);
   }
   for (const ProtocolRequest& request : deck.protocols) {
@@ -109,8 +119,11 @@ Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
     }
     const Group protocols =
         read(fmt::format("cases/{}/protocols", index), Reading::attributes_only);
-    for (const Group& protocol : protocols.groups)
+    for (const Group& protocol : protocols.groups) {
       rows.push_back(joined(lead, closing_row(deck, protocol)));
+      if (const std::string doubt = doubt_on(protocol); !doubt.empty())
+        reasons += fmt::format("case {}: {}", index, doubt);
+    }
   }
   print_output(format_table(rows) + "\n" + reasons);
 

@@ -96,7 +96,7 @@ void check_potential(Deck& deck) {
           {name, "diffusivity"},
           "a potential needs a positive diffusivity in both states. Give a small one.");
     try {
-      low_ground(model, state, state[diffusivity] / model.mobility);
+      require_steady_state(model, state);
     } catch (const InputError& error) {
       return deck.complain({"model", "trap", "potential"},
                            fmt::format("with the {} controls, {}", name, error.what()));

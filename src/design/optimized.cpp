@@ -80,7 +80,7 @@ Protocol best_for_ideal(const ControlTask& actual, const DesignContext& context)
   if (const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition))
     return best_command(*ideal, context);
   std::string obstacle;
-  context.ranks.interruptible([&] { obstacle = why_no_search(actual); });
+  context.ranks.together([&] { obstacle = why_no_search(actual); });
   throw ProtocolError(
       "design_for",
       "'ideal' designs for the harmonic trap, so the potential needs a positive 'stiffness', and "
@@ -94,7 +94,7 @@ Protocol best_for_actual(const ControlTask& actual, const DesignContext& context
   } catch (const NoPde& error) {
     const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition);
     bool would_work = ideal && !actual.ideal();
-    context.ranks.interruptible(
+    context.ranks.together(
         [&] { would_work = would_work && why_no_search(ideal.value()).empty(); });
     if (!would_work) throw;
     throw ProtocolError(
@@ -174,13 +174,13 @@ Keys keys_of(OptimizedSettings& settings, const Model& model) {
 Protocol design(const OptimizedSettings& settings, const DesignContext& context) {
   check_settings(settings, context.transition);
   std::optional<ControlTask> actual;
-  context.ranks.interruptible(
+  context.ranks.together(
       [&] { actual.emplace(settings, context.transition, context.response_time); });
   const bool idealised = settings.design_for == DesignFor::ideal && !actual->ideal();
   Protocol command =
       idealised ? best_for_ideal(*actual, context) : best_for_actual(*actual, context);
   command.set_trap(context.transition.model.trap);
-  context.ranks.interruptible([&] { report_on(command, *actual, idealised, context.hooks); });
+  context.ranks.together([&] { report_on(command, *actual, idealised, context.hooks); });
   return command;
 }
 

@@ -2,29 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
+#include <utility>
 
 #include "numerics/error.hpp"
 
 namespace tumble {
 
 BoltzmannLaw::BoltzmannLaw(const Model& model, const Controls& c, double temperature)
-    : model_(model), controls_(c), temperature_(temperature) {
-  model.potential()->programs().energy.find_coefficients(c.values, energy_coefficients_);
-  model.potential()->programs().gradient.find_coefficients(c.values, gradient_coefficients_);
-  Box box = low_ground(model, c, temperature);
-  for (Range& span : box)
-    span = {model.symmetric() ? 0 : span.min - 0.93 * span.width(), span.max + span.width()};
-  cells_ = {make_cell(box)};
+    : BoltzmannLaw(model, c, temperature, Landscape(model, c, temperature).support()) {}
+
+BoltzmannLaw::BoltzmannLaw(const Model& model, const Controls& c, double temperature,
+                           const Box& support)
+    : model_(model),
+      temperature_(temperature),
+      bounds_(model, c, temperature, std::ranges::max(support, {}, &Range::width).width(), true),
+      cells_(make_cells({support})) {
   for (int round = 0; refine(round < 500 && cells_.size() < 100'000);) ++round;
 }
 
-/// What is not a number counts as a wall.
 std::vector<double> BoltzmannLaw::heights_at(const Points& points) const {
-  std::vector<double> heights = model_.energies(controls_, points);
+  std::vector<double> heights = bounds_.energies(points);
   for (std::size_t i = 0; i < heights.size(); ++i)
-    heights[i] =
-        std::isnan(heights[i]) ? HUGE_VAL : heights[i] / temperature_ - log_room(points[0][i]);
+    heights[i] = heights[i] / temperature_ - log_room(points[0][i]);
   return heights;
 }
 
@@ -32,34 +33,25 @@ double BoltzmannLaw::log_room(double r) const {
   return model_.symmetric() ? static_cast<double>(model_.dimension() - 1) * std::log(r) : 0;
 }
 
-/// The bounds by the formula itself, and those by its slope from the middle, which in a small cell
-/// are closer. Where a 0/0 leaves none, samples stand in for them.
-BoltzmannLaw::Cell BoltzmannLaw::make_cell(const Box& box) const {
-  const PotentialTrap::Programs& programs = model_.potential()->programs();
-  const std::vector<Range> slopes = programs.gradient.enclose(gradient_coefficients_, box);
-  Cell cell{box, {}};
-  Box middle;
-  std::vector<std::pair<double, double>> rises;
-  double rise = 0;
-  for (std::size_t axis = 0; axis < box.size(); ++axis) {
-    cell.log_volume += std::log(box[axis].width());
-    middle.push_back({box[axis].middle(), box[axis].middle()});
-    rises.emplace_back(std::max(-slopes[axis].min, slopes[axis].max) * box[axis].width() / 2,
-                       box[axis].width());
-    rise += rises.back().first;
+/// A cell that has no lower bound is halved at once, until it is small enough for samples to give
+/// one.
+std::vector<BoltzmannLaw::Cell> BoltzmannLaw::make_cells(std::vector<Box> boxes) const {
+  std::vector<Cell> made;
+  while (!boxes.empty()) {
+    for (const EnergyCell& cell : bounds_.cells(std::exchange(boxes, {}))) {
+      if (cell.energies.min == -HUGE_VAL && !bounds_.is_small(cell.box)) {
+        for (Box& half : cell.halves()) boxes.push_back(std::move(half));
+        continue;
+      }
+      double log_volume = 0;
+      for (const Range& span : cell.box) log_volume += std::log(span.width());
+      made.push_back({cell,
+                      {cell.energies.min / temperature_ - log_room(cell.box[0].max),
+                       cell.energies.max / temperature_ - log_room(cell.box[0].min)},
+                      log_volume});
+    }
   }
-  cell.steepest = static_cast<std::size_t>(std::ranges::max_element(rises) - rises.begin());
-
-  const Range whole = programs.energy.enclose(energy_coefficients_, box)[0];
-  const Range at_middle = programs.energy.enclose(energy_coefficients_, middle)[0];
-  cell.heights = {std::max(whole.min, at_middle.min - rise) / temperature_ - log_room(box[0].max),
-                  std::min(whole.max, at_middle.max + rise) / temperature_ - log_room(box[0].min)};
-  if (cell.heights.min > -HUGE_VAL) return cell;
-  Lattice samples;
-  for (const Range& span : box) samples.axes.push_back({span, 4});
-  const auto [least, most] = std::ranges::minmax(heights_at(samples.points(off_centre)));
-  cell.heights = {least - std::min(50.0, most - least), most};
-  return cell;
+  return made;
 }
 
 /// Sums up the cells. If they would waste many attempts, and it may, it halves those that waste the
@@ -80,15 +72,18 @@ bool BoltzmannLaw::refine(bool may) {
   const bool far_off = waste > 0.999 * cumulative_.back();
   const double lowest =
       std::ranges::min(cells_, {}, [](const Cell& cell) { return cell.heights.max; }).heights.max;
+  std::vector<Cell> kept;
+  std::vector<Box> halves;
   for (std::size_t i = 0; i < wastes.size(); ++i) {
     const bool may_be_deeper = far_off && cells_[i].heights.min < lowest - 8;
-    if (!may_be_deeper && wastes[i] < 0.5 * waste / static_cast<double>(wastes.size())) continue;
-    const std::size_t axis = cells_[i].steepest;
-    std::array halves{cells_[i].box, cells_[i].box};
-    halves[0][axis].max = halves[1][axis].min = cells_[i].box[axis].middle();
-    cells_[i] = make_cell(halves[0]);
-    cells_.push_back(make_cell(halves[1]));
+    if (!may_be_deeper && wastes[i] < 0.5 * waste / static_cast<double>(wastes.size())) {
+      kept.push_back(std::move(cells_[i]));
+      continue;
+    }
+    for (Box& half : cells_[i].halves()) halves.push_back(std::move(half));
   }
+  cells_ = make_cells(std::move(halves));
+  std::ranges::move(kept, std::back_inserter(cells_));
   return true;
 }
 

@@ -13,8 +13,9 @@ namespace tumble {
 /// finds any well, however narrow.
 class BoltzmannLaw {
  public:
-  /// At this kT. Throws InputError as `low_ground` does.
+  /// At this kT. Throws InputError as a `Landscape` does.
   BoltzmannLaw(const Model& model, const Controls& c, double temperature);
+  BoltzmannLaw(const Model& model, const Controls& c, double temperature, const Box& support);
 
   /// Five uniform numbers below 1 for each point, which are new at each attempt.
   using Chances = std::function<std::vector<std::array<double, 5>>(std::size_t attempt)>;
@@ -24,23 +25,19 @@ class BoltzmannLaw {
 
  private:
   /// Heights are in kT. In a round trap they count the room on a shell too.
-  struct Cell {
-    Box box;
+  struct Cell : EnergyCell {
     Range heights;
     double log_volume = 0;
-    std::size_t steepest = 0;  ///< the axis along which to halve it
   };
 
   [[nodiscard]] std::vector<double> heights_at(const Points& points) const;
-  [[nodiscard]] Cell make_cell(const Box& box) const;
+  [[nodiscard]] std::vector<Cell> make_cells(std::vector<Box> boxes) const;
   [[nodiscard]] double log_room(double r) const;
   bool refine(bool may);
 
   Model model_;
-  Controls controls_;
   double temperature_;
-  std::vector<double> energy_coefficients_;
-  std::vector<double> gradient_coefficients_;
+  EnergyBounds bounds_;
   std::vector<Cell> cells_;
   std::vector<double> cumulative_;  ///< of the cells' bounds
 };

@@ -1,29 +1,51 @@
-// What can be learnt of a user's potential at fixed controls, by looking at it alone.
+// Where a user's potential is low at fixed controls, by a global search.
 #pragma once
 
 #include <vector>
 
-#include "model/model.hpp"
-#include "numerics/histogram.hpp"
+#include "model/wells.hpp"
 
 namespace tumble {
 
-/// Where in its cell a sample lies. It is no round fraction, so that none falls on a 0/0, such as
-/// that of sin(x)/x.
-inline constexpr double off_centre = 0.5000123456789;
+/// A potential that confines, at one kT. The formula may be in any units.
+class Landscape {
+ public:
+  /// In kT above the lowest place, where Boltzmann's density is 2e-16 of its peak.
+  static constexpr double negligible_height = 36;
 
-/// A range along each axis. A round trap has only the distance.
-using Box = std::vector<Range>;
+  /// Throws InputError if the potential does not confine, or falls without end at some place.
+  Landscape(const Model& model, const Controls& c, double temperature);
 
-/// The box beyond which the energy is over 36 kT above the least that samples show, at this kT. The
-/// formula may be in any units. Throws InputError if the potential does not confine, or is not
-/// regular in that box.
-Box low_ground(const Model& model, const Controls& c, double temperature);
+  [[nodiscard]] const Place& lowest() const { return lowest_.place; }
 
-/// As "x = 1, y = 2", for messages.
-std::string describe_place(const Model& model, const Points& points, std::size_t index);
+  /// The box that holds every place which is less than so many kT above the lowest. Far from there
+  /// it allows for more, as a wide basin can make up for its height.
+  [[nodiscard]] Box support(double height = negligible_height) const;
 
-/// How to keep the particles in, for messages.
-std::string advice_on_walls(const Model& model);
+  /// Every well that can hold a noticeable share of a steady state, and any other that lies below
+  /// the given energy.
+  [[nodiscard]] Wells wells(double level = -HUGE_VAL) const;
+
+ private:
+  [[nodiscard]] double ceiling(const Box& box, double height, double swim_force) const;
+  [[nodiscard]] Well find_lowest() const;
+
+  /// Runs a search in the widest region that it can finish, and returns whether that is all there
+  /// is. `search` returns the cells that it has left open.
+  bool search_widely(const std::function<std::vector<EnergyCell>(const Box&)>& search) const;
+
+  const Model& model_;
+  Controls controls_;
+  double temperature_;
+  Box near_;  ///< as rays from the origin show it
+  EnergyBounds bounds_;
+  Well lowest_;
+};
+
+/// No swimmer is faster than this, or next to none if their speeds vary.
+double fastest_speed(const Model& model, const Controls& c);
+
+/// Throws InputError unless the potential confines, and is regular where passive particles are.
+void require_steady_state(const Model& model, const Controls& c);
 
 }  // namespace tumble

@@ -25,6 +25,12 @@ Range product_of(const Range& a, const Range& b) {
       {times(a.min, b.min), times(a.min, b.max), times(a.max, b.min), times(a.max, b.max)});
 }
 
+Range reciprocals_of(const Range& a) {
+  if (a.min == 0 && a.max > 0) return {1 / a.max, HUGE_VAL};
+  if (a.max == 0 && a.min < 0) return {-HUGE_VAL, 1 / a.min};
+  return a.contains(0) ? all_numbers : Range{1 / a.max, 1 / a.min};
+}
+
 Range cosines_of(const Range& a) {
   if (!(a.width() < 2 * std::numbers::pi)) return {-1, 1};
   Range values = hull_of({std::cos(a.min), std::cos(a.max)});
@@ -58,7 +64,7 @@ Range enclose(Operation operation, const Range& a, const Range& b, const Range& 
     case Operation::multiply_add:
       return enclose(Operation::add, product_of(a, b), c, {});
     case Operation::divide:
-      return b.contains(0) ? all_numbers : product_of(a, {1 / b.max, 1 / b.min});
+      return product_of(a, reciprocals_of(b));
     case Operation::power:
       return powers_of(a, b);
     case Operation::sqrt:

@@ -192,7 +192,9 @@ Group& ProtocolRecord::add(ParticleResult particles) {
 void ProtocolRecord::add(Validation validation) {
   Group& group = group_.add_group("validation");
   group.attributes["passed"] = std::int64_t{validation.passed() ? 1 : 0};
-  group.attributes["comparisons"] = static_cast<std::int64_t>(validation.comparisons.size());
+  group.attributes["comparisons"] = static_cast<std::int64_t>(
+      std::ranges::count(validation.comparisons, Check::methods, &Comparison::kind));
+  if (!validation.doubt.empty()) group.attributes["doubt"] = validation.doubt;
   group.attributes["explanation"] = validation.explain(frames_);
   for (Comparison& comparison : validation.comparisons) {
     const std::string name = comparison.name();

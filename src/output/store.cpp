@@ -165,7 +165,7 @@ std::uint64_t Store::fields_checksum(std::size_t protocol, std::uint64_t frames)
   std::vector<double> values(3 * cells);
   std::uint64_t sum = 0;
   for (std::uint64_t frame = 0; frame < frames; ++frame) {
-    ranks_.interruptible(interruption_point);
+    ranks_.together(interruption_point);
     file_.read(path_of(protocol, "pde", "density"), {{frame, frame + 1}, x}, values.data());
     file_.read(path_of(protocol, "pde", "polarization"), {{frame, frame + 1}, {0, 2}, x},
                values.data() + cells);
@@ -180,7 +180,7 @@ std::uint64_t Store::particles_checksum(std::size_t protocol, std::uint64_t coun
   std::uint64_t sum = 0;
   StoredParticles stored;
   for (std::uint64_t first = 0; first < count; first += round) {
-    ranks_.interruptible(interruption_point);
+    ranks_.together(interruption_point);
     const Share own =
         share_of({first, std::min(first + round, count)}, ranks_.rank(), ranks_.size());
     stored.resize(own, shape_.frames, shape_.columns);

@@ -65,9 +65,6 @@ class Communicator {
   /// `work` may wait for other ranks only within `collectively`.
   void together(const std::function<void()>& work) const;
 
-  /// `together`, for work that every rank does alike.
-  void interruptible(const std::function<void()>& work) const { together(work); }
-
   /// As `together`, for work in which the ranks wait for each other. A rank that fails may then
   /// leave the others waiting for ever. So if they do not end the work within a few seconds too, it
   /// prints its error and ends the whole job.

@@ -1,6 +1,7 @@
 // Where the particles begin in a user's potential.
 #pragma once
 
+#include <string>
 #include <variant>
 
 #include "model/boltzmann.hpp"
@@ -16,6 +17,8 @@ struct Start {
   /// a plane it has three: y, x and the propulsion's angle.
   std::variant<Histogram, BoltzmannLaw> law;
   bool steady;  ///< whether it is meant to be the steady state, or only a guess
+  std::string doubt =
+      {};  ///< why the particles may not be steady at t = 0, after they have relaxed
 
   /// Places the particles of a block, whose propulsions have been drawn.
   void place(const Model& model, const Turn& turn, const BlockView& block) const;

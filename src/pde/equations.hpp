@@ -4,6 +4,8 @@
 #include <petscdm.h>
 #include <petscsnes.h>
 
+#include <cmath>
+
 #include "model/controls.hpp"
 
 namespace tumble {
@@ -14,7 +16,8 @@ struct Instant {
   double half_width = 0;  ///< of the mesh
   double growth = 0;      ///< the half-width's rate of change
   double middle = 0;
-  double velocity = 0;  ///< of the middle
+  double velocity = 0;                ///< of the middle
+  double highest_energy = -HUGE_VAL;  ///< that particles can have, if more than in a steady state
 };
 
 /// All of its ranks make the same calls. It serves one stepper.

@@ -1,4 +1,6 @@
 // The energy and works in a user's potential, from the probability at many places.
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "numerics/quadrature.hpp"
@@ -13,6 +15,7 @@ class NodeLedger final : public Ledger {
       : protocol_(protocol),
         model_(protocol.transition().model),
         scheme_(scheme),
+        temperature_(protocol.scale()[diffusivity] / model_.mobility),
         nodes_{scheme.nodes()} {
     for (double& node : nodes_[0]) node = mesh.middle + mesh.half_width * node;
   }
@@ -20,12 +23,15 @@ class NodeLedger final : public Ledger {
   [[nodiscard]] Readings read(Vec vector) const override { return scheme_.at_nodes(vector); }
 
   [[nodiscard]] double energy(const Instant& instant, const Readings& readings) const override {
-    return mean_of(model_.energies(instant.controls, nodes_), readings.data());
+    return mean_of(model_.energies(instant.controls, nodes_), readings.data(),
+                   reached(instant.controls, instant.controls, readings));
   }
 
   [[nodiscard]] double work_of_jump(const Instant& instant, std::size_t piece,
                                     const Readings& readings) const override {
-    return mean_of(change(protocol_.before(piece), instant.controls), readings.data());
+    const Controls before = protocol_.before(piece);
+    return mean_of(change(before, instant.controls), readings.data(),
+                   reached(before, instant.controls, readings));
   }
 
   /// The trap's is integrated by parts, so it needs no derivative by any control.
@@ -34,28 +40,56 @@ class NodeLedger final : public Ledger {
     const double step = curve.end - curve.begin;
     const bool trap_varies = protocol_.trap_varies(piece);
     const Controls first = schedule(curve.begin).controls;
+    const Controls last = schedule(curve.end).controls;
+    const Readings at_end = curve.at(curve.end);
+    const std::vector<std::size_t> counted = reached(trap_varies ? first : last, last, at_end);
     Works works;
-    if (trap_varies)
-      works.trap = mean_of(change(first, schedule(curve.end).controls), curve.at(curve.end).data());
+    if (trap_varies) works.trap = mean_of(change(first, last), at_end.data(), counted);
     std::vector<double> slopes;
     for (const auto& [u, weight] :
          protocol_.is_constant(piece) ? gauss_rule<3>() : gauss_rule<8>()) {
       const double t = curve.begin + u * step;
       const Controls c = schedule(t).controls;
       if (trap_varies)
-        works.trap -= weight * step * mean_of(change(first, c), curve.rates_at(t).data());
+        works.trap -= weight * step * mean_of(change(first, c), curve.rates_at(t).data(), counted);
       if (c[speed] == 0) continue;
       if (trap_varies || slopes.empty()) slopes = model_.potential()->gradients(c, nodes_)[0];
       works.propulsion +=
           weight * step * c[speed] *
-          (c[speed] / model_.mobility - mean_of(slopes, &curve.at(t)[slopes.size()]));
+          (c[speed] / model_.mobility - mean_of(slopes, &curve.at(t)[slopes.size()], counted));
     }
     return works;
   }
 
  private:
-  static double mean_of(const std::vector<double>& values, const double* weights) {
-    return std::inner_product(values.begin(), values.end(), weights, 0.0);
+  static double mean_of(const std::vector<double>& values, const double* weights,
+                        const std::vector<std::size_t>& counted) {
+    double sum = 0;
+    for (const std::size_t node : counted) sum += values[node] * weights[node];
+    return sum;
+  }
+
+  /// The nodes that are not far up a wall under either set of controls. Only rounding errors are
+  /// there, which the wall's energy would magnify.
+  [[nodiscard]] std::vector<std::size_t> reached(const Controls& first, const Controls& second,
+                                                 const Readings& readings) const {
+    constexpr double occupied_from = 1e-7;  // of the largest probability
+    constexpr double spare_height = 100;    // in kT
+    const auto masses = std::span(readings).first(nodes_[0].size());
+    const double least_mass = occupied_from * std::ranges::max(masses);
+    std::vector<std::size_t> counted(masses.size());
+    std::iota(counted.begin(), counted.end(), 0);
+    for (const Controls* c : {&first, &second}) {
+      const std::vector<double> energies = model_.energies(*c, nodes_);
+      Range occupied = empty_range;
+      for (const std::size_t node : counted) {
+        if (masses[node] > least_mass) occupied.cover({energies[node], energies[node]});
+      }
+      const double top = occupied.max + 3 * occupied.width() + spare_height * temperature_;
+      std::erase_if(counted, [&](std::size_t node) { return energies[node] > top; });
+      if (first == second) break;
+    }
+    return counted;
   }
 
   [[nodiscard]] std::vector<double> change(const Controls& from, const Controls& to) const {
@@ -65,6 +99,7 @@ class NodeLedger final : public Ledger {
   const Protocol& protocol_;
   const Model& model_;
   const Scheme& scheme_;
+  double temperature_;
   Points nodes_;
 };
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "model/boltzmann_state.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
 
@@ -13,6 +15,9 @@ constexpr double most_at_a_wall = 1e-8;
 
 /// For a smooth density, the error is smaller than the roughness by this factor or more.
 constexpr double roughness_per_error = 15;
+
+/// By then the mesh has five times the cells. If it still gains nothing, no finer one will.
+constexpr int patient_rounds = 6;
 
 }  // namespace
 
@@ -94,8 +99,13 @@ Refinement::Steady Refinement::first_that_fits(const Controls& controls,
     interruption_point();
     const std::unique_ptr<Scheme> scheme = make_scheme(Communicator(), model_, resolution);
     try {
+      const Range span = resolution.span.value();
       std::vector<double> state =
-          scheme->steady_state(controls, extent_of(model_, resolution.span.value()));
+          controls[speed] == 0
+              ? scheme->isotropic_state(
+                    integrate_boltzmann(model_, controls, {span}, {{{span, resolution.cells}}})
+                        .masses)
+              : scheme->steady_state(controls, extent_of(model_, span));
       const Misfit misfit = scheme->misfit(state);
       const std::optional<Resolution> cured = cure(resolution, misfit);
       if (!cured) return {resolution, std::move(state), error_shown_by(misfit)};
@@ -112,19 +122,72 @@ std::vector<double> Refinement::density_on(const Grid& grid, const Steady& stead
       ->density_on(grid.seen_from(mesh.middle), steady.state, mesh.half_width);
 }
 
+/// A far well with a tiny share may hold much of the variance. So its relative change counts too,
+/// with a weight that brings it to 1e-4 when the L1 distance has its aim.
 double Refinement::distance(const Steady& a, const Steady& b) const {
+  constexpr double weight_of_variance = 0.02;
   const Extent mesh = extent_of(model_, a.resolution.span.value());
   const Grid grid{a.resolution.cells, mesh.half_width, model_.geometry(), mesh.middle};
-  return l1_distance(grid, density_on(grid, a), density_on(grid, b));
+  const std::array densities{density_on(grid, a), density_on(grid, b)};
+  const std::vector<double> x = grid.centres();
+  std::array<double, 2> variances{};
+  for (std::size_t which = 0; which < 2; ++which) {
+    const auto mean_of = [&](const auto& quantity) {
+      double sum = 0;
+      for (std::size_t i = 0; i < grid.values(); ++i)
+        sum += densities[which][i] * quantity(x[i % grid.cells]);
+      return sum * grid.spacing();
+    };
+    const double mean = grid.round() ? 0 : mean_of(std::identity());
+    variances[which] = mean_of([&](double place) { return square(place - mean); });
+  }
+  return std::max(
+      l1_distance(grid, densities[0], densities[1]),
+      weight_of_variance * std::abs(variances[0] - variances[1]) / std::ranges::max(variances));
 }
 
-Refinement::Steady Refinement::judged_by_a_coarser(const Controls& controls, Steady found) const {
+double Refinement::difference(const Steady& a, const Steady& b, const WellShares& wells) const {
+  const auto shares_in = [&](const Steady& steady) {
+    const Lattice cells{{{steady.resolution.span.value(), steady.resolution.cells}}};
+    return wells.of(
+        cells.points(),
+        make_scheme(Communicator(), model_, steady.resolution)->cell_masses(steady.state));
+  };
+  if (wells.wells().empty()) return distance(a, b);
+  return std::max(distance(a, b), wells.hidden(shares_in(a), shares_in(b)));
+}
+
+Refinement::Steady Refinement::judged_by_a_coarser(const Controls& controls, Steady found,
+                                                   const WellShares& wells) const {
   MeshChoice fewer = choice_;
   Resolution resolution = found.resolution;
   fewer.cells = resolution.cells -= resolution.cells / 8;
-  const double difference =
-      distance(Refinement(model_, fewer).first_that_fits(controls, resolution), found);
-  if (difference > noticeable_error) found.error = std::max(found.error, difference);
+  const double change =
+      difference(Refinement(model_, fewer).first_that_fits(controls, resolution), found, wells);
+  if (change > noticeable_error) found.error = std::max(found.error, change);
+  return found;
+}
+
+/// The state is known, but the rate of crossing a barrier is right only on a mesh whose equations
+/// have that steady state. Behind a barrier that nothing crosses, rounding keeps them from it, and
+/// then a finer mesh is no gain.
+Refinement::Steady Refinement::resolving_barriers(const Controls& controls, Steady found) const {
+  const auto miss_of = [&](const Steady& exact) {
+    const Extent mesh = extent_of(model_, exact.resolution.span.value());
+    return distance(
+        exact,
+        {exact.resolution,
+         make_scheme(Communicator(), model_, exact.resolution)->steady_state(controls, mesh), 0});
+  };
+  for (double miss = miss_of(found); miss > tolerated(found.resolution);) {
+    const Resolution next = next_to_try(found, false);
+    if (next == found.resolution) break;
+    Steady finer = first_that_fits(controls, next);
+    const double finer_miss = miss_of(finer);
+    if (!(finer_miss < 0.9 * miss)) break;
+    found = std::move(finer);
+    miss = finer_miss;
+  }
   return found;
 }
 
@@ -132,20 +195,23 @@ Refinement::Steady Refinement::steady_state(const Controls& controls,
                                             const Resolution& resolution) const {
   const ProgressStage stage("refining a steady state");
   Steady found = first_that_fits(controls, resolution);
-  for (double last_difference = HUGE_VAL;;) {
-    const Resolution next = next_to_try(found, controls[speed] != 0);
+  if (controls[speed] == 0) return resolving_barriers(controls, std::move(found));
+  const WellShares wells(model_, controls, {found.resolution.span.value()});
+  double last_change = HUGE_VAL;
+  for (int round = 1;; ++round) {
+    const Resolution next = next_to_try(found, true);
     if (next == found.resolution)
-      return last_difference < HUGE_VAL ? found : judged_by_a_coarser(controls, std::move(found));
+      return round > 1 ? found : judged_by_a_coarser(controls, std::move(found), wells);
     Steady finer = first_that_fits(controls, next);
-    const double difference = distance(found, finer);
-    if (difference <= tolerated(found.resolution))
+    const double change = difference(found, finer, wells);
+    if (change <= tolerated(found.resolution))
       return {found.resolution, std::move(found.state), finer.error};
-    if (difference > noticeable_error)
-      finer.error = found.error = std::max(finer.error, difference);
-    const bool only_rounding_is_left = difference > last_difference && difference < 1e-2;
+    if (change > noticeable_error) finer.error = found.error = std::max(finer.error, change);
+    const bool only_rounding_is_left =
+        change >= last_change && (change < 1e-2 || round >= patient_rounds);
     if (only_rounding_is_left) return found;
     found = std::move(finer);
-    last_difference = difference;
+    last_change = change;
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "pde/scheme.hpp"
+#include "pde/well_shares.hpp"
 
 namespace tumble {
 
@@ -33,6 +34,7 @@ class Refinement {
 
   /// On the first mesh from this one on whose steady state a finer mesh agrees. The shares of deep
   /// wells hang on the barrier between them, where there is too little density to show a misfit.
+  /// At rest the state is Boltzmann's, by quadrature.
   [[nodiscard]] Steady steady_state(const Controls& controls, const Resolution& resolution) const;
 
   [[nodiscard]] std::vector<double> density_on(const Grid& grid, const Steady& steady) const;
@@ -40,7 +42,10 @@ class Refinement {
  private:
   [[nodiscard]] Steady first_that_fits(const Controls& controls, Resolution resolution) const;
   [[nodiscard]] double distance(const Steady& a, const Steady& b) const;
-  [[nodiscard]] Steady judged_by_a_coarser(const Controls& controls, Steady found) const;
+  [[nodiscard]] Steady judged_by_a_coarser(const Controls& controls, Steady found,
+                                           const WellShares& wells) const;
+  [[nodiscard]] double difference(const Steady& a, const Steady& b, const WellShares& wells) const;
+  [[nodiscard]] Steady resolving_barriers(const Controls& controls, Steady found) const;
   [[nodiscard]] Resolution next_to_try(const Steady& found, bool swims) const;
   [[nodiscard]] Resolution scaled(Resolution resolution, double factor) const;
   [[nodiscard]] double tolerated(const Resolution& resolution) const;

@@ -51,6 +51,13 @@ struct Misfit {
   std::array<double, 2> at_walls{};
 };
 
+/// The probability within a hundredth of the mesh from a wall, were the density throughout as in
+/// the two cells next to it. A steep potential may bring it from its peak to nothing within that
+/// length.
+inline double mass_at_wall(double in_two_cells, std::size_t cells) {
+  return in_two_cells * std::max(0.5, static_cast<double>(cells) / 200);
+}
+
 /// A scheme needs more modes of the propulsion than it has.
 class ModesFilled : public std::runtime_error {
  public:
@@ -71,6 +78,10 @@ class Scheme : public Equations {
 
   [[nodiscard]] virtual std::vector<double> steady_state(const Controls& controls,
                                                          const Extent& extent) const = 0;
+  /// With these probabilities in its cells, and all directions alike.
+  [[nodiscard]] virtual std::vector<double> isotropic_state(
+      std::span<const double> masses) const = 0;
+  [[nodiscard]] virtual std::vector<double> cell_masses(std::span<const double> state) const = 0;
   [[nodiscard]] virtual double mass(std::span<const double> state) const = 0;
 
   [[nodiscard]] virtual Misfit misfit(std::span<const double> state) const = 0;

@@ -36,6 +36,9 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
       problem_(problem),
       ever_swims_(problem.protocol.ever_swims()),
       in_a_wave_(is_a_wave(problem.protocol)),
+      highest_energy_(problem.envelope.scouting() != nullptr
+                          ? problem.envelope.scouting()->highest_energy()
+                          : HUGE_VAL),
       steady_(steady),
       refinement_(problem.envelope.model(), problem.mesh),
       resolution_(resolution_of(problem, progress)),
@@ -60,7 +63,7 @@ void PdeSolver::begin(const Resolution& resolution) {
   PdeProgress fresh;
   Refinement::Steady found{resolution, {}, 0};
   if (const Scouting* scouting = problem_.envelope.scouting()) {
-    ranks_.interruptible([&] { found = refinement_.steady_state(effective(initial), resolution); });
+    ranks_.together([&] { found = refinement_.steady_state(effective(initial), resolution); });
     fresh.result.mesh_error = std::max(found.error, steady_.refined_target().error);
     fresh.next_step = 1e-2 / scouting->first_terrain().curvature;
   } else {
@@ -108,8 +111,12 @@ Controls PdeSolver::effective(Controls controls) const {
 Instant PdeSolver::instant(std::size_t piece, double t) const {
   const Extent extent = resolution_.span ? extent_of(problem_.envelope.model(), *resolution_.span)
                                          : problem_.envelope.at(piece, t);
-  return {effective(problem_.protocol.at(piece, t)), extent.half_width, extent.growth,
-          extent.middle, extent.velocity};
+  return {effective(problem_.protocol.at(piece, t)),
+          extent.half_width,
+          extent.growth,
+          extent.middle,
+          extent.velocity,
+          highest_energy_};
 }
 
 /// A long table forces a step for each row. If those steps are about as short as an explicit method

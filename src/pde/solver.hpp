@@ -94,6 +94,7 @@ class PdeSolver {
   PdeProblem problem_;
   bool ever_swims_;
   bool in_a_wave_;
+  double highest_energy_;  ///< that a particle can have
   SteadyStates& steady_;
   Refinement refinement_;
   Resolution resolution_;

@@ -13,7 +13,7 @@ SteadyStates::SteadyStates(const Communicator& ranks, const Transition& transiti
 const TargetView& SteadyStates::target_view() {
   if (target_view_) return *target_view_;
   std::optional<TargetView> view;
-  ranks_.interruptible([&] { view = view_of_target(transition_, output_, choice_); });
+  ranks_.together([&] { view = view_of_target(transition_, output_, choice_); });
   target_view_ = view;  // on all ranks or on none
   return target_view_.value();
 }
@@ -22,7 +22,7 @@ const Refinement::Steady& SteadyStates::refined_target() {
   if (refined_target_) return *refined_target_;
   const Resolution first = target_view().resolution;
   std::optional<Refinement::Steady> found;
-  ranks_.interruptible([&] {
+  ranks_.together([&] {
     found = Refinement(transition_.model, choice_).steady_state(transition_.target, first);
   });
   refined_target_ = std::move(found);
@@ -53,19 +53,20 @@ std::vector<double> SteadyStates::target_density(const Controls& target, const S
   if (exact_target_.empty()) {
     std::vector<double> density;
     const Shape shape = steady_shape(target, model.mobility);
-    ranks_.interruptible([&] { density = cell_averages(shape, grid); });
+    ranks_.together([&] { density = cell_averages(shape, grid); });
     exact_target_ = std::move(density);  // on all ranks or on none
   }
   return exact_target_;
 }
 
-Histogram initial_law(const Envelope& envelope, const MeshChoice& choice) {
+SteadyHistogram initial_law(const Envelope& envelope, const MeshChoice& choice) {
   const Model& model = envelope.model();
   const Refinement::Steady found = Refinement(model, choice)
                                        .steady_state(envelope.protocol().transition().initial,
                                                      resolution_for(envelope, {}, choice));
-  return make_scheme(Communicator(), model, found.resolution)
-      ->joint_law(found.state, found.resolution.span.value());
+  return {make_scheme(Communicator(), model, found.resolution)
+              ->joint_law(found.state, found.resolution.span.value()),
+          found.error};
 }
 
 }  // namespace tumble

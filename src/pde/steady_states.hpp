@@ -51,8 +51,14 @@ class SteadyStates {
   std::vector<double> exact_target_;
 };
 
+/// A steady state from which particles can be drawn, and about its L1 error if that is noticeable.
+struct SteadyHistogram {
+  Histogram histogram;
+  double error;
+};
+
 /// The PDE's steady state in a potential, on one rank: the law of the place and the propulsion, as
 /// `Scheme::joint_law` gives it.
-Histogram initial_law(const Envelope& envelope, const MeshChoice& choice);
+SteadyHistogram initial_law(const Envelope& envelope, const MeshChoice& choice);
 
 }  // namespace tumble

@@ -6,12 +6,14 @@
 #include <numbers>
 #include <numeric>
 
-#include "model/boltzmann.hpp"
-
 namespace tumble {
 namespace {
 
 constexpr std::size_t scout_count = 512;
+constexpr std::size_t pair_count = 256;
+
+/// Of a list of wells only so many get particles, so that each has at least eight.
+constexpr std::size_t most_wells = 32;
 
 double length_at(const Points& vectors, std::size_t i) {
   double sum = 0;
@@ -36,18 +38,19 @@ void Terrain::cover(const Terrain& other) {
            std::max(squeezing, other.squeezing), std::max(roughness, other.roughness)};
 }
 
-ScoutParty::ScoutParty(const Model& model, const Controls& initial, double heat)
+ScoutParty::ScoutParty(const Model& model, const Controls& initial, const BoltzmannLaw& start,
+                       double heat)
     : model_(model),
       heat_(heat),
       positions_(model.dimension(), std::vector<double>(scout_count)),
-      propulsion_(positions_) {
-  const Points places = BoltzmannLaw(model, initial, initial[diffusivity] / model.mobility)
-                            .draw(scout_count, [&](std::size_t) {
-                              std::vector<std::array<double, 5>> chances(scout_count);
-                              for (std::array<double, 5>& five : chances)
-                                std::ranges::generate(five, [&] { return uniform(); });
-                              return chances;
-                            });
+      propulsion_(positions_),
+      sample_size_(scout_count) {
+  const Points places = start.draw(scout_count, [&](std::size_t) {
+    std::vector<std::array<double, 5>> chances(scout_count);
+    for (std::array<double, 5>& five : chances)
+      std::ranges::generate(five, [&] { return uniform(); });
+    return chances;
+  });
   for (std::size_t i = 0; i < scout_count; ++i) {
     draw_propulsion(i);
     for (std::size_t axis = 0; axis < positions_.size(); ++axis)
@@ -100,34 +103,78 @@ double ScoutParty::steady_speed(const Controls& c, double length) const {
 }
 
 void ScoutParty::mirror(Points& values) const {
-  if (!paired_) return;
+  if (!paired()) return;
   for (std::vector<double>& axis : values)
     std::copy_n(axis.begin(), scout_count / 2, axis.begin() + scout_count / 2);
 }
 
-void ScoutParty::pair_up() {
-  paired_ = true;
+void ScoutParty::pair_up(const Controls& c, std::span<const Well> wells) {
+  const std::size_t groups = std::clamp<std::size_t>(wells.size(), 1, most_wells);
+  for (std::size_t i = 0; i < pair_count && !wells.empty(); ++i)
+    move_into(wells[i % groups], c, pair_count + i);
+  first_separations_.resize(groups);
   mirror(propulsion_);
   line_up();
+  first_separations_ = separations(groups);
+}
+
+/// The next step is short enough for the particle to feel the well.
+void ScoutParty::move_into(const Well& well, const Controls& c, std::size_t particle) {
+  const double radius = length_at(positions_, particle);
+  Place place = well.place;
+  for (std::size_t axis = 0; axis < place.size(); ++axis)
+    place[axis] += 0.3 * well.widths[axis] * (2 * uniform() - 1);
+  for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
+    double& x = positions_[axis][particle];
+    x = model_.symmetric() ? x * place[0] / radius : place[axis];
+  }
+  const double width = std::ranges::min(well.widths);
+  next_step_ =
+      std::min(next_step_, 0.05 * width / (heat_ * c[diffusivity] / width + std::abs(c[speed])));
+}
+
+bool ScoutParty::probe(const Controls& c, std::span<const Well> wells) {
+  const Points now = places();
+  const std::size_t moves_before = moves_;
+  wells = wells.first(std::min(wells.size(), most_wells));
+  for (const Well& well : wells) {
+    const std::size_t wanted = std::min(pair_count / wells.size(), most_wells);
+    const Box near = well.surroundings(2);
+    std::size_t held = 0;
+    for (std::size_t i = 0; i < 2 * pair_count; ++i)
+      held += contains(near, place_at(now, i)) ? 1 : 0;
+    if (2 * held >= wanted) continue;
+    for (std::size_t n = 0; n < wanted; ++n)
+      move_into(well, c, 2 * pair_count - 1 - moves_++ % pair_count);
+    narrowest_ = std::min(narrowest_, std::ranges::min(well.widths));
+  }
+  sample_size_ = 2 * pair_count - std::min(moves_, pair_count);
+  return moves_ > moves_before;
 }
 
 /// In a round trap it does not matter where on a ring they are.
 void ScoutParty::line_up() {
-  for (std::size_t i = 0; i < scout_count / 2 && paired_ && model_.symmetric(); ++i) {
+  for (std::size_t i = 0; i < scout_count / 2 && paired() && model_.symmetric(); ++i) {
     const double ratio = length_at(positions_, i + scout_count / 2) / length_at(positions_, i);
     for (std::vector<double>& axis : positions_) axis[i + scout_count / 2] = ratio * axis[i];
   }
 }
 
-double ScoutParty::separation() const {
-  double sum = 0;
-  for (std::size_t i = 0; i < scout_count / 2; ++i) {
+std::vector<double> ScoutParty::separations(std::size_t groups) const {
+  std::vector<double> sums(groups);
+  for (std::size_t i = 0; i < pair_count; ++i) {
     double distance2 = 0;
     for (const std::vector<double>& axis : positions_)
-      distance2 += square(axis[i] - axis[i + scout_count / 2]);
-    sum += std::sqrt(distance2);
+      distance2 += square(axis[i] - axis[i + pair_count]);
+    sums[i % groups] += std::sqrt(distance2);
   }
-  return 2 * sum / scout_count;
+  return sums;
+}
+
+double ScoutParty::separation() const {
+  std::vector<double> left = separations(first_separations_.size());
+  std::ranges::transform(left, first_separations_, left.begin(), std::divides());
+  return std::ranges::max(left);
 }
 
 /// By Heun's method, whose two forces also tell whether the step was too long for any scout.
@@ -183,30 +230,36 @@ Points ScoutParty::places() const {
   return distances;
 }
 
-Terrain ScoutParty::survey_at_rest(const Controls& c) const {
-  const auto [low, high] = std::ranges::minmax(positions_[0]);
-  Terrain terrain = survey(c, 1e-3 * (high - low));
-  for (int round = 0; round < 3 && terrain.curvature > 0; ++round)
-    terrain = survey(
-        c, std::min(0.3 * std::sqrt(c[diffusivity] / terrain.curvature), 0.05 * (high - low)));
-  return terrain;
+/// The probes count by themselves, since their wells may hold most of the particles.
+Terrain ScoutParty::survey(const Controls& c, double distance) const {
+  Points sample;
+  Points probes;
+  for (const std::vector<double>& axis : positions_) {
+    const auto split = axis.begin() + static_cast<std::ptrdiff_t>(sample_size_);
+    sample.emplace_back(axis.begin(), split);
+    probes.emplace_back(split, axis.end());
+  }
+  Terrain worst = survey_of(c, sample, distance);
+  if (!probes[0].empty()) worst.cover(survey_of(c, probes, std::min(distance, 0.2 * narrowest_)));
+  return worst;
 }
 
-Terrain ScoutParty::survey(const Controls& c, double distance) const {
+Terrain ScoutParty::survey_of(const Controls& c, const Points& positions, double distance) const {
   const PotentialTrap& trap = *model_.potential();
-  const Points here = trap.gradients(c, positions_);
-  std::vector<double> curvatures(scout_count);
-  std::vector<double> squeezes(scout_count);
-  std::vector<double> bends(scout_count);
+  const Points here = trap.gradients(c, positions);
+  const std::size_t count = positions[0].size();
+  std::vector<double> curvatures(count);
+  std::vector<double> squeezes(count);
+  std::vector<double> bends(count);
   for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
     const auto beside = [&](double offset) {
-      Points points = positions_;
+      Points points = positions;
       for (double& x : points[axis]) x += offset;
       return trap.gradients(c, points);
     };
     Points slope = beside(distance);
     Points bend = beside(-distance);
-    for (std::size_t i = 0; i < scout_count; ++i) {
+    for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t part = 0; part < here.size(); ++part) {
         const double ahead = slope[part][i];
         slope[part][i] = (ahead - bend[part][i]) / (2 * distance);

@@ -4,206 +4,143 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <functional>
+#include <optional>
 #include <span>
 #include <utility>
 
 #include "model/regularity.hpp"
-#include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
 #include "protocol/error.hpp"
 
 namespace tumble {
 namespace {
 
-/// Among so many scouts and steps, it takes the furthest about 35 kT up.
+/// Among so many particles and steps, it takes the furthest about 35 kT up.
 constexpr double scouts_heat = 5;
-constexpr int steps_between_surveys = 4;
-constexpr int surveys_in_a_report = 4;
 
-/// Leads one party through a protocol.
-class Expedition {
+/// In kT. The box holds all of the initial Boltzmann distribution below this, as the heated
+/// ensemble does where it can move freely.
+constexpr double covered_height = 25;
+
+/// In kT. Where the heated ensemble never comes, the density is below about 1e-13. A well of a
+/// smaller depth cannot raise that above 1e-8.
+constexpr double hiding_depth = 12;
+
+/// In kT. A million particles may get so much higher than the heated ensemble is at one time.
+constexpr double spare_height = 10;
+
+/// In kT. No particle climbs so much higher than the pilot ensembles.
+constexpr double wall_height = 200;
+
+/// Free diffusion goes further than so many standard deviations with a chance of 1e-13.
+constexpr double free_deviations = 7.5;
+
+/// The times at which the wells are sought, and the potential is checked.
+std::vector<double> look_times(const Protocol& protocol, double end) {
+  constexpr int while_it_changes = 32;
+  constexpr int in_all = 8;
+  if (end == 0) return {};
+  const double changing = std::min(end, protocol.begin(protocol.last_piece()));
+  std::vector<double> times = spaced_values(0, changing, while_it_changes + 1, false);
+  for (int i = 1; i <= in_all; ++i) times.push_back(end * i / in_all);
+  std::ranges::sort(times);
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+/// Finds the wells that matter as the heated ensemble goes along. It shows where the particles can
+/// get in the time that they have, so those are the wells in its range. Where it has passed over
+/// some time, as before t = 0, any deep well matters too.
+class WellFinder {
  public:
-  Expedition(const Protocol& protocol, double heat)
-      : protocol_(protocol),
-        model_(protocol.transition().model),
-        party_(model_, protocol.transition().initial, heat),
-        box_(party_.places().size(), empty_range),
-        heat_(heat) {
-    note_places();
-    first_width_ = box_[0].width();
-    smoothness_ = 0.01 * first_width_;
-  }
+  struct Look {
+    double time;  ///< negative before the protocol
+    Controls controls;
+    std::vector<Well> wells;
+    Accessible accessible;
+  };
 
-  /// Lets the party reach the steady state, and returns the time that such a thing takes.
-  double settle() {
-    const Controls& initial = protocol_.transition().initial;
-    const auto hold = [&](double) { return initial; };
-    for (int i = 0; i < 100; ++i) take_step(hold, HUGE_VAL, 0);
-    double settling = HUGE_VAL;
-    for (int round = 0; round < 2; ++round) {  // the first may have begun far from the steady state
-      party_.pair_up();
-      settling = time_to_forget(hold);
-      party_.part();
-      for (int i = 0; i < 100; ++i) take_step(hold, HUGE_VAL, 0);
-      if (settling == HUGE_VAL || heat_ > 1) break;
-    }
-    reports_.clear();
-    for (int i = 0; i < 128; ++i) take_step(hold, HUGE_VAL, 0);
-    Scouting::Report first = reports_.back();
-    for (const Scouting::Report& other : reports_) first.terrain.cover(other.terrain);
-    reports_ = {first};
-    // The distance alone relaxes twice as fast as the position.
-    return model_.symmetric() ? 2 * settling : settling;
-  }
+  WellFinder(const Protocol& protocol, const PilotRun& heated)
+      : model_(protocol.transition().model),
+        least_diffusivity_(std::min(protocol.transition().initial[diffusivity],
+                                    protocol.transition().target[diffusivity])),
+        heated_(heated),
+        box_(heated.box()) {}
 
-  void follow(double end) {
-    for (std::size_t piece = 0; piece < protocol_.pieces() && protocol_.begin(piece) < end;
-         ++piece) {
-      const double length = std::min(protocol_.end(piece), end) - protocol_.begin(piece);
-      const double longest = protocol_.is_constant(piece)
-                                 ? length
-                                 : (protocol_.end(piece) - protocol_.begin(piece)) /
-                                       static_cast<double>(protocol_.terms(piece) - 1);
-      if (protocol_.jumps(piece, 1e-3 * scale_))
-        survey(protocol_.after(piece, 0), 0, protocol_.begin(piece), true);
-      // On a very long piece the party's clock runs ever faster, as it has long been steady.
-      double haste = 1;
-      double elapsed = 0;
-      for (long steps = 1; elapsed < length; ++steps) {
-        const auto controls = [&](double t) {
-          return protocol_.after(piece, std::min(elapsed + haste * t, length));
-        };
-        const double left = (length - elapsed) / haste;
-        const double step =
-            take_step(controls, std::min(left, longest / haste), protocol_.begin(piece) + elapsed);
-        elapsed = step == left ? length : elapsed + haste * step;
-        if (steps % 1000 == 0) haste *= 2;
-      }
-    }
-    survey(protocol_.at(end), 0, end, true);
+  const std::vector<Well>& look(double t, const Controls& c, double skipped) {
+    cover(box_, heated_.box());
+    const double temperature = std::max(c[diffusivity], least_diffusivity_) / model_.mobility;
+    const Points places = heated_.places();
+    const std::vector<double> energies = model_.energies(c, places);
+    const double level = std::ranges::max(std::span(energies).first(heated_.sample_size()));
+    const Accessible accessible{box_, place_at(places, 0),
+                                std::ranges::max(energies) + spare_height * temperature,
+                                temperature};
+    const bool everywhere = skipped > 0;
+    if (looks.empty() || c != looks.back().controls || (!support_ && !contains(searched_, box_)) ||
+        (everywhere && !searched_everywhere_))
+      search(c, temperature, level, everywhere);
+    if (everywhere && support_) cover(box_, within_reach(*support_, c, skipped));
+    std::vector<Well> wells = found_;
+    std::erase_if(wells, [&](const Well& well) {
+      return !contains(box_, well.place) && !(everywhere && well.depth >= hiding_depth);
+    });
+    for (const Well& well : wells) cover(box_, well.surroundings(0));
+    return looks.emplace_back(Look{t, c, std::move(wells), accessible}).wells;
   }
 
   [[nodiscard]] const Box& box() const { return box_; }
-  std::vector<Scouting::Report> reports() { return std::move(reports_); }
+
+  std::vector<Look> looks;
+  bool complete = true;
 
  private:
-  double time_to_forget(const std::function<Controls(double)>& hold) {
-    constexpr double early = 0.25;
-    constexpr double late = 0.03;
-    const double first = party_.separation();
-    double t = 0;
-    double early_time = 0;
-    for (double left = 1;
-         t * reports_.back().terrain.curvature < Scouting::patience && steps_ < 20'000;) {
-      const double step = take_step(hold, 0.25 / reports_.back().terrain.curvature, 0);
-      const double before = std::exchange(left, party_.separation() / first);
-      const auto passing = [&](double level) {
-        return t + step * std::log(before / level) / std::log(before / left);
-      };
-      if (before > early && left <= early && early_time == 0) early_time = passing(early);
-      if (left <= late)
-        return std::max((passing(late) - early_time) / std::log(early / late),
-                        passing(late) / -std::log(late));
-      t += step;
-    }
-    return HUGE_VAL;
-  }
-
-  double take_step(const std::function<Controls(double)>& controls, double longest, double t) {
-    interruption_point();
-    const double step = party_.step(controls, longest);
-    note_places();
-    const bool escaped = std::ranges::any_of(
-        box_, [&](const Range& span) { return span.width() > 1e9 * first_width_; });
-    if (escaped) {
-      throw ProtocolError(
-          "",
-          fmt::format("near t = {:.4g} the potential lets particles escape. Keep it confining. {}",
-                      t, advice_on_walls(model_)));
-    }
-    crawling_ = party_.next_step() < 1e-10 * longest_step_ ? crawling_ + 1 : 0;
-    if (step == 0 || crawling_ > 200)
-      refuse_a_fault(controls, std::min(party_.next_step(), longest), t);
-    longest_step_ = std::max(longest_step_, step);
-    unsurveyed_ += step;
-    if (++steps_ % steps_between_surveys == 0)
-      survey(controls(step), std::exchange(unsurveyed_, 0), t, false);
-    return step;
-  }
-
-  [[noreturn]] void refuse_a_fault(const std::function<Controls(double)>& controls, double step,
-                                   double t) const {
-    std::string fault =
-        "the potential or its force is not finite where particles are. Mend the formula, or the "
-        "controls then.";
+  void search(const Controls& c, double temperature, double level, bool everywhere) {
+    searched_ = scaled_box(model_, box_, 1.5);
+    searched_everywhere_ = everywhere;
+    support_.reset();
     try {
-      Box box = box_;
-      for (Range& span : box)
-        span = {span.min - (model_.symmetric() ? span.min : 0.01 * span.width()),
-                span.max + 0.01 * span.width()};
-      require_regular(model_, controls(1e3 * step), box);
-    } catch (const InputError& error) {
-      fault = error.what();
+      if (everywhere) {
+        const Landscape landscape(model_, c, temperature);
+        Wells wells = landscape.wells(level);
+        complete = complete && wells.complete;
+        found_ = std::move(wells.found);
+        support_ = landscape.support(covered_height);
+        return;
+      }
+    } catch (const InputError&) {
+      searched_everywhere_ = true;  // it need not confine at every time
     }
-    throw ProtocolError("", fmt::format("near t = {:.4g} {}", t, fault));
+    const EnergyBounds bounds(model_, c, temperature, box_[0].width());
+    WellSearch search(bounds);
+    search.look_in(searched_, [&](const Box&) { return level + spare_height * temperature; });
+    found_ = search.wells();
   }
 
-  void note_places() {
-    const Points places = party_.places();
-    for (std::size_t axis = 0; axis < places.size(); ++axis) {
-      const auto [low, high] = std::ranges::minmax(places[axis]);
-      box_[axis].cover({low, high});
+  /// The part of a box to which free particles could spread from the present one in some time.
+  [[nodiscard]] Box within_reach(Box box, const Controls& c, double time) const {
+    const double reach =
+        std::isfinite(time)
+            ? free_deviations * std::sqrt(2 * c[diffusivity] * time) + std::abs(c[speed]) * time
+            : time;
+    for (std::size_t axis = 0; axis < box.size(); ++axis) {
+      const Range limits{box_[axis].min - reach, box_[axis].max + reach};
+      box[axis] = {std::clamp(box[axis].min, limits.min, limits.max),
+                   std::clamp(box[axis].max, limits.min, limits.max)};
     }
+    return box;
   }
 
-  /// The finest detail is like the thermal width in a harmonic trap of the curvature that they
-  /// feel.
-  void survey(const Controls& c, double elapsed, double t, bool must_report) {
-    const Points& positions = party_.positions();
-    const auto count = static_cast<double>(positions[0].size());
-    const double mean =
-        model_.symmetric() ? 0
-                           : std::accumulate(positions[0].begin(), positions[0].end(), 0.0) / count;
-    double variance = 0;
-    for (const double x : positions[0]) variance += square(x - mean) / count;
-
-    Terrain now = party_.survey(c, 0.3 * smoothness_);
-    now.cover(
-        {.curvature = c[diffusivity] / (2 * variance)});  // on flat ground, diffusion sets the pace
-    terrain_.cover(now);
-
-    double blurring = c[diffusivity];
-    if (const double turning = model_.turning_rate(c); !model_.keeps_its_speed())
-      blurring += turning * square(c[speed] / (turning + now.squeezing));
-    const double detail2 = square(smoothness_) * std::exp(-2 * now.squeezing * elapsed) +
-                           2 * blurring * decay_integral(2 * now.squeezing, elapsed);
-    smoothness_ = std::sqrt(std::clamp(detail2, 1e-8 * variance, variance));
-    finest_ = std::min(finest_, smoothness_);
-    if (!must_report && ++surveys_ % surveys_in_a_report != 0) return;
-    reports_.push_back({t, terrain_, mean, std::sqrt(variance), finest_});
-    terrain_ = now;
-    finest_ = smoothness_;
-  }
-
-  const Protocol& protocol_;
   const Model& model_;
-  Controls scale_ = protocol_.scale();
-  ScoutParty party_;
+  double least_diffusivity_;
+  const PilotRun& heated_;
   Box box_;
-  double heat_;
-  double first_width_ = HUGE_VAL;
-  double smoothness_ = 0;
-  double longest_step_ = 0;
-  int crawling_ = 0;  ///< steps in a row
-  long steps_ = 0;
-  long surveys_ = 0;
-
-  // Since the last survey or report.
-  double unsurveyed_ = 0;
-  Terrain terrain_;
-  double finest_ = HUGE_VAL;
-  std::vector<Scouting::Report> reports_;
+  // Of the last search.
+  Box searched_;
+  bool searched_everywhere_ = false;
+  std::vector<Well> found_;
+  std::optional<Box> support_;
 };
 
 /// The reports that tell of the time between these two. A negative one is before the protocol.
@@ -223,58 +160,54 @@ Scouting::Scouting(const Protocol& protocol, double end)
     : round_(protocol.transition().model.symmetric()) {
   const ProgressStage stage("pilot run");
   const Model& model = protocol.transition().model;
-  Expedition heated(protocol, scouts_heat);
-  heated.settle();
-  heated.follow(end);
+  const Controls& initial = protocol.transition().initial;
+  const BoltzmannLaw start(model, initial, initial[diffusivity] / model.mobility);
+  const std::vector<double> times = look_times(protocol, end);
+
+  PilotRun heated(protocol, start, scouts_heat);
+  heated.relax();
+  WellFinder finder(protocol, heated);
+  heated.report_on_start(finder.look(-1, initial, HUGE_VAL));
+  first_wells_ = finder.look(-1, initial, HUGE_VAL);  // its range may now hold more of them
+  heated.follow(end, times, std::bind_front(&WellFinder::look, &finder));
   heated_reports_ = heated.reports();
 
-  Expedition usual(protocol, 1);
-  settling_time_ = usual.settle();
-  usual.follow(end);
+  PilotRun usual(protocol, start, 1);
+  settling_time_ = usual.relax();
+  if (settling_time_ < HUGE_VAL) settling_time_ = usual.relax();  // the first began far from steady
+  // At rest the start has the wells' true shares. Swimmers may have others, which it does not show.
+  if (settling_time_ < HUGE_VAL && initial[speed] != 0 && first_wells_.size() > 1)
+    settling_time_ = std::max(settling_time_, usual.relax(first_wells_));
+  usual.report_on_start(first_wells_);
+  auto next = finder.looks.end() - static_cast<std::ptrdiff_t>(times.size());
+  usual.follow(end, times, [&](double, const Controls&, double) { return (next++)->wells; });
   reports_ = usual.reports();
-  allow_for_narrow_wells(protocol, end);
   for (const Report& report : reports_) finest_ = std::min(finest_, report.smoothness);
 
-  box_ = heated.box();
-  for (std::size_t axis = 0; axis < box_.size(); ++axis) {
-    Range& span = box_[axis];
-    span.cover(usual.box()[axis]);
+  box_ = finder.box();
+  cover(box_, heated.box());
+  cover(box_, usual.box());
+  for (Range& span : box_) {
     const double margin = std::min(0.03 * span.width(), 2 * finest_);
     span = {model.symmetric() ? 0 : span.min - margin, span.max + margin};
   }
+  found_all_wells_ = finder.complete;
+  Range energies = heated.energies();
+  energies.cover(usual.energies());
+  highest_energy_ = energies.max + 3 * energies.width() +
+                    wall_height * protocol.scale()[diffusivity] / model.mobility;
 
-  // A fault that is narrow may have escaped the scouts, but would not escape a million particles.
-  constexpr int looks = 32;
-  for (int look = 0; look <= (end > 0 ? looks : 0); ++look) {
-    const double t = std::min(end, protocol.begin(protocol.last_piece())) * look / looks;
+  // A narrow fault may have escaped the pilot runs, but would not escape a million particles.
+  const Controls* checked = nullptr;
+  for (auto& [time, controls, wells, accessible] : std::span(finder.looks).subspan(1)) {
+    wells_.insert(wells_.end(), wells.begin(), wells.end());
+    if (checked != nullptr && *checked == controls && time < end) continue;
+    checked = &controls;
+    accessible.box = box_;
     try {
-      require_regular(model, look == 0 ? protocol.transition().initial : protocol.at(t), box_);
+      require_regular(model, controls, accessible);
     } catch (const InputError& error) {
-      throw ProtocolError("", fmt::format("at t = {:.4g} {}", t, error.what()));
-    }
-    if (look > 0 && t == 0) break;
-  }
-}
-
-/// Scouts may step over a narrow well that many particles would fall into. Boltzmann's law has them
-/// there at once, so it is looked at too, at a few times.
-void Scouting::allow_for_narrow_wells(const Protocol& protocol, double end) {
-  constexpr int looks = 4;
-  const Model& model = protocol.transition().model;
-  const double span = std::min(end, protocol.begin(protocol.last_piece()));
-  Controls last = protocol.transition().initial;
-  for (int look = 0; look <= looks && end > 0; ++look) {
-    const double from = span * look / looks;
-    const double to = look < looks ? span * (look + 1) / looks : end;
-    const Controls c = protocol.at((from + to) / 2);
-    if (to == from || c[diffusivity] == 0 || std::exchange(last, c) == c) continue;
-    try {
-      const Terrain wells = ScoutParty(model, c, 1).survey_at_rest(c);
-      if (wells.curvature < 2 * terrain(from, to).curvature) continue;
-      for (const Report& report : reports_on(reports_, from, to))
-        reports_[&report - reports_.data()].terrain.cover(wells);
-    } catch (const InputError&) {
-      continue;  // it need not confine at every time
+      throw ProtocolError("", fmt::format("at t = {:.4g} {}", std::max(time, 0.0), error.what()));
     }
   }
 }

@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "protocol/extent.hpp"
-#include "protocol/protocol.hpp"
-#include "protocol/scout_party.hpp"
+#include "protocol/pilot_run.hpp"
 
 namespace tumble {
 
@@ -13,8 +12,8 @@ namespace tumble {
 /// estimates and no bounds, so a solver that needs a bound must check its own.
 class Scouting {
  public:
-  /// The most that is waited for an ensemble to settle, in times of its fastest motion.
-  static constexpr double patience = 500;
+  using Report = PilotRun::Report;
+  static constexpr double patience = PilotRun::patience;
 
   /// Throws ProtocolError if the particles escape, or meet a place where the potential is not
   /// regular.
@@ -33,22 +32,25 @@ class Scouting {
   /// in a harmonic trap. It is infinite if the scouts run out of patience.
   [[nodiscard]] double settling_time() const { return settling_time_; }
 
-  /// What a party has seen since its last report.
-  struct Report {
-    double time;  ///< 0 for the one from before the protocol
-    Terrain terrain;
-    double mean;
-    double spread;
-    double smoothness;
-  };
+  /// The wells that may hold particles before t = 0, the deepest first, and those of all times.
+  [[nodiscard]] const std::vector<Well>& first_wells() const { return first_wells_; }
+  [[nodiscard]] const std::vector<Well>& wells() const { return wells_; }
+
+  /// An energy that is well above any that a particle ever has.
+  [[nodiscard]] double highest_energy() const { return highest_energy_; }
+
+  /// False if the formula is too intricate for the search to rule out wells far from those.
+  [[nodiscard]] bool found_all_wells() const { return found_all_wells_; }
 
  private:
-  void allow_for_narrow_wells(const Protocol& protocol, double end);
-
   bool round_;
   std::vector<Report> reports_;
   std::vector<Report> heated_reports_;
+  std::vector<Well> first_wells_;
+  std::vector<Well> wells_;
+  bool found_all_wells_ = true;
   Box box_;
+  double highest_energy_ = -HUGE_VAL;
   double finest_ = HUGE_VAL;
   double settling_time_ = HUGE_VAL;
 };

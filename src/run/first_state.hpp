@@ -14,6 +14,12 @@ namespace tumble {
 /// Null for a trap that is built in. It may add a warning.
 std::shared_ptr<const Start> choose_start(const Deck& deck, std::vector<std::string>& warnings);
 
+/// Why the shares of the initial wells are not known, given the PDE's error; empty if they are.
+std::string doubt_on_shares(const Envelope& envelope, double mesh_error);
+
+/// Why a well may have been lost; empty if none can have been.
+std::string doubt_on_wells(const Envelope& envelope);
+
 /// Runs `work`, and raises its InputError as a fault of the deck's potential.
 void blaming_potential(Deck& deck, const std::function<void()>& work);
 

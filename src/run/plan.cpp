@@ -227,6 +227,8 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
     plan.store.columns = stored_columns(deck.transition.model, ensemble_options(deck));
   }
   for (const PlannedProtocol& planned : plan.protocols) {
+    if (const std::string doubt = doubt_on_wells(planned.envelope); !doubt.empty())
+      plan.warnings.push_back(fmt::format("{}: {}", planned.request.name, doubt));
     if (std::string warning = why_no_whole_work(deck, plan, planned); !warning.empty())
       plan.warnings.push_back(std::move(warning));
   }

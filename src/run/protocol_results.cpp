@@ -7,10 +7,13 @@
 #include "deck/limits.hpp"
 #include "exact/density.hpp"
 #include "exact/result.hpp"
+#include "model/landscape.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/resolution.hpp"
+#include "run/first_state.hpp"
+#include "run/pde_accuracy.hpp"
 #include "run/whole_work.hpp"
-#include "validation/validation.hpp"
+#include "validation/premises.hpp"
 
 namespace tumble {
 namespace {
@@ -27,6 +30,48 @@ Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampli
   return distances_to_target(
       transition, grid,
       exact_density(planned.protocol, planned.envelope, sampling.frames, known, grid).values);
+}
+
+/// The initial state of particles at rest in a potential. It owes nothing to any mesh or pilot run.
+std::optional<BoltzmannState> boltzmann_state_of(const Deck& deck) {
+  const auto& [model, initial, target] = deck.transition;
+  if (model.potential() == nullptr || initial[speed] != 0) return std::nullopt;
+  return integrate_boltzmann(
+      model, initial, Landscape(model, initial, initial[diffusivity] / model.mobility).support(),
+      {}, deck.validation.tolerance / 30);
+}
+
+/// Also warns of the PDE's error, and throws ImpossibleResult.
+Premises premises_of(const Deck& deck, const Plan& plan, std::size_t index, const PdeProgress& pde,
+                     const Listener& listener) {
+  const PlannedProtocol& planned = plan.protocols[index];
+  Premises premises{
+      held_frames(planned.protocol, plan.sampling.frames), boltzmann_state_of(deck), {}};
+  if (deck.run_particles && plan.ensembles[index].start)
+    premises.doubt_on_start = plan.ensembles[index].start->doubt;
+  if (deck.run_pde) {
+    premises.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, planned.envelope,
+                                         planned.request.name + ": ", listener);
+  } else if (!premises.doubt_on_start.empty()) {
+    premises.doubt =
+        "The particles may not start in their steady state. " + premises.doubt_on_start;
+  }
+  if (premises.doubt.empty()) premises.doubt = doubt_on_wells(planned.envelope);
+  if (pde.span) premises.mesh = {*pde.span};
+  if (pde.plane && !mesh_moves(deck.transition.model, mesh_choice(deck)))
+    premises.mesh = {pde.plane->axes[0].span, pde.plane->axes[1].span};
+  return premises;
+}
+
+/// A grid that the user has narrowed has had its warning already.
+void warn_of_particles_outside(const Deck& deck, const ParticleResult& particles,
+                               const std::string& name, const Listener& listener) {
+  const std::uint64_t most = std::ranges::max(particles.outside);
+  if (most == 0 || deck.grid.half_width || deck.grid.half_height) return;
+  listener.warn(
+      fmt::format("{}: up to {} particles are outside the grid. The densities leave them out; "
+                  "variances and works do not. Set a larger grid.half_width to see them.",
+                  name, most));
 }
 
 /// A figure that the run could not measure is left out.
@@ -80,11 +125,11 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
       distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
   if (deck.run_pde) routes.pde = &state.pde.result;
-  if (state.pde.result.mesh_error > noticeable_error)
-    listener.warn(fmt::format("{}: {}", request.name, describe_mesh_error(state.pde.result)));
+  const Premises premises = premises_of(deck, plan, index, state.pde, listener);
   if (deck.run_particles) {
     particles = summarise(state.tallies, plan.ensembles[index]);
     routes.particles = &particles;
+    warn_of_particles_outside(deck, particles, request.name, listener);
   }
 
   if (routes.exact == nullptr) {
@@ -96,7 +141,8 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   add_figures(group, deck, protocol, frames, distances);
   const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
                       plan.protocols.size()};
-  Validation validation = validate(routes, scales_of(protocol, envelope, frames), grid, leeway);
+  Validation validation =
+      validate(routes, scales_of(protocol, envelope, frames), grid, leeway, premises);
   ProtocolRecord record(group, frames, grid, dimension);
   record.add_controls(protocol);
   record.add_potential(protocol);

@@ -17,6 +17,7 @@
 #include "run/rounds.hpp"
 #include "run/stopping.hpp"
 #include "run/stopwatch.hpp"
+#include "validation/possibility.hpp"
 
 namespace tumble {
 namespace {
@@ -42,7 +43,7 @@ class Run {
     const Stopwatch planning;
     design();
     Plan plan;
-    ranks_.interruptible([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
+    ranks_.together([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
     state_.timing["design"] += planning.seconds();
     require_one_plan(plan.sampling);
     std::optional<PlaneRanks> team;
@@ -66,6 +67,8 @@ class Run {
       try {
         claim_.draft().reserve(file_bytes_);  // closing the store has given some of it back
         write_result(plan);
+      } catch (const ImpossibleResult&) {
+        throw;  // resuming would give the same
       } catch (const std::runtime_error& error) {
         throw std::runtime_error(error.what() + rescue());
       }

@@ -9,12 +9,15 @@
 
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
+#include "model/boltzmann_state.hpp"
+#include "model/landscape.hpp"
 #include "output/protocol_record.hpp"
 #include "particles/summary.hpp"
 #include "pde/solver.hpp"
 #include "run/file_header.hpp"
 #include "run/first_state.hpp"
 #include "run/output_grid.hpp"
+#include "run/pde_accuracy.hpp"
 #include "run/plan.hpp"
 
 namespace tumble {
@@ -53,7 +56,7 @@ FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
   const Envelope held(envelope.protocol(), frames[1]);
   PdeResult pde = solve_pde(Communicator(), {held.protocol(), held, frames, grid,
                                              deck.grid.tolerance, mesh_choice(deck)});
-  if (pde.mesh_error > noticeable_error) listener.warn(describe_mesh_error(pde));
+  report_pde_accuracy(pde, grid, envelope, "", listener);
   pde.density.resize(grid.values());
   return {"the PDE",
           pde.density,
@@ -102,27 +105,58 @@ PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
   return outcome;
 }
 
-FoundState by_plane(const PlaneView& view, const Listener& listener) {
-  if (view.fault.error > noticeable_error)
-    listener.warn(
-        describe_mesh_error({.mesh_error = view.fault.error, .mesh_cure = view.fault.cure}));
+FoundState by_plane(const PlaneView& view, const Envelope& envelope, const Listener& listener) {
   const std::vector<double> fields = by_columns(view.fields);
   const auto polarization = fields.begin() + static_cast<std::ptrdiff_t>(view.grid.values());
+  const Means means{.variance = {view.moments.variance},
+                    .mean_position = {view.moments.mean[0], view.moments.mean[1]}};
+  PdeResult pde{means, {fields.begin(), polarization}};
+  pde.mesh_error = view.fault.error;
+  pde.mesh_cure = view.fault.cure;
+  report_pde_accuracy(pde, view.grid, envelope, "", listener);
   return {.route = "the PDE",
-          .density = {fields.begin(), polarization},
-          .means = {.variance = {view.moments.variance},
-                    .mean_position = {view.moments.mean[0], view.moments.mean[1]}},
+          .density = std::move(pde.density),
+          .means = means,
           .heat_rate = view.heat_rate,
           .polarization = {polarization, fields.end()}};
 }
 
+/// For particles at rest in a potential, where there is no PDE.
+FoundState by_quadrature(const Model& model, const Controls& state, const Grid& grid,
+                         const Listener& listener) {
+  Lattice lattice{{{grid.span(), grid.cells}}};
+  if (grid.plane()) lattice.axes.push_back({grid.along_y().span(), grid.cells});
+  const BoltzmannState boltzmann = integrate_boltzmann(
+      model, state, Landscape(model, state, state[diffusivity] / model.mobility).support(), lattice,
+      noticeable_error / 10);
+  if (boltzmann.error > 10 * noticeable_error) {
+    listener.warn(
+        fmt::format("the density may be {:.1g} (L1) off, as its quadrature did not converge. Round "
+                    "the potential's kinks, or soften its walls.",
+                    boltzmann.error));
+  }
+  FoundState found{.route = "quadrature of the Boltzmann distribution",
+                   .density = std::vector<double>(grid.values()),
+                   .means = {.variance = {boltzmann.variance}, .mean_position = boltzmann.mean},
+                   .heat_rate = 0};
+  const std::size_t directions = grid.values() / lattice.size();
+  for (std::size_t i = 0; i < grid.values(); ++i)
+    found.density[i] =
+        boltzmann.masses[i % lattice.size()] / (static_cast<double>(directions) * grid.cell_size());
+  if (grid.plane() && model.dimension() == 2) found.polarization.resize(2 * grid.values());
+  return found;
+}
+
 FoundState by_solvers(const Deck& deck, const Envelope& envelope, const Grid& grid,
                       const PlaneOutcome& plane, const Listener& listener) {
-  if (plane.view) return by_plane(*plane.view, listener);
+  if (plane.view) return by_plane(*plane.view, envelope, listener);
   const std::string reason = has_plane_pde(deck.transition.model)
                                  ? plane.why_none
                                  : why_no_pde(envelope, mesh_choice(deck));
   if (reason.empty()) return by_pde(deck, envelope, grid, listener);
+  const auto& [model, state, target] = deck.transition;
+  if (model.potential() != nullptr && state[speed] == 0)
+    return by_quadrature(model, state, grid, listener);
   const EnsembleOptions options{deck.particles.count, deck.particles.seed, false,
                                 deck.particles.dt};
   std::vector<std::string> warnings{
@@ -185,6 +219,7 @@ Group find_steady_record(Deck& deck, const PlaneOutcome& plane, const Communicat
   const auto& [model, state, target] = deck.transition;
   const Protocol hold = holding(model, state);
   const Envelope envelope(hold, 0);
+  if (const std::string doubt = doubt_on_wells(envelope); !doubt.empty()) listener.warn(doubt);
   const bool exact = has_exact_route(model);
   Grid grid = steady_grid(deck, envelope, exact);
   const SteadyDensity known = exact ? steady_density(model, state, grid, true) : SteadyDensity{};

@@ -60,8 +60,25 @@ struct PotentialSizes {
   static constexpr std::size_t samples = 24;
   const Model& model;
   Range height;  ///< along y
+  double highest_energy;
 
-  [[nodiscard]] Points places(const Extent& extent) const {
+  /// Those that are too far up a wall under any of these controls are put at the lowest.
+  [[nodiscard]] Points places(const Extent& extent,
+                              std::initializer_list<Controls> controls) const {
+    Points points = spread_over(extent);
+    for (const Controls& c : controls) {
+      const std::vector<double> energies = model.energies(c, points);
+      const auto lowest = std::ranges::min_element(
+          energies, {}, [](double u) { return std::isnan(u) ? HUGE_VAL : u; });
+      for (std::size_t n = 0; n < energies.size(); ++n) {
+        if (energies[n] <= highest_energy) continue;
+        for (std::vector<double>& axis : points) axis[n] = axis[lowest - energies.begin()];
+      }
+    }
+    return points;
+  }
+
+  [[nodiscard]] Points spread_over(const Extent& extent) const {
     const Range all{model.symmetric() ? 0 : extent.middle - extent.half_width,
                     extent.middle + extent.half_width};
     const double reach = std::sqrt(3.0 * static_cast<double>(model.dimension())) * extent.spread;
@@ -91,8 +108,9 @@ struct PotentialSizes {
   }
 
   [[nodiscard]] Waypoint at(double t, const Controls& c, const Extent& extent) const {
-    const std::vector<double> energies = model.energies(c, places(extent));
-    const Points gradients = model.potential()->gradients(c, places(extent));
+    const Points points = places(extent, {c});
+    const std::vector<double> energies = model.energies(c, points);
+    const Points gradients = model.potential()->gradients(c, points);
     Size force = size_of(gradients[0], 0);
     if (model.geometry() == Geometry::plane)
       force.add(1, size_of(gradients[1], 0), size_of(gradients[1], 0));
@@ -103,7 +121,9 @@ struct PotentialSizes {
 
   void add_work(Size& work, const Waypoint& from, const Waypoint& to) const {
     const Size change =
-        size_of(model.potential()->changes(from.controls, to.controls, places(to.extent)), 0);
+        size_of(model.potential()->changes(from.controls, to.controls,
+                                           places(to.extent, {from.controls, to.controls})),
+                0);
     work.add(1, change, change);
   }
 };
@@ -129,6 +149,7 @@ Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& env
   scales.mesh_key = !has_own_mesh(model) ? "grid.cells"
                     : model.two_state()  ? "grid.mesh_cells"
                                          : "grid.mesh_cells or grid.modes";
+  scales.span_keys = has_plane_pde(model) ? "grid.mesh_x and grid.mesh_y" : "";
   // The trap is known only to rounding, so no work is too small to have an error.
   const double least_change =
       1e-4 * (model.potential() != nullptr ? 1 : protocol.scale()[stiffness]);
@@ -184,8 +205,10 @@ Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& env
 Scales scales_of(const Protocol& protocol, const Envelope& envelope,
                  std::span<const double> frames) {
   const Model& model = protocol.transition().model;
-  if (model.potential() != nullptr)
-    return walk(PotentialSizes{model, envelope.bounds()[1]}, protocol, envelope, frames);
+  if (const Scouting* pilot = envelope.scouting()) {
+    return walk(PotentialSizes{model, envelope.bounds()[1], pilot->highest_energy()}, protocol,
+                envelope, frames);
+  }
   return walk(RoundSizes{model}, protocol, envelope, frames);
 }
 

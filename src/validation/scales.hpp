@@ -21,10 +21,11 @@ struct Sizes {
 };
 
 struct Scales {
-  bool sharp_edges = false;   ///< whether densities are compared by Wasserstein's distance
-  const char* mesh_key = "";  ///< the deck's keys that refine the PDE's mesh
-  std::vector<Range> span;    ///< along x, at each frame; every particle is within it
-  Sizes position;             ///< along any axis; none if its mean is 0 by symmetry
+  bool sharp_edges = false;    ///< whether densities are compared by Wasserstein's distance
+  const char* mesh_key = "";   ///< the deck's keys that refine the PDE's mesh
+  const char* span_keys = "";  ///< and those that widen it, if any do
+  std::vector<Range> span;     ///< along x, at each frame; every particle is within it
+  Sizes position;              ///< along any axis; none if its mean is 0 by symmetry
   Sizes variance;
   Sizes fourth_moment;
   Sizes work;

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+
+#include "validation/premises.hpp"
 
 namespace tumble {
 namespace {
@@ -57,6 +60,10 @@ class Comparer {
     compare_mean(&Means::mean_heat, scales_.heat, tolerance_);
   }
 
+  [[nodiscard]] SamplingBounds sampling_of(const ParticleResult* particles) const {
+    return {log_odds_, particles == nullptr ? 0 : particles->count};
+  }
+
   Validation result;
 
  private:
@@ -80,24 +87,24 @@ class Comparer {
       comparison.statistic[i] = std::abs(a[i] - b[i]);
       comparison.bound[i] = tolerance * std::max(sizes.gross[i], std::abs(b[i]));
       if (particles == nullptr) continue;
-      comparison.bound[i] += mean_bound((particles->errors.*series)[i], sizes.range[i], *particles);
+      comparison.bound[i] +=
+          sampling_of(particles).of_mean((particles->errors.*series)[i], sizes.range[i]);
     }
   }
 
   /// The variance, which was compared last, is about a mean that has its own error.
   void compare_positions(const Route& first, const Route& second, const ParticleResult* particles) {
-    constexpr std::array names{"mean_position", "mean_position_y", "mean_position_z"};
     const std::size_t variance = result.comparisons.size() - 1;
     const std::size_t dimension = first.means.mean_position.size() / frames();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
-      Comparison& comparison = add(first, second, names.at(axis),
+      Comparison& comparison = add(first, second, position_names.at(axis),
                                    fmt::format("difference in the mean of {}", "xyz"[axis]));
       for (std::size_t i = 0; i < frames(); ++i) {
         const std::size_t place = i * dimension + axis;
-        const double sampling = particles == nullptr
-                                    ? 0
-                                    : mean_bound(particles->errors.mean_position[place],
-                                                 scales_.position.range[i], *particles);
+        const double sampling = particles == nullptr ? 0
+                                                     : sampling_of(particles).of_mean(
+                                                           particles->errors.mean_position[place],
+                                                           scales_.position.range[i]);
         comparison.statistic[i] =
             std::abs(first.means.mean_position[place] - second.means.mean_position[place]);
         comparison.bound[i] = tolerance_ * scales_.position.gross[i] + sampling;
@@ -109,9 +116,8 @@ class Comparer {
   /// By the sums below and to the left of each cell's corner, which a wrong correlation changes
   /// too. Hoeffding's inequality bounds each, and their chances are added.
   void compare_planes(const Route& first, const Route& second, const ParticleResult* particles) {
-    const double odds = log_odds_ + std::log(static_cast<double>(grid_.values()));
     const double sampling =
-        particles == nullptr ? 0 : std::sqrt(odds / (2 * static_cast<double>(particles->count)));
+        sampling_of(particles).of_distribution(static_cast<double>(grid_.values()));
     Comparison& density =
         add(first, second, "density", "largest difference of the joint distribution functions");
     for (std::size_t i = 0; i < frames(); ++i) {
@@ -146,20 +152,6 @@ class Comparer {
     return largest;
   }
 
-  /// The empirical Bernstein inequality (Maurer and Pontil, arXiv:0907.3740, Theorem 4).
-  [[nodiscard]] double mean_bound(double standard_error, double range,
-                                  const ParticleResult& particles) const {
-    const double others = std::max(1.0, static_cast<double>(particles.count) - 1);
-    return std::sqrt(2 * log_odds_) * standard_error + 7 * range * log_odds_ / (3 * others);
-  }
-
-  /// By the inequality of Dvoretzky, Kiefer and Wolfowitz with Massart's constant, the empirical
-  /// distribution function is everywhere within this of the true one.
-  [[nodiscard]] double distribution_bound(const ParticleResult* particles) const {
-    if (particles == nullptr) return 0;
-    return std::sqrt(log_odds_ / (2 * static_cast<double>(particles->count)));
-  }
-
   void compare_densities(const Route& first, const Route& second, std::size_t direction,
                          const ParticleResult* particles) {
     Comparison& comparison =
@@ -190,7 +182,7 @@ class Comparer {
       // A singular edge may fall on either side of a cell's face, which moves its mass by one cell.
       const double misplaced = scales_.sharp_edges ? largest / spanned : 0;
       comparison.statistic[i] = scales_.sharp_edges ? mean : largest;
-      comparison.bound[i] = tolerance_ + misplaced + distribution_bound(particles);
+      comparison.bound[i] = tolerance_ + misplaced + sampling_of(particles).of_distribution();
     }
   }
 
@@ -216,34 +208,8 @@ bool Validation::passed() const {
                       [](const Comparison& c) { return c.worst_failure().has_value(); });
 }
 
-std::string Validation::explain(std::span<const double> frames) const {
-  std::string text;
-  bool blames_particles = false;
-  bool blames_pde = false;
-  for (const Comparison& comparison : comparisons) {
-    const std::optional<std::size_t> frame = comparison.worst_failure();
-    if (!frame) continue;
-    text += fmt::format("{} and {} disagree on {}, worst at t = {:.6g}: {:.3g} exceeds {:.3g}.\n",
-                        comparison.first, comparison.second, comparison.quantity, frames[*frame],
-                        comparison.statistic[*frame], comparison.bound[*frame]);
-    if (comparison.second != "exact") continue;
-    (comparison.first == "pde" ? blames_pde : blames_particles) = true;
-  }
-  if (text.empty()) return text;
-  if (blames_pde) {
-    text += fmt::format("The exact results blame the PDE. Raise {}, or lower grid.tolerance.\n",
-                        mesh_key);
-  }
-  if (blames_particles) text += "The exact results blame the particles.\n";
-  if (!blames_pde && !blames_particles) {
-    text += fmt::format("No exact result says which is wrong. Raise {}, or lower particles.dt.\n",
-                        mesh_key);
-  }
-  return text;
-}
-
 Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
-                    const Leeway& leeway) {
+                    const Leeway& leeway, const Premises& premises) {
   Comparer comparer(scales, grid, leeway);
   const auto [particles, pde, exact] = routes;
   if (particles != nullptr && pde != nullptr) {
@@ -255,8 +221,22 @@ Validation validate(const Routes& routes, const Scales& scales, const Grid& grid
   if (pde != nullptr && exact != nullptr) {
     comparer.compare(route_of("pde", *pde), route_of("exact", *exact), nullptr);
   }
-  comparer.result.mesh_key = scales.mesh_key;
-  return std::move(comparer.result);
+  Validation result = std::move(comparer.result);
+  const SamplingBounds sampling = comparer.sampling_of(particles);
+  if (particles != nullptr && pde != nullptr && !premises.mesh.empty())
+    result.comparisons.push_back(check_range(*particles, *pde, premises.mesh, grid, sampling));
+  const auto check = [&](const char* method, const Means& means, const Means* errors) {
+    std::ranges::move(
+        check_steadiness(method, means, errors, premises, scales, leeway.tolerance, sampling),
+        std::back_inserter(result.comparisons));
+  };
+  if (exact == nullptr && particles != nullptr) check("particles", *particles, &particles->errors);
+  if (exact == nullptr && pde != nullptr) check("pde", *pde, nullptr);
+  result.mesh_key = scales.mesh_key;
+  result.span_keys = scales.span_keys;
+  result.doubt_on_start = premises.doubt_on_start;
+  result.doubt = premises.doubt;
+  return result;
 }
 
 }  // namespace tumble

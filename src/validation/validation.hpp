@@ -4,12 +4,14 @@
 // and any shape of density. The false-alarm rate is split evenly over all comparisons of a run.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "exact/result.hpp"
+#include "model/boltzmann_state.hpp"
 #include "numerics/grid.hpp"
 #include "particles/summary.hpp"
 #include "pde/solver.hpp"
@@ -24,15 +26,25 @@ struct Leeway {
   std::size_t protocols;  ///< in that run
 };
 
+enum class Check : std::uint8_t {
+  methods,    ///< two methods against each other
+  boltzmann,  ///< one against the Boltzmann distribution, while the controls are held
+  drift,      ///< one against its own first frame, likewise
+  range,      ///< the particles against the PDE's mesh
+};
+
+inline constexpr std::array position_names{"mean_position", "mean_position_y", "mean_position_z"};
+
 /// One quantity by two routes. It fails at a frame where the statistic is above the bound.
 struct Comparison {
   std::string first;     ///< particles or pde
-  std::string second;    ///< pde or exact
+  std::string second;    ///< pde, exact, boltzmann, start or mesh
   std::string quantity;  ///< density_plus, density_minus, density, polarization_x or _y, or the
                          ///< name of a mean
   std::string description;
   std::vector<double> statistic;
   std::vector<double> bound;
+  Check kind = Check::methods;
 
   [[nodiscard]] std::string name() const { return first + "_vs_" + second + "_" + quantity; }
 
@@ -42,11 +54,15 @@ struct Comparison {
 
 struct Validation {
   std::vector<Comparison> comparisons;
-  std::string mesh_key;  ///< as in `Scales`
+  // As in `Scales` and `Premises`.
+  std::string mesh_key;
+  std::string span_keys;
+  std::string doubt_on_start;
+  std::string doubt;
 
   [[nodiscard]] bool passed() const;
 
-  /// Where the routes disagree and which solver the exact results blame; empty if it passed.
+  /// What has failed, with its cause and its cure; empty if it passed.
   [[nodiscard]] std::string explain(std::span<const double> frames) const;
 };
 
@@ -57,7 +73,16 @@ struct Routes {
   const ExactResult* exact = nullptr;
 };
 
+/// What is known of the state in which the methods start, and of their range.
+struct Premises {
+  std::size_t held_frames = 0;              ///< the first ones, in which it must not change
+  std::optional<BoltzmannState> boltzmann;  ///< if it is that
+  std::string doubt_on_start;               ///< why the particles may not be in it
+  std::string doubt = {};                   ///< why the result may be wrong even if all checks pass
+  Box mesh = {};                            ///< of the PDE, if that stays where it is
+};
+
 Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
-                    const Leeway& leeway);
+                    const Leeway& leeway, const Premises& premises = {});
 
 }  // namespace tumble

@@ -56,7 +56,7 @@ std::string random_formula(std::mt19937& random, std::vector<std::string>& parts
 std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAndTumble{}) {
   return error_of([&] {
     const Transition transition = in_potential(formula, {}, {}, swimmer);
-    low_ground(transition.model, transition.initial, 1);
+    require_steady_state(transition.model, transition.initial);
   });
 }
 
@@ -175,7 +175,8 @@ TEST(ModelPotential, RefusesOneWithoutASteadyState) {
         {"log(1 + x^2)", "does not confine"},
         {"x^2 + 1/x", "potential is not finite near x = 0"},
         {"x^2 + 1e-3/(x - 2)^2", "potential is not finite near x = 2"},
-        {"x^2 + log(x)", "potential is not finite near x = -"},
+        {"x^2 + log(x)", "potential is not finite near x = 0"},
+        {"x^2 + sqrt(x)^3", "potential is not finite near x = -"},
         {"x^2/0", "not finite anywhere"},
         {"x^2 + sqrt(abs(x - 0.7))", "force is not finite, as at a jump or a cusp, near x = 0.7"},
         {"x^2 + 0.01*(x > 0.3)", "force is not finite, as at a jump or a cusp, near x = 0.3"}}) {
@@ -187,8 +188,11 @@ TEST(ModelPotential, RefusesOneWithoutASteadyState) {
                                          {"r^2 + sqrt(r)", "near r = 0"}}) {
     EXPECT_THAT(fault_of(formula, Rotor{2, true}), HasSubstr(message)) << formula;
   }
-  for (const char* formula : {"abs(x)", "abs(x)^1.5", "sin(x)/x + x^2", "exp(x^2)", "x^2 + 1e6",
-                              "-50*log(1 - x^2)", "max(0, abs(x) - 1)^2", "x^2 + sin(100*x)"}) {
+  for (const char* formula :
+       {"abs(x)", "abs(x)^1.5", "sin(x)/x + x^2", "exp(x^2)", "x^2 + 1e6", "-50*log(1 - x^2)",
+        "max(0, abs(x) - 1)^2", "x^2 + sin(100*x)", "x^2 + 1/x^12",
+        "exp((x - 5)/1e-3) + exp(-(x + 5)/1e-3)", "1e3*log(1 + exp(9*(abs(x) - 5)))",
+        "x^2 + (x > 7)", "(x - 9)^2 + sqrt(abs(x))"}) {
     EXPECT_EQ(fault_of(formula), "nothing was thrown") << formula;
   }
 }
@@ -198,7 +202,7 @@ TEST(ModelPotential, FindsItsWellsInAnyUnits) {
                                                  {"(x - 1e5)^2", 1e5 - 6, 1e5 + 6},
                                                  {"1e5*(x^2 - 1)^2", -1.0, 1.0}}) {
     const Transition transition = in_potential(formula, {});
-    const Range found = low_ground(transition.model, transition.initial, 1)[0];
+    const Range found = Landscape(transition.model, transition.initial, 1).support()[0];
     EXPECT_TRUE(found.contains(lowest) && found.contains(highest)) << formula;
     EXPECT_LT(found.width(), 1.2 * (highest - lowest)) << formula;
   }

@@ -115,8 +115,8 @@ TEST(Parallel, WorkThatIsInterruptedOnOneRankIsSoOnAll) {
     if (ranks.rank() == ranks.size() - 1) throw Interrupted();
   };
   EXPECT_THROW(ranks.together(on_last), Interrupted);
-  EXPECT_THROW(ranks.interruptible(on_last), Interrupted);
-  EXPECT_THROW(ranks.interruptible([] { throw ProtocolError("key", "its own"); }), ProtocolError);
+  EXPECT_THROW(ranks.together(on_last), Interrupted);
+  EXPECT_THROW(ranks.together([] { throw ProtocolError("key", "its own"); }), ProtocolError);
 }
 
 TEST(Parallel, AnOptimizedDesignDoesNotDependOnTheRanks) {

@@ -22,7 +22,7 @@ class Selection {
       : task_(task), context_(context) {}
 
   Protocol run() {
-    context_.ranks.interruptible([&] {
+    context_.ranks.together([&] {
       try_exact_shortcut();
       prepare_model();
     });
@@ -30,7 +30,7 @@ class Selection {
     if (may_hold_target(task_)) task_.timed() ? try_quench_for_time() : try_quench_for_cost();
     if (!obstacle_) search_off_a_saddle();
     if (findings_.cut_short && !best_) throw Interrupted();
-    if (!best_) context_.ranks.interruptible([&] { refuse(); });
+    if (!best_) context_.ranks.together([&] { refuse(); });
     warn_of_limits();
     return best_.value();
   }
@@ -118,7 +118,7 @@ class Selection {
 
   void try_quench_for_cost() {
     const Protocol quench = held_until(quickest_change(task_), task_.settings.duration.value());
-    context_.ranks.interruptible([&] {
+    context_.ranks.together([&] {
       const std::optional<Verdict> verdict = judge_if_solvable(quench, task_);
       if (verdict && verdict->distance <= task_.settings.tolerance.value_or(HUGE_VAL))
         offer_quench(quench, verdict->cost(task_.settings.minimize));
@@ -130,7 +130,7 @@ class Selection {
   void try_quench_for_time() {
     std::optional<Protocol> quench;
     Course guess = first_guess(1, task_, exact_);
-    context_.ranks.interruptible([&] {
+    context_.ranks.together([&] {
       quench = held_until_arrival(quickest_change(task_), task_, objective_);
       if (!quench) return;
       guess.duration = quench->duration();
@@ -178,7 +178,7 @@ Protocol best_command(const ControlTask& task, const DesignContext& context) {
   }
   Protocol jump(task.transition);
   bool needs_no_time = false;
-  context.ranks.interruptible([&] {
+  context.ranks.together([&] {
     // This also shows at once if no solver could confirm a design.
     needs_no_time =
         judge(jump, task).distance <= task.settings.tolerance && task.timed() && least == 0;

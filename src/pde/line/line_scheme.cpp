@@ -138,8 +138,8 @@ Misfit LineScheme::misfit(std::span<const double> state) const {
       sum += eighth_difference[j] * state[i + 2 * j];
     found.roughness += std::abs(sum) / 256 * mesh_.spacing();
   }
-  const std::size_t outer = 2 * (1 + mesh_.cells() / 100);
-  found.at_walls = {mass(state.first(outer)), mass(state.last(outer))};
+  found.at_walls = {mass_at_wall(mass(state.first(4)), mesh_.cells()),
+                    mass_at_wall(mass(state.last(4)), mesh_.cells())};
   return found;
 }
 
@@ -150,6 +150,18 @@ Histogram LineScheme::joint_law(std::span<const double> state, const Range& span
   for (std::size_t i = 0; i < cells; ++i)
     weights.insert(weights.end(), {std::max(density[cells + i], 0.0), std::max(density[i], 0.0)});
   return {{{{span, cells}, {{-1, 1}, 2}}}, std::move(weights)};
+}
+
+std::vector<double> LineScheme::isotropic_state(std::span<const double> masses) const {
+  std::vector<double> state;
+  for (const double in_cell : masses) state.insert(state.end(), 2, in_cell / (2 * mesh_.spacing()));
+  return state;
+}
+
+std::vector<double> LineScheme::cell_masses(std::span<const double> state) const {
+  std::vector<double> masses(mesh_.cells());
+  for (std::size_t i = 0; i < masses.size(); ++i) masses[i] = mass(state.subspan(2 * i, 2));
+  return masses;
 }
 
 double LineScheme::mass(std::span<const double> state) const {
@@ -163,7 +175,7 @@ std::vector<double> LineScheme::state_of(const Shape& shape, double half_width) 
   edges.front() *= 100;
   edges.back() *= 100;
   std::vector<double> masses;
-  ranks_.interruptible([&] { masses = plus_masses(shape, edges); });
+  ranks_.together([&] { masses = plus_masses(shape, edges); });
   std::vector<double> state(2 * masses.size());
   for (std::size_t i = 0; i < masses.size(); ++i) {
     state[2 * i] = state[state.size() - 1 - 2 * i] = masses[i] / mesh_.spacing();
@@ -208,7 +220,7 @@ std::vector<double> LineScheme::steady_state(const Controls& controls, const Ext
   for (int leg = 1; leg <= 30; ++leg) {
     const double stop = leg * relaxation_time;
     while (stepper.time() < stop) {
-      ranks_.interruptible(interruption_point);
+      ranks_.together(interruption_point);
       stepper.step_towards(stop);
     }
   }

@@ -70,8 +70,9 @@ void PlaneDrift::set_instant(const Instant& instant) {
 
 /// Beyond the mesh, the last face's drift goes on.
 void PlaneDrift::find_faces(const Instant& instant) {
-  const std::vector<double> energies =
+  std::vector<double> energies =
       model_.energies(instant.controls, mesh_.points(region_, instant.middle));
+  for (double& energy : energies) energy = std::min(energy, highest_energy);  // which keeps a NaN
   for (std::size_t axis = 0; axis < 2; ++axis) {
     const double factor = -model_.mobility / mesh_.axes[axis].spacing();
     const double velocity = axis == 0 ? instant.velocity : 0;

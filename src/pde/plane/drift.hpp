@@ -23,6 +23,9 @@ class PlaneDrift {
  public:
   static constexpr std::size_t margin = FaceStencil::width;
 
+  /// A wall is cut off here, so that it may overflow.
+  static constexpr double highest_energy = 1e150;
+
   /// The model must outlive it.
   PlaneDrift(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh);
 

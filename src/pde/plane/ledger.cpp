@@ -21,11 +21,13 @@ Readings PlaneLedger::read(Vec vector) const {
   return marginals_of(mesh_, patch_, Entries<const double>(vector).values()).values;
 }
 
-/// It leaves out the cells where the drift is capped: a steep wall would magnify their errors.
+/// It leaves out the cells where the drift is capped or the wall is cut off: a steep wall would
+/// magnify their errors.
 double PlaneLedger::mean_of(const std::vector<double>& values, const Readings& readings) const {
   std::array<double, 2> sums{};
   patch_.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
-    if (drift_.capped(i, j)) return;
+    if (drift_.capped(i, j) || !(std::abs(values[cell]) < 1e-10 * PlaneDrift::highest_energy))
+      return;
     sums[0] += readings[3 * cell] * values[cell];
     sums[1] += readings[3 * cell];
   });

@@ -33,6 +33,10 @@ class Survey {
     const Protocol& protocol = envelope.protocol();
     look_at(protocol.transition().initial);
     for (int n = 0; n <= 8; ++n) look_at(protocol.at(protocol.duration() * n / 8));
+    // A well may lie between the samples, or be wide enough to make up for its height.
+    for (const Well& well : envelope.scouting()->wells()) {
+      for (std::size_t axis = 0; axis < 2; ++axis) reach_[axis].cover(well.surroundings(2)[axis]);
+    }
   }
 
   /// Where even particles that never turn would settle with a chance above about 1e-7.
@@ -49,8 +53,10 @@ class Survey {
  private:
   void look_at(const Controls& c) {
     const Model& model = envelope_.model();
-    const std::vector<double> energies = model.energies(c, points_);
+    std::vector<double> energies = model.energies(c, points_);
     const Points gradients = model.potential()->gradients(c, points_);
+    std::ranges::replace_if(
+        energies, [](double energy) { return std::isnan(energy); }, HUGE_VAL);
     const auto lowest =
         static_cast<std::size_t>(std::ranges::min_element(energies) - energies.begin());
     const double temperature = spreading_temperature(model, c, envelope_.finest());

@@ -36,8 +36,9 @@ PlaneView view_steady_state(const PlaneSetting& setting, const Model& model, con
 
 /// A histogram is uniform within each cell, so its weights are sharpened to keep the second
 /// moments.
-Histogram plane_law(const Model& model, const Controls& state, const PlaneMesh& first) {
-  const auto [mesh, field] = plane_steady_state({}, model, {state}, first, {{}, first, 1e6}).state;
+SteadyHistogram plane_law(const Model& model, const Controls& state, const PlaneMesh& first) {
+  const auto [found, fault] = plane_steady_state({}, model, {state}, first, {{}, first, 1e6});
+  const auto& [mesh, field] = found;
   const Lattice lattice{{mesh.axes[1], mesh.axes[0], {{0, 2 * std::numbers::pi}, mesh.directions}}};
   const std::array steps{mesh.axes[0].cells * mesh.directions, mesh.directions, std::size_t{1}};
   std::vector<double> weights = field.values;
@@ -51,7 +52,7 @@ Histogram plane_law(const Model& model, const Controls& state, const PlaneMesh& 
     }
     weights[n] = std::max(weights[n], 0.0);
   }
-  return {lattice, std::move(weights)};
+  return {{lattice, std::move(weights)}, fault.error};
 }
 
 PlaneSolver::PlaneSolver(const PlaneSetting& setting, const PdeProblem& problem,

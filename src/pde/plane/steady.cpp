@@ -10,6 +10,7 @@
 #include "numerics/progress_stage.hpp"
 #include "pde/plane/resampling.hpp"
 #include "pde/plane/sizing.hpp"
+#include "pde/well_shares.hpp"
 
 namespace tumble {
 namespace {
@@ -29,18 +30,50 @@ void normalise(const PlaneTeam& team, PlaneState& state) {
   for (std::size_t n = 0; n < values.size(); ++n) values[n] *= sums[n % sums.size()];
 }
 
-/// Solves on one mesh.
+/// Multiplies the values in each cell.
+void weigh(const PlaneTeam& team, PlaneState& state,
+           const std::function<double(std::size_t, std::size_t, std::size_t)>& weight) {
+  PatchField& field = state.field;
+  field.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
+    const double factor = weight(i, j, cell);
+    for (double& value : std::span(field.values).subspan(cell * field.depth, field.depth))
+      value *= factor;
+  });
+  normalise(team, state);
+}
+
+/// At rest it is the steady state, and for swimmers a guess. Where the potential is no number, the
+/// equations will say so.
+PlaneState boltzmann_on(const PlaneTeam& team, const Model& model, const Instant& instant,
+                        const PlaneMesh& mesh) {
+  PlaneState state{mesh, {team.patch_of(mesh.cells()), mesh.directions}};
+  std::vector<double> energies =
+      model.energies(instant.controls, mesh.points(state.field.patch, instant.middle));
+  std::ranges::replace_if(
+      energies, [](double energy) { return !std::isfinite(energy); }, HUGE_VAL);
+  const double least = -team.ranks.max(-std::ranges::min(energies));
+  const double temperature = spreading_temperature(
+      model, instant.controls, 2.5 * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
+  std::ranges::fill(state.field.values, 1);
+  weigh(team, state, [&](std::size_t, std::size_t, std::size_t cell) {
+    return energies[cell] == least ? 1 : std::exp((least - energies[cell]) / temperature);
+  });
+  return state;
+}
+
+/// Solves on one mesh. At rest there is nothing to solve.
 class SteadySolver {
  public:
   SteadySolver(const PlaneTeam& team, const Model& model, const Instant& instant, PlaneState guess)
       : team_(team),
         instant_(instant),
-        state_(std::move(guess)),
+        state_(at_rest() ? boltzmann_on(team, model, instant, guess.mesh) : std::move(guess)),
         equations_(team, model, state_.mesh) {
     for (OwnedVec* vector : {&values_, &residual_, &correction_})
       check(DMCreateGlobalVector(equations_.layout(), vector->receive()));
     std::ranges::copy(state_.field.values, Entries<double>(values_).values().begin());
     equations_.set_instant(instant);
+    if (at_rest()) return;
     Mat matrix = equations_.create_matrix();
     equations_.fill_matrix(values_, 0);
     check(KSPCreate(team.ranks.handle(), krylov_.receive()));
@@ -56,6 +89,7 @@ class SteadySolver {
 
   /// Aims at this L1 error. Returns about the one that is left.
   double improve(double error) {
+    if (at_rest()) return 0;
     equations_.choose_solvers(krylov_, error);
     check(KSPSetFromOptions(krylov_));
     equations_.rates(values_, residual_);
@@ -76,6 +110,8 @@ class SteadySolver {
   PlaneState take_state() { return std::move(state_); }
 
  private:
+  [[nodiscard]] bool at_rest() const { return instant_.controls[speed] == 0; }
+
   PlaneTeam team_;
   Instant instant_;
   PlaneState state_;
@@ -93,12 +129,13 @@ class SteadyFinder {
       : team_(team), model_(model), instant_(instant), adaptation_(adaptation) {}
 
   [[nodiscard]] PlaneSteady find(const PlaneMesh& mesh) const {
-    PlaneSteady found = first_that_fits(boltzmann_on(mesh));
+    PlaneSteady found = first_that_fits(boltzmann_on(team_, model_, instant_, mesh));
+    const WellShares wells(model_, instant_.controls, {mesh.axes[0].span, mesh.axes[1].span});
     std::optional<PlaneSteady> kept;  // the last that was much better than the one before
     for (bool with_directions = false;;) {
       // A coarser mesh has several times the error.
-      const double difference = difference_from_coarser(found.state);
-      const double error = difference / 8;
+      const auto [difference, hidden] = difference_from_coarser(found.state, wells);
+      const double error = std::max(difference / 8, hidden);
       found.fault.cover({error,
                          "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
                          "potential's barriers."});
@@ -123,35 +160,6 @@ class SteadyFinder {
   static constexpr double rough = 2e-9;
   static constexpr double fine = 1e-10;
 
-  /// Multiplies the values in each cell.
-  void weigh(PlaneState& state,
-             const std::function<double(std::size_t, std::size_t, std::size_t)>& weight) const {
-    PatchField& field = state.field;
-    field.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
-      const double factor = weight(i, j, cell);
-      for (double& value : std::span(field.values).subspan(cell * field.depth, field.depth))
-        value *= factor;
-    });
-    normalise(team_, state);
-  }
-
-  [[nodiscard]] PlaneState boltzmann_on(const PlaneMesh& mesh) const {
-    PlaneState state{mesh, {team_.patch_of(mesh.cells()), mesh.directions}};
-    std::vector<double> energies =
-        model_.energies(instant_.controls, mesh.points(state.field.patch, instant_.middle));
-    // The guess is empty where the potential is not finite. The drift then reports the place.
-    std::ranges::replace_if(
-        energies, [](double energy) { return !std::isfinite(energy); }, HUGE_VAL);
-    const double least = -team_.ranks.max(-std::ranges::min(energies));
-    const double temperature = spreading_temperature(
-        model_, instant_.controls, 2.5 * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
-    std::ranges::fill(state.field.values, 1);
-    weigh(state, [&](std::size_t, std::size_t, std::size_t cell) {
-      return std::exp((least - energies[cell]) / temperature);
-    });
-    return state;
-  }
-
   [[nodiscard]] PlaneSteady first_that_fits(PlaneState guess) const {
     while (true) {
       const PlaneMesh mesh = guess.mesh;
@@ -168,24 +176,42 @@ class SteadyFinder {
     }
   }
 
-  /// The coarser one's guess is tilted, so shares that the solver cannot move show as a difference
-  /// too.
-  [[nodiscard]] double difference_from_coarser(const PlaneState& state) const {
+  [[nodiscard]] std::vector<double> shares_in(const PlaneState& state,
+                                              const WellShares& wells) const {
+    const PatchField marginals = marginals_of(state);
+    std::vector<double> masses(marginals.patch.size());
+    for (std::size_t cell = 0; cell < masses.size(); ++cell)
+      masses[cell] = marginals.values[cell * marginals.depth];
+    std::vector<double> shares = wells.of(state.mesh.points(marginals.patch, 0), masses);
+    if (!shares.empty()) team_.ranks.sum(shares);
+    return shares;
+  }
+
+  /// The L1 distance, and the probability that may be hidden in wells. The coarser one's guess is
+  /// tilted and has other shares, so those that the solver cannot move show as a difference too.
+  [[nodiscard]] std::pair<double, double> difference_from_coarser(const PlaneState& state,
+                                                                  const WellShares& wells) const {
     PlaneMesh mesh = state.mesh;
     for (Lattice::Axis& axis : mesh.axes) axis.cells -= axis.cells / 6;
     if (mesh.directions > 4) mesh.directions -= std::max<std::size_t>(1, mesh.directions / 8);
     PlaneState guess = on_mesh(team_, state, mesh);
-    weigh(guess, [&](std::size_t i, std::size_t j, std::size_t) {
-      return 1 + 0.02 * static_cast<double>(i) / static_cast<double>(mesh.axes[0].cells) +
-             0.013 * static_cast<double>(j) / static_cast<double>(mesh.axes[1].cells);
+    const Points points = mesh.points(guess.field.patch, 0);
+    weigh(team_, guess, [&](std::size_t i, std::size_t j, std::size_t cell) {
+      double factor = 1 + 0.02 * static_cast<double>(i) / static_cast<double>(mesh.axes[0].cells) +
+                      0.013 * static_cast<double>(j) / static_cast<double>(mesh.axes[1].cells);
+      for (std::size_t n = 1; n < wells.wells().size(); ++n)
+        factor += static_cast<double>(1 + n % 3) * nearness(wells.wells()[n], points, cell);
+      return factor;
     });
     SteadySolver solver(team_, model_, instant_, std::move(guess));
     solver.improve(rough);
     solver.improve(fine);
     PlaneMesh positions = state.mesh;
     positions.directions = 1;
-    return distance_between(team_, marginals_of(state),
-                            marginals_of(on_mesh(team_, solver.take_state(), positions)));
+    const PlaneState coarser = solver.take_state();
+    return {distance_between(team_, marginals_of(state),
+                             marginals_of(on_mesh(team_, coarser, positions))),
+            wells.hidden(shares_in(state, wells), shares_in(coarser, wells))};
   }
 
   PlaneTeam team_;

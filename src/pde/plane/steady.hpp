@@ -1,4 +1,4 @@
-// Steady states in the plane, by a preconditioned solve.
+// Steady states in the plane, by a preconditioned solve, or at rest by Boltzmann's formula.
 #pragma once
 
 #include "pde/plane/adaptation.hpp"

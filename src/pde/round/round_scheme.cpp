@@ -121,11 +121,10 @@ Misfit RoundScheme::misfit(std::span<const double> state) const {
     shells_.stencils(mode).face_roughness.add_product(1, &state[mode * cells], halves.data());
     for (const double half : halves) found.roughness += 2 * std::abs(half);
   }
-  const std::size_t outer = 1 + cells / 100;
   const auto mass_from = [&](std::size_t first) {
-    return std::accumulate(&state[first], &state[first] + outer, 0.0) * shells_.spacing();
+    return mass_at_wall((state[first] + state[first + 1]) * shells_.spacing(), cells);
   };
-  found.at_walls = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - outer)};
+  found.at_walls = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - 2)};
   return found;
 }
 
@@ -191,6 +190,19 @@ std::vector<double> RoundScheme::steady_state(const Controls& controls,
   }
   state.resize(modes_.size() * cells);
   return state;
+}
+
+std::vector<double> RoundScheme::isotropic_state(std::span<const double> masses) const {
+  std::vector<double> state(modes_.size() * shells_.cells());
+  std::ranges::transform(masses, state.begin(),
+                         [&](double mass) { return mass / shells_.spacing(); });
+  return state;
+}
+
+std::vector<double> RoundScheme::cell_masses(std::span<const double> state) const {
+  std::vector<double> masses(shells_.cells());
+  for (std::size_t i = 0; i < masses.size(); ++i) masses[i] = state[i] * shells_.spacing();
+  return masses;
 }
 
 double RoundScheme::mass(std::span<const double> state) const {

@@ -1,0 +1,33 @@
+// Whether two meshes agree on the shares of the wells in a steady state of swimmers. A mesh that
+// does not resolve a barrier can leave the well behind it empty, and so can the next finer one.
+// They then agree in the L1 norm, but not on the ratio of what is left in that well.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/wells.hpp"
+
+namespace tumble {
+
+class WellShares {
+ public:
+  /// Of the wells within a mesh. It has none for a single one, at rest, or in a built-in trap.
+  WellShares(const Model& model, const Controls& c, const Box& mesh);
+
+  [[nodiscard]] const std::vector<Well>& wells() const { return wells_; }
+
+  /// The probability near the bottom of each well, given that at some points.
+  [[nodiscard]] std::vector<double> of(const Points& points, std::span<const double> masses) const;
+
+  /// The most probability that may be missing from the wells on which two meshes disagree.
+  [[nodiscard]] double hidden(std::span<const double> first, std::span<const double> second) const;
+
+ private:
+  std::vector<Well> wells_;
+};
+
+/// Falls smoothly from 1 at the bottom of the well to 0 at twice its width.
+double nearness(const Well& well, const Points& points, std::size_t index);
+
+}  // namespace tumble
