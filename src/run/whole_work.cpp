@@ -14,18 +14,31 @@ namespace tumble {
 namespace {
 
 // In response times after the command's end. The lag falls by a factor of e in each.
-constexpr double lag_is_small = 7;     ///< 1e-3 is left, whose work can be extrapolated
-constexpr double lag_is_nothing = 16;  ///< 1e-7 is left, which is below the PDE's error
+constexpr double lag_is_small = 7;      ///< 1e-3 is left, whose work may be extrapolated
+constexpr double lag_is_tiny = 16;      ///< 1e-7 is left
+constexpr double lag_is_rounding = 27;  ///< 2e-12 is left, the accuracy of the controls
 
-/// Whether the trap at the time t is further from its target than a quench leaves it after so many
-/// response times.
-bool still_lags(const Protocol& protocol, double t, double response_times) {
+/// The largest part of the work that may be extrapolated. The error is a tenth of that or less.
+constexpr double most_extrapolated = 0.01;
+/// Frames that are further apart, in response times, do not show the power at the last one.
+constexpr double widest_interval = 2;
+/// A control that is this near its target, relative to the target, has no large effect left.
+constexpr double near_its_target = 3e-3;
+
+/// Whether a control at the time t is further from its target than a quench leaves it after so many
+/// response times, and also further than the given part of the target's own value.
+bool still_lags(const Protocol& protocol, double t, double response_times, double of_target = 0) {
   const Transition& transition = protocol.transition();
   return std::ranges::any_of(transition.model.trap_controls(), [&](const Control& control) {
-    return std::abs(protocol.at(t)[control] - transition.target[control]) >
-           std::exp(-response_times) * protocol.span(control);
+    const double target = transition.target[control];
+    return std::abs(protocol.at(t)[control] - target) >
+           std::max(std::exp(-response_times) * protocol.span(control),
+                    of_target * std::abs(target));
   });
 }
+
+/// From this time on the controls are constant.
+double end_of_lag(const Protocol& protocol) { return protocol.begin(protocol.last_piece()); }
 
 /// On a line and in r the PDE is cheap enough for one rank to take it past the last frame.
 bool pde_can_go_on(const Deck& deck, const Plan& plan) { return deck.run_pde && !plan.plane; }
@@ -50,7 +63,7 @@ double work_by_longer_pde(const Deck& deck, const PlannedProtocol& planned, cons
                           const Listener& listener) {
   const ProgressStage stage("work of the lag");
   const Protocol& protocol = planned.protocol;
-  const std::array frames{protocol.duration() + lag_is_nothing * planned.request.response_time};
+  const std::array frames{end_of_lag(protocol)};
   const Envelope envelope(protocol, frames[0]);
   const MeshChoice mesh = mesh_choice(deck);
   if (const std::string reason = why_no_pde(envelope, mesh); !reason.empty())
@@ -71,12 +84,28 @@ double work_by_longer_pde(const Deck& deck, const PlannedProtocol& planned, cons
 }
 
 /// Late in a lag the power falls as exp(-t / response_time), so the last two frames give the rest.
-double extrapolated_work(const PlannedProtocol& planned, std::span<const double> frames,
-                         std::span<const double> work) {
+/// That needs the ensemble to change little, which a small lag alone does not ensure: 1e-3 of a
+/// stiffness of 100 is ten times a target of 0.01. The result is empty unless it is sound.
+std::optional<double> extrapolated_work(const PlannedProtocol& planned,
+                                        std::span<const double> frames,
+                                        std::span<const double> work) {
+  const Protocol& protocol = planned.protocol;
   const std::size_t last = frames.size() - 1;
-  if (frames[last - 1] < planned.protocol.duration()) return work[last];
-  const double decay = (frames[last] - frames[last - 1]) / planned.request.response_time;
-  return work[last] + (work[last] - work[last - 1]) / std::expm1(decay);
+  const double interval = (frames[last] - frames[last - 1]) / planned.request.response_time;
+  const bool after_command = frames[last - 1] >= protocol.duration();
+  const bool shows_power = after_command && interval <= widest_interval;
+  if (still_lags(protocol, frames[last], lag_is_small) ||
+      (!shows_power && still_lags(protocol, frames[last], lag_is_tiny, near_its_target)))
+    return std::nullopt;
+  const double rest = after_command ? (work[last] - work[last - 1]) / std::expm1(interval) : 0;
+  const auto [least, most] = std::ranges::minmax(work);
+  if (std::abs(rest) > most_extrapolated * std::max(-least, most)) return std::nullopt;
+  return work[last] + rest;
+}
+
+std::string advice_to_end_at(double end) {
+  return fmt::format(
+      "the trap still lags behind its command at time.end. Raise that to {:.6g} or more.", end);
 }
 
 }  // namespace
@@ -89,27 +118,33 @@ std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedP
       end < duration || !still_lags(planned.protocol, end, lag_is_small))
     return {};
   return left_out(planned,
-                  fmt::format("the trap still lags behind its command at time.end. Raise that to "
-                              "{:.6g} or more.",
-                              duration + (lag_is_small + 1) * planned.request.response_time));
+                  advice_to_end_at(duration + (lag_is_small + 1) * planned.request.response_time));
 }
 
 std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
                                       const PlannedProtocol& planned, std::span<const double> work,
                                       const PdeProgress& pde, const Listener& listener) {
+  const Protocol& protocol = planned.protocol;
   const std::vector<double>& frames = plan.sampling.frames;
-  if (work.empty() || frames.back() < planned.protocol.duration() ||
+  if (work.empty() || frames.back() < protocol.duration() ||
       !why_no_whole_work(deck, plan, planned).empty())
     return std::nullopt;
-  if (!still_lags(planned.protocol, frames.back(), lag_is_nothing)) return work.back();
-  if (!pde_can_go_on(deck, plan)) return extrapolated_work(planned, frames, work);
-  try {
-    return work_by_longer_pde(deck, planned, pde, listener);
-  } catch (const std::runtime_error& error) {  // the frames are worth keeping all the same
-    listener.warn(left_out(
-        planned, fmt::format("the PDE cannot follow the lag after time.end: {}", error.what())));
-    return std::nullopt;
+  if (frames.back() >= end_of_lag(protocol) ||
+      !still_lags(protocol, frames.back(), lag_is_rounding))
+    return work.back();
+  const double ample_end = protocol.duration() + (lag_is_tiny + 1) * planned.request.response_time;
+  std::string cause = advice_to_end_at(
+      still_lags(protocol, frames.back(), lag_is_tiny) ? ample_end : end_of_lag(protocol));
+  if (pde_can_go_on(deck, plan)) {
+    try {
+      return work_by_longer_pde(deck, planned, pde, listener);
+    } catch (const std::runtime_error& error) {  // the frames are worth keeping all the same
+      cause = fmt::format("the PDE cannot follow the lag after time.end: {}", error.what());
+    }
   }
+  const std::optional<double> whole = extrapolated_work(planned, frames, work);
+  if (!whole) listener.warn(left_out(planned, cause));
+  return whole;
 }
 
 }  // namespace tumble

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 
-from harness import attributes, deck, settings, tumble
+from harness import attributes, datasets, deck, design_figures, settings, tumble
 
 SWIMMERS = "speed: 1, diffusivity: 1, tumble_rate: 1"
 LAGGING = "protocols: {p: {type: quench, response_time: 1}}\ntime: {end: 1}\n"
@@ -46,6 +46,28 @@ def test_particles_alone_give_no_work_that_is_cut_short():
     with h5py.File("deck.h5") as file:
         variance = file["protocols/p/particles/work_variance"][-1]
         assert work > file["protocols/p/particles/mean_work"][-1]
+    assert work == pytest.approx(exact, abs=5 * np.sqrt(variance / count))
+
+
+def test_a_trap_that_softens_greatly_does_much_of_its_work_late_in_the_lag():
+    count = 500
+    deck(f"""\
+initial: {{stiffness: 100, speed: 0, diffusivity: 1, tumble_rate: 1}}
+target: {{stiffness: 0.01}}
+protocols: {{p: {{type: quench, response_time: 20}}}}
+time: {{end: 150, every: 10}}
+particles: {{count: {count}}}
+solvers: [particles]
+""")
+    exact = design_figures("deck.yaml")["p"][1]
+    by_pde = settings(solvers="pde", model__trap__quartic=1e-16)
+    assert mean_work(*by_pde)[0] == pytest.approx(exact, rel=2e-5)
+    for every in (10, 150):  # an extrapolation would miss by a tenth or more
+        work, warning = mean_work(*WRITTEN, *settings(time__every=every))
+        assert work is None
+        assert "Raise that to 340 or more" in warning
+    work = mean_work(*WRITTEN, *settings(time__end=340))[0]
+    variance = datasets("deck.h5")["protocols/p/particles/work_variance"][-1]
     assert work == pytest.approx(exact, abs=5 * np.sqrt(variance / count))
 
 
