@@ -1,11 +1,14 @@
 #include "output/disk.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <boost/crc.hpp>
 #include <cerrno>
+#include <climits>
 #include <system_error>
 
 #include "numerics/interruption.hpp"
@@ -119,7 +122,14 @@ std::string read_file(const std::filesystem::path& path) {
 }
 
 std::filesystem::path with_suffix(std::filesystem::path path, std::string_view suffix) {
-  return path += suffix;
+  const std::string name = path.filename().string();
+  if (name.size() > NAME_MAX || name.size() + suffix.size() <= NAME_MAX) return path += suffix;
+  boost::crc_32_type checksum;
+  checksum.process_bytes(name.data(), name.size());
+  const std::string ending = fmt::format("~{:08x}{}", checksum.checksum(), suffix);
+  std::size_t kept = NAME_MAX - ending.size();
+  while (kept > 0 && (static_cast<unsigned char>(name[kept]) & 0xC0U) == 0x80U) --kept;  // UTF-8
+  return path.replace_filename(name.substr(0, kept) + ending);
 }
 
 }  // namespace tumble

@@ -39,7 +39,8 @@ void replace_file(const std::filesystem::path& path, std::string_view bytes);
 
 std::string read_file(const std::filesystem::path& path);
 
-/// "result.h5" and ".partial" give "result.h5.partial".
+/// "result.h5" and ".partial" give "result.h5.partial". If the suffix would make a name too long
+/// for a file, a checksum of the name takes the place of its end.
 std::filesystem::path with_suffix(std::filesystem::path path, std::string_view suffix);
 
 }  // namespace tumble

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from harness import (
+    AT_ONCE,
     PLOT,
     ROOT,
     assert_identical,
@@ -78,14 +79,15 @@ def test_a_run_finishes_where_mpi_locks_whole_files_and_still_excludes_another(r
     assert files() == ["deck.h5", "deck.yaml"]
 
 
-@pytest.mark.parametrize(
-    ("path", "ranks"), [("d" * 200 + "/" + "r" * 100, 2), ("r" * 244, 2), ("r" * 244, None)]
-)
-def test_a_result_may_have_a_long_path(path, ranks):
-    Path(path).parent.mkdir(exist_ok=True)
-    stored = settings(particles__store=600, solvers="particles")
-    tumble("run", deck(), *stored, "-o", f"{path}.h5", ranks=ranks)
-    assert datasets(f"{path}.h5")["protocols/smooth/particles/position"].all()
+@pytest.mark.parametrize("path", ["d" * 200 + "/" + "r" * 100, "é" * 126], ids=["path", "name"])
+def test_a_result_with_a_long_path_stops_and_resumes(path):
+    result = Path(f"{path}.h5")
+    result.parent.mkdir(exist_ok=True)
+    job = ("run", deck(), *settings(particles__store=600, solvers="particles"), "--resume")
+    tumble(*job, "-o", result, *AT_ONCE, status=75)
+    assert "resuming" in tumble(*job, "-o", result, ranks=2).stderr
+    assert datasets(result)["protocols/smooth/particles/position"].all()
+    assert set(os.listdir(result.parent)) - {"deck.yaml"} == {result.name}
 
 
 @pytest.mark.parametrize("lock_error", [37, 524])

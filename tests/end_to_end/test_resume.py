@@ -169,7 +169,7 @@ def test_a_result_is_replaced_only_when_asked_and_only_by_a_whole_one():
     assert datasets("deck.h5")["time"][-1] == 2
 
 
-@pytest.mark.parametrize("path", ["no/such/folder.h5", ".", "/proc/result.h5"])
+@pytest.mark.parametrize("path", ["no/such/folder.h5", ".", "/proc/result.h5", "r" * 256])
 def test_an_unwritable_path_is_found_before_the_computing(path):
     years_of_work = settings(particles__count=1e14)
     assert path in tumble("run", deck(), *years_of_work, "-o", path, "--overwrite", status=2).stderr
