@@ -19,7 +19,7 @@ constexpr double report_spacing = 0.01;
 }  // namespace
 
 void TimeLeft::observe(const StageStatus& status) {
-  if (!status.fraction) return;
+  if (!status.fraction) return reports_.clear();
   const Report report{status.reported, *status.fraction};
   work_left_ = status.work_left;
   // Work of another kind, or work that is begun again, tells nothing of what follows.

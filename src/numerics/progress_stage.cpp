@@ -27,7 +27,8 @@ ProgressStage::~ProgressStage() {
 void ProgressStage::report(double fraction, WorkLeft work_left, std::string news) const {
   const std::scoped_lock lock(stages_mutex);
   StageStatus& status = open_stages[depth_];
-  status.fraction = fraction;
+  has_reached_end_ = has_reached_end_ || fraction >= 1;
+  status.fraction = has_reached_end_ ? std::nullopt : std::optional(fraction);
   status.reported = progress_clock();
   status.work_left = work_left;
   status.news = std::move(news);

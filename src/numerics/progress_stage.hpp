@@ -35,10 +35,13 @@ class ProgressStage {
   ProgressStage(const ProgressStage&) = delete;
   ProgressStage& operator=(const ProgressStage&) = delete;
 
+  /// A stage that goes on after the fraction 1 has work that it did not foresee, as when a search
+  /// adds starts. It then shows no fraction.
   void report(double fraction, WorkLeft work_left, std::string news = {}) const;
 
  private:
   std::size_t depth_;
+  mutable bool has_reached_end_ = false;
 };
 
 /// The stages under way on this rank, the outermost first. Any thread may ask.

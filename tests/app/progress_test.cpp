@@ -106,6 +106,18 @@ TEST(AppProgress, GivesTheTimeLeftOnceThePaceIsKnown) {
   EXPECT_EQ(lines.at(1).second, "work:   3%, 0:01:37 remaining; some news");
 }
 
+TEST(AppProgress, GivesNoPercentageInWorkThatOutlastsItsPlan) {
+  const ProgressStage stage("search");
+  ProgressLines lines(true, progress_clock());
+  const auto line_at = [&](double fraction) {
+    stage.report(fraction, WorkLeft::unknown, "news");
+    return lines.at(progress_clock(), stages_under_way()).value_or("");
+  };
+  EXPECT_THAT(line_at(0.5), HasSubstr("search:  50%, "));
+  for (const double fraction : {1.0, 0.75})
+    EXPECT_THAT(line_at(fraction), AllOf(Not(HasSubstr("%")), HasSubstr("elapsed; news")));
+}
+
 TEST(AppTimeLeft, IsExactAtASteadyPaceHoweverRareTheReports) {
   for (const double every : {0.2, 1.7, 11.0}) {
     EXPECT_THAT(estimates_over_truth(WorkLeft::uniform, every, [](double t) { return t / 100; }),
