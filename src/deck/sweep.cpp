@@ -140,7 +140,9 @@ void settle_counts(const Settings& settings, SweepAxis& axis) {
       axis.paths, [&](const KeyPath& path) { return takes_a_count(settings, path); });
   if (!axis.counts || !axis.from_range) return;
   for (std::string& value : axis.values) {
-    if (!parse_count(value)) value = fmt::format("{:.0f}", std::round(parse_number(value).value()));
+    if (parse_count(value)) continue;
+    const double whole = std::round(parse_number(value).value());
+    value = fmt::format("{:.0f}", whole == 0 ? 0 : whole);  // never -0
   }
 }
 
@@ -156,10 +158,9 @@ void note_designs_for_each_start(Deck& deck) {
     return;
   deck.notices.push_back(
       fmt::format("note: the sweep of {} designs each case's protocols anew, from that case's "
-                  "initial state, so "
-                  "it is not a test of robustness. To test one fixed protocol, write it out with "
-                  "'tumble design "
-                  "-o FILE.csv', and sweep it as a protocol of 'type: table'.",
+                  "initial state, so it is not a test of robustness. To test one fixed protocol, "
+                  "write it out with 'tumble design -o FILE.csv', and sweep it as a protocol of "
+                  "'type: table'.",
                   axis->key));
 }
 

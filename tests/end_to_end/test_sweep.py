@@ -94,6 +94,7 @@ def test_a_bad_option_is_not_blamed_on_the_cases():
     ("key", "values", "expected"),
     [
         ("count", "{from: 100, to: 10000, count: 4, spacing: log}", [100, 464, 2154, 10000]),
+        ("seed", "{from: -0.4, to: 0.8, count: 2}", [0, 1]),
         ("seed", f"[{2**53 + 1}, {2**64 - 1}]", [2**53 + 1, 2**64 - 1]),
         (
             "seed",
