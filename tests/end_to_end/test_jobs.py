@@ -71,7 +71,7 @@ def test_a_job_stops_before_its_time_limit_with_no_signal(slurm, source):
     if source == "variable":
         slurm["SLURM_JOB_END_TIME"] = str(int(time.time()) + 3)
     script("squeue", "echo 0:02" if source == "squeue" else "echo 1-00:00:00")
-    own = ["--walltime", "00:02"] if source == "option" else []
+    own = ["--walltime", "00:01"] if source == "option" else []
     command(*JOB, deck(), *YEARS_OF_WORK, *own, env=slurm, status=75)
     assert Path("scontrol.log").read_text() == "requeue 42\n"
     assert "deck.h5.checkpoint" in files()
@@ -90,20 +90,19 @@ def test_a_job_leaves_its_size_to_the_command_line(job):
     assert not re.search(r"^#SBATCH +(--ntasks|--nodes|-n|-N)", job.read_text(), re.MULTILINE)
 
 
-def test_the_scaling_job(slurm):
+def sizes_measured():
+    return [row[:3] for row in csv.reader(Path("scaling-42.csv").read_text().splitlines()[1:])]
+
+
+def test_the_scaling_job_on_a_line_measures_only_particles(slurm):
+    command("bash", ROOT / "jobs/scaling.sbatch", deck(), "1e3", env=slurm | {"SLURM_NTASKS": "1"})
+    assert sizes_measured() == [["strong", "1", "1000"], ["weak", "1", "1000"]]
+    assert "scaling-42-pde.csv" not in files()
+
+
+def test_the_scaling_job_in_the_plane_measures_the_pde_too(slurm):
     del slurm["SLURM_NTASKS"]  # as after `sbatch --nodes=2`
     slurm["SLURM_TASKS_PER_NODE"] = "1(x2)"
-    command("bash", ROOT / "jobs/scaling.sbatch", deck(), "1e3", env=slurm)
-    rows = list(csv.reader(Path("scaling-42.csv").read_text().splitlines()))
-    assert [row[:3] for row in rows[1:]] == [
-        ["strong", "1", "1000"],
-        ["strong", "2", "1000"],
-        ["weak", "1", "1000"],
-        ["weak", "2", "2000"],
-    ]
-
-
-def test_the_scaling_job_measures_the_pde_in_the_plane_too(slurm):
     dragged = deck("""\
 model: {type: abp}
 initial: {stiffness: 1, speed: 0, diffusivity: 1, rotational_diffusivity: 1}
@@ -112,6 +111,12 @@ protocols: {quench: {type: quench}}
 time: {end: 0.1, every: 0.1}
 """)
     command("bash", ROOT / "jobs/scaling.sbatch", dragged, "1e3", 40, env=slurm)
+    assert sizes_measured() == [
+        ["strong", "1", "1000"],
+        ["strong", "2", "1000"],
+        ["weak", "1", "1000"],
+        ["weak", "2", "2000"],
+    ]
     rows = list(csv.DictReader(Path("scaling-42-pde.csv").read_text().splitlines()))
     assert [int(row["cells"]) for row in rows] == [1600, 1600, 1600, 57**2]
     assert [float(row["efficiency"]) for row in rows[::2]] == [1, 1]
