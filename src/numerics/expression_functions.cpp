@@ -133,9 +133,12 @@ constexpr auto derived_function_table = std::to_array<DerivedFunction>({
     {"logical_and", 2, "a && b"},
     {"logical_or", 2, "a || b"},
     {"logical_not", 1, "a == 0"},
+    {"and", 3, "a && b && c"},
     {"and", 2, "a && b"},
+    {"or", 3, "a || b || c"},
     {"or", 2, "a || b"},
     {"clip", 3, "min(max(a, b), c)"},
+    {"roundeven", 1, "rint(a) - (rint(a) - a == 0.5)*mod(rint(a), 2)"},
     // Other names
     {"minimum", 2, "min(a, b)"},
     {"maximum", 2, "max(a, b)"},

@@ -26,6 +26,21 @@ constexpr NamedFunction less_or_equal{
       return graph.make(Operation::equal, graph.make(Operation::less, b, a), 0);
     }};
 
+constexpr const char* ambiguous_negation =
+    "'not' takes only the bracket in MATLAB and SymPy, but also what follows it in Python. Write "
+    "(not (a))*b or not ((a)*b).";
+
+/// Whether the text starts with a bracket, on which an operator of arithmetic acts.
+bool has_arithmetic_after_brackets(std::string_view text) {
+  if (!text.starts_with('(')) return false;
+  int depth = 0;
+  do {
+    depth += text[0] == '(' ? 1 : text[0] == ')' ? -1 : 0;
+    text.remove_prefix(1);
+  } while (depth > 0 && !text.empty());
+  return without_leading_blanks(text).find_first_of("+-*/^.") == 0;
+}
+
 /// By recursive descent, with a function for each level of precedence, from the lowest.
 class FormulaParser {
  public:
@@ -167,8 +182,10 @@ class FormulaParser {
   /// Where no operand follows it, `not` is a name.
   Index negation() {
     const std::string_view start = rest_;
-    if (take_word("not") && (next() == '(' || is_name_character(next())))
+    if (take_word("not") && (next() == '(' || is_name_character(next()))) {
+      if (has_arithmetic_after_brackets(rest_)) refuse_formula(start, ambiguous_negation);
       return opposite(nested(&FormulaParser::negation));
+    }
     rest_ = start;
     return comparison();
   }
@@ -249,8 +266,10 @@ class FormulaParser {
   Index number() {
     double value = 0;
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
-    if (error != std::errc()) refuse("this is not a finite number.");
-    const std::string_view after = rest_.substr(static_cast<std::size_t>(end - rest_.data()));
+    const std::string_view digits(rest_.data(), end);
+    const bool may_underflow = digits.find('-') != std::string_view::npos;  // which leaves it 0
+    if (error != std::errc() && !may_underflow) refuse("this is not a finite number.");
+    const std::string_view after = rest_.substr(digits.size());
     if (const char* fault = why_number_goes_on(after)) refuse(fault);
     rest_ = after;
     return constant(value);
@@ -285,7 +304,9 @@ class FormulaParser {
   }
 
   Index call(const QualifiedName& name, char closing, std::string_view place) {
-    const std::string spelling = lowercase(name.bare);
+    std::string spelling = lowercase(name.bare);
+    // Our own rint is muparser's, which rounds a half upwards. That of every library does not.
+    if (spelling == "rint" && name.bare != name.whole) spelling = "roundeven";
     const bool is_mean = spelling == "avg";
     const NamedFunction* function = find_function(is_mean ? "sum" : spelling);
     const std::vector<DerivedFunction> derived = find_derived_functions(spelling);

@@ -65,6 +65,7 @@ TEST(NumericsFormula, KeepsItsDigitsAndTakesLongSequences) {
   EXPECT_DOUBLE_EQ(in_a_protocol("sinh(x)", 1e-12), 1e-12);
   EXPECT_DOUBLE_EQ(in_a_protocol("expm1(x)", 1e-18), 1e-18);
   EXPECT_EQ(in_a_protocol("mod(x, 0.1)", 1), std::fmod(1, 0.1));
+  EXPECT_EQ(in_a_protocol("x + 1e-400", 1), 1);
   std::string chain;
   std::string nest;
   for (int i = 1; i <= 1500; ++i) chain += fmt::format("x<{0}?{0}:", i);
@@ -95,10 +96,12 @@ TEST(NumericsFormula, ReadsWhatIsPastedFromElsewhere) {
       {"x > 1 and x < 2 or x == 3", 1},
       {"x == 3 OR x > 1 AND x < 2", 1},
       {"not x > 4", 1},
+      {"(not(x > 4))*5 + (not ((x - 3)*2))", 6},
       {"not (x > 1) or not x", 0},
       {"((x > 1) & (x < 2)) + 2*((x < 1) | (x > 2))", 2},
       {"~(x > 4) + 2*!(x > 1) + 4*(x ~= 1)", 5},
       {"np.logical_and(x > 1, np.logical_not(x > 4)) + Or(x < 0, x > 9)", 1},
+      {"And(x > 1, x > 2, x > 4) + 2*Or(x < 1, x < 2, x < 4)", 2},
       {"1 if x < 1 else 2 if x < 4 else 3", 2},
       {"np.where(x < 1, 5, 6) + select(x, 10, 20) + If[x > 1, 100, 200]", 116},
       // Libraries
@@ -110,6 +113,8 @@ TEST(NumericsFormula, ReadsWhatIsPastedFromElsewhere) {
       {"-x**2 + 2**-1 + 2**x**2", 503.5},
       {"x.^2 .* x ./ 2.", 13.5},
       {"Exp[-x]*[x + 1]", 4 * std::exp(-x)},
+      {"np.rint(x - 0.5) + 10*np.rint(x + 0.5) + 100*std::rint(1.5 - x) + np.rint(0.4*x)", -157},
+      {"rint(x - 0.5) + 10*rint(1.5 - x)", -7},
       {"avg(x, 1, 2)", 2},
       // Typeset text
       {"x \u2013 1 \u2212 2e\u20131 \u2014 1", 0.8},
@@ -155,6 +160,8 @@ TEST(NumericsFormula, NamesTheCauseOfAFaultAndNoProductUnlessOneIsMissing) {
       {"x mod 2", "mod(a, b)"},
       {"x // 2", "floor(a/b)"},
       {"x & 1", "between two comparisons"},
+      {"not(x > 4)*5", "only the bracket in MATLAB"},
+      {"Not((x) > 4) + x", "only the bracket in MATLAB"},
       {"~x", "before a comparison"},
       {"|x|^3", "abs(a)"},
       {"1 if x > 0", "'else'"},
