@@ -1,9 +1,11 @@
 """From the arrays among a table protocol's keys to the text of its CSV file."""
 
+import contextlib
 import re
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import xarray as xr
 
 from tumble.errors import InputError
@@ -29,7 +31,12 @@ def take_table(keys: dict[Any, Any], place: str) -> str | None:
     columns = _take_columns(keys, place)
     if not columns:
         return None
-    if not any(_is_time(name) for name in columns):
+    if any(_is_time(name) for name in columns):
+        # The rows are paired by position, so separate indexes must not contradict each other.
+        indexes = {name: _time_index(column) for name, column in columns.items()}
+        if len({id(index[1]) for index in indexes.values() if index is not None}) > 1:
+            _common_times(indexes, place)
+    else:
         columns = _time_from_indexes(columns, keys, place) | columns
     header, rows = [], []
     for name, values in columns.items():
@@ -112,25 +119,47 @@ def _time_index(column: Any) -> Index | None:
     return None
 
 
-def _time_from_indexes(columns: Columns, keys: dict[Any, Any], place: str) -> Columns:
-    """The time column that the columns' indexes give, or nothing if the rows are evenly spaced.
-    A `duration` that only repeats its last time is removed from the keys."""
-    duration = spelling("duration", keys)
-    found = {}
-    for name, column in columns.items():
-        index = _time_index(column) or _doubtful_index(column, duration in keys, f"{place}.{name}")
-        if index is not None:
-            found[name] = index, as_numbers(index[1], f"{place}.{name}.index", is_time=True)
+def _common_times(indexes: dict[Any, Index | None], place: str) -> tuple[Any, Index, Array] | None:
+    """The first column with an index, that index, and its times, which the others must share."""
+    found = [
+        (name, index, as_numbers(index[1], f"{place}.{name}.index", is_time=True))
+        for name, index in indexes.items()
+        if index is not None
+    ]
     if not found:
-        return {}
-    first, ((header, values), times) = next(iter(found.items()))
-    for name, ((_, other), other_times) in found.items():
+        return None
+    first, (_, values), times = found[0]
+    for name, (_, other), other_times in found:
         same_start = np.asarray(other)[0] == np.asarray(values)[0]
         if not (same_start and np.array_equal(other_times, times)):
             raise InputError(
                 f"deck: {place}: {first} and {name} have different times in their indexes. Put "
                 "them on the same times."
             )
+    return found[0]
+
+
+def _time_scale(keys: dict[Any, Any]) -> float:
+    """The factor that `scale` gives the time. The program reports one that is no number."""
+    try:
+        scale = keys[spelling("scale", keys)]
+        return float(scale[spelling("time", scale)])
+    except (KeyError, TypeError, ValueError):
+        return 1
+
+
+def _time_from_indexes(columns: Columns, keys: dict[Any, Any], place: str) -> Columns:
+    """The time column that the columns' indexes give, or nothing if the rows are evenly spaced.
+    A `duration` that only repeats its last time is removed from the keys."""
+    duration = spelling("duration", keys)
+    indexes = {
+        name: _time_index(column) or _doubtful_index(column, duration in keys, f"{place}.{name}")
+        for name, column in columns.items()
+    }
+    if (common := _common_times(indexes, place)) is None:
+        return {}
+    first, (header, values), times = common
+    times = times * _time_scale(keys)
     if duration in keys and not _ends_at(times, keys[duration]):
         interpolation = str(keys.get(spelling("interpolation", keys))).lower()
         one_more = np.append(times, 2 * times[-1] - times[-2:][0])  # where the last step ends
@@ -154,10 +183,20 @@ def _ends_at(times: Array, duration: Any) -> bool:
     return bool(times[0] == 0 and abs(times[-1] - end) <= _ROUNDING * end)
 
 
+def _labels(values: Any) -> npt.NDArray[Any]:
+    """An index may hold its numbers as objects or as text, as that of a transposed table does."""
+    labels = np.asarray(values)
+    if labels.dtype.kind in "OU":
+        for kind in (int, float):
+            with contextlib.suppress(ValueError):
+                return np.array([kind(str(label)) for label in labels])
+    return labels
+
+
 def _doubtful_index(column: Any, has_duration: bool, place: str) -> Index | None:
     """An index of numbers that does not say what it is. Unnamed reals are taken for the time."""
     for name, values in _indexes(column):
-        labels = np.asarray(values)
+        labels = _labels(values)
         if labels.dtype.kind not in "iuf" or not labels.size or (labels[1:] < labels[:-1]).any():
             continue
         if not name and labels.dtype.kind == "f":
