@@ -15,9 +15,46 @@ namespace {
 constexpr std::array difference_weights{1225.0 / 1024, -245.0 / 3072, 49.0 / 5120, -5.0 / 7168};
 constexpr std::size_t difference_reach = difference_weights.size();
 
-/// Far above the particles a wall goes on as a straight line, so that it may overflow or hide a
-/// pole. In a steady state they get no higher than swimming across the whole mesh can take them.
-void straighten_walls(const Model& model, const Instant& instant, std::vector<double>& energies) {
+/// The mesh need not resolve a wall at its end that hardly a particle reaches. Differences of high
+/// order would ring there and stall the time steps, so within their reach of its straightened part
+/// the drift is of second order, and bounded. A barrier between wells keeps its full height.
+void limit_drift_at_ends(const Model& model, const Controls& c, double spacing,
+                         std::span<const double> exact, std::span<const double> energies,
+                         std::span<double> drift) {
+  constexpr double margin = 10;  // over the speeds of swimming and of diffusing across a cell
+  const double most = margin * (c[diffusivity] / spacing + fastest_speed(model, c));
+  const auto limit = [&](std::size_t face) {
+    const std::size_t above = face + difference_reach;
+    const double plain = -model.mobility * (energies[above] - energies[above - 1]) / spacing;
+    drift[face] = std::clamp(plain, -most, most);
+  };
+  const std::size_t faces = drift.size();
+  for (std::size_t i = 0; i < faces && energies[i] < exact[i]; ++i) limit(i);
+  const std::size_t points = energies.size();
+  for (std::size_t i = 1; i <= faces && energies[points - i] < exact[points - i]; ++i)
+    limit(faces - i);
+}
+
+void drift_by_differences(const Model& model, const Instant& instant, std::span<const double> y,
+                          std::span<double> drift) {
+  const EnergyDifferences differences(instant.middle, instant.half_width, y);
+  const std::vector<double> exact = model.energies(instant.controls, differences.points);
+  std::vector<double> energies = exact;
+  straighten_walls(model, instant, energies);
+  differences.find_drift(model.mobility, energies, drift);
+  limit_drift_at_ends(model, instant.controls, differences.spacing, exact, energies, drift);
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (std::isfinite(drift[i])) continue;
+    throw InputError(
+        fmt::format("the potential is not finite near {}, within the PDE's mesh. Make the formula "
+                    "finite there.",
+                    describe_place(model, place_at(differences.points, i + difference_reach))));
+  }
+}
+
+}  // namespace
+
+void straighten_walls(const Model& model, const Instant& instant, std::span<double> energies) {
   constexpr double spare_height = 500;  // in kT, which keeps the barriers that a double can show
   const Controls& c = instant.controls;
   const double climb =
@@ -37,23 +74,6 @@ void straighten_walls(const Model& model, const Instant& instant, std::vector<do
   straighten(energies.begin(), energies.end());
   straighten(energies.rbegin(), energies.rend());
 }
-
-void drift_by_differences(const Model& model, const Instant& instant, std::span<const double> y,
-                          std::span<double> drift) {
-  const EnergyDifferences differences(instant.middle, instant.half_width, y);
-  std::vector<double> energies = model.energies(instant.controls, differences.points);
-  straighten_walls(model, instant, energies);
-  differences.find_drift(model.mobility, energies, drift);
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    if (std::isfinite(drift[i])) continue;
-    throw InputError(
-        fmt::format("the potential is not finite near {}, within the PDE's mesh. Make the formula "
-                    "finite there.",
-                    describe_place(model, place_at(differences.points, i + difference_reach))));
-  }
-}
-
-}  // namespace
 
 EnergyDifferences::EnergyDifferences(double middle, double half_width, std::span<const double> y)
     : spacing(half_width * (y.back() - y.front()) / static_cast<double>(y.size() - 1)),

@@ -192,10 +192,12 @@ void Stepper::step_towards(double stop, double longest) {
   if (reason < 0) fault = TSConvergedReasons[reason];
   if (steps >= most_steps) fault = "-ts_max_steps is used up";
   if (fault != nullptr) {
-    throw std::runtime_error(
-        fmt::format("the PDE's time stepper failed at t = {:.6g} ({}). Try a finer mesh, a looser "
-                    "grid.tolerance, or other PETSc options.",
-                    time_, fault));
+    const std::string message = fmt::format(
+        "the PDE's time stepper failed at t = {:.6g} ({}). Try a finer mesh, a looser "
+        "grid.tolerance, or other PETSc options.",
+        time_, fault);
+    if (steps >= most_steps) throw std::runtime_error(message);
+    throw StepFailure(message);
   }
   // A step that was cut short to land on `stop` says little about how long the next may be.
   const bool landed = reached >= stop - 1e-15 * stop;

@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "parallel/communicator.hpp"
@@ -14,6 +15,12 @@
 #include "pde/equations.hpp"
 
 namespace tumble {
+
+/// The time steps cannot follow the solution.
+class StepFailure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
 
 /// All ranks of the communicator make the same calls. The defaults are set first and PETSc's
 /// options are read last, so that every choice here can be overridden.

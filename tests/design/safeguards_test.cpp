@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "design/optimal/holding.hpp"
+#include "design/optimal/start.hpp"
 #include "design/optimal/surrogate.hpp"
 #include "protocol/lag.hpp"
 #include "support/support.hpp"
@@ -13,12 +14,13 @@ namespace tumble {
 namespace {
 
 struct WarnedDesign {
-  explicit WarnedDesign(const ControlTask& task)
-      : protocol(design(task.settings,
-                        {task.transition,
-                         Communicator(),
-                         task.response_time,
-                         {.warn = [&](const std::string& text) { warnings += text; }}})) {}
+  explicit WarnedDesign(const ControlTask& task, std::vector<StartNotes>* notes = nullptr)
+      : protocol(
+            design(task.settings, {task.transition,
+                                   Communicator(),
+                                   task.response_time,
+                                   {.warn = [&](const std::string& text) { warnings += text; }},
+                                   notes})) {}
 
   std::string warnings;
   Protocol protocol;
@@ -136,6 +138,36 @@ TEST(DesignOptimized, GivesTheQuenchWhereItsMeshCannotResolveTheTrap) {
   EXPECT_THAT(found.warnings, HasSubstr("a quench, as the trap is too wide"));
   // The variance is 1e-5 + exp(-2e5 t), and a distance of 0.03 is an excess of 6.4% in it.
   EXPECT_THAT(found.protocol.duration(), near_relative(std::log(1e5 / 0.064) / 2e5, 0.01));
+}
+
+TEST(DesignOptimized, IsNotHinderedByWallsThatNoParticleReaches) {
+  // Both walls are far steeper than a cell is wide, and one overflows within the mesh.
+  const Transition transition =
+      in_potential("stiffness*x^2/2 + exp((x - 6)/0.03) + exp(-(x + 6.5)/0.001)",
+                   {{"stiffness", 1}, {"speed", 0}, {"diffusivity", 1}}, {{"stiffness", 2}});
+  const WarnedDesign found(ControlTask({.minimize = Objective::work,
+                                        .duration = 1,
+                                        .tolerance = std::nullopt,
+                                        .ranges = {Range{1, 2}},
+                                        .pieces = 2,
+                                        .starts = 1,
+                                        .design_for = DesignFor::actual},
+                                       transition, 0));
+  EXPECT_EQ(found.warnings, "");
+  // Schmiedl and Seifert's optimum in the harmonic trap has the variance (1 + c t)^2.
+  const double c = (std::sqrt(5.0) - 3) / 4;
+  EXPECT_NEAR(found.protocol.at(0.5)[stiffness], 1 / square(1 + c / 2) - c / (1 + c / 2), 0.03);
+}
+
+TEST(DesignOptimized, GoesOnWithAWarningIfTheStepperFailsOnOneCandidate) {
+  const Transition transition{{1}, {1, 0, 1, 1}, {2, 0, 1, 1}};
+  const ControlTask task({.ranges = {Range{0, 6}}, .pieces = 2, .starts = 2}, transition, 0);
+  // The notes of a start that has ended so: its figures and duration, and then its nodes.
+  std::vector<StartNotes> notes{{.found = {HUGE_VAL, after_step_failure, 1}}};
+  notes[0].found.resize(3 + 3 * transition.model.controls.size(), 1);
+  const WarnedDesign found(task, &notes);
+  EXPECT_THAT(found.warnings, HasSubstr("time stepper failed on a protocol"));
+  EXPECT_LE(arrival_distance(found.protocol), 1e-3);
 }
 
 TEST(DesignSurrogate, GivesNoFiguresWhereItIsUnstable) {

@@ -154,6 +154,17 @@ def test_an_error_from_petsc_ends_a_design_that_has_a_shortcut_to_fall_back_on(
     assert message in tumble(*job, "--", *option, status=status).stderr
 
 
+def test_a_stepper_that_can_follow_only_a_steady_state_ends_a_design():
+    text = """\
+initial: {stiffness: 1, speed: 0, diffusivity: 1}
+protocols:
+  p: {type: optimized, minimize: work, duration: 4, tolerance: 0.02, pieces: 4, starts: 1,
+      stiffness_range: [1, 5], diffusivity_range: [1, 4]}
+"""
+    unstable = ("--", "-ts_type", "euler", "-ts_dt", 0.1)
+    assert "time stepper failed" in tumble("design", deck(text), *unstable, status=1).stderr
+
+
 def test_the_command_keeps_to_the_ranges_and_reads_back_behind_its_lag():
     tumble("design", LAGGING, *ONE_START, "--protocol", "best", "--command", "-o", "command.csv")
     rows = np.genfromtxt("command.csv", delimiter=",", names=True)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string>
 #include <utility>
 
 #include "design/optimal/guesses.hpp"
@@ -29,6 +30,7 @@ class Selection {
     if (!obstacle_) search_from_first_guesses();
     if (may_hold_target(task_)) task_.timed() ? try_quench_for_time() : try_quench_for_cost();
     if (!obstacle_) search_off_a_saddle();
+    context_.ranks.together([&] { require_a_working_stepper(); });
     if (findings_.cut_short && !best_) throw Interrupted();
     if (!best_) context_.ranks.together([&] { refuse(); });
     warn_of_limits();
@@ -49,16 +51,43 @@ class Selection {
     fell_back_ = much_better;
   }
 
+  [[nodiscard]] std::size_t step_failures() const {
+    return static_cast<std::size_t>(
+        std::ranges::count(findings_.candidates, after_step_failure, &Candidate::distance));
+  }
+
+  /// If it fails on most candidates, they are not to blame. To judge one again throws the error.
+  void require_a_working_stepper() const {
+    if (2 * step_failures() <= findings_.candidates.size()) return;
+    const auto failed =
+        std::ranges::find(findings_.candidates, after_step_failure, &Candidate::distance);
+    judge(failed->course.protocol(task_.transition), task_);
+  }
+
   void warn_of_limits() const {
     const auto& warn = context_.hooks.warn;
     if (findings_.cut_short)
       warn("the search was cut short by --walltime. With more time it may find a better protocol.");
+    const std::string fault = fault_of_search();
     if (fell_back_) {
-      warn(fmt::format("the result is a quench, as {}",
-                       obstacle_ ? obstacle_->what() : "the search found nothing better."));
-    } else if (obstacle_) {
-      warn(fmt::format("the search is incomplete, as {}", obstacle_->what()));
+      warn("the result is a quench, as " +
+           (fault.empty() ? "the search found nothing better." : fault));
+    } else if (!fault.empty()) {
+      warn("the search is incomplete, as " + fault);
     }
+  }
+
+  /// Empty if it ran its course, and a full solver judged something that it found.
+  [[nodiscard]] std::string fault_of_search() const {
+    if (obstacle_) return obstacle_->what();
+    if (step_failures() > 0) {
+      return "the PDE's time stepper failed on a protocol that the search found. Narrow the "
+             "ranges, or try other PETSc options.";
+    }
+    const auto was_judged = [](const Candidate& found) { return std::isfinite(found.objective); };
+    if (findings_.cut_short || std::ranges::any_of(findings_.candidates, was_judged)) return {};
+    return "no solver can follow any protocol that the search found. Narrow the "
+           "ranges, or limit the slopes.";
   }
 
   void try_exact_shortcut() {

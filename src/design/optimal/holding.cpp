@@ -18,10 +18,11 @@ constexpr double first_horizon = 32;
 constexpr double horizon_growth = 1000;
 constexpr int longer_horizons = 3;
 
-/// The distance is sampled at times that are 10% apart, from below the last horizon on.
-constexpr std::size_t samples = 80;
+/// The distance is sampled at times that are 40% apart, from below the last horizon on. Closer ones
+/// would shorten the PDE's steps.
+constexpr std::size_t samples = 24;
 
-/// A trial on its own mesh may end a little outside the tolerance, and is then lengthened.
+/// A trial on its own mesh may end a little off the aim, and its length is then corrected.
 constexpr int most_trials = 5;
 
 /// Infinite if no solver can follow the command.
@@ -51,13 +52,16 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
                  std::log(distances[settled - 1] / distances[settled]);
     wait = waits[settled - 1] + decay_time * std::log(distances[settled - 1] / aim);
   }
+  std::optional<Protocol> arrived;
   for (int trial = 1; trial <= most_trials && std::isfinite(wait); ++trial) {
-    Protocol held = held_until(command, command.duration() + wait);
+    const Protocol held = held_until(command, command.duration() + wait);
     const double distance = final_distance(held, task);
-    if (distance <= task.accepted_distance()) return held;
-    wait += trial * decay_time * std::log(distance / aim);
+    const bool arrives = distance <= task.accepted_distance();
+    if (arrives) arrived = held;
+    if (arrives && (wait == 0 || distance > 0.999 * aim)) break;
+    wait = std::max(0.0, wait + (arrives ? 1 : trial) * decay_time * std::log(distance / aim));
   }
-  return std::nullopt;
+  return arrived;
 }
 
 }  // namespace

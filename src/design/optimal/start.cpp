@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/optimal/holding.hpp"
 #include "design/optimal/roughness.hpp"
 #include "design/optimal/verdict.hpp"
+#include "pde/stepper.hpp"
 
 namespace tumble {
 namespace {
@@ -44,8 +46,14 @@ class Start {
 
   /// A course that no solver can follow, as when it lets the particles escape, is as bad as any.
   Candidate judged(const Course& course) {
-    const std::optional<Verdict> verdict =
-        judge_if_solvable(course.protocol(task_.transition), task_);
+    std::optional<Verdict> verdict;
+    try {
+      verdict = judge_if_solvable(course.protocol(task_.transition), task_);
+    } catch (const StepFailure&) {
+      // The course is to blame only if the same solver can follow a quench that is as long.
+      if (!judge_if_solvable(held_until(quickest_change(task_), course.duration), task_)) throw;
+      return {course, HUGE_VAL, after_step_failure};
+    }
     if (!verdict) return {course, HUGE_VAL, HUGE_VAL};
     fidelity_.reach = verdict->reach;
     return {course, task_.timed() ? course.duration : verdict->cost(task_.settings.minimize),

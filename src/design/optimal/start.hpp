@@ -1,6 +1,7 @@
 // All that is done from one first guess: the search, its confirmation, and its smoothing.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "design/optimal/search.hpp"
@@ -9,6 +10,9 @@ namespace tumble {
 
 /// Objectives that differ by less than this part count as alike, and the smoother course wins.
 inline constexpr double alike = 0.005;
+
+/// It stands for the distance of a course on which the PDE's time stepper failed.
+inline constexpr double after_step_failure = std::numeric_limits<double>::max();
 
 struct Guess {
   Course course;
