@@ -149,11 +149,13 @@ void Program::find_coefficients(std::span<const double> parameters,
 }
 
 Points Program::evaluate(std::span<const double> parameters, const Points& points) const {
-  constexpr std::size_t batch = 128;
+  const std::size_t batch = std::min<std::size_t>(128, points[0].size());
   std::vector<double> coefficients;
   find_coefficients(parameters, coefficients);
-  std::vector<double> rows(batch * arrays_);  // the arrays, and then the coefficients spread out
-  for (const double coefficient : coefficients) rows.insert(rows.end(), batch, coefficient);
+  // The arrays, and then the coefficients spread out.
+  std::vector<double> rows(batch * (arrays_ + coefficients.size()));
+  for (std::size_t i = 0; i < coefficients.size(); ++i)
+    std::fill_n(rows.data() + batch * (arrays_ + i), batch, coefficients[i]);
   const auto row = [&](const Operand& operand) {
     return &rows[batch * (operand.place + (operand.is_array ? 0 : arrays_))];
   };
