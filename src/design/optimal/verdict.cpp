@@ -9,12 +9,25 @@
 #include "exact/result.hpp"
 #include "numerics/usage_error.hpp"
 #include "pde/solver.hpp"
+#include "pde/stepper.hpp"
 #include "protocol/lag.hpp"
 
 namespace tumble {
 namespace {
 
 constexpr std::size_t check_density = 6;  ///< that many times the fast model's checks
+
+/// No two distributions are more than 2 apart, so unstable time steps show in the distance.
+void require_possible(const Distances& distances) {
+  constexpr double largest = 2.05;  // with the ripples of a coarse mesh
+  for (const double distance : distances.of_state) {
+    if (distance <= largest) continue;
+    throw StepFailure(
+        fmt::format("the PDE's time stepper failed: it gave an L1 distance of {:.3g}, which is "
+                    "impossible. Try other PETSc options.",
+                    distance));
+  }
+}
 
 Verdict judge_at(const Protocol& command, const ControlTask& task, std::span<const double> times) {
   Protocol protocol = with_lag(command, task.response_time);
@@ -38,6 +51,7 @@ Verdict judge_at(const Protocol& command, const ControlTask& task, std::span<con
     const PdeResult result =
         solve_pde(Communicator(), {protocol, envelope, frames, grid, accuracy, mesh});
     distances = result.distances;
+    require_possible(distances);
     verdict.work = result.mean_work.back();
     verdict.heat = result.mean_heat.front();
   } else if (task.model().harmonic()) {
