@@ -27,6 +27,8 @@ Next Rounds::agree_on_next() const {
 
 WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction) {
   constexpr double most_held = 0.25;  // of the time left, which limits an overestimate to a third
+  constexpr double first_transient = 0.01;  // of the time, in which the steps may still be tiny
+  if (fraction < first_transient) return WorkLeft::unknown;
   const double left = (1 - fraction) * end;
   const double held = end - protocol.begin(protocol.last_piece());
   return held >= left || held <= most_held * left ? WorkLeft::uniform : WorkLeft::unknown;

@@ -161,6 +161,7 @@ TEST(AppTimeLeft, IsNotKnownForAPdeWhoseProtocolEndsLongBeforeItsRun) {
   EXPECT_EQ(adaptive_steps_left(protocol, 17 * change.duration, 0.01), WorkLeft::unknown);
   EXPECT_EQ(adaptive_steps_left(protocol, 17 * change.duration, 0.1), WorkLeft::uniform);
   EXPECT_EQ(adaptive_steps_left(protocol, 1.1 * change.duration, 0.01), WorkLeft::uniform);
+  EXPECT_EQ(adaptive_steps_left(protocol, 1.1 * change.duration, 1e-6), WorkLeft::unknown);
 }
 
 TEST(AppStages, NameEveryLongLoopOfARun) {
