@@ -7,6 +7,7 @@
 
 #include "model/confinement.hpp"
 #include "model/regularity.hpp"
+#include "model/two_state_chain.hpp"
 #include "numerics/error.hpp"
 #include "numerics/progress_stage.hpp"
 
@@ -81,13 +82,48 @@ double Landscape::ceiling(const Box& box, double height, double swim_force) cons
 }
 
 Box Landscape::support(double height) const {
+  return box_below([&](const Box& box) { return ceiling(box, height, 0); });
+}
+
+Box Landscape::support_of_swimmers(double height) const {
+  const double swim_force = fastest_speed(model_, controls_) / model_.mobility;
+  const double turning = static_cast<double>(model_.dimension()) * model_.turning_rate(controls_);
+  const double heating =
+      swim_force == 0 ? 1 : 1 + square(controls_[speed]) / (turning * controls_[diffusivity]);
+  return box_below([&](const Box& box) {
+    return std::min(ceiling(box, height, swim_force), ceiling(box, heating * height, 0));
+  });
+}
+
+std::optional<Box> Landscape::steady_support(double height, std::span<const Well> wells) const {
+  constexpr double fewest_cells = 1000;
+  constexpr double most_cells = 1e5;  // which take a few tenths of a second
+  if (controls_[speed] == 0) return support(height);
+  if (!model_.two_state() || controls_[diffusivity] == 0) return std::nullopt;
+  const double swim_force = fastest_speed(model_, controls_) / model_.mobility;
+  const Range span = box_below([&](const Box& box) { return ceiling(box, height, swim_force); })[0];
+  double cells = fewest_cells;
+  for (const Well& well : wells) cells = std::max(cells, span.width() / (2 * well.widths[0]));
+  if (cells > most_cells) return std::nullopt;
+  const Lattice::Axis axis{span, static_cast<std::size_t>(cells)};
+  const std::vector<double> masses = two_state_masses(model_, controls_, span, axis.cells);
+  const auto cells_in_tail = [&](auto first) {
+    double count = 0;
+    for (double tail = *first; tail < 0.1 * std::exp(-height); tail += *++first) count += 0.5;
+    return std::floor(count);
+  };
+  return Box{{axis.at(cells_in_tail(masses.begin())),
+              axis.at(static_cast<double>(axis.cells) - cells_in_tail(masses.rbegin()))}};
+}
+
+Box Landscape::box_below(const std::function<double(const Box&)>& highest) const {
   Box found = box_through(lowest_.place, lowest_.place);
   const auto with_margin = [&] { return scaled_box(model_, found, 1 + 2 * support_precision); };
   search_widely([&](const Box& region) {
     return bounds_.bisect(region, [&](const EnergyCell& cell) {
-      if (cell.energies.min > ceiling(cell.box, height, 0)) return false;
+      if (cell.energies.min > highest(cell.box)) return false;
       const Box middle = box_through(middle_of(cell.box), middle_of(cell.box));
-      if (cell.at_middle <= ceiling(middle, height, 0)) cover(found, middle);
+      if (cell.at_middle <= highest(middle)) cover(found, middle);
       return !contains(with_margin(), cell.box);
     });
   });

@@ -1,6 +1,7 @@
 // Where a user's potential is low at fixed controls, by a global search.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "model/wells.hpp"
@@ -22,12 +23,21 @@ class Landscape {
   /// it allows for more, as a wide basin can make up for its height.
   [[nodiscard]] Box support(double height = negligible_height) const;
 
+  /// The same for swimmers. They get no higher than swimming can take them, and unless a ratchet
+  /// pumps them, no higher than particles at rest would that diffuse as fast as they do when free.
+  [[nodiscard]] Box support_of_swimmers(double height) const;
+
+  /// The box that holds the steady state at these controls, if that state can be worked out: at
+  /// rest, or for the two-state swimmer. The wells set the resolution.
+  [[nodiscard]] std::optional<Box> steady_support(double height, std::span<const Well> wells) const;
+
   /// Every well that can hold a noticeable share of a steady state, and any other that lies below
   /// the given energy.
   [[nodiscard]] Wells wells(double level = -HUGE_VAL) const;
 
  private:
   [[nodiscard]] double ceiling(const Box& box, double height, double swim_force) const;
+  [[nodiscard]] Box box_below(const std::function<double(const Box&)>& highest) const;
   [[nodiscard]] Well find_lowest() const;
 
   /// Runs a search in the widest region that it can finish, and returns whether that is all there

@@ -84,10 +84,10 @@ class Transect {
     Place place = place_at(points_, i);
     std::ranges::replace_if(
         place, [&](double x) { return std::abs(x) < resolution; }, 0);
-    throw InputError(fmt::format(
-        "{} near {}, within the ensemble's range. Make the formula finite and continuous "
-        "there, with a finite slope.",
-        fault, describe_place(model_, place)));
+    throw InputError(
+        fmt::format("{} near {}, within or next to the ensemble's range. Make the formula finite "
+                    "and continuous there, with a finite slope.",
+                    fault, describe_place(model_, place)));
   }
 
  private:

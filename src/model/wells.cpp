@@ -53,6 +53,7 @@ void descend(const EnergyBounds& bounds, std::span<Well> wells) {
 void measure_widths(const EnergyBounds& bounds, Well& well) {
   const double scale = bounds.scale();
   const std::vector<double> offsets = spaced_values(1e-13 * scale, 1e3 * scale, 160, true);
+  well.floor = box_through(well.place, well.place);
   for (std::size_t axis = 0; axis < well.place.size(); ++axis) {
     well.widths[axis] = 0;
     for (const double side : {-1, 1}) {
@@ -63,7 +64,9 @@ void measure_widths(const EnergyBounds& bounds, Well& well) {
       const auto risen = std::find_if(energies.begin(), energies.end() - 1, [&](double u) {
         return u > well.energy + bounds.temperature();
       });
-      well.widths[axis] = std::max(well.widths[axis], offsets[risen - energies.begin()]);
+      const double offset = offsets[risen - energies.begin()];
+      well.widths[axis] = std::max(well.widths[axis], offset);
+      (side < 0 ? well.floor[axis].min : well.floor[axis].max) += side * offset;
     }
   }
 }
@@ -107,9 +110,27 @@ std::vector<Well> WellSearch::wells() const {
   found = parted_by_barriers(std::move(found));
   descend(bounds_, found);
   found = parted_by_barriers(std::move(found));
-  for (Well& well : found) measure_widths(bounds_, well);
+  for (Well& well : found) {
+    measure_widths(bounds_, well);
+    if (found.size() > 1) keep_floor_inside(well);
+  }
   std::ranges::stable_sort(found, std::greater(), &Well::depth);
   return found;
+}
+
+/// The samples that have measured it may have stepped over a thin wall.
+void WellSearch::keep_floor_inside(Well& well) const {
+  constexpr int most_tries = 30;
+  for (std::size_t axis = 0; axis < well.place.size(); ++axis) {
+    for (double* end : {&well.floor[axis].min, &well.floor[axis].max}) {
+      Place edge = well.place;
+      for (int tries = 0; tries < most_tries; ++tries) {
+        edge[axis] = *end;
+        if ((bounds_.radial() && *end < 0) || barrier(well, edge) <= least_depth) break;
+        *end = std::lerp(well.place[axis], *end, 0.8);
+      }
+    }
+  }
 }
 
 /// The straight way to the nearest lower candidate is one way out, so it bounds the depth.

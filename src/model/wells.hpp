@@ -18,6 +18,9 @@ struct Well {
   /// In kT, the most that the barrier to a lower well can be. It is infinite for the lowest.
   double depth = HUGE_VAL;
 
+  /// Reaches as far along each axis as the energy stays within about kT of the bottom.
+  Box floor = {};
+
   /// So many widths to each side.
   [[nodiscard]] Box surroundings(double factor) const;
 };
@@ -50,6 +53,7 @@ class WellSearch {
 
  private:
   [[nodiscard]] std::vector<Well> parted_by_barriers(std::vector<Well> candidates) const;
+  void keep_floor_inside(Well& well) const;
   [[nodiscard]] double barrier(const Well& from, const Place& to) const;
 
   const EnergyBounds& bounds_;

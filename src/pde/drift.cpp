@@ -16,23 +16,32 @@ constexpr std::array difference_weights{1225.0 / 1024, -245.0 / 3072, 49.0 / 512
 constexpr std::size_t difference_reach = difference_weights.size();
 
 /// The mesh need not resolve a wall at its end that hardly a particle reaches. Differences of high
-/// order would ring there and stall the time steps, so within their reach of its straightened part
-/// the drift is of second order, and bounded. A barrier between wells keeps its full height.
+/// order would ring there and stall the time steps, and so would a jump of the drift. So within
+/// their reach of the straightened part, the drift is of second order and grows no further. A
+/// barrier between wells keeps its full height.
 void limit_drift_at_ends(const Model& model, const Controls& c, double spacing,
                          std::span<const double> exact, std::span<const double> energies,
                          std::span<double> drift) {
   constexpr double margin = 10;  // over the speeds of swimming and of diffusing across a cell
-  const double most = margin * (c[diffusivity] / spacing + fastest_speed(model, c));
-  const auto limit = [&](std::size_t face) {
+  const double resolved = margin * (c[diffusivity] / spacing + fastest_speed(model, c));
+  const auto plain = [&](std::size_t face) {
     const std::size_t above = face + difference_reach;
-    const double plain = -model.mobility * (energies[above] - energies[above - 1]) / spacing;
-    drift[face] = std::clamp(plain, -most, most);
+    return -model.mobility * (energies[above] - energies[above - 1]) / spacing;
   };
-  const std::size_t faces = drift.size();
-  for (std::size_t i = 0; i < faces && energies[i] < exact[i]; ++i) limit(i);
-  const std::size_t points = energies.size();
-  for (std::size_t i = 1; i <= faces && energies[points - i] < exact[points - i]; ++i)
-    limit(faces - i);
+  const auto limit = [&](std::size_t first, std::size_t end, std::size_t inner) {
+    const double most = std::max(resolved, std::abs(plain(inner)));
+    for (std::size_t face = first; face < end; ++face)
+      drift[face] = std::clamp(plain(face), -most, most);
+  };
+  const std::size_t last = drift.size() - 1;
+  std::size_t left = 0;
+  while (left < last && energies[left] < exact[left]) ++left;
+  limit(0, left, left);
+  std::size_t right = last;
+  while (right > 0 &&
+         energies[right + 2 * difference_reach - 1] < exact[right + 2 * difference_reach - 1])
+    --right;
+  limit(right + 1, last + 1, right);
 }
 
 void drift_by_differences(const Model& model, const Instant& instant, std::span<const double> y,

@@ -1,13 +1,29 @@
 // The energy and works in a user's potential, from the probability at many places.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "numerics/quadrature.hpp"
 #include "pde/ledger.hpp"
 
 namespace tumble {
 namespace {
+
+/// Those with a noticeable probability, and the tails that fall steadily from them. Errors in the
+/// empty part of a mesh ripple, or are level.
+std::vector<bool> occupied_nodes(std::span<const double> masses) {
+  constexpr double noticeable = 1e-7;  // of the largest probability
+  constexpr double negligible = 1e-14;
+  const double largest = std::ranges::max(masses);
+  std::vector<bool> occupied(masses.size());
+  const auto follow = [&](std::size_t from, std::size_t to) {
+    const bool in_tail =
+        occupied[from] && masses[to] < masses[from] && masses[to] > negligible * largest;
+    occupied[to] = occupied[to] || in_tail || masses[to] > noticeable * largest;
+  };
+  for (std::size_t node = 1; node < masses.size(); ++node) follow(node - 1, node);
+  for (std::size_t node = masses.size() - 1; node > 0; --node) follow(node, node - 1);
+  return occupied;
+}
 
 class NodeLedger final : public Ledger {
  public:
@@ -24,14 +40,13 @@ class NodeLedger final : public Ledger {
 
   [[nodiscard]] double energy(const Instant& instant, const Readings& readings) const override {
     return mean_of(model_.energies(instant.controls, nodes_), readings.data(),
-                   reached(instant.controls, instant.controls, readings));
+                   reached(instant.controls, readings));
   }
 
   [[nodiscard]] double work_of_jump(const Instant& instant, std::size_t piece,
                                     const Readings& readings) const override {
     const Controls before = protocol_.before(piece);
-    return mean_of(change(before, instant.controls), readings.data(),
-                   reached(before, instant.controls, readings));
+    return mean_of(change(before, instant.controls), readings.data(), reached(before, readings));
   }
 
   /// The trap's is integrated by parts, so it needs no derivative by any control.
@@ -42,7 +57,7 @@ class NodeLedger final : public Ledger {
     const Controls first = schedule(curve.begin).controls;
     const Controls last = schedule(curve.end).controls;
     const Readings at_end = curve.at(curve.end);
-    const std::vector<std::size_t> counted = reached(trap_varies ? first : last, last, at_end);
+    const std::vector<std::size_t> counted = reached(last, at_end);
     Works works;
     if (trap_varies) works.trap = mean_of(change(first, last), at_end.data(), counted);
     std::vector<double> slopes;
@@ -69,25 +84,21 @@ class NodeLedger final : public Ledger {
     return sum;
   }
 
-  /// The nodes that are not far up a wall under either set of controls. Only rounding errors are
-  /// there, which the wall's energy would magnify.
-  [[nodiscard]] std::vector<std::size_t> reached(const Controls& first, const Controls& second,
+  /// The nodes that are not far up a wall, under the controls that have led to these readings. Only
+  /// numerical errors are there, which the wall's energy would magnify.
+  [[nodiscard]] std::vector<std::size_t> reached(const Controls& c,
                                                  const Readings& readings) const {
-    constexpr double occupied_from = 1e-7;  // of the largest probability
-    constexpr double spare_height = 100;    // in kT
-    const auto masses = std::span(readings).first(nodes_[0].size());
-    const double least_mass = occupied_from * std::ranges::max(masses);
-    std::vector<std::size_t> counted(masses.size());
-    std::iota(counted.begin(), counted.end(), 0);
-    for (const Controls* c : {&first, &second}) {
-      const std::vector<double> energies = model_.energies(*c, nodes_);
-      Range occupied = empty_range;
-      for (const std::size_t node : counted) {
-        if (masses[node] > least_mass) occupied.cover({energies[node], energies[node]});
-      }
-      const double top = occupied.max + 3 * occupied.width() + spare_height * temperature_;
-      std::erase_if(counted, [&](std::size_t node) { return energies[node] > top; });
-      if (first == second) break;
+    constexpr double spare_height = 100;  // in kT
+    const std::vector<double> energies = model_.energies(c, nodes_);
+    const std::vector<bool> occupied = occupied_nodes(std::span(readings).first(energies.size()));
+    Range range = empty_range;
+    for (std::size_t node = 0; node < energies.size(); ++node) {
+      if (occupied[node]) range.cover({energies[node], energies[node]});
+    }
+    const double top = range.max + 3 * range.width() + spare_height * temperature_;
+    std::vector<std::size_t> counted;
+    for (std::size_t node = 0; node < energies.size(); ++node) {
+      if (energies[node] <= top) counted.push_back(node);
     }
     return counted;
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 
 #include "model/boltzmann_state.hpp"
 #include "numerics/interruption.hpp"
@@ -18,6 +19,24 @@ constexpr double roughness_per_error = 15;
 
 /// By then the mesh has five times the cells. If it still gains nothing, no finer one will.
 constexpr int patient_rounds = 6;
+
+/// A long, low tail may hold much of the variance. So the probability at a wall counts for more if
+/// that is over three standard deviations away.
+Misfit weighted_by_variance(const Model& model, Misfit misfit, const Range& span,
+                            std::span<const double> masses) {
+  const std::vector<double> x = Lattice{{{span, masses.size()}}}.points()[0];
+  const double mean =
+      model.symmetric() ? 0 : std::inner_product(x.begin(), x.end(), masses.begin(), 0.0);
+  double variance = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) variance += masses[i] * square(x[i] - mean);
+  const std::array walls{span.min, span.max};
+  for (std::size_t end = 0; end < 2 && variance > 0; ++end) {
+    // What is no more than the ripples of a rough state is left as it is.
+    if (misfit.at_walls[end] > 1e-5 * misfit.roughness)
+      misfit.at_walls[end] *= std::max(1.0, square(walls[end] - mean) / (9 * variance));
+  }
+  return misfit;
+}
 
 }  // namespace
 
@@ -105,9 +124,10 @@ Refinement::Steady Refinement::first_that_fits(const Controls& controls,
               ? scheme->isotropic_state(
                     integrate_boltzmann(model_, controls, {span}, {{{span, resolution.cells}}})
                         .masses)
-              : scheme->steady_state(controls, extent_of(model_, span));
+              : scheme->precise_steady_state(controls, extent_of(model_, span));
       const Misfit misfit = scheme->misfit(state);
-      const std::optional<Resolution> cured = cure(resolution, misfit);
+      const std::optional<Resolution> cured =
+          cure(resolution, weighted_by_variance(model_, misfit, span, scheme->cell_masses(state)));
       if (!cured) return {resolution, std::move(state), error_shown_by(misfit)};
       resolution = *cured;
     } catch (const ModesFilled& error) {
@@ -151,7 +171,8 @@ double Refinement::difference(const Steady& a, const Steady& b, const WellShares
     const Lattice cells{{{steady.resolution.span.value(), steady.resolution.cells}}};
     return wells.of(
         cells.points(),
-        make_scheme(Communicator(), model_, steady.resolution)->cell_masses(steady.state));
+        make_scheme(Communicator(), model_, steady.resolution)->cell_masses(steady.state),
+        cells.axes[0].spacing());
   };
   if (wells.wells().empty()) return distance(a, b);
   return std::max(distance(a, b), wells.hidden(shares_in(a), shares_in(b)));
@@ -174,10 +195,12 @@ Refinement::Steady Refinement::judged_by_a_coarser(const Controls& controls, Ste
 Refinement::Steady Refinement::resolving_barriers(const Controls& controls, Steady found) const {
   const auto miss_of = [&](const Steady& exact) {
     const Extent mesh = extent_of(model_, exact.resolution.span.value());
-    return distance(
-        exact,
-        {exact.resolution,
-         make_scheme(Communicator(), model_, exact.resolution)->steady_state(controls, mesh), 0});
+    try {
+      const std::unique_ptr<Scheme> scheme = make_scheme(Communicator(), model_, exact.resolution);
+      return distance(exact, {exact.resolution, scheme->steady_state(controls, mesh), 0});
+    } catch (const NoSteadyState&) {
+      return HUGE_VAL;
+    }
   };
   for (double miss = miss_of(found); miss > tolerated(found.resolution);) {
     const Resolution next = next_to_try(found, false);
@@ -185,6 +208,7 @@ Refinement::Steady Refinement::resolving_barriers(const Controls& controls, Stea
     Steady finer = first_that_fits(controls, next);
     const double finer_miss = miss_of(finer);
     if (!(finer_miss < 0.9 * miss)) break;
+    finer.error = std::max(finer.error, found.error);
     found = std::move(finer);
     miss = finer_miss;
   }
@@ -195,7 +219,11 @@ Refinement::Steady Refinement::steady_state(const Controls& controls,
                                             const Resolution& resolution) const {
   const ProgressStage stage("refining a steady state");
   Steady found = first_that_fits(controls, resolution);
-  if (controls[speed] == 0) return resolving_barriers(controls, std::move(found));
+  if (controls[speed] != 0) found = converged(controls, std::move(found));
+  return resolving_barriers(controls, std::move(found));
+}
+
+Refinement::Steady Refinement::converged(const Controls& controls, Steady found) const {
   const WellShares wells(model_, controls, {found.resolution.span.value()});
   double last_change = HUGE_VAL;
   for (int round = 1;; ++round) {

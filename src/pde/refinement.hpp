@@ -45,6 +45,7 @@ class Refinement {
   [[nodiscard]] Steady judged_by_a_coarser(const Controls& controls, Steady found,
                                            const WellShares& wells) const;
   [[nodiscard]] double difference(const Steady& a, const Steady& b, const WellShares& wells) const;
+  [[nodiscard]] Steady converged(const Controls& controls, Steady found) const;
   [[nodiscard]] Steady resolving_barriers(const Controls& controls, Steady found) const;
   [[nodiscard]] Resolution next_to_try(const Steady& found, bool swims) const;
   [[nodiscard]] Resolution scaled(Resolution resolution, double factor) const;

@@ -58,6 +58,12 @@ inline double mass_at_wall(double in_two_cells, std::size_t cells) {
   return in_two_cells * std::max(0.5, static_cast<double>(cells) / 200);
 }
 
+/// A scheme's equations for its steady state are singular.
+class NoSteadyState : public std::runtime_error {
+ public:
+  NoSteadyState() : std::runtime_error("the PDE has no single steady state.") {}
+};
+
 /// A scheme needs more modes of the propulsion than it has.
 class ModesFilled : public std::runtime_error {
  public:
@@ -78,6 +84,11 @@ class Scheme : public Equations {
 
   [[nodiscard]] virtual std::vector<double> steady_state(const Controls& controls,
                                                          const Extent& extent) const = 0;
+  /// In a potential, by a method that rounding does not defeat at a high barrier, if there is one.
+  [[nodiscard]] virtual std::vector<double> precise_steady_state(const Controls& controls,
+                                                                 const Extent& extent) const {
+    return steady_state(controls, extent);
+  }
   /// With these probabilities in its cells, and all directions alike.
   [[nodiscard]] virtual std::vector<double> isotropic_state(
       std::span<const double> masses) const = 0;

@@ -8,8 +8,8 @@
 namespace tumble {
 namespace {
 
-/// The sums over a well's cells are good to about a third of this.
-constexpr double agreeing_ratio = 0.03;
+/// The sums over a well's cells are good to about a third of this, on a mesh that resolves it.
+constexpr double agreeing_ratio = 0.05;
 
 /// A probability below this may be lost to rounding.
 constexpr double least_share = 1e-14;
@@ -24,17 +24,32 @@ WellShares::WellShares(const Model& model, const Controls& c, const Box& mesh) {
 }
 
 double nearness(const Well& well, const Points& points, std::size_t index) {
-  double distance2 = 0;
-  for (std::size_t axis = 0; axis < points.size(); ++axis)
-    distance2 += square((points[axis][index] - well.place[axis]) / (2 * well.widths[axis]));
-  return distance2 < 1 ? square(1 - distance2) : 0;
+  double distance = 0;  // in the L1 norm, whose ball no straight wall can cut between the axes
+  for (std::size_t axis = 0; axis < points.size(); ++axis) {
+    const double offset = points[axis][index] - well.place[axis];
+    distance +=
+        offset / ((offset < 0 ? well.floor[axis].min : well.floor[axis].max) - well.place[axis]);
+  }
+  return distance < 1 ? square(1 - square(distance)) : 0;
 }
 
-std::vector<double> WellShares::of(const Points& points, std::span<const double> masses) const {
+/// They are weighted means of the density, times the floor's volume, and so depend little on where
+/// the cells lie.
+std::vector<double> WellShares::of(const Points& points, std::span<const double> masses,
+                                   double cell_volume, const Communicator& ranks) const {
+  std::vector<double> sums(2 * wells_.size());
+  for (std::size_t n = 0; n < wells_.size(); ++n) {
+    for (std::size_t i = 0; i < masses.size(); ++i) {
+      const double weight = nearness(wells_[n], points, i);
+      sums[2 * n] += weight * masses[i];
+      sums[2 * n + 1] += weight * cell_volume;
+    }
+  }
+  if (!sums.empty()) ranks.sum(sums);
   std::vector<double> shares;
-  for (const Well& well : wells_) {
-    double& share = shares.emplace_back(0);
-    for (std::size_t i = 0; i < masses.size(); ++i) share += masses[i] * nearness(well, points, i);
+  for (std::size_t n = 0; n < wells_.size(); ++n) {
+    double& share = shares.emplace_back(sums[2 * n] / sums[2 * n + 1]);
+    for (const Range& span : wells_[n].floor) share *= span.width();
   }
   return shares;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/wells.hpp"
+#include "parallel/communicator.hpp"
 
 namespace tumble {
 
@@ -17,8 +18,9 @@ class WellShares {
 
   [[nodiscard]] const std::vector<Well>& wells() const { return wells_; }
 
-  /// The probability near the bottom of each well, given that at some points.
-  [[nodiscard]] std::vector<double> of(const Points& points, std::span<const double> masses) const;
+  /// About the probability in each well, given that in the cells of each of the ranks.
+  [[nodiscard]] std::vector<double> of(const Points& points, std::span<const double> masses,
+                                       double cell_volume, const Communicator& ranks = {}) const;
 
   /// The most probability that may be missing from the wells on which two meshes disagree.
   [[nodiscard]] double hidden(std::span<const double> first, std::span<const double> second) const;
@@ -27,7 +29,7 @@ class WellShares {
   std::vector<Well> wells_;
 };
 
-/// Falls smoothly from 1 at the bottom of the well to 0 at twice its width.
+/// Falls smoothly from 1 at the bottom of the well to 0 at the edge of its floor.
 double nearness(const Well& well, const Points& points, std::size_t index);
 
 }  // namespace tumble

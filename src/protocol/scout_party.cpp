@@ -15,28 +15,7 @@ constexpr std::size_t pair_count = 256;
 /// Of a list of wells only so many get particles, so that each has at least eight.
 constexpr std::size_t most_wells = 32;
 
-double length_at(const Points& vectors, std::size_t i) {
-  double sum = 0;
-  for (const std::vector<double>& axis : vectors) sum += square(axis[i]);
-  return std::sqrt(sum);
-}
-
-/// The root of that order of the mean of that power.
-double power_mean(const std::vector<double>& values, int power) {
-  const double largest = std::ranges::max(values);
-  if (!(largest > 0)) return 0;
-  double sum = 0;
-  for (const double value : values)
-    sum += power == 2 ? square(value / largest) : square(square(value / largest));
-  return largest * std::pow(sum / static_cast<double>(values.size()), 1.0 / power);
-}
-
 }  // namespace
-
-void Terrain::cover(const Terrain& other) {
-  *this = {std::max(curvature, other.curvature), std::max(stiffest, other.stiffest),
-           std::max(squeezing, other.squeezing), std::max(roughness, other.roughness)};
-}
 
 ScoutParty::ScoutParty(const Model& model, const Controls& initial, const BoltzmannLaw& start,
                        double heat)
@@ -197,17 +176,23 @@ double ScoutParty::step(const std::function<Controls(double)>& controls, double 
     }
     const Points second = model_.potential()->gradients(controls(length), moved);
 
+    const double free_move2 = square(scatter) + square(swim) + 1e-300;
     double worst = 0;  // the square of the step times the curvature
     for (std::size_t i = 0; i < scout_count; ++i) {
       double correction2 = 0;
-      double move2 = square(scatter) + square(swim) + 1e-300;
+      double move2 = free_move2;
       for (std::size_t axis = 0; axis < moved.size(); ++axis) {
         const double correction = pull * (second[axis][i] - first[axis][i]);
         correction2 += square(correction);
         move2 = std::max(move2, square(moved[axis][i] - positions_[axis][i]));
         moved[axis][i] -= correction / 2;
       }
-      worst = std::isfinite(correction2 + move2) ? std::max(worst, correction2 / move2) : HUGE_VAL;
+      // From high on a wall a long step ends on level ground, where the forces differ by no more
+      // than the first. So a large correction must be a smaller part of the move.
+      const bool is_thrown = correction2 > 100 * free_move2 && correction2 > 0.7 * move2;
+      worst = std::isfinite(correction2 + move2) && !is_thrown
+                  ? std::max(worst, correction2 / move2)
+                  : HUGE_VAL;
     }
     const double factor = std::clamp(0.5 / std::sqrt(worst), 0.2, 1.5);
     if (worst > 2) {
@@ -230,6 +215,20 @@ Points ScoutParty::places() const {
   return distances;
 }
 
+/// The distance grows until it is about a third of the thermal width that it finds. Thin walls are
+/// then sought further out.
+Terrain ScoutParty::survey_at_rest(const Controls& c) const {
+  const auto [low, high] = std::ranges::minmax(positions_[0]);
+  Terrain terrain = survey(c, 1e-4 * (high - low));
+  for (const double fraction : spaced_values(2e-4, 0.05, 9, true)) {
+    const double distance = fraction * (high - low);
+    const Terrain wider = survey(c, distance);
+    if (wider.curvature * square(distance) < 0.1 * c[diffusivity]) terrain = wider;
+    terrain.cover({.stiffest = wider.stiffest});
+  }
+  return terrain;
+}
+
 /// The probes count by themselves, since their wells may hold most of the particles.
 Terrain ScoutParty::survey(const Controls& c, double distance) const {
   Points sample;
@@ -239,46 +238,11 @@ Terrain ScoutParty::survey(const Controls& c, double distance) const {
     sample.emplace_back(axis.begin(), split);
     probes.emplace_back(split, axis.end());
   }
-  Terrain worst = survey_of(c, sample, distance);
-  if (!probes[0].empty()) worst.cover(survey_of(c, probes, std::min(distance, 0.2 * narrowest_)));
+  const auto speed_over = std::bind_front(&ScoutParty::steady_speed, this, c);
+  Terrain worst = terrain_at(model_, c, sample, distance, speed_over);
+  if (!probes[0].empty())
+    worst.cover(terrain_at(model_, c, probes, std::min(distance, 0.2 * narrowest_), speed_over));
   return worst;
-}
-
-Terrain ScoutParty::survey_of(const Controls& c, const Points& positions, double distance) const {
-  const PotentialTrap& trap = *model_.potential();
-  const Points here = trap.gradients(c, positions);
-  const std::size_t count = positions[0].size();
-  std::vector<double> curvatures(count);
-  std::vector<double> squeezes(count);
-  std::vector<double> bends(count);
-  for (std::size_t axis = 0; axis < positions_.size(); ++axis) {
-    const auto beside = [&](double offset) {
-      Points points = positions;
-      for (double& x : points[axis]) x += offset;
-      return trap.gradients(c, points);
-    };
-    Points slope = beside(distance);
-    Points bend = beside(-distance);
-    for (std::size_t i = 0; i < count; ++i) {
-      for (std::size_t part = 0; part < here.size(); ++part) {
-        const double ahead = slope[part][i];
-        slope[part][i] = (ahead - bend[part][i]) / (2 * distance);
-        bend[part][i] = (ahead - 2 * here[part][i] + bend[part][i]) / square(distance);
-      }
-      curvatures[i] = std::max(curvatures[i], length_at(slope, i));  // which passes over a NaN
-      squeezes[i] = std::max(squeezes[i], slope[axis][i]);
-      bends[i] = std::max(bends[i], length_at(bend, i));
-    }
-  }
-  const double mobility = model_.mobility;
-  const double curvature = mobility * power_mean(curvatures, 4);
-  const double bend = mobility * power_mean(bends, 2);
-  const double swimming = steady_speed(c, 1 / (curvature + 1e-300));
-  return {.curvature = curvature,
-          .stiffest = mobility * std::ranges::max(curvatures),
-          .squeezing = mobility * power_mean(squeezes, 4),
-          .roughness = std::sqrt(std::abs(swimming) * bend +
-                                 std::pow(c[diffusivity] * square(bend), 2.0 / 3))};
 }
 
 }  // namespace tumble

@@ -8,18 +8,9 @@
 #include <vector>
 
 #include "model/boltzmann.hpp"
+#include "protocol/terrain.hpp"
 
 namespace tumble {
-
-/// What the potential is like where the particles are. Each is a rate.
-struct Terrain {
-  double curvature = 0;  ///< mu U'', in a mean that leans towards the largest
-  double stiffest = 0;   ///< the largest of it that they meet
-  double squeezing = 0;  ///< that mean again, of only the curvature that narrows the density
-  double roughness = 0;  ///< how fast the curvature changes along their paths
-
-  void cover(const Terrain& other);
-};
 
 /// They choose ranges and steps, and enter no result. Their random numbers are the same in every
 /// run.
@@ -53,6 +44,9 @@ class ScoutParty {
   /// Looks so far to each side of each scout.
   [[nodiscard]] Terrain survey(const Controls& c, double distance) const;
 
+  /// The same for those that have just begun, at a distance that suits what they find.
+  [[nodiscard]] Terrain survey_at_rest(const Controls& c) const;
+
   [[nodiscard]] const Points& positions() const { return positions_; }
   [[nodiscard]] Points places() const;  ///< along the axes of a `Box`
   [[nodiscard]] double next_step() const { return next_step_; }
@@ -69,8 +63,6 @@ class ScoutParty {
   void move_into(const Well& well, const Controls& c, std::size_t particle);
   [[nodiscard]] bool paired() const { return !first_separations_.empty(); }
   [[nodiscard]] std::vector<double> separations(std::size_t groups) const;
-  [[nodiscard]] Terrain survey_of(const Controls& c, const Points& positions,
-                                  double distance) const;
 
   const Model& model_;
   double heat_;

@@ -61,11 +61,13 @@ class WellFinder {
     Accessible accessible;
   };
 
-  WellFinder(const Protocol& protocol, const PilotRun& heated)
+  /// A heated ensemble that has not settled may still be spreading.
+  WellFinder(const Protocol& protocol, const PilotRun& heated, bool has_settled)
       : model_(protocol.transition().model),
         least_diffusivity_(std::min(protocol.transition().initial[diffusivity],
                                     protocol.transition().target[diffusivity])),
         heated_(heated),
+        has_settled_(has_settled),
         box_(heated.box()) {}
 
   const std::vector<Well>& look(double t, const Controls& c, double skipped) {
@@ -83,8 +85,13 @@ class WellFinder {
       search(c, temperature, level, everywhere);
     if (everywhere && support_) cover(box_, within_reach(*support_, c, skipped));
     std::vector<Well> wells = found_;
+    // A row of wells can pump swimmers, so their depths add up unless the steady state is known.
+    double depths = 0;
+    for (const Well& well : wells)
+      depths += knows_support_ || contains(box_, well.place) ? 0 : well.depth;
     std::erase_if(wells, [&](const Well& well) {
-      return !contains(box_, well.place) && !(everywhere && well.depth >= hiding_depth);
+      return !contains(box_, well.place) &&
+             !(everywhere && std::max(well.depth, depths) >= hiding_depth);
     });
     for (const Well& well : wells) cover(box_, well.surroundings(0));
     return looks.emplace_back(Look{t, c, std::move(wells), accessible}).wells;
@@ -100,13 +107,18 @@ class WellFinder {
     searched_ = scaled_box(model_, box_, 1.5);
     searched_everywhere_ = everywhere;
     support_.reset();
+    knows_support_ = false;
     try {
       if (everywhere) {
         const Landscape landscape(model_, c, temperature);
         Wells wells = landscape.wells(level);
-        complete = complete && wells.complete;
         found_ = std::move(wells.found);
-        support_ = landscape.support(covered_height);
+        support_ = landscape.steady_support(covered_height, found_);
+        knows_support_ = support_.has_value();
+        complete = complete && (wells.complete || (knows_support_ && c[speed] != 0));
+        if (!knows_support_)
+          support_ = has_settled_ ? landscape.support(covered_height)
+                                  : landscape.support_of_swimmers(covered_height);
         return;
       }
     } catch (const InputError&) {
@@ -135,12 +147,14 @@ class WellFinder {
   const Model& model_;
   double least_diffusivity_;
   const PilotRun& heated_;
+  bool has_settled_;
   Box box_;
   // Of the last search.
   Box searched_;
   bool searched_everywhere_ = false;
   std::vector<Well> found_;
   std::optional<Box> support_;
+  bool knows_support_ = false;  ///< whether that is the steady state's own
 };
 
 /// The reports that tell of the time between these two. A negative one is before the protocol.
@@ -165,8 +179,7 @@ Scouting::Scouting(const Protocol& protocol, double end)
   const std::vector<double> times = look_times(protocol, end);
 
   PilotRun heated(protocol, start, scouts_heat);
-  heated.relax();
-  WellFinder finder(protocol, heated);
+  WellFinder finder(protocol, heated, heated.relax() < HUGE_VAL);
   heated.report_on_start(finder.look(-1, initial, HUGE_VAL));
   first_wells_ = finder.look(-1, initial, HUGE_VAL);  // its range may now hold more of them
   heated.follow(end, times, std::bind_front(&WellFinder::look, &finder));
@@ -182,6 +195,7 @@ Scouting::Scouting(const Protocol& protocol, double end)
   auto next = finder.looks.end() - static_cast<std::ptrdiff_t>(times.size());
   usual.follow(end, times, [&](double, const Controls&, double) { return (next++)->wells; });
   reports_ = usual.reports();
+  allow_for_rare_encounters(protocol, end);
   for (const Report& report : reports_) finest_ = std::min(finest_, report.smoothness);
 
   box_ = finder.box();
@@ -208,6 +222,31 @@ Scouting::Scouting(const Protocol& protocol, double end)
       require_regular(model, controls, accessible);
     } catch (const InputError& error) {
       throw ProtocolError("", fmt::format("at t = {:.4g} {}", std::max(time, 0.0), error.what()));
+    }
+  }
+}
+
+/// A few hundred particles may not yet touch a thin wall that some of a million do. In the
+/// Boltzmann distribution they are there at once, so it is looked at too, at a few times.
+void Scouting::allow_for_rare_encounters(const Protocol& protocol, double end) {
+  constexpr int looks = 4;
+  const Model& model = protocol.transition().model;
+  const double span = std::min(end, protocol.begin(protocol.last_piece()));
+  Controls last = protocol.transition().initial;
+  for (int look = 0; look <= looks && end > 0; ++look) {
+    const double from = span * look / looks;
+    const double to = look < looks ? span * (look + 1) / looks : end;
+    const Controls c = protocol.at((from + to) / 2);
+    if (to == from || c[diffusivity] == 0 || std::exchange(last, c) == c) continue;
+    try {
+      const Terrain wells =
+          ScoutParty(model, c, {model, c, c[diffusivity] / model.mobility}, 1).survey_at_rest(c);
+      const bool is_missed = wells.curvature >= 2 * terrain(from, to).curvature;
+      for (const Report& report : reports_on(reports_, from, to))
+        reports_[&report - reports_.data()].terrain.cover(
+            is_missed ? wells : Terrain{.stiffest = wells.stiffest});
+    } catch (const InputError&) {
+      continue;  // it need not confine at every time
     }
   }
 }

@@ -43,6 +43,8 @@ class Scouting {
   [[nodiscard]] bool found_all_wells() const { return found_all_wells_; }
 
  private:
+  void allow_for_rare_encounters(const Protocol& protocol, double end);
+
   bool round_;
   std::vector<Report> reports_;
   std::vector<Report> heated_reports_;

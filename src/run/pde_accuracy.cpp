@@ -2,22 +2,73 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <numeric>
+
+#include "model/landscape.hpp"
 #include "run/first_state.hpp"
 #include "validation/possibility.hpp"
 
 namespace tumble {
+namespace {
 
-std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Envelope& envelope,
-                                const std::string& lead, const Listener& listener) {
+double most_beyond(const Grid& grid, const PdeResult& pde) {
+  double most = 0;
+  for (auto density = std::span(pde.density); !density.empty();
+       density = density.subspan(grid.values())) {
+    const auto frame = density.first(grid.values());
+    most = std::max(most, 1 - std::reduce(frame.begin(), frame.end()) * grid.cell_size());
+  }
+  return most;
+}
+
+/// The mesh's error includes that of the target's steady state.
+std::string doubt_on_target(const Deck& deck, const PdeResult& pde) {
+  const auto& [model, initial, target] = deck.transition;
+  if (model.potential() == nullptr || target[speed] == 0 || pde.distances.of_state.empty() ||
+      target == initial)
+    return {};
+  const Wells wells = Landscape(model, target, target[diffusivity] / model.mobility).wells();
+  if (wells.found.size() < 2) return {};
+  return fmt::format(
+      " The error may lie in the target's shares of {}, and then touches only the distances.",
+      describe_wells(model, wells.found));
+}
+
+}  // namespace
+
+std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Deck& deck,
+                                const Envelope& envelope, const std::string& lead,
+                                const Listener& listener) {
   std::string doubt = doubt_on_shares(envelope, pde.mesh_error);
-  if (const std::string number = find_impossible(pde, pde.density, grid); !number.empty()) {
+  std::string number = find_impossible(pde, pde.density, grid);
+  // No two distributions differ by more. The output's cells may average such ripples away.
+  if (number.empty() && pde.mesh_error > 2)
+    number = fmt::format("a density with ripples of {:.1g} (L1)", pde.mesh_error);
+  if (!number.empty()) {
     throw ImpossibleResult(fmt::format(
         "{}the PDE has failed: it gives {}, which is impossible. {}{}{} Or write 'solvers: "
         "[particles]'.",
         lead, number, doubt, doubt.empty() ? "" : " ", pde.mesh_cure));
   }
-  if (pde.mesh_error > noticeable_error)
-    listener.warn(lead + describe_mesh_error(pde) + (doubt.empty() ? "" : " " + doubt));
+  if (pde.mesh_error > noticeable_error) {
+    const std::string warning =
+        describe_mesh_error(pde) + (doubt.empty() ? doubt_on_target(deck, pde) : " " + doubt);
+    listener.warn(lead + warning);
+    // The particles may have been drawn from that density, and then could not tell.
+    if (doubt.empty() && pde.mesh_error > 10 * deck.validation.tolerance) doubt = warning;
+  }
+  // A grid that the user has narrowed has had its warning already.
+  const double missed = most_beyond(grid, pde);
+  if (missed > noticeable_error && !deck.grid.half_width && !deck.grid.half_height) {
+    const std::string warning = fmt::format(
+        "the ensemble spreads further than was foreseen, and {:.2g} of it is outside the grid. The "
+        "densities and the distances are wrong by as much; variances and works are not. Set a "
+        "larger grid.half_width.",
+        missed);
+    listener.warn(lead + warning);
+    if (doubt.empty()) doubt = warning;
+  }
   return doubt;
 }
 

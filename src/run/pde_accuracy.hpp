@@ -3,14 +3,17 @@
 
 #include <string>
 
+#include "deck/deck.hpp"
 #include "pde/solver.hpp"
 #include "run/options.hpp"
 
 namespace tumble {
 
-/// Warns of a noticeable error of the mesh, after `lead`. Returns why the shares of the initial
-/// wells are in doubt, if that error may lie in them. Throws ImpossibleResult.
-std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Envelope& envelope,
-                                const std::string& lead, const Listener& listener);
+/// Warns, after `lead`, of a noticeable error of the mesh and of a grid that misses a part of the
+/// density. Returns why agreement with the particles would not vouch for the result, if it would
+/// not. Throws ImpossibleResult.
+std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Deck& deck,
+                                const Envelope& envelope, const std::string& lead,
+                                const Listener& listener);
 
 }  // namespace tumble

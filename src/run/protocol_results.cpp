@@ -50,7 +50,7 @@ Premises premises_of(const Deck& deck, const Plan& plan, std::size_t index, cons
   if (deck.run_particles && plan.ensembles[index].start)
     premises.doubt_on_start = plan.ensembles[index].start->doubt;
   if (deck.run_pde) {
-    premises.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, planned.envelope,
+    premises.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, deck, planned.envelope,
                                          planned.request.name + ": ", listener);
   } else if (!premises.doubt_on_start.empty()) {
     premises.doubt =

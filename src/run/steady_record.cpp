@@ -56,7 +56,7 @@ FoundState by_pde(const Deck& deck, const Envelope& envelope, const Grid& grid,
   const Envelope held(envelope.protocol(), frames[1]);
   PdeResult pde = solve_pde(Communicator(), {held.protocol(), held, frames, grid,
                                              deck.grid.tolerance, mesh_choice(deck)});
-  report_pde_accuracy(pde, grid, envelope, "", listener);
+  report_pde_accuracy(pde, grid, deck, envelope, "", listener);
   pde.density.resize(grid.values());
   return {"the PDE",
           pde.density,
@@ -105,7 +105,8 @@ PlaneOutcome solve_on_plane(Deck& deck, const Communicator& ranks) {
   return outcome;
 }
 
-FoundState by_plane(const PlaneView& view, const Envelope& envelope, const Listener& listener) {
+FoundState by_plane(const Deck& deck, const PlaneView& view, const Envelope& envelope,
+                    const Listener& listener) {
   const std::vector<double> fields = by_columns(view.fields);
   const auto polarization = fields.begin() + static_cast<std::ptrdiff_t>(view.grid.values());
   const Means means{.variance = {view.moments.variance},
@@ -113,7 +114,7 @@ FoundState by_plane(const PlaneView& view, const Envelope& envelope, const Liste
   PdeResult pde{means, {fields.begin(), polarization}};
   pde.mesh_error = view.fault.error;
   pde.mesh_cure = view.fault.cure;
-  report_pde_accuracy(pde, view.grid, envelope, "", listener);
+  report_pde_accuracy(pde, view.grid, deck, envelope, "", listener);
   return {.route = "the PDE",
           .density = std::move(pde.density),
           .means = means,
@@ -149,7 +150,7 @@ FoundState by_quadrature(const Model& model, const Controls& state, const Grid& 
 
 FoundState by_solvers(const Deck& deck, const Envelope& envelope, const Grid& grid,
                       const PlaneOutcome& plane, const Listener& listener) {
-  if (plane.view) return by_plane(*plane.view, envelope, listener);
+  if (plane.view) return by_plane(deck, *plane.view, envelope, listener);
   const std::string reason = has_plane_pde(deck.transition.model)
                                  ? plane.why_none
                                  : why_no_pde(envelope, mesh_choice(deck));

@@ -68,7 +68,7 @@ std::string Validation::explain(std::span<const double> frames) const {
   const bool from_the_start = any_failure([](const Comparison& c) {
     return c.first == "particles" && c.kind == Check::methods && !(c.statistic[0] <= c.bound[0]);
   });
-  if (!doubt_on_start.empty() && (unsteady || from_the_start)) {
+  if (!doubt_on_start.empty() && (unsteady || (from_the_start && doubt.empty()))) {
     causes +=
         fmt::format("The particles did not start in their steady state. {}\n", doubt_on_start);
   } else if (unsteady) {

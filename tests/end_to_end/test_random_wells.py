@@ -152,9 +152,6 @@ def test_swimmers_on_a_line(seed):
         f'trap: {{potential: "{wells.formula("x")}"}}',
         f"speed: {speed}, tumble_rate: {tumble_rate}",
     )
-    if "warning" in done.stderr:
-        assert "the PDE's density may be" in done.stderr
-        return
     # Richardson extrapolation, as the scheme has the order two.
     coarse, fine = (swimmers_on_a_mesh(wells, speed, tumble_rate, n) for n in (20_000, 40_000))
     expect_near(found, (4 * fine - coarse) / 3, 1e-3)

@@ -124,6 +124,44 @@ def test_what_no_particle_meets_is_no_fault(potential, state, model, mean, varia
     assert found[1] == pytest.approx(variance, rel=1e-5)
 
 
+def swimming(speed, tumble_rate):
+    return f"speed: {speed}, tumble_rate: {tumble_rate}, diffusivity: 1"
+
+
+@pytest.mark.parametrize(
+    ("potential", "state", "mean", "variance"),
+    [
+        ("800*(x^2 - 1)^2 + 0.5*x", swimming(0, 1), -0.461995, 0.7863203),
+        ("min(x^2, (x - 1000)^2 + 1)", swimming(0, 1), 1000 / (1 + np.e), 196612.43),
+        ("100*(x^2 - 1)^2 + x", swimming(1.5, 1), -0.75845, 0.42413),
+        ("x^2 + 60*exp(-x^2/0.02)", swimming(2, 1), 0, 1.02025),
+        ("-30*exp(-x^2/2) + 1e-3*x^2", swimming(6, 1), 0, 0.9841),
+        ("4*(sin(2*pi*x) + sin(4*pi*x)/4) + 0.01*x^2", swimming(15, 10), -145.575, 111.38),
+    ],
+    ids=["800 kT", "far apart", "swimmers at 100 kT", "thin barrier", "low tail", "pumped"],
+)
+def test_the_pde_starts_with_the_shares_of_all_wells(potential, state, mean, variance):
+    done = tumble("run", in_potential(potential, state, HOLD + "solvers: [pde]"))
+    assert "warning" not in done.stderr
+    assert result("pde", "mean_position")[0] == pytest.approx(mean, abs=1e-4 * variance**0.5)
+    assert result("pde", "variance")[0] == pytest.approx(variance, rel=2e-4)
+
+
+@pytest.mark.parametrize(("square", "model"), [("x^2", ""), ("r^2", "type: abp, ")])
+def test_a_quench_does_most_of_its_work_far_out_in_a_tail(square, model):
+    """The mean of exp(4 x) is exp(8), and half of that is from beyond four standard deviations."""
+    rest = "target: {w: 1e-5}\nprotocols: {p: {type: quench}}\nsolvers: [pde]\n"
+    rest += "time: {end: 1e-8, every: 1e-8}"
+    state = "w: 0, speed: 0, diffusivity: 1"
+    tumble("run", in_potential(f"{square}/2 + w*exp(4*x)", state, rest, model))
+    assert result("pde", "mean_work")[0] == pytest.approx(1e-5 * np.exp(8), rel=1e-4)
+
+
+def test_a_target_that_is_too_cold_to_mix_does_not_end_the_run():
+    rest = HOLD + "target: {diffusivity: 2e-4}\nparticles: {count: 500}"
+    agreeing_run(in_potential("x^4/4 - x^2/2 + 0.002*x", "speed: 0, diffusivity: 1", rest))
+
+
 def test_a_repulsive_core_runs_by_both_methods():
     rest = "target: {k: 2}\n" + HOLD + "particles: {count: 5000, heat: true}"
     agreeing_run(
@@ -200,7 +238,9 @@ def test_shares_that_are_not_known_are_never_called_agreeing(model, turning, bar
 
 
 def test_an_impossible_number_fails_the_run():
-    state = "depth: 40, speed: 1, diffusivity: 1, rotational_diffusivity: 1"
-    path = in_potential(TWEEZERS, state, "grid: {mesh_cells: 24, modes: 4}", "type: abp, ")
-    assert "which is impossible" in tumble("steady", path, status=1).stderr
+    """Euler's steps are unstable on this mesh, but too few to overflow."""
+    rest = HOLD + "target: {k: 2}\nsolvers: [pde]\ngrid: {mesh_cells: 1000}"
+    path = in_potential("k*r^2/2", "k: 1, speed: 0, diffusivity: 1", rest, "type: abp, ")
+    done = tumble("run", path, "--", "-ts_type", "euler", "-ts_dt", 1e-3, status=1)
+    assert "which is impossible" in done.stderr
     assert not Path("deck.h5").exists()

@@ -20,6 +20,22 @@ TEST(ProtocolScouts, AllowForANarrowWellThatOpens) {
   EXPECT_THAT(Scouting(Protocol(transition), 10).terrain(5, 6).curvature, near_relative(6000, 0.2));
 }
 
+TEST(ProtocolScouts, FindTheCurvatureOfAWallThatIsTooThinToTouch) {
+  // It is 9e4 times the energy. The wall holds one particle in 1200, and overflows 2.4 further on.
+  const Transition transition =
+      in_potential("exp(300*(x - L)) + exp(-300*(x + L))", {{"L", 1}}, {{"L", 4}});
+  const Scouting scouting(design(transition, "quench", 0), 0.5);
+  for (const double t : {0.1, 0.3, 0.5}) {
+    EXPECT_THAT(scouting.terrain(t, t).stiffest / 9e4,
+                testing::AllOf(testing::Gt(2), testing::Lt(200)));
+  }
+}
+
+TEST(ProtocolScouts, SlideDownAWallThatAppearsAndAreNotThrown) {
+  const Transition transition = in_potential("x^2/2 + w*exp(4*x)", {}, {{"w", 1e-3}});
+  EXPECT_GT(Scouting(design(transition, "quench", 0), 1).box()[0].min, -12);
+}
+
 TEST(ProtocolScouts, RunOutOfPatienceInDeepWells) {
   EXPECT_EQ(Scouting(Protocol(in_potential(double_well, {{"barrier", 15}})), 0).settling_time(),
             HUGE_VAL);

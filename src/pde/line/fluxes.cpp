@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "numerics/banded.hpp"
 #include "pde/drift.hpp"
@@ -205,7 +204,7 @@ std::vector<double> Fluxes::steady_state() const {
     system.entry(2 * i + 1, 2 * i) += flip_rate_;
     system.entry(2 * i + 1, 2 * i + 1) -= flip_rate_;
   }
-  if (!system.solve(state)) throw std::runtime_error("the PDE has no single steady state.");
+  if (!system.solve(state)) throw NoSteadyState();
   return state;
 }
 

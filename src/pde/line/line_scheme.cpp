@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/two_state_chain.hpp"
 #include "numerics/interruption.hpp"
 #include "pde/stepper.hpp"
 
@@ -150,6 +151,15 @@ Histogram LineScheme::joint_law(std::span<const double> state, const Range& span
   for (std::size_t i = 0; i < cells; ++i)
     weights.insert(weights.end(), {std::max(density[cells + i], 0.0), std::max(density[i], 0.0)});
   return {{{{span, cells}, {{-1, 1}, 2}}}, std::move(weights)};
+}
+
+std::vector<double> LineScheme::precise_steady_state(const Controls& controls,
+                                                     const Extent& extent) const {
+  std::vector<double> state = two_state_masses(
+      model_, controls, {extent.middle - extent.half_width, extent.middle + extent.half_width},
+      mesh_.cells());
+  for (double& value : state) value /= mesh_.spacing();
+  return state;
 }
 
 std::vector<double> LineScheme::isotropic_state(std::span<const double> masses) const {

@@ -31,6 +31,8 @@ class LineScheme final : public Scheme {
   [[nodiscard]] Misfit misfit(std::span<const double> state) const override;
   [[nodiscard]] Histogram joint_law(std::span<const double> state,
                                     const Range& span) const override;
+  [[nodiscard]] std::vector<double> precise_steady_state(const Controls& controls,
+                                                         const Extent& extent) const override;
   [[nodiscard]] std::vector<double> isotropic_state(std::span<const double> masses) const override;
   [[nodiscard]] std::vector<double> cell_masses(std::span<const double> state) const override;
   [[nodiscard]] double mass(std::span<const double> state) const override;

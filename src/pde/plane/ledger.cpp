@@ -44,7 +44,12 @@ double PlaneLedger::work_of_jump(const Instant& instant, std::size_t piece,
                                  const Readings& readings) const {
   Instant before = instant;
   before.controls = protocol_.before(piece);
-  return energy(instant, readings) - energy(before, readings);
+  drift_.set_instant(before);  // the tails are real up to the walls that have shaped them
+  const Points points = mesh_.points(patch_, instant.middle);
+  std::vector<double> changes = model_.energies(instant.controls, points);
+  std::ranges::transform(changes, model_.energies(before.controls, points), changes.begin(),
+                         std::minus());
+  return mean_of(changes, readings);
 }
 
 double PlaneLedger::power(const Instant& instant, const Readings& readings) const {

@@ -31,8 +31,11 @@ class Survey {
         lattice_{{{envelope.bounds()[0], 96}, {envelope.bounds()[1], 96}}},
         points_(lattice_.points(0.45)) {
     const Protocol& protocol = envelope.protocol();
-    look_at(protocol.transition().initial);
-    for (int n = 0; n <= 8; ++n) look_at(protocol.at(protocol.duration() * n / 8));
+    look_at(protocol.transition().initial, protocol.at(0));
+    for (int n = 0; n <= 8; ++n) {
+      const Controls c = protocol.at(protocol.duration() * n / 8);
+      look_at(c, c);
+    }
     // A well may lie between the samples, or be wide enough to make up for its height.
     for (const Well& well : envelope.scouting()->wells()) {
       for (std::size_t axis = 0; axis < 2; ++axis) reach_[axis].cover(well.surroundings(2)[axis]);
@@ -51,9 +54,12 @@ class Survey {
   }
 
  private:
-  void look_at(const Controls& c) {
+  /// A far tail counts too if the jump to the next controls does much work on it.
+  void look_at(const Controls& c, const Controls& next) {
+    constexpr double large_work = 100;  // in kT
     const Model& model = envelope_.model();
     std::vector<double> energies = model.energies(c, points_);
+    const std::vector<double> works = model.potential()->changes(c, next, points_);
     const Points gradients = model.potential()->gradients(c, points_);
     std::ranges::replace_if(
         energies, [](double energy) { return std::isnan(energy); }, HUGE_VAL);
@@ -65,7 +71,10 @@ class Survey {
       const double rise = energies[n] - energies[lowest];
       const double distance =
           std::hypot(points_[0][n] - points_[0][lowest], points_[1][n] - points_[1][lowest]);
-      if (model.mobility * rise - std::abs(c[speed]) * distance > 16 * c[diffusivity]) continue;
+      const double work = model.mobility * (works[n] - works[lowest]) / c[diffusivity];
+      const double height =
+          16 + (work > large_work && work < HUGE_VAL ? std::log(work / large_work) : 0);
+      if (model.mobility * rise - std::abs(c[speed]) * distance > height * c[diffusivity]) continue;
       const double weight = std::exp(-rise / temperature);
       for (std::size_t axis = 0; axis < 2; ++axis) {
         reach_[axis].cover({points_[axis][n], points_[axis][n]});

@@ -193,8 +193,13 @@ PatchField PlaneSolver::record_frame() {
   result.fourth_moment.push_back(fourth);
   result.mean_work.push_back(work);
   result.mean_active_work.push_back(active_work);
-  result.mean_heat.push_back(work + active_work -
-                             (ledger_->energy(now, held.values) - progress_.first_energy));
+  Instant shaping = now;  // the controls that have shaped the state, which a jump has not yet
+  const bool at_jump =
+      progress_.time == problem_.protocol.begin(piece_) && problem_.protocol.trap_jumps(piece_);
+  if (at_jump) shaping.controls = problem_.protocol.before(piece_);
+  const double energy = ledger_->energy(shaping, held.values) +
+                        (at_jump ? ledger_->work_of_jump(now, piece_, held.values) : 0);
+  result.mean_heat.push_back(work + active_work - (energy - progress_.first_energy));
 
   const auto fields_on = [&](const Grid& grid) {
     return on_grid(team_, progress_.plane.value(), held, grid.seen_from(now.middle));

@@ -182,9 +182,8 @@ class SteadyFinder {
     std::vector<double> masses(marginals.patch.size());
     for (std::size_t cell = 0; cell < masses.size(); ++cell)
       masses[cell] = marginals.values[cell * marginals.depth];
-    std::vector<double> shares = wells.of(state.mesh.points(marginals.patch, 0), masses);
-    if (!shares.empty()) team_.ranks.sum(shares);
-    return shares;
+    return wells.of(state.mesh.points(marginals.patch, 0), masses,
+                    state.mesh.axes[0].spacing() * state.mesh.axes[1].spacing(), team_.ranks);
   }
 
   /// The L1 distance, and the probability that may be hidden in wells. The coarser one's guess is
@@ -200,7 +199,7 @@ class SteadyFinder {
       double factor = 1 + 0.02 * static_cast<double>(i) / static_cast<double>(mesh.axes[0].cells) +
                       0.013 * static_cast<double>(j) / static_cast<double>(mesh.axes[1].cells);
       for (std::size_t n = 1; n < wells.wells().size(); ++n)
-        factor += static_cast<double>(1 + n % 3) * nearness(wells.wells()[n], points, cell);
+        factor += static_cast<double>(4 + 4 * (n % 3)) * nearness(wells.wells()[n], points, cell);
       return factor;
     });
     SteadySolver solver(team_, model_, instant_, std::move(guess));

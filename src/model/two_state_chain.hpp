@@ -1,0 +1,19 @@
+// The steady state of the two-state swimmer in a potential, at any barrier.
+//
+// The Scharfetter-Gummel scheme turns the equations for P+ and P- into a Markov chain. Its states
+// are eliminated as by Grassmann, Taksar and Heyman (Oper. Res. 33, 1107), with no subtraction, so
+// the smallest probabilities are as precise as the largest. Richardson extrapolation of their
+// logarithms gives the order four.
+#pragma once
+
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace tumble {
+
+/// For each of so many equal cells, the probability of moving to the right and that to the left.
+std::vector<double> two_state_masses(const Model& model, const Controls& c, const Range& span,
+                                     std::size_t cells);
+
+}  // namespace tumble
