@@ -63,7 +63,12 @@ def table_of(**keys):
         {"stiffness": series(DATES.tz_localize(None))},
         {"stiffness": series(dtype="Float64")},
         {"stiffness": series(dtype=object)},
-        {"stiffness": series([7, 8, 9]), "time": TIME},
+        {"stiffness": series([7, 7.5, 11]), "time": TIME},
+        {"stiffness": series([0, 0.0833, 0.6667]), "time": TIME},
+        {"stiffness": series(DATES), "time": TIME},
+        {"stiffness": series(DATES.astype(str)), "time": TIME},
+        {"columns": series(DATES).to_frame().assign(time=TIME)},
+        {"columns": series([7, 8, 9], "t").to_frame().assign(time=TIME)},
         {"stiffness": series().to_xarray()},
         {"stiffness": xr.DataArray(STIFFNESS, {"control_time": TIME})},
         {"stiffness": xr.DataArray(STIFFNESS, {"time": ("row", TIME)}, "row")},
@@ -94,6 +99,10 @@ def test_a_table_keeps_its_times(keys):
         {"stiffness": series([10, 11, 12], "frame")},
         {"stiffness": series([2, 0, 1], None)},
         {"stiffness": series(["0", "1", "end"], None)},
+        {"stiffness": series(["a", "b", "c"], None)},
+        {"stiffness": series(["0", "0,5", "1"], None)},
+        {"stiffness": series(["2024-02-28", "2024-02-29", "2024-03-01"], None)},
+        {"stiffness": series([datetime.time(9, minute) for minute in (0, 5, 10)], None)},
         {"stiffness": series([0, 0.5, 1], None)},
         {"stiffness": series([0, 2, 4]), "interpolation": "step"},
         {"stiffness": xr.DataArray(STIFFNESS)},
@@ -112,6 +121,9 @@ def test_rows_with_no_other_times_are_spread_over_the_duration(keys):
         ({"stiffness": series([0, 1, 5], None), "duration": 5}, "index may be the time"),
         ({"stiffness": series(), "speed": series([0, 1, 2])}, "different times"),
         ({"time": TIME, "stiffness": series(), "speed": series([0, 1, 2])}, "different times"),
+        ({"time": [0, 1, 2], "stiffness": series()}, "time and the index of stiffness"),
+        ({"time": [0, 1, 2], "stiffness": series(DATES)}, "time and the index of stiffness"),
+        ({"time": [0, 1, 2], "stiffness": series([2, 1, 0])}, "time and the index of stiffness"),
         ({"stiffness": series(), "scale": {"time": 3}, "duration": 2}, "from 0 to 6"),
         ({"stiffness": series(DATES), "speed": series(DATES + ELAPSED[1])}, "different times"),
         ({"stiffness": series(values=[1, None, 3], dtype="Float64")}, "index 1 is missing"),
@@ -132,6 +144,33 @@ def test_rows_with_no_other_times_are_spread_over_the_duration(keys):
 def test_doubtful_data_is_refused_with_its_place(keys, message):
     with pytest.raises(tumble.InputError, match=f"^deck: protocols.p.*{message}"):
         written(with_table(**keys))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        ["2024-01-01 00:00:00", "2024-01-01 00:00:00.25", "2024-01-01 00:00:02"],
+        ["00:00:00", "00:00:00.25", "00:00:02"],
+        ["00:00:00", None, "00:00:02"],
+        ["01/02/2024", "02/02/2024", "09/02/2024"],
+        ["0", "0,25", "2"],
+        DATES.time,
+        DATES.astype(str),
+        ELAPSED.astype(str),
+    ],
+)
+def test_uneven_times_as_text_are_not_spread_evenly(index):
+    with pytest.raises(tumble.InputError, match=r"p.stiffness: its index .*pandas.to_datetime"):
+        table_of(stiffness=series(index, None), duration=2)
+
+
+@pytest.mark.parametrize(
+    ("stem", "kept"), [("r" * 232, "r" * 232), ("r" * 252, "r" * 232), ("€" * 84, "€" * 77)]
+)
+def test_a_table_fits_beside_a_result_with_a_long_name(stem, kept):
+    DeckFiles(with_table(stiffness=series()), Path(), Path(f"{stem}.h5"))
+    [table] = Path().glob("*.csv")
+    assert table.name.startswith(f"{kept}.table-")
 
 
 def test_periods_are_times():

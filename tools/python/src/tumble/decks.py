@@ -17,6 +17,8 @@ from tumble.paths import expanded
 from tumble.tables import spelling, take_table
 from tumble.values import DATES, DURATIONS, is_missing, refuse_units, seconds
 
+_LONGEST_NAME = 255  # of a file, in bytes
+
 
 class DeckFiles:
     """A dict as a file in a folder. Its tables go beside the result, which names them. A table
@@ -70,11 +72,19 @@ class DeckFiles:
             raise InputError(f"deck: {place}: a table has either a file or arrays. Remove one.")
         if text:
             name = hashlib.sha256((place + text).encode()).hexdigest()[:12]
-            keys[file] = Path(f"{self._stem}.table-{name}.csv")
+            keys[file] = _with_ending(self._stem, f".table-{name}.csv")
             self._tables[keys[file]] = place, text
         elif isinstance(keys.get(file), str | os.PathLike) and os.fspath(keys[file]):
             keys[file] = Path(expanded(keys[file])).absolute()
         return keys
+
+
+def _with_ending(stem: Path, ending: str) -> Path:
+    """The stem loses as many whole characters as the ending needs to fit in a file's name."""
+    name = stem.name[:_LONGEST_NAME]
+    while len(os.fsencode(name + ending)) > _LONGEST_NAME:
+        name = name[:-1]
+    return stem.with_name(name + ending)
 
 
 def _plain(value: Any, path: tuple[str, ...]) -> Any:

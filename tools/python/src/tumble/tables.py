@@ -1,6 +1,7 @@
 """From the arrays among a table protocol's keys to the text of its CSV file."""
 
 import contextlib
+import datetime
 import re
 from typing import Any
 
@@ -19,6 +20,14 @@ _TIME_COLUMN = re.compile(r"\s*time\s*([(\[/].*)?", re.IGNORECASE)
 _OTHER_TIME_INDEXES = ("t", "control_time")
 # Even steps in single precision differ by less than this part of the largest value.
 _ROUNDING = 1e-6
+# A time column that was computed from an index may be rounded by this part of its span.
+_TIME_MISMATCH = 1e-3
+# Text with a clock time or a date in it, and the forms of it whose spacing can be told.
+_LIKE_A_TIME = re.compile(r"\d:\d\d|\b\d{4}([-/.])\d\d?\1\d|\b\d\d?([-/.])\d\d?\2\d{4}")
+_TEXT_TIME = re.compile(
+    r"(?:(\d{4}-\d\d-\d\d)|(\d+) days?\.?)?[ T]?"
+    r"(?:(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:?\d\d)?)?"
+)
 
 
 def spelling(key: str, section: dict[Any, Any]) -> Any:
@@ -46,6 +55,7 @@ def take_table(keys: dict[Any, Any], place: str) -> str | None:
     if len({row.size for row in rows}) > 1:
         sizes = ", ".join(f"{name} {row.size}" for name, row in zip(columns, rows, strict=True))
         raise InputError(f"deck: {place}: the columns differ in length: {sizes}.")
+    _check_time_column(columns, dict(zip(columns, rows, strict=True)), place)
     lines = [header, *np.transpose(rows).tolist()]
     return "".join(",".join(map(str, line)) + "\n" for line in lines)
 
@@ -139,6 +149,26 @@ def _common_times(indexes: dict[Any, Index | None], place: str) -> tuple[Any, In
     return found[0]
 
 
+def _check_time_column(columns: Columns, rows: dict[Any, Array], place: str) -> None:
+    """It must repeat the times of the other columns' index, but for an offset and a factor."""
+    time = next((name for name in columns if _is_time(name)), None)
+    if time is None or _time_index(columns[time]) is not None:
+        return  # a time column on the same index, as in a DataFrame, gives each row its time
+    for name, column in columns.items():
+        if (index := _time_index(column)) is None:
+            continue
+        try:
+            own = as_numbers(index[1], place, is_time=True)
+        except InputError:
+            continue  # the time column stands in for an index that cannot be read
+        given, own = ((row - row[0]) / (np.ptp(row) or 1) for row in (rows[time], own))
+        if np.abs(given - own).max() > _TIME_MISMATCH:
+            raise InputError(
+                f"deck: {place}: the column {time} and the index of {name} give different times. "
+                f"Remove the column {time}, or give the values of {name} alone, by .to_numpy()."
+            )
+
+
 def _time_scale(keys: dict[Any, Any]) -> float:
     """The factor that `scale` gives the time. The program reports one that is no number."""
     try:
@@ -197,6 +227,13 @@ def _doubtful_index(column: Any, has_duration: bool, place: str) -> Index | None
     """An index of numbers that does not say what it is. Unnamed reals are taken for the time."""
     for name, values in _indexes(column):
         labels = _labels(values)
+        if has_duration and labels.dtype.kind in "OU" and _hides_times(labels):
+            raise InputError(
+                f"deck: {place}: its index{f' {name}' if name else ''} holds text or clock times "
+                "that may be unevenly spaced. Convert it with pandas.to_datetime, with "
+                "pandas.to_timedelta or to numbers. To space the rows evenly, use "
+                ".reset_index(drop=True)."
+            )
         if labels.dtype.kind not in "iuf" or not labels.size or (labels[1:] < labels[:-1]).any():
             continue
         if not name and labels.dtype.kind == "f":
@@ -209,6 +246,36 @@ def _doubtful_index(column: Any, has_duration: bool, place: str) -> Index | None
                 "give the values alone, by .to_numpy(), and a 'duration'."
             )
     return None
+
+
+def _hides_times(labels: npt.NDArray[Any]) -> bool:
+    """Whether they are dates, clock times or numbers with decimal commas, unless evenly spaced."""
+    texts = [str(label).strip().replace(",", ".") for label in labels]
+    with contextlib.suppress(ValueError):
+        numbers = np.array([float(text) for text in texts])
+        return bool((np.diff(numbers) >= 0).all()) and not _is_even(numbers)
+    present = [text for text in texts if text not in ("", "nan", "None", "NaT", "<NA>")]
+    if not present or not all(_LIKE_A_TIME.search(text) for text in present):
+        return False
+    try:
+        return not _is_even(_text_seconds(texts))
+    except ValueError:
+        return True
+
+
+def _text_seconds(texts: list[str]) -> Array:
+    """Since the first day. A ValueError unless all are ISO dates or clock times of one zone."""
+    days, clocks, zones = [], [], set()
+    for text in texts:
+        if not text or (match := _TEXT_TIME.fullmatch(text)) is None:
+            raise ValueError(text)
+        date, day, hour, minute, second, zone = match.groups("0")
+        days.append(datetime.date.fromisoformat(date).toordinal() if match[1] else int(day))
+        clocks.append(3600 * int(hour) + 60 * int(minute) + float(second))
+        zones.add(zone)
+    if len(zones) > 1:
+        raise ValueError(zones)
+    return np.asarray(86400.0 * (np.array(days) - days[0]) + clocks)
 
 
 def _is_even(times: Array) -> bool:
