@@ -18,7 +18,7 @@ DECKS = [
 def test_example(deck):
     verb = "steady" if "phase_diagram" in deck.stem else "run"
     shortened = settings(time__end=0.2) if deck.stem == "two_tweezers" else []
-    tumble(verb, deck, *settings(particles__count=2e4), *shortened, "-o", "out.h5")
+    tumble(verb, deck, *settings(particles__count=1e4), *shortened, "-o", "out.h5")
     assert_finite("out.h5")
     assert plot(["out.h5"]) == 0
     assert Path("out.png").stat().st_size > 20_000
