@@ -15,6 +15,29 @@ namespace {
 constexpr std::array difference_weights{1225.0 / 1024, -245.0 / 3072, 49.0 / 5120, -5.0 / 7168};
 constexpr std::size_t difference_reach = difference_weights.size();
 
+/// Far above the particles a wall goes on as a straight line, so that it may overflow or hide a
+/// pole. In a steady state they get no higher than swimming across the whole mesh can take them.
+void straighten_walls(const Model& model, const Instant& instant, std::span<double> energies) {
+  constexpr double spare_height = 500;  // in kT, which keeps the barriers that a double can show
+  const Controls& c = instant.controls;
+  const double climb =
+      (spare_height * c[diffusivity] + 2 * instant.half_width * fastest_speed(model, c)) /
+      model.mobility;
+  double top = HUGE_VAL;
+  for (const double energy : energies) top = std::min(top, energy + climb);
+  top = std::max(top, instant.highest_energy);
+  const double least_step = 2 * climb / static_cast<double>(energies.size());
+  const auto straighten = [&](auto first, auto last) {
+    double step = HUGE_VAL;
+    for (auto at = first + 1; at != last; ++at) {
+      if (*(at - 1) <= top) step = std::max(least_step, std::min(*at, top + climb) - *(at - 1));
+      if (*at > top) *at = std::min(*at, std::max(top, *(at - 1) + step));
+    }
+  };
+  straighten(energies.begin(), energies.end());
+  straighten(energies.rbegin(), energies.rend());
+}
+
 /// The mesh need not resolve a wall at its end that hardly a particle reaches. Differences of high
 /// order would ring there and stall the time steps, and so would a jump of the drift. So within
 /// their reach of the straightened part, the drift is of second order and grows no further. A
@@ -54,35 +77,19 @@ void drift_by_differences(const Model& model, const Instant& instant, std::span<
   limit_drift_at_ends(model, instant.controls, differences.spacing, exact, energies, drift);
   for (std::size_t i = 0; i < y.size(); ++i) {
     if (std::isfinite(drift[i])) continue;
+    // The place to name is where the formula stops giving numbers.
+    const auto edge = std::ranges::adjacent_find(
+        exact, [](double a, double b) { return std::isnan(a) != std::isnan(b); });
+    const auto point =
+        edge == exact.end() ? i + difference_reach : static_cast<std::size_t>(edge - exact.begin());
     throw InputError(
         fmt::format("the potential is not finite near {}, within the PDE's mesh. Make the formula "
                     "finite there.",
-                    describe_place(model, place_at(differences.points, i + difference_reach))));
+                    describe_place(model, place_at(differences.points, point))));
   }
 }
 
 }  // namespace
-
-void straighten_walls(const Model& model, const Instant& instant, std::span<double> energies) {
-  constexpr double spare_height = 500;  // in kT, which keeps the barriers that a double can show
-  const Controls& c = instant.controls;
-  const double climb =
-      (spare_height * c[diffusivity] + 2 * instant.half_width * fastest_speed(model, c)) /
-      model.mobility;
-  double top = HUGE_VAL;
-  for (const double energy : energies) top = std::min(top, energy + climb);
-  top = std::max(top, instant.highest_energy);
-  const double least_step = 2 * climb / static_cast<double>(energies.size());
-  const auto straighten = [&](auto first, auto last) {
-    double step = HUGE_VAL;
-    for (auto at = first + 1; at != last; ++at) {
-      if (*(at - 1) <= top) step = std::max(least_step, std::min(*at, top + climb) - *(at - 1));
-      if (*at > top) *at = std::min(*at, std::max(top, *(at - 1) + step));
-    }
-  };
-  straighten(energies.begin(), energies.end());
-  straighten(energies.rbegin(), energies.rend());
-}
 
 EnergyDifferences::EnergyDifferences(double middle, double half_width, std::span<const double> y)
     : spacing(half_width * (y.back() - y.front()) / static_cast<double>(y.size() - 1)),

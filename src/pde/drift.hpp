@@ -20,10 +20,6 @@ struct EnergyDifferences {
   Points points;
 };
 
-/// Far above the particles a wall goes on as a straight line, so that it may overflow or hide a
-/// pole. In a steady state they get no higher than swimming across the whole mesh can take them.
-void straighten_walls(const Model& model, const Instant& instant, std::span<double> energies);
-
 /// At the faces y, which for a potential must be two or more at equal steps.
 void find_drift(const Model& model, const Instant& instant, std::span<const double> y,
                 std::span<double> drift);

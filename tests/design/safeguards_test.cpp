@@ -140,25 +140,6 @@ TEST(DesignOptimized, GivesTheQuenchWhereItsMeshCannotResolveTheTrap) {
   EXPECT_THAT(found.protocol.duration(), near_relative(std::log(1e5 / 0.064) / 2e5, 0.01));
 }
 
-TEST(DesignOptimized, IsNotHinderedByWallsThatNoParticleReaches) {
-  // Both walls are far steeper than a cell is wide, and one overflows within the mesh.
-  const Transition transition =
-      in_potential("stiffness*x^2/2 + exp((x - 6)/0.03) + exp(-(x + 6.5)/0.001)",
-                   {{"stiffness", 1}, {"speed", 0}, {"diffusivity", 1}}, {{"stiffness", 2}});
-  const WarnedDesign found(ControlTask({.minimize = Objective::work,
-                                        .duration = 1,
-                                        .tolerance = std::nullopt,
-                                        .ranges = {Range{1, 2}},
-                                        .pieces = 2,
-                                        .starts = 1,
-                                        .design_for = DesignFor::actual},
-                                       transition, 0));
-  EXPECT_EQ(found.warnings, "");
-  // Schmiedl and Seifert's optimum in the harmonic trap has the variance (1 + c t)^2.
-  const double c = (std::sqrt(5.0) - 3) / 4;
-  EXPECT_NEAR(found.protocol.at(0.5)[stiffness], 1 / square(1 + c / 2) - c / (1 + c / 2), 0.03);
-}
-
 TEST(DesignOptimized, GoesOnWithAWarningIfTheStepperFailsOnOneCandidate) {
   const Transition transition{{1}, {1, 0, 1, 1}, {2, 0, 1, 1}};
   const ControlTask task({.ranges = {Range{0, 6}}, .pieces = 2, .starts = 2}, transition, 0);

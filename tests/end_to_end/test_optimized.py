@@ -165,6 +165,23 @@ protocols:
     assert "time stepper failed" in tumble("design", deck(text), *unstable, status=1).stderr
 
 
+def test_a_steep_trap_is_dragged_far_for_no_more_than_a_plain_ramp_costs():
+    text = """\
+model: {trap: {potential: (x - c)^4}}
+initial: {c: 0, speed: 0, diffusivity: 1}
+target: {c: 10}
+protocols:
+  ramp: {type: formula, duration: 2, c: 5*t}
+  p: {type: optimized, minimize: work, duration: 2, tolerance: none, pieces: 2, starts: 1,
+      c_range: [0, 10]}
+"""
+    tumble("design", deck(text), "--protocol", "p", "-o", "p.csv")
+    found = settings(solvers="pde", protocols__p="{type: table, file: p.csv}")
+    tumble("run", "deck.yaml", *found)
+    ramp, best = (attributes("deck.h5", f"protocols/{name}")["mean_work"] for name in ("ramp", "p"))
+    assert best < ramp
+
+
 def test_the_command_keeps_to_the_ranges_and_reads_back_behind_its_lag():
     tumble("design", LAGGING, *ONE_START, "--protocol", "best", "--command", "-o", "command.csv")
     rows = np.genfromtxt("command.csv", delimiter=",", names=True)

@@ -201,14 +201,13 @@ class MeshDynamics final : public Dynamics {
   /// What the energy loses on a stair goes to the bath. The work is that and the energy's whole
   /// change, for which the two steady states' traps stand before and after the stairs.
   double cost(std::span<const Stair> stairs) {
-    const auto under = [&](const Controls& c) {
-      return equations_.energies_and_slopes(c, setup_->nodes, nodes_per_cell);
-    };
     const auto beyond = [&](const Controls& c) {
-      return heats_ ? Points{std::vector<double>(nodes_per_cell * cells_)} : under(c);
+      return Points{heats_ ? std::vector<double>(nodes_per_cell * cells_)
+                           : equations_.trap().energies(c, setup_->nodes)};
     };
     energies_ = {beyond(task_.transition.initial)};
-    for (const Stair& stair : stairs) energies_.push_back(under(stair.controls));
+    for (const Stair& stair : stairs)
+      energies_.push_back(equations_.trap().energies_and_slopes(stair.controls, setup_->nodes));
     energies_.push_back(beyond(task_.transition.target));
     masses_.clear();
     double sum = 0;

@@ -29,23 +29,6 @@ PotentialTrap as_potential(const Model& model) {
              : PotentialTrap(std::get<QuarticTrap>(model.trap).formula(), 1);
 }
 
-Controls hottest_controls(const ControlTask& task, double blur) {
-  Controls c = task.transition.target;
-  c[diffusivity] = task.largest(diffusivity) + blur;
-  c[speed] = task.largest(speed);
-  return c;
-}
-
-/// The lowest energy from which it rises by more than `step` to a neighbouring point.
-double foot_of_walls(std::span<const double> energies, double step) {
-  double foot = HUGE_VAL;
-  for (std::size_t i = 1; i < energies.size(); ++i) {
-    const auto [lower, upper] = std::minmax(energies[i - 1], energies[i]);
-    if (upper - lower > step) foot = std::min(foot, lower);
-  }
-  return foot;
-}
-
 }  // namespace
 
 SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
@@ -55,7 +38,6 @@ SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
       cells_(static_cast<std::ptrdiff_t>(mesh.cells)),
       half_width_(mesh.extent.half_width),
       blur_(mesh.blur),
-      hottest_(hottest_controls(task, mesh.blur)),
       curved_(model_.dimension() > 1),
       shells_(mesh.cells, model_.dimension(), !model_.symmetric()),
       differences_(mesh.extent.middle, half_width_, inner_faces(shells_)),
@@ -136,33 +118,8 @@ Field SplitEquations::field_of(std::span<const double> rows) const {
   return field;
 }
 
-Points SplitEquations::energies_and_slopes(const Controls& c, const Points& points,
-                                           std::size_t rows) const {
-  // In kT from cell to cell. The density then falls by more than a double's digits can show.
-  constexpr double steepest = 40;
-  Points values = trap_.energies_and_slopes(c, points);
-  if (model_.potential() == nullptr) return values;
-  const double step =
-      steepest * (hottest_[diffusivity] + differences_.spacing * hottest_[speed]) / model_.mobility;
-  const std::size_t size = values[0].size() / rows;
-  for (std::size_t first = 0; first < values[0].size(); first += size) {
-    const std::span<double> row(&values[0][first], size);
-    const double foot = foot_of_walls(row, step);
-    if (foot == HUGE_VAL) continue;
-    const std::vector<double> exact(row.begin(), row.end());
-    straighten_walls(
-        model_, {.controls = hottest_, .half_width = half_width_, .highest_energy = foot}, row);
-    for (std::vector<double>& slopes : std::span(values).subspan(1)) {
-      for (std::size_t i = 0; i < size; ++i) {
-        if (row[i] != exact[i]) slopes[first + i] = 0;
-      }
-    }
-  }
-  return values;
-}
-
 Points SplitEquations::drifts(const Controls& c) const {
-  const Points energies = energies_and_slopes(c, differences_.points);
+  const Points energies = trap_.energies_and_slopes(c, differences_.points);
   Points rows(energies.size(), std::vector<double>(shells_.cells()));
   for (std::size_t i = 0; i < rows.size(); ++i)
     differences_.find_drift(model_.mobility, energies[i], rows[i]);

@@ -38,11 +38,6 @@ class SplitEquations {
     return modes_[pair].outward_surplus;
   }
 
-  /// The energy at rows of evenly spaced points, and then its derivative by each of the trap's
-  /// controls. A wall that is too steep for the mesh goes on as a straight line.
-  [[nodiscard]] Points energies_and_slopes(const Controls& c, const Points& points,
-                                           std::size_t rows = 1) const;
-
   /// The drift through each face, and then its derivative by each of the trap's controls.
   [[nodiscard]] Points drifts(const Controls& c) const;
 
@@ -82,7 +77,6 @@ class SplitEquations {
   std::ptrdiff_t cells_;
   double half_width_;
   double blur_;
-  Controls hottest_;  ///< the largest diffusivity and speed that are likely
   bool curved_;
   Shells shells_;
   EnergyDifferences differences_;
