@@ -117,8 +117,12 @@ std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedP
   if (has_exact_route(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
       end < duration || !still_lags(planned.protocol, end, lag_is_small))
     return {};
-  return left_out(planned,
-                  advice_to_end_at(duration + (lag_is_small + 1) * planned.request.response_time));
+  const auto after = [&](double lag) {
+    return duration + (lag + 1) * planned.request.response_time;
+  };
+  const bool needs_longer =
+      still_lags(planned.protocol, after(lag_is_small), lag_is_tiny, most_extrapolated);
+  return left_out(planned, advice_to_end_at(after(needs_longer ? lag_is_tiny : lag_is_small)));
 }
 
 std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,

@@ -62,8 +62,8 @@ solvers: [particles]
     exact = design_figures("deck.yaml")["p"][1]
     by_pde = settings(solvers="pde", model__trap__quartic=1e-16)
     assert mean_work(*by_pde)[0] == pytest.approx(exact, rel=2e-5)
-    for every in (10, 150):  # an extrapolation would miss by a tenth or more
-        work, warning = mean_work(*WRITTEN, *settings(time__every=every))
+    for end, every in ((150, 10), (150, 150), (50, 10)):  # an extrapolation would miss by a tenth
+        work, warning = mean_work(*WRITTEN, *settings(time__end=end, time__every=every))
         assert work is None
         assert "Raise that to 340 or more" in warning
     work = mean_work(*WRITTEN, *settings(time__end=340))[0]
