@@ -68,7 +68,7 @@ class Parser {
     add_text(run, "--walltime", "HH:MM:SS", "Stop with a checkpoint before this much time is up",
              [&options](const std::string& text) { options.stop.walltime = parse_walltime(text); });
     add_text(run, "--stop-file", "FILE", "Stop with a checkpoint when this file appears",
-             [&options](const std::string& text) { options.stop.file = text; });
+             [&options](const std::string& text) { options.stop.file = with_home_folder(text); });
     run->footer("Whatever follows '--' goes to PETSc, as in: -- -ts_type bdf -ts_monitor");
 
     CLI::App* check =
@@ -85,7 +85,7 @@ class Parser {
     CLI::App* design = add("design", "Design the protocols, with no simulation", design_command);
     add_output(design, "Write one protocol's controls to this CSV file");
     add_text(design, "--hdf5", "FILE", "Write the controls of all protocols to this HDF5 file",
-             [&options](const std::string& text) { options.hdf5 = text; });
+             [&options](const std::string& text) { options.hdf5 = with_home_folder(text); });
     design->add_option("--protocol", options.protocol, "Only this protocol")->type_name("NAME");
     add_text(
         design, "--every", "TIME", "The time between rows (default: as the curves need)",
@@ -204,7 +204,7 @@ class Parser {
   void add_output(CLI::App* sub, const char* description) {
     Options& options = invocation_.options;
     add_text(sub, "-o,--output", "FILE", description,
-             [&options](const std::string& text) { options.output = text; });
+             [&options](const std::string& text) { options.output = with_home_folder(text); });
     sub->add_flag("--overwrite", options.overwrite, "Replace an existing file");
   }
 

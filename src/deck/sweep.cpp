@@ -66,11 +66,14 @@ void keep_large_counts_exact(Section& section, const Node& range, SweepAxis& axi
   if (!from || !to || std::max(*from, *to) <= largest_exact) return;
   const Node* spacing = range.find("spacing");
   const bool linear = spacing == nullptr || lowercase(trim(spacing->text)) == "linear";
+  // Between ends so close, equal ratios are equal steps, to within what a double can tell.
+  const bool close =
+      std::max(*from, *to) - std::min(*from, *to) < std::min(*from, *to) / 10'000'000;
   const __uint128_t last = axis.values.size() - 1;
   for (std::size_t i = 0; i <= last; ++i) {
-    if (!linear && i != 0 && i != last) continue;
     const __uint128_t nearest = (*from * (last - i) + *to * __uint128_t{i} + last / 2) / last;
-    axis.values[i] = std::to_string(static_cast<std::uint64_t>(nearest));
+    if (linear || close || i == 0 || i == last)
+      axis.values[i] = std::to_string(static_cast<std::uint64_t>(nearest));
   }
   Section ends = section.section(range);
   ends.record("from", axis.values.front());

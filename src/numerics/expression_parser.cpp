@@ -41,6 +41,15 @@ bool has_arithmetic_after_brackets(std::string_view text) {
   return without_leading_blanks(text).find_first_of("+-*/^.") == 0;
 }
 
+/// Whether there is a ^ outside all brackets.
+bool has_bare_power(std::string_view text) {
+  int depth = 0;
+  return std::ranges::any_of(text, [&](char letter) {
+    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    return depth == 0 && letter == '^';
+  });
+}
+
 /// By recursive descent, with a function for each level of precedence, from the lowest.
 class FormulaParser {
  public:
@@ -242,8 +251,14 @@ class FormulaParser {
     if (take("-")) return negative(nested(&FormulaParser::signed_power));
     if (take("+")) return nested(&FormulaParser::signed_power);
     const Index base = operand();
-    if (!take("^") && !take("**") && !take(".^")) return base;
-    return make(Operation::power, base, nested(&FormulaParser::signed_power));
+    const bool is_matlabs = take(".^");
+    if (!is_matlabs && !take("^") && !take("**")) return base;
+    const std::string_view start = rest_;
+    const Index exponent = nested(&FormulaParser::signed_power);
+    if (is_matlabs && has_bare_power(start.substr(0, start.size() - rest_.size())))
+      refuse_formula(
+          start, "MATLAB groups powers from the left, and others from the right. Add brackets.");
+    return make(Operation::power, base, exponent);
   }
 
   Index operand() {

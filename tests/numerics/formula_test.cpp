@@ -159,6 +159,7 @@ TEST(NumericsFormula, NamesTheCauseOfAFaultAndNoProductUnlessOneIsMissing) {
       {"x % 2", "mod(a, b)"},
       {"x mod 2", "mod(a, b)"},
       {"x // 2", "floor(a/b)"},
+      {"x.^2.^3", "from the left"},
       {"x & 1", "between two comparisons"},
       {"not(x > 4)*5", "only the bracket in MATLAB"},
       {"Not((x) > 4) + x", "only the bracket in MATLAB"},
