@@ -176,6 +176,7 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
     const Terrain terrain = scouting->terrain(begin, end);
     for (const double t : {begin, (begin + end) / 2, end})
       step = std::min(step, longest_in_potential(protocol_.at(piece, t), terrain, t));
+    if (!cap_) step = std::min(step, std::sqrt(160 * bias_) * scouting->passage_time(piece));
     return std::min(step, longest_for_swings(piece));
   }
   double stiffest = 0;

@@ -158,8 +158,9 @@ void PdeSolver::step_towards(double stop) {
   // all the work. So the steps must resolve the wave itself.
   const std::size_t degree = problem_.protocol.terms(piece_) - 1;
   const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
-  stepper_->step_towards(stop,
-                         in_a_wave_ && works ? 3 * length / static_cast<double>(degree) : HUGE_VAL);
+  const double for_waves =
+      in_a_wave_ && works ? 3 * length / static_cast<double>(degree) : HUGE_VAL;
+  stepper_->step_towards(stop, std::min(for_waves, problem_.envelope.passage_time(piece_)));
   if (samples_.size() == 3) samples_.erase(samples_.begin());
   samples_.push_back(sample());
   const Works done = ledger_->works_along(

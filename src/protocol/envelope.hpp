@@ -28,6 +28,11 @@ class Envelope {
   /// Null for a trap that is built in.
   [[nodiscard]] const Scouting* scouting() const { return std::get_if<Scouting>(&source_); }
 
+  /// No time step may be longer, lest a moving well pass unseen.
+  [[nodiscard]] double passage_time(std::size_t piece) const {
+    return scouting() != nullptr ? scouting()->passage_time(piece) : HUGE_VAL;
+  }
+
   /// Whether the density ends at the half-width, with nothing to blur it, throughout.
   [[nodiscard]] bool always_sharp() const {
     return scouting() == nullptr && !std::get<Reach>(source_).ever_diffuses() &&

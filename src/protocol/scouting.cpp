@@ -12,6 +12,7 @@
 #include "model/regularity.hpp"
 #include "numerics/progress_stage.hpp"
 #include "protocol/error.hpp"
+#include "protocol/trap_motion.hpp"
 
 namespace tumble {
 namespace {
@@ -210,6 +211,7 @@ Scouting::Scouting(const Protocol& protocol, double end)
   energies.cover(usual.energies());
   highest_energy_ = energies.max + 3 * energies.width() +
                     wall_height * protocol.scale()[diffusivity] / model.mobility;
+  passage_times_ = passage_times(protocol, end, {box_, finest_, highest_energy_});
 
   // A narrow fault may have escaped the pilot runs, but would not escape a million particles.
   const Controls* checked = nullptr;

@@ -28,6 +28,11 @@ class Scouting {
   [[nodiscard]] Terrain terrain(double begin, double end) const;
   [[nodiscard]] Terrain first_terrain() const { return terrain(-1, -1); }
 
+  /// The time in which the fastest moving feature of the potential passes a place, on a piece.
+  [[nodiscard]] double passage_time(std::size_t piece) const {
+    return piece < passage_times_.size() ? passage_times_[piece] : HUGE_VAL;
+  }
+
   /// The time in which the initial ensemble forgets where it was, by a factor of e; about 1/(mu k)
   /// in a harmonic trap. It is infinite if the scouts run out of patience.
   [[nodiscard]] double settling_time() const { return settling_time_; }
@@ -48,6 +53,7 @@ class Scouting {
   bool round_;
   std::vector<Report> reports_;
   std::vector<Report> heated_reports_;
+  std::vector<double> passage_times_;
   std::vector<Well> first_wells_;
   std::vector<Well> wells_;
   bool found_all_wells_ = true;

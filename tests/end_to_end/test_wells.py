@@ -89,6 +89,33 @@ solvers: [pde]
     assert result("pde", "mean_position")[-1] == pytest.approx(mean, abs=1e-3)
 
 
+def test_the_pde_does_not_step_over_a_well_that_passes_between_frames():
+    """The work is from a separate solver, by the Scharfetter-Gummel scheme."""
+    rest = """\
+target: {c: 150}
+protocols: {p: {type: formula, duration: 4, c: "-250 + 100*t"}}
+time: {end: 4, every: 4}
+solvers: [pde]
+"""
+    state = "c: -250, speed: 0, diffusivity: 1"
+    tumble("run", in_potential("x^2/2 - 10*exp(-(x - c)^2/0.5)", state, rest))
+    assert result("pde", "mean_work")[-1] == pytest.approx(1.79, abs=5e-3)
+
+
+def test_the_particles_steps_resolve_wells_that_rush_past():
+    """A step that took no account of their speed would give a negative work."""
+    rest = """\
+target: {c: 20}
+protocols: {p: {type: formula, duration: 0.1, c: "200*t"}}
+time: {end: 0.1, every: 0.1}
+particles: {count: 5000}
+"""
+    agreeing_run(in_potential("x^2/2 + 2*cos(3*(x - c))", "c: 0, speed: 0, diffusivity: 1", rest))
+    error = np.sqrt(result("particles", "work_variance")[-1] / 5000)
+    work = result("pde", "mean_work")[-1]
+    assert result("particles", "mean_work")[-1] == pytest.approx(work, abs=5 * error)
+
+
 def steady_state(*arguments):
     done = tumble("steady", in_potential(*arguments))
     assert "warning" not in done.stderr
@@ -160,6 +187,12 @@ def test_a_quench_does_most_of_its_work_far_out_in_a_tail(square, model):
 def test_a_target_that_is_too_cold_to_mix_does_not_end_the_run():
     rest = HOLD + "target: {diffusivity: 2e-4}\nparticles: {count: 500}"
     agreeing_run(in_potential("x^4/4 - x^2/2 + 0.002*x", "speed: 0, diffusivity: 1", rest))
+
+
+def test_a_refusal_names_where_the_formula_stops_giving_numbers():
+    path = in_potential("-10*log(1 - (x/3)^2)", "speed: 0, diffusivity: 1")
+    place = re.search(r"not finite near x = (\S+),", tumble("steady", path, status=2).stderr)
+    assert abs(float(place[1])) == pytest.approx(3, abs=0.2)
 
 
 def test_a_repulsive_core_runs_by_both_methods():

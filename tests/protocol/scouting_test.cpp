@@ -36,6 +36,18 @@ TEST(ProtocolScouts, SlideDownAWallThatAppearsAndAreNotThrown) {
   EXPECT_GT(Scouting(design(transition, "quench", 0), 1).box()[0].min, -12);
 }
 
+TEST(ProtocolScouts, TimeAWellThatPassesAndNoTrapThatChangesLinearly) {
+  const auto passage = [](const char* potential) {
+    const Transition transition = in_potential(potential, {{"c", -3000}}, {{"c", 3900}});
+    return Scouting(design_by_names(transition, 6.9, {{"c", "1000*t - 3000"}}), 6.9)
+        .passage_time(0);
+  };
+  // Its width over its speed is 5e-4.
+  EXPECT_THAT(passage("x^2/2 - 10*exp(-2*(x - c)^2)"),
+              testing::AllOf(testing::Gt(1e-4), testing::Lt(1e-3)));
+  EXPECT_GT(passage("x^2/2 + 1e-3*c*x"), 100);
+}
+
 TEST(ProtocolScouts, RunOutOfPatienceInDeepWells) {
   EXPECT_EQ(Scouting(Protocol(in_potential(double_well, {{"barrier", 15}})), 0).settling_time(),
             HUGE_VAL);

@@ -147,8 +147,10 @@ void PlaneSolver::stride_towards(double stop, const std::function<bool()>& pause
   if (samples_.empty()) samples_.push_back(sample());
   // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
   // all the work.
-  const double longest = 3 * (protocol.end(piece_) - protocol.begin(piece_)) /
-                         static_cast<double>(std::max<std::size_t>(protocol.terms(piece_), 2) - 1);
+  const double for_waves =
+      3 * (protocol.end(piece_) - protocol.begin(piece_)) /
+      static_cast<double>(std::max<std::size_t>(protocol.terms(piece_), 2) - 1);
+  const double longest = std::min(for_waves, problem_.envelope.passage_time(piece_));
   const bool is_explicit = stepper_->is_explicit();
   for (int step = 1; stepper_->time() < stop; ++step) {
     stepper_->step_towards(
