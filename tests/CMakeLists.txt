@@ -30,6 +30,7 @@ if(TUMBLE_SANITIZE)
          *.DoesNotCryWolf *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
          ParticlesGlides.FollowAllFourControls *.FollowsAMovingCenterAsTheExactRouteDoes
          *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
+         *.BeatsTheQuenchOverABarrierThatIsSlowToCross *.ArrivesAtKramersTime *.AllowForANarrowWellThatOpens
          *.FollowSwingingControlsOnEveryInstructionSet PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
