@@ -23,8 +23,8 @@ std::optional<SteadyHistogram> law_by_pde(const Deck& deck, const Envelope& hold
   if (hold.scouting()->settling_time() * hold.scouting()->first_terrain().curvature <=
       most_local_times)
     return std::nullopt;
-  constexpr double most_coarsening =
-      2;  // along each axis, which leaves about a cell for each detail
+  // Along each axis, which leaves about a cell for each detail.
+  constexpr double most_coarsening = 2;
   PlaneMesh mesh = first_mesh(hold, {});
   const double coarsening = std::sqrt(std::max(1.0, mesh.unknowns() / most_unknowns));
   if (coarsening > most_coarsening) return std::nullopt;
@@ -51,13 +51,11 @@ Start start_in(const Deck& deck, const Envelope& hold) {
   if (start.steady || hold.scouting()->settling_time() < HUGE_VAL) return start;
   start.doubt =
       "No PDE of a modest size gives it, and they take longer to cross this potential than they "
-      "are "
-      "given.";
+      "are given.";
   if (wells_keep_swimmers(hold)) {
     start.doubt += fmt::format(
         " The shares of {} are a guess: they stay near Boltzmann's, at the temperature of a "
-        "passive "
-        "particle that spreads as much.",
+        "passive particle that spreads as much.",
         describe_wells(hold.model(), hold.scouting()->first_wells()));
   }
   start.doubt +=

@@ -103,6 +103,11 @@ std::optional<double> extrapolated_work(const PlannedProtocol& planned,
   return work[last] + rest;
 }
 
+/// A time.end that leaves so many response times after the command, and one to spare.
+double end_beyond(const PlannedProtocol& planned, double response_times) {
+  return planned.protocol.duration() + (response_times + 1) * planned.request.response_time;
+}
+
 std::string advice_to_end_at(double end) {
   return fmt::format(
       "the trap still lags behind its command at time.end. Raise that to {:.6g} or more.", end);
@@ -117,12 +122,10 @@ std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedP
   if (has_exact_route(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
       end < duration || !still_lags(planned.protocol, end, lag_is_small))
     return {};
-  const auto after = [&](double lag) {
-    return duration + (lag + 1) * planned.request.response_time;
-  };
-  const bool needs_longer =
-      still_lags(planned.protocol, after(lag_is_small), lag_is_tiny, most_extrapolated);
-  return left_out(planned, advice_to_end_at(after(needs_longer ? lag_is_tiny : lag_is_small)));
+  const bool needs_longer = still_lags(planned.protocol, end_beyond(planned, lag_is_small),
+                                       lag_is_tiny, most_extrapolated);
+  return left_out(planned,
+                  advice_to_end_at(end_beyond(planned, needs_longer ? lag_is_tiny : lag_is_small)));
 }
 
 std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
@@ -136,7 +139,7 @@ std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
   if (frames.back() >= end_of_lag(protocol) ||
       !still_lags(protocol, frames.back(), lag_is_rounding))
     return work.back();
-  const double ample_end = protocol.duration() + (lag_is_tiny + 1) * planned.request.response_time;
+  const double ample_end = end_beyond(planned, lag_is_tiny);
   std::string cause = advice_to_end_at(
       still_lags(protocol, frames.back(), lag_is_tiny) ? ample_end : end_of_lag(protocol));
   if (pde_can_go_on(deck, plan)) {
