@@ -5,8 +5,8 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 pkg_search_module(muparser REQUIRED IMPORTED_TARGET muparser)
 
 add_executable(unit_tests)
-foreach(folder support numerics model parallel protocol exact particles pde design validation deck output
-        app)
+foreach(folder support numerics model parallel protocol scales exact particles pde design validation deck
+        output app)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -35,7 +35,7 @@ if(TUMBLE_SANITIZE)
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
-foreach(layer Numerics Model Protocol Exact Particles Pde Design Validation Deck Output App)
+foreach(layer Numerics Model Protocol Scales Exact Particles Pde Design Validation Deck Output App)
   string(TOLOWER unit.${layer} name)
   add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}*${left_out} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})

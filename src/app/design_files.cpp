@@ -32,7 +32,7 @@ ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every)
   return std::move(curves.rows);
 }
 
-void write_csv(Draft& draft, const ControlRows& rows) {
+void write_csv(PartialFile& draft, const ControlRows& rows) {
   draft.keep(false);
   draft.writing([&] {
     draft.file().resize(0);

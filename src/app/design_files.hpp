@@ -6,7 +6,7 @@
 #include <string>
 
 #include "app/commands.hpp"
-#include "output/draft.hpp"
+#include "output/partial_file.hpp"
 #include "run/designs.hpp"
 
 namespace tumble {
@@ -24,8 +24,8 @@ class DesignFiles {
  private:
   const Deck& deck_;
   const Options& options_;
-  std::optional<Draft> csv_;
-  std::optional<Draft> hdf5_;
+  std::optional<PartialFile> csv_;
+  std::optional<PartialFile> hdf5_;
 };
 
 }  // namespace tumble

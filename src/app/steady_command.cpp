@@ -6,7 +6,7 @@
 #include "app/progress.hpp"
 #include "app/text_table.hpp"
 #include "numerics/progress_stage.hpp"
-#include "output/draft.hpp"
+#include "output/partial_file.hpp"
 #include "output/record_io.hpp"
 #include "run/phase_diagram.hpp"
 #include "run/steady_record.hpp"
@@ -45,7 +45,7 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   Deck deck = read_deck(options, Needs::steady_state, shared_reader(ranks), ranks);
   deck.problems.raise();
   const std::filesystem::path result = choose_output(deck, options);
-  std::optional<Draft> draft;
+  std::optional<PartialFile> draft;
   ranks.on_root([&] { draft.emplace(result, options.overwrite); });
 
   std::optional<Group> diagram;

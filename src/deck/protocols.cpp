@@ -59,7 +59,7 @@ struct ValueReader {
     if (!section.gives(key, form)) return;
     request.drives[bounds.control] = true;
     if (bounds.may_borrow && section.take(key)->kind == Node::Kind::scalar) {
-      request.loan = {key, section.text(key)};
+      request.range_reference = {key, section.text(key)};
     } else {
       *bounds.range = section.range(key, bounds.control.in_range);
     }
@@ -128,11 +128,11 @@ bool read_request(Section section, ProtocolRequest& request, Deck& deck,
 /// Follows each protocol's chain of references, and says whether it ends at a sound protocol.
 bool check_references(const ProtocolRequest& request, const std::vector<ProtocolRequest>& all,
                       const std::vector<bool>& sound, Deck& deck) {
-  if (!request.loan) return true;
-  const KeyPath key{"protocols", request.name, request.loan->key};
+  if (!request.range_reference) return true;
+  const KeyPath key{"protocols", request.name, request.range_reference->key};
   std::vector<std::string> chain{request.name};
-  for (const ProtocolRequest* link = &request; link->loan;) {
-    const std::string& wanted = link->loan->lender;
+  for (const ProtocolRequest* link = &request; link->range_reference;) {
+    const std::string& wanted = link->range_reference->lender;
     const auto next = std::find_if(all.begin(), all.end(),
                                    [&](const ProtocolRequest& r) { return r.name == wanted; });
     if (next == all.end() && link == &request) {

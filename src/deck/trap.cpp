@@ -6,7 +6,7 @@
 #include <map>
 
 #include "deck/text.hpp"
-#include "model/landscape.hpp"
+#include "scales/landscape.hpp"
 
 namespace tumble {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "design/blind_fit.hpp"
 #include "numerics/error.hpp"
-#include "numerics/scalar_formula.hpp"
+#include "numerics/formula/scalar_formula.hpp"
 
 namespace tumble {
 namespace {

@@ -31,9 +31,9 @@ Keys keys_of(KindSettings& settings, const Model& model) {
   return std::visit([&](auto& own) { return keys_of(own, model); }, settings);
 }
 
-void settle_loan(ProtocolRequest& request, const Protocol& lender) {
+void resolve_range_reference(ProtocolRequest& request, const Protocol& lender) {
   for (const Key& key : keys_of(request.settings, lender.transition().model)) {
-    if (key.name != request.loan.value().key) continue;
+    if (key.name != request.range_reference.value().key) continue;
     const auto& bounds = std::get<holds::Bounds>(key.content);
     *bounds.range = lender.range(bounds.control);
   }

@@ -38,7 +38,7 @@ const ProtocolKind& kind_of(const KindSettings& settings);
 Keys keys_of(KindSettings& settings, const Model& model);
 
 /// A key that names another protocol, whose range of a control it takes.
-struct Loan {
+struct RangeReference {
   std::string key;
   std::string lender;
 };
@@ -49,7 +49,7 @@ struct ProtocolRequest {
   double response_time = 0;
 
   // What came to light while its keys were read.
-  std::optional<Loan> loan;
+  std::optional<RangeReference> range_reference;
   PerControl<bool> drives;  ///< whether it may make a control other than zero
   std::shared_ptr<const ControlRows> rows_from_file;
 
@@ -60,8 +60,8 @@ struct ProtocolRequest {
   }
 };
 
-/// Gives the key of the request's loan the range that the lender uses.
-void settle_loan(ProtocolRequest& request, const Protocol& lender);
+/// Gives the key of the request's range_reference the range that the lender uses.
+void resolve_range_reference(ProtocolRequest& request, const Protocol& lender);
 
 /// Designs the protocol as it is commanded, before its lag. Throws ProtocolError if it is
 /// impossible.

@@ -121,7 +121,7 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
   }
   std::string text;
   if (verdict.distance) {
-    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", verdict.route,
+    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", verdict.method,
                        actual.response_time > 0 ? "it stays within" : "it ends", *verdict.distance,
                        actual.response_time > 0 ? "of" : "from",
                        actual.response_time > 0 ? " from its end on" : "");

@@ -31,9 +31,10 @@ std::size_t seen_dimension(const Model& model, const Grid& grid) {
   return grid.plane() ? 2 : model.dimension();
 }
 
-RadialLaw seen_gaussian(const Model& model, const Grid& grid, const Moments& moments) {
-  if (!grid.plane()) return gaussian_law(model.dimension(), moments);
-  return gaussian_law(2, {moments.variance() * 2 / static_cast<double>(model.dimension())});
+RadialDistribution seen_gaussian(const Model& model, const Grid& grid, const Moments& moments) {
+  if (!grid.plane()) return gaussian_distribution(model.dimension(), moments);
+  return gaussian_distribution(2,
+                               {moments.variance() * 2 / static_cast<double>(model.dimension())});
 }
 
 /// Figures that differ by less, relative to their size, differ by the error of their integration.
@@ -94,8 +95,8 @@ class FrameDensities {
   std::vector<double> values_;
 };
 
-FrameDensities::Averages averages_of(RadialLaw distribution) {
-  return std::bind_front(&RadialLaw::cell_averages, std::move(distribution));
+FrameDensities::Averages averages_of(RadialDistribution distribution) {
+  return std::bind_front(&RadialDistribution::cell_averages, std::move(distribution));
 }
 
 ExactDensity by_shapes(const ExactFrames& known, const Grid& grid) {
@@ -154,7 +155,8 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
       transforms += transform_effort(batch.back());
     }
     if (batch.empty() || (values < batch_values && i + 1 < frames.size())) continue;
-    std::vector<RadialLaw> distributions = radial_laws({seen_dimension(model, grid)}, batch);
+    std::vector<RadialDistribution> distributions =
+        radial_distributions({seen_dimension(model, grid)}, batch);
     for (std::size_t j = 0; j < batch.size(); ++j) {
       densities.add_frames_before(batch_frames[j]);
       densities.change_to(averages_of(std::move(distributions[j])));
@@ -166,14 +168,15 @@ ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
   return densities.finish();
 }
 
-std::optional<RadialLaw> steady_law(const Model& model, const Controls& state, const Grid& grid) {
+std::optional<RadialDistribution> steady_distribution(const Model& model, const Controls& state,
+                                                      const Grid& grid) {
   const Protocol hold = holding(model, state);
   const Moments moments = steady_second_moments(model, state);
   if (is_gaussian(hold)) return seen_gaussian(model, grid, moments);
   const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
   if (scales.waves() > most_waves(model)) return std::nullopt;
   const SpectrumTracker tracker(hold, scales, scales.half_width);
-  return radial_laws({seen_dimension(model, grid)}, {&tracker.spectrum(), 1})[0];
+  return radial_distributions({seen_dimension(model, grid)}, {&tracker.spectrum(), 1})[0];
 }
 
 }  // namespace
@@ -198,7 +201,8 @@ SteadyDensity steady_density(const Model& model, const Controls& state, const Gr
       for (const double x : grid.centres())
         density.at_centres.push_back(plus_density(shape, direction * x));
     }
-  } else if (const std::optional<RadialLaw> law = steady_law(model, state, grid)) {
+  } else if (const std::optional<RadialDistribution> law =
+                 steady_distribution(model, state, grid)) {
     density.cell_averages = law->cell_averages(grid);
     if (at_centres && !grid.plane()) density.at_centres = law->at_centres(grid);
   }

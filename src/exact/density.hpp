@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "exact/radial_law.hpp"
+#include "exact/radial_distribution.hpp"
 #include "exact/solution.hpp"
 #include "numerics/grid.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

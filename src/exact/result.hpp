@@ -1,4 +1,4 @@
-// The exact route's results at the frames of a run.
+// The exact method's results at the frames of a run.
 #pragma once
 
 #include <span>
@@ -8,7 +8,7 @@
 #include "exact/solution.hpp"
 #include "model/means.hpp"
 #include "numerics/grid.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

@@ -11,7 +11,7 @@
 
 namespace tumble {
 
-inline bool has_exact_route(const Model& model) { return model.harmonic(); }
+inline bool has_exact_method(const Model& model) { return model.harmonic(); }
 
 /// The moments and the work at one time, from which their equations can go on.
 struct ExactState {

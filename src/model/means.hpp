@@ -1,4 +1,4 @@
-// The averages over the ensemble that every route gives.
+// The averages over the ensemble that every method gives.
 #pragma once
 
 #include <array>
@@ -6,7 +6,7 @@
 
 namespace tumble {
 
-/// One entry for each frame. What a route has not followed is empty.
+/// One entry for each frame. What a method has not followed is empty.
 struct Means {
   std::vector<double> variance;
   std::vector<double> mean_work;

@@ -19,6 +19,14 @@ void Model::set_movable(bool movable) {
   if (movable) controls.insert(std::ranges::find(controls, speed), center);
 }
 
+bool Model::symmetric() const {
+  const auto is_symmetric = [](const auto& part) { return part.symmetric; };
+  const Overloaded trap_is_symmetric{[&](const BuiltInTrap auto&) { return !has(center); },
+                                     [](const PotentialTrap& kind) { return kind.radial(); }};
+  return std::visit(trap_is_symmetric, trap) && std::visit(is_symmetric, domain) &&
+         std::visit(is_symmetric, start);
+}
+
 std::vector<double> Model::energies(const Controls& c, const Points& points) const {
   if (potential() != nullptr) return potential()->energies(c, points);
   std::vector<double> values(points[0].size());
@@ -30,8 +38,23 @@ std::vector<double> Model::energies(const Controls& c, const Points& points) con
   return values;
 }
 
+PotentialTrap Model::as_potential() const {
+  return std::visit(
+      Overloaded{[](const BuiltInTrap auto& kind) { return PotentialTrap(kind.formula(), 1); },
+                 [](const PotentialTrap& kind) { return kind; }},
+      trap);
+}
+
 std::string_view Model::trap_type() const {
   return std::visit([](const auto& kind) { return kind.type(); }, trap);
+}
+
+bool Model::linear_force() const {
+  return std::visit([](const auto& kind) { return kind.linear_force; }, trap);
+}
+
+bool Model::single_well() const {
+  return std::visit([](const auto& kind) { return kind.single_well; }, trap);
 }
 
 double Model::energy_per_stiffness(double x2, double x4) const {
@@ -58,8 +81,30 @@ bool Model::keeps_its_speed() const {
   return std::visit([](const auto& kind) { return kind.keeps_its_speed; }, swimmer);
 }
 
-double Model::wander_rate(const Controls& c) const {
-  return std::visit([&](const auto& kind) { return kind.wander_rate(c); }, swimmer);
+double Model::decorrelation_rate(const Controls& c) const {
+  return std::visit([&](const auto& kind) { return kind.decorrelation_rate(c); }, swimmer);
+}
+
+void Model::add_decorrelation_gradient(const Controls& c, double weight, Controls& gradient) const {
+  std::visit([&](const auto& kind) { kind.add_decorrelation_gradient(c, weight, gradient); },
+             swimmer);
+}
+
+double Model::greatest_propulsion(double deviations) const {
+  return std::visit([&](const auto& kind) { return kind.greatest_propulsion(deviations); },
+                    swimmer);
+}
+
+std::optional<std::size_t> Model::direction_count() const {
+  return std::visit([](const auto& kind) { return kind.direction_count; }, swimmer);
+}
+
+double Model::turning_share() const {
+  return std::visit([](const auto& kind) { return kind.turning_share; }, swimmer);
+}
+
+std::string_view Model::turns_are_called() const {
+  return std::visit([](const auto& kind) { return kind.turns_are_called; }, swimmer);
 }
 
 }  // namespace tumble

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "model/swimming.hpp"
+#include "model/swimmer.hpp"
 
 namespace tumble {
 
@@ -19,10 +19,19 @@ inline constexpr Control persistence_time{.name = "persistence_time",
 struct OrnsteinUhlenbeck {
   std::size_t dimension;
   static constexpr bool keeps_its_speed = false;
+  static constexpr std::optional<std::size_t> direction_count = std::nullopt;
+  static constexpr double turning_share = 1;
+  static constexpr std::string_view turns_are_called = "tumbles";
 
   static std::string_view type() { return "aoup"; }
   static ControlList controls() { return {speed, diffusivity, persistence_time}; }
-  static double wander_rate(const Controls& c) { return 1 / c[persistence_time]; }
+  static double decorrelation_rate(const Controls& c) { return 1 / c[persistence_time]; }
+
+  static void add_decorrelation_gradient(const Controls& c, double weight, Controls& gradient) {
+    gradient[persistence_time] -= weight / (c[persistence_time] * c[persistence_time]);
+  }
+
+  static double greatest_propulsion(double deviations) { return deviations; }
 
   static std::optional<StateFault> fault_of(const Controls& state) {
     if (state[diffusivity] > 0 || state[speed] > 0) return std::nullopt;

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "numerics/error.hpp"
-#include "numerics/expression_parser.hpp"
+#include "numerics/formula/parser.hpp"
 
 namespace tumble {
 namespace {

@@ -6,13 +6,15 @@
 #include <string>
 #include <vector>
 
-#include "model/harmonic_trap.hpp"
-#include "numerics/program.hpp"
+#include "model/trap.hpp"
+#include "numerics/formula/program.hpp"
 
 namespace tumble {
 
 class PotentialTrap {
  public:
+  static constexpr bool linear_force = false;
+  static constexpr bool single_well = false;
   static constexpr std::size_t most_named_controls = 16;  ///< beside `stiffness` and `center`
 
   /// Their parameters are the `Controls`.
@@ -36,7 +38,7 @@ class PotentialTrap {
   [[nodiscard]] ControlList controls() const { return compiled_->controls; }
 
   /// Whether it is in more than one dimension, and written in r alone.
-  [[nodiscard]] bool round() const { return compiled_->round; }
+  [[nodiscard]] bool radial() const { return compiled_->radial; }
 
   [[nodiscard]] const Programs& programs() const { return compiled_->programs; }
 
@@ -61,7 +63,7 @@ class PotentialTrap {
  private:
   struct Compiled {
     ControlList controls;
-    bool round = false;
+    bool radial = false;
     Expressions graph;
     Expressions::Term energy = 0;
     std::vector<Expressions::Term> gradient;

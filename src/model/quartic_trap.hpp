@@ -5,17 +5,18 @@
 
 #include <string>
 
-#include "model/harmonic_trap.hpp"
+#include "model/trap.hpp"
 
 namespace tumble {
 
 struct QuarticTrap {
   double quartic;  ///< positive
+  static constexpr bool linear_force = false;
+  static constexpr bool single_well = true;
 
   static std::string_view type() { return "quartic"; }
   static ControlList controls() { return {stiffness}; }
 
-  /// U along x, as a potential would be written.
   [[nodiscard]] std::string formula() const {
     return fmt::format("stiffness*((x - center)^2/2 + {}*(x - center)^4/4)", quartic);
   }

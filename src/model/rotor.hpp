@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "model/swimming.hpp"
+#include "model/swimmer.hpp"
 
 namespace tumble {
 
@@ -16,6 +16,9 @@ struct Rotor {
   std::size_t dimension;
   bool brownian;  ///< only says which of the two rates a deck must give
   static constexpr bool keeps_its_speed = true;
+  static constexpr std::optional<std::size_t> direction_count = std::nullopt;
+  static constexpr double turning_share = 1;
+  static constexpr std::string_view turns_are_called = "tumbles";
 
   [[nodiscard]] std::string_view type() const { return brownian ? "abp" : "rtp"; }
 
@@ -24,9 +27,15 @@ struct Rotor {
     return {speed, diffusivity, tumble_rate, rotational_diffusivity.made_optional()};
   }
 
-  [[nodiscard]] double wander_rate(const Controls& c) const {
+  [[nodiscard]] double decorrelation_rate(const Controls& c) const {
     return static_cast<double>(dimension - 1) * c[rotational_diffusivity];
   }
+
+  void add_decorrelation_gradient(const Controls& /*c*/, double weight, Controls& gradient) const {
+    gradient[rotational_diffusivity] += weight * static_cast<double>(dimension - 1);
+  }
+
+  static double greatest_propulsion(double /*deviations*/) { return 1; }
 
   [[nodiscard]] std::optional<StateFault> fault_of(const Controls& state) const {
     if (state[diffusivity] > 0) return std::nullopt;

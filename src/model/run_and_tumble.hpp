@@ -3,20 +3,24 @@
 
 #include <optional>
 
-#include "model/swimming.hpp"
+#include "model/swimmer.hpp"
 
 namespace tumble {
 
-/// Every swimmer has these members.
+/// The propulsion is +1 or -1. This is the swimmer of arXiv:2304.06023.
 struct RunAndTumble {
   static constexpr std::size_t dimension = 1;
-  static constexpr bool keeps_its_speed = true;  ///< whether |e| is always 1
+  static constexpr bool keeps_its_speed = true;
+  static constexpr std::optional<std::size_t> direction_count = 2;
+  static constexpr double turning_share = 0.5;
+  static constexpr std::string_view turns_are_called = "flips";
 
   static std::string_view type() { return "rtp"; }
   static ControlList controls() { return {speed, diffusivity, tumble_rate}; }
-
-  /// The rate at which the propulsion forgets itself between tumbles.
-  static double wander_rate(const Controls& /*c*/) { return 0; }
+  static double decorrelation_rate(const Controls& /*c*/) { return 0; }
+  static void add_decorrelation_gradient(const Controls& /*c*/, double /*weight*/,
+                                         Controls& /*gradient*/) {}
+  static double greatest_propulsion(double /*deviations*/) { return 1; }
 
   static std::optional<StateFault> fault_of(const Controls& state) {
     if (state[diffusivity] > 0 || state[speed] * state[tumble_rate] > 0) return std::nullopt;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/active_law.hpp"
+#include "model/active_distribution.hpp"
 #include "numerics/interruption.hpp"
 
 namespace tumble {
@@ -64,7 +64,7 @@ class RightMovers {
   double width_;
   double sigma_;
   bool athermal_;
-  ActiveLaw law_;
+  ActiveDistribution law_;
 };
 
 }  // namespace

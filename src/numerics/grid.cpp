@@ -12,7 +12,7 @@ std::vector<double> Grid::edges() const {
   for (std::size_t i = 0; i <= cells; ++i) {
     const auto place = static_cast<double>(i);
     x[i] = middle +
-           half_width * ((round() ? place : 2 * place - n) / n);  // a line is exactly symmetric
+           half_width * ((radial() ? place : 2 * place - n) / n);  // a line is exactly symmetric
   }
   return x;
 }
@@ -45,7 +45,7 @@ std::vector<double> symmetric_density(const Grid& grid,
                                       const std::function<OutAndIn(double)>& within) {
   return density_from_cumulative(grid, [&](double edge) {
     const auto [out, in] = within(std::abs(edge));
-    if (grid.round()) return OutAndIn{out, in};
+    if (grid.radial()) return OutAndIn{out, in};
     // On the left, to swim outward is to move left.
     return edge < 0 ? OutAndIn{-in / 2, -out / 2} : OutAndIn{out / 2, in / 2};
   });

@@ -12,9 +12,9 @@
 namespace tumble {
 
 enum class Geometry {
-  line,   ///< a row of cells along x for each direction
-  round,  ///< a row along the distance from the origin for each direction
-  plane,  ///< a row along y for each cell along x
+  line,    ///< a row of cells along x for each direction
+  radial,  ///< a row along the distance from the origin for each direction
+  plane,   ///< a row along y for each cell along x
 };
 
 struct Grid {
@@ -28,15 +28,15 @@ struct Grid {
 
   bool operator==(const Grid&) const = default;
 
-  [[nodiscard]] bool round() const { return geometry == Geometry::round; }
+  [[nodiscard]] bool radial() const { return geometry == Geometry::radial; }
   [[nodiscard]] bool plane() const { return geometry == Geometry::plane; }
 
   // Along the first axis.
   [[nodiscard]] double spacing() const {
-    return (round() ? 1 : 2) * half_width / static_cast<double>(cells);
+    return (radial() ? 1 : 2) * half_width / static_cast<double>(cells);
   }
   [[nodiscard]] Range span() const {
-    return {round() ? 0 : middle - half_width, middle + half_width};
+    return {radial() ? 0 : middle - half_width, middle + half_width};
   }
   [[nodiscard]] std::vector<double> edges() const;
   [[nodiscard]] std::vector<double> centres() const;

@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "numerics/formula/program.hpp"
 #include "numerics/numbers.hpp"
-#include "numerics/program.hpp"
 
 namespace tumble {
 

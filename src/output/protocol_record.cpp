@@ -8,14 +8,14 @@
 #include <sstream>
 #include <utility>
 
-#include "model/landscape.hpp"
 #include "protocol/sampling.hpp"
+#include "scales/landscape.hpp"
 
 namespace tumble {
 
 namespace {
 
-std::string axis_of(const Grid& grid) { return grid.round() ? "r" : "x"; }
+std::string axis_of(const Grid& grid) { return grid.radial() ? "r" : "x"; }
 
 std::vector<Dimension> in_time(std::size_t frames, std::vector<Dimension> dimensions) {
   dimensions.insert(dimensions.begin(), {"time", frames});
@@ -31,8 +31,8 @@ void add_grid_axes(Group& root, const Grid& grid) {
   };
   add_cells(axis_of(grid), grid);
   if (grid.plane()) return add_cells("y", grid.along_y());
-  const char* directions = grid.round() ? "+1 for particles that swim outward, -1 for inward"
-                                        : "+1 for particles that move right, -1 for left";
+  const char* directions = grid.radial() ? "+1 for particles that swim outward, -1 for inward"
+                                         : "+1 for particles that move right, -1 for left";
   root.add_axis("direction", directions, std::vector<std::int8_t>{1, -1});
 }
 
@@ -48,8 +48,8 @@ std::vector<Dimension> density_dimensions(const Grid& grid) {
 
 const char* describe_density(const Grid& grid) {
   if (grid.plane()) return "cell averages of the probability for each unit of area in x and y";
-  return grid.round() ? "cell averages of the probability for each unit of r, by direction"
-                      : "cell averages of P+ and P-";
+  return grid.radial() ? "cell averages of the probability for each unit of r, by direction"
+                       : "cell averages of P+ and P-";
 }
 
 std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c) {
@@ -119,31 +119,33 @@ void ProtocolRecord::add_potential(const Protocol& protocol) {
              std::move(energies));
 }
 
-Group& ProtocolRecord::add_route(const char* name, Means& means, std::vector<double> density) {
-  Group& route = group_.add_group(name);
-  route.add_axis("component", "number of the axis", numbering(dimension_));
+Group& ProtocolRecord::add_method(const char* name, Means& means, std::vector<double> density) {
+  Group& method = group_.add_group(name);
+  method.add_axis("component", "number of the axis", numbering(dimension_));
   if (!density.empty())
-    route.add("density", describe_density(grid_), densities_, std::move(density));
-  add_means(route, means, false);
-  return route;
+    method.add("density", describe_density(grid_), densities_, std::move(density));
+  add_means(method, means, false);
+  return method;
 }
 
-void ProtocolRecord::add_means(Group& route, Means& means, bool errors) {
+void ProtocolRecord::add_means(Group& method, Means& means, bool errors) {
   for (const auto& [name, description, values] : mean_series) {
     if ((means.*values).empty()) continue;
     std::vector<Dimension> dimensions{densities_[0]};
     if (values == &Means::mean_position) dimensions.push_back({"component", dimension_});
-    route.add(errors ? fmt::format("{}_error", name) : name,
-              errors ? fmt::format("standard error of {}", name) : description, dimensions,
-              std::move(means.*values));
+    method.add(errors ? fmt::format("{}_error", name) : name,
+               errors ? fmt::format("standard error of {}", name) : description, dimensions,
+               std::move(means.*values));
   }
 }
 
-void ProtocolRecord::add(ExactResult exact) { add_route("exact", exact, std::move(exact.density)); }
+void ProtocolRecord::add(ExactResult exact) {
+  add_method("exact", exact, std::move(exact.density));
+}
 
 Group& ProtocolRecord::add(PdeResult pde) {
   Group& group =
-      add_route("pde", pde, grid_.plane() ? std::vector<double>() : std::move(pde.density));
+      add_method("pde", pde, grid_.plane() ? std::vector<double>() : std::move(pde.density));
   if (grid_.plane()) {
     group.attributes["steps"] = pde.steps;
     group.add("density", describe_density(grid_), densities_, {});
@@ -161,7 +163,7 @@ Group& ProtocolRecord::add(PdeResult pde) {
 }
 
 Group& ProtocolRecord::add(ParticleResult particles) {
-  Group& group = add_route("particles", particles, std::move(particles.density));
+  Group& group = add_method("particles", particles, std::move(particles.density));
   add_means(group, particles.errors, true);
   group.attributes["count"] = static_cast<std::int64_t>(particles.count);
   group.add("counts", "particles in each cell", densities_, std::move(particles.counts));

@@ -50,8 +50,8 @@ class ProtocolRecord {
   void add(Validation validation);
 
  private:
-  Group& add_route(const char* name, Means& means, std::vector<double> density);
-  void add_means(Group& route, Means& means, bool errors);
+  Group& add_method(const char* name, Means& means, std::vector<double> density);
+  void add_means(Group& method, Means& means, bool errors);
 
   Group& group_;
   std::span<const double> frames_;
@@ -63,7 +63,7 @@ class ProtocolRecord {
 
 // The verdict in a finished group below /protocols.
 bool passed(const Group& protocol);
-/// Where the routes disagree, each line led by the protocol's name.
+/// Where the methods disagree, each line led by the protocol's name.
 std::string explain_disagreement(const Group& protocol);
 
 /// The controls as CSV text, with the header that a `table` protocol reads.

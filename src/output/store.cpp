@@ -61,15 +61,16 @@ double StoreShape::bytes_per_particle() const {
   return static_cast<double>(frames * bytes);
 }
 
-Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
+Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape) {
   Skeleton skeleton;
   draft.edit_hdf5([&](hid_t file) {
     const Handle protocols = hdf5::require_group(file, "protocols");
     for (const std::string& protocol : shape.protocols) {
-      const char* route = "pde";
+      const char* method = "pde";
       const auto create = [&](const char* name, hid_t type, const std::vector<hsize_t>& size) {
-        const Handle dataset = create_in_place(
-            hdf5::require_group(hdf5::require_group(protocols, protocol), route), name, type, size);
+        const Handle dataset =
+            create_in_place(hdf5::require_group(hdf5::require_group(protocols, protocol), method),
+                            name, type, size);
         skeleton.extents.push_back(H5Dget_offset(dataset));
         skeleton.extents.push_back(H5Dget_storage_size(dataset));
       };
@@ -78,7 +79,7 @@ Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
         create("polarization", H5T_NATIVE_DOUBLE, {shape.frames, 2, cells, cells});
       }
       if (shape.particles == 0) continue;
-      route = "particles";
+      method = "particles";
       create("particle", H5T_NATIVE_INT64, {shape.particles});
       for (const StoredColumn& column : shape.columns) {
         std::vector<hsize_t> size;
@@ -97,7 +98,7 @@ Skeleton lay_out_store(Draft& draft, const StoreShape& shape) {
   return skeleton;
 }
 
-void restore_skeleton(const Draft& draft, const Skeleton& skeleton) {
+void restore_skeleton(const PartialFile& draft, const Skeleton& skeleton) {
   std::uint64_t size = skeleton.around.size();
   for (std::size_t i = 1; i < skeleton.extents.size(); i += 2) size += skeleton.extents[i];
   const std::string around(skeleton.around.begin(), skeleton.around.end());
@@ -130,8 +131,8 @@ std::vector<double> read_fields(const std::filesystem::path& draft, const std::s
 Store::Store(const Communicator& ranks, const std::filesystem::path& draft, StoreShape shape)
     : ranks_(ranks), shape_(std::move(shape)), file_(ranks, draft, H5F_ACC_RDWR) {}
 
-std::string Store::path_of(std::size_t protocol, const char* route, const char* name) const {
-  return "protocols/" + shape_.protocols[protocol] + "/" + route + "/" + name;
+std::string Store::path_of(std::size_t protocol, const char* method, const char* name) const {
+  return "protocols/" + shape_.protocols[protocol] + "/" + method + "/" + name;
 }
 
 std::uint64_t Store::write(std::size_t protocol, const StoredParticles& stored) {

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "output/draft.hpp"
+#include "output/partial_file.hpp"
 #include "output/record.hpp"
 #include "output/shared_file.hpp"
 #include "parallel/communicator.hpp"
@@ -38,10 +38,10 @@ struct Skeleton {
 };
 
 /// Creates the datasets in an empty draft.
-Skeleton lay_out_store(Draft& draft, const StoreShape& shape);
+Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape);
 
 /// Puts the draft back as it was laid out, but for the contents of those datasets.
-void restore_skeleton(const Draft& draft, const Skeleton& skeleton);
+void restore_skeleton(const PartialFile& draft, const Skeleton& skeleton);
 
 /// Adds the stored particles' datasets, as being in the file already, to a protocol's `particles`
 /// group.
@@ -70,7 +70,7 @@ class Store {
   void close() { file_.close(); }
 
  private:
-  [[nodiscard]] std::string path_of(std::size_t protocol, const char* route,
+  [[nodiscard]] std::string path_of(std::size_t protocol, const char* method,
                                     const char* name) const;
 
   Communicator ranks_;

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "numerics/grid.hpp"
+#include "particles/initial_distribution.hpp"
 #include "particles/random.hpp"
-#include "particles/start.hpp"
 #include "particles/step_plan.hpp"
 
 namespace tumble {
@@ -17,7 +17,7 @@ struct Ensemble {
   Grid grid;
   EnsembleOptions settings;
   // In a potential.
-  std::shared_ptr<const Start> start;
+  std::shared_ptr<const InitialDistribution> start;
   PotentialTrap::WorkPrograms work_programs;
 
   [[nodiscard]] const Model& model() const { return protocol->transition().model; }
@@ -55,6 +55,6 @@ struct Ensemble {
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
                        const VarianceGuide& guide, std::span<const double> frames, const Grid& grid,
                        const EnsembleOptions& settings,
-                       std::shared_ptr<const Start> start = nullptr);
+                       std::shared_ptr<const InitialDistribution> start = nullptr);
 
 }  // namespace tumble

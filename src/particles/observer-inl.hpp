@@ -90,7 +90,7 @@ class Observer {
       place = fill(distance_, [&](std::size_t i) HWY_ATTR {
         return hn::Sqrt(dot(position, position, dimension, i));
       });
-    if (ensemble_.grid.round())
+    if (ensemble_.grid.radial())
       heading = fill(scratch_, [&](std::size_t i) HWY_ATTR {
         return dot(position, block_.propulsion, dimension, i);
       });
@@ -145,7 +145,8 @@ class Observer {
     const Grid& grid = ensemble_.grid;
     const auto cells = static_cast<double>(grid.cells);
     const Real scale = hn::Set(d, 1 / grid.spacing());
-    const Real centre = hn::Set(d, grid.round() ? 1 : cells / 2 + 1 - grid.middle / grid.spacing());
+    const Real centre =
+        hn::Set(d, grid.radial() ? 1 : cells / 2 + 1 - grid.middle / grid.spacing());
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       Real slot = hn::MulAdd(hn::Load(d, place + i), scale, centre);
       slot = hn::IfThenElseZero(hn::Gt(slot, hn::Zero(d)), hn::Min(slot, hn::Set(d, cells + 1.5)));

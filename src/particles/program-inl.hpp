@@ -11,7 +11,7 @@
 
 #include <vector>
 
-#include "numerics/program.hpp"
+#include "numerics/formula/program.hpp"
 #include "particles/block.hpp"
 #include "particles/vectors-inl.hpp"
 

@@ -42,14 +42,15 @@ double StepLengths::allowed_shift(const Extent& extent) const {
 /// The start forgets itself at a rate of at least mu k, the trap being convex.
 StepLengths::Relaxation StepLengths::relaxation(bool starts_steady) const {
   const Controls& initial = protocol_.transition().initial;
-  if (const Scouting* scouting = envelope_.scouting()) {
-    const Terrain terrain = scouting->first_terrain();
-    const double settling = scouting->settling_time();
+  if (const PilotEstimates* pilot = envelope_.pilot()) {
+    const Curvatures curvatures = pilot->initial_curvatures();
+    const double settling = pilot->settling_time();
     const double time =
-        starts_steady ? std::clamp(3 * settling, 6 / terrain.curvature, 60 / terrain.curvature)
-                      : std::min(std::log(0.3 / bias_) * settling,
-                                 2 * Scouting::patience / terrain.curvature);
-    return {time, longest_in_potential(initial, terrain, 0)};
+        starts_steady
+            ? std::clamp(3 * settling, 6 / curvatures.curvature, 60 / curvatures.curvature)
+            : std::min(std::log(0.3 / bias_) * settling,
+                       2 * PilotEstimates::patience / curvatures.curvature);
+    return {time, longest_in_potential(initial, curvatures, 0)};
   }
   const bool is_rotor = std::holds_alternative<Rotor>(model_.swimmer);
   if (model_.harmonic() && (!is_rotor || initial[speed] == 0)) return {};
@@ -62,7 +63,8 @@ StepLengths::Relaxation StepLengths::relaxation(bool starts_steady) const {
     return {time, std::min(longest, longest_for_trap(initial, extent)),
             longest_for_turning(initial)};
   return {time, longest,
-          model_.wander_rate(initial) > 0 ? cap_.value_or(longest_for_turning(initial)) : HUGE_VAL};
+          model_.decorrelation_rate(initial) > 0 ? cap_.value_or(longest_for_turning(initial))
+                                                 : HUGE_VAL};
 }
 
 double StepLengths::longest_to_integrate(const Controls& c, bool constant) const {
@@ -76,7 +78,8 @@ double StepLengths::longest_to_integrate(const Controls& c, bool constant) const
   const bool forgets_in_time =
       closed_form && c[tumble_rate] * memory_of_trap(model_, c) <= most_tumbles;
   if (c[speed] != 0 && !forgets_in_time) step = std::min(step, most_tumbles / c[tumble_rate]);
-  if (c[speed] != 0 && !constant) step = std::min(step, most_wandering / model_.wander_rate(c));
+  if (c[speed] != 0 && !constant)
+    step = std::min(step, most_wandering / model_.decorrelation_rate(c));
   return step;
 }
 
@@ -91,7 +94,7 @@ double StepLengths::longest_for_trap(const Controls& c, const Extent& extent) co
 /// The bias goes as h^2 times these rates, and this step keeps it near a quarter of the sampling
 /// error or less. Slow wandering gains little, as the ring that it blurs is narrow in proportion.
 double StepLengths::longest_for_turning(const Controls& c, double relaxation) const {
-  const double wandering = model_.wander_rate(c);
+  const double wandering = model_.decorrelation_rate(c);
   if (cap_ || !ever_swims_ || !model_.keeps_its_speed() || wandering == 0) return HUGE_VAL;
   return std::sqrt(30 * bias_ /
                    (std::max(wandering, 0.2 * relaxation) * (relaxation + model_.turning_rate(c))));
@@ -99,19 +102,19 @@ double StepLengths::longest_for_turning(const Controls& c, double relaxation) co
 
 /// A pair of steps of the length h each errs by about (h rate)^2 / 9, and is stable while h times
 /// the curvature is under 1.25.
-double StepLengths::longest_in_potential(const Controls& c, const Terrain& terrain,
+double StepLengths::longest_in_potential(const Controls& c, const Curvatures& curvatures,
                                          double t) const {
   const double to_integrate = longest_to_integrate(c, false);
   if (cap_) return std::min(*cap_, to_integrate);
-  double rate = std::max(terrain.curvature, terrain.roughness);
+  double rate = std::max(curvatures.curvature, curvatures.roughness);
   if (follows_heat_ && c[speed] != 0 && t > 0) {
     // The mean of e . grad U also relaxes by turning. Its error adds up in the propulsion's work,
     // faster than the scatter does.
     rate = std::sqrt(rate *
-                     (rate + model_.turning_rate(c) * std::sqrt(1 + terrain.curvature * t / 5)));
+                     (rate + model_.turning_rate(c) * std::sqrt(1 + curvatures.curvature * t / 5)));
   }
-  return std::min({to_integrate, std::sqrt(130 * bias_) / rate, 0.8 / terrain.stiffest,
-                   longest_for_turning(c, terrain.curvature)});
+  return std::min({to_integrate, std::sqrt(130 * bias_) / rate, 0.8 / curvatures.stiffest,
+                   longest_for_turning(c, curvatures.curvature)});
 }
 
 /// The mean of e . x relaxes at the rate mu k + Gamma, and follows any wave in the speed.
@@ -172,11 +175,11 @@ double StepLengths::longest_for_swings(std::size_t piece) {
 
 double StepLengths::longest(std::size_t piece, double begin, double end) {
   double step = HUGE_VAL;
-  if (const Scouting* scouting = envelope_.scouting()) {
-    const Terrain terrain = scouting->terrain(begin, end);
+  if (const PilotEstimates* pilot = envelope_.pilot()) {
+    const Curvatures curvatures = pilot->curvatures(begin, end);
     for (const double t : {begin, (begin + end) / 2, end})
-      step = std::min(step, longest_in_potential(protocol_.at(piece, t), terrain, t));
-    if (!cap_) step = std::min(step, std::sqrt(160 * bias_) * scouting->passage_time(piece));
+      step = std::min(step, longest_in_potential(protocol_.at(piece, t), curvatures, t));
+    if (!cap_) step = std::min(step, std::sqrt(160 * bias_) * pilot->passage_time(piece));
     return std::min(step, longest_for_swings(piece));
   }
   double stiffest = 0;

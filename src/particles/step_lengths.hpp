@@ -48,7 +48,7 @@ class StepLengths {
   [[nodiscard]] double longest_for_simpson(double begin, double end) const;
   [[nodiscard]] double longest_for_swings(std::size_t piece);
   [[nodiscard]] double longest_for_turning(const Controls& controls, double relaxation) const;
-  [[nodiscard]] double longest_in_potential(const Controls& controls, const Terrain& terrain,
+  [[nodiscard]] double longest_in_potential(const Controls& controls, const Curvatures& curvatures,
                                             double t) const;
 
   const Protocol& protocol_;

@@ -10,8 +10,8 @@
 
 #include "particles/glide.hpp"
 #include "particles/step.hpp"
-#include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

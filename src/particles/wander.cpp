@@ -39,7 +39,7 @@ std::optional<Stretch> brief_stretch(const Model& model, double length,
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     const Controls c = controls((1 + chebyshev_node(j)) / 2);
     relaxation[j] = half * model.relaxation_rate(c);
-    turning[j] = half * model.wander_rate(c);
+    turning[j] = half * model.decorrelation_rate(c);
     push[j] = half * c[speed];
   }
   const StepSeries turning_series = chebyshev_series(turning);
@@ -69,7 +69,7 @@ std::optional<Stretch> brief_stretch(const Model& model, double length,
 }
 
 double fastest_rate(const Model& model, const Controls& c) {
-  return std::abs(model.relaxation_rate(c)) + model.wander_rate(c);
+  return std::abs(model.relaxation_rate(c)) + model.decorrelation_rate(c);
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ std::optional<Wander> integrate_wander(const Model& model, double length,
   StepSeries turning{};
   for (std::size_t j = 0; j < chebyshev_terms; ++j) {
     const Controls c = controls((1 + chebyshev_node(j)) / 2);
-    turning[j] = model.wander_rate(c) * length / 2;
+    turning[j] = model.decorrelation_rate(c) * length / 2;
     fastest = std::max(fastest, fastest_rate(model, c));
     swiftest = std::max(swiftest, std::abs(c[speed]));
   }
@@ -104,7 +104,7 @@ std::optional<Wander> integrate_wander(const Model& model, double length,
 }
 
 Wander integrate_constant_wander(const Model& model, double length, const Controls& controls) {
-  if (model.wander_rate(controls) == 0) return {};
+  if (model.decorrelation_rate(controls) == 0) return {};
   const int doublings =
       std::max(0, 1 + std::ilogb(std::max(fastest_rate(model, controls) * length, 0.5)));
   Stretch whole = brief_stretch(
@@ -115,7 +115,7 @@ Wander integrate_constant_wander(const Model& model, double length, const Contro
     // Squaring a factor near 1 would double its rounding error each time.
     const double time = std::ldexp(length, i - doublings);
     whole.decay = std::exp(-model.relaxation_rate(controls) * time);
-    whole.wander.memory = std::exp(-model.wander_rate(controls) * time);
+    whole.wander.memory = std::exp(-model.decorrelation_rate(controls) * time);
   }
   return whole.wander;
 }

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/landscape.hpp"
 #include "numerics/error.hpp"
+#include "scales/landscape.hpp"
 
 namespace tumble {
 namespace {
@@ -20,17 +20,18 @@ constexpr std::size_t difference_reach = difference_weights.size();
 void straighten_walls(const Model& model, const Instant& instant, std::span<double> energies) {
   constexpr double spare_height = 500;  // in kT, which keeps the barriers that a double can show
   const Controls& c = instant.controls;
-  const double climb =
+  const double step_forward =
       (spare_height * c[diffusivity] + 2 * instant.half_width * fastest_speed(model, c)) /
       model.mobility;
   double top = HUGE_VAL;
-  for (const double energy : energies) top = std::min(top, energy + climb);
+  for (const double energy : energies) top = std::min(top, energy + step_forward);
   top = std::max(top, instant.highest_energy);
-  const double least_step = 2 * climb / static_cast<double>(energies.size());
+  const double least_step = 2 * step_forward / static_cast<double>(energies.size());
   const auto straighten = [&](auto first, auto last) {
     double step = HUGE_VAL;
     for (auto at = first + 1; at != last; ++at) {
-      if (*(at - 1) <= top) step = std::max(least_step, std::min(*at, top + climb) - *(at - 1));
+      if (*(at - 1) <= top)
+        step = std::max(least_step, std::min(*at, top + step_forward) - *(at - 1));
       if (*at > top) *at = std::min(*at, std::max(top, *(at - 1) + step));
     }
   };

@@ -5,9 +5,9 @@
 #include <functional>
 #include <numeric>
 
-#include "model/boltzmann_state.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
+#include "scales/boltzmann_state.hpp"
 
 namespace tumble {
 namespace {
@@ -22,8 +22,8 @@ constexpr int patient_rounds = 6;
 
 /// A long, low tail may hold much of the variance. So the probability at a wall counts for more if
 /// that is over three standard deviations away.
-Misfit weighted_by_variance(const Model& model, Misfit misfit, const Range& span,
-                            std::span<const double> masses) {
+ErrorIndicator weighted_by_variance(const Model& model, ErrorIndicator misfit, const Range& span,
+                                    std::span<const double> masses) {
   const std::vector<double> x = Lattice{{{span, masses.size()}}}.points()[0];
   const double mean =
       model.symmetric() ? 0 : std::inner_product(x.begin(), x.end(), masses.begin(), 0.0);
@@ -45,7 +45,7 @@ Extent extent_of(const Model& model, const Range& span) {
           .middle = model.symmetric() ? 0 : span.middle()};
 }
 
-double error_shown_by(const Misfit& misfit) {
+double error_shown_by(const ErrorIndicator& misfit) {
   const double error = misfit.roughness / 3 + misfit.at_walls[0] + misfit.at_walls[1];
   return error > noticeable_error ? error : 0;
 }
@@ -66,7 +66,7 @@ double Refinement::tolerated(const Resolution& resolution) const {
 }
 
 std::optional<Resolution> Refinement::cure(const Resolution& resolution,
-                                           const Misfit& misfit) const {
+                                           const ErrorIndicator& misfit) const {
   if (!(misfit.roughness <= roughness_per_error * tolerated(resolution))) {
     const Resolution finer = scaled(resolution, 1.5);
     if (finer != resolution) return finer;
@@ -125,7 +125,7 @@ Refinement::Steady Refinement::first_that_fits(const Controls& controls,
                     integrate_boltzmann(model_, controls, {span}, {{{span, resolution.cells}}})
                         .masses)
               : scheme->precise_steady_state(controls, extent_of(model_, span));
-      const Misfit misfit = scheme->misfit(state);
+      const ErrorIndicator misfit = scheme->misfit(state);
       const std::optional<Resolution> cured =
           cure(resolution, weighted_by_variance(model_, misfit, span, scheme->cell_masses(state)));
       if (!cured) return {resolution, std::move(state), error_shown_by(misfit)};
@@ -158,7 +158,7 @@ double Refinement::distance(const Steady& a, const Steady& b) const {
         sum += densities[which][i] * quantity(x[i % grid.cells]);
       return sum * grid.spacing();
     };
-    const double mean = grid.round() ? 0 : mean_of(std::identity());
+    const double mean = grid.radial() ? 0 : mean_of(std::identity());
     variances[which] = mean_of([&](double place) { return square(place - mean); });
   }
   return std::max(

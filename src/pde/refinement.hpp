@@ -18,7 +18,7 @@ class Refinement {
 
   /// A wider or a finer mesh, if the misfit asks for one and the user and the cost allow it.
   [[nodiscard]] std::optional<Resolution> cure(const Resolution& resolution,
-                                               const Misfit& misfit) const;
+                                               const ErrorIndicator& misfit) const;
 
   /// Throws the error again if there can be no more, as in a trap that is built in.
   [[nodiscard]] Resolution with_more_modes(Resolution resolution, const ModesFilled& error) const;
@@ -56,6 +56,6 @@ class Refinement {
 };
 
 /// About the L1 error that a misfit shows, if that is large enough to speak of; or else 0.
-double error_shown_by(const Misfit& misfit);
+double error_shown_by(const ErrorIndicator& misfit);
 
 }  // namespace tumble

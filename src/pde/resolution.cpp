@@ -9,7 +9,7 @@
 
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
-#include "pde/round/block_chain.hpp"
+#include "pde/radial/block_chain.hpp"
 
 namespace tumble {
 namespace {
@@ -41,7 +41,7 @@ double modes_in_potential(const Envelope& envelope) {
   const double lambda2 = scale[speed] * envelope.widest() / (2 * least_diffusivity);
   if (model.keeps_its_speed()) return std::ceil(3 * std::sqrt(lambda2) + 12);
   const double persistence =
-      scale[persistence_time] * envelope.scouting()->terrain(-1, HUGE_VAL).curvature;
+      scale[persistence_time] * envelope.pilot()->curvatures(-1, HUGE_VAL).curvature;
   return std::ceil(
       10 * std::min(square(scale[speed] * envelope.finest() / least_diffusivity), persistence) +
       24);
@@ -50,7 +50,7 @@ double modes_in_potential(const Envelope& envelope) {
 /// The modes fall off as a Gaussian in n / lambda, or for a Gaussian propulsion as the n-th power
 /// of its correlation with the position.
 double round_modes(const Envelope& envelope) {
-  if (envelope.scouting() != nullptr)
+  if (envelope.pilot() != nullptr)
     return envelope.protocol().ever_swims() ? modes_in_potential(envelope) : 2;
   const double reach = envelope.most_detail() / 2;
   if (envelope.model().keeps_its_speed())
@@ -75,7 +75,7 @@ std::pair<double, double> round_axis(const Range& range) {
 }  // namespace
 
 Edges edges_of(const Envelope& envelope) {
-  if (envelope.scouting() != nullptr) return Edges::smooth;
+  if (envelope.pilot() != nullptr) return Edges::smooth;
   if (envelope.always_sharp()) return Edges::singular;
   return cells_per_detail * envelope.most_detail() > most_uniform_cells ? Edges::sharp
                                                                         : Edges::smooth;
@@ -92,7 +92,7 @@ Resolution resolution_for(const Envelope& envelope, const Grid& output, const Me
   const Model& model = envelope.model();
   if (!has_own_mesh(model)) return {choice.cells.value_or(output.cells), edges_of(envelope)};
   const std::optional<Range> span =
-      envelope.scouting() != nullptr ? std::optional(envelope.scouting()->box()[0]) : std::nullopt;
+      envelope.pilot() != nullptr ? std::optional(envelope.pilot()->box()[0]) : std::nullopt;
   if (model.two_state()) {
     const double cells =
         std::clamp(cells_per_detail * envelope.most_detail(), 100.0, most_cells_in_potential);
@@ -148,7 +148,7 @@ void require_solvable(const Protocol& protocol, const Envelope& envelope) {
 
 Grid default_grid(std::span<const Envelope* const> envelopes) {
   const Geometry geometry = envelopes[0]->model().geometry();
-  const double share = geometry == Geometry::round ? 0.5 : 1;  // of the full width
+  const double share = geometry == Geometry::radial ? 0.5 : 1;  // of the full width
   std::array bounds{empty_range, empty_range};
   double finest = HUGE_VAL;
   double cells = fewest_cells;

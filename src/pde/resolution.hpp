@@ -7,7 +7,7 @@
 #include <string>
 
 #include "numerics/grid.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

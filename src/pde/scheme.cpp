@@ -4,7 +4,7 @@
 
 #include "parallel/petsc.hpp"
 #include "pde/line/line_scheme.hpp"
-#include "pde/round/round_scheme.hpp"
+#include "pde/radial/radial_scheme.hpp"
 
 namespace tumble {
 
@@ -22,7 +22,7 @@ Powers powers_about(double place, const Instant& instant, std::span<const double
 std::unique_ptr<Scheme> make_scheme(const Communicator& ranks, const Model& model,
                                     const Resolution& resolution) {
   if (model.two_state()) return std::make_unique<LineScheme>(ranks, model, resolution);
-  return std::make_unique<RoundScheme>(model, resolution);
+  return std::make_unique<RadialScheme>(model, resolution);
 }
 
 bool options_need_a_matrix() {

@@ -14,7 +14,7 @@
 #include "parallel/communicator.hpp"
 #include "pde/equations.hpp"
 #include "pde/resolution.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 
@@ -46,7 +46,7 @@ struct Powers {
 Powers powers_about(double place, const Instant& instant, std::span<const double> moments);
 
 /// The signs in a state that its mesh does not suit it. Each is a probability.
-struct Misfit {
+struct ErrorIndicator {
   double roughness = 0;  ///< in detail as fine as the cells
   std::array<double, 2> at_walls{};
 };
@@ -95,12 +95,12 @@ class Scheme : public Equations {
   [[nodiscard]] virtual std::vector<double> cell_masses(std::span<const double> state) const = 0;
   [[nodiscard]] virtual double mass(std::span<const double> state) const = 0;
 
-  [[nodiscard]] virtual Misfit misfit(std::span<const double> state) const = 0;
+  [[nodiscard]] virtual ErrorIndicator misfit(std::span<const double> state) const = 0;
 
   /// Of the place within this span, and of the propulsion: its value on a line, or else its angle
   /// to the position.
-  [[nodiscard]] virtual Histogram joint_law(std::span<const double> state,
-                                            const Range& span) const = 0;
+  [[nodiscard]] virtual Histogram joint_distribution(std::span<const double> state,
+                                                     const Range& span) const = 0;
 
   /// For each direction, the averages over the cells of `grid`, as it is seen from the mesh's
   /// middle. Mass and sign are kept.

@@ -36,8 +36,8 @@ PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, Stead
       problem_(problem),
       ever_swims_(problem.protocol.ever_swims()),
       in_a_wave_(is_a_wave(problem.protocol)),
-      highest_energy_(problem.envelope.scouting() != nullptr
-                          ? problem.envelope.scouting()->highest_energy()
+      highest_energy_(problem.envelope.pilot() != nullptr
+                          ? problem.envelope.pilot()->highest_energy()
                           : HUGE_VAL),
       steady_(steady),
       refinement_(problem.envelope.model(), problem.mesh),
@@ -62,10 +62,10 @@ void PdeSolver::begin(const Resolution& resolution) {
   const Controls& initial = problem_.protocol.transition().initial;
   PdeProgress fresh;
   Refinement::Steady found{resolution, {}, 0};
-  if (const Scouting* scouting = problem_.envelope.scouting()) {
+  if (const PilotEstimates* pilot = problem_.envelope.pilot()) {
     ranks_.together([&] { found = refinement_.steady_state(effective(initial), resolution); });
     fresh.result.mesh_error = std::max(found.error, steady_.refined_target().error);
-    fresh.next_step = 1e-2 / scouting->first_terrain().curvature;
+    fresh.next_step = 1e-2 / pilot->initial_curvatures().curvature;
   } else {
     fresh.next_step = 1e-2 / problem_.envelope.model().relaxation_rate(initial);
   }
@@ -210,7 +210,7 @@ void PdeSolver::advance_one_step() {
     return begin(refinement_.with_more_modes(resolution_, error));
   }
   if (resolution_.span) {
-    const Misfit misfit = scheme_->misfit(stepper_->state());
+    const ErrorIndicator misfit = scheme_->misfit(stepper_->state());
     if (const std::optional<Resolution> cured = refinement_.cure(resolution_, misfit))
       return begin(*cured);
     progress_.result.mesh_error = std::max(progress_.result.mesh_error, error_shown_by(misfit));

@@ -13,8 +13,8 @@
 #include "pde/plane/mesh.hpp"
 #include "pde/scheme.hpp"
 #include "pde/steady_states.hpp"
-#include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

@@ -59,13 +59,13 @@ std::vector<double> SteadyStates::target_density(const Controls& target, const S
   return exact_target_;
 }
 
-SteadyHistogram initial_law(const Envelope& envelope, const MeshChoice& choice) {
+SteadyHistogram initial_distribution(const Envelope& envelope, const MeshChoice& choice) {
   const Model& model = envelope.model();
   const Refinement::Steady found = Refinement(model, choice)
                                        .steady_state(envelope.protocol().transition().initial,
                                                      resolution_for(envelope, {}, choice));
   return {make_scheme(Communicator(), model, found.resolution)
-              ->joint_law(found.state, found.resolution.span.value()),
+              ->joint_distribution(found.state, found.resolution.span.value()),
           found.error};
 }
 

@@ -58,7 +58,7 @@ struct SteadyHistogram {
 };
 
 /// The PDE's steady state in a potential, on one rank: the law of the place and the propulsion, as
-/// `Scheme::joint_law` gives it.
-SteadyHistogram initial_law(const Envelope& envelope, const MeshChoice& choice);
+/// `Scheme::joint_distribution` gives it.
+SteadyHistogram initial_distribution(const Envelope& envelope, const MeshChoice& choice);
 
 }  // namespace tumble

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/landscape.hpp"
+#include "scales/landscape.hpp"
 
 namespace tumble {
 namespace {

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "model/wells.hpp"
 #include "parallel/communicator.hpp"
+#include "scales/wells.hpp"
 
 namespace tumble {
 

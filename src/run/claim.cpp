@@ -59,7 +59,7 @@ std::string Claim::inspect(const RunOptions& options) {
                     checkpoint.string()));
   }
   // A run that was killed just after it gave the result its name leaves a checkpoint and no draft.
-  const bool under_way = has_checkpoint && fs::exists(Draft::path_for(result_), ignored);
+  const bool under_way = has_checkpoint && fs::exists(PartialFile::path_for(result_), ignored);
   const bool may_be_done = options.resume && !under_way && (has_checkpoint || !options.overwrite);
   const auto changes = may_be_done ? changes_since(result_, identity_) : std::nullopt;
   if (changes && changes->empty()) {

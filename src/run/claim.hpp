@@ -6,7 +6,7 @@
 #include <string>
 
 #include "deck/deck.hpp"
-#include "output/draft.hpp"
+#include "output/partial_file.hpp"
 #include "output/record.hpp"
 #include "parallel/communicator.hpp"
 #include "run/options.hpp"
@@ -30,7 +30,7 @@ class Claim {
   std::optional<Group> take_checkpoint();
 
   // On the root only.
-  Draft& draft() { return *draft_; }
+  PartialFile& draft() { return *draft_; }
   /// Removes a checkpoint that this run neither took up nor wrote, before the draft is reused.
   void discard_foreign_checkpoint() const;
   void save_checkpoint(Group contents);
@@ -41,7 +41,7 @@ class Claim {
 
   std::filesystem::path result_;
   std::string identity_;
-  std::optional<Draft> draft_;
+  std::optional<PartialFile> draft_;
   std::string checkpoint_image_;
   bool already_done_ = false;
   bool overwrite_ = false;

@@ -21,9 +21,9 @@ class Designer {
     if (designs_.contains(name)) return true;
     ProtocolRequest& request = *std::find_if(deck_.protocols.begin(), deck_.protocols.end(),
                                              [&](const auto& r) { return r.name == name; });
-    if (request.loan) {
-      if (!design(request.loan->lender, also_costly)) return false;
-      settle_loan(request, designs_.at(request.loan->lender));
+    if (request.range_reference) {
+      if (!design(request.range_reference->lender, also_costly)) return false;
+      resolve_range_reference(request, designs_.at(request.range_reference->lender));
     }
     const bool costly = request.kind().searched;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;

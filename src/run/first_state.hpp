@@ -1,4 +1,4 @@
-// Which route tells the particles where to begin, in a user's potential.
+// Which method tells the particles where to begin, in a user's potential.
 #pragma once
 
 #include <functional>
@@ -7,12 +7,13 @@
 #include <vector>
 
 #include "deck/deck.hpp"
-#include "particles/start.hpp"
+#include "particles/initial_distribution.hpp"
 
 namespace tumble {
 
 /// Null for a trap that is built in. It may add a warning.
-std::shared_ptr<const Start> choose_start(const Deck& deck, std::vector<std::string>& warnings);
+std::shared_ptr<const InitialDistribution> choose_start(const Deck& deck,
+                                                        std::vector<std::string>& warnings);
 
 /// Why the shares of the initial wells are not known, given the PDE's error; empty if they are.
 std::string doubt_on_shares(const Envelope& envelope, double mesh_error);

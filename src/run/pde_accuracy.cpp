@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "model/landscape.hpp"
 #include "run/first_state.hpp"
+#include "scales/landscape.hpp"
 #include "validation/possibility.hpp"
 
 namespace tumble {

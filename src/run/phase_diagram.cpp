@@ -71,7 +71,7 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
   const Dimension cell = group.add_axis("cell", "number of the cell", numbering(cells));
   group.add_list("point_kappa", "kappa at each point", "point", kappas);
   group.add_list("point_lambda", "lambda at each point", "point", lambdas);
-  group.add(grid.round() ? "point_r" : "point_x", "cell centres, in units of sqrt(D/(mu k))",
+  group.add(grid.radial() ? "point_r" : "point_x", "cell centres, in units of sqrt(D/(mu k))",
             {point, cell}, positions);
   group.add("point_density", std::string(describe_density(grid)) + ", in those units",
             {point, {"direction", 2}, cell}, densities);

@@ -106,7 +106,7 @@ void choose_solvers(Deck& deck, Plan& plan) {
   deck.run_pde = false;
   deck.settings.set({"solvers"}, "[particles]");
   plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
-                                      has_exact_route(deck.transition.model)
+                                      has_exact_method(deck.transition.model)
                                           ? "The particles are held against the exact results."
                                           : "Nothing checks the particles."));
 }
@@ -135,7 +135,8 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
 /// The exact variance guides the lengths of the steps. It is integrated only if they ask for it,
 /// and then serves the results too.
 Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
-                       const EnsembleOptions& options, const std::shared_ptr<const Start>& start) {
+                       const EnsembleOptions& options,
+                       const std::shared_ptr<const InitialDistribution>& start) {
   std::optional<ExactSolution> exact;
   const auto guide = [&](double t) {
     if (!exact) exact.emplace(planned.protocol, sampling.frames.back());
@@ -143,7 +144,7 @@ Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
   };
   Ensemble ensemble = make_ensemble(planned.protocol, planned.envelope, guide, sampling.frames,
                                     sampling.grid, options, start);
-  if (exact && has_exact_route(planned.protocol.transition().model)) {
+  if (exact && has_exact_method(planned.protocol.transition().model)) {
     planned.exact = at_frames(*exact, sampling.frames);
   }
   return ensemble;
@@ -214,7 +215,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   deck.problems.raise();
 
   if (deck.run_particles) {
-    std::shared_ptr<const Start> start;
+    std::shared_ptr<const InitialDistribution> start;
     blaming_potential(deck, [&] { start = choose_start(deck, plan.warnings); });
     for (PlannedProtocol& planned : plan.protocols) {
       blaming_protocol(deck, planned.request.name, [&] {

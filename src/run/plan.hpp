@@ -11,9 +11,9 @@
 #include "output/store.hpp"
 #include "particles/kernel.hpp"
 #include "pde/resolution.hpp"
-#include "protocol/envelope.hpp"
 #include "run/designs.hpp"
 #include "run/plane_plan.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

@@ -7,12 +7,12 @@
 #include "deck/limits.hpp"
 #include "exact/density.hpp"
 #include "exact/result.hpp"
-#include "model/landscape.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/resolution.hpp"
 #include "run/first_state.hpp"
 #include "run/pde_accuracy.hpp"
 #include "run/whole_work.hpp"
+#include "scales/landscape.hpp"
 #include "validation/premises.hpp"
 
 namespace tumble {
@@ -109,9 +109,9 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const std::size_t dimension = deck.transition.model.dimension();
   ExactResult exact;
   ParticleResult particles;
-  Routes routes;
+  MethodResults methods;
   Distances distances = state.pde.result.distances;
-  if (has_exact_route(deck.transition.model)) {
+  if (has_exact_method(deck.transition.model)) {
     const ExactFrames known =
         planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);
     group.attributes["mean_work"] = total_mean_work(protocol, known.last);
@@ -120,19 +120,19 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
       listener.warn(fmt::format("{}: the exact density is left out: {}. The exact means are there.",
                                 request.name, exact.why_no_density));
     }
-    routes.exact = &exact;
+    methods.exact = &exact;
     if (!deck.run_pde)
       distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
-  if (deck.run_pde) routes.pde = &state.pde.result;
+  if (deck.run_pde) methods.pde = &state.pde.result;
   const Premises premises = premises_of(deck, plan, index, state.pde, listener);
   if (deck.run_particles) {
     particles = summarise(state.tallies, plan.ensembles[index]);
-    routes.particles = &particles;
+    methods.particles = &particles;
     warn_of_particles_outside(deck, particles, request.name, listener);
   }
 
-  if (routes.exact == nullptr) {
+  if (methods.exact == nullptr) {
     const auto& work = deck.run_pde ? state.pde.result.mean_work : particles.mean_work;
     if (const auto whole =
             whole_mean_work(deck, plan, plan.protocols[index], work, state.pde, listener))
@@ -142,16 +142,16 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
                       plan.protocols.size()};
   Validation validation =
-      validate(routes, scales_of(protocol, envelope, frames), grid, leeway, premises);
+      validate(methods, scales_of(protocol, envelope, frames), grid, leeway, premises);
   ProtocolRecord record(group, frames, grid, dimension);
   record.add_controls(protocol);
   record.add_potential(protocol);
-  if (routes.exact != nullptr) record.add(std::move(exact));
-  if (routes.pde != nullptr) {
+  if (methods.exact != nullptr) record.add(std::move(exact));
+  if (methods.pde != nullptr) {
     Group& added = record.add(state.pde.result);
     if (state.pde.plane) add_mesh(added, *state.pde.plane, state.pde.result.mesh_error);
   }
-  if (routes.particles != nullptr) {
+  if (methods.particles != nullptr) {
     Group& added = record.add(std::move(particles));
     if (plan.store.particles > 0) describe_store(added, plan.store);
   }

@@ -137,7 +137,7 @@ class Run {
     state_.sampling = plan.sampling;
     state_.protocols.resize(plan.protocols.size());
     ranks_.on_root([&] {
-      Draft& draft = claim_.draft();
+      PartialFile& draft = claim_.draft();
       if (resumed && storing) {
         restore_skeleton(draft, state_.skeleton);
       } else {
@@ -148,7 +148,7 @@ class Run {
       if (!resumed && storing) state_.skeleton = lay_out_store(draft, plan.store);
       draft.reserve(plan.file_bytes);
     });
-    if (storing) store_.emplace(ranks_, Draft::path_for(claim_.result()), plan.store);
+    if (storing) store_.emplace(ranks_, PartialFile::path_for(claim_.result()), plan.store);
     if (storing && resumed) verify_store(plan);
     state_.timing["output"] += writing.seconds();
   }
@@ -164,7 +164,7 @@ class Run {
           fmt::format("{}: the {} of the checkpoint are damaged or "
                       "missing. Restore this file, or start afresh with --overwrite "
                       "in place of --resume.",
-                      Draft::path_for(claim_.result()).string(),
+                      PartialFile::path_for(claim_.result()).string(),
                       particles_whole ? "PDE's fields" : "stored particles"));
     }
   }
@@ -215,9 +215,9 @@ class Run {
       const ProgressStage stage("validating " + plan.protocols[i].request.name);
       PdeResult& pde = state_.protocols[i].pde.result;
       if (plan.plane &&
-          (deck_.run_particles || has_exact_route(deck_.transition.model))) {  // to compare with
+          (deck_.run_particles || has_exact_method(deck_.transition.model))) {  // to compare with
         const auto read = [&](const char* name) {
-          return read_fields(Draft::path_for(claim_.result()), plan.store.protocols[i], name);
+          return read_fields(PartialFile::path_for(claim_.result()), plan.store.protocols[i], name);
         };
         pde.density = read("density");
         pde.polarization = read("polarization");

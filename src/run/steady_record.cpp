@@ -9,8 +9,6 @@
 
 #include "exact/density.hpp"
 #include "exact/steady.hpp"
-#include "model/boltzmann_state.hpp"
-#include "model/landscape.hpp"
 #include "output/protocol_record.hpp"
 #include "particles/summary.hpp"
 #include "pde/solver.hpp"
@@ -19,6 +17,8 @@
 #include "run/output_grid.hpp"
 #include "run/pde_accuracy.hpp"
 #include "run/plan.hpp"
+#include "scales/boltzmann_state.hpp"
+#include "scales/landscape.hpp"
 
 namespace tumble {
 namespace {
@@ -31,15 +31,15 @@ Grid steady_grid(Deck& deck, const Envelope& envelope, bool exact) {
     const double wanted = std::isfinite(envelope.most_detail()) ? 4 * envelope.most_detail() : 0;
     grid.cells = 1000 * static_cast<std::size_t>(std::ceil(std::clamp(wanted / 1000, 2.0, 20.0)));
   }
-  if (envelope.scouting() == nullptr) grid.middle = deck.transition.initial[center];
+  if (envelope.pilot() == nullptr) grid.middle = deck.transition.initial[center];
   grid = chosen_grid(deck.grid, grid);
   record_grid(deck, grid);
   return grid;
 }
 
-/// By the first route that has one.
+/// By the first method that has one.
 struct FoundState {
-  const char* route;
+  const char* method;
   std::vector<double> density;
   Means means = {};
   std::optional<double> heat_rate = {};
@@ -115,7 +115,7 @@ FoundState by_plane(const Deck& deck, const PlaneView& view, const Envelope& env
   pde.mesh_error = view.fault.error;
   pde.mesh_cure = view.fault.cure;
   report_pde_accuracy(pde, view.grid, deck, envelope, "", listener);
-  return {.route = "the PDE",
+  return {.method = "the PDE",
           .density = std::move(pde.density),
           .means = means,
           .heat_rate = view.heat_rate,
@@ -136,7 +136,7 @@ FoundState by_quadrature(const Model& model, const Controls& state, const Grid& 
                     "the potential's kinks, or soften its walls.",
                     boltzmann.error));
   }
-  FoundState found{.route = "quadrature of the Boltzmann distribution",
+  FoundState found{.method = "quadrature of the Boltzmann distribution",
                    .density = std::vector<double>(grid.values()),
                    .means = {.variance = {boltzmann.variance}, .mean_position = boltzmann.mean},
                    .heat_rate = 0};
@@ -202,7 +202,7 @@ const char* phase_of(const FoundState& state, const Grid& grid, std::size_t dime
     if (std::abs(shell - volume_ratio * core) > error)
       return phase_name(shell > volume_ratio * core);
     // A wider shell would tell of the ensemble's edge, not of its centre.
-    if (core + shell > (grid.round() ? 0.5 : 0.25)) break;
+    if (core + shell > (grid.radial() ? 0.5 : 0.25)) break;
   }
   return std::isfinite(state.particles) ? "undecided" : phase_name(false);
 }
@@ -221,7 +221,7 @@ Group find_steady_record(Deck& deck, const PlaneOutcome& plane, const Communicat
   const Protocol hold = holding(model, state);
   const Envelope envelope(hold, 0);
   if (const std::string doubt = doubt_on_wells(envelope); !doubt.empty()) listener.warn(doubt);
-  const bool exact = has_exact_route(model);
+  const bool exact = has_exact_method(model);
   Grid grid = steady_grid(deck, envelope, exact);
   const SteadyDensity known = exact ? steady_density(model, state, grid, true) : SteadyDensity{};
   FoundState found = exact ? exact_state(model, state, known.cell_averages) : FoundState{};
@@ -244,7 +244,7 @@ Group find_steady_record(Deck& deck, const PlaneOutcome& plane, const Communicat
         exact ? phase_name(is_active_like(model, state))
               : phase_of(found, grid.seen_from(state[center]), model.dimension());
   }
-  steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.route),
+  steady.add("density", fmt::format("{}, by {}", describe_density(grid), found.method),
              density_dimensions(grid), found.density);
   if (!known.at_centres.empty())
     steady.add("point_density", "the density at the cell centres", density_dimensions(grid),

@@ -119,7 +119,7 @@ std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedP
   const double end = plan.sampling.frames.back();
   const double duration = planned.protocol.duration();
   const bool measured = deck.run_pde || deck.particles.work;
-  if (has_exact_route(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
+  if (has_exact_method(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
       end < duration || !still_lags(planned.protocol, end, lag_is_small))
     return {};
   const bool needs_longer = still_lags(planned.protocol, end_beyond(planned, lag_is_small),

@@ -205,7 +205,7 @@ Scales walk(const TrapSizes& trap, const Protocol& protocol, const Envelope& env
 Scales scales_of(const Protocol& protocol, const Envelope& envelope,
                  std::span<const double> frames) {
   const Model& model = protocol.transition().model;
-  if (const Scouting* pilot = envelope.scouting()) {
+  if (const PilotEstimates* pilot = envelope.pilot()) {
     return walk(PotentialSizes{model, envelope.bounds()[1], pilot->highest_energy()}, protocol,
                 envelope, frames);
   }

@@ -1,11 +1,11 @@
-// The sizes of the quantities, against which differences between the routes are judged.
+// The sizes of the quantities, against which differences between the methods are judged.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "protocol/envelope.hpp"
 #include "protocol/protocol.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

@@ -11,8 +11,8 @@
 namespace tumble {
 namespace {
 
-/// The results of one route, in the form that all three share.
-struct Route {
+/// The results of one method, in the form that all three share.
+struct Method {
   std::string name;
   std::span<const double> density;
   const Means& means;
@@ -20,7 +20,7 @@ struct Route {
 };
 
 template <typename Result>
-Route route_of(const char* name, const Result& result) {
+Method method_of(const char* name, const Result& result) {
   if constexpr (requires { result.polarization; })
     return {name, result.density, result, result.polarization};
   return {name, result.density, result, {}};
@@ -31,14 +31,14 @@ class Comparer {
   Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
       : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
     // Each frame has six random quantities at most, and three more if the mean position is one.
-    // Each is held against at most two other routes.
+    // Each is held against at most two other methods.
     const auto tests = static_cast<double>((scales.position.range.empty() ? 12 : 18) * frames() *
                                            leeway.protocols);
     log_odds_ = std::log(4 * tests / leeway.false_alarm);
   }
 
-  /// `particles` is null unless the first route is theirs.
-  void compare(const Route& first, const Route& second, const ParticleResult* particles) {
+  /// `particles` is null unless the first method is theirs.
+  void compare(const Method& first, const Method& second, const ParticleResult* particles) {
     const auto compare_mean = [&](std::vector<double> Means::*series, const Sizes& sizes,
                                   double tolerance) {
       compare_means(first, second, series, sizes, tolerance, particles);
@@ -69,14 +69,14 @@ class Comparer {
  private:
   [[nodiscard]] std::size_t frames() const { return scales_.span.size(); }
 
-  Comparison& add(const Route& first, const Route& second, const char* quantity,
+  Comparison& add(const Method& first, const Method& second, const char* quantity,
                   const std::string& description) {
     const std::vector<double> zeros(frames());
     return result.comparisons.emplace_back(
         Comparison{first.name, second.name, quantity, description, zeros, zeros});
   }
 
-  void compare_means(const Route& first, const Route& second, std::vector<double> Means::*series,
+  void compare_means(const Method& first, const Method& second, std::vector<double> Means::*series,
                      const Sizes& sizes, double tolerance, const ParticleResult* particles) {
     const std::vector<double>& a = first.means.*series;
     const std::vector<double>& b = second.means.*series;
@@ -93,7 +93,8 @@ class Comparer {
   }
 
   /// The variance, which was compared last, is about a mean that has its own error.
-  void compare_positions(const Route& first, const Route& second, const ParticleResult* particles) {
+  void compare_positions(const Method& first, const Method& second,
+                         const ParticleResult* particles) {
     const std::size_t variance = result.comparisons.size() - 1;
     const std::size_t dimension = first.means.mean_position.size() / frames();
     for (std::size_t axis = 0; axis < dimension; ++axis) {
@@ -115,7 +116,7 @@ class Comparer {
 
   /// By the sums below and to the left of each cell's corner, which a wrong correlation changes
   /// too. Hoeffding's inequality bounds each, and their chances are added.
-  void compare_planes(const Route& first, const Route& second, const ParticleResult* particles) {
+  void compare_planes(const Method& first, const Method& second, const ParticleResult* particles) {
     const double sampling =
         sampling_of(particles).of_distribution(static_cast<double>(grid_.values()));
     Comparison& density =
@@ -152,7 +153,7 @@ class Comparer {
     return largest;
   }
 
-  void compare_densities(const Route& first, const Route& second, std::size_t direction,
+  void compare_densities(const Method& first, const Method& second, std::size_t direction,
                          const ParticleResult* particles) {
     Comparison& comparison =
         add(first, second, direction == 0 ? "density_plus" : "density_minus",
@@ -208,18 +209,18 @@ bool Validation::passed() const {
                       [](const Comparison& c) { return c.worst_failure().has_value(); });
 }
 
-Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
+Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,
                     const Leeway& leeway, const Premises& premises) {
   Comparer comparer(scales, grid, leeway);
-  const auto [particles, pde, exact] = routes;
+  const auto [particles, pde, exact] = methods;
   if (particles != nullptr && pde != nullptr) {
-    comparer.compare(route_of("particles", *particles), route_of("pde", *pde), particles);
+    comparer.compare(method_of("particles", *particles), method_of("pde", *pde), particles);
   }
   if (particles != nullptr && exact != nullptr) {
-    comparer.compare(route_of("particles", *particles), route_of("exact", *exact), particles);
+    comparer.compare(method_of("particles", *particles), method_of("exact", *exact), particles);
   }
   if (pde != nullptr && exact != nullptr) {
-    comparer.compare(route_of("pde", *pde), route_of("exact", *exact), nullptr);
+    comparer.compare(method_of("pde", *pde), method_of("exact", *exact), nullptr);
   }
   Validation result = std::move(comparer.result);
   const SamplingBounds sampling = comparer.sampling_of(particles);

@@ -11,15 +11,15 @@
 #include <vector>
 
 #include "exact/result.hpp"
-#include "model/boltzmann_state.hpp"
 #include "numerics/grid.hpp"
 #include "particles/summary.hpp"
 #include "pde/solver.hpp"
+#include "scales/boltzmann_state.hpp"
 #include "validation/scales.hpp"
 
 namespace tumble {
 
-/// By how much the routes may differ.
+/// By how much the methods may differ.
 struct Leeway {
   double tolerance;       ///< for the error of the numerical methods
   double false_alarm;     ///< the chance that sampling error fails a sound run
@@ -35,7 +35,7 @@ enum class Check : std::uint8_t {
 
 inline constexpr std::array position_names{"mean_position", "mean_position_y", "mean_position_z"};
 
-/// One quantity by two routes. It fails at a frame where the statistic is above the bound.
+/// One quantity by two methods. It fails at a frame where the statistic is above the bound.
 struct Comparison {
   std::string first;     ///< particles or pde
   std::string second;    ///< pde, exact, boltzmann, start or mesh
@@ -66,8 +66,8 @@ struct Validation {
   [[nodiscard]] std::string explain(std::span<const double> frames) const;
 };
 
-/// The results of one protocol. Any route may be missing.
-struct Routes {
+/// The results of one protocol. Any method may be missing.
+struct MethodResults {
   const ParticleResult* particles = nullptr;
   const PdeResult* pde = nullptr;
   const ExactResult* exact = nullptr;
@@ -82,7 +82,7 @@ struct Premises {
   Box mesh = {};                            ///< of the PDE, if that stays where it is
 };
 
-Validation validate(const Routes& routes, const Scales& scales, const Grid& grid,
+Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,
                     const Leeway& leeway, const Premises& premises = {});
 
 }  // namespace tumble

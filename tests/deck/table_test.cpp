@@ -1,4 +1,4 @@
-#include "deck/table.hpp"
+#include "deck/table/table.hpp"
 
 #include "deck/text.hpp"
 #include "support/support.hpp"

@@ -154,7 +154,7 @@ TEST(DesignOptimized, GoesOnWithAWarningIfTheStepperFailsOnOneCandidate) {
 TEST(DesignSurrogate, GivesNoFiguresWhereItIsUnstable) {
   const ControlTask task = stiffening_aoup({});
   Surrogate surrogate(task, dynamics_for(task));
-  Course quench{1, std::vector(3, task.transition.target)};
+  Parametrisation quench{1, std::vector(3, task.transition.target)};
   EXPECT_TRUE(surrogate.is_stable(quench));
   quench.duration = 1000;
   EXPECT_FALSE(surrogate.is_stable(quench));

@@ -69,8 +69,9 @@ const std::vector<SurrogateCase>& surrogate_cases() {
   return cases;
 }
 
-void expect_exact_gradient(Course course, const Course& gradient, const ControlList& controls,
-                           const std::function<double(const Course&)>& value) {
+void expect_exact_gradient(Parametrisation course, const Parametrisation& gradient,
+                           const ControlList& controls,
+                           const std::function<double(const Parametrisation&)>& value) {
   const auto difference = [&](double& variable) {
     constexpr double h = 1e-6;
     variable += h;
@@ -94,7 +95,7 @@ void expect_exact_gradient(Course course, const Course& gradient, const ControlL
 
 TEST(DesignSurrogate, AgreesWithTheFullSolvers) {
   for (const auto& [name, task] : surrogate_cases()) {
-    const Course course = first_guess(5, task, {});
+    const Parametrisation course = first_guess(5, task, {});
     Surrogate surrogate(task, dynamics_for(task));
     surrogate.fit_pace(course, 1e-3);
     const Outcome outcome = surrogate.evaluate(course, 1e-3);
@@ -114,7 +115,7 @@ TEST(DesignSurrogate, TakesAnOffsetOfTheMeanToFirstOrder) {
     transition.target[speed] = 0.99 * transition.initial[speed];
     const ControlTask task({.minimize = Objective::work, .duration = 0.3, .ranges = {Range{0, 1}}},
                            transition, 0);
-    const Course quench = first_guess(1, task, {});
+    const Parametrisation quench = first_guess(1, task, {});
     Surrogate surrogate(task, dynamics_for(task));
     surrogate.fit_pace(quench, 1e-3);
     EXPECT_THAT(surrogate.evaluate(quench, 1e-3).distance,
@@ -131,10 +132,10 @@ TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
   for (const auto& [name, task] : cases) {
     SCOPED_TRACE(name);
     Surrogate surrogate(task, dynamics_for(task));
-    const Course course = first_guess(5, task, {});
+    const Parametrisation course = first_guess(5, task, {});
     surrogate.fit_pace(course, 1);
     const std::vector<double> weights = spaced_values(1, 2, task.checks(1).size() + 1, false);
-    const auto value = [&](const Course& at) {
+    const auto value = [&](const Parametrisation& at) {
       const Outcome outcome = surrogate.evaluate(at, 1);
       return std::inner_product(outcome.smooth_distances.begin(), outcome.smooth_distances.end(),
                                 weights.begin(), 0.7 * outcome.cost);
@@ -148,11 +149,11 @@ TEST(DesignRoughness, IsNoneForARampAndHasAnExactGradient) {
   const ControlTask& task = surrogate_cases()[0].task;
   const Controls& target = task.transition.target;
   EXPECT_NEAR(roughness({1, {target, 1.1 * target, 1.2 * target, 1.3 * target}}, task), 0, 1e-12);
-  const Course wavy{1, {target, 1.3 * target, 0.8 * target, 0.81 * target}};
-  Course gradient{0, std::vector<Controls>(4)};
+  const Parametrisation wavy{1, {target, 1.3 * target, 0.8 * target, 0.81 * target}};
+  Parametrisation gradient{0, std::vector<Controls>(4)};
   EXPECT_GT(roughness(wavy, task, 1, &gradient), 4);
   expect_exact_gradient(wavy, gradient, task.model().controls,
-                        [&](const Course& at) { return roughness(at, task); });
+                        [&](const Parametrisation& at) { return roughness(at, task); });
 }
 
 }  // namespace tumble

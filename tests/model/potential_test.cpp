@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "model/landscape.hpp"
+#include "scales/landscape.hpp"
 #include "support/traps.hpp"
 
 namespace tumble {

@@ -4,8 +4,8 @@
 #include <numbers>
 #include <random>
 
-#include "numerics/program.hpp"
-#include "numerics/scalar_formula.hpp"
+#include "numerics/formula/program.hpp"
+#include "numerics/formula/scalar_formula.hpp"
 #include "support/support.hpp"
 
 namespace tumble {

@@ -4,7 +4,7 @@
 
 #include "output/checkpoint.hpp"
 #include "output/disk.hpp"
-#include "output/draft.hpp"
+#include "output/partial_file.hpp"
 #include "output/record_io.hpp"
 #include "support/support.hpp"
 
@@ -64,17 +64,17 @@ TEST_F(Output, AnyDamageToACheckpointIsFound) {
 
 TEST_F(Output, ADraftReplacesTheResultOnlyWhenPublished) {
   replace_file(file, "old");
-  EXPECT_THAT(error_of([&] { Draft(file, false); }), HasSubstr("--overwrite"));
+  EXPECT_THAT(error_of([&] { PartialFile(file, false); }), HasSubstr("--overwrite"));
   for (const bool publish : {false, true}) {
     {
-      Draft draft(file, true);
-      EXPECT_THAT(error_of([&] { Draft(file, true); }), HasSubstr("another run"));
+      PartialFile draft(file, true);
+      EXPECT_THAT(error_of([&] { PartialFile(file, true); }), HasSubstr("another run"));
       draft.file().write_at(0, "new");
       EXPECT_THAT(error_of([&] { draft.require_room(1e18); }), HasSubstr("No space left"));
       if (publish) draft.publish();
     }
     EXPECT_EQ(read_file(file), publish ? "new" : "old");
-    EXPECT_FALSE(std::filesystem::exists(Draft::path_for(file)));
+    EXPECT_FALSE(std::filesystem::exists(PartialFile::path_for(file)));
   }
 }
 

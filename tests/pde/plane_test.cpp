@@ -23,7 +23,7 @@ void expect_whole_mass(const PdeResult& result) {
   EXPECT_GE(std::ranges::min(result.density), 0);
 }
 
-/// A harmonic trap whose centre is dragged, with the exact route to hold it against.
+/// A harmonic trap whose centre is dragged, with the exact method to hold it against.
 Protocol dragged_in_the_plane(double duration) {
   const Transition rest{{1, {}, in_the_plane}, {1, 1.5, 1, 0.3, 0.5}, {1.5, 1, 1, 0.3, 0.5}};
   return design_by_names(with_centers(rest, 0, 1.5), duration,

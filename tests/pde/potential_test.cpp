@@ -66,7 +66,7 @@ TEST(PdePotential, GivesTheResultsOfTheTrapsThatAreBuiltIn) {
   }
 }
 
-TEST(PdePotential, FollowsAMovingCenterAsTheExactRouteDoes) {
+TEST(PdePotential, FollowsAMovingCenterAsTheExactMethodDoes) {
   for (const Transition& start : {reference::speed_changes[2].transition,
                                   Transition{{1, HarmonicTrap{}, OrnsteinUhlenbeck{1}},
                                              {1, 1, 0.7, 0, 0, 0.5},

@@ -163,13 +163,13 @@ void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings
 }
 
 void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
-                      const std::function<Measured(const Experiment&)>& route) {
+                      const std::function<Measured(const Experiment&)>& method) {
   SCOPED_TRACE(swimmer.name());
   Measured found(ExactResult{});
   const auto measure = [&](const char* type) {
     Experiment run(design(swimmer.transition, type, swimmer.duration), {0, swimmer.duration});
     run.grid = {400, 20, run.grid.geometry};
-    found = route(run);
+    found = method(run);
   };
   const auto expect = [&](std::vector<double> Means::*series, std::size_t frame, double right,
                           double digit) {

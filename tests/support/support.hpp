@@ -1,4 +1,4 @@
-// Short ways to design a protocol and run it by each route.
+// Short ways to design a protocol and run it by each method.
 #pragma once
 
 #include <gmock/gmock.h>
@@ -54,7 +54,7 @@ double arrival_distance(const Protocol& protocol);
 /// here by the classical Runge-Kutta method, apart from the code under test.
 double miss_in_eight_moments(const Protocol& protocol);
 
-/// A protocol with frames and a grid, to run by any route.
+/// A protocol with frames and a grid, to run by any method.
 struct Experiment {
   Experiment(Protocol designed, std::vector<double> times, std::size_t cells = 0);
   Experiment(const Experiment&) = delete;
@@ -71,7 +71,7 @@ struct Experiment {
   Envelope envelope;
   Grid grid;
   MeshChoice mesh;
-  std::shared_ptr<const Start> start;
+  std::shared_ptr<const InitialDistribution> start;
 };
 
 /// Holds all the particles' means to the exact ones, within `sigmas` at every frame.
@@ -83,7 +83,7 @@ void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings
 void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
                               const Grid& grid, std::uint64_t count);
 
-/// A route's results, and how far each may be from a right value.
+/// A method's results, and how far each may be from a right value.
 struct Measured {
   template <typename Result>
   explicit Measured(const Result& result) : density(result.density) {
@@ -96,9 +96,9 @@ struct Measured {
   double allowed_probability = 0;
 };
 
-/// Holds a route to the reference of one swimmer. Values of few digits get half of their last.
+/// Holds a method to the reference of one swimmer. Values of few digits get half of their last.
 void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
-                      const std::function<Measured(const Experiment&)>& route);
+                      const std::function<Measured(const Experiment&)>& method);
 
 /// The largest L1 distance between the frames of two densities.
 double worst_distance(const Grid& grid, const std::vector<double>& a, const std::vector<double>& b);

@@ -11,7 +11,7 @@ Protocol swimmers_held(double tilt) {
                                {{"barrier", 5}, {"tilt", tilt}, {"speed", 1}, {"tumble_rate", 1}}));
 }
 
-std::string findings_of(const Experiment& run, const Routes& results,
+std::string findings_of(const Experiment& run, const MethodResults& results,
                         const std::string& doubt = "") {
   return validate(results, scales_of(run.protocol, run.envelope, run.frames), run.grid,
                   {1e-4, 1e-4, 1}, {held_frames(run.protocol, run.frames), {}, doubt})
@@ -22,13 +22,14 @@ std::string findings_of(const Experiment& run, const Routes& results,
 
 TEST(ValidationPremises, FindParticlesThatDriftUnderConstantControls) {
   Experiment run(swimmers_held(0), {0, 5});
-  run.start = std::make_shared<const Start>(Start{initial_law(run.envelope, {}).histogram, true});
+  run.start = std::make_shared<const InitialDistribution>(
+      InitialDistribution{initial_distribution(run.envelope, {}).histogram, true});
   const ParticleResult steady = run.particles({.count = 10'000});
   EXPECT_EQ(findings_of(run, {&steady}), "");
 
   const Protocol tilted = swimmers_held(2);
-  run.start =
-      std::make_shared<const Start>(Start{initial_law(Envelope(tilted, 0), {}).histogram, true});
+  run.start = std::make_shared<const InitialDistribution>(
+      InitialDistribution{initial_distribution(Envelope(tilted, 0), {}).histogram, true});
   const ParticleResult drifting = run.particles({.count = 10'000});
   EXPECT_THAT(findings_of(run, {&drifting}),
               testing::AllOf(HasSubstr("the mean_position of the particles drifts"),

@@ -104,12 +104,12 @@ class Selection {
       obstacle_ = error;
       return;
     }
-    Course shortest = first_guess(1, task_, exact_);
+    Parametrisation shortest = first_guess(1, task_, exact_);
     if (task_.timed()) shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
     require_stable(shortest);
   }
 
-  void require_stable(const Course& course) {
+  void require_stable(const Parametrisation& course) {
     if (Surrogate(task_, dynamics_).is_stable(course)) return;
     obstacle_ = ProtocolError(
         "type",
@@ -136,7 +136,7 @@ class Selection {
 
   /// The waves have both signs, since a bound may block one of them.
   void search_off_a_saddle() {
-    const Course found = choose(findings_.candidates, task_).course;
+    const Parametrisation found = choose(findings_.candidates, task_).course;
     const std::vector<Control> unmoved = unmoved_controls(found, task_, exact_);
     if (unmoved.empty()) return;
     const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // an unused one
@@ -158,7 +158,7 @@ class Selection {
   /// is crossed slowly. So one more begins at the quench's own.
   void try_quench_for_time() {
     std::optional<Protocol> quench;
-    Course guess = first_guess(1, task_, exact_);
+    Parametrisation guess = first_guess(1, task_, exact_);
     context_.ranks.together([&] {
       quench = held_until_arrival(quickest_change(task_), task_, objective_);
       if (!quench) return;
@@ -172,7 +172,7 @@ class Selection {
 
   [[noreturn]] void refuse() const {
     if (obstacle_) throw ProtocolError(*obstacle_);
-    const Course& nearest = choose(findings_.candidates, task_).course;
+    const Parametrisation& nearest = choose(findings_.candidates, task_).course;
     // If no solver can follow it, this throws the reason.
     const Verdict verdict = judge(nearest.protocol(task_.transition), task_);
     throw ProtocolError(

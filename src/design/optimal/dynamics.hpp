@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "design/optimal/staircase.hpp"
+#include "design/optimal/time_grid.hpp"
 
 namespace tumble {
 
@@ -27,11 +27,11 @@ class Dynamics {
   Dynamics(const Dynamics&) = delete;
   Dynamics& operator=(const Dynamics&) = delete;
 
-  virtual Forecast forward(const Staircase& staircase) = 0;
+  virtual Forecast forward(const TimeGrid& staircase) = 0;
 
   /// Adds the gradient of the weighted sum of the last forecast. A check's weights may be empty.
-  virtual void backward(const Staircase& staircase, const Forecast& weights,
-                        std::span<Stair> gradient) = 0;
+  virtual void backward(const TimeGrid& staircase, const Forecast& weights,
+                        std::span<TimeStep> gradient) = 0;
 };
 
 /// How much more a model must resolve than the initial and the target state suggest.
@@ -48,8 +48,8 @@ struct DynamicsKind {
 };
 
 /// Adds a derivative by the model's rate of wandering to those by the controls.
-inline void add_by_wandering(const Model& model, const Controls& c, double by_rate,
-                             Controls& gradient) {
+inline void add_by_decorrelation(const Model& model, const Controls& c, double by_rate,
+                                 Controls& gradient) {
   if (model.keeps_its_speed()) {
     gradient[rotational_diffusivity] += by_rate * static_cast<double>(model.dimension() - 1);
   } else {

@@ -93,13 +93,13 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   return best;
 }
 
-Course first_guess(std::uint64_t number, const ControlTask& task,
-                   const std::optional<Protocol>& exact) {
+Parametrisation first_guess(std::uint64_t number, const ControlTask& task,
+                            const std::optional<Protocol>& exact) {
   const OptimizedSettings& settings = task.settings;
   const double usual =
       (exact ? exact->duration() : 3 * task.relaxation_time) + 3 * task.response_time;
-  Course course{settings.duration.value_or(usual + task.least_duration()),
-                std::vector<Controls>(settings.pieces + 1, task.transition.target)};
+  Parametrisation course{settings.duration.value_or(usual + task.least_duration()),
+                         std::vector<Controls>(settings.pieces + 1, task.transition.target)};
   if (number == 0 && exact) {
     for (std::size_t i = 0; i < course.nodes.size(); ++i) {
       const double u = static_cast<double>(i) / static_cast<double>(course.pieces());
@@ -112,7 +112,7 @@ Course first_guess(std::uint64_t number, const ControlTask& task,
   return admissible(course, task);
 }
 
-std::vector<Control> unmoved_controls(const Course& found, const ControlTask& task,
+std::vector<Control> unmoved_controls(const Parametrisation& found, const ControlTask& task,
                                       const std::optional<Protocol>& exact) {
   // Of a control's scale. The fast model's own errors move it off a saddle by less than this.
   constexpr double least_move = 0.01;
@@ -121,7 +121,7 @@ std::vector<Control> unmoved_controls(const Course& found, const ControlTask& ta
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
     const double near = least_move * task.scale(control, found.duration);
-    const auto has_it_alike = [&](const Course& guess) {
+    const auto has_it_alike = [&](const Parametrisation& guess) {
       return std::ranges::equal(guess.nodes, found.nodes, [&](const auto& a, const auto& b) {
         return std::abs(a[control] - b[control]) < near;
       });
@@ -131,8 +131,8 @@ std::vector<Control> unmoved_controls(const Course& found, const ControlTask& ta
   return unmoved;
 }
 
-Course with_waves(Course course, std::span<const Control> controls, const ControlTask& task,
-                  std::uint64_t seed, double sign) {
+Parametrisation with_waves(Parametrisation course, std::span<const Control> controls,
+                           const ControlTask& task, std::uint64_t seed, double sign) {
   const auto& [model, initial, target] = task.transition;
   std::mt19937_64 random(seed);
   for (const Control& control : controls) {

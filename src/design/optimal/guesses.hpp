@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "design/optimal/course.hpp"
+#include "design/optimal/parametrisation.hpp"
 #include "design/optimal/task.hpp"
 
 namespace tumble {
@@ -17,16 +17,16 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task);
 
 /// Guess 0 is the exact shortcut if there is one, and guess 1 is a quench. The rest are random
 /// waves about the target's controls, which depend on their number alone.
-Course first_guess(std::uint64_t number, const ControlTask& task,
-                   const std::optional<Protocol>& exact);
+Parametrisation first_guess(std::uint64_t number, const ControlTask& task,
+                            const std::optional<Protocol>& exact);
 
 /// The free controls that a search has left as guess 0 or 1 has them. Those guesses are so regular
 /// that the gradient can vanish there by symmetry, at a saddle point.
-std::vector<Control> unmoved_controls(const Course& found, const ControlTask& task,
+std::vector<Control> unmoved_controls(const Parametrisation& found, const ControlTask& task,
                                       const std::optional<Protocol>& exact);
 
 /// Adds random waves to these controls. The same seed with a sign of -1 gives the opposite waves.
-Course with_waves(Course course, std::span<const Control> controls, const ControlTask& task,
-                  std::uint64_t seed, double sign = 1);
+Parametrisation with_waves(Parametrisation course, std::span<const Control> controls,
+                           const ControlTask& task, std::uint64_t seed, double sign = 1);
 
 }  // namespace tumble

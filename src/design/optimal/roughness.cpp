@@ -13,7 +13,8 @@ double soft_sign(double x) { return x / std::hypot(x, corner); }
 
 }  // namespace
 
-double roughness(const Course& course, const ControlTask& task, double weight, Course* gradient) {
+double roughness(const Parametrisation& course, const ControlTask& task, double weight,
+                 Parametrisation* gradient) {
   double sum = 0;
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;

@@ -1,7 +1,7 @@
 // How much a course wiggles.
 #pragma once
 
-#include "design/optimal/course.hpp"
+#include "design/optimal/parametrisation.hpp"
 #include "design/optimal/task.hpp"
 
 namespace tumble {
@@ -9,7 +9,7 @@ namespace tumble {
 /// The sum over the free controls, each in units of its scale, of how far it turns back and how
 /// much its slope changes. A ramp has none, whatever its jumps at the ends, and a full swing there
 /// and back has about 3. `weight` times its gradient is added, if there is one to add to.
-double roughness(const Course& course, const ControlTask& task, double weight = 0,
-                 Course* gradient = nullptr);
+double roughness(const Parametrisation& course, const ControlTask& task, double weight = 0,
+                 Parametrisation* gradient = nullptr);
 
 }  // namespace tumble

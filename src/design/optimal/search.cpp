@@ -24,7 +24,7 @@ bool is_better(const Candidate& a, const Candidate& b, std::optional<double> aim
 
 }  // namespace
 
-Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Course& guess,
+Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
                Watch watch)
     : task_(task),
       watch_(std::move(watch)),
@@ -36,37 +36,38 @@ Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Cour
       arrivals_(task.settings.tolerance ? task.checks(1).size() : 0),
       slopes_(2 * task.model().controls.size() * guess.pieces()) {
   if (task.settings.tolerance) aim_ = 0.995 * *task.settings.tolerance;
-  Course first = guess;
+  Parametrisation first = guess;
   for (int i = 0; task.timed() && i < most_halvings && !surrogate_.is_stable(first); ++i)
     first.duration /= 2;
   restart_from(first);
   if (task.timed()) return;
-  const Course quench{guess.duration, std::vector(guess.nodes.size(), task.transition.target)};
+  const Parametrisation quench{guess.duration,
+                               std::vector(guess.nodes.size(), task.transition.target)};
   const double cost = std::abs(forecast(quench).cost);
   if (std::isfinite(cost)) cost_scale_ = std::max(cost_scale_, cost / 2);
 }
 
-void Search::restart_from(const Course& course) {
+void Search::restart_from(const Parametrisation& course) {
   x_ = variables_.of(course);
   best_ = {admissible(variables_.course(x_), task_), HUGE_VAL, HUGE_VAL};
   keep_if_better(variables_.course(x_));
 }
 
-Outcome Search::forecast(const Course& course) {
+Outcome Search::forecast(const Parametrisation& course) {
   surrogate_.fit_pace(course, stage_aim_);
   return surrogate_.evaluate(course, stage_aim_);
 }
 
 void Search::aim_at(double aim) {
   aim_ = aim;
-  restart_from(Course(best_.course));
+  restart_from(Parametrisation(best_.course));
 }
 
 bool Search::refine(const DynamicsKind& dynamics) {
   Surrogate finer(task_, dynamics);
   if (!finer.is_stable(best_.course)) return false;
   surrogate_ = std::move(finer);
-  restart_from(Course(best_.course));
+  restart_from(Parametrisation(best_.course));
   return true;
 }
 
@@ -74,7 +75,7 @@ bool Search::refine(const DynamicsKind& dynamics) {
 double Search::stable_growth() {
   if (!task_.timed()) return 1;
   for (const double factor : {2.0, 1.4, 1.1}) {
-    Course longer = variables_.course(x_);
+    Parametrisation longer = variables_.course(x_);
     longer.duration *= factor;
     if (surrogate_.is_stable(longer)) return factor;
   }
@@ -82,7 +83,7 @@ double Search::stable_growth() {
 }
 
 /// The weight lets wiggles use up the allowance, and leaves a course that has none almost as it is.
-void Search::smooth(const Course& course, double allowance) {
+void Search::smooth(const Parametrisation& course, double allowance) {
   const double objective = task_.timed() ? course.duration : forecast(course).cost;
   const double scale = task_.timed() ? course.duration : cost_scale_;
   smoothing_ = {6 * allowance / scale / std::max(roughness(course, task_), 1.0),
@@ -130,7 +131,7 @@ double Search::round(bool may_shorten) {
   for (Constraint& slope : slopes_) slope.multiplier = slope.force(slope_penalty());
   if (smoothing_) smoothing_->cost.multiplier = smoothing_->cost.force(ceiling_penalty());
 
-  const Course course = variables_.course(x_);
+  const Parametrisation course = variables_.course(x_);
   const Outcome outcome = keep_if_better(course);
   objective_ = task_.timed() ? std::log(course.duration) : outcome.cost / cost_scale_;
   if (!smoothing_) best_told_ = best_;
@@ -162,7 +163,7 @@ void Search::minimise(bool may_shorten) {
 }
 
 double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
-  const Course course = variables_.course(x);
+  const Parametrisation course = variables_.course(x);
   const Outcome outcome = surrogate_.evaluate(course, stage_aim_);
   const auto finite = [](double number) { return std::abs(number) < 1e100; };
   std::ranges::fill(by_x, 0);
@@ -183,7 +184,7 @@ double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
     value += arrivals_[check].energy(penalty_);
     by_distances.push_back(arrivals_[check].force(penalty_) / outcome.smooth_distances[check]);
   }
-  Course gradient = surrogate_.gradient(by_distances, by_cost / cost_scale_);
+  Parametrisation gradient = surrogate_.gradient(by_distances, by_cost / cost_scale_);
   if (task_.timed()) gradient.duration += 1 / time_scale_;
   value += slope_terms(course, gradient);
   if (smoothing_)
@@ -194,7 +195,7 @@ double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
   return 1e100;
 }
 
-double Search::slope_terms(const Course& course, Course& gradient) {
+double Search::slope_terms(const Parametrisation& course, Parametrisation& gradient) {
   double value = 0;
   auto constraint = slopes_.begin();
   for (const Control& control : task_.model().controls) {
@@ -215,8 +216,8 @@ double Search::slope_terms(const Course& course, Course& gradient) {
   return value;
 }
 
-Outcome Search::keep_if_better(const Course& found) {
-  const Course course = admissible(found, task_);
+Outcome Search::keep_if_better(const Parametrisation& found) {
+  const Parametrisation course = admissible(found, task_);
   Outcome outcome = forecast(course);
   Candidate candidate{course, task_.timed() ? course.duration : outcome.cost, outcome.distance};
   if (!std::isfinite(candidate.objective + candidate.distance)) return outcome;

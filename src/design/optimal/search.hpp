@@ -13,7 +13,7 @@ namespace tumble {
 
 /// Both figures are infinite for a course that could not be evaluated.
 struct Candidate {
-  Course course;
+  Parametrisation course;
   double objective = 0;  ///< the duration, the mean work or the mean heat
   double distance = 0;
 };
@@ -32,7 +32,8 @@ struct OutOfTime {};
 class Search {
  public:
   /// The task must outlive it. A free duration stays short enough for the model to be stable.
-  Search(const ControlTask& task, const DynamicsKind& dynamics, const Course& guess, Watch watch);
+  Search(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
+         Watch watch);
 
   /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
   /// that aim. With no slack they also settle on it.
@@ -45,11 +46,11 @@ class Search {
   bool refine(const DynamicsKind& dynamics);
 
   /// From now on the best course is the smoothest whose objective is within so much of this one's.
-  void smooth(const Course& course, double allowance);
+  void smooth(const Parametrisation& course, double allowance);
 
   /// Of the admissible courses seen since the last of those three.
   [[nodiscard]] const Candidate& best() const { return best_; }
-  Outcome forecast(const Course& course);
+  Outcome forecast(const Parametrisation& course);
   [[nodiscard]] std::optional<double> aim() const { return aim_; }
   [[nodiscard]] double cost_scale() const { return cost_scale_; }
 
@@ -78,14 +79,14 @@ class Search {
   double round(bool may_shorten);
   void minimise(bool may_shorten);
   double lagrangian(std::span<const double> x, std::span<double> by_x);
-  double slope_terms(const Course& course, Course& gradient);
+  double slope_terms(const Parametrisation& course, Parametrisation& gradient);
   [[nodiscard]] double slope_penalty() const { return penalty_ / 4; }
   [[nodiscard]] double ceiling_penalty() const {
     return 8 * cost_scale_ / smoothing_.value().allowance;
   }
   double stable_growth();
-  void restart_from(const Course& course);
-  Outcome keep_if_better(const Course& found);
+  void restart_from(const Parametrisation& course);
+  Outcome keep_if_better(const Parametrisation& found);
 
   const ControlTask& task_;
   Watch watch_;

@@ -13,10 +13,10 @@ namespace {
 
 constexpr int most_refinements = 3;
 
-class Start {
+class LocalSearch {
  public:
-  Start(const ControlTask& task, const DynamicsKind& dynamics, const Course& guess,
-        const Watch& watch)
+  LocalSearch(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
+              const Watch& watch)
       : task_(task), search_(task, dynamics, guess, watch) {}
 
   std::vector<Candidate> run(double first_aim) {
@@ -45,7 +45,7 @@ class Start {
   }
 
   /// A course that no solver can follow, as when it lets the particles escape, is as bad as any.
-  Candidate judged(const Course& course) {
+  Candidate judged(const Parametrisation& course) {
     std::optional<Verdict> verdict;
     try {
       verdict = judge_if_solvable(course.protocol(task_.transition), task_);
@@ -126,7 +126,7 @@ bool is_preferred(const Candidate& a, const Candidate& b, const ControlTask& tas
 
 std::vector<Candidate> run_start(const ControlTask& task, const DynamicsKind& dynamics,
                                  const Guess& guess, const Watch& watch) {
-  return Start(task, dynamics, guess.course, watch)
+  return LocalSearch(task, dynamics, guess.course, watch)
       .run(guess.bold ? 0.05 : 5 * task.settings.tolerance.value_or(0));
 }
 

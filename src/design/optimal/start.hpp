@@ -15,7 +15,7 @@ inline constexpr double alike = 0.005;
 inline constexpr double after_step_failure = std::numeric_limits<double>::max();
 
 struct Guess {
-  Course course;
+  Parametrisation course;
   bool bold =
       false;  ///< a wide first aim finds bolder courses, and a narrow one stays with the safer
 };

@@ -24,8 +24,7 @@ Surrogate::Surrogate(const ControlTask& task, const DynamicsKind& kind)
     : task_(&task),
       rate_(kind.rate),
       most_stairs_(kind.most_stairs),
-      levels_{{{-1.0 / 3, Staircase(task), kind.make()}, {4.0 / 3, Staircase(task), kind.make()}}} {
-}
+      levels_{{{-1.0 / 3, TimeGrid(task), kind.make()}, {4.0 / 3, TimeGrid(task), kind.make()}}} {}
 
 Pace Surrogate::pace_of(std::size_t on_a_piece) const {
   Pace pace{on_a_piece, {}};
@@ -40,7 +39,7 @@ Pace Surrogate::pace_of(std::size_t on_a_piece) const {
   return pace;
 }
 
-double Surrogate::most_on_a_piece(const Course& course) const {
+double Surrogate::most_on_a_piece(const Parametrisation& course) const {
   return std::max(1.0, most_stairs_ / static_cast<double>(course.pieces()));
 }
 
@@ -50,7 +49,7 @@ void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
   paced_for_ = duration;
 }
 
-bool Surrogate::is_stable(Course course) {
+bool Surrogate::is_stable(Parametrisation course) {
   // A weak instability hides in the result, so the trial takes steps that are this much longer.
   constexpr double margin = 1.25;
   // The rate is an estimate. The fastest modes of an aoup need steps a few times shorter.
@@ -63,7 +62,7 @@ bool Surrogate::is_stable(Course course) {
   return std::isfinite(coarse.dynamics->forward(coarse.staircase).cost);
 }
 
-void Surrogate::fit_pace(const Course& course, double aim) {
+void Surrogate::fit_pace(const Parametrisation& course, double aim) {
   const double most = most_on_a_piece(course);
   auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * course.time(1), most)));
   // A search could not settle if they went back and forth.
@@ -89,7 +88,7 @@ void Surrogate::fit_pace(const Course& course, double aim) {
   set_pace(course.duration, static_cast<std::size_t>(most));
 }
 
-Forecast Surrogate::extrapolated(const Course& course) {
+Forecast Surrogate::extrapolated(const Parametrisation& course) {
   Forecast sum;
   for (auto& [weight, staircase, dynamics, pace] : levels_) {
     staircase.build(course, pace);
@@ -105,7 +104,7 @@ Forecast Surrogate::extrapolated(const Course& course) {
   return sum;
 }
 
-Outcome Surrogate::evaluate(const Course& course, double aim) {
+Outcome Surrogate::evaluate(const Parametrisation& course, double aim) {
   Forecast forecast = extrapolated(course);
   Outcome outcome{forecast.cost, std::isfinite(forecast.cost) ? 0 : HUGE_VAL};
   nodes_ = course.nodes.size();
@@ -127,15 +126,15 @@ Outcome Surrogate::evaluate(const Course& course, double aim) {
   return outcome;
 }
 
-Course Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
-  Course gradient{0, std::vector<Controls>(nodes_)};
+Parametrisation Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
+  Parametrisation gradient{0, std::vector<Controls>(nodes_)};
   for (const auto& [weight, staircase, dynamics, pace] : levels_) {
     Forecast weights{by_errors_, weight * cost_weight};
     for (std::size_t check = 0; check < by_errors_.size(); ++check) {
       if (distance_weights[check] == 0) weights.errors[check].clear();
       for (double& value : weights.errors[check]) value *= weight * distance_weights[check];
     }
-    std::vector<Stair> by_stairs(staircase.stairs().size());
+    std::vector<TimeStep> by_stairs(staircase.stairs().size());
     dynamics->backward(staircase, weights, by_stairs);
     staircase.pull_back(by_stairs, gradient);
   }

@@ -28,30 +28,30 @@ class Surrogate {
 
   /// Chooses the fewest stairs with which twice as many would change this course's errors by less
   /// than a part of the aim or the distance, and its cost by far less.
-  void fit_pace(const Course& course, double aim);
+  void fit_pace(const Parametrisation& course, double aim);
 
   /// Whether the time steps are stable over so long a course. Their number is limited, and beyond
   /// that limit they grow with the duration.
-  bool is_stable(Course course);
+  bool is_stable(Parametrisation course);
 
   /// The rounding is in proportion to the distance that is aimed at.
-  Outcome evaluate(const Course& course, double aim);
+  Outcome evaluate(const Parametrisation& course, double aim);
 
   /// The gradient of a weighted sum of the smooth distances and the cost, for the last course.
-  Course gradient(std::span<const double> distance_weights, double cost_weight);
+  Parametrisation gradient(std::span<const double> distance_weights, double cost_weight);
 
  private:
   struct Level {
     double weight;
-    Staircase staircase;
+    TimeGrid staircase;
     std::unique_ptr<Dynamics> dynamics;
     Pace pace = {};
   };
 
   [[nodiscard]] Pace pace_of(std::size_t on_a_piece) const;
-  [[nodiscard]] double most_on_a_piece(const Course& course) const;
+  [[nodiscard]] double most_on_a_piece(const Parametrisation& course) const;
   void set_pace(double duration, std::size_t on_a_piece);
-  Forecast extrapolated(const Course& course);
+  Forecast extrapolated(const Parametrisation& course);
 
   const ControlTask* task_;
   double rate_;

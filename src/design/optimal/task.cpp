@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "model/moments.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 
@@ -18,7 +18,7 @@ ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& chan
     if (model().potential() != nullptr) {
       const Protocol hold = holding(model(), state);
       const Envelope envelope(hold, 0);
-      own_rate = envelope.scouting()->first_terrain().curvature;
+      own_rate = envelope.pilot()->initial_curvatures().curvature;
       spread = envelope.at(0).spread;
     } else {
       spread = std::sqrt(steady_second_moments(model(), state).variance());

@@ -6,7 +6,7 @@
 
 namespace tumble {
 
-Course admissible(Course course, const ControlTask& task) {
+Parametrisation admissible(Parametrisation course, const ControlTask& task) {
   const OptimizedSettings& settings = task.settings;
   const Transition& transition = task.transition;
   for (const Control& control : transition.model.controls) {
@@ -27,7 +27,7 @@ Course admissible(Course course, const ControlTask& task) {
   return course;
 }
 
-Variables::Variables(const ControlTask& task, const Course& guess)
+Variables::Variables(const ControlTask& task, const Parametrisation& guess)
     : fixed_(guess), timed_(task.timed()) {
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
@@ -63,7 +63,7 @@ std::vector<Range> Variables::bounds_near(std::span<const double> x, bool may_sh
   return bounds;
 }
 
-std::vector<double> Variables::of(const Course& course) const {
+std::vector<double> Variables::of(const Parametrisation& course) const {
   std::vector<double> x;
   for (const auto& [node, control, scale] : entries_)
     x.push_back(course.nodes[node][control] / scale);
@@ -73,15 +73,16 @@ std::vector<double> Variables::of(const Course& course) const {
   return x;
 }
 
-Course Variables::course(std::span<const double> x) const {
-  Course course = fixed_;
+Parametrisation Variables::course(std::span<const double> x) const {
+  Parametrisation course = fixed_;
   for (std::size_t i = 0; i < entries_.size(); ++i)
     course.nodes[entries_[i].node][entries_[i].control] = x[i] * entries_[i].scale;
   if (timed_) course.duration = std::exp(x.back());
   return course;
 }
 
-void Variables::pull_back(const Course& gradient, double duration, std::span<double> by_x) const {
+void Variables::pull_back(const Parametrisation& gradient, double duration,
+                          std::span<double> by_x) const {
   for (std::size_t i = 0; i < entries_.size(); ++i)
     by_x[i] = gradient.nodes[entries_[i].node][entries_[i].control] * entries_[i].scale;
   if (timed_) by_x.back() = gradient.duration * duration;

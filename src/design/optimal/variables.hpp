@@ -4,19 +4,19 @@
 #include <span>
 #include <vector>
 
-#include "design/optimal/course.hpp"
+#include "design/optimal/parametrisation.hpp"
 #include "design/optimal/task.hpp"
 
 namespace tumble {
 
 /// Every control without a range at the target's value, and the rest within their ranges and
 /// slopes. The duration must leave time for those slopes.
-Course admissible(Course course, const ControlTask& task);
+Parametrisation admissible(Parametrisation course, const ControlTask& task);
 
 /// A free duration is the last, as its logarithm.
 class Variables {
  public:
-  Variables(const ControlTask& task, const Course& guess);
+  Variables(const ControlTask& task, const Parametrisation& guess);
 
   [[nodiscard]] std::size_t size() const { return bounds_.size(); }
 
@@ -30,9 +30,9 @@ class Variables {
   [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten,
                                                double growth) const;
 
-  [[nodiscard]] std::vector<double> of(const Course& course) const;
-  [[nodiscard]] Course course(std::span<const double> x) const;
-  void pull_back(const Course& gradient, double duration, std::span<double> by_x) const;
+  [[nodiscard]] std::vector<double> of(const Parametrisation& course) const;
+  [[nodiscard]] Parametrisation course(std::span<const double> x) const;
+  void pull_back(const Parametrisation& gradient, double duration, std::span<double> by_x) const;
 
  private:
   struct Entry {
@@ -41,7 +41,7 @@ class Variables {
     double scale;
   };
 
-  Course fixed_;
+  Parametrisation fixed_;
   bool timed_;
 
   std::vector<Entry> entries_;

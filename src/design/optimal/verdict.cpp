@@ -42,7 +42,7 @@ Verdict judge_at(const Protocol& command, const ControlTask& task, std::span<con
     grid.cells = std::max<std::size_t>(grid.cells, 600);  // a coarser one would hide some
   const double accuracy = std::clamp(1e-4 * task.settings.tolerance.value_or(0), 1e-8, 1e-6);
 
-  Verdict verdict{.route = "the PDE", .reach = envelope.bounds()[0]};
+  Verdict verdict{.method = "the PDE", .reach = envelope.bounds()[0]};
   Distances distances;
   std::string why_not = why_no_pde(envelope, {});
   if (why_not.empty() && has_plane_pde(task.model()))
@@ -61,7 +61,7 @@ Verdict judge_at(const Protocol& command, const ControlTask& task, std::span<con
                      at_frames(ExactSolution(protocol, frames.back()), frames), grid);
     distances = distances_to_target(protocol.transition(), grid, result.density);
     verdict.heat = result.mean_heat.front();
-    verdict.route = "the exact route";
+    verdict.method = "the exact route";
   } else {
     throw NoPde(
         "type",

@@ -1,4 +1,4 @@
-// What a protocol really does on a task, by a full solver: the PDE, or else the exact route.
+// What a protocol really does on a task, by a full solver: the PDE, or else the exact method.
 #pragma once
 
 #include <optional>
@@ -18,8 +18,8 @@ struct Verdict {
   std::vector<double> distances;  ///< of which that is the largest
   double work = 0;
   double heat = 0;
-  std::string route;  ///< in words
-  Range reach;        ///< of the particles, along x
+  std::string method;  ///< in words
+  Range reach;         ///< of the particles, along x
 
   [[nodiscard]] double cost(Objective objective) const {
     return objective == Objective::heat ? heat : work;

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/two_state_chain.hpp"
 #include "numerics/interruption.hpp"
 #include "pde/stepper.hpp"
+#include "scales/two_state_chain.hpp"
 
 namespace tumble {
 
@@ -130,9 +130,9 @@ std::vector<double> LineScheme::at_nodes(Vec vector) const {
   return masses;
 }
 
-Misfit LineScheme::misfit(std::span<const double> state) const {
+ErrorIndicator LineScheme::misfit(std::span<const double> state) const {
   constexpr std::array<double, 9> eighth_difference{1, -8, 28, -56, 70, -56, 28, -8, 1};
-  Misfit found;
+  ErrorIndicator found;
   for (std::size_t i = 0; i + 16 < state.size(); ++i) {
     double sum = 0;
     for (std::size_t j = 0; j < eighth_difference.size(); ++j)
@@ -144,7 +144,7 @@ Misfit LineScheme::misfit(std::span<const double> state) const {
   return found;
 }
 
-Histogram LineScheme::joint_law(std::span<const double> state, const Range& span) const {
+Histogram LineScheme::joint_distribution(std::span<const double> state, const Range& span) const {
   const std::size_t cells = std::max<std::size_t>(8 * mesh_.cells(), 16'384);
   const std::vector<double> density = density_on({cells, 1}, state, 1);
   std::vector<double> weights;

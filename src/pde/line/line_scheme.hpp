@@ -28,9 +28,9 @@ class LineScheme final : public Scheme {
     return Grid{mesh_.cells(), 1}.centres();
   }
   [[nodiscard]] std::vector<double> at_nodes(Vec vector) const override;
-  [[nodiscard]] Misfit misfit(std::span<const double> state) const override;
-  [[nodiscard]] Histogram joint_law(std::span<const double> state,
-                                    const Range& span) const override;
+  [[nodiscard]] ErrorIndicator misfit(std::span<const double> state) const override;
+  [[nodiscard]] Histogram joint_distribution(std::span<const double> state,
+                                             const Range& span) const override;
   [[nodiscard]] std::vector<double> precise_steady_state(const Controls& controls,
                                                          const Extent& extent) const override;
   [[nodiscard]] std::vector<double> isotropic_state(std::span<const double> masses) const override;

@@ -5,7 +5,7 @@
 
 namespace tumble {
 
-MeshFault MeshFault::shown_by(const PlaneMisfit& misfit) {
+MeshFault MeshFault::shown_by(const PlaneErrorIndicator& misfit) {
   const std::array<MeshFault, 5> parts{
       {{misfit.cells[0], "Raise grid.mesh_cells, or round the potential's kinks."},
        {misfit.cells[1], "Raise grid.mesh_cells_y, or round the potential's kinks."},
@@ -52,7 +52,8 @@ std::optional<PlaneMesh> Adaptation::allowed(const PlaneMesh& mesh,
   return changed;
 }
 
-std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh, const PlaneMisfit& misfit) const {
+std::optional<PlaneMesh> Adaptation::cure(const PlaneMesh& mesh,
+                                          const PlaneErrorIndicator& misfit) const {
   // The ripples of a rough state reach the walls too.
   const double most_at_a_wall = std::max(aim(mesh) / 50, (misfit.cells[0] + misfit.cells[1]) / 20);
   PlaneMesh wider = mesh;

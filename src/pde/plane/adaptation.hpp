@@ -14,7 +14,7 @@ struct MeshFault {
   double error = 0;
   std::string cure;
 
-  static MeshFault shown_by(const PlaneMisfit& misfit);
+  static MeshFault shown_by(const PlaneErrorIndicator& misfit);
 
   void cover(const MeshFault& other) {
     if (other.error > error) *this = other;
@@ -33,7 +33,7 @@ class Adaptation {
 
   /// A wider or a finer mesh, if the misfit asks for one and the limits allow it.
   [[nodiscard]] std::optional<PlaneMesh> cure(const PlaneMesh& mesh,
-                                              const PlaneMisfit& misfit) const;
+                                              const PlaneErrorIndicator& misfit) const;
 
   /// Finer along both axes, likewise.
   [[nodiscard]] std::optional<PlaneMesh> finer(const PlaneMesh& mesh, bool also_directions) const;

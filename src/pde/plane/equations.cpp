@@ -138,7 +138,7 @@ double PlaneEquations::fastest_rate() const {
   return fastest_rate_on(mesh_, instant_.controls, {drift_.largest(0), drift_.largest(1)});
 }
 
-PlaneMisfit PlaneEquations::misfit(Vec state) {
+PlaneErrorIndicator PlaneEquations::misfit(Vec state) {
   std::array<double, 7> sums{};  // the roughness along each axis, the last harmonic, and the walls
   with_halo(state, [&](const HaloedCells& cells) {
     std::ranges::copy(find_roughness(cells), sums.begin());

@@ -19,7 +19,7 @@ namespace tumble {
 inline constexpr double plane_aim = 1e-5;
 
 /// The signs in a state that its mesh does not suit it. Each is about the L1 error that it causes.
-struct PlaneMisfit {
+struct PlaneErrorIndicator {
   std::array<double, 2> cells{};  ///< along each axis
   double directions = 0;
   std::array<std::array<double, 2>, 2> walls{};  ///< at each end of each axis
@@ -45,7 +45,7 @@ class PlaneEquations final : public Equations {
   /// As `PlaneDrift::follow`.
   void follow(const PatchField& marginals);
 
-  [[nodiscard]] PlaneMisfit misfit(Vec state);
+  [[nodiscard]] PlaneErrorIndicator misfit(Vec state);
 
  private:
   void with_halo(Vec state, const std::function<void(const HaloedCells&)>& use);

@@ -37,7 +37,7 @@ class Survey {
       look_at(c, c);
     }
     // A well may lie between the samples, or be wide enough to make up for its height.
-    for (const Well& well : envelope.scouting()->wells()) {
+    for (const Well& well : envelope.pilot()->wells()) {
       for (std::size_t axis = 0; axis < 2; ++axis) reach_[axis].cover(well.surroundings(2)[axis]);
     }
   }
@@ -156,7 +156,7 @@ std::size_t directions_for(const Envelope& envelope) {
 PlaneMesh first_mesh(const Envelope& envelope, const MeshChoice& choice) {
   PlaneMesh mesh{.directions = choice.modes ? *choice.modes : directions_for(envelope)};
   const std::optional<Survey> survey =
-      envelope.scouting() != nullptr ? std::optional<Survey>(envelope) : std::nullopt;
+      envelope.pilot() != nullptr ? std::optional<Survey>(envelope) : std::nullopt;
   for (std::size_t axis = 0; axis < 2; ++axis) {
     Range span = mesh_moves(envelope.model(), choice) ? Range{-envelope.widest(), envelope.widest()}
                                                       : envelope.bounds()[axis];

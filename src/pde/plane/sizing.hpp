@@ -5,7 +5,7 @@
 
 #include "pde/plane/mesh.hpp"
 #include "pde/resolution.hpp"
-#include "protocol/envelope.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 

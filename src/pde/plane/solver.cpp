@@ -36,7 +36,8 @@ PlaneView view_steady_state(const PlaneSetting& setting, const Model& model, con
 
 /// A histogram is uniform within each cell, so its weights are sharpened to keep the second
 /// moments.
-SteadyHistogram plane_law(const Model& model, const Controls& state, const PlaneMesh& first) {
+SteadyHistogram plane_distribution(const Model& model, const Controls& state,
+                                   const PlaneMesh& first) {
   const auto [found, fault] = plane_steady_state({}, model, {state}, first, {{}, first, 1e6});
   const auto& [mesh, field] = found;
   const Lattice lattice{{mesh.axes[1], mesh.axes[0], {{0, 2 * std::numbers::pi}, mesh.directions}}};
@@ -162,7 +163,7 @@ void PlaneSolver::stride_towards(double stop, const std::function<bool()>& pause
 
   const PlaneMesh mesh = progress_.plane.value();
   const Patch patch = team_.patch_of(mesh.cells());
-  const PlaneMisfit misfit = equations_->misfit(stepper_->vector());
+  const PlaneErrorIndicator misfit = equations_->misfit(stepper_->vector());
   if (const std::optional<PlaneMesh> cured = adaptation_.cure(mesh, misfit)) {
     return take_up(
         on_mesh(team_, {mesh, {patch, mesh.directions, std::move(progress_.state)}}, *cured));

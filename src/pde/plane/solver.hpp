@@ -33,7 +33,8 @@ PlaneView view_steady_state(const PlaneSetting& setting, const Model& model, con
                             const PlaneMesh& first, const Grid& grid);
 
 /// The law of y, x and the direction's angle in a steady state in a potential, on one rank.
-SteadyHistogram plane_law(const Model& model, const Controls& state, const PlaneMesh& first);
+SteadyHistogram plane_distribution(const Model& model, const Controls& state,
+                                   const PlaneMesh& first);
 
 /// All ranks make the same calls, and all get the means. When its mesh proves too coarse or too
 /// narrow, it takes its last steps again on a better one.

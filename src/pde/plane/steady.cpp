@@ -106,7 +106,7 @@ class SteadySolver {
     return left / std::sqrt(state_.mesh.unknowns());
   }
 
-  [[nodiscard]] PlaneMisfit misfit() { return equations_.misfit(values_); }
+  [[nodiscard]] PlaneErrorIndicator misfit() { return equations_.misfit(values_); }
   PlaneState take_state() { return std::move(state_); }
 
  private:

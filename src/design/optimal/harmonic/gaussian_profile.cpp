@@ -16,7 +16,7 @@ class GaussianProfile final : public ProfileModel {
   GaussianProfile(const Transition& transition, double spacing)
       : model_(transition.model), track_(transition), spacing_(spacing), slopes_(2 * points) {}
 
-  std::vector<double> forward(std::span<const Stair> stairs) override {
+  std::vector<double> forward(std::span<const TimeStep> stairs) override {
     const auto [mean, variance, alignment] = track_.forward(stairs).back();
     const auto shown = static_cast<double>(shown_dimension(model_));
     const double width = std::sqrt(variance / static_cast<double>(model_.dimension()));
@@ -39,8 +39,8 @@ class GaussianProfile final : public ProfileModel {
     return profile;
   }
 
-  void backward(std::span<const Stair> stairs, std::span<const double> weights,
-                std::span<Stair> gradient) override {
+  void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+                std::span<TimeStep> gradient) override {
     std::vector<TrackPoint> by_points(stairs.size() + 1);
     for (std::size_t i = 0; i < weights.size(); ++i) {
       by_points.back().variance += weights[i] * slopes_[i].variance;

@@ -91,7 +91,7 @@ class HarmonicDynamics final : public Dynamics {
     while (kind.make && profiles_.size() < task.checks(1).size()) profiles_.push_back(kind.make());
   }
 
-  Forecast forward(const Staircase& staircase) override {
+  Forecast forward(const TimeGrid& staircase) override {
     Forecast forecast;
     const std::span<const TrackPoint> points = track_.forward(staircase.stairs());
     if (!task_.timed()) forecast.cost = track_.cost(task_.settings.minimize, staircase.that_cost());
@@ -104,8 +104,8 @@ class HarmonicDynamics final : public Dynamics {
     return forecast;
   }
 
-  void backward(const Staircase& staircase, const Forecast& weights,
-                std::span<Stair> gradient) override {
+  void backward(const TimeGrid& staircase, const Forecast& weights,
+                std::span<TimeStep> gradient) override {
     std::vector<TrackPoint> by_points(gradient.size() + 1);
     if (!task_.timed())
       track_.add_cost_slopes(task_.settings.minimize, staircase.that_cost(), weights.cost,

@@ -22,7 +22,7 @@ void add_energy_slopes(double weight, const TrackPoint& point, const Controls& c
 
 }  // namespace
 
-std::span<const TrackPoint> MomentTrack::forward(std::span<const Stair> stairs) {
+std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> stairs) {
   const auto& [model, initial, target] = *transition_;
   const Moments start = steady_second_moments(model, initial);
   points_ = {{initial[center], start.variance(), start.alignment}};
@@ -42,7 +42,7 @@ std::span<const TrackPoint> MomentTrack::forward(std::span<const Stair> stairs) 
 }
 
 /// What the energy loses on a stair goes to the bath, and all work is done between stairs.
-double MomentTrack::cost(Objective objective, std::span<const Stair> stairs) const {
+double MomentTrack::cost(Objective objective, std::span<const TimeStep> stairs) const {
   const auto& [model, initial, target] = *transition_;
   double sum = objective == Objective::work
                    ? energy_at(points_[stairs.size()], target) - energy_at(points_[0], initial)
@@ -57,9 +57,9 @@ double MomentTrack::cost(Objective objective, std::span<const Stair> stairs) con
   return sum;
 }
 
-void MomentTrack::add_cost_slopes(Objective objective, std::span<const Stair> stairs, double weight,
-                                  std::span<TrackPoint> by_points,
-                                  std::span<Stair> gradient) const {
+void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep> stairs,
+                                  double weight, std::span<TrackPoint> by_points,
+                                  std::span<TimeStep> gradient) const {
   const auto& [model, initial, target] = *transition_;
   Controls fixed;
   if (objective == Objective::work)
@@ -80,8 +80,8 @@ void MomentTrack::add_cost_slopes(Objective objective, std::span<const Stair> st
   }
 }
 
-void MomentTrack::backward(std::span<const Stair> stairs, std::span<const TrackPoint> by_points,
-                           std::span<Stair> gradient) const {
+void MomentTrack::backward(std::span<const TimeStep> stairs, std::span<const TrackPoint> by_points,
+                           std::span<TimeStep> gradient) const {
   const Model& model = transition_->model;
   TrackPoint by = by_points[stairs.size()];
   for (std::size_t j = stairs.size(); j-- > 0;) {
@@ -106,7 +106,7 @@ void MomentTrack::backward(std::span<const Stair> stairs, std::span<const TrackP
     by_controls[speed] += length * by_run;
     by_controls[diffusivity] += length * by_diffusion;
     by_controls[tumble_rate] += length * by_turning;
-    add_by_wandering(model, c, length * by_turning, by_controls);
+    add_by_decorrelation(model, c, length * by_turning, by_controls);
     by_length += model.relaxation_rate(c) * by_relaxation + c[speed] * by_run +
                  c[diffusivity] * by_diffusion + model.turning_rate(c) * by_turning;
     by = {by_points[j].mean + by.mean * shrink,

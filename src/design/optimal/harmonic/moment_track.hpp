@@ -22,18 +22,18 @@ class MomentTrack {
   explicit MomentTrack(const Transition& transition) : transition_(&transition) {}
 
   /// Before each stair, and after the last.
-  std::span<const TrackPoint> forward(std::span<const Stair> stairs);
+  std::span<const TrackPoint> forward(std::span<const TimeStep> stairs);
 
   /// The work or the heat on the first stairs of the last call.
-  [[nodiscard]] double cost(Objective objective, std::span<const Stair> stairs) const;
+  [[nodiscard]] double cost(Objective objective, std::span<const TimeStep> stairs) const;
 
   /// Adds a multiple of its derivatives, with the points taken as given.
-  void add_cost_slopes(Objective objective, std::span<const Stair> stairs, double weight,
-                       std::span<TrackPoint> by_points, std::span<Stair> gradient) const;
+  void add_cost_slopes(Objective objective, std::span<const TimeStep> stairs, double weight,
+                       std::span<TrackPoint> by_points, std::span<TimeStep> gradient) const;
 
   /// Adds the gradient of the weighted sum of the points.
-  void backward(std::span<const Stair> stairs, std::span<const TrackPoint> by_points,
-                std::span<Stair> gradient) const;
+  void backward(std::span<const TimeStep> stairs, std::span<const TrackPoint> by_points,
+                std::span<TimeStep> gradient) const;
 
  private:
   struct Decays {

@@ -19,11 +19,11 @@ class ProfileModel {
   ProfileModel(const ProfileModel&) = delete;
   ProfileModel& operator=(const ProfileModel&) = delete;
 
-  virtual std::vector<double> forward(std::span<const Stair> stairs) = 0;
+  virtual std::vector<double> forward(std::span<const TimeStep> stairs) = 0;
 
   /// Adds the gradient of the weighted sum of the last profile.
-  virtual void backward(std::span<const Stair> stairs, std::span<const double> weights,
-                        std::span<Stair> gradient) = 0;
+  virtual void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+                        std::span<TimeStep> gradient) = 0;
 };
 
 /// All that a task's profiles have in common. The task must outlive it.

@@ -29,7 +29,7 @@ class WaveProfile final : public ProfileModel {
     for (std::size_t n = 0; n < rows_; ++n) couplings_.push_back(basis_->harmonics.coupling(n));
   }
 
-  std::vector<double> forward(std::span<const Stair> stairs) override {
+  std::vector<double> forward(std::span<const TimeStep> stairs) override {
     to_end_.resize(stairs.size());
     dampings_.resize(stairs.size() * rows_);
     history_.resize(stairs.size() * 3 * size_);
@@ -48,14 +48,14 @@ class WaveProfile final : public ProfileModel {
       amplitudes_[i] = value;
       start_slopes_[i] = slope;
     }
-    for (std::size_t j = 0; j < stairs.size(); ++j) climb(j, stairs[j]);
+    for (std::size_t j = 0; j < stairs.size(); ++j) step_forward(j, stairs[j]);
     for (std::size_t i = 0; i < waves_; ++i) gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
     for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % waves_];
     return basis_->profile(amplitudes_);
   }
 
-  void backward(std::span<const Stair> stairs, std::span<const double> weights,
-                std::span<Stair> gradient) override {
+  void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+                std::span<TimeStep> gradient) override {
     std::vector<double> adjoint = basis_->weights_of(weights);
     double by_thermal = 0;
     for (std::size_t i = 0; i < size_; ++i) {
@@ -64,7 +64,7 @@ class WaveProfile final : public ProfileModel {
     }
     std::vector<double> by_runs(stairs.size());
     for (std::size_t j = stairs.size(); j-- > 0;)
-      by_runs[j] = descend(j, stairs[j], adjoint, gradient[j]);
+      by_runs[j] = step_adjoint(j, stairs[j], adjoint, gradient[j]);
 
     // A stair's relaxation shrinks the start and all earlier runs and noise, and half of its own.
     double by_earlier =
@@ -118,7 +118,7 @@ class WaveProfile final : public ProfileModel {
     }
   }
 
-  void climb(std::size_t j, const Stair& stair) {
+  void step_forward(std::size_t j, const TimeStep& stair) {
     const auto [before, middle, pivots] = kept(j);
     const double travel = stair.controls[speed] * stair.length * to_end_[j] / 2;
     double* dampings = &dampings_[j * rows_];
@@ -143,7 +143,8 @@ class WaveProfile final : public ProfileModel {
   }
 
   /// Adds the derivatives that turning makes, and returns that by the run v h.
-  double descend(std::size_t j, const Stair& stair, std::vector<double>& adjoint, Stair& gradient) {
+  double step_adjoint(std::size_t j, const TimeStep& stair, std::vector<double>& adjoint,
+                      TimeStep& gradient) {
     const auto [before, middle, pivots] = kept(j);
     const double* dampings = &dampings_[j * rows_];
     double* a = adjoint.data();

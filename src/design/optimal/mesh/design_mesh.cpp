@@ -7,8 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "pde/radial/radial_scheme.hpp"
 #include "pde/refinement.hpp"
-#include "pde/round/round_scheme.hpp"
 
 namespace tumble {
 namespace {
@@ -46,7 +46,7 @@ struct SteadyPair {
 
   Extent extent;
   std::size_t cells;
-  RoundScheme scheme;
+  RadialScheme scheme;
   std::array<std::vector<double>, 2> states;
 };
 

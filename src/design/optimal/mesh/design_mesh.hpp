@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "design/optimal/dynamics.hpp"
-#include "protocol/extent.hpp"
+#include "scales/extent.hpp"
 
 namespace tumble {
 

@@ -53,7 +53,7 @@ class MeshDynamics final : public Dynamics {
         heats_(task.settings.minimize == Objective::heat),
         directed_(task.settings.match == Match::state) {}
 
-  Forecast forward(const Staircase& staircase) override {
+  Forecast forward(const TimeGrid& staircase) override {
     stepper_.forward(staircase.stairs());
     Forecast forecast;
     if (!task_.timed()) forecast.cost = cost(staircase.that_cost());
@@ -64,9 +64,9 @@ class MeshDynamics final : public Dynamics {
     return forecast;
   }
 
-  void backward(const Staircase& staircase, const Forecast& weights,
-                std::span<Stair> gradient) override {
-    const std::span<const Stair> stairs = staircase.stairs();
+  void backward(const TimeGrid& staircase, const Forecast& weights,
+                std::span<TimeStep> gradient) override {
+    const std::span<const TimeStep> stairs = staircase.stairs();
     const std::size_t costing = task_.timed() ? 0 : staircase.that_cost().size();
     Field adjoint(equations_.field_size());
     std::vector<double> by_drift(cells_);
@@ -81,7 +81,7 @@ class MeshDynamics final : public Dynamics {
           weights.cost * stairs[j].length * stairs[j].controls[speed] / task_.model().mobility;
       if (j < costing) add_energy_slopes(j, weights.cost, adjoint, gradient[j].controls);
       if (swims_for_heat) add_pushing_slopes(j, j + 1, pushing, adjoint, by_drift);
-      stepper_.descend(j, stairs[j], adjoint, gradient[j], by_drift);
+      stepper_.step_adjoint(j, stairs[j], adjoint, gradient[j], by_drift);
       if (swims_for_heat) {
         add_pushing_slopes(j, j, pushing, adjoint, by_drift);
         const double v = stairs[j].controls[speed];
@@ -200,13 +200,13 @@ class MeshDynamics final : public Dynamics {
 
   /// What the energy loses on a stair goes to the bath. The work is that and the energy's whole
   /// change, for which the two steady states' traps stand before and after the stairs.
-  double cost(std::span<const Stair> stairs) {
+  double cost(std::span<const TimeStep> stairs) {
     const auto beyond = [&](const Controls& c) {
       return Points{heats_ ? std::vector<double>(nodes_per_cell * cells_)
                            : equations_.trap().energies(c, setup_->nodes)};
     };
     energies_ = {beyond(task_.transition.initial)};
-    for (const Stair& stair : stairs)
+    for (const TimeStep& stair : stairs)
       energies_.push_back(equations_.trap().energies_and_slopes(stair.controls, setup_->nodes));
     energies_.push_back(beyond(task_.transition.target));
     masses_.clear();

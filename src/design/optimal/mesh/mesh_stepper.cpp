@@ -43,15 +43,15 @@ MeshStepper::MeshStepper(const SplitEquations& equations, Field start)
   equations_.find_faces(kept(0), kept(0) + size_);
 }
 
-void MeshStepper::forward(std::span<const Stair> stairs) {
+void MeshStepper::forward(std::span<const TimeStep> stairs) {
   history_.resize(2 * size_ * (1 + stages * stairs.size()));
   while (factors_.size() < stairs.size() * equations_.pairs())
     factors_.emplace_back(equations_.cells());
   drifts_.resize(stairs.size());
-  for (std::size_t j = 0; j < stairs.size(); ++j) climb(j, stairs[j]);
+  for (std::size_t j = 0; j < stairs.size(); ++j) step_forward(j, stairs[j]);
 }
 
-void MeshStepper::climb(std::size_t j, const Stair& stair) {
+void MeshStepper::step_forward(std::size_t j, const TimeStep& stair) {
   const auto& [length, c] = stair;
   drifts_[j] = equations_.drifts(c);
   equations_.factor(diagonal_weight * length, c, drifts_[j][0], factors(j));
@@ -72,8 +72,8 @@ void MeshStepper::climb(std::size_t j, const Stair& stair) {
   }
 }
 
-void MeshStepper::descend(std::size_t j, const Stair& stair, Field& adjoint, Stair& gradient,
-                          std::span<double> by_drift) {
+void MeshStepper::step_adjoint(std::size_t j, const TimeStep& stair, Field& adjoint,
+                               TimeStep& gradient, std::span<double> by_drift) {
   const auto& [length, c] = stair;
   std::array<Field, stages>& multipliers = swimming_;
   const auto sum_of = [&](const Tableau& weights, std::size_t column,

@@ -17,7 +17,7 @@ class MeshStepper {
   /// The equations must outlive it.
   MeshStepper(const SplitEquations& equations, Field start);
 
-  void forward(std::span<const Stair> stairs);
+  void forward(std::span<const TimeStep> stairs);
 
   // Before a stair of the last call, or after the last.
   [[nodiscard]] const Pair* state(std::size_t stair) const { return kept(stages * stair); }
@@ -26,8 +26,8 @@ class MeshStepper {
 
   /// Carries the adjoint from a stair's end to its start, and adds to the derivatives by its
   /// length, the swimmer's controls and the drift.
-  void descend(std::size_t j, const Stair& stair, Field& adjoint, Stair& gradient,
-               std::span<double> by_drift);
+  void step_adjoint(std::size_t j, const TimeStep& stair, Field& adjoint, TimeStep& gradient,
+                    std::span<double> by_drift);
 
  private:
   /// A stage's state, and then its values on the faces.
@@ -37,7 +37,7 @@ class MeshStepper {
     return std::span(factors_).subspan(stair * equations_.pairs(), equations_.pairs());
   }
 
-  void climb(std::size_t j, const Stair& stair);
+  void step_forward(std::size_t j, const TimeStep& stair);
 
   const SplitEquations& equations_;
   std::size_t size_;

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "pde/round/band.hpp"
+#include "pde/radial/band.hpp"
 
 namespace tumble {
 

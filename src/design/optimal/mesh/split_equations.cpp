@@ -144,8 +144,8 @@ void SplitEquations::factor(double time, const Controls& c, std::span<const doub
   }
   for (std::size_t pair = pairs(); pair-- > 0;) {
     const PairOfModes& modes = modes_[pair];
-    const Pair diagonal =
-        1 + time * (c[tumble_rate] * modes.tumbling + model_.wander_rate(c) * modes.wandering);
+    const Pair diagonal = 1 + time * (c[tumble_rate] * modes.tumbling +
+                                      model_.decorrelation_rate(c) * modes.wandering);
     const Pair bending = diffusion * modes.angular_stiffness;
     Pair* entries = factors[pair].row(0) - reach;
     const Pair* common = factors[0].row(0) - reach;
@@ -244,7 +244,7 @@ void SplitEquations::add_slopes(double time, const Controls& c, const Field& adj
   }
   by_controls[diffusivity] += time * (by_diffusion[0] + by_diffusion[1]);
   by_controls[tumble_rate] += time * (by_tumbling[0] + by_tumbling[1]);
-  add_by_wandering(model_, c, time * (by_wandering[0] + by_wandering[1]), by_controls);
+  add_by_decorrelation(model_, c, time * (by_wandering[0] + by_wandering[1]), by_controls);
 }
 
 }  // namespace tumble

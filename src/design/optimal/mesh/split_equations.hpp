@@ -1,5 +1,5 @@
-// The equations of pde/round/mode_equations.hpp, as the sum of two parts. A is all that a mode does
-// by itself, and is stiff. B is the swimming, which couples the modes, at a speed of 1.
+// The equations of pde/radial/mode_equations.hpp, as the sum of two parts. A is all that a mode
+// does by itself, and is stiff. B is the swimming, which couples the modes, at a speed of 1.
 #pragma once
 
 #include <span>
@@ -8,8 +8,8 @@
 #include "design/optimal/mesh/design_mesh.hpp"
 #include "design/optimal/mesh/pair_band.hpp"
 #include "pde/drift.hpp"
-#include "pde/round/propulsion_modes.hpp"
-#include "pde/round/shells.hpp"
+#include "pde/radial/propulsion_modes.hpp"
+#include "pde/radial/shells.hpp"
 
 namespace tumble {
 

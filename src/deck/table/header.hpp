@@ -1,0 +1,44 @@
+// The line that names a table's columns.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "deck/table/cells.hpp"
+#include "model/controls.hpp"
+
+namespace tumble {
+
+struct Heading {
+  std::string text;  ///< as it was written
+  /// "Tumble rate (1/s)" is tumble_rate. An index, and a column with no name, is "skip".
+  std::string name;
+  std::string unit;
+  bool known = false;  ///< whether a column may have that name
+};
+
+struct Header {
+  std::size_t line = 0;  ///< its place among the lines that were searched
+  char separator = ',';
+  std::vector<Heading> headings;
+
+  [[nodiscard]] bool all_known() const;
+};
+
+/// Headings may be in any letter case, so this is in lower case.
+std::string column_name(const Control& control);
+
+/// "time", the controls, and "skip" for a column to pass over.
+std::vector<std::string> table_column_names(const ControlList& controls);
+
+std::vector<Heading> read_headings(std::string_view line, char separator,
+                                   std::span<const std::string> names);
+
+/// The line that best names columns by these names, if any does. It may be a comment.
+std::optional<Header> find_header(std::span<const TableLine> lines,
+                                  std::span<const std::string> names);
+
+}  // namespace tumble

@@ -1,0 +1,99 @@
+#include "design/optimal/time_grid.hpp"
+
+#include <array>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+/// phi_0(-z) = exp(-z), and phi_(k+1) = (1/k! - phi_k) / z, for a stair of z response times.
+std::array<double, 4> lag_weights(double length, double response_time) {
+  if (response_time == 0) return {};
+  const double z = length / response_time;
+  std::array<double, 4> phi{std::exp(-z)};
+  if (z > 0.5) {
+    for (std::size_t k = 0; k < 3; ++k) phi[k + 1] = ((k == 2 ? 0.5 : 1) - phi[k]) / z;
+    return phi;
+  }
+  double series = 1;
+  for (int n = 16; n > 3; --n) series = 1 - z * series / n;
+  phi[3] = series / 6;
+  phi[2] = 0.5 - z * phi[3];
+  phi[1] = 1 - z * phi[2];
+  return phi;
+}
+
+}  // namespace
+
+Pace Pace::doubled() const {
+  Pace finer{2 * on_a_piece, to_checks};
+  for (std::size_t& count : finer.to_checks) count *= 2;
+  return finer;
+}
+
+void TimeGrid::build(const Parametrisation& course, const Pace& pace) {
+  stairs_.clear();
+  commands_.clear();
+  on_a_piece_ = pace.on_a_piece;
+  lagging_ = task_->transition.initial;
+  const auto parts = static_cast<double>(on_a_piece_);
+  for (std::size_t piece = 0; piece < course.pieces(); ++piece) {
+    const Controls change = (1 / parts) * (course.nodes[piece + 1] - course.nodes[piece]);
+    for (std::size_t i = 0; i < on_a_piece_; ++i) {
+      const Controls first = course.nodes[piece] + static_cast<double>(i) * change;
+      add_stair(course.time(1) / parts, first, first + change);
+    }
+  }
+  marks_ = {stairs_.size()};
+  for (std::size_t check = 1; check < checks_.size(); ++check) {
+    const std::size_t count = pace.to_checks[check - 1];
+    for (std::size_t i = 0; i < count; ++i)
+      add_stair((checks_[check] - checks_[check - 1]) / static_cast<double>(count),
+                task_->transition.target, task_->transition.target);
+    marks_.push_back(stairs_.size());
+  }
+}
+
+void TimeGrid::add_stair(double length, const Controls& first, const Controls& last) {
+  const std::array<double, 4> phi = lag_weights(length, task_->response_time);
+  TimeStep& stair = stairs_.emplace_back();
+  Command& command = commands_.emplace_back();
+  stair.length = length;
+  for (const Control& control : task_->model().controls) {
+    const double change = command.change[control] = last[control] - first[control];
+    const double behind = command.behind[control] = lagging_[control] - first[control];
+    stair.controls[control] = first[control] + (0.5 - phi[2]) * change + phi[1] * behind;
+    lagging_[control] = last[control] - phi[1] * change + phi[0] * behind;
+  }
+}
+
+void TimeGrid::pull_back(std::span<const TimeStep> by_stairs, Parametrisation& gradient) const {
+  const auto parts = static_cast<double>(on_a_piece_);
+  Controls by_lagging;
+  for (std::size_t j = stairs_.size(); j-- > 0;) {
+    const std::array<double, 4> phi = lag_weights(stairs_[j].length, task_->response_time);
+    const bool commanded = j < marks_[0];
+    const double begin = static_cast<double>(j % on_a_piece_) / parts;
+    double by_z = 0;
+    for (const Control& control : task_->model().controls) {
+      const double by_mean = by_stairs[j].controls[control];
+      const double by_end = by_lagging[control];
+      const double by_behind = by_lagging[control] = phi[1] * by_mean + phi[0] * by_end;
+      if (!commanded) continue;
+      const double change = commands_[j].change[control];
+      const double behind = commands_[j].behind[control];
+      by_z += by_mean * ((phi[2] - phi[1]) * behind + (phi[2] - 2 * phi[3]) * change) +
+              by_end * ((phi[1] - phi[2]) * change - phi[0] * behind);
+      const double by_first = by_mean + by_end - by_behind;
+      const double by_change = (0.5 - phi[2]) * by_mean + (1 - phi[1]) * by_end;
+      const double by_next_node = begin * by_first + by_change / parts;
+      gradient.nodes[j / on_a_piece_][control] += by_first - by_next_node;
+      gradient.nodes[j / on_a_piece_ + 1][control] += by_next_node;
+    }
+    if (!commanded) continue;
+    const double by_lag = task_->response_time > 0 ? by_z / task_->response_time : 0;
+    gradient.duration += (by_stairs[j].length + by_lag) / static_cast<double>(marks_[0]);
+  }
+}
+
+}  // namespace tumble

@@ -1,0 +1,65 @@
+// A course as the ensemble meets it: behind the lag, and in short steps of constant controls. A
+// staircase is itself a protocol that could be run, so no search can gain from its errors by much.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "design/optimal/parametrisation.hpp"
+#include "design/optimal/task.hpp"
+
+namespace tumble {
+
+/// The same type holds a gradient with respect to these numbers.
+struct TimeStep {
+  double length = 0;
+  Controls controls;
+};
+
+/// How many stairs there are.
+struct Pace {
+  std::size_t on_a_piece = 1;
+  std::vector<std::size_t> to_checks;  ///< up to each of the task's checks after the first
+
+  [[nodiscard]] Pace doubled() const;
+};
+
+/// Each stair has the mean of the lagging controls over its time.
+class TimeGrid {
+ public:
+  /// The task must outlive it.
+  explicit TimeGrid(const ControlTask& task) : task_(&task), checks_(task.checks(1)) {}
+
+  void build(const Parametrisation& course, const Pace& pace);
+
+  [[nodiscard]] std::span<const TimeStep> stairs() const { return stairs_; }
+
+  /// The number of stairs before each check. The first is at the course's end.
+  [[nodiscard]] std::span<const std::size_t> marks() const { return marks_; }
+
+  /// The heat is that up to the course's end. The work goes on for as long as the trap lags.
+  [[nodiscard]] std::span<const TimeStep> that_cost() const {
+    return task_->settings.minimize == Objective::heat ? stairs().first(marks_[0]) : stairs();
+  }
+
+  /// Adds a gradient with respect to the stairs to that with respect to the course.
+  void pull_back(std::span<const TimeStep> by_stairs, Parametrisation& gradient) const;
+
+ private:
+  struct Command {
+    Controls change;  ///< over the stair
+    Controls behind;  ///< the lagging controls less the commanded ones, at its start
+  };
+
+  void add_stair(double length, const Controls& first, const Controls& last);
+
+  const ControlTask* task_;
+  std::vector<double> checks_;
+  std::size_t on_a_piece_ = 1;
+  Controls lagging_;
+  std::vector<TimeStep> stairs_;
+  std::vector<Command> commands_;
+  std::vector<std::size_t> marks_;
+};
+
+}  // namespace tumble

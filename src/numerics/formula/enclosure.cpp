@@ -1,0 +1,90 @@
+#include "numerics/formula/enclosure.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace tumble {
+namespace {
+
+constexpr Range all_numbers{-HUGE_VAL, HUGE_VAL};
+
+Range hull_of(std::initializer_list<double> values) {
+  if (std::ranges::any_of(values, [](double value) { return std::isnan(value); }))
+    return all_numbers;
+  return {std::min(values), std::max(values)};
+}
+
+Range sizes_in(const Range& a) {
+  return {a.contains(0) ? 0 : std::min(std::abs(a.min), std::abs(a.max)), std::max(-a.min, a.max)};
+}
+
+Range product_of(const Range& a, const Range& b) {
+  const auto times = [](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; };
+  return hull_of(
+      {times(a.min, b.min), times(a.min, b.max), times(a.max, b.min), times(a.max, b.max)});
+}
+
+Range reciprocals_of(const Range& a) {
+  if (a.min == 0 && a.max > 0) return {1 / a.max, HUGE_VAL};
+  if (a.max == 0 && a.min < 0) return {-HUGE_VAL, 1 / a.min};
+  return a.contains(0) ? all_numbers : Range{1 / a.max, 1 / a.min};
+}
+
+Range cosines_of(const Range& a) {
+  if (!(a.width() < 2 * std::numbers::pi)) return {-1, 1};
+  Range values = hull_of({std::cos(a.min), std::cos(a.max)});
+  for (const double turn : {0, 1, 2}) {
+    const double extreme = (std::ceil(a.min / std::numbers::pi) + turn) * std::numbers::pi;
+    if (a.contains(extreme)) values.cover({std::cos(extreme), std::cos(extreme)});
+  }
+  return values;
+}
+
+Range powers_of(const Range& a, const Range& b) {
+  const bool whole = b.width() == 0 && b.min == std::round(b.min);
+  const Range base = whole ? a : Range{std::max(a.min, 0.0), std::max(a.max, 0.0)};
+  Range values = hull_of({std::pow(base.min, b.min), std::pow(base.min, b.max),
+                          std::pow(base.max, b.min), std::pow(base.max, b.max)});
+  if (base.min < 0 && base.max >= 0) values.cover(b.min < 0 ? all_numbers : Range{0, 0});
+  return values;
+}
+
+}  // namespace
+
+Range enclose_square(const Range& a) { return product_of(sizes_in(a), sizes_in(a)); }
+
+Range enclose(Operation operation, const Range& a, const Range& b, const Range& c) {
+  const auto rising = [&](const Range& x, const Range& y) {
+    return hull_of({apply(operation, x.min, y.min, 0), apply(operation, x.max, y.max, 0)});
+  };
+  switch (operation) {
+    case Operation::multiply:
+      return product_of(a, b);
+    case Operation::multiply_add:
+      return enclose(Operation::add, product_of(a, b), c, {});
+    case Operation::divide:
+      return product_of(a, reciprocals_of(b));
+    case Operation::power:
+      return powers_of(a, b);
+    case Operation::sqrt:
+    case Operation::log:
+      return rising({std::max(a.min, 0.0), std::max(a.max, 0.0)}, b);
+    case Operation::sin:
+      return cosines_of({a.min - std::numbers::pi / 2, a.max - std::numbers::pi / 2});
+    case Operation::cos:
+      return cosines_of(a);
+    case Operation::abs:
+      return sizes_in(a);
+    case Operation::less:
+      return {a.max < b.min ? 1.0 : 0.0, a.min < b.max ? 1.0 : 0.0};
+    case Operation::equal:
+      return {a.width() == 0 && a == b ? 1.0 : 0.0, a.min <= b.max && b.min <= a.max ? 1.0 : 0.0};
+    case Operation::select:
+      return !a.contains(0) ? b : a.width() == 0 ? c : hull_of({b.min, b.max, c.min, c.max});
+    default:
+      return rising(a, b);
+  }
+}
+
+}  // namespace tumble

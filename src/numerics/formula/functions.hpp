@@ -1,0 +1,39 @@
+// The functions that a formula may call.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "numerics/formula/expression.hpp"
+
+namespace tumble {
+
+/// A function with a value for numbers, and a form in terms of the operations of a graph. Its name
+/// is reserved.
+struct NamedFunction {
+  std::string_view name;
+  std::size_t arguments;  ///< 0 for any number, which it then takes two at a time
+  double (*value)(double a, double b);
+  Expressions::Term (*make)(Expressions& graph, Expressions::Term a, Expressions::Term b);
+};
+
+std::span<const NamedFunction> named_functions();
+
+/// Null if there is none.
+const NamedFunction* find_function(std::string_view name);
+
+/// A function of another language, as a formula. Its name is free where no bracket follows it.
+struct DerivedFunction {
+  static constexpr std::array<std::string_view, 3> argument_names{"a", "b", "c"};
+
+  std::string_view name;  ///< in lower case
+  std::size_t arguments;
+  std::string_view formula;
+};
+
+/// Those of that name, which differ in the number of their arguments.
+std::vector<DerivedFunction> find_derived_functions(std::string_view name);
+
+}  // namespace tumble

@@ -1,0 +1,60 @@
+// An output file in the making. It takes its name only when it is whole.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+
+#include "output/disk.hpp"
+#include "output/hdf5.hpp"
+#include "output/output_lock.hpp"
+
+namespace tumble {
+
+/// Lives on one rank. While it does, no other run can write to the same name.
+class PartialFile {
+ public:
+  /// Throws UsageError if the result could not be written, or would replace a file unasked. The
+  /// draft of an earlier run is left as it is, for that run to be resumed.
+  PartialFile(std::filesystem::path result, bool overwrite);
+
+  /// Removes an unpublished draft, unless it is to be kept.
+  ~PartialFile();
+  PartialFile(const PartialFile&) = delete;
+  PartialFile& operator=(const PartialFile&) = delete;
+
+  static std::filesystem::path path_for(const std::filesystem::path& result);
+  [[nodiscard]] const File& file() const { return *file_; }
+
+  /// Says whether a checkpoint relies on the draft.
+  void keep(bool kept) { kept_ = kept; }
+
+  /// Makes the draft an empty HDF5 file.
+  void start_hdf5();
+
+  /// Opens the HDF5 file, runs `change` on it, and closes it.
+  void edit_hdf5(const std::function<void(hid_t file)>& change);
+
+  /// Throws if the disk, or the limit on a file's size, does not allow a draft so large.
+  void require_room(double bytes) const;
+
+  /// Claims room on the disk now, so that a full one does not end the run after its work is done.
+  /// The file grows to that size. HDF5 cuts it back to its contents when it flushes or closes it.
+  void reserve(double bytes);
+
+  void publish();
+
+  /// Runs `work`, and rewords its error as one about the result.
+  void writing(const std::function<void()>& work) const;
+
+ private:
+  std::filesystem::path result_;
+  std::filesystem::path path_;
+  bool overwrite_;
+  bool kept_ = false;
+  bool reserved_ = false;
+  std::optional<OutputLock> lock_;
+  std::optional<File> file_;
+};
+
+}  // namespace tumble

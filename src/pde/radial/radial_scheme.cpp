@@ -1,0 +1,235 @@
+#include "pde/radial/radial_scheme.hpp"
+
+#include <fmt/format.h>
+#include <petscdmda.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+#include "numerics/interruption.hpp"
+#include "pde/drift.hpp"
+
+namespace tumble {
+namespace {
+
+/// The L1 size of a mode that counts as empty. What is left out then changes the density of each
+/// direction by a small part of this.
+constexpr double empty_mode = 3e-5;
+constexpr std::size_t spare_modes = 2;
+
+}  // namespace
+
+RadialScheme::RadialScheme(const Model& model, const Resolution& resolution)
+    : model_(model),
+      shells_(resolution.cells, model.dimension(), !model.symmetric()),
+      modes_(propulsion_modes(model, resolution.modes)),
+      fewest_modes_(std::min(resolution.first_modes, modes_.size())),
+      in_use_(fewest_modes_),
+      equations_(model_, shells_, modes_),
+      stages_(shells_.cells(), modes_.size()) {
+  // The rest are zero by symmetry.
+  for (const int power : std::span(MeshMoments::powers)
+                             .first(model.symmetric() ? MeshMoments::y : MeshMoments().size()))
+    moment_weights_.push_back(shells_.moment_weights(power));
+  check(DMDACreate2d(PETSC_COMM_SELF, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX,
+                     static_cast<PetscInt>(shells_.cells()), static_cast<PetscInt>(modes_.size()),
+                     1, 1, 1, 1, nullptr, nullptr, layout_.receive()));
+  check(DMSetUp(layout_));
+}
+
+void RadialScheme::rates(Vec state, Vec rate) {
+  const std::size_t used = in_use_ * shells_.cells();
+  const Entries<double> rates(rate);
+  equations_.rates(Entries<const double>(state).values().first(used), rates.values().first(used));
+  std::ranges::fill(rates.values().subspan(used), 0);
+}
+
+double RadialScheme::fastest_rate() const {
+  const BlockRow last = equations_.stage_rows(modes_.size() - 1, 0);
+  std::vector<double> sums(shells_.cells());
+  for (const Band* band : {&last.below, &last.own, &last.above}) {
+    band->for_each(
+        [&](std::ptrdiff_t row, std::ptrdiff_t, double entry) { sums[row] += std::abs(entry); });
+  }
+  return std::ranges::max(sums);
+}
+
+void RadialScheme::choose_solvers(SNES solver, double tolerance) {
+  KSP krylov = nullptr;
+  check(SNESSetType(solver, SNESKSPONLY));
+  check(SNESGetKSP(solver, &krylov));
+  stages_.choose_solvers(krylov, tolerance);
+}
+
+/// All that hold anything, and some more if the last of those are not empty.
+std::size_t RadialScheme::modes_wanted(std::span<const double> state) const {
+  const std::size_t cells = shells_.cells();
+  const auto size_of = [&](std::size_t mode) {
+    double sum = 0;
+    for (const double value : state.subspan(mode * cells, cells)) sum += std::abs(value);
+    return sum * shells_.spacing();
+  };
+  std::size_t held = state.size() / cells;
+  while (held > fewest_modes_ && size_of(held - 1) == 0) --held;
+  for (std::size_t mode = held - spare_modes; mode < held; ++mode) {
+    if (held == modes_.size() && held > fewest_modes_ && size_of(mode) > 100 * empty_mode) {
+      throw ModesFilled(
+          fmt::format("the PDE has filled its {} modes of the propulsion on {} cells. Raise "
+                      "grid.mesh_cells or grid.modes.",
+                      held, cells));
+    }
+    if (size_of(mode) > empty_mode) return std::min(held + 3 + held / 8, modes_.size());
+  }
+  return held;
+}
+
+bool RadialScheme::adapt_to(Vec state) {
+  const std::size_t wanted = std::max(in_use_, modes_wanted(Entries<const double>(state).values()));
+  return std::exchange(in_use_, wanted) != wanted;
+}
+
+MeshMoments RadialScheme::moments(Vec vector, std::size_t count) const {
+  const Entries<const double> entries(vector);
+  MeshMoments sums{};
+  for (std::size_t row = 0; row < std::min(count, moment_weights_.size()); ++row) {
+    const bool aligned = MeshMoments::has_propulsion(row);
+    const std::vector<double>& weights = moment_weights_[row];
+    sums[row] = std::inner_product(weights.begin(), weights.end(),
+                                   &entries.values()[aligned ? shells_.cells() : 0], 0.0);
+  }
+  return sums;
+}
+
+std::vector<double> RadialScheme::at_nodes(Vec vector) const {
+  const Entries<const double> entries(vector);
+  const std::size_t cells = shells_.cells();
+  std::vector<double> masses(6 * cells);
+  for (std::size_t row = 0; row < 6; ++row)
+    shells_.stencils(row / 3).at_nodes[row % 3].add_product(1, &entries.values()[row / 3 * cells],
+                                                            &masses[row * cells]);
+  return masses;
+}
+
+ErrorIndicator RadialScheme::misfit(std::span<const double> state) const {
+  const std::size_t cells = shells_.cells();
+  ErrorIndicator found;
+  for (std::size_t mode = 0; mode < 2; ++mode) {
+    std::vector<double> halves(cells);
+    shells_.stencils(mode).face_roughness.add_product(1, &state[mode * cells], halves.data());
+    for (const double half : halves) found.roughness += 2 * std::abs(half);
+  }
+  const auto mass_from = [&](std::size_t first) {
+    return mass_at_wall((state[first] + state[first + 1]) * shells_.spacing(), cells);
+  };
+  found.at_walls = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - 2)};
+  return found;
+}
+
+/// A series that ends dips below zero in places. Those count as empty, and each place keeps its
+/// mass.
+Histogram RadialScheme::joint_distribution(std::span<const double> state, const Range& span) const {
+  const std::size_t cells = shells_.cells();
+  const Lattice lattice{
+      {{span, std::clamp<std::size_t>(8 * cells, 1024, 4096)}, {propulsion_span(model_), 256}}};
+  const std::size_t places = lattice.axes[0].cells;
+  const std::size_t bins = lattice.axes[1].cells;
+  const std::size_t modes = modes_wanted(state);
+  std::vector<std::vector<double>> masses(places, std::vector<double>(modes));
+  for (std::size_t n = 0; n < modes; ++n) {
+    const std::span<const double> own = state.subspan(n * cells, cells);
+    std::vector<double> sums(cells + 1);
+    std::partial_sum(own.begin(), own.end(), sums.begin() + 1);
+    double below = 0;
+    for (std::size_t i = 0; i < places; ++i) {
+      const double up_to = shells_.integral_to(
+          shells_.y_at(static_cast<double>(cells * (i + 1)) / static_cast<double>(places)), own,
+          sums, n);
+      masses[i][n] = up_to - std::exchange(below, up_to);
+    }
+  }
+  std::vector<double> weights(places * bins);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    const std::vector<double> shapes =
+        mode_shapes(model_, modes, lattice.axes[1].at(static_cast<double>(bin) + 0.5));
+    for (std::size_t i = 0; i < places; ++i)
+      weights[i * bins + bin] =
+          std::max(std::inner_product(shapes.begin(), shapes.end(), masses[i].begin(), 0.0), 0.0);
+  }
+  for (std::size_t i = 0; i < places; ++i) {
+    const std::span<double> row(&weights[i * bins], bins);
+    const double sum = std::accumulate(row.begin(), row.end(), 1e-300);
+    for (double& weight : row) weight = weight / sum * std::max(masses[i][0], 0.0);
+  }
+  return {lattice, std::move(weights)};
+}
+
+std::vector<double> RadialScheme::steady_state(const Controls& controls,
+                                               const Extent& extent) const {
+  const std::size_t cells = shells_.cells();
+  ModeEquations equations(model_, shells_, modes_);
+  equations.set_instant({controls, extent.half_width, 0, extent.middle});
+  std::size_t held = lowest_cell(equations.drift());
+  std::vector<double> state;
+  BlockChain factors;
+  for (std::size_t modes = fewest_modes_;; modes = std::min(modes + 3 + modes / 4, modes_.size())) {
+    interruption_point();
+    factors.factor(modes, [&](std::size_t n) { return equations.steady_rows(n, held); });
+    state.assign(modes * cells, 0);
+    state[held] = 1;
+    factors.solve(state);
+    const double total = mass(state);
+    for (double& value : state) value /= total;
+    const auto fullest = static_cast<std::size_t>(
+        std::max_element(state.data(), state.data() + cells) - state.data());
+    const bool well_held = state[held] > 1e-6 * state[fullest];
+    if (modes_wanted(state) <= modes && (well_held || modes == modes_.size())) break;
+    held = fullest;
+  }
+  state.resize(modes_.size() * cells);
+  return state;
+}
+
+std::vector<double> RadialScheme::isotropic_state(std::span<const double> masses) const {
+  std::vector<double> state(modes_.size() * shells_.cells());
+  std::ranges::transform(masses, state.begin(),
+                         [&](double mass) { return mass / shells_.spacing(); });
+  return state;
+}
+
+std::vector<double> RadialScheme::cell_masses(std::span<const double> state) const {
+  std::vector<double> masses(shells_.cells());
+  for (std::size_t i = 0; i < masses.size(); ++i) masses[i] = state[i] * shells_.spacing();
+  return masses;
+}
+
+double RadialScheme::mass(std::span<const double> state) const {
+  const std::span<const double> all_directions = state.first(shells_.cells());
+  return std::accumulate(all_directions.begin(), all_directions.end(), 0.0) * shells_.spacing();
+}
+
+std::vector<double> RadialScheme::density_on(const Grid& grid, std::span<const double> state,
+                                             double half_width) const {
+  const std::size_t cells = shells_.cells();
+  const std::span<const double> total = state.first(cells);
+  std::vector<double> surplus(cells);
+  for (std::size_t n = 1; n < modes_.size(); n += 2) {
+    for (std::size_t i = 0; i < cells; ++i)
+      surplus[i] += modes_[n].outward_surplus * state[n * cells + i];
+  }
+  std::vector<double> total_below(cells + 1);
+  std::vector<double> surplus_below(cells + 1);
+  std::partial_sum(total.begin(), total.end(), total_below.begin() + 1);
+  std::partial_sum(surplus.begin(), surplus.end(), surplus_below.begin() + 1);
+  const auto up_to = [&](double r) {
+    const double both = shells_.integral_to(r / half_width, total, total_below, 0);
+    const double difference = shells_.integral_to(r / half_width, surplus, surplus_below, 1);
+    return OutAndIn{(both + difference) / 2, (both - difference) / 2};
+  };
+  return shells_.whole_line() ? density_from_cumulative(grid, up_to)
+                              : symmetric_density(grid, up_to);
+}
+
+}  // namespace tumble

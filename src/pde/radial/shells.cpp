@@ -1,0 +1,161 @@
+#include "pde/radial/shells.hpp"
+
+#include <cmath>
+#include <functional>
+
+#include "numerics/dense.hpp"
+#include "numerics/numbers.hpp"
+#include "numerics/quadrature.hpp"
+
+namespace tumble {
+
+Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, std::size_t dimension)
+    : first(first_shell), count_(count), dimension_(dimension), coefficients_(count * count) {
+  for (std::size_t shell = 0; shell < count; ++shell) {
+    for (const auto& [u, weight] : gauss_rule<8>()) {
+      const std::vector<double> terms =
+          basis(static_cast<double>(first) + static_cast<double>(shell) + u, false);
+      for (std::size_t n = 0; n < count; ++n) coefficients_[shell * count + n] += weight * terms[n];
+    }
+  }
+  invert(coefficients_, count);
+}
+
+double Shells::Polynomial::area_at(double place) const {
+  double area = 1;
+  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(place);
+  return area;
+}
+
+/// Chebyshev's polynomials over the shells, or their slopes, times |place|^(d-1).
+std::vector<double> Shells::Polynomial::basis(double place, bool slope) const {
+  const double scale = 2 / static_cast<double>(count_);
+  const double u = (place - static_cast<double>(first)) * scale - 1;
+  const double area = area_at(place);
+  std::vector<double> terms(count_);
+  terms[0] = slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
+  terms[1] = slope ? area * scale : area * u;
+  for (std::size_t n = 2; n < count_; ++n) terms[n] = 2 * u * terms[n - 1] - terms[n - 2];
+  for (std::size_t n = 2; slope && n < count_; ++n) terms[n] *= static_cast<double>(n);
+  return terms;
+}
+
+std::vector<double> Shells::Polynomial::combined(std::span<const double> terms) const {
+  std::vector<double> weights(count_);
+  for (std::size_t n = 0; n < count_; ++n) {
+    for (std::size_t shell = 0; shell < count_; ++shell)
+      weights[shell] += terms[n] * coefficients_[n * count_ + shell];
+  }
+  return weights;
+}
+
+std::vector<double> Shells::Polynomial::roughness(double place) const {
+  std::vector<double> weights(coefficients_.end() - static_cast<std::ptrdiff_t>(count_),
+                              coefficients_.end());
+  double of_sawtooth = 0;  // whose P is 1 on the shell before the middle
+  for (std::size_t shell = 0; shell < count_; ++shell) {
+    const double sign = (shell + count_ / 2) % 2 == 1 ? 1 : -1;
+    of_sawtooth += sign * weights[shell] *
+                   area_at(static_cast<double>(first) + static_cast<double>(shell) + 0.5);
+  }
+  for (double& weight : weights) weight *= area_at(place) / (2 * of_sawtooth);
+  return weights;
+}
+
+/// In the plane, 1/y^2 has no integral on the first shell unless P(0) is 0, as it is where that is
+/// needed. Gauss's rule puts a large weight on any P(0), and so holds it there.
+std::vector<double> Shells::Polynomial::integral(double from, double to, int power) const {
+  std::vector<double> sums(count_);
+  for (const auto& [u, weight] : gauss_rule<8>()) {
+    const double place = std::lerp(from, to, u);
+    const double factor = weight * (to - from) * (power == 0 ? 1 : std::pow(place, power));
+    const std::vector<double> terms = basis(place, false);
+    for (std::size_t n = 0; n < count_; ++n) sums[n] += factor * terms[n];
+  }
+  return combined(sums);
+}
+
+template <typename Visit>
+void Shells::fold(std::ptrdiff_t first, std::span<const double> weights, std::size_t parity,
+                  const Visit& visit) const {
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    const std::ptrdiff_t shell = first + static_cast<std::ptrdiff_t>(j);
+    if (shell < 0 && !whole_line_) visit(-1 - shell, parity % 2 == 0 ? weights[j] : -weights[j]);
+    if (shell >= 0 && shell < static_cast<std::ptrdiff_t>(cells())) visit(shell, weights[j]);
+  }
+}
+
+Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
+    : whole_line_(whole_line) {
+  const auto count = static_cast<std::ptrdiff_t>(cells);
+
+  for (std::ptrdiff_t i = 0; i < count; ++i)
+    polynomials_.emplace_back(i - Band::reach, 2 * Band::reach + 1, dimension);
+  stencils_.fill({Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  Band(cells),
+                  {Band(cells), Band(cells), Band(cells)}});
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    const auto place = static_cast<double>(i);
+    const auto add = [&](const auto& band, const std::vector<double>& weights, double factor) {
+      for (std::size_t parity = 0; parity < 2; ++parity) {
+        fold(i - Band::reach, weights, parity, [&](std::ptrdiff_t shell, double weight) {
+          std::invoke(band, stencils_[parity]).at(i, shell) += factor * weight;
+        });
+      }
+    };
+    const Polynomial& about_shell = polynomials_[static_cast<std::size_t>(i)];
+    for (std::size_t node = 0; node < 3; ++node) {
+      const auto [u, weight] = gauss_rule<3>()[node];
+      add([node](Stencils& stencils) -> Band& { return stencils.at_nodes[node]; },
+          about_shell.value(place + u), weight* spacing());
+    }
+    if (whole_line && i == 0) continue;  // a wall
+    const Polynomial about_face(i - Band::reach, 2 * Band::reach, dimension);
+    add(&Stencils::face_value, about_face.value(place), 1);
+    add(&Stencils::face_slope, about_face.slope(place), per_length());
+    add(&Stencils::face_roughness, about_face.roughness(place), spacing());
+    if (dimension == 1) continue;
+    add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length());
+    add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), square(per_length()));
+  }
+}
+
+std::vector<double> Shells::nodes() const {
+  std::vector<double> places;
+  for (const QuadratureNode& node : gauss_rule<3>()) {
+    for (std::size_t i = 0; i < cells(); ++i)
+      places.push_back(y_at(static_cast<double>(i) + node.x));
+  }
+  return places;
+}
+
+std::vector<double> Shells::moment_weights(int power) const {
+  const std::vector<double> y = nodes();
+  std::vector<double> weights(cells());
+  for (std::size_t node = 0; node < 3; ++node) {
+    stencils(static_cast<std::size_t>(power))
+        .at_nodes[node]
+        .for_each([&](std::ptrdiff_t row, std::ptrdiff_t shell, double weight) {
+          weights[shell] += weight * std::pow(y[node * cells() + row], power);
+        });
+  }
+  return weights;
+}
+
+double Shells::integral_to(double y, std::span<const double> shells, std::span<const double> sums,
+                           std::size_t parity) const {
+  const double place = std::max((y - y_at(0)) * per_length(), 0.0);
+  if (place >= static_cast<double>(cells())) return sums[cells()] * spacing();
+  const auto i = static_cast<std::size_t>(place);
+  double sum = sums[i];
+  fold(polynomials_[i].first, polynomials_[i].integral(std::floor(place), place, 0), parity,
+       [&](std::ptrdiff_t shell, double weight) {
+         sum += weight * shells[static_cast<std::size_t>(shell)];
+       });
+  return sum * spacing();
+}
+
+}  // namespace tumble

@@ -1,0 +1,96 @@
+#include "pde/radial/stage_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace tumble {
+
+void StageSolver::choose_solvers(KSP krylov, double tolerance) {
+  PC preconditioner = nullptr;
+  check(KSPGetPC(krylov, &preconditioner));
+  check(KSPSetType(krylov, KSPGMRES));
+  if (assembled_) {  // what the linear solve leaves over is lost mass, hence the tight tolerance
+    check(KSPSetTolerances(krylov, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 500));
+    check(PCSetType(preconditioner, PCLU));
+    return;
+  }
+  check(KSPSetTolerances(krylov, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT, 200));
+  if (!has_petsc_option("-ksp_atol")) krylov_ = krylov;
+  tolerance_ = tolerance;
+  shell_.precondition(preconditioner, "block LU of a recent stage");
+}
+
+Mat StageSolver::create_matrix() {
+  if (!assembled_) return shell_.create_matrix(PETSC_COMM_SELF, size_);
+  const auto rows = static_cast<PetscInt>(size_);
+  check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::reach + 1), nullptr,
+                        matrix_.receive()));
+  return matrix_;
+}
+
+void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, double shift) {
+  constexpr std::size_t least_solves = 3;
+  equations_ = equations;
+  modes_ = modes;
+  shift_ = shift;
+  extra_solves_ += solves_in_stage_ - std::min(solves_in_stage_, least_solves);
+  solves_in_stage_ = 0;
+  stale_ = modes != factors_.blocks() || extra_solves_ > std::min(cells_ / 2, 3 * modes) ||
+           std::abs(std::log(shift / factored_shift_)) > 0.7;
+  if (assembled_) return assemble();
+  if (krylov_ != nullptr) set_tolerance();
+  shell_.renew();
+}
+
+/// Any stage's factors conserve mass, so every iterate does. The residual is preconditioned, and so
+/// about the error itself. That shows in the rates, from which the works are summed, and counts
+/// the more there the more relaxation times a step spans.
+void StageSolver::set_tolerance() {
+  const double error = 0.01 * tolerance_ * std::min(1.0, shift_ / equations_->relaxation_rate());
+  check(KSPSetTolerances(krylov_, PETSC_DEFAULT, std::max(error, 1e-16) * std::sqrt(size_),
+                         PETSC_DEFAULT, PETSC_DEFAULT));
+}
+
+void StageSolver::assemble() {
+  const auto cells = static_cast<PetscInt>(cells_);
+  for (std::size_t n = 0; n * cells_ < size_; ++n) {
+    const BlockRow rows = equations_->stage_rows(n, shift_);
+    const auto first = static_cast<PetscInt>(n * cells_);
+    const auto insert = [&](const Band& band, PetscInt first_column, bool in_use) {
+      band.for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
+        const PetscInt row = first + static_cast<PetscInt>(i);
+        const PetscInt column = first_column + static_cast<PetscInt>(j);
+        check(MatSetValue(matrix_, row, column,
+                          in_use          ? entry
+                          : row == column ? shift_
+                                          : 0,
+                          INSERT_VALUES));
+      });
+    };
+    if (n > 0) insert(rows.below, first - cells, n < modes_);
+    insert(rows.own, first, n < modes_);
+    if ((n + 1) * cells_ < size_) insert(rows.above, first + cells, n + 1 < modes_);
+  }
+  finish_assembly(matrix_);
+}
+
+void StageSolver::multiply(std::span<const double> x, std::span<double> y) const {
+  const std::size_t used = modes_ * cells_;
+  equations_->rates(x.first(used), y.first(used));
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] = shift_ * x[i] - (i < used ? y[i] : 0);
+}
+
+void StageSolver::precondition(std::span<const double> b, std::span<double> x) {
+  if (std::exchange(stale_, false)) {
+    factors_.factor(modes_, [&](std::size_t n) { return equations_->stage_rows(n, shift_); });
+    factored_shift_ = shift_;
+    extra_solves_ = 0;
+  }
+  const std::size_t used = modes_ * cells_;
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = i < used ? b[i] : b[i] / shift_;
+  factors_.solve(x.first(used));
+  ++solves_in_stage_;
+}
+
+}  // namespace tumble

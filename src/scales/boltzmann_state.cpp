@@ -1,0 +1,187 @@
+#include "scales/boltzmann_state.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "numerics/interruption.hpp"
+#include "numerics/quadrature.hpp"
+#include "scales/energy_bounds.hpp"
+
+namespace tumble {
+namespace {
+
+/// In kT. Where the bounds on the energy differ by more, a well may lie between the nodes.
+constexpr double widest_sampled_range = 8;
+
+/// They take a few seconds.
+constexpr double most_evaluations = 6e7;
+
+/// A part of the box, within one cell of the lattice. Its integrals are of exp((least - U)/kT).
+struct Part {
+  EnergyCell cell;
+  std::size_t owner;  ///< the lattice's cell, or beyond the last one if it is in none
+  double least = HUGE_VAL;
+  double mass = 0;
+  std::array<double, 3> first{};  ///< moments, about the middle of the whole box
+  double second = 0;
+  double log_error = 0;  ///< of the mass, as a logarithm, and with `least` at 0
+};
+
+class Quadrature {
+ public:
+  Quadrature(const Model& model, const Controls& c, const Box& box)
+      : model_(model),
+        temperature_(c[diffusivity] / model.mobility),
+        bounds_(model, c, temperature_, std::ranges::max(box, {}, &Range::width).width(), true),
+        origin_(model.symmetric() ? Place{0} : middle_of(box)) {}
+
+  void add(std::vector<Box> boxes, const std::vector<std::size_t>& owners) {
+    std::vector<EnergyCell> cells = bounds_.cells(std::move(boxes));
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      interruption_point();
+      Part& part = parts_.emplace_back(sum_up({std::move(cells[i]), owners[i]}, gauss_rule<3>()));
+      if (part.cell.energies.width() <= widest_sampled_range * temperature_) {
+        const Part rough = std::exchange(part, sum_up({part.cell, part.owner}, gauss_rule<8>()));
+        part.log_error =
+            std::log(std::abs(part.mass - weight(rough.least, part.least) * rough.mass)) -
+            part.least / temperature_;
+      } else {
+        part.log_error = std::log(volume_of(part.cell.box)) - part.cell.energies.min / temperature_;
+      }
+      least_ = std::min(least_, part.least);
+    }
+  }
+
+  /// Halves the parts with the largest errors, and returns false if there is no need or no time.
+  bool refine(double aimed_error) {
+    error_ = 0;
+    const double log_total = std::log(total()) - least_ / temperature_;
+    const auto error_of = [&](const Part& part) {
+      return part.log_error > -HUGE_VAL ? std::exp(std::min(part.log_error - log_total, 0.0)) : 0;
+    };
+    for (const Part& part : parts_) error_ += error_of(part);
+    if (error_ < aimed_error || evaluations_ > most_evaluations || ++rounds_ > 300) return false;
+    const double allowed = std::min(error_, 1.0) / 2 / static_cast<double>(parts_.size());
+    std::vector<Box> halves;
+    std::vector<std::size_t> owners;
+    std::erase_if(parts_, [&](const Part& part) {
+      if (error_of(part) < allowed) return false;
+      for (Box& half : part.cell.halves()) halves.push_back(std::move(half));
+      owners.insert(owners.end(), 2, part.owner);
+      return true;
+    });
+    add(std::move(halves), owners);
+    return true;
+  }
+
+  [[nodiscard]] BoltzmannState result(std::size_t cells) const {
+    BoltzmannState found{std::vector<double>(cells), std::vector<double>(model_.dimension()), 0,
+                         error_};
+    const double partition = total();
+    for (const Part& part : parts_) {
+      const double factor = weight(part.least, least_) / partition;
+      if (part.owner < cells) found.masses[part.owner] += factor * part.mass;
+      found.variance += factor * part.second;
+      for (std::size_t axis = 0; axis < origin_.size() && !model_.symmetric(); ++axis)
+        found.mean[axis] += factor * part.first[axis];
+    }
+    for (std::size_t axis = 0; axis < origin_.size(); ++axis) {
+      found.variance -= square(found.mean[axis]);
+      found.mean[axis] += origin_[axis];
+    }
+    return found;
+  }
+
+ private:
+  [[nodiscard]] double weight(double energy, double zero) const {
+    return energy < HUGE_VAL ? std::exp((zero - energy) / temperature_) : 0;
+  }
+
+  /// In a round trap, the area of the shell but for a constant.
+  [[nodiscard]] double area_at(double r) const {
+    return model_.symmetric() ? std::pow(r, model_.dimension() - 1) : 1;
+  }
+
+  [[nodiscard]] double volume_of(const Box& box) const {
+    double volume = area_at(box[0].max);
+    for (const Range& span : box) volume *= span.width();
+    return volume;
+  }
+
+  [[nodiscard]] double total() const {
+    double sum = 0;
+    for (const Part& part : parts_) sum += weight(part.least, least_) * part.mass;
+    return sum;
+  }
+
+  Part sum_up(Part part, std::span<const QuadratureNode> rule) {
+    const Box& box = part.cell.box;
+    const Lattice nodes{std::vector(box.size(), Lattice::Axis{{}, rule.size()})};
+    Points points(box.size(), std::vector<double>(nodes.size()));
+    std::vector<double> weights(nodes.size(), 1);
+    for (std::size_t n = 0; n < weights.size(); ++n) {
+      const std::array indices = nodes.indices(n);
+      for (std::size_t axis = 0; axis < box.size(); ++axis) {
+        points[axis][n] = box[axis].min + rule[indices[axis]].x * box[axis].width();
+        weights[n] *= rule[indices[axis]].weight * box[axis].width();
+      }
+    }
+    const std::vector<double> energies = bounds_.energies(points);
+    evaluations_ += std::max(128.0, static_cast<double>(energies.size()));
+    part.least = std::ranges::min(energies);
+    for (std::size_t n = 0; n < weights.size(); ++n) {
+      const double mass = weights[n] * area_at(points[0][n]) * weight(energies[n], part.least);
+      part.mass += mass;
+      for (std::size_t axis = 0; axis < box.size(); ++axis) {
+        part.first[axis] += mass * (points[axis][n] - origin_[axis]);
+        part.second += mass * square(points[axis][n] - origin_[axis]);
+      }
+    }
+    return part;
+  }
+
+  const Model& model_;
+  double temperature_;
+  EnergyBounds bounds_;
+  Place origin_;
+  std::vector<Part> parts_;
+  double least_ = HUGE_VAL;
+  double error_ = 0;
+  double evaluations_ = 0;
+  int rounds_ = 0;
+};
+
+}  // namespace
+
+BoltzmannState integrate_boltzmann(const Model& model, const Controls& c, const Box& box,
+                                   const Lattice& lattice, double aimed_error) {
+  // The box is cut at every edge of the lattice. Parts beyond the lattice count in the moments.
+  const std::size_t cells = lattice.axes.empty() ? 0 : lattice.size();
+  std::vector<Box> boxes{box};
+  std::vector<std::size_t> owners{0};
+  for (std::size_t axis = 0; axis < lattice.axes.size(); ++axis) {
+    const Lattice::Axis& along = lattice.axes[axis];
+    const std::vector<std::size_t> whole_owners = std::exchange(owners, {});
+    const std::vector<Box> wholes = std::exchange(boxes, {});
+    for (std::size_t n = 0; n < wholes.size(); ++n) {
+      for (std::size_t edge = 0; edge <= along.cells + 1; ++edge) {
+        const bool inside = edge > 0 && edge <= along.cells && whole_owners[n] < cells;
+        const auto number = static_cast<double>(edge);
+        Box part = wholes[n];
+        if (edge > 0) part[axis].min = std::max(part[axis].min, along.at(number - 1));
+        if (edge <= along.cells) part[axis].max = std::min(part[axis].max, along.at(number));
+        if (!(part[axis].width() > 0)) continue;
+        boxes.push_back(std::move(part));
+        owners.push_back(inside ? whole_owners[n] * along.cells + edge - 1 : cells);
+      }
+    }
+  }
+  Quadrature quadrature(model, c, box);
+  quadrature.add(std::move(boxes), owners);
+  while (quadrature.refine(aimed_error)) {
+  }
+  return quadrature.result(cells);
+}
+
+}  // namespace tumble

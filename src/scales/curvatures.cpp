@@ -1,0 +1,154 @@
+#include "scales/curvatures.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tumble {
+namespace {
+
+/// In kT. A rise of so much within the distance, beyond what swimming can step_forward, is a steep
+/// wall.
+constexpr double rise_of_a_wall = 100;
+
+/// In kT. A step that is stable so far up a wall throws no particle out of the trap.
+constexpr double rise_to_the_foot = 3;
+
+/// The root of that order of the mean of that power.
+double power_mean(const std::vector<double>& values, int power) {
+  const double largest = std::ranges::max(values);
+  if (!(largest > 0)) return 0;
+  double sum = 0;
+  for (const double value : values)
+    sum += power == 2 ? square(value / largest) : square(square(value / largest));
+  return largest * std::pow(sum / static_cast<double>(values.size()), 1.0 / power);
+}
+
+/// The sizes of the second and third derivatives of the energy, at each of some places.
+struct Derivatives {
+  std::vector<double> curvatures;
+  std::vector<double> squeezes;  ///< the positive curvatures along the axes
+  std::vector<double> bends;
+};
+
+Points shifted(Points points, std::size_t axis, double side, std::span<const double> distances) {
+  for (std::size_t i = 0; i < distances.size(); ++i) points[axis][i] += side * distances[i];
+  return points;
+}
+
+/// By central differences of the force, over each place's own distance.
+Derivatives derivatives_at(const PotentialTrap& trap, const Controls& c, const Points& positions,
+                           std::span<const double> distances) {
+  const Points here = trap.gradients(c, positions);
+  const std::vector<double> zeros(distances.size());
+  Derivatives found{zeros, zeros, zeros};
+  for (std::size_t axis = 0; axis < positions.size(); ++axis) {
+    Points slope = trap.gradients(c, shifted(positions, axis, 1, distances));
+    Points bend = trap.gradients(c, shifted(positions, axis, -1, distances));
+    for (std::size_t i = 0; i < distances.size(); ++i) {
+      for (std::size_t part = 0; part < here.size(); ++part) {
+        const double ahead = slope[part][i];
+        slope[part][i] = (ahead - bend[part][i]) / (2 * distances[i]);
+        bend[part][i] = (ahead - 2 * here[part][i] + bend[part][i]) / square(distances[i]);
+      }
+      // std::max passes over a NaN in its second argument.
+      found.curvatures[i] = std::max(found.curvatures[i], length_at(slope, i));
+      found.squeezes[i] = std::max(found.squeezes[i], slope[axis][i]);
+      found.bends[i] = std::max(found.bends[i], length_at(bend, i));
+    }
+  }
+  return found;
+}
+
+/// A steep wall may be far too thin for a few hundred particles to touch, and a difference that
+/// reaches into it may overflow. So its foot is found by bisection.
+class SteepWalls {
+ public:
+  SteepWalls(const Model& model, const Controls& c, const Points& positions, double distance)
+      : distances(positions[0].size(), distance), model_(model), controls_(c) {
+    const std::vector<double> whole = distances;
+    const std::vector<double> here = energies(positions);
+    const double step_forward =
+        rise_of_a_wall * (c[diffusivity] + std::abs(c[speed]) * distance) / model.mobility;
+    for (std::size_t axis = 0; axis < positions.size() && c[diffusivity] > 0; ++axis) {
+      for (const double side : {-1, 1}) {
+        const std::vector<double> there = energies(shifted(positions, axis, side, whole));
+        std::vector<std::size_t> near;
+        for (std::size_t i = 0; i < here.size(); ++i) {
+          if (there[i] > here[i] + step_forward) near.push_back(i);
+        }
+        if (!near.empty()) approach(positions, near, axis, side, distance);
+      }
+    }
+  }
+
+  std::vector<double> distances;  ///< from each position, which reach no further than a foot
+  double stiffest = 0;            ///< the largest U'' at a foot
+
+ private:
+  [[nodiscard]] std::vector<double> energies(const Points& points) const {
+    return model_.energies(controls_, points);
+  }
+
+  void approach(const Points& positions, std::span<const std::size_t> near, std::size_t axis,
+                double side, double distance) {
+    constexpr int halvings = 20;
+    Points feet(positions.size());
+    for (std::size_t part = 0; part < feet.size(); ++part) {
+      for (const std::size_t i : near) feet[part].push_back(positions[part][i]);
+    }
+    const std::vector<double> first = energies(feet);
+    const double rise = rise_to_the_foot * controls_[diffusivity] / model_.mobility;
+    std::vector<double> steps(near.size(), distance);
+    for (int halving = 0; halving < halvings; ++halving) {
+      for (double& step : steps) step /= 2;
+      const Points further = shifted(feet, axis, side, steps);
+      const std::vector<double> there = energies(further);
+      for (std::size_t n = 0; n < near.size(); ++n) {
+        if (there[n] < first[n] + rise) feet[axis][n] = further[axis][n];
+      }
+    }
+    // Over a tenth of the way in which the energy rises so much again.
+    const Points gradients = model_.potential()->gradients(controls_, feet);
+    for (std::size_t n = 0; n < near.size(); ++n) {
+      const double way = std::abs(feet[axis][n] - positions[axis][near[n]]) + steps[n];
+      distances[near[n]] = std::min(distances[near[n]], way);
+      steps[n] = std::max(steps[n], std::min(way, 0.1 * rise / length_at(gradients, n)));
+    }
+    const Derivatives found = derivatives_at(*model_.potential(), controls_, feet, steps);
+    stiffest = std::max(stiffest, std::ranges::max(found.curvatures));
+  }
+
+  const Model& model_;
+  const Controls& controls_;
+};
+
+}  // namespace
+
+void Curvatures::cover(const Curvatures& other) {
+  *this = {std::max(curvature, other.curvature), std::max(stiffest, other.stiffest),
+           std::max(squeezing, other.squeezing), std::max(roughness, other.roughness)};
+}
+
+Curvatures curvatures_at(const Model& model, const Controls& c, const Points& positions,
+                         double distance, const std::function<double(double)>& speed_over) {
+  const SteepWalls walls(model, c, positions, distance);
+  const auto [curvatures, squeezes, bends] =
+      derivatives_at(*model.potential(), c, positions, walls.distances);
+  const double mobility = model.mobility;
+  const double curvature = mobility * power_mean(curvatures, 4);
+  const double bend = mobility * power_mean(bends, 2);
+  const double swimming = speed_over(1 / (curvature + 1e-300));
+  return {.curvature = curvature,
+          .stiffest = mobility * std::max(std::ranges::max(curvatures), walls.stiffest),
+          .squeezing = mobility * power_mean(squeezes, 4),
+          .roughness = std::sqrt(std::abs(swimming) * bend +
+                                 std::pow(c[diffusivity] * square(bend), 2.0 / 3))};
+}
+
+double length_at(const Points& vectors, std::size_t i) {
+  double sum = 0;
+  for (const std::vector<double>& axis : vectors) sum += square(axis[i]);
+  return std::sqrt(sum);
+}
+
+}  // namespace tumble
