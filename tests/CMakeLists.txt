@@ -7,7 +7,7 @@ pkg_search_module(muparser REQUIRED IMPORTED_TARGET muparser)
 add_executable(unit_tests)
 foreach(folder support numerics model parallel protocol scales exact particles pde design validation deck
         output app)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_include_directories(tests_${folder} SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
