@@ -4,14 +4,10 @@
 #include <tuple>
 
 #include "design/kinds.hpp"
+#include "run/checkpoint_pde.hpp"
 
 namespace tumble {
 namespace {
-
-template <typename T>
-void keep(Group& group, const char* name, std::vector<T> values) {
-  group.add_list(name, "", "", std::move(values));
-}
 
 /// Format 1 requires the first of a frame's sums, and the PDE's variance and mean work. If a
 /// checkpoint has no more, the result goes without the other means.
@@ -56,9 +52,9 @@ void keep_design(Group& group, const Protocol& protocol) {
     }
   }
   group.attributes["duration"] = protocol.duration();
-  keep(group, "ends", ends);
-  keep(group, "terms", terms);
-  keep(group, "coefficients", coefficients);
+  add_values(group, "ends", ends);
+  add_values(group, "terms", terms);
+  add_values(group, "coefficients", coefficients);
 }
 
 Protocol design_from(const Group& group, const Transition& transition) {
@@ -82,7 +78,7 @@ void keep_search(Group& group, const std::vector<StartNotes>& starts) {
   for (std::size_t i = 0; i < starts.size(); ++i) {
     if (starts[i].points.empty() && starts[i].found.empty()) continue;
     Group& start = group.add_group(std::to_string(i));
-    for (const auto& [name, part] : StartNotes::parts) keep(start, name, starts[i].*part);
+    for (const auto& [name, part] : StartNotes::parts) add_values(start, name, starts[i].*part);
   }
 }
 
@@ -101,15 +97,15 @@ void keep_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
   const WorkHistogram::State& work = state.tallies.final_work.state;
-  keep(group, "counts", state.tallies.counts);
-  keep(group, "sums", digits_of(state.tallies.sums, 0, first_sums));
+  add_values(group, "counts", state.tallies.counts);
+  add_values(group, "sums", digits_of(state.tallies.sums, 0, first_sums));
   if (!state.tallies.only_first_sums) {
-    keep(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums::y4));
-    keep(group, "sums_about_origin",
-         digits_of(state.tallies.sums, FrameSums::y4, FrameSums().size()));
+    add_values(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums::y4));
+    add_values(group, "sums_about_origin",
+               digits_of(state.tallies.sums, FrameSums::y4, FrameSums().size()));
   }
-  keep(group, "work_range", std::vector{work.lowest, work.highest});
-  keep(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
+  add_values(group, "work_range", std::vector{work.lowest, work.highest});
+  add_values(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
 
 void restore_particles(const Group& group, ProtocolState& state) {
@@ -138,74 +134,6 @@ void restore_particles(const Group& group, ProtocolState& state) {
 
 Group to_record(const Timing& timing) { return {"timing", {timing.begin(), timing.end()}, {}, {}}; }
 
-Group to_record(const PdeProgress& progress) {
-  Group group{"pde",
-              {{"time", progress.time},
-               {"next_step", progress.next_step},
-               {"work", progress.works.trap},
-               {"active_work", progress.works.propulsion},
-               {"first_energy", progress.first_energy},
-               {"cells", static_cast<std::int64_t>(progress.cells)}},
-              {},
-              {}};
-  if (progress.span) {
-    keep(group, "span", std::vector{progress.span->min, progress.span->max});
-    group.attributes["mesh_error"] = progress.result.mesh_error;
-  }
-  if (progress.plane) {
-    const auto& [x, y] = progress.plane->axes;
-    keep(group, "plane_spans", std::vector{x.span.min, x.span.max, y.span.min, y.span.max});
-    keep(group, "plane_counts",
-         std::vector<std::uint64_t>{x.cells, y.cells, progress.plane->directions});
-    group.attributes["mesh_error"] = progress.result.mesh_error;
-    group.attributes["mesh_cure"] = progress.result.mesh_cure;
-    group.attributes["steps"] = progress.result.steps;
-  }
-  keep(group, "state", progress.state);
-  keep(group, "density", progress.result.density);
-  keep(group, "mass", progress.result.mass);
-  keep(group, "distance_to_target", progress.result.distances.of_state);
-  keep(group, "position_distance_to_target", progress.result.distances.of_position);
-  for (const MeanSeries& series : mean_series)
-    keep(group, series.name, progress.result.*series.values);
-  return group;
-}
-
-PdeProgress pde_progress_from(const Group& record) {
-  PdeProgress progress{.state = record.values<double>("state"),
-                       .time = record.attribute<double>("time"),
-                       .next_step = record.attribute<double>("next_step"),
-                       .works = {record.attribute<double>("work")}};
-  if (record.attributes.contains("active_work")) {
-    progress.works.propulsion = record.attribute<double>("active_work");
-    progress.cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
-    progress.first_energy = record.attribute<double>("first_energy");
-  }
-  if (record.has_dataset("span")) {
-    progress.span = {record.values<double>("span").at(0), record.values<double>("span").at(1)};
-    progress.result.mesh_error = record.attribute<double>("mesh_error");
-  }
-  if (record.has_dataset("plane_spans")) {
-    const std::vector<double>& ends = record.values<double>("plane_spans");
-    const std::vector<std::uint64_t>& counts = record.values<std::uint64_t>("plane_counts");
-    progress.plane = {
-        {{{{ends.at(0), ends.at(1)}, counts.at(0)}, {{ends.at(2), ends.at(3)}, counts.at(1)}}},
-        counts.at(2)};
-    progress.result.mesh_error = record.attribute<double>("mesh_error");
-    progress.result.mesh_cure = record.attribute<std::string>("mesh_cure");
-    progress.result.steps = record.attribute<std::int64_t>("steps");
-  }
-  progress.result.density = record.values<double>("density");
-  progress.result.mass = record.values<double>("mass");
-  progress.result.distances.of_state = record.values<double>("distance_to_target");
-  if (record.has_dataset("position_distance_to_target"))
-    progress.result.distances.of_position = record.values<double>("position_distance_to_target");
-  for (const auto& [name, description, values] : mean_series) {
-    if (record.has_dataset(name)) progress.result.*values = record.values<double>(name);
-  }
-  return progress;
-}
-
 Group to_record(const RunState& state, const Deck& deck) {
   Group root;
   root.groups.push_back(to_record(state.timing));
@@ -223,10 +151,10 @@ Group to_record(const RunState& state, const Deck& deck) {
                          {"cells", static_cast<std::int64_t>(state.sampling->grid.cells)},
                          {"half_width", state.sampling->grid.half_width}};
   const Grid& grid = state.sampling->grid;
-  keep(sampling, "placement", std::vector{grid.middle, grid.half_height, grid.middle_y});
-  keep(sampling, "frames", state.sampling->frames);
-  keep(root, "draft_extents", state.skeleton.extents);
-  keep(root, "draft_structure", state.skeleton.around);
+  add_values(sampling, "placement", std::vector{grid.middle, grid.half_height, grid.middle_y});
+  add_values(sampling, "frames", state.sampling->frames);
+  add_values(root, "draft_extents", state.skeleton.extents);
+  add_values(root, "draft_structure", state.skeleton.around);
   root.attributes["state_slot"] = state.saved_state.slot;
   root.attributes["state_checksum"] = std::bit_cast<std::int64_t>(state.saved_state.checksum);
   Group& protocols = root.add_group("protocols");

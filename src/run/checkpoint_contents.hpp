@@ -2,6 +2,7 @@
 #pragma once
 
 #include "output/record.hpp"
+#include "run/checkpoint_pde.hpp"
 #include "run/state.hpp"
 
 namespace tumble {
@@ -11,7 +12,5 @@ Group to_record(const RunState& state, const Deck& deck);
 RunState run_state_from(const Group& record, const Deck& deck);
 
 Group to_record(const Timing& timing);
-Group to_record(const PdeProgress& progress);
-PdeProgress pde_progress_from(const Group& record);
 
 }  // namespace tumble
