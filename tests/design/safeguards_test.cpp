@@ -171,7 +171,7 @@ TEST(DesignOptimized, GivesTheQuenchWhereItsModelIsUnstable) {
     EXPECT_THAT(found.warnings, HasSubstr("a quench, as the search's fast model is unstable"));
     EXPECT_EQ(found.protocol.range(stiffness).width(), 0);
     EXPECT_THAT(arrival_distance(with_lag(found.protocol, task.response_time)),
-                testing::AllOf(testing::Le(0.03), testing::Ge(task.timed() ? 0.0298 : 0)));
+                testing::AllOf(testing::Le(0.03), testing::Ge(task.minimizes_time() ? 0.0298 : 0)));
   }
 }
 

@@ -28,7 +28,8 @@ class Selection {
       prepare_model();
     });
     if (!obstacle_) search_from_first_guesses();
-    if (may_hold_target(task_)) task_.timed() ? try_quench_for_time() : try_quench_for_cost();
+    if (may_hold_target(task_))
+      task_.minimizes_time() ? try_quench_for_time() : try_quench_for_cost();
     if (!obstacle_) search_off_a_saddle();
     context_.ranks.together([&] { require_a_working_stepper(); });
     if (findings_.cut_short && !best_) throw Interrupted();
@@ -93,8 +94,8 @@ class Selection {
   void try_exact_shortcut() {
     exact_ = best_exact_shortcut(task_);
     if (!exact_ || !task_.ideal()) return;
-    offer(*exact_,
-          task_.timed() ? exact_->duration() : judge(*exact_, task_).cost(task_.settings.minimize));
+    offer(*exact_, task_.minimizes_time() ? exact_->duration()
+                                          : judge(*exact_, task_).cost(task_.settings.minimize));
   }
 
   void prepare_model() {
@@ -105,7 +106,8 @@ class Selection {
       return;
     }
     Parametrisation shortest = first_guess(1, task_, exact_);
-    if (task_.timed()) shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
+    if (task_.minimizes_time())
+      shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
     require_stable(shortest);
   }
 
@@ -181,13 +183,13 @@ class Selection {
             "{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from the target, "
             "in the time {:.6g}. Loosen it, widen the ranges, or {}.",
             task_.settings.tolerance.value_or(0), verdict.distance.value_or(0), nearest.duration,
-            task_.timed() ? "add pieces or starts" : "lengthen the duration"));
+            task_.minimizes_time() ? "add pieces or starts" : "lengthen the duration"));
   }
 
   const ControlTask& task_;
   const DesignContext& context_;
   std::optional<Protocol> exact_;
-  DynamicsKind dynamics_;
+  DynamicsFactory dynamics_;
   std::optional<ProtocolError> obstacle_;  ///< why no search, or no further one, can be made
   Findings findings_;
 
@@ -209,8 +211,8 @@ Protocol best_command(const ControlTask& task, const DesignContext& context) {
   bool needs_no_time = false;
   context.ranks.together([&] {
     // This also shows at once if no solver could confirm a design.
-    needs_no_time =
-        judge(jump, task).distance <= task.settings.tolerance && task.timed() && least == 0;
+    needs_no_time = judge(jump, task).distance <= task.settings.tolerance &&
+                    task.minimizes_time() && least == 0;
   });
   return needs_no_time ? jump : Selection(task, context).run();
 }

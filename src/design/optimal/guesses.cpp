@@ -50,7 +50,7 @@ std::vector<double> random_waves(std::mt19937_64& random, std::size_t nodes) {
 }
 
 double time_or_work(const Protocol& protocol, const ControlTask& task) {
-  return task.timed() ? protocol.duration() : total_mean_work(protocol);
+  return task.minimizes_time() ? protocol.duration() : total_mean_work(protocol);
 }
 
 }  // namespace
@@ -60,7 +60,7 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   const DesignContext context{task.transition, Communicator()};
   std::optional<Protocol> best;
   const std::optional<Range>& range = settings.ranges[stiffness];
-  if (task.model().potential() != nullptr || (!range && task.timed())) return best;
+  if (task.model().potential() != nullptr || (!range && task.minimizes_time())) return best;
   const auto consider = [&](const auto& kind) {
     try {
       Protocol shortcut = design(kind, context);

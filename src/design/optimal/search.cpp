@@ -24,8 +24,8 @@ bool is_better(const Candidate& a, const Candidate& b, std::optional<double> aim
 
 }  // namespace
 
-Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
-               Watch watch)
+Search::Search(const ControlTask& task, const DynamicsFactory& dynamics,
+               const Parametrisation& guess, Watch watch)
     : task_(task),
       watch_(std::move(watch)),
       variables_(task, guess),
@@ -37,13 +37,13 @@ Search::Search(const ControlTask& task, const DynamicsKind& dynamics, const Para
       slopes_(2 * task.model().controls.size() * guess.pieces()) {
   if (task.settings.tolerance) aim_ = 0.995 * *task.settings.tolerance;
   Parametrisation first = guess;
-  for (int i = 0; task.timed() && i < most_halvings && !surrogate_.is_stable(first); ++i)
+  for (int i = 0; task.minimizes_time() && i < most_halvings && !surrogate_.is_stable(first); ++i)
     first.duration /= 2;
   restart_from(first);
-  if (task.timed()) return;
+  if (task.minimizes_time()) return;
   const Parametrisation quench{guess.duration,
                                std::vector(guess.nodes.size(), task.transition.target)};
-  const double cost = std::abs(forecast(quench).cost);
+  const double cost = std::abs(prediction(quench).cost);
   if (std::isfinite(cost)) cost_scale_ = std::max(cost_scale_, cost / 2);
 }
 
@@ -53,7 +53,7 @@ void Search::restart_from(const Parametrisation& course) {
   keep_if_better(variables_.course(x_));
 }
 
-Outcome Search::forecast(const Parametrisation& course) {
+Outcome Search::prediction(const Parametrisation& course) {
   surrogate_.fit_pace(course, stage_aim_);
   return surrogate_.evaluate(course, stage_aim_);
 }
@@ -63,7 +63,7 @@ void Search::aim_at(double aim) {
   restart_from(Parametrisation(best_.course));
 }
 
-bool Search::refine(const DynamicsKind& dynamics) {
+bool Search::refine(const DynamicsFactory& dynamics) {
   Surrogate finer(task_, dynamics);
   if (!finer.is_stable(best_.course)) return false;
   surrogate_ = std::move(finer);
@@ -73,7 +73,7 @@ bool Search::refine(const DynamicsKind& dynamics) {
 
 /// The factor, of at most 2, by which the duration can grow while the model stays stable.
 double Search::stable_growth() {
-  if (!task_.timed()) return 1;
+  if (!task_.minimizes_time()) return 1;
   for (const double factor : {2.0, 1.4, 1.1}) {
     Parametrisation longer = variables_.course(x_);
     longer.duration *= factor;
@@ -84,8 +84,8 @@ double Search::stable_growth() {
 
 /// The weight lets wiggles use up the allowance, and leaves a course that has none almost as it is.
 void Search::smooth(const Parametrisation& course, double allowance) {
-  const double objective = task_.timed() ? course.duration : forecast(course).cost;
-  const double scale = task_.timed() ? course.duration : cost_scale_;
+  const double objective = task_.minimizes_time() ? course.duration : prediction(course).cost;
+  const double scale = task_.minimizes_time() ? course.duration : cost_scale_;
   smoothing_ = {6 * allowance / scale / std::max(roughness(course, task_), 1.0),
                 objective + allowance, allowance};
   variables_.hold(x_, smoothing_->ceiling);
@@ -127,13 +127,13 @@ double Search::round(bool may_shorten) {
   lagrangian(x_, gradient);
   // The multiplier is d(objective)/d(ln distance) in the end. More is the debt of a missed aim.
   for (Constraint& arrival : arrivals_)
-    arrival.multiplier = std::min(arrival.force(penalty_), task_.timed() ? 5.0 : 100.0);
+    arrival.multiplier = std::min(arrival.force(penalty_), task_.minimizes_time() ? 5.0 : 100.0);
   for (Constraint& slope : slopes_) slope.multiplier = slope.force(slope_penalty());
   if (smoothing_) smoothing_->cost.multiplier = smoothing_->cost.force(ceiling_penalty());
 
   const Parametrisation course = variables_.course(x_);
   const Outcome outcome = keep_if_better(course);
-  objective_ = task_.timed() ? std::log(course.duration) : outcome.cost / cost_scale_;
+  objective_ = task_.minimizes_time() ? std::log(course.duration) : outcome.cost / cost_scale_;
   if (!smoothing_) best_told_ = best_;
   watch_.after_round(best_told_);
   if (!aim_) return 0;
@@ -168,9 +168,10 @@ double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
   const auto finite = [](double number) { return std::abs(number) < 1e100; };
   std::ranges::fill(by_x, 0);
   if (!finite(outcome.cost + outcome.distance)) return 1e100;  // the ensemble has blown up
-  double value = task_.timed() ? course.duration / time_scale_ : outcome.cost / cost_scale_;
-  double by_cost = task_.timed() ? 0 : 1;
-  if (smoothing_ && !task_.timed()) {
+  double value =
+      task_.minimizes_time() ? course.duration / time_scale_ : outcome.cost / cost_scale_;
+  double by_cost = task_.minimizes_time() ? 0 : 1;
+  if (smoothing_ && !task_.minimizes_time()) {
     smoothing_->cost.excess =
         (outcome.cost - smoothing_->ceiling + 0.1 * smoothing_->allowance) / cost_scale_;
     value += smoothing_->cost.energy(ceiling_penalty());
@@ -185,7 +186,7 @@ double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
     by_distances.push_back(arrivals_[check].force(penalty_) / outcome.smooth_distances[check]);
   }
   Parametrisation gradient = surrogate_.gradient(by_distances, by_cost / cost_scale_);
-  if (task_.timed()) gradient.duration += 1 / time_scale_;
+  if (task_.minimizes_time()) gradient.duration += 1 / time_scale_;
   value += slope_terms(course, gradient);
   if (smoothing_)
     value += smoothing_->weight * roughness(course, task_, smoothing_->weight, &gradient);
@@ -218,11 +219,12 @@ double Search::slope_terms(const Parametrisation& course, Parametrisation& gradi
 
 Outcome Search::keep_if_better(const Parametrisation& found) {
   const Parametrisation course = admissible(found, task_);
-  Outcome outcome = forecast(course);
-  Candidate candidate{course, task_.timed() ? course.duration : outcome.cost, outcome.distance};
+  Outcome outcome = prediction(course);
+  Candidate candidate{course, task_.minimizes_time() ? course.duration : outcome.cost,
+                      outcome.distance};
   if (!std::isfinite(candidate.objective + candidate.distance)) return outcome;
   if (smoothing_)
-    candidate.objective = task_.timed() || candidate.objective <= smoothing_->ceiling
+    candidate.objective = task_.minimizes_time() || candidate.objective <= smoothing_->ceiling
                               ? roughness(course, task_)
                               : HUGE_VAL;
   if (is_better(candidate, best_, aim_)) best_ = candidate;

@@ -32,7 +32,7 @@ struct OutOfTime {};
 class Search {
  public:
   /// The task must outlive it. A free duration stays short enough for the model to be stable.
-  Search(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
+  Search(const ControlTask& task, const DynamicsFactory& dynamics, const Parametrisation& guess,
          Watch watch);
 
   /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
@@ -43,14 +43,14 @@ class Search {
   void aim_at(double aim);
 
   /// Goes on from the best course on a finer model, unless that would be unstable. Says which.
-  bool refine(const DynamicsKind& dynamics);
+  bool refine(const DynamicsFactory& dynamics);
 
   /// From now on the best course is the smoothest whose objective is within so much of this one's.
   void smooth(const Parametrisation& course, double allowance);
 
   /// Of the admissible courses seen since the last of those three.
   [[nodiscard]] const Candidate& best() const { return best_; }
-  Outcome forecast(const Parametrisation& course);
+  Outcome prediction(const Parametrisation& course);
   [[nodiscard]] std::optional<double> aim() const { return aim_; }
   [[nodiscard]] double cost_scale() const { return cost_scale_; }
 

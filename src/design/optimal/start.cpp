@@ -15,8 +15,8 @@ constexpr int most_refinements = 3;
 
 class LocalSearch {
  public:
-  LocalSearch(const ControlTask& task, const DynamicsKind& dynamics, const Parametrisation& guess,
-              const Watch& watch)
+  LocalSearch(const ControlTask& task, const DynamicsFactory& dynamics,
+              const Parametrisation& guess, const Watch& watch)
       : task_(task), search_(task, dynamics, guess, watch) {}
 
   std::vector<Candidate> run(double first_aim) {
@@ -55,20 +55,21 @@ class LocalSearch {
       return {course, HUGE_VAL, after_step_failure};
     }
     if (!verdict) return {course, HUGE_VAL, HUGE_VAL};
-    fidelity_.reach = verdict->reach;
-    return {course, task_.timed() ? course.duration : verdict->cost(task_.settings.minimize),
+    fidelity_.support = verdict->reach;
+    return {course,
+            task_.minimizes_time() ? course.duration : verdict->cost(task_.settings.minimize),
             verdict->distance.value_or(0)};
   }
 
   /// How far the surrogate is off, in units of what is not worth a better one.
   [[nodiscard]] double misjudgement(const Candidate& real) {
     if (!std::isfinite(real.objective)) return 0;  // there is nothing to compare with
-    const Outcome outcome = search_.forecast(real.course);
+    const Outcome outcome = search_.prediction(real.course);
     double worst = 0;
     if (const std::optional<double>& tolerance = task_.settings.tolerance)
       worst = std::abs(real.distance - outcome.distance) /
               ((arrives(real, task_) ? 0.1 : 0.06) * std::max(*tolerance, real.distance));
-    if (!task_.timed())
+    if (!task_.minimizes_time())
       worst = std::max(worst, std::abs(real.objective - outcome.cost) /
                                   (1e-3 * std::max(std::abs(outcome.cost), search_.cost_scale())));
     return worst;
@@ -124,7 +125,7 @@ bool is_preferred(const Candidate& a, const Candidate& b, const ControlTask& tas
   return arrives(a, task) ? a.objective < b.objective : a.distance < b.distance;
 }
 
-std::vector<Candidate> run_start(const ControlTask& task, const DynamicsKind& dynamics,
+std::vector<Candidate> run_start(const ControlTask& task, const DynamicsFactory& dynamics,
                                  const Guess& guess, const Watch& watch) {
   return LocalSearch(task, dynamics, guess.course, watch)
       .run(guess.bold ? 0.05 : 5 * task.settings.tolerance.value_or(0));

@@ -22,7 +22,7 @@ struct Guess {
 
 /// The best course found, or else the nearest, and then a smoother one that is nearly as good if
 /// there is one. Their figures are the full solver's.
-std::vector<Candidate> run_start(const ControlTask& task, const DynamicsKind& dynamics,
+std::vector<Candidate> run_start(const ControlTask& task, const DynamicsFactory& dynamics,
                                  const Guess& guess, const Watch& watch);
 
 /// Whether its distance is at most the task's `accepted_distance`.

@@ -52,7 +52,7 @@ void share_notes(StartNotes& notes, int owner, const Communicator& ranks) {
 
 class Starts {
  public:
-  Starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics)
+  Starts(const ControlTask& task, const DesignContext& context, const DynamicsFactory& dynamics)
       : task_(task),
         context_(context),
         dynamics_(dynamics),
@@ -123,7 +123,7 @@ class Starts {
 
   const ControlTask& task_;
   const DesignContext& context_;
-  const DynamicsKind& dynamics_;
+  const DynamicsFactory& dynamics_;
   std::vector<StartNotes> own_notes_;
   std::vector<StartNotes>& notes_;
   std::size_t ranks_;
@@ -134,9 +134,9 @@ class Starts {
 
 }  // namespace
 
-void run_starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics,
-                std::size_t count, const std::function<Guess(std::size_t)>& guess,
-                Findings& findings) {
+void run_starts(const ControlTask& task, const DesignContext& context,
+                const DynamicsFactory& dynamics, std::size_t count,
+                const std::function<Guess(std::size_t)>& guess, Findings& findings) {
   Starts(task, context, dynamics).run(count, guess, findings);
 }
 

@@ -16,9 +16,9 @@ struct Findings {
 
 /// Adds `count` searches to the findings, from the guesses of the numbers 0, 1 and so on. If it is
 /// Interrupted, the context's notes hold what all ranks have done.
-void run_starts(const ControlTask& task, const DesignContext& context, const DynamicsKind& dynamics,
-                std::size_t count, const std::function<Guess(std::size_t)>& guess,
-                Findings& findings);
+void run_starts(const ControlTask& task, const DesignContext& context,
+                const DynamicsFactory& dynamics, std::size_t count,
+                const std::function<Guess(std::size_t)>& guess, Findings& findings);
 
 /// The smoothest of those that arrive and are alike to the best, or else the nearest.
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task);

@@ -15,15 +15,15 @@ constexpr double share_of_a_check = 0.1;
 
 }  // namespace
 
-DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
+DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
   return task.model().harmonic() ? harmonic_dynamics(task, fidelity)
                                  : mesh_dynamics(task, fidelity);
 }
 
-Surrogate::Surrogate(const ControlTask& task, const DynamicsKind& kind)
+Surrogate::Surrogate(const ControlTask& task, const DynamicsFactory& kind)
     : task_(&task),
       rate_(kind.rate),
-      most_stairs_(kind.most_stairs),
+      max_steps_(kind.max_steps),
       levels_{{{-1.0 / 3, TimeGrid(task), kind.make()}, {4.0 / 3, TimeGrid(task), kind.make()}}} {}
 
 Pace Surrogate::pace_of(std::size_t on_a_piece) const {
@@ -34,13 +34,13 @@ Pace Surrogate::pace_of(std::size_t on_a_piece) const {
     const double wanted =
         std::max(count, (checks[i] - checks[i - 1]) * std::max(rate_, count * task_->rate));
     pace.to_checks.push_back(
-        static_cast<std::size_t>(std::ceil(std::min(wanted, most_stairs_ * share_of_a_check))));
+        static_cast<std::size_t>(std::ceil(std::min(wanted, max_steps_ * share_of_a_check))));
   }
   return pace;
 }
 
 double Surrogate::most_on_a_piece(const Parametrisation& course) const {
-  return std::max(1.0, most_stairs_ / static_cast<double>(course.pieces()));
+  return std::max(1.0, max_steps_ / static_cast<double>(course.pieces()));
 }
 
 void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
@@ -55,11 +55,11 @@ bool Surrogate::is_stable(Parametrisation course) {
   // The rate is an estimate. The fastest modes of an aoup need steps a few times shorter.
   constexpr double safety = 8;
   const double longest = std::max(course.duration, task_->checks(1).back() / share_of_a_check);
-  if (safety * rate_ * longest <= most_stairs_) return true;
+  if (safety * rate_ * longest <= max_steps_) return true;
   course.duration *= margin;
   Level& coarse = levels_[0];
-  coarse.staircase.build(course, pace_of(static_cast<std::size_t>(most_on_a_piece(course))));
-  return std::isfinite(coarse.dynamics->forward(coarse.staircase).cost);
+  coarse.time_grid.build(course, pace_of(static_cast<std::size_t>(most_on_a_piece(course))));
+  return std::isfinite(coarse.dynamics->forward(coarse.time_grid).cost);
 }
 
 void Surrogate::fit_pace(const Parametrisation& course, double aim) {
@@ -69,9 +69,9 @@ void Surrogate::fit_pace(const Parametrisation& course, double aim) {
   if (course.duration > 0.8 * paced_for_) count = std::max(count, levels_[0].pace.on_a_piece);
   for (; static_cast<double>(count) < most; count += 1 + count / 3) {
     set_pace(course.duration, 2 * count);
-    const Forecast finer = extrapolated(course);
+    const Prediction finer = extrapolated(course);
     set_pace(course.duration, count);
-    const Forecast own = extrapolated(course);
+    const Prediction own = extrapolated(course);
     bool agree = std::abs(own.cost - finer.cost) <=
                  1e-4 * std::max(std::abs(finer.cost), 0.1 * task_->energy);
     for (std::size_t check = 0; check < own.errors.size(); ++check) {
@@ -88,27 +88,27 @@ void Surrogate::fit_pace(const Parametrisation& course, double aim) {
   set_pace(course.duration, static_cast<std::size_t>(most));
 }
 
-Forecast Surrogate::extrapolated(const Parametrisation& course) {
-  Forecast sum;
-  for (auto& [weight, staircase, dynamics, pace] : levels_) {
-    staircase.build(course, pace);
-    const Forecast forecast = dynamics->forward(staircase);
-    sum.cost += weight * forecast.cost;
-    sum.errors.resize(forecast.errors.size());
+Prediction Surrogate::extrapolated(const Parametrisation& course) {
+  Prediction sum;
+  for (auto& [weight, time_grid, dynamics, pace] : levels_) {
+    time_grid.build(course, pace);
+    const Prediction prediction = dynamics->forward(time_grid);
+    sum.cost += weight * prediction.cost;
+    sum.errors.resize(prediction.errors.size());
     for (std::size_t check = 0; check < sum.errors.size(); ++check) {
-      sum.errors[check].resize(forecast.errors[check].size());
+      sum.errors[check].resize(prediction.errors[check].size());
       for (std::size_t i = 0; i < sum.errors[check].size(); ++i)
-        sum.errors[check][i] += weight * forecast.errors[check][i];
+        sum.errors[check][i] += weight * prediction.errors[check][i];
     }
   }
   return sum;
 }
 
 Outcome Surrogate::evaluate(const Parametrisation& course, double aim) {
-  Forecast forecast = extrapolated(course);
-  Outcome outcome{forecast.cost, std::isfinite(forecast.cost) ? 0 : HUGE_VAL};
+  Prediction prediction = extrapolated(course);
+  Outcome outcome{prediction.cost, std::isfinite(prediction.cost) ? 0 : HUGE_VAL};
   nodes_ = course.nodes.size();
-  by_errors_ = std::move(forecast.errors);
+  by_errors_ = std::move(prediction.errors);
   for (std::vector<double>& errors : by_errors_) {
     const double rounding = 0.2 * aim / static_cast<double>(errors.size());
     double distance = 0;
@@ -128,15 +128,15 @@ Outcome Surrogate::evaluate(const Parametrisation& course, double aim) {
 
 Parametrisation Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
   Parametrisation gradient{0, std::vector<Controls>(nodes_)};
-  for (const auto& [weight, staircase, dynamics, pace] : levels_) {
-    Forecast weights{by_errors_, weight * cost_weight};
+  for (const auto& [weight, time_grid, dynamics, pace] : levels_) {
+    Prediction weights{by_errors_, weight * cost_weight};
     for (std::size_t check = 0; check < by_errors_.size(); ++check) {
       if (distance_weights[check] == 0) weights.errors[check].clear();
       for (double& value : weights.errors[check]) value *= weight * distance_weights[check];
     }
-    std::vector<TimeStep> by_stairs(staircase.stairs().size());
-    dynamics->backward(staircase, weights, by_stairs);
-    staircase.pull_back(by_stairs, gradient);
+    std::vector<TimeStep> by_steps(time_grid.steps().size());
+    dynamics->backward(time_grid, weights, by_steps);
+    time_grid.pull_back(by_steps, gradient);
   }
   return gradient;
 }

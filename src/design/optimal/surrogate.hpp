@@ -12,7 +12,7 @@
 namespace tumble {
 
 /// The fastest that there is for the task's trap. Throws ProtocolError if it is too costly.
-DynamicsKind dynamics_for(const ControlTask& task, const Fidelity& fidelity = {});
+DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity = {});
 
 struct Outcome {
   double cost = 0;
@@ -20,13 +20,13 @@ struct Outcome {
   std::vector<double> smooth_distances;  ///< at each, with the corner of |x| rounded off
 };
 
-/// It extrapolates from two staircases, one with twice the stairs of the other.
+/// It extrapolates from two time grids, one with twice the steps of the other.
 class Surrogate {
  public:
   /// The task must outlive it.
-  Surrogate(const ControlTask& task, const DynamicsKind& kind);
+  Surrogate(const ControlTask& task, const DynamicsFactory& kind);
 
-  /// Chooses the fewest stairs with which twice as many would change this course's errors by less
+  /// Chooses the fewest steps with which twice as many would change this course's errors by less
   /// than a part of the aim or the distance, and its cost by far less.
   void fit_pace(const Parametrisation& course, double aim);
 
@@ -43,7 +43,7 @@ class Surrogate {
  private:
   struct Level {
     double weight;
-    TimeGrid staircase;
+    TimeGrid time_grid;
     std::unique_ptr<Dynamics> dynamics;
     Pace pace = {};
   };
@@ -51,11 +51,11 @@ class Surrogate {
   [[nodiscard]] Pace pace_of(std::size_t on_a_piece) const;
   [[nodiscard]] double most_on_a_piece(const Parametrisation& course) const;
   void set_pace(double duration, std::size_t on_a_piece);
-  Forecast extrapolated(const Parametrisation& course);
+  Prediction extrapolated(const Parametrisation& course);
 
   const ControlTask* task_;
   double rate_;
-  double most_stairs_;
+  double max_steps_;
   std::array<Level, 2> levels_;
   double paced_for_ = 0;  ///< that duration
   std::size_t nodes_ = 0;

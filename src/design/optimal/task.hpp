@@ -20,7 +20,7 @@ struct ControlTask {
   double energy = 0;           ///< about that which a particle has in the trap
 
   [[nodiscard]] const Model& model() const { return transition.model; }
-  [[nodiscard]] bool timed() const { return settings.minimize == Objective::time; }
+  [[nodiscard]] bool minimizes_time() const { return settings.minimize == Objective::time; }
   [[nodiscard]] bool is_free(const Control& control) const {
     return settings.ranges[control] && settings.ranges[control]->width() > 0;
   }

@@ -6,7 +6,7 @@
 namespace tumble {
 namespace {
 
-/// phi_0(-z) = exp(-z), and phi_(k+1) = (1/k! - phi_k) / z, for a stair of z response times.
+/// phi_0(-z) = exp(-z), and phi_(k+1) = (1/k! - phi_k) / z, for a step of z response times.
 std::array<double, 4> lag_weights(double length, double response_time) {
   if (response_time == 0) return {};
   const double z = length / response_time;
@@ -32,7 +32,7 @@ Pace Pace::doubled() const {
 }
 
 void TimeGrid::build(const Parametrisation& course, const Pace& pace) {
-  stairs_.clear();
+  steps_.clear();
   commands_.clear();
   on_a_piece_ = pace.on_a_piece;
   lagging_ = task_->transition.initial;
@@ -41,42 +41,42 @@ void TimeGrid::build(const Parametrisation& course, const Pace& pace) {
     const Controls change = (1 / parts) * (course.nodes[piece + 1] - course.nodes[piece]);
     for (std::size_t i = 0; i < on_a_piece_; ++i) {
       const Controls first = course.nodes[piece] + static_cast<double>(i) * change;
-      add_stair(course.time(1) / parts, first, first + change);
+      add_step(course.time(1) / parts, first, first + change);
     }
   }
-  marks_ = {stairs_.size()};
+  check_steps_ = {steps_.size()};
   for (std::size_t check = 1; check < checks_.size(); ++check) {
     const std::size_t count = pace.to_checks[check - 1];
     for (std::size_t i = 0; i < count; ++i)
-      add_stair((checks_[check] - checks_[check - 1]) / static_cast<double>(count),
-                task_->transition.target, task_->transition.target);
-    marks_.push_back(stairs_.size());
+      add_step((checks_[check] - checks_[check - 1]) / static_cast<double>(count),
+               task_->transition.target, task_->transition.target);
+    check_steps_.push_back(steps_.size());
   }
 }
 
-void TimeGrid::add_stair(double length, const Controls& first, const Controls& last) {
+void TimeGrid::add_step(double length, const Controls& first, const Controls& last) {
   const std::array<double, 4> phi = lag_weights(length, task_->response_time);
-  TimeStep& stair = stairs_.emplace_back();
+  TimeStep& step = steps_.emplace_back();
   Command& command = commands_.emplace_back();
-  stair.length = length;
+  step.length = length;
   for (const Control& control : task_->model().controls) {
     const double change = command.change[control] = last[control] - first[control];
     const double behind = command.behind[control] = lagging_[control] - first[control];
-    stair.controls[control] = first[control] + (0.5 - phi[2]) * change + phi[1] * behind;
+    step.controls[control] = first[control] + (0.5 - phi[2]) * change + phi[1] * behind;
     lagging_[control] = last[control] - phi[1] * change + phi[0] * behind;
   }
 }
 
-void TimeGrid::pull_back(std::span<const TimeStep> by_stairs, Parametrisation& gradient) const {
+void TimeGrid::pull_back(std::span<const TimeStep> by_steps, Parametrisation& gradient) const {
   const auto parts = static_cast<double>(on_a_piece_);
   Controls by_lagging;
-  for (std::size_t j = stairs_.size(); j-- > 0;) {
-    const std::array<double, 4> phi = lag_weights(stairs_[j].length, task_->response_time);
-    const bool commanded = j < marks_[0];
+  for (std::size_t j = steps_.size(); j-- > 0;) {
+    const std::array<double, 4> phi = lag_weights(steps_[j].length, task_->response_time);
+    const bool commanded = j < check_steps_[0];
     const double begin = static_cast<double>(j % on_a_piece_) / parts;
     double by_z = 0;
     for (const Control& control : task_->model().controls) {
-      const double by_mean = by_stairs[j].controls[control];
+      const double by_mean = by_steps[j].controls[control];
       const double by_end = by_lagging[control];
       const double by_behind = by_lagging[control] = phi[1] * by_mean + phi[0] * by_end;
       if (!commanded) continue;
@@ -92,7 +92,7 @@ void TimeGrid::pull_back(std::span<const TimeStep> by_stairs, Parametrisation& g
     }
     if (!commanded) continue;
     const double by_lag = task_->response_time > 0 ? by_z / task_->response_time : 0;
-    gradient.duration += (by_stairs[j].length + by_lag) / static_cast<double>(marks_[0]);
+    gradient.duration += (by_steps[j].length + by_lag) / static_cast<double>(check_steps_[0]);
   }
 }
 

@@ -1,5 +1,5 @@
 // A course as the ensemble meets it: behind the lag, and in short steps of constant controls. A
-// staircase is itself a protocol that could be run, so no search can gain from its errors by much.
+// time grid is itself a protocol that could be run, so no search can gain from its errors by much.
 #pragma once
 
 #include <span>
@@ -16,7 +16,7 @@ struct TimeStep {
   Controls controls;
 };
 
-/// How many stairs there are.
+/// How many steps there are.
 struct Pace {
   std::size_t on_a_piece = 1;
   std::vector<std::size_t> to_checks;  ///< up to each of the task's checks after the first
@@ -24,7 +24,7 @@ struct Pace {
   [[nodiscard]] Pace doubled() const;
 };
 
-/// Each stair has the mean of the lagging controls over its time.
+/// Each step has the mean of the lagging controls over its time.
 class TimeGrid {
  public:
   /// The task must outlive it.
@@ -32,34 +32,34 @@ class TimeGrid {
 
   void build(const Parametrisation& course, const Pace& pace);
 
-  [[nodiscard]] std::span<const TimeStep> stairs() const { return stairs_; }
+  [[nodiscard]] std::span<const TimeStep> steps() const { return steps_; }
 
-  /// The number of stairs before each check. The first is at the course's end.
-  [[nodiscard]] std::span<const std::size_t> marks() const { return marks_; }
+  /// The number of steps before each check. The first is at the course's end.
+  [[nodiscard]] std::span<const std::size_t> check_steps() const { return check_steps_; }
 
   /// The heat is that up to the course's end. The work goes on for as long as the trap lags.
-  [[nodiscard]] std::span<const TimeStep> that_cost() const {
-    return task_->settings.minimize == Objective::heat ? stairs().first(marks_[0]) : stairs();
+  [[nodiscard]] std::span<const TimeStep> costed_steps() const {
+    return task_->settings.minimize == Objective::heat ? steps().first(check_steps_[0]) : steps();
   }
 
-  /// Adds a gradient with respect to the stairs to that with respect to the course.
-  void pull_back(std::span<const TimeStep> by_stairs, Parametrisation& gradient) const;
+  /// Adds a gradient with respect to the steps to that with respect to the course.
+  void pull_back(std::span<const TimeStep> by_steps, Parametrisation& gradient) const;
 
  private:
   struct Command {
-    Controls change;  ///< over the stair
+    Controls change;  ///< over the step
     Controls behind;  ///< the lagging controls less the commanded ones, at its start
   };
 
-  void add_stair(double length, const Controls& first, const Controls& last);
+  void add_step(double length, const Controls& first, const Controls& last);
 
   const ControlTask* task_;
   std::vector<double> checks_;
   std::size_t on_a_piece_ = 1;
   Controls lagging_;
-  std::vector<TimeStep> stairs_;
+  std::vector<TimeStep> steps_;
   std::vector<Command> commands_;
-  std::vector<std::size_t> marks_;
+  std::vector<std::size_t> check_steps_;
 };
 
 }  // namespace tumble

@@ -28,7 +28,7 @@ Parametrisation admissible(Parametrisation course, const ControlTask& task) {
 }
 
 Variables::Variables(const ControlTask& task, const Parametrisation& guess)
-    : fixed_(guess), timed_(task.timed()) {
+    : fixed_(guess), timed_(task.minimizes_time()) {
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
     const Range& range = task.settings.ranges[control].value();

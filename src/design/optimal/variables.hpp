@@ -25,7 +25,7 @@ class Variables {
   /// Holds a free duration at this value.
   void hold(std::span<double> x, double duration);
 
-  /// In one round the duration may only halve, or grow by this factor, as the stairs are chosen for
+  /// In one round the duration may only halve, or grow by this factor, as the steps are chosen for
   /// it.
   [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten,
                                                double growth) const;

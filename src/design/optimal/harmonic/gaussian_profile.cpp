@@ -16,8 +16,8 @@ class GaussianProfile final : public ProfileModel {
   GaussianProfile(const Transition& transition, double spacing)
       : model_(transition.model), track_(transition), spacing_(spacing), slopes_(2 * points) {}
 
-  std::vector<double> forward(std::span<const TimeStep> stairs) override {
-    const auto [mean, variance, alignment] = track_.forward(stairs).back();
+  std::vector<double> forward(std::span<const TimeStep> steps) override {
+    const auto [mean, variance, alignment] = track_.forward(steps).back();
     const auto shown = static_cast<double>(shown_dimension(model_));
     const double width = std::sqrt(variance / static_cast<double>(model_.dimension()));
     const double unexplained = std::max(variance - square(alignment), 1e-12 * variance);
@@ -39,14 +39,14 @@ class GaussianProfile final : public ProfileModel {
     return profile;
   }
 
-  void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+  void backward(std::span<const TimeStep> steps, std::span<const double> weights,
                 std::span<TimeStep> gradient) override {
-    std::vector<TrackPoint> by_points(stairs.size() + 1);
+    std::vector<TrackPoint> by_points(steps.size() + 1);
     for (std::size_t i = 0; i < weights.size(); ++i) {
       by_points.back().variance += weights[i] * slopes_[i].variance;
       by_points.back().alignment += weights[i] * slopes_[i].alignment;
     }
-    track_.backward(stairs, by_points, gradient);
+    track_.backward(steps, by_points, gradient);
   }
 
  private:

@@ -91,33 +91,34 @@ class HarmonicDynamics final : public Dynamics {
     while (kind.make && profiles_.size() < task.checks(1).size()) profiles_.push_back(kind.make());
   }
 
-  Forecast forward(const TimeGrid& staircase) override {
-    Forecast forecast;
-    const std::span<const TrackPoint> points = track_.forward(staircase.stairs());
-    if (!task_.timed()) forecast.cost = track_.cost(task_.settings.minimize, staircase.that_cost());
+  Prediction forward(const TimeGrid& time_grid) override {
+    Prediction prediction;
+    const std::span<const TrackPoint> points = track_.forward(time_grid.steps());
+    if (!task_.minimizes_time())
+      prediction.cost = track_.cost(task_.settings.minimize, time_grid.costed_steps());
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
-      const std::size_t mark = staircase.marks()[check];
-      forecast.errors.push_back(
-          comparison_.errors(profiles_[check]->forward(staircase.stairs().first(mark)),
-                             points[mark].mean - task_.transition.target[center]));
+      const std::size_t check_step = time_grid.check_steps()[check];
+      prediction.errors.push_back(
+          comparison_.errors(profiles_[check]->forward(time_grid.steps().first(check_step)),
+                             points[check_step].mean - task_.transition.target[center]));
     }
-    return forecast;
+    return prediction;
   }
 
-  void backward(const TimeGrid& staircase, const Forecast& weights,
+  void backward(const TimeGrid& time_grid, const Prediction& weights,
                 std::span<TimeStep> gradient) override {
     std::vector<TrackPoint> by_points(gradient.size() + 1);
-    if (!task_.timed())
-      track_.add_cost_slopes(task_.settings.minimize, staircase.that_cost(), weights.cost,
+    if (!task_.minimizes_time())
+      track_.add_cost_slopes(task_.settings.minimize, time_grid.costed_steps(), weights.cost,
                              by_points, gradient);
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
       if (weights.errors[check].empty()) continue;
-      const std::size_t mark = staircase.marks()[check];
+      const std::size_t check_step = time_grid.check_steps()[check];
       const auto [by_profile, by_offset] = comparison_.weights_of(weights.errors[check]);
-      profiles_[check]->backward(staircase.stairs().first(mark), by_profile, gradient);
-      by_points[mark].mean += by_offset;
+      profiles_[check]->backward(time_grid.steps().first(check_step), by_profile, gradient);
+      by_points[check_step].mean += by_offset;
     }
-    track_.backward(staircase.stairs(), by_points, gradient);
+    track_.backward(time_grid.steps(), by_points, gradient);
   }
 
  private:
@@ -129,7 +130,7 @@ class HarmonicDynamics final : public Dynamics {
 
 }  // namespace
 
-DynamicsKind harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity) {
+DynamicsFactory harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity) {
   ProfileKind kind;
   if (task.settings.tolerance)
     kind = task.model().keeps_its_speed() && task.ever_swims() ? wave_profiles(task, fidelity)

@@ -5,6 +5,6 @@
 
 namespace tumble {
 
-DynamicsKind harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity);
+DynamicsFactory harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity);
 
 }  // namespace tumble

@@ -22,12 +22,12 @@ void add_energy_slopes(double weight, const TrackPoint& point, const Controls& c
 
 }  // namespace
 
-std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> stairs) {
+std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> steps) {
   const auto& [model, initial, target] = *transition_;
   const Moments start = steady_second_moments(model, initial);
   points_ = {{initial[center], start.variance(), start.alignment}};
   decays_.clear();
-  for (const auto& [length, c] : stairs) {
+  for (const auto& [length, c] : steps) {
     const auto [mean, variance, alignment] = points_.back();
     const double shrink = std::exp(-model.relaxation_rate(c) * length);
     const double both = std::exp(-(model.relaxation_rate(c) + model.turning_rate(c)) * length / 2);
@@ -41,14 +41,14 @@ std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> stair
   return points_;
 }
 
-/// What the energy loses on a stair goes to the bath, and all work is done between stairs.
-double MomentTrack::cost(Objective objective, std::span<const TimeStep> stairs) const {
+/// What the energy loses on a step goes to the bath, and all work is done between steps.
+double MomentTrack::cost(Objective objective, std::span<const TimeStep> steps) const {
   const auto& [model, initial, target] = *transition_;
   double sum = objective == Objective::work
-                   ? energy_at(points_[stairs.size()], target) - energy_at(points_[0], initial)
+                   ? energy_at(points_[steps.size()], target) - energy_at(points_[0], initial)
                    : 0;
-  for (std::size_t j = 0; j < stairs.size(); ++j) {
-    const auto& [length, c] = stairs[j];
+  for (std::size_t j = 0; j < steps.size(); ++j) {
+    const auto& [length, c] = steps[j];
     sum += energy_at(points_[j], c) - energy_at(points_[j + 1], c);
     if (objective != Objective::heat) continue;
     const double alignment = (points_[j].alignment + points_[j + 1].alignment) / 2;
@@ -57,15 +57,15 @@ double MomentTrack::cost(Objective objective, std::span<const TimeStep> stairs) 
   return sum;
 }
 
-void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep> stairs,
+void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep> steps,
                                   double weight, std::span<TrackPoint> by_points,
                                   std::span<TimeStep> gradient) const {
   const auto& [model, initial, target] = *transition_;
   Controls fixed;
   if (objective == Objective::work)
-    add_energy_slopes(weight, points_[stairs.size()], target, by_points[stairs.size()], fixed);
-  for (std::size_t j = 0; j < stairs.size(); ++j) {
-    const auto& [length, c] = stairs[j];
+    add_energy_slopes(weight, points_[steps.size()], target, by_points[steps.size()], fixed);
+  for (std::size_t j = 0; j < steps.size(); ++j) {
+    const auto& [length, c] = steps[j];
     auto& [by_length, by] = gradient[j];
     add_energy_slopes(weight, points_[j], c, by_points[j], by);
     add_energy_slopes(-weight, points_[j + 1], c, by_points[j + 1], by);
@@ -80,16 +80,16 @@ void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep>
   }
 }
 
-void MomentTrack::backward(std::span<const TimeStep> stairs, std::span<const TrackPoint> by_points,
+void MomentTrack::backward(std::span<const TimeStep> steps, std::span<const TrackPoint> by_points,
                            std::span<TimeStep> gradient) const {
   const Model& model = transition_->model;
-  TrackPoint by = by_points[stairs.size()];
-  for (std::size_t j = stairs.size(); j-- > 0;) {
-    const auto& [length, c] = stairs[j];
+  TrackPoint by = by_points[steps.size()];
+  for (std::size_t j = steps.size(); j-- > 0;) {
+    const auto& [length, c] = steps[j];
     const auto [shrink, both] = decays_[j];
     const TrackPoint& from = points_[j];
     const double run = c[speed] * length;
-    // By the integrals over the stair of Gamma, mu k, v and D.
+    // By the integrals over the step of Gamma, mu k, v and D.
     const double by_turning = -both / 2 *
                               (2 * by.variance * shrink * run * from.alignment +
                                by.alignment * (2 * both * from.alignment + run));
@@ -106,7 +106,7 @@ void MomentTrack::backward(std::span<const TimeStep> stairs, std::span<const Tra
     by_controls[speed] += length * by_run;
     by_controls[diffusivity] += length * by_diffusion;
     by_controls[tumble_rate] += length * by_turning;
-    add_by_decorrelation(model, c, length * by_turning, by_controls);
+    model.add_decorrelation_gradient(c, length * by_turning, by_controls);
     by_length += model.relaxation_rate(c) * by_relaxation + c[speed] * by_run +
                  c[diffusivity] * by_diffusion + model.turning_rate(c) * by_turning;
     by = {by_points[j].mean + by.mean * shrink,

@@ -21,18 +21,18 @@ class MomentTrack {
   /// The transition must outlive it.
   explicit MomentTrack(const Transition& transition) : transition_(&transition) {}
 
-  /// Before each stair, and after the last.
-  std::span<const TrackPoint> forward(std::span<const TimeStep> stairs);
+  /// Before each step, and after the last.
+  std::span<const TrackPoint> forward(std::span<const TimeStep> steps);
 
-  /// The work or the heat on the first stairs of the last call.
-  [[nodiscard]] double cost(Objective objective, std::span<const TimeStep> stairs) const;
+  /// The work or the heat on the first steps of the last call.
+  [[nodiscard]] double cost(Objective objective, std::span<const TimeStep> steps) const;
 
   /// Adds a multiple of its derivatives, with the points taken as given.
-  void add_cost_slopes(Objective objective, std::span<const TimeStep> stairs, double weight,
+  void add_cost_slopes(Objective objective, std::span<const TimeStep> steps, double weight,
                        std::span<TrackPoint> by_points, std::span<TimeStep> gradient) const;
 
   /// Adds the gradient of the weighted sum of the points.
-  void backward(std::span<const TimeStep> stairs, std::span<const TrackPoint> by_points,
+  void backward(std::span<const TimeStep> steps, std::span<const TrackPoint> by_points,
                 std::span<TimeStep> gradient) const;
 
  private:

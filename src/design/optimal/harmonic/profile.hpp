@@ -1,4 +1,4 @@
-// The shape of an ensemble in the harmonic trap, about its mean, at the end of some stairs.
+// The shape of an ensemble in the harmonic trap, about its mean, at the end of some steps.
 #pragma once
 
 #include <functional>
@@ -19,10 +19,10 @@ class ProfileModel {
   ProfileModel(const ProfileModel&) = delete;
   ProfileModel& operator=(const ProfileModel&) = delete;
 
-  virtual std::vector<double> forward(std::span<const TimeStep> stairs) = 0;
+  virtual std::vector<double> forward(std::span<const TimeStep> steps) = 0;
 
   /// Adds the gradient of the weighted sum of the last profile.
-  virtual void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+  virtual void backward(std::span<const TimeStep> steps, std::span<const double> weights,
                         std::span<TimeStep> gradient) = 0;
 };
 

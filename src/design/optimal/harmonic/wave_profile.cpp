@@ -1,5 +1,5 @@
 // The profile by Fourier modes, each of which evolves by itself along q(t) = q exp(Phi(t) -
-// Phi(end)). On a stair, turning damps the harmonics before and after swimming has mixed them by
+// Phi(end)). On a step, turning damps the harmonics before and after swimming has mixed them by
 // the implicit midpoint rule. That is symmetric, and of order two.
 #include <algorithm>
 #include <cmath>
@@ -29,14 +29,14 @@ class WaveProfile final : public ProfileModel {
     for (std::size_t n = 0; n < rows_; ++n) couplings_.push_back(basis_->harmonics.coupling(n));
   }
 
-  std::vector<double> forward(std::span<const TimeStep> stairs) override {
-    to_end_.resize(stairs.size());
-    dampings_.resize(stairs.size() * rows_);
-    history_.resize(stairs.size() * 3 * size_);
+  std::vector<double> forward(std::span<const TimeStep> steps) override {
+    to_end_.resize(steps.size());
+    dampings_.resize(steps.size() * rows_);
+    history_.resize(steps.size() * 3 * size_);
     total_decay_ = 1;
     double thermal = basis_->blur;
-    for (std::size_t j = stairs.size(); j-- > 0;) {
-      const auto& [length, c] = stairs[j];
+    for (std::size_t j = steps.size(); j-- > 0;) {
+      const auto& [length, c] = steps[j];
       const double half_decay = std::exp(-model_.relaxation_rate(c) * length / 2);
       to_end_[j] = total_decay_ * half_decay;
       total_decay_ = to_end_[j] * half_decay;
@@ -48,13 +48,13 @@ class WaveProfile final : public ProfileModel {
       amplitudes_[i] = value;
       start_slopes_[i] = slope;
     }
-    for (std::size_t j = 0; j < stairs.size(); ++j) step_forward(j, stairs[j]);
+    for (std::size_t j = 0; j < steps.size(); ++j) step_forward(j, steps[j]);
     for (std::size_t i = 0; i < waves_; ++i) gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
     for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % waves_];
     return basis_->profile(amplitudes_);
   }
 
-  void backward(std::span<const TimeStep> stairs, std::span<const double> weights,
+  void backward(std::span<const TimeStep> steps, std::span<const double> weights,
                 std::span<TimeStep> gradient) override {
     std::vector<double> adjoint = basis_->weights_of(weights);
     double by_thermal = 0;
@@ -62,16 +62,16 @@ class WaveProfile final : public ProfileModel {
       by_thermal -= square(q_[i % waves_]) / 2 * adjoint[i] * amplitudes_[i];
       adjoint[i] *= gaussian_[i % waves_];
     }
-    std::vector<double> by_runs(stairs.size());
-    for (std::size_t j = stairs.size(); j-- > 0;)
-      by_runs[j] = step_adjoint(j, stairs[j], adjoint, gradient[j]);
+    std::vector<double> by_runs(steps.size());
+    for (std::size_t j = steps.size(); j-- > 0;)
+      by_runs[j] = step_adjoint(j, steps[j], adjoint, gradient[j]);
 
-    // A stair's relaxation shrinks the start and all earlier runs and noise, and half of its own.
+    // A step's relaxation shrinks the start and all earlier runs and noise, and half of its own.
     double by_earlier =
         std::transform_reduce(adjoint.begin(), adjoint.end(), start_slopes_.begin(),
                               2 * by_thermal * first_variance_ * square(total_decay_));
-    for (std::size_t j = 0; j < stairs.size(); ++j) {
-      const auto& [length, c] = stairs[j];
+    for (std::size_t j = 0; j < steps.size(); ++j) {
+      const auto& [length, c] = steps[j];
       auto& [by_length, by] = gradient[j];
       const double by_diffusion = 2 * by_thermal * square(to_end_[j]);
       const double by_own = length * (by_runs[j] * c[speed] + 2 * by_diffusion * c[diffusivity]);
@@ -86,15 +86,15 @@ class WaveProfile final : public ProfileModel {
   }
 
  private:
-  /// What the adjoint needs of a stair.
+  /// What the adjoint needs of a step.
   struct Kept {
     double* before;  ///< the amplitudes as they meet the swimming
     double* middle;
     double* inverse_pivots;
   };
 
-  Kept kept(std::size_t stair) {
-    double* first = &history_[3 * size_ * stair];
+  Kept kept(std::size_t step) {
+    double* first = &history_[3 * size_ * step];
     return {first, first + size_, first + 2 * size_};
   }
 
@@ -118,15 +118,15 @@ class WaveProfile final : public ProfileModel {
     }
   }
 
-  void step_forward(std::size_t j, const TimeStep& stair) {
+  void step_forward(std::size_t j, const TimeStep& step) {
     const auto [before, middle, pivots] = kept(j);
-    const double travel = stair.controls[speed] * stair.length * to_end_[j] / 2;
+    const double travel = step.controls[speed] * step.length * to_end_[j] / 2;
     double* dampings = &dampings_[j * rows_];
     double* b = amplitudes_.data();
     std::fill_n(pivots, waves_, 1);
     for (std::size_t n = 0; n < rows_; ++n) {
       const double damping = dampings[n] =
-          std::exp(-basis_->harmonics.decay(stair.controls, n) * stair.length / 2);
+          std::exp(-basis_->harmonics.decay(step.controls, n) * step.length / 2);
       for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i)
         middle[i] = before[i] = damping * b[i];
       if (n + 1 == rows_) break;
@@ -143,7 +143,7 @@ class WaveProfile final : public ProfileModel {
   }
 
   /// Adds the derivatives that turning makes, and returns that by the run v h.
-  double step_adjoint(std::size_t j, const TimeStep& stair, std::vector<double>& adjoint,
+  double step_adjoint(std::size_t j, const TimeStep& step, std::vector<double>& adjoint,
                       TimeStep& gradient) {
     const auto [before, middle, pivots] = kept(j);
     const double* dampings = &dampings_[j * rows_];
@@ -153,7 +153,7 @@ class WaveProfile final : public ProfileModel {
       for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i) a[i] *= damping;
     }
     solved_ = adjoint;
-    mix(-stair.controls[speed] * stair.length * to_end_[j] / 2, pivots, solved_.data());
+    mix(-step.controls[speed] * step.length * to_end_[j] / 2, pivots, solved_.data());
 
     sums_.assign(3 * waves_, 0);  // for each wave, so that the loops are of vectors
     double* __restrict by_run = sums_.data();
@@ -177,8 +177,8 @@ class WaveProfile final : public ProfileModel {
     for (const auto& [control, sums] :
          {std::pair{tumble_rate, by_tumbling}, {rotational_diffusivity, by_wandering}}) {
       const double by_integral = std::reduce(sums, sums + waves_);
-      gradient.controls[control] += stair.length * by_integral;
-      gradient.length += stair.controls[control] * by_integral;
+      gradient.controls[control] += step.length * by_integral;
+      gradient.length += step.controls[control] * by_integral;
     }
     return to_end_[j] * std::transform_reduce(q_.begin(), q_.end(), by_run, 0.0);
   }
@@ -196,7 +196,7 @@ class WaveProfile final : public ProfileModel {
   std::vector<double> start_slopes_;  ///< by the logarithm of the total decay
   std::vector<double> gaussian_;
   double total_decay_ = 1;
-  std::vector<double> to_end_;  ///< the decay from each stair's middle to the end
+  std::vector<double> to_end_;  ///< the decay from each step's middle to the end
   std::vector<double> dampings_;
   std::vector<double> history_;
   std::vector<double> solved_;

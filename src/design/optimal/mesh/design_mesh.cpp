@@ -83,7 +83,7 @@ class MeshFinder {
     while (cells < std::min(2.2 * length(span) / finest_, most_design_cells) && !agrees(cells))
       cells *= 1.15;
     const double per_length = 1.15 * std::pow(1.3, fidelity.level) * cells / length(span);
-    span.cover(fidelity.reach);
+    span.cover(fidelity.support);
 
     SteadyPair chosen(model_, controls_, span,
                       std::min(per_length * length(span), 1.5 * most_design_cells));

@@ -53,42 +53,42 @@ class MeshDynamics final : public Dynamics {
         heats_(task.settings.minimize == Objective::heat),
         directed_(task.settings.match == Match::state) {}
 
-  Forecast forward(const TimeGrid& staircase) override {
-    stepper_.forward(staircase.stairs());
-    Forecast forecast;
-    if (!task_.timed()) forecast.cost = cost(staircase.that_cost());
-    if (blew_up(staircase.stairs().size())) forecast.cost = NAN;
-    if (!task_.settings.tolerance) return forecast;
-    for (const std::size_t mark : staircase.marks())
-      forecast.errors.push_back(errors(stepper_.state(mark)));
-    return forecast;
+  Prediction forward(const TimeGrid& time_grid) override {
+    stepper_.forward(time_grid.steps());
+    Prediction prediction;
+    if (!task_.minimizes_time()) prediction.cost = cost(time_grid.costed_steps());
+    if (blew_up(time_grid.steps().size())) prediction.cost = NAN;
+    if (!task_.settings.tolerance) return prediction;
+    for (const std::size_t check_step : time_grid.check_steps())
+      prediction.errors.push_back(errors(stepper_.state(check_step)));
+    return prediction;
   }
 
-  void backward(const TimeGrid& staircase, const Forecast& weights,
+  void backward(const TimeGrid& time_grid, const Prediction& weights,
                 std::span<TimeStep> gradient) override {
-    const std::span<const TimeStep> stairs = staircase.stairs();
-    const std::size_t costing = task_.timed() ? 0 : staircase.that_cost().size();
+    const std::span<const TimeStep> steps = time_grid.steps();
+    const std::size_t costing = task_.minimizes_time() ? 0 : time_grid.costed_steps().size();
     Field adjoint(equations_.field_size());
     std::vector<double> by_drift(cells_);
-    for (std::size_t j = stairs.size(); j-- > 0;) {
+    for (std::size_t j = steps.size(); j-- > 0;) {
       for (std::size_t check = 0; check < weights.errors.size(); ++check) {
-        if (staircase.marks()[check] == j + 1 && !weights.errors[check].empty())
+        if (time_grid.check_steps()[check] == j + 1 && !weights.errors[check].empty())
           add_error_slopes(weights.errors[check], adjoint);
       }
       std::ranges::fill(by_drift, 0);
       const bool swims_for_heat = heats_ && j < costing;
       const double pushing =
-          weights.cost * stairs[j].length * stairs[j].controls[speed] / task_.model().mobility;
+          weights.cost * steps[j].length * steps[j].controls[speed] / task_.model().mobility;
       if (j < costing) add_energy_slopes(j, weights.cost, adjoint, gradient[j].controls);
       if (swims_for_heat) add_pushing_slopes(j, j + 1, pushing, adjoint, by_drift);
-      stepper_.step_adjoint(j, stairs[j], adjoint, gradient[j], by_drift);
+      stepper_.step_adjoint(j, steps[j], adjoint, gradient[j], by_drift);
       if (swims_for_heat) {
         add_pushing_slopes(j, j, pushing, adjoint, by_drift);
-        const double v = stairs[j].controls[speed];
+        const double v = steps[j].controls[speed];
         const double weight = weights.cost / task_.model().mobility;
         gradient[j].length += weight * v * (v + drift_along_propulsion(j));
         gradient[j].controls[speed] +=
-            weight * stairs[j].length * (2 * v + drift_along_propulsion(j));
+            weight * steps[j].length * (2 * v + drift_along_propulsion(j));
       }
       for (std::size_t i = 0; i < controls_.size(); ++i)
         gradient[j].controls[controls_[i]] += sum_of_products(by_drift, stepper_.drifts(j)[i + 1]);
@@ -175,7 +175,7 @@ class MeshDynamics final : public Dynamics {
     }
   }
 
-  /// The mean of e . drift over a stair, by the trapezoidal rule in time and over the faces.
+  /// The mean of e . drift over a step, by the trapezoidal rule in time and over the faces.
   [[nodiscard]] double drift_along_propulsion(std::size_t j) const {
     double sum = 0;
     for (std::size_t i = 0; i < cells_; ++i)
@@ -184,7 +184,7 @@ class MeshDynamics final : public Dynamics {
     return sum * equations_.shells().spacing() / 2;
   }
 
-  /// Adds the derivatives of a multiple of that, as far as it is owed to one end of the stair.
+  /// Adds the derivatives of a multiple of that, as far as it is owed to one end of the step.
   void add_pushing_slopes(std::size_t j, std::size_t end, double weight, Field& adjoint,
                           std::span<double> by_drift) const {
     const double factor = weight * equations_.shells().spacing() / 2;
@@ -198,32 +198,32 @@ class MeshDynamics final : public Dynamics {
     for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::reach + i] += product[i];
   }
 
-  /// What the energy loses on a stair goes to the bath. The work is that and the energy's whole
-  /// change, for which the two steady states' traps stand before and after the stairs.
-  double cost(std::span<const TimeStep> stairs) {
+  /// What the energy loses on a step goes to the bath. The work is that and the energy's whole
+  /// change, for which the two steady states' traps stand before and after the steps.
+  double cost(std::span<const TimeStep> steps) {
     const auto beyond = [&](const Controls& c) {
       return Points{heats_ ? std::vector<double>(nodes_per_cell * cells_)
                            : equations_.trap().energies(c, setup_->nodes)};
     };
     energies_ = {beyond(task_.transition.initial)};
-    for (const TimeStep& stair : stairs)
-      energies_.push_back(equations_.trap().energies_and_slopes(stair.controls, setup_->nodes));
+    for (const TimeStep& step : steps)
+      energies_.push_back(equations_.trap().energies_and_slopes(step.controls, setup_->nodes));
     energies_.push_back(beyond(task_.transition.target));
     masses_.clear();
     double sum = 0;
-    for (std::size_t j = 0; j <= stairs.size(); ++j) {
+    for (std::size_t j = 0; j <= steps.size(); ++j) {
       const Field& masses = masses_.emplace_back(at_nodes(stepper_.state(j)));
       for (std::size_t i = 0; i < masses.size(); ++i)
         sum += (energies_[j + 1][0][i] - energies_[j][0][i]) * masses[i][0];
     }
-    for (std::size_t j = 0; heats_ && j < stairs.size(); ++j) {
-      const double v = stairs[j].controls[speed];
-      sum += stairs[j].length * v * (v + drift_along_propulsion(j)) / task_.model().mobility;
+    for (std::size_t j = 0; heats_ && j < steps.size(); ++j) {
+      const double v = steps[j].controls[speed];
+      sum += steps[j].length * v * (v + drift_along_propulsion(j)) / task_.model().mobility;
     }
     return sum;
   }
 
-  /// By the state at a stair's end, and by its controls.
+  /// By the state at a step's end, and by its controls.
   void add_energy_slopes(std::size_t j, double weight, Field& adjoint,
                          Controls& by_controls) const {
     const Points& own = energies_[j + 1];
@@ -252,16 +252,16 @@ class MeshDynamics final : public Dynamics {
 
 }  // namespace
 
-DynamicsKind mesh_dynamics(const ControlTask& task, const Fidelity& fidelity) {
+DynamicsFactory mesh_dynamics(const ControlTask& task, const Fidelity& fidelity) {
   const DesignMesh mesh = design_mesh(task, fidelity);
   const auto setup = std::make_shared<const MeshSetup>(task, mesh);
-  const double stair_bytes = static_cast<double>(setup->equations.field_size() * sizeof(Pair) *
-                                                 (2 * MeshStepper::stages + PairBand::width));
-  // The swimming is explicit, so it must cross little of the finest detail on a stair.
+  const double step_bytes = static_cast<double>(setup->equations.field_size() * sizeof(Pair) *
+                                                (2 * MeshStepper::stages + PairBand::width));
+  // The swimming is explicit, so it must cross little of the finest detail on a step.
   const double top_speed = task.largest(speed) * (task.model().keeps_its_speed() ? 1 : 2);
   return {[&task, setup] { return std::make_unique<MeshDynamics>(task, setup); },
           0.3 * task.rate + top_speed / mesh.finest,
-          std::min(most_history_bytes / (6 * stair_bytes), 1000.0)};
+          std::min(most_history_bytes / (6 * step_bytes), 1000.0)};
 }
 
 }  // namespace tumble

@@ -6,6 +6,6 @@
 namespace tumble {
 
 /// For a line or a round trap. Throws ProtocolError if it is too costly.
-DynamicsKind mesh_dynamics(const ControlTask& task, const Fidelity& fidelity);
+DynamicsFactory mesh_dynamics(const ControlTask& task, const Fidelity& fidelity);
 
 }  // namespace tumble

@@ -43,16 +43,16 @@ MeshStepper::MeshStepper(const SplitEquations& equations, Field start)
   equations_.find_faces(kept(0), kept(0) + size_);
 }
 
-void MeshStepper::forward(std::span<const TimeStep> stairs) {
-  history_.resize(2 * size_ * (1 + stages * stairs.size()));
-  while (factors_.size() < stairs.size() * equations_.pairs())
+void MeshStepper::forward(std::span<const TimeStep> steps) {
+  history_.resize(2 * size_ * (1 + stages * steps.size()));
+  while (factors_.size() < steps.size() * equations_.pairs())
     factors_.emplace_back(equations_.cells());
-  drifts_.resize(stairs.size());
-  for (std::size_t j = 0; j < stairs.size(); ++j) step_forward(j, stairs[j]);
+  drifts_.resize(steps.size());
+  for (std::size_t j = 0; j < steps.size(); ++j) step_forward(j, steps[j]);
 }
 
-void MeshStepper::step_forward(std::size_t j, const TimeStep& stair) {
-  const auto& [length, c] = stair;
+void MeshStepper::step_forward(std::size_t j, const TimeStep& step) {
+  const auto& [length, c] = step;
   drifts_[j] = equations_.drifts(c);
   equations_.factor(diagonal_weight * length, c, drifts_[j][0], factors(j));
   for (std::size_t s = 0; s < stages; ++s) {
@@ -72,9 +72,9 @@ void MeshStepper::step_forward(std::size_t j, const TimeStep& stair) {
   }
 }
 
-void MeshStepper::step_adjoint(std::size_t j, const TimeStep& stair, Field& adjoint,
+void MeshStepper::step_adjoint(std::size_t j, const TimeStep& step, Field& adjoint,
                                TimeStep& gradient, std::span<double> by_drift) {
-  const auto& [length, c] = stair;
+  const auto& [length, c] = step;
   std::array<Field, stages>& multipliers = swimming_;
   const auto sum_of = [&](const Tableau& weights, std::size_t column,
                           const std::array<Field, stages>& terms) -> const Field& {

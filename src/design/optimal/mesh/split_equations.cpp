@@ -244,7 +244,7 @@ void SplitEquations::add_slopes(double time, const Controls& c, const Field& adj
   }
   by_controls[diffusivity] += time * (by_diffusion[0] + by_diffusion[1]);
   by_controls[tumble_rate] += time * (by_tumbling[0] + by_tumbling[1]);
-  add_by_decorrelation(model_, c, time * (by_wandering[0] + by_wandering[1]), by_controls);
+  model_.add_decorrelation_gradient(c, time * (by_wandering[0] + by_wandering[1]), by_controls);
 }
 
 }  // namespace tumble
