@@ -112,7 +112,7 @@ PotentialTrap::WorkPrograms PotentialTrap::work_programs(std::span<const Control
   Expressions graph = compiled_->graph;
   const std::vector<std::size_t> places = places_of(changing);
   const Expressions::Term change = change_in(graph, compiled_->energy, places);
-  std::vector both{graph.add(change, graph.coordinate(Program::tally))};
+  std::vector both{graph.add(change, graph.coordinate(Program::accumulator))};
   for (const Expressions::Term slope : compiled_->gradient)
     both.push_back(graph.shifted(slope, places, 2 * Controls::places));
   return {{graph, {both[0]}}, {graph, both}};

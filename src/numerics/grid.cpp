@@ -6,13 +6,18 @@
 
 namespace tumble {
 
+std::vector<Grid> Grid::axes() const {
+  if (!plane()) return {*this};
+  return {{cells, half_width, Geometry::line, middle}, along_y()};
+}
+
 std::vector<double> Grid::edges() const {
   const auto n = static_cast<double>(cells);
   std::vector<double> x(cells + 1);
   for (std::size_t i = 0; i <= cells; ++i) {
-    const auto place = static_cast<double>(i);
-    x[i] = middle +
-           half_width * ((radial() ? place : 2 * place - n) / n);  // a line is exactly symmetric
+    const auto index = static_cast<double>(i);
+    // In this form the edges of a line are exactly symmetric about its middle.
+    x[i] = middle + half_width * ((radial() ? index : 2 * index - n) / n);
   }
   return x;
 }
@@ -25,17 +30,18 @@ std::vector<double> Grid::centres() const {
 }
 
 std::vector<double> density_from_cumulative(const Grid& grid,
-                                            const std::function<OutAndIn(double)>& below_place) {
+                                            const std::function<OutAndIn(double)>& cumulative) {
   std::vector<OutAndIn> below;
-  for (const double edge : grid.edges()) below.push_back(below_place(edge));
+  for (const double edge : grid.edges()) below.push_back(cumulative(edge));
   std::vector<double> density;
   density.reserve(2 * grid.cells);
   for (std::size_t direction = 0; direction < 2; ++direction) {
-    double given = below[0][direction];
+    double assigned = below[0][direction];
     for (std::size_t i = 1; i <= grid.cells; ++i) {
-      const double next = std::max(given, std::min(below[i][direction], below.back()[direction]));
-      density.push_back((next - given) / grid.spacing());
-      given = next;
+      const double next =
+          std::max(assigned, std::min(below[i][direction], below.back()[direction]));
+      density.push_back((next - assigned) / grid.spacing());
+      assigned = next;
     }
   }
   return density;
@@ -65,7 +71,7 @@ void Distances::add(const Grid& grid, std::span<const double> density, double ma
   double summed = 0;
   for (std::size_t i = 0, j = grid.cells; i < grid.cells && !grid.plane(); ++i, ++j)
     summed += std::abs(density[i] - target[i] + density[j] - target[j]) * grid.cell_size();
-  if (of_position.size() == of_state.size())  // a checkpoint may lack these
+  if (of_position.size() == of_state.size())  // an old checkpoint lacks these
     of_position.push_back((grid.plane() ? whole : summed) + beyond);
   of_state.push_back(whole + beyond);
 }

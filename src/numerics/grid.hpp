@@ -22,7 +22,7 @@ struct Grid {
   double half_width = 0;
   Geometry geometry = Geometry::line;
   double middle = 0;
-  // Of a plane's second axis.
+  // The extent of a plane along y.
   double half_height = 0;
   double middle_y = 0;
 
@@ -31,7 +31,20 @@ struct Grid {
   [[nodiscard]] bool radial() const { return geometry == Geometry::radial; }
   [[nodiscard]] bool plane() const { return geometry == Geometry::plane; }
 
-  // Along the first axis.
+  /// The axes of position, each as a grid of its own: x, or r, or x and y.
+  [[nodiscard]] std::vector<Grid> axes() const;
+  [[nodiscard]] std::size_t axis_count() const { return plane() ? 2 : 1; }
+  [[nodiscard]] const char* axis_name(std::size_t axis) const {
+    return axis > 0 ? "y" : radial() ? "r" : "x";
+  }
+
+  /// A density has a value for each direction at each position. On a plane it is summed over the
+  /// directions, which count as one.
+  [[nodiscard]] std::size_t directions() const { return plane() ? 1 : 2; }
+  [[nodiscard]] std::size_t positions() const { return plane() ? cells * cells : cells; }
+  [[nodiscard]] std::size_t values() const { return directions() * positions(); }
+
+  // These four describe the first axis.
   [[nodiscard]] double spacing() const {
     return (radial() ? 1 : 2) * half_width / static_cast<double>(cells);
   }
@@ -43,25 +56,25 @@ struct Grid {
 
   [[nodiscard]] Grid along_y() const { return {cells, half_height, Geometry::line, middle_y}; }
 
-  /// The same cells, with x counted from this place.
+  /// The same cells, with x measured from this origin.
   [[nodiscard]] Grid seen_from(double x) const {
     Grid seen = *this;
     seen.middle -= x;
     return seen;
   }
 
-  /// How many numbers make one density, and the length or area for which each stands.
-  [[nodiscard]] std::size_t values() const { return (plane() ? cells : 2) * cells; }
+  /// The length or the area of a cell.
   [[nodiscard]] double cell_size() const { return spacing() * (plane() ? along_y().spacing() : 1); }
 };
 
 /// A number for each direction: to the right and to the left, or outward and inward.
 using OutAndIn = std::array<double, 2>;
 
-/// The cell averages for each direction, given the probability below any place. Where that falls,
-/// by an error in an empty tail, the cells count as empty, and their neighbours make up for it.
+/// The cell averages for each direction, given the cumulative distribution. Where numerical error
+/// makes that decrease in an empty tail, the cells count as empty, and their neighbours make up
+/// for it.
 std::vector<double> density_from_cumulative(const Grid& grid,
-                                            const std::function<OutAndIn(double)>& below_place);
+                                            const std::function<OutAndIn(double)>& cumulative);
 
 /// The same for an ensemble that is symmetric about the origin, given the probability within any
 /// distance of it.
@@ -71,12 +84,12 @@ std::vector<double> symmetric_density(const Grid& grid,
 /// The L1 distance between two densities on the grid, summed over their rows if they have several.
 double l1_distance(const Grid& grid, std::span<const double> a, std::span<const double> b);
 
-/// The same at each of some times, to a target that the grid covers.
+/// The L1 distances to a target density, one for each frame. The grid must cover the target.
 struct Distances {
-  std::vector<double> of_state;
+  std::vector<double> of_state;     ///< with the directions kept apart
   std::vector<double> of_position;  ///< after the directions have been summed
 
-  /// For a density of which some of the `mass` may lie beyond the grid.
+  /// Appends a frame. What the grid misses of the total probability `mass` adds to the distances.
   void add(const Grid& grid, std::span<const double> density, double mass,
            std::span<const double> target);
 };

@@ -29,6 +29,12 @@ Points Lattice::points(double fraction) const {
   return all;
 }
 
+Lattice lattice_of(const Grid& grid) {
+  Lattice lattice;
+  for (const Grid& axis : grid.axes()) lattice.axes.push_back({axis.span(), axis.cells});
+  return lattice;
+}
+
 Histogram::Histogram(Lattice lattice, std::vector<double> weights)
     : lattice_(std::move(lattice)), cumulative_(std::move(weights)) {
   std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());

@@ -1,11 +1,12 @@
-// A law on a box of up to three dimensions, which is uniform within each of its equal cells.
+// Regular lattices of up to three dimensions, and sampling from a distribution that is uniform
+// within each cell, by the inverse of its cumulative sum.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <vector>
 
-#include "numerics/formula/program.hpp"
+#include "numerics/grid.hpp"
 #include "numerics/numbers.hpp"
 
 namespace tumble {
@@ -15,7 +16,7 @@ struct Lattice {
     Range span;
     std::size_t cells;
 
-    /// The place that lies so many cells from the beginning.
+    /// The coordinate that lies so many cells from the lower end.
     [[nodiscard]] double at(double cell) const {
       return span.min + span.width() * cell / static_cast<double>(cells);
     }
@@ -36,12 +37,15 @@ struct Lattice {
   [[nodiscard]] Points points(double fraction = 0.5) const;
 };
 
+/// The positions of an output grid, in the order of its densities.
+Lattice lattice_of(const Grid& grid);
+
 class Histogram {
  public:
   /// There is a weight for each cell. None is negative, and they need not add up to 1.
   Histogram(Lattice lattice, std::vector<double> weights);
 
-  /// A point, from uniform numbers below 1: one for its cell, and one for each axis within that.
+  /// Draws a point, given uniform variates in [0, 1): one for its cell, and one for each axis.
   [[nodiscard]] std::array<double, 3> draw(double for_cell,
                                            const std::array<double, 3>& within) const;
 

@@ -16,14 +16,17 @@ struct Range {
   [[nodiscard]] double width() const { return max - min; }
   [[nodiscard]] double middle() const { return (min + max) / 2; }
 
-  /// Widens it as far as is needed to hold the other.
+  /// Widens this range until it contains the other.
   void cover(const Range& other) { *this = {std::min(min, other.min), std::max(max, other.max)}; }
 
   bool operator==(const Range&) const = default;
 };
 
-/// What `cover` starts from.
+/// The range that contains nothing, from which to start with `cover`.
 inline constexpr Range empty_range{HUGE_VAL, -HUGE_VAL};
+
+/// Points in up to three dimensions: an array for each axis.
+using Points = std::vector<std::vector<double>>;
 
 constexpr double square(double x) { return x * x; }
 

@@ -1,4 +1,5 @@
-// Small systems of ordinary differential equations, through Boost.Odeint.
+// Small systems of ordinary differential equations, dy/dt = f(t, y), by the embedded Runge-Kutta
+// pair of Cash and Karp, of orders 5 and 4, from Boost.Odeint.
 #pragma once
 
 #include <array>
@@ -31,7 +32,7 @@ using OdeObserver = std::function<bool(double t, const OdeState& y)>;
 struct OdeTolerance {
   double relative = 1e-12;
   OdeState floor{1, 1, 1, 1, 1, 1};
-  long max_steps = 20'000'000;
+  long max_steps = 20'000'000;  ///< bounds the time that is lost on stiff equations
 };
 
 /// The solution blew up, or needs more than `max_steps`.

@@ -189,9 +189,9 @@ Expressions::Term Expressions::transform(Term last, const Rebuild& rebuild) {
   return images[last];
 }
 
-Expressions::Term Expressions::derivative_of(Term term, const std::array<Term, 3>& slopes) {
+Expressions::Term Expressions::derivative_of(Term term, const std::array<Term, 3>& derivatives) {
   const auto [a, b, c] = std::array(nodes_[term].operands);  // a copy, as the graph grows
-  const auto [da, db, dc] = slopes;
+  const auto [da, db, dc] = derivatives;
   const Term one = constant(1);
   switch (nodes_[term].operation) {
     case Operation::add:
@@ -235,9 +235,9 @@ Expressions::Term Expressions::derivative_of(Term term, const std::array<Term, 3
 }
 
 Expressions::Term Expressions::derivative(Term term, Term variable) {
-  return transform(term, [&](Term part, const std::array<Term, 3>& slopes) -> Term {
+  return transform(term, [&](Term part, const std::array<Term, 3>& derivatives) -> Term {
     if (part == variable) return constant(1);
-    return slopes == std::array<Term, 3>{} ? 0 : derivative_of(part, slopes);
+    return derivatives == std::array<Term, 3>{} ? 0 : derivative_of(part, derivatives);
   });
 }
 

@@ -1,4 +1,5 @@
-// Formulas as a graph of operations, which can be differentiated.
+// Formulas as a directed acyclic graph of operations, with constant folding, shared common
+// subexpressions and symbolic differentiation.
 #pragma once
 
 #include <array>
@@ -51,7 +52,7 @@ class Expressions {
 
   struct Node {
     Operation operation;
-    std::array<Term, 3> operands{};  ///< those that it lacks are the constant 0
+    std::array<Term, 3> operands{};  ///< unused ones are term 0, the constant 0
     double value = 0;                ///< of a constant, or the number of a coordinate or parameter
     bool has_coordinate = false;
     bool has_parameter = false;
@@ -75,14 +76,15 @@ class Expressions {
   Term divide(Term a, Term b);
   Term power(Term base, Term exponent);
 
-  /// By a coordinate or a parameter. That of a step is 0, and at a kink it is that of either side,
-  /// or their mean.
+  /// The derivative by a coordinate or a parameter. That of a step is 0. At a kink it is the
+  /// derivative on one side, or the mean of both.
   Term derivative(Term term, Term variable);
 
-  /// The same formula, with the numbers of these parameters higher by `offset`.
+  /// The same formula, with `offset` added to the numbers of these parameters. One program can so
+  /// evaluate it for the controls at several times.
   Term shifted(Term term, std::span<const std::size_t> parameters, std::size_t offset);
 
-  /// a - b, for two that differ only by a shift. What they have in common is evaluated once.
+  /// a - b, where one is a `shifted` copy of the other. Summands that they share cancel.
   Term difference(Term a, Term b);
 
  private:
@@ -97,9 +99,10 @@ class Expressions {
   [[nodiscard]] bool is_sum_of_squares(Term term) const;
   Product split(Term term);
   Term whole_power(Term base, unsigned exponent);
-  Term derivative_of(Term term, const std::array<Term, 3>& slopes);
+  Term derivative_of(Term term, const std::array<Term, 3>& derivatives);
 
-  /// Calls `rebuild(term, what it gave for the operands)` for all that `last` is made of.
+  /// Maps `last` and its subexpressions, operands first, by `rebuild(term, images of its
+  /// operands)`.
   template <typename Rebuild>
   Term transform(Term last, const Rebuild& rebuild);
 
@@ -107,7 +110,7 @@ class Expressions {
   std::map<std::tuple<Operation, std::array<Term, 3>, std::uint64_t>, Term> known_;
 };
 
-/// For each term of the graph, whether any of `results` is made of it.
+/// For each term of the graph, whether it is a subexpression of any of the `results`.
 std::vector<bool> terms_needed(const Expressions& graph,
                                const std::vector<Expressions::Term>& results);
 

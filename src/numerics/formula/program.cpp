@@ -36,7 +36,7 @@ class Program::Compiler {
       if (needed[term] && graph_[term].has_coordinate && !fused[term]) add_array(term);
     }
     for (const Term result : results) {
-      const bool has_own_array = places_[result].is_array && places_[result].place >= tally;
+      const bool has_own_array = places_[result].is_array && places_[result].place >= accumulator;
       program_.results_.push_back(has_own_array ? places_[result].place : copy(result));
     }
   }
@@ -101,9 +101,9 @@ class Program::Compiler {
         free_.push_back(place.place);
     }
     if (std::ranges::any_of(operands, [&](Term operand) {
-          return places_[operand] == Operand{true, tally};
+          return places_[operand] == Operand{true, accumulator};
         }))
-      free_.push_back(tally);
+      free_.push_back(accumulator);
     places_[term] = {true, emit(arithmetic ? Operation::multiply_add : node.operation, operands)};
     program_.instructions_.back().factor = factor;
   }

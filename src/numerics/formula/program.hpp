@@ -1,4 +1,5 @@
-// Some terms of a graph as a list of instructions, each of which acts on many points at once.
+// The compiled form of some terms of a graph: a list of instructions, each of which acts on an
+// array of points. The particles' kernels run the same instructions with SIMD.
 #pragma once
 
 #include <array>
@@ -12,20 +13,18 @@
 
 namespace tumble {
 
-/// Points in up to three dimensions: an array for each axis.
-using Points = std::vector<std::vector<double>>;
-
-/// What depends on the parameters alone is worked out once for all points, as the coefficients.
+/// The terms that depend on the parameters alone are the coefficients. They are evaluated once for
+/// all points. Every other term has an array, which is a register with a value for each point.
 class Program {
  public:
-  /// The first arrays are the coordinates. The last of those is no axis but a tally, to which a
-  /// result may add in place.
+  /// The first arrays are the inputs: x, y, z and an accumulator, such as the work so far. A result
+  /// may add to the accumulator in place.
   static constexpr std::uint32_t inputs = 4;
-  static constexpr std::uint32_t tally = inputs - 1;
+  static constexpr std::uint32_t accumulator = inputs - 1;
 
   struct Operand {
-    bool is_array = false;  ///< or a coefficient
-    std::uint32_t place = 0;
+    bool is_array = false;    ///< or a coefficient
+    std::uint32_t place = 0;  ///< the index of that array or coefficient
 
     bool operator==(const Operand&) const = default;
   };
@@ -44,7 +43,7 @@ class Program {
 
   [[nodiscard]] std::size_t arrays() const { return arrays_; }
   [[nodiscard]] std::span<const Instruction> instructions() const { return instructions_; }
-  /// The arrays that hold them at the end. None is an axis.
+  /// The arrays that hold the results at the end. None of them is x, y or z.
   [[nodiscard]] std::span<const std::uint32_t> results() const { return results_; }
 
   void find_coefficients(std::span<const double> parameters,
@@ -60,7 +59,7 @@ class Program {
  private:
   class Compiler;
 
-  std::vector<Expressions::Node> coefficients_;  ///< whose operands are earlier ones
+  std::vector<Expressions::Node> coefficients_;  ///< their operands are indices into this list
   std::vector<Instruction> instructions_;
   std::vector<std::uint32_t> results_;
   std::size_t arrays_ = inputs;
