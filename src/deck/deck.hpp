@@ -14,6 +14,7 @@
 #include "deck/tree.hpp"
 #include "design/kinds.hpp"
 #include "model/model.hpp"
+#include "scales/steady_scales.hpp"
 
 namespace tumble {
 
@@ -90,6 +91,7 @@ using FileReader = std::function<std::string(const std::filesystem::path&, std::
 
 struct Deck {
   Transition transition;
+  TransitionScales scales;                 ///< of that transition
   std::vector<ProtocolRequest> protocols;  ///< those without faults, in the deck's order
   bool run_particles = true;
   bool run_pde = true;

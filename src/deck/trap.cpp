@@ -6,7 +6,6 @@
 #include <map>
 
 #include "deck/text.hpp"
-#include "scales/landscape.hpp"
 
 namespace tumble {
 namespace {
@@ -89,6 +88,7 @@ std::string why_no_value(const Control& control) {
 
 void check_potential(Deck& deck) {
   const auto& [model, initial, target] = deck.transition;
+  deck.scales = scales_of(deck.transition);
   if (model.potential() == nullptr) return;
   for (const auto& [name, state] : {std::pair{"initial", initial}, {"target", target}}) {
     if (state[diffusivity] == 0)
@@ -96,7 +96,7 @@ void check_potential(Deck& deck) {
           {name, "diffusivity"},
           "a potential needs a positive diffusivity in both states. Give a small one.");
     try {
-      require_steady_state(model, state);
+      (state == initial ? deck.scales.initial : deck.scales.target).require_to_exist();
     } catch (const InputError& error) {
       return deck.complain({"model", "trap", "potential"},
                            fmt::format("with the {} controls, {}", name, error.what()));
@@ -109,7 +109,9 @@ void settle_center(Deck& deck) {
   auto& [model, initial, target] = deck.transition;
   const bool driven = std::ranges::any_of(
       deck.protocols, [](const ProtocolRequest& request) { return request.drives[center]; });
+  const std::size_t count = model.controls.size();
   model.set_movable(driven || initial[center] != 0 || target[center] != 0);
+  if (model.controls.size() != count) deck.scales = scales_of(deck.transition);
 }
 
 }  // namespace tumble

@@ -7,6 +7,7 @@
 #include "protocol/protocol.hpp"
 #include "scales/pilot_estimates.hpp"
 #include "scales/reach.hpp"
+#include "scales/steady_scales.hpp"
 
 namespace tumble {
 
@@ -16,7 +17,35 @@ class Envelope {
   static constexpr double deviations = Reach::deviations;
 
   /// Throws ProtocolError if the particles escape before the end.
-  Envelope(const Protocol& protocol, double end);
+  Envelope(const Protocol& protocol, double end, TransitionScales states);
+  Envelope(const Protocol& protocol, double end)
+      : Envelope(protocol, end, scales_of(protocol.transition())) {}
+
+  /// Of the protocol that holds a steady state.
+  explicit Envelope(const SteadyScales& state);
+
+  /// In local relaxation times, the longest settling time that can be measured.
+  static constexpr double longest_settling = 500;
+
+  [[nodiscard]] const TransitionScales& states() const { return states_; }
+
+  [[nodiscard]] std::optional<Box> fixed_support() const {
+    return pilot() != nullptr ? std::optional(pilot()->box()) : std::nullopt;
+  }
+  [[nodiscard]] double highest_energy() const {
+    return pilot() != nullptr ? pilot()->highest_energy() : HUGE_VAL;
+  }
+  [[nodiscard]] std::optional<CurvatureRates> curvatures(double begin, double end) const;
+  [[nodiscard]] std::optional<CurvatureRates> initial_curvatures() const {
+    return curvatures(-1, -1);
+  }
+  [[nodiscard]] double relaxation_rate() const;
+  [[nodiscard]] double settling_time() const;
+  [[nodiscard]] const std::vector<Well>& initial_wells() const;
+  [[nodiscard]] const std::vector<Well>& wells() const;
+  [[nodiscard]] bool found_all_wells() const {
+    return pilot() == nullptr || pilot()->found_all_wells();
+  }
 
   [[nodiscard]] Extent at(std::size_t piece, double t) const {
     return pilot() != nullptr ? pilot()->at(t) : std::get<Reach>(source_).at(piece, t);
@@ -55,6 +84,7 @@ class Envelope {
   void cover(const Extent& extent);
 
   const Protocol* protocol_;
+  TransitionScales states_;
   std::variant<Reach, PilotEstimates> source_;
   std::array<Range, 2> bounds_{empty_range, empty_range};
   double widest_ = 0;

@@ -16,4 +16,12 @@ struct Extent {
   double mean = 0;      ///< about the mean position
 };
 
+/// The curvature of the potential where the particles are. Each member is a rate.
+struct CurvatureRates {
+  double typical = 0;      ///< mu |U''|, in a mean that leans towards the largest values
+  double largest = 0;      ///< the largest mu |U''| that particles meet
+  double compressive = 0;  ///< as `typical`, but of the positive U'' only, which narrows a density
+  double variation = 0;    ///< how fast the curvature changes along the particles' paths
+};
+
 }  // namespace tumble

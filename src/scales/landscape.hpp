@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "scales/propulsion.hpp"
 #include "scales/wells.hpp"
 
 namespace tumble {
@@ -51,9 +52,6 @@ class Landscape {
   EnergyBounds bounds_;
   Well lowest_;
 };
-
-/// No swimmer is faster than this, or next to none if their speeds vary.
-double fastest_speed(const Model& model, const Controls& c);
 
 /// Throws InputError unless the potential confines, and is regular where passive particles are.
 void require_steady_state(const Model& model, const Controls& c);
