@@ -31,8 +31,11 @@ double power_weight(double exponent, double u) {
 ActiveDistribution::ActiveDistribution(double beta, double resolution)
     : beta_(beta), normalisation_(beta > 0 ? 1 / boost::math::beta(0.5, beta) : 0) {
   const double deviation = 1 / std::sqrt(2 * beta + 1);
-  reach_ = std::min(1.0, 12 * deviation);
-  panels_ = static_cast<std::int64_t>(std::ceil(reach_ / std::min({resolution, deviation, 0.2})));
+  constexpr double deviations = 12;  // at large beta it is Gaussian, and 5e-32 of its peak there
+  constexpr double widest_half_panel = 0.2;  // keeps each end's singularity far from most panels
+  half_width_ = std::min(1.0, deviations * deviation);
+  panels_ = static_cast<std::int64_t>(
+      std::ceil(half_width_ / std::min({resolution, deviation, widest_half_panel})));
 }
 
 double ActiveDistribution::density(double y) const {
@@ -54,11 +57,11 @@ double ActiveDistribution::mass_above(double y) const {
 
 std::int64_t ActiveDistribution::panel_at(double y) const {
   const auto count = static_cast<double>(panels_);
-  return static_cast<std::int64_t>(std::clamp((y / reach_ + 1) / 2 * count, 0.0, count - 1));
+  return static_cast<std::int64_t>(std::clamp((y / half_width_ + 1) / 2 * count, 0.0, count - 1));
 }
 
 double ActiveDistribution::panel_edge(std::int64_t index) const {
-  return reach_ * (static_cast<double>(2 * index - panels_) / static_cast<double>(panels_));
+  return half_width_ * (static_cast<double>(2 * index - panels_) / static_cast<double>(panels_));
 }
 
 const ActiveDistribution::Panel& ActiveDistribution::panel(std::int64_t index) {
@@ -73,7 +76,7 @@ ActiveDistribution::Panel ActiveDistribution::make_panel(std::int64_t index) con
     if (index == panels_ - 1) nodes[0] = {1, 1};
     return nodes;
   }
-  const double width = 2 * reach_ / static_cast<double>(panels_);
+  const double width = 2 * half_width_ / static_cast<double>(panels_);
   const bool singular_ends = beta_ < 8;  // a higher power is smooth enough for Gauss's rule
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const auto [u, weight] = gauss_rule<16>()[i];

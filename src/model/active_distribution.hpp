@@ -1,5 +1,6 @@
-// The law of the active part y of the position of a particle that moves right, and a quadrature
-// rule for averages over it.
+// The steady distribution of y = x mu k / v for run-and-tumble particles that move right on a line,
+// in a harmonic trap and without diffusion (arXiv:2304.06023). It comes with a composite Gauss rule
+// for averages over it.
 #pragma once
 
 #include <array>
@@ -35,7 +36,7 @@ class ActiveDistribution {
 
   double beta_;
   double normalisation_;
-  double reach_;  ///< at large beta the law is negligible beyond this
+  double half_width_;  ///< the panels span |y| up to this, beyond which the density is negligible
   std::int64_t panels_;
   std::unordered_map<std::int64_t, Panel> made_;
 };

@@ -10,14 +10,18 @@ namespace tumble {
 
 enum class Sign { any, not_negative, positive };
 
-/// How a control bears on the turning of the propulsion, which has no effect on particles at rest.
+/// Whether a control sets how fast the propulsion turns, as a rate or as a time. Such a control has
+/// no effect on particles at rest, so a deck in which they never swim may leave it out.
 enum class Turning { none, rate, time };
 
 struct Control {
   std::string_view name;  ///< in decks, tables and files
-  std::size_t place;      ///< in a `PerControl`. No two controls of a model have the same.
+  std::size_t place;      ///< its index in a `PerControl`, which is unique within a model
+
+  // The signs that it may have: in `initial` and `target`, in the bounds that a deck sets for a
+  // design, and while a protocol runs.
   Sign in_state = Sign::not_negative;
-  Sign in_range = Sign::not_negative;  ///< of the bounds that a deck gives a designer
+  Sign in_range = Sign::not_negative;
   Sign in_protocol = Sign::not_negative;
   Turning turning = Turning::none;
   bool optional = false;  ///< whether a state may leave it at zero

@@ -6,7 +6,7 @@
 
 namespace tumble {
 
-/// One entry for each frame. What a method has not followed is empty.
+/// One entry for each frame. A mean that the method has not computed is empty.
 struct Means {
   std::vector<double> variance;
   std::vector<double> mean_work;

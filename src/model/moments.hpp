@@ -1,4 +1,7 @@
-// The second moments in the harmonic trap. Their equations are the same for all swimmers.
+// The second moments in the harmonic trap. They depend on the swimmer only through the rate Gamma
+// at which its propulsion decorrelates. By Ito's formula, for the active part x of the position,
+//
+//   d<|x|^2>/dt = 2 v <e . x> - 2 mu k <|x|^2>,    d<e . x>/dt = v - (mu k + Gamma) <e . x>.
 #pragma once
 
 #include <cmath>
@@ -19,11 +22,11 @@ struct Moments {
 inline Moments steady_second_moments(const Model& model, const Controls& c) {
   const double relaxation_rate = model.relaxation_rate(c);
   const double active_width = c[speed] / relaxation_rate;
-  const double forgetting = model.turning_rate(c) / relaxation_rate + 1;
+  const double decay_ratio = model.turning_rate(c) / relaxation_rate + 1;
   return {
       .thermal_variance = static_cast<double>(model.dimension()) * c[diffusivity] / relaxation_rate,
-      .active_variance = square(active_width) / forgetting,
-      .alignment = active_width / forgetting};
+      .active_variance = square(active_width) / decay_ratio,
+      .alignment = active_width / decay_ratio};
 }
 
 /// The time derivative of each moment.

@@ -31,16 +31,18 @@ double kummer(double beta, double z) {
   const double a = beta - 1;
   const double b = beta + 0.5;
   if (beta == 0 || beta == 1) return (1 + a * z / b) * std::exp(-z);  // the series ends
-  if (z > 200 + 4 * beta) return kummer_at_large_z(beta, z);
-  if (z > 1e9) return std::pow(1 + z / beta, -1.5);  // beta is as large: the law is Gaussian
-  const double first = z < 200 ? 0 : std::floor(z - 12 * std::sqrt(z));
+  constexpr double large_z = 200;  // the asymptotic series converges to rounding from here on
+  constexpr double window = 12;    // the terms fall like a Gaussian about n = z, of width sqrt(z)
+  if (z > large_z + 4 * beta) return kummer_at_large_z(beta, z);
+  if (z > 1e9) return std::pow(1 + z / beta, -1.5);  // beta is as large: the density is Gaussian
+  const double first = z < large_z ? 0 : std::floor(z - window * std::sqrt(z));
   double term = std::exp(-z);
   if (first > 0) {
     term = boost::math::gamma_p_derivative(first + 1, z) * a * tgamma_delta_ratio(a + first, 1.5) /
            tgamma_delta_ratio(beta, 0.5);
   }
   double sum = 0;
-  const auto terms = static_cast<long>(z + 12 * std::sqrt(z) + 30 - first);
+  const auto terms = static_cast<long>(z + window * std::sqrt(z) + 30 - first);
   for (long i = 0; i < terms; ++i) {
     const double n = first + static_cast<double>(i);
     sum += term;

@@ -17,16 +17,17 @@ class PotentialTrap {
   static constexpr bool single_well = false;
   static constexpr std::size_t most_named_controls = 16;  ///< beside `stiffness` and `center`
 
-  /// Their parameters are the `Controls`.
+  /// U and its gradient as compiled formulas, whose parameters are the `Controls`.
   struct Programs {
     Program energy;
     Program gradient;
   };
 
-  /// Their parameters are the `Controls` at some times, one after the other.
+  /// The work of one time step as compiled formulas. Their parameters are the `Controls` at two or
+  /// three times, one after the other.
   struct WorkPrograms {
-    Program work;               ///< adds to the tally U at the second time, less U at the first
-    Program work_and_gradient;  ///< that, and as further results the gradient at a third time
+    Program work;               ///< adds U at the second time, less U at the first, to a sum
+    Program work_and_gradient;  ///< does the same, and gives the gradient at the third time
   };
 
   /// Throws InputError if the formula cannot be read.
@@ -34,7 +35,7 @@ class PotentialTrap {
 
   static std::string_view type() { return "potential"; }
 
-  /// In the order of the formula.
+  /// The controls, in the order in which the formula first names them.
   [[nodiscard]] ControlList controls() const { return compiled_->controls; }
 
   /// Whether it is in more than one dimension, and written in r alone.
@@ -42,10 +43,12 @@ class PotentialTrap {
 
   [[nodiscard]] const Programs& programs() const { return compiled_->programs; }
 
-  /// For times between which only these controls differ. The fewer they are, the more is shared.
+  /// The programs for times between which only these controls differ. Terms that do not depend on
+  /// them are evaluated only once.
   [[nodiscard]] WorkPrograms work_programs(std::span<const Control> changing) const;
 
-  // An axis that the points lack is 0.
+  // U, its change from one set of controls to another, and its gradient, at some points. A
+  // coordinate that the points lack is taken as 0.
   [[nodiscard]] std::vector<double> energies(const Controls& c, const Points& points) const {
     return std::move(programs().energy.evaluate(c.values, points)[0]);
   }

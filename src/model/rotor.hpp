@@ -14,7 +14,7 @@ inline constexpr Control rotational_diffusivity{
 
 struct Rotor {
   std::size_t dimension;
-  bool brownian;  ///< only says which of the two rates a deck must give
+  bool brownian;  ///< true for `abp`; it only decides which of the two rates a deck must give
   static constexpr bool keeps_its_speed = true;
   static constexpr std::optional<std::size_t> direction_count = std::nullopt;
   static constexpr double turning_share = 1;

@@ -13,48 +13,49 @@ namespace {
 double gaussian(double z) { return std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi); }
 double gaussian_tail(double z) { return std::erfc(z / std::numbers::sqrt2) / 2; }
 
-/// The law of x among the particles that move right: the active law convolved with a Gaussian.
+/// The distribution of x among the particles that move right.
 class RightMovers {
  public:
   explicit RightMovers(const Shape& shape)
       : width_(shape.active_width),
         sigma_(std::sqrt(shape.thermal_variance)),
         athermal_(sigma_ <= 1e-12 * width_),
-        law_(width_ > 0 ? shape.beta : 0, athermal_ ? 1 : sigma_ / width_) {}
+        active_(width_ > 0 ? shape.beta : 0, athermal_ ? 1 : sigma_ / width_) {}
 
   double density(double x) {
-    if (athermal_) return law_.density(x / width_) / width_;
+    if (athermal_) return active_.density(x / width_) / width_;
     return average_near(x, gaussian) / sigma_;
   }
 
   // Each tail has its own sum, so that it keeps its relative precision.
   double mass_below(double x) {
-    if (athermal_) return law_.mass_below(x / width_);
-    return law_.mass_below(law_.panel_edge(first_panel(x))) +
+    if (athermal_) return active_.mass_below(x / width_);
+    return active_.mass_below(active_.panel_edge(first_panel(x))) +
            average_near(x, [](double z) { return gaussian_tail(-z); });
   }
 
   double mass_above(double x) {
-    if (athermal_) return law_.mass_above(x / width_);
-    return law_.mass_above(law_.panel_edge(last_panel(x) + 1)) + average_near(x, gaussian_tail);
+    if (athermal_) return active_.mass_above(x / width_);
+    return active_.mass_above(active_.panel_edge(last_panel(x) + 1)) +
+           average_near(x, gaussian_tail);
   }
 
  private:
   static constexpr double window = 9;  ///< in standard deviations; the Gaussian is 1e-18 there
 
   [[nodiscard]] std::int64_t first_panel(double x) const {
-    return width_ > 0 ? law_.panel_at((x - window * sigma_) / width_) : 0;
+    return width_ > 0 ? active_.panel_at((x - window * sigma_) / width_) : 0;
   }
 
   [[nodiscard]] std::int64_t last_panel(double x) const {
-    return width_ > 0 ? law_.panel_at((x + window * sigma_) / width_) : law_.panels() - 1;
+    return width_ > 0 ? active_.panel_at((x + window * sigma_) / width_) : active_.panels() - 1;
   }
 
   template <typename Kernel>
   double average_near(double x, Kernel kernel) {
     double sum = 0;
     for (std::int64_t i = first_panel(x), last = last_panel(x); i <= last; ++i) {
-      for (const auto& [y, weight] : law_.panel(i)) {
+      for (const auto& [y, weight] : active_.panel(i)) {
         sum += weight * kernel((x - width_ * y) / sigma_);
       }
     }
@@ -64,7 +65,7 @@ class RightMovers {
   double width_;
   double sigma_;
   bool athermal_;
-  ActiveDistribution law_;
+  ActiveDistribution active_;
 };
 
 }  // namespace
@@ -91,12 +92,12 @@ std::vector<double> steady_moments(const Controls& c, double mobility, int order
 double plus_density(const Shape& shape, double x) { return RightMovers(shape).density(x) / 2; }
 
 std::vector<double> plus_masses(const Shape& shape, std::span<const double> edges) {
-  RightMovers law(shape);
+  RightMovers movers(shape);
   std::vector<double> tails;  // the mass on the outer side of each edge
   tails.reserve(edges.size());
   for (const double x : edges) {
     if (tails.size() % 64 == 63) interruption_point();
-    tails.push_back(x < 0 ? law.mass_below(x) : law.mass_above(x));
+    tails.push_back(x < 0 ? movers.mass_below(x) : movers.mass_above(x));
   }
 
   std::vector<double> masses(edges.size() - 1);

@@ -1,5 +1,7 @@
-// The steady state of run-and-tumble particles on a line in a harmonic trap, and its family of
-// shapes.
+// The steady state of run-and-tumble particles on a line in a harmonic trap (arXiv:2304.06023). It
+// is the steady state without diffusion, convolved with the Gaussian of the thermal noise. P+ and
+// P- are the densities of the particles that move right and left, and sigma = +1 or -1 is the
+// direction.
 #pragma once
 
 #include <span>
@@ -10,8 +12,8 @@
 
 namespace tumble {
 
-/// The law of x = active_width * y + sqrt(thermal_variance) * xi, where xi is a standard normal
-/// and y has the density (1 + sigma y)^beta (1 - sigma y)^(beta - 1) on (-1, 1).
+/// The distribution of x = active_width * y + sqrt(thermal_variance) * xi, where xi is a standard
+/// normal and y has the density (1 + sigma y)^beta (1 - sigma y)^(beta - 1) on (-1, 1).
 struct Shape {
   double beta = 0;              ///< gamma / (2 mu k) in a steady state
   double active_width = 0;      ///< v / (mu k)
