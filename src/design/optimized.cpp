@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "design/optimal/best_command.hpp"
+#include "design/optimal/best_protocol.hpp"
+#include "design/optimal/high_fidelity.hpp"
 #include "design/optimal/surrogate.hpp"
-#include "design/optimal/verdict.hpp"
 
 namespace tumble {
 namespace {
@@ -68,7 +68,7 @@ std::optional<ControlTask> ideal_task(const OptimizedSettings& settings, Transit
 /// Empty if a search can be made. A message advises another `design_for` only then.
 std::string why_no_search(const ControlTask& task) {
   try {
-    judge(Protocol(task.transition), task);
+    high_fidelity_check(Protocol(task.transition), task);
     dynamics_for(task);
     return {};
   } catch (const ProtocolError& error) {
@@ -78,7 +78,7 @@ std::string why_no_search(const ControlTask& task) {
 
 Protocol best_for_ideal(const ControlTask& actual, const DesignContext& context) {
   if (const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition))
-    return best_command(*ideal, context);
+    return best_protocol(*ideal, context);
   std::string obstacle;
   context.ranks.together([&] { obstacle = why_no_search(actual); });
   throw ProtocolError(
@@ -90,7 +90,7 @@ Protocol best_for_ideal(const ControlTask& actual, const DesignContext& context)
 
 Protocol best_for_actual(const ControlTask& actual, const DesignContext& context) {
   try {
-    return best_command(actual, context);
+    return best_protocol(actual, context);
   } catch (const NoPde& error) {
     const std::optional<ControlTask> ideal = ideal_task(actual.settings, actual.transition);
     bool would_work = ideal && !actual.ideal();
@@ -109,9 +109,9 @@ Protocol best_for_actual(const ControlTask& actual, const DesignContext& context
 void report_on(const Protocol& command, const ControlTask& actual, bool idealised,
                const SearchHooks& hooks) {
   const OptimizedSettings& settings = actual.settings;
-  Verdict verdict;
+  HighFidelityResult checked;
   try {
-    verdict = judge(command, actual);
+    checked = high_fidelity_check(command, actual);
   } catch (const NoPde& error) {
     if (!idealised) throw;
     return hooks.warn(fmt::format(
@@ -120,24 +120,24 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
         error.reason));
   }
   std::string text;
-  if (verdict.distance) {
-    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", verdict.method,
-                       actual.response_time > 0 ? "it stays within" : "it ends", *verdict.distance,
+  if (checked.distance) {
+    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", checked.method,
+                       actual.response_time > 0 ? "it stays within" : "it ends", *checked.distance,
                        actual.response_time > 0 ? "of" : "from",
                        actual.response_time > 0 ? " from its end on" : "");
     if (settings.match == Match::position) text += " That is in the positions alone.";
   }
   if (settings.minimize == Objective::heat)
-    text += fmt::format(" Its mean heat is {:.6g}.", verdict.heat);
+    text += fmt::format(" Its mean heat is {:.6g}.", checked.heat);
   if (!actual.model().harmonic())
-    text += fmt::format(" Its mean work in this trap is {:.6g}.", verdict.work);
+    text += fmt::format(" Its mean work in this trap is {:.6g}.", checked.work);
   hooks.remark(text);
-  if (idealised && settings.tolerance && verdict.distance > settings.tolerance) {
+  if (idealised && settings.tolerance && checked.distance > settings.tolerance) {
     const std::string obstacle = why_no_search(actual);
     hooks.warn(fmt::format(
         "it is designed for a harmonic trap with no lag, and so misses the target by "
         "{:.3g} (L1), where the tolerance is {:.3g}. {}",
-        *verdict.distance, *settings.tolerance,
+        *checked.distance, *settings.tolerance,
         obstacle.empty()
             ? "Set 'design_for: actual' to design through the deck's own trap and response_time."
             : "No search can allow for the deck's own trap: " + obstacle));

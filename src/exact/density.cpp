@@ -15,7 +15,7 @@ constexpr double effort_limit = 2e10;            ///< about half a minute
 constexpr std::size_t batch_values = 1'000'000;  ///< of the spectra that are transformed together
 
 /// In more dimensions, the harmonics grow in number with the waves.
-double most_waves(const Model& model) { return model.dimension() == 1 ? 1500 : 300; }
+double max_wave_count(const Model& model) { return model.dimension() == 1 ? 1500 : 300; }
 
 bool is_gaussian(const Protocol& protocol) {
   return !protocol.transition().model.keeps_its_speed() || !protocol.ever_swims();
@@ -121,16 +121,18 @@ ExactDensity by_gaussians(const Model& model, const ExactFrames& known, const Gr
   return densities.finish();
 }
 
-ExactDensity by_waves(const Protocol& protocol, const Envelope& envelope,
-                      std::span<const double> frames, const ExactFrames& known, const Grid& grid) {
+ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope,
+                              std::span<const double> frames, const ExactFrames& known,
+                              const Grid& grid) {
   const auto& [model, initial, target] = protocol.transition();
   if (initial[diffusivity] == 0) return {};
   std::vector<Spectrum::Scales> scales{
       scales_at(model, envelope.at(0), steady_second_moments(model, initial))};
   for (std::size_t i = 0; i < frames.size(); ++i)
     scales.push_back(scales_at(model, envelope.at(frames[i]), known.moments[i]));
-  if (std::ranges::any_of(
-          scales, [&](const auto& s) { return s.waves() > most_waves(envelope.model()); })) {
+  if (std::ranges::any_of(scales, [&](const auto& s) {
+        return s.wave_count() > max_wave_count(envelope.model());
+      })) {
     return {{}, "with so little diffusion it has too fine a detail"};
   }
 
@@ -174,7 +176,7 @@ std::optional<RadialDistribution> steady_distribution(const Model& model, const 
   const Moments moments = steady_second_moments(model, state);
   if (is_gaussian(hold)) return seen_gaussian(model, grid, moments);
   const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
-  if (scales.waves() > most_waves(model)) return std::nullopt;
+  if (scales.wave_count() > max_wave_count(model)) return std::nullopt;
   const SpectrumTracker tracker(hold, scales, scales.half_width);
   return radial_distributions({seen_dimension(model, grid)}, {&tracker.spectrum(), 1})[0];
 }
@@ -186,7 +188,7 @@ ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
                            const Grid& grid) {
   if (!known.shapes.empty()) return by_shapes(known, grid);
   if (is_gaussian(protocol)) return by_gaussians(envelope.model(), known, grid);
-  return by_waves(protocol, envelope, frames, known, grid);
+  return by_fourier_modes(protocol, envelope, frames, known, grid);
 }
 
 SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,

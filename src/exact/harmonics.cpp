@@ -30,7 +30,7 @@ double Harmonics::outward_share(std::size_t n) const {
 }
 
 /// Miller's method: the recurrence is stable downward, from an order at which the wave is nothing.
-void Harmonics::radial_waves(double z, std::span<double> values) const {
+void Harmonics::radial_functions(double z, std::span<double> values) const {
   if (dimension == 1) {
     values[0] = std::cos(z);
     values[1] = std::sin(z);

@@ -26,7 +26,7 @@ struct Harmonics {
 
   /// The radial parts of a plane wave at q r = z, for n from 0: the cosine and the sine on a line,
   /// Bessel's functions in the plane, and their spherical kin in space.
-  void radial_waves(double z, std::span<double> values) const;
+  void radial_functions(double z, std::span<double> values) const;
 };
 
 }  // namespace tumble

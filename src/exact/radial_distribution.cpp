@@ -19,8 +19,8 @@ constexpr double wave_panel = 4;
 constexpr std::size_t kernels_at_once = 4;
 
 /// Gauss's rule over the wave numbers, in units of pi/W.
-struct WaveRule {
-  explicit WaveRule(std::size_t waves) {
+struct WaveNumberRule {
+  explicit WaveNumberRule(std::size_t waves) {
     for (int panel = 0; wave_panel * panel < static_cast<double>(waves); ++panel) {
       for (const auto& [u, weight] : gauss_rule<16>()) {
         numbers.push_back(wave_panel * (panel + u));
@@ -35,15 +35,15 @@ struct WaveRule {
 
 /// What each amplitude adds to the density at the fraction y of the half-width: to the sum of both
 /// directions in row 0, and to their difference in the odd rows.
-void fill_kernel(const Harmonics& harmonics, const WaveRule& rule, std::span<const double> shares,
-                 double y, Amplitudes& kernel) {
+void fill_kernel(const Harmonics& harmonics, const WaveNumberRule& rule,
+                 std::span<const double> shares, double y, Amplitudes& kernel) {
   const double factor = harmonics.dimension == 2 ? std::numbers::pi : 2;
   std::vector<double> waves(shares.size());
-  for (std::size_t i = 0; i < kernel.waves; ++i) {
+  for (std::size_t i = 0; i < kernel.wave_count; ++i) {
     const double z = std::numbers::pi * rule.numbers[i] * y;
     double weight = factor * rule.weights[i];
     for (std::size_t axis = 1; axis < harmonics.dimension; ++axis) weight *= z;
-    harmonics.radial_waves(z, waves);
+    harmonics.radial_functions(z, waves);
     kernel.row(0)[i] = weight * waves[0];
     for (std::size_t n = 1; n < waves.size(); n += 2)
       kernel.row(n)[i] = weight * shares[n] * waves[n];
@@ -51,10 +51,10 @@ void fill_kernel(const Harmonics& harmonics, const WaveRule& rule, std::span<con
 }
 
 OutAndIn apply_kernel(const Amplitudes& kernel, const Amplitudes& b, std::vector<double>& terms) {
-  const double total = std::inner_product(b.row(0), b.row(0) + b.waves, kernel.row(0), 0.0);
-  terms.assign(b.waves, 0);
+  const double total = std::inner_product(b.row(0), b.row(0) + b.wave_count, kernel.row(0), 0.0);
+  terms.assign(b.wave_count, 0);
   for (std::size_t n = 1; n < b.harmonics(); n += 2) {
-    for (std::size_t i = 0; i < b.waves; ++i) terms[i] += kernel.row(n)[i] * b.row(n)[i];
+    for (std::size_t i = 0; i < b.wave_count; ++i) terms[i] += kernel.row(n)[i] * b.row(n)[i];
   }
   const double surplus = std::accumulate(terms.begin(), terms.end(), 0.0);
   return {(total + surplus) / 2, (total - surplus) / 2};
@@ -181,17 +181,17 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
   std::size_t waves = 0;
   std::vector<double> shares{0, harmonics.outward_share(1)};
   for (const Spectrum& spectrum : spectra) {
-    waves = std::max(waves, spectrum.amplitudes.waves);
+    waves = std::max(waves, spectrum.amplitudes.wave_count);
     while (shares.size() < spectrum.amplitudes.harmonics())
       shares.push_back(harmonics.outward_share(shares.size()));
   }
-  const WaveRule rule(waves);
+  const WaveNumberRule rule(waves);
   std::vector<Amplitudes> sampled;
   for (const Spectrum& spectrum : spectra) {
     interruption_point();
     // Beyond its own last wave a spectrum has nothing.
     const auto end = std::lower_bound(rule.numbers.begin(), rule.numbers.end(),
-                                      static_cast<double>(spectrum.amplitudes.waves));
+                                      static_cast<double>(spectrum.amplitudes.wave_count));
     sampled.push_back(spectrum.at({rule.numbers.begin(), end}));
   }
 
@@ -222,7 +222,7 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
 
 double transform_effort(const Spectrum& spectrum) {
   const Amplitudes& b = spectrum.amplitudes;
-  return 3 * static_cast<double>(b.waves * (b.values.size() + 2 * b.waves));
+  return 3 * static_cast<double>(b.wave_count * (b.values.size() + 2 * b.wave_count));
 }
 
 }  // namespace tumble

@@ -68,7 +68,7 @@ double last_change_on(const Protocol& protocol, std::size_t piece) {
 
 }  // namespace
 
-double Spectrum::Scales::waves() const {
+double Spectrum::Scales::wave_count() const {
   return 1 + std::ceil(last_wave_number * half_width /
                        (std::numbers::pi * std::sqrt(thermal_variance)));
 }
@@ -87,7 +87,7 @@ Amplitudes Spectrum::at(std::span<const double> numbers) const {
   }
   Amplitudes result{count, std::vector<double>(count * amplitudes.harmonics())};
   std::array weights{std::vector<double>(count), std::vector<double>(count)};
-  for (std::size_t j = 0; j < amplitudes.waves; ++j) {
+  for (std::size_t j = 0; j < amplitudes.wave_count; ++j) {
     const auto sample = static_cast<double>(j);
     const double sign = j == 0 ? 1 : j % 2 == 0 ? 2 : -2;
     for (std::size_t i = 0; i < count; ++i) {
@@ -116,7 +116,7 @@ SpectrumTracker::SpectrumTracker(const Protocol& protocol, const Spectrum::Scale
 /// The relaxation that takes the longest wave to one over which the whole ensemble is a point.
 double SpectrumTracker::memory(const Spectrum::Scales& scales) const {
   return std::log(last_wave_number * widest_ /
-                  (std::sqrt(scales.thermal_variance) * WaveSolver::negligible));
+                  (std::sqrt(scales.thermal_variance) * FourierSolver::negligible));
 }
 
 bool SpectrumTracker::advance(double t, const Spectrum::Scales& scales, double most_effort) {
@@ -134,7 +134,7 @@ bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
                             const Spectrum::Scales& scales, double most_effort) {
   const double mobility = protocol.transition().model.mobility;
   const History history = history_between(protocol, from, to, memory(scales));
-  const auto count = static_cast<std::size_t>(scales.waves());
+  const auto count = static_cast<std::size_t>(scales.wave_count());
   std::vector<double> wave_numbers(count);
   for (std::size_t j = 0; j < count; ++j)
     wave_numbers[j] = std::numbers::pi * static_cast<double>(j) / scales.half_width;
@@ -160,7 +160,7 @@ bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
     const auto drive = [&](double t) {
       const double to_come =
           leg.relaxation_after + mobility * protocol.integral(stiffness, leg.piece, t, leg.to);
-      return WaveDrive{protocol.after(leg.piece, t), std::exp(-to_come)};
+      return FourierDrive{protocol.after(leg.piece, t), std::exp(-to_come)};
     };
     solver_.advance(amplitudes, wave_numbers, drive, leg.from, leg.to,
                     protocol.terms(leg.piece) <= 2);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "exact/waves.hpp"
+#include "exact/fourier_modes.hpp"
 #include "protocol/protocol.hpp"
 
 namespace tumble {
@@ -17,7 +17,7 @@ struct Spectrum {
     double thermal_variance;  ///< along one axis
 
     /// How many wave numbers have any amplitude.
-    [[nodiscard]] double waves() const;
+    [[nodiscard]] double wave_count() const;
   };
 
   Scales scales;
@@ -49,7 +49,7 @@ class SpectrumTracker {
 
   const Protocol& protocol_;
   double widest_;
-  WaveSolver solver_;
+  FourierSolver solver_;
   Spectrum spectrum_;
   double time_ = 0;
   std::size_t next_piece_ = 0;         ///< the first that it has not entered

@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include <array>
-#include "exact/waves.hpp"
+#include "exact/fourier_modes.hpp"
 #include "model/moments.hpp"
 #include "model/phase.hpp"
 #include "model/steady_state.hpp"
@@ -69,10 +69,10 @@ std::vector<double> rotor_curvatures(std::size_t dimension, const Controls& stat
   for (double& lambda : speeds) lambda = std::max(lambda, 1e-8);
   const auto [slowest, fastest] = std::ranges::minmax(speeds);
 
-  const auto drive = [&](double t) { return WaveDrive{state, std::exp(t)}; };
-  WaveSolver solver({dimension});
+  const auto drive = [&](double t) { return FourierDrive{state, std::exp(t)}; };
+  FourierSolver solver({dimension});
   Amplitudes b{1, {1}};
-  double t = std::log(WaveSolver::negligible * std::min(slowest, 1.0));
+  double t = std::log(FourierSolver::negligible * std::min(slowest, 1.0));
   std::vector<double> curvatures(speeds.size());
   for (double edge = 0; edge < last_wave * fastest;) {
     const double width = std::min(12.0, std::max(2 * slowest, edge / 4));

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "design/optimal/starts.hpp"
+#include "design/optimal/multistart.hpp"
 #include "exact/density.hpp"
 #include "numerics/box_quadratic.hpp"
 #include "numerics/interruption.hpp"

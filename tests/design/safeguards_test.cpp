@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "design/optimal/holding.hpp"
-#include "design/optimal/start.hpp"
+#include "design/optimal/local_search.hpp"
+#include "design/optimal/quench_baseline.hpp"
 #include "design/optimal/surrogate.hpp"
 #include "protocol/lag.hpp"
 #include "support/support.hpp"
@@ -72,13 +72,13 @@ ControlTask stiffening_aoup(OptimizedSettings settings, double response_time = 0
 TEST(DesignQuench, ArrivesAtKramersTime) {
   const ControlTask task = tipping(16);
   // The margin below the tolerance adds 0.1% to the time.
-  EXPECT_THAT(held_until_arrival(quickest_change(task), task, HUGE_VAL).value().duration(),
+  EXPECT_THAT(held_until_arrival(fastest_quench(task), task, HUGE_VAL).value().duration(),
               near_relative(kramers_time(16), 5e-3));
 }
 
 TEST(DesignQuench, RampsEachControlAtItsLimit) {
   const Transition transition{{1}, {1, 2, 1, 1}, {2, 0.5, 3, 1}};
-  const Protocol ramps = quickest_change(
+  const Protocol ramps = fastest_quench(
       {{.ranges = {Range{0, 3}, Range{0, 3}}, .max_slopes = {4.0, 1.0}}, transition, 0});
   EXPECT_DOUBLE_EQ(ramps.duration(), 1.5);
   EXPECT_DOUBLE_EQ(ramps.at(0.125)[stiffness], 1.5);
@@ -158,7 +158,7 @@ TEST(DesignSurrogate, GivesNoFiguresWhereItIsUnstable) {
   EXPECT_TRUE(surrogate.is_stable(quench));
   quench.duration = 1000;
   EXPECT_FALSE(surrogate.is_stable(quench));
-  surrogate.fit_pace(quench, 0.03);
+  surrogate.choose_step_counts(quench, 0.03);
   EXPECT_EQ(surrogate.evaluate(quench, 0.03).distance, HUGE_VAL);
 }
 

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "design/optimal/guesses.hpp"
-#include "design/optimal/roughness.hpp"
-#include "design/optimal/verdict.hpp"
+#include "design/optimal/high_fidelity.hpp"
+#include "design/optimal/initial_guesses.hpp"
+#include "design/optimal/regularisation.hpp"
 #include "support/swimmers.hpp"
 #include "support/traps.hpp"
 
@@ -69,24 +69,24 @@ const std::vector<SurrogateCase>& surrogate_cases() {
   return cases;
 }
 
-void expect_exact_gradient(Parametrisation course, const Parametrisation& gradient,
+void expect_exact_gradient(Parametrisation path, const Parametrisation& gradient,
                            const ControlList& controls,
                            const std::function<double(const Parametrisation&)>& value) {
   const auto difference = [&](double& variable) {
     constexpr double h = 1e-6;
     variable += h;
-    const double above = value(course);
+    const double above = value(path);
     variable -= 2 * h;
-    const double below = value(course);
+    const double below = value(path);
     variable += h;
     return (above - below) / (2 * h);
   };
   // Rounding leaves about 1e-14 of the value in a difference, over h.
-  const double tolerance = 3e-8 * std::max(1.0, std::abs(value(course)));
-  EXPECT_NEAR(gradient.duration, difference(course.duration), tolerance);
-  for (std::size_t i = 0; i < course.nodes.size(); ++i) {
+  const double tolerance = 3e-8 * std::max(1.0, std::abs(value(path)));
+  EXPECT_NEAR(gradient.duration, difference(path.duration), tolerance);
+  for (std::size_t i = 0; i < path.nodes.size(); ++i) {
     for (const Control& control : controls)
-      EXPECT_NEAR(gradient.nodes[i][control], difference(course.nodes[i][control]), tolerance)
+      EXPECT_NEAR(gradient.nodes[i][control], difference(path.nodes[i][control]), tolerance)
           << control.name << " at node " << i;
   }
 }
@@ -95,13 +95,13 @@ void expect_exact_gradient(Parametrisation course, const Parametrisation& gradie
 
 TEST(DesignSurrogate, AgreesWithTheFullSolvers) {
   for (const auto& [name, task] : surrogate_cases()) {
-    const Parametrisation course = first_guess(5, task, {});
+    const Parametrisation path = initial_guess(5, task, {});
     Surrogate surrogate(task, dynamics_for(task));
-    surrogate.fit_pace(course, 1e-3);
-    const Outcome outcome = surrogate.evaluate(course, 1e-3);
-    const Verdict verdict = judge(course.protocol(task.transition), task);
-    EXPECT_NEAR(outcome.cost, verdict.cost(task.settings.minimize), 3e-4 * task.energy) << name;
-    EXPECT_THAT(outcome.distance, near_relative(verdict.distance.value(), 5e-3)) << name;
+    surrogate.choose_step_counts(path, 1e-3);
+    const Evaluation evaluation = surrogate.evaluate(path, 1e-3);
+    const HighFidelityResult checked = high_fidelity_check(path.protocol(task.transition), task);
+    EXPECT_NEAR(evaluation.cost, checked.cost(task.settings.minimize), 3e-4 * task.energy) << name;
+    EXPECT_THAT(evaluation.distance, near_relative(checked.distance.value(), 5e-3)) << name;
   }
 }
 
@@ -115,11 +115,12 @@ TEST(DesignSurrogate, TakesAnOffsetOfTheMeanToFirstOrder) {
     transition.target[speed] = 0.99 * transition.initial[speed];
     const ControlTask task({.minimize = Objective::work, .duration = 0.3, .ranges = {Range{0, 1}}},
                            transition, 0);
-    const Parametrisation quench = first_guess(1, task, {});
+    const Parametrisation quench = initial_guess(1, task, {});
     Surrogate surrogate(task, dynamics_for(task));
-    surrogate.fit_pace(quench, 1e-3);
+    surrogate.choose_step_counts(quench, 1e-3);
     EXPECT_THAT(surrogate.evaluate(quench, 1e-3).distance,
-                near_relative(judge(quench.protocol(transition), task).distance.value(), 0.02))
+                near_relative(
+                    high_fidelity_check(quench.protocol(transition), task).distance.value(), 0.02))
         << transition.model.type();
   }
 }
@@ -132,28 +133,29 @@ TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
   for (const auto& [name, task] : cases) {
     SCOPED_TRACE(name);
     Surrogate surrogate(task, dynamics_for(task));
-    const Parametrisation course = first_guess(5, task, {});
-    surrogate.fit_pace(course, 1);
-    const std::vector<double> weights = spaced_values(1, 2, task.checks(1).size() + 1, false);
+    const Parametrisation path = initial_guess(5, task, {});
+    surrogate.choose_step_counts(path, 1);
+    const std::vector<double> weights = spaced_values(1, 2, task.check_times(1).size() + 1, false);
     const auto value = [&](const Parametrisation& at) {
-      const Outcome outcome = surrogate.evaluate(at, 1);
-      return std::inner_product(outcome.smooth_distances.begin(), outcome.smooth_distances.end(),
-                                weights.begin(), 0.7 * outcome.cost);
+      const Evaluation evaluation = surrogate.evaluate(at, 1);
+      return std::inner_product(evaluation.smooth_distances.begin(),
+                                evaluation.smooth_distances.end(), weights.begin(),
+                                0.7 * evaluation.cost);
     };
-    value(course);
-    expect_exact_gradient(course, surrogate.gradient(weights, 0.7), task.model().controls, value);
+    value(path);
+    expect_exact_gradient(path, surrogate.gradient(weights, 0.7), task.model().controls, value);
   }
 }
 
 TEST(DesignRoughness, IsNoneForARampAndHasAnExactGradient) {
   const ControlTask& task = surrogate_cases()[0].task;
   const Controls& target = task.transition.target;
-  EXPECT_NEAR(roughness({1, {target, 1.1 * target, 1.2 * target, 1.3 * target}}, task), 0, 1e-12);
+  EXPECT_NEAR(regulariser({1, {target, 1.1 * target, 1.2 * target, 1.3 * target}}, task), 0, 1e-12);
   const Parametrisation wavy{1, {target, 1.3 * target, 0.8 * target, 0.81 * target}};
   Parametrisation gradient{0, std::vector<Controls>(4)};
-  EXPECT_GT(roughness(wavy, task, 1, &gradient), 4);
+  EXPECT_GT(regulariser(wavy, task, 1, &gradient), 4);
   expect_exact_gradient(wavy, gradient, task.model().controls,
-                        [&](const Parametrisation& at) { return roughness(at, task); });
+                        [&](const Parametrisation& at) { return regulariser(at, task); });
 }
 
 }  // namespace tumble

@@ -26,52 +26,52 @@ Surrogate::Surrogate(const ControlTask& task, const DynamicsFactory& kind)
       max_steps_(kind.max_steps),
       levels_{{{-1.0 / 3, TimeGrid(task), kind.make()}, {4.0 / 3, TimeGrid(task), kind.make()}}} {}
 
-Pace Surrogate::pace_of(std::size_t on_a_piece) const {
-  Pace pace{on_a_piece, {}};
-  const std::vector<double> checks = task_->checks(1);
-  const auto count = static_cast<double>(on_a_piece);
+StepCounts Surrogate::step_counts(std::size_t per_piece) const {
+  StepCounts counts{per_piece, {}};
+  const std::vector<double> checks = task_->check_times(1);
+  const auto count = static_cast<double>(per_piece);
   for (std::size_t i = 1; i < checks.size(); ++i) {
     const double wanted =
         std::max(count, (checks[i] - checks[i - 1]) * std::max(rate_, count * task_->rate));
-    pace.to_checks.push_back(
+    counts.between_checks.push_back(
         static_cast<std::size_t>(std::ceil(std::min(wanted, max_steps_ * share_of_a_check))));
   }
-  return pace;
+  return counts;
 }
 
-double Surrogate::most_on_a_piece(const Parametrisation& course) const {
-  return std::max(1.0, max_steps_ / static_cast<double>(course.pieces()));
+double Surrogate::max_per_piece(const Parametrisation& path) const {
+  return std::max(1.0, max_steps_ / static_cast<double>(path.pieces()));
 }
 
-void Surrogate::set_pace(double duration, std::size_t on_a_piece) {
-  levels_[0].pace = pace_of(on_a_piece);
-  levels_[1].pace = levels_[0].pace.doubled();
-  paced_for_ = duration;
+void Surrogate::set_step_counts(double duration, std::size_t per_piece) {
+  levels_[0].counts = step_counts(per_piece);
+  levels_[1].counts = levels_[0].counts.doubled();
+  counted_duration_ = duration;
 }
 
-bool Surrogate::is_stable(Parametrisation course) {
+bool Surrogate::is_stable(Parametrisation path) {
   // A weak instability hides in the result, so the trial takes steps that are this much longer.
   constexpr double margin = 1.25;
   // The rate is an estimate. The fastest modes of an aoup need steps a few times shorter.
   constexpr double safety = 8;
-  const double longest = std::max(course.duration, task_->checks(1).back() / share_of_a_check);
+  const double longest = std::max(path.duration, task_->check_times(1).back() / share_of_a_check);
   if (safety * rate_ * longest <= max_steps_) return true;
-  course.duration *= margin;
+  path.duration *= margin;
   Level& coarse = levels_[0];
-  coarse.time_grid.build(course, pace_of(static_cast<std::size_t>(most_on_a_piece(course))));
+  coarse.time_grid.build(path, step_counts(static_cast<std::size_t>(max_per_piece(path))));
   return std::isfinite(coarse.dynamics->forward(coarse.time_grid).cost);
 }
 
-void Surrogate::fit_pace(const Parametrisation& course, double aim) {
-  const double most = most_on_a_piece(course);
-  auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * course.time(1), most)));
+void Surrogate::choose_step_counts(const Parametrisation& path, double aim) {
+  const double most = max_per_piece(path);
+  auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * path.time(1), most)));
   // A search could not settle if they went back and forth.
-  if (course.duration > 0.8 * paced_for_) count = std::max(count, levels_[0].pace.on_a_piece);
+  if (path.duration > 0.8 * counted_duration_) count = std::max(count, levels_[0].counts.per_piece);
   for (; static_cast<double>(count) < most; count += 1 + count / 3) {
-    set_pace(course.duration, 2 * count);
-    const Prediction finer = extrapolated(course);
-    set_pace(course.duration, count);
-    const Prediction own = extrapolated(course);
+    set_step_counts(path.duration, 2 * count);
+    const Prediction finer = extrapolated(path);
+    set_step_counts(path.duration, count);
+    const Prediction own = extrapolated(path);
     bool agree = std::abs(own.cost - finer.cost) <=
                  1e-4 * std::max(std::abs(finer.cost), 0.1 * task_->energy);
     for (std::size_t check = 0; check < own.errors.size(); ++check) {
@@ -85,13 +85,13 @@ void Surrogate::fit_pace(const Parametrisation& course, double aim) {
     }
     if (agree) return;
   }
-  set_pace(course.duration, static_cast<std::size_t>(most));
+  set_step_counts(path.duration, static_cast<std::size_t>(most));
 }
 
-Prediction Surrogate::extrapolated(const Parametrisation& course) {
+Prediction Surrogate::extrapolated(const Parametrisation& path) {
   Prediction sum;
-  for (auto& [weight, time_grid, dynamics, pace] : levels_) {
-    time_grid.build(course, pace);
+  for (auto& [weight, time_grid, dynamics, counts] : levels_) {
+    time_grid.build(path, counts);
     const Prediction prediction = dynamics->forward(time_grid);
     sum.cost += weight * prediction.cost;
     sum.errors.resize(prediction.errors.size());
@@ -104,10 +104,10 @@ Prediction Surrogate::extrapolated(const Parametrisation& course) {
   return sum;
 }
 
-Outcome Surrogate::evaluate(const Parametrisation& course, double aim) {
-  Prediction prediction = extrapolated(course);
-  Outcome outcome{prediction.cost, std::isfinite(prediction.cost) ? 0 : HUGE_VAL};
-  nodes_ = course.nodes.size();
+Evaluation Surrogate::evaluate(const Parametrisation& path, double aim) {
+  Prediction prediction = extrapolated(path);
+  Evaluation evaluation{prediction.cost, std::isfinite(prediction.cost) ? 0 : HUGE_VAL};
+  nodes_ = path.nodes.size();
   by_errors_ = std::move(prediction.errors);
   for (std::vector<double>& errors : by_errors_) {
     const double rounding = 0.2 * aim / static_cast<double>(errors.size());
@@ -119,16 +119,16 @@ Outcome Surrogate::evaluate(const Parametrisation& course, double aim) {
       smooth_distance += size;
       error /= size;
     }
-    if (!(distance <= outcome.distance))
-      outcome.distance = std::isnan(distance) ? HUGE_VAL : distance;
-    outcome.smooth_distances.push_back(smooth_distance);
+    if (!(distance <= evaluation.distance))
+      evaluation.distance = std::isnan(distance) ? HUGE_VAL : distance;
+    evaluation.smooth_distances.push_back(smooth_distance);
   }
-  return outcome;
+  return evaluation;
 }
 
 Parametrisation Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
   Parametrisation gradient{0, std::vector<Controls>(nodes_)};
-  for (const auto& [weight, time_grid, dynamics, pace] : levels_) {
+  for (const auto& [weight, time_grid, dynamics, counts] : levels_) {
     Prediction weights{by_errors_, weight * cost_weight};
     for (std::size_t check = 0; check < by_errors_.size(); ++check) {
       if (distance_weights[check] == 0) weights.errors[check].clear();

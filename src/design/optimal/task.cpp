@@ -79,7 +79,7 @@ double ControlTask::least_duration() const {
 
 /// Once the controls have settled, the distance between two states can only shrink. That between
 /// positions can grow for as long as the ensemble relaxes.
-std::vector<double> ControlTask::checks(std::size_t density) const {
+std::vector<double> ControlTask::check_times(std::size_t density) const {
   if (response_time == 0) return {0};
   const double first = 0.4 * std::min(response_time, std::max(relaxation_time, response_time / 10));
   const double last =

@@ -46,7 +46,7 @@ struct ControlTask {
 
   /// The times after a protocol's end at which the tolerance is checked, from 0 on. Without a lag
   /// that is the only one. With a density of 1 they are about a factor of two apart.
-  [[nodiscard]] std::vector<double> checks(std::size_t density) const;
+  [[nodiscard]] std::vector<double> check_times(std::size_t density) const;
 };
 
 }  // namespace tumble

@@ -25,28 +25,28 @@ std::array<double, 4> lag_weights(double length, double response_time) {
 
 }  // namespace
 
-Pace Pace::doubled() const {
-  Pace finer{2 * on_a_piece, to_checks};
-  for (std::size_t& count : finer.to_checks) count *= 2;
+StepCounts StepCounts::doubled() const {
+  StepCounts finer{2 * per_piece, between_checks};
+  for (std::size_t& count : finer.between_checks) count *= 2;
   return finer;
 }
 
-void TimeGrid::build(const Parametrisation& course, const Pace& pace) {
+void TimeGrid::build(const Parametrisation& path, const StepCounts& counts) {
   steps_.clear();
   commands_.clear();
-  on_a_piece_ = pace.on_a_piece;
+  per_piece_ = counts.per_piece;
   lagging_ = task_->transition.initial;
-  const auto parts = static_cast<double>(on_a_piece_);
-  for (std::size_t piece = 0; piece < course.pieces(); ++piece) {
-    const Controls change = (1 / parts) * (course.nodes[piece + 1] - course.nodes[piece]);
-    for (std::size_t i = 0; i < on_a_piece_; ++i) {
-      const Controls first = course.nodes[piece] + static_cast<double>(i) * change;
-      add_step(course.time(1) / parts, first, first + change);
+  const auto parts = static_cast<double>(per_piece_);
+  for (std::size_t piece = 0; piece < path.pieces(); ++piece) {
+    const Controls change = (1 / parts) * (path.nodes[piece + 1] - path.nodes[piece]);
+    for (std::size_t i = 0; i < per_piece_; ++i) {
+      const Controls first = path.nodes[piece] + static_cast<double>(i) * change;
+      add_step(path.time(1) / parts, first, first + change);
     }
   }
   check_steps_ = {steps_.size()};
   for (std::size_t check = 1; check < checks_.size(); ++check) {
-    const std::size_t count = pace.to_checks[check - 1];
+    const std::size_t count = counts.between_checks[check - 1];
     for (std::size_t i = 0; i < count; ++i)
       add_step((checks_[check] - checks_[check - 1]) / static_cast<double>(count),
                task_->transition.target, task_->transition.target);
@@ -68,12 +68,12 @@ void TimeGrid::add_step(double length, const Controls& first, const Controls& la
 }
 
 void TimeGrid::pull_back(std::span<const TimeStep> by_steps, Parametrisation& gradient) const {
-  const auto parts = static_cast<double>(on_a_piece_);
+  const auto parts = static_cast<double>(per_piece_);
   Controls by_lagging;
   for (std::size_t j = steps_.size(); j-- > 0;) {
     const std::array<double, 4> phi = lag_weights(steps_[j].length, task_->response_time);
     const bool commanded = j < check_steps_[0];
-    const double begin = static_cast<double>(j % on_a_piece_) / parts;
+    const double begin = static_cast<double>(j % per_piece_) / parts;
     double by_z = 0;
     for (const Control& control : task_->model().controls) {
       const double by_mean = by_steps[j].controls[control];
@@ -87,8 +87,8 @@ void TimeGrid::pull_back(std::span<const TimeStep> by_steps, Parametrisation& gr
       const double by_first = by_mean + by_end - by_behind;
       const double by_change = (0.5 - phi[2]) * by_mean + (1 - phi[1]) * by_end;
       const double by_next_node = begin * by_first + by_change / parts;
-      gradient.nodes[j / on_a_piece_][control] += by_first - by_next_node;
-      gradient.nodes[j / on_a_piece_ + 1][control] += by_next_node;
+      gradient.nodes[j / per_piece_][control] += by_first - by_next_node;
+      gradient.nodes[j / per_piece_ + 1][control] += by_next_node;
     }
     if (!commanded) continue;
     const double by_lag = task_->response_time > 0 ? by_z / task_->response_time : 0;

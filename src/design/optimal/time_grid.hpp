@@ -17,20 +17,20 @@ struct TimeStep {
 };
 
 /// How many steps there are.
-struct Pace {
-  std::size_t on_a_piece = 1;
-  std::vector<std::size_t> to_checks;  ///< up to each of the task's checks after the first
+struct StepCounts {
+  std::size_t per_piece = 1;
+  std::vector<std::size_t> between_checks;  ///< up to each of the task's checks after the first
 
-  [[nodiscard]] Pace doubled() const;
+  [[nodiscard]] StepCounts doubled() const;
 };
 
 /// Each step has the mean of the lagging controls over its time.
 class TimeGrid {
  public:
   /// The task must outlive it.
-  explicit TimeGrid(const ControlTask& task) : task_(&task), checks_(task.checks(1)) {}
+  explicit TimeGrid(const ControlTask& task) : task_(&task), checks_(task.check_times(1)) {}
 
-  void build(const Parametrisation& course, const Pace& pace);
+  void build(const Parametrisation& path, const StepCounts& counts);
 
   [[nodiscard]] std::span<const TimeStep> steps() const { return steps_; }
 
@@ -55,7 +55,7 @@ class TimeGrid {
 
   const ControlTask* task_;
   std::vector<double> checks_;
-  std::size_t on_a_piece_ = 1;
+  std::size_t per_piece_ = 1;
   Controls lagging_;
   std::vector<TimeStep> steps_;
   std::vector<Command> commands_;

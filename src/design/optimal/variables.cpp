@@ -6,29 +6,29 @@
 
 namespace tumble {
 
-Parametrisation admissible(Parametrisation course, const ControlTask& task) {
+Parametrisation admissible(Parametrisation path, const ControlTask& task) {
   const OptimizedSettings& settings = task.settings;
   const Transition& transition = task.transition;
   for (const Control& control : transition.model.controls) {
     const double last = transition.target[control];
     const Range range = settings.ranges[control].value_or(Range{last, last});
     double previous = transition.initial[control];
-    for (std::size_t i = 0; i < course.nodes.size(); ++i) {
-      double value = std::clamp(course.nodes[i][control], range.min, range.max);
+    for (std::size_t i = 0; i < path.nodes.size(); ++i) {
+      double value = std::clamp(path.nodes[i][control], range.min, range.max);
       if (const std::optional<double> slope = settings.max_slopes[control]) {
-        const double to_go = *slope * (course.duration - course.time(i));
-        const double reach = i == 0 ? 0 : *slope * course.time(1);
+        const double to_go = *slope * (path.duration - path.time(i));
+        const double reach = i == 0 ? 0 : *slope * path.time(1);
         value = std::clamp(std::clamp(value, previous - reach, previous + reach), last - to_go,
                            last + to_go);
       }
-      previous = course.nodes[i][control] = value;
+      previous = path.nodes[i][control] = value;
     }
   }
-  return course;
+  return path;
 }
 
 Variables::Variables(const ControlTask& task, const Parametrisation& guess)
-    : fixed_(guess), timed_(task.minimizes_time()) {
+    : fixed_(guess), free_duration_(task.minimizes_time()) {
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
     const Range& range = task.settings.ranges[control].value();
@@ -39,17 +39,17 @@ Variables::Variables(const ControlTask& task, const Parametrisation& guess)
       bounds_.push_back({range.min / scale, range.max / scale});
     }
   }
-  if (!timed_) return;
+  if (!free_duration_) return;
   const double shortest = std::log(std::max(1e-4 * guess.duration, 1.002 * task.least_duration()));
   bounds_.push_back({shortest, std::max(shortest, std::log(8 * guess.duration))});
 }
 
 void Variables::lengthen(std::span<double> x, double factor) const {
-  if (timed_) x.back() = std::min(x.back() + std::log(factor), bounds_.back().max);
+  if (free_duration_) x.back() = std::min(x.back() + std::log(factor), bounds_.back().max);
 }
 
 void Variables::hold(std::span<double> x, double duration) {
-  if (!timed_) return;
+  if (!free_duration_) return;
   x.back() = std::log(duration);
   bounds_.back() = {x.back(), x.back()};
 }
@@ -57,35 +57,35 @@ void Variables::hold(std::span<double> x, double duration) {
 std::vector<Range> Variables::bounds_near(std::span<const double> x, bool may_shorten,
                                           double growth) const {
   std::vector<Range> bounds = bounds_;
-  if (timed_)
+  if (free_duration_)
     bounds.back() = {std::max(bounds.back().min, x.back() - (may_shorten ? std::numbers::ln2 : 0)),
                      std::min(bounds.back().max, x.back() + std::log(growth))};
   return bounds;
 }
 
-std::vector<double> Variables::of(const Parametrisation& course) const {
+std::vector<double> Variables::of(const Parametrisation& path) const {
   std::vector<double> x;
   for (const auto& [node, control, scale] : entries_)
-    x.push_back(course.nodes[node][control] / scale);
-  if (timed_) x.push_back(std::log(course.duration));
+    x.push_back(path.nodes[node][control] / scale);
+  if (free_duration_) x.push_back(std::log(path.duration));
   for (std::size_t i = 0; i < x.size(); ++i)
     x[i] = std::clamp(x[i], bounds_[i].min, bounds_[i].max);
   return x;
 }
 
-Parametrisation Variables::course(std::span<const double> x) const {
-  Parametrisation course = fixed_;
+Parametrisation Variables::path(std::span<const double> x) const {
+  Parametrisation path = fixed_;
   for (std::size_t i = 0; i < entries_.size(); ++i)
-    course.nodes[entries_[i].node][entries_[i].control] = x[i] * entries_[i].scale;
-  if (timed_) course.duration = std::exp(x.back());
-  return course;
+    path.nodes[entries_[i].node][entries_[i].control] = x[i] * entries_[i].scale;
+  if (free_duration_) path.duration = std::exp(x.back());
+  return path;
 }
 
 void Variables::pull_back(const Parametrisation& gradient, double duration,
                           std::span<double> by_x) const {
   for (std::size_t i = 0; i < entries_.size(); ++i)
     by_x[i] = gradient.nodes[entries_[i].node][entries_[i].control] * entries_[i].scale;
-  if (timed_) by_x.back() = gradient.duration * duration;
+  if (free_duration_) by_x.back() = gradient.duration * duration;
 }
 
 }  // namespace tumble

@@ -11,7 +11,7 @@ namespace tumble {
 
 /// Every control without a range at the target's value, and the rest within their ranges and
 /// slopes. The duration must leave time for those slopes.
-Parametrisation admissible(Parametrisation course, const ControlTask& task);
+Parametrisation admissible(Parametrisation path, const ControlTask& task);
 
 /// A free duration is the last, as its logarithm.
 class Variables {
@@ -30,8 +30,8 @@ class Variables {
   [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten,
                                                double growth) const;
 
-  [[nodiscard]] std::vector<double> of(const Parametrisation& course) const;
-  [[nodiscard]] Parametrisation course(std::span<const double> x) const;
+  [[nodiscard]] std::vector<double> of(const Parametrisation& path) const;
+  [[nodiscard]] Parametrisation path(std::span<const double> x) const;
   void pull_back(const Parametrisation& gradient, double duration, std::span<double> by_x) const;
 
  private:
@@ -42,7 +42,7 @@ class Variables {
   };
 
   Parametrisation fixed_;
-  bool timed_;
+  bool free_duration_;
 
   std::vector<Entry> entries_;
   std::vector<Range> bounds_;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "design/optimal/harmonic/moment_track.hpp"
+#include "design/optimal/harmonic/moment_integrator.hpp"
 #include "design/optimal/harmonic/profile.hpp"
 
 namespace tumble {
@@ -14,10 +14,10 @@ class GaussianProfile final : public ProfileModel {
   static constexpr std::size_t points = 96;
 
   GaussianProfile(const Transition& transition, double spacing)
-      : model_(transition.model), track_(transition), spacing_(spacing), slopes_(2 * points) {}
+      : model_(transition.model), moments_(transition), spacing_(spacing), slopes_(2 * points) {}
 
   std::vector<double> forward(std::span<const TimeStep> steps) override {
-    const auto [mean, variance, alignment] = track_.forward(steps).back();
+    const auto [mean, variance, alignment] = moments_.forward(steps).back();
     const auto shown = static_cast<double>(shown_dimension(model_));
     const double width = std::sqrt(variance / static_cast<double>(model_.dimension()));
     const double unexplained = std::max(variance - square(alignment), 1e-12 * variance);
@@ -41,24 +41,24 @@ class GaussianProfile final : public ProfileModel {
 
   void backward(std::span<const TimeStep> steps, std::span<const double> weights,
                 std::span<TimeStep> gradient) override {
-    std::vector<TrackPoint> by_points(steps.size() + 1);
+    std::vector<MomentState> by_points(steps.size() + 1);
     for (std::size_t i = 0; i < weights.size(); ++i) {
       by_points.back().variance += weights[i] * slopes_[i].variance;
       by_points.back().alignment += weights[i] * slopes_[i].alignment;
     }
-    track_.backward(steps, by_points, gradient);
+    moments_.backward(steps, by_points, gradient);
   }
 
  private:
   const Model& model_;
-  MomentTrack track_;
+  MomentIntegrator moments_;
   double spacing_;
-  std::vector<TrackPoint> slopes_;
+  std::vector<MomentState> slopes_;
 };
 
 }  // namespace
 
-ProfileKind gaussian_profiles(const ControlTask& task) {
+ProfileFactory gaussian_profiles(const ControlTask& task) {
   const auto& [model, initial, target] = task.transition;
   const double spacing = 7 * task.spread / std::sqrt(model.dimension()) / GaussianProfile::points;
   const Transition held{model, target, target};

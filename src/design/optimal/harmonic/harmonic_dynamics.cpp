@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "design/optimal/harmonic/moment_track.hpp"
+#include "design/optimal/harmonic/moment_integrator.hpp"
 #include "design/optimal/harmonic/profile.hpp"
 
 namespace tumble {
@@ -14,7 +14,7 @@ namespace {
 /// offset of the mean to first order is exact near the target, and shows the way there from afar.
 class Comparison {
  public:
-  Comparison(const ControlTask& task, const ProfileKind& kind)
+  Comparison(const ControlTask& task, const ProfileFactory& kind)
       : target_(kind.target), points_(target_.size() / 2) {
     const Model& model = task.model();
     std::vector<double> cosines{0};  // of the angle to the offset
@@ -86,16 +86,17 @@ class Comparison {
 
 class HarmonicDynamics final : public Dynamics {
  public:
-  HarmonicDynamics(const ControlTask& task, const ProfileKind& kind)
-      : task_(task), track_(task.transition), comparison_(task, kind) {
-    while (kind.make && profiles_.size() < task.checks(1).size()) profiles_.push_back(kind.make());
+  HarmonicDynamics(const ControlTask& task, const ProfileFactory& kind)
+      : task_(task), moments_(task.transition), comparison_(task, kind) {
+    while (kind.make && profiles_.size() < task.check_times(1).size())
+      profiles_.push_back(kind.make());
   }
 
   Prediction forward(const TimeGrid& time_grid) override {
     Prediction prediction;
-    const std::span<const TrackPoint> points = track_.forward(time_grid.steps());
+    const std::span<const MomentState> points = moments_.forward(time_grid.steps());
     if (!task_.minimizes_time())
-      prediction.cost = track_.cost(task_.settings.minimize, time_grid.costed_steps());
+      prediction.cost = moments_.cost(task_.settings.minimize, time_grid.costed_steps());
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
       const std::size_t check_step = time_grid.check_steps()[check];
       prediction.errors.push_back(
@@ -107,10 +108,10 @@ class HarmonicDynamics final : public Dynamics {
 
   void backward(const TimeGrid& time_grid, const Prediction& weights,
                 std::span<TimeStep> gradient) override {
-    std::vector<TrackPoint> by_points(gradient.size() + 1);
+    std::vector<MomentState> by_points(gradient.size() + 1);
     if (!task_.minimizes_time())
-      track_.add_cost_slopes(task_.settings.minimize, time_grid.costed_steps(), weights.cost,
-                             by_points, gradient);
+      moments_.add_cost_slopes(task_.settings.minimize, time_grid.costed_steps(), weights.cost,
+                               by_points, gradient);
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
       if (weights.errors[check].empty()) continue;
       const std::size_t check_step = time_grid.check_steps()[check];
@@ -118,12 +119,12 @@ class HarmonicDynamics final : public Dynamics {
       profiles_[check]->backward(time_grid.steps().first(check_step), by_profile, gradient);
       by_points[check_step].mean += by_offset;
     }
-    track_.backward(time_grid.steps(), by_points, gradient);
+    moments_.backward(time_grid.steps(), by_points, gradient);
   }
 
  private:
   const ControlTask& task_;
-  MomentTrack track_;
+  MomentIntegrator moments_;
   Comparison comparison_;
   std::vector<std::unique_ptr<ProfileModel>> profiles_;  ///< for each check
 };
@@ -131,9 +132,9 @@ class HarmonicDynamics final : public Dynamics {
 }  // namespace
 
 DynamicsFactory harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity) {
-  ProfileKind kind;
+  ProfileFactory kind;
   if (task.settings.tolerance)
-    kind = task.model().keeps_its_speed() && task.ever_swims() ? wave_profiles(task, fidelity)
+    kind = task.model().keeps_its_speed() && task.ever_swims() ? fourier_profiles(task, fidelity)
                                                                : gaussian_profiles(task);
   const double moments =
       0.5 * (2 * task.model().mobility * task.largest(stiffness) + task.fastest_turning());

@@ -27,7 +27,7 @@ class ProfileModel {
 };
 
 /// All that a task's profiles have in common. The task must outlive it.
-struct ProfileKind {
+struct ProfileFactory {
   std::function<std::unique_ptr<ProfileModel>()> make;
   std::vector<double> target;
   double spacing = 0;
@@ -40,9 +40,9 @@ inline std::size_t shown_dimension(const Model& model) {
 }
 
 /// For a Gaussian propulsion, or none.
-ProfileKind gaussian_profiles(const ControlTask& task);
+ProfileFactory gaussian_profiles(const ControlTask& task);
 
 /// For a propulsion of a fixed length.
-ProfileKind wave_profiles(const ControlTask& task, const Fidelity& fidelity);
+ProfileFactory fourier_profiles(const ControlTask& task, const Fidelity& fidelity);
 
 }  // namespace tumble

@@ -6,6 +6,6 @@
 namespace tumble {
 
 /// All ranks make the call. Throws ProtocolError if none of those meets the tolerance.
-Protocol best_command(const ControlTask& task, const DesignContext& context);
+Protocol best_protocol(const ControlTask& task, const DesignContext& context);
 
 }  // namespace tumble

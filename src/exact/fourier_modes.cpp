@@ -1,4 +1,4 @@
-#include "exact/waves.hpp"
+#include "exact/fourier_modes.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -14,16 +14,16 @@ constexpr double wave_tolerance = 3e-10;  ///< of the order below the one that i
 /// Up to the last that is not negligible.
 std::size_t harmonics_in_use(const Amplitudes& b) {
   const auto last = std::find_if(b.values.rbegin(), b.values.rend(), [](double value) {
-    return std::abs(value) > WaveSolver::negligible;
+    return std::abs(value) > FourierSolver::negligible;
   });
-  return (static_cast<std::size_t>(b.values.rend() - last) + b.waves - 1) / b.waves;
+  return (static_cast<std::size_t>(b.values.rend() - last) + b.wave_count - 1) / b.wave_count;
 }
 
 }  // namespace
 
-void WaveSolver::advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
-                         const std::function<WaveDrive(double t)>& drive, double begin, double end,
-                         bool straight) {
+void FourierSolver::advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
+                            const std::function<FourierDrive(double t)>& drive, double begin,
+                            double end, bool straight) {
   std::size_t spare = 6;
   for (double t = begin; t < end;) {
     interruption_point();
@@ -51,18 +51,18 @@ void WaveSolver::advance(Amplitudes& amplitudes, std::span<const double> wave_nu
   }
 }
 
-void WaveSolver::make_room(Amplitudes& b, std::size_t spare) {
-  b.values.resize(std::min(harmonics_in_use(b) + spare, harmonics_.count()) * b.waves);
+void FourierSolver::make_room(Amplitudes& b, std::size_t spare) {
+  b.values.resize(std::min(harmonics_in_use(b) + spare, harmonics_.count()) * b.wave_count);
   while (couplings_.size() < b.harmonics())
     couplings_.push_back(harmonics_.coupling(couplings_.size()));
   ratios_.resize(b.values.size());
 }
 
 /// Aitken and Neville's scheme on 1, 2, 3, ... substeps, until two orders agree.
-WaveSolver::Attempt WaveSolver::extrapolate(const Amplitudes& start,
-                                            std::span<const double> wave_numbers,
-                                            const std::function<WaveDrive(double t)>& drive,
-                                            double t, double step, std::size_t least_order) {
+FourierSolver::Attempt FourierSolver::extrapolate(
+    const Amplitudes& start, std::span<const double> wave_numbers,
+    const std::function<FourierDrive(double t)>& drive, double t, double step,
+    std::size_t least_order) {
   tableau_.resize(highest_order);
   for (std::size_t order = 1;; ++order) {
     const auto substeps = static_cast<double>(order);
@@ -90,10 +90,10 @@ WaveSolver::Attempt WaveSolver::extrapolate(const Amplitudes& start,
 }
 
 /// The system is tridiagonal in n, and its pivots are sums of positive terms.
-void WaveSolver::euler_step(Amplitudes& b, std::span<const double> wave_numbers,
-                            const WaveDrive& drive, double step) {
+void FourierSolver::euler_step(Amplitudes& b, std::span<const double> wave_numbers,
+                               const FourierDrive& drive, double step) {
   const double travel = step * drive.controls[speed] * drive.stretch;
-  const std::size_t waves = b.waves;
+  const std::size_t waves = b.wave_count;
   const std::size_t rows = b.harmonics();
   const double* q = wave_numbers.data();
   for (std::size_t j = 0; j < waves; ++j) ratios_[j] = travel * couplings_[0] * q[j];

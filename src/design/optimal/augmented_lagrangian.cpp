@@ -1,10 +1,10 @@
-#include "design/optimal/search.hpp"
+#include "design/optimal/augmented_lagrangian.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "design/optimal/roughness.hpp"
+#include "design/optimal/regularisation.hpp"
 
 namespace tumble {
 namespace {
@@ -24,16 +24,16 @@ bool is_better(const Candidate& a, const Candidate& b, std::optional<double> aim
 
 }  // namespace
 
-Search::Search(const ControlTask& task, const DynamicsFactory& dynamics,
-               const Parametrisation& guess, Watch watch)
+AugmentedLagrangian::AugmentedLagrangian(const ControlTask& task, const DynamicsFactory& dynamics,
+                                         const Parametrisation& guess, SearchMonitor monitor)
     : task_(task),
-      watch_(std::move(watch)),
+      monitor_(std::move(monitor)),
       variables_(task, guess),
       surrogate_(task, dynamics),
       minimiser_(variables_.size()),
       penalty_(softest),
       cost_scale_(task.energy),
-      arrivals_(task.settings.tolerance ? task.checks(1).size() : 0),
+      arrivals_(task.settings.tolerance ? task.check_times(1).size() : 0),
       slopes_(2 * task.model().controls.size() * guess.pieces()) {
   if (task.settings.tolerance) aim_ = 0.995 * *task.settings.tolerance;
   Parametrisation first = guess;
@@ -47,35 +47,35 @@ Search::Search(const ControlTask& task, const DynamicsFactory& dynamics,
   if (std::isfinite(cost)) cost_scale_ = std::max(cost_scale_, cost / 2);
 }
 
-void Search::restart_from(const Parametrisation& course) {
-  x_ = variables_.of(course);
-  best_ = {admissible(variables_.course(x_), task_), HUGE_VAL, HUGE_VAL};
-  keep_if_better(variables_.course(x_));
+void AugmentedLagrangian::restart_from(const Parametrisation& path) {
+  x_ = variables_.of(path);
+  best_ = {admissible(variables_.path(x_), task_), HUGE_VAL, HUGE_VAL};
+  keep_if_better(variables_.path(x_));
 }
 
-Outcome Search::prediction(const Parametrisation& course) {
-  surrogate_.fit_pace(course, stage_aim_);
-  return surrogate_.evaluate(course, stage_aim_);
+Evaluation AugmentedLagrangian::prediction(const Parametrisation& path) {
+  surrogate_.choose_step_counts(path, stage_aim_);
+  return surrogate_.evaluate(path, stage_aim_);
 }
 
-void Search::aim_at(double aim) {
+void AugmentedLagrangian::aim_at(double aim) {
   aim_ = aim;
-  restart_from(Parametrisation(best_.course));
+  restart_from(Parametrisation(best_.path));
 }
 
-bool Search::refine(const DynamicsFactory& dynamics) {
+bool AugmentedLagrangian::refine(const DynamicsFactory& dynamics) {
   Surrogate finer(task_, dynamics);
-  if (!finer.is_stable(best_.course)) return false;
+  if (!finer.is_stable(best_.path)) return false;
   surrogate_ = std::move(finer);
-  restart_from(Parametrisation(best_.course));
+  restart_from(Parametrisation(best_.path));
   return true;
 }
 
 /// The factor, of at most 2, by which the duration can grow while the model stays stable.
-double Search::stable_growth() {
+double AugmentedLagrangian::stable_growth() {
   if (!task_.minimizes_time()) return 1;
   for (const double factor : {2.0, 1.4, 1.1}) {
-    Parametrisation longer = variables_.course(x_);
+    Parametrisation longer = variables_.path(x_);
     longer.duration *= factor;
     if (surrogate_.is_stable(longer)) return factor;
   }
@@ -83,16 +83,16 @@ double Search::stable_growth() {
 }
 
 /// The weight lets wiggles use up the allowance, and leaves a course that has none almost as it is.
-void Search::smooth(const Parametrisation& course, double allowance) {
-  const double objective = task_.minimizes_time() ? course.duration : prediction(course).cost;
-  const double scale = task_.minimizes_time() ? course.duration : cost_scale_;
-  smoothing_ = {6 * allowance / scale / std::max(roughness(course, task_), 1.0),
+void AugmentedLagrangian::smooth(const Parametrisation& path, double allowance) {
+  const double objective = task_.minimizes_time() ? path.duration : prediction(path).cost;
+  const double scale = task_.minimizes_time() ? path.duration : cost_scale_;
+  smoothing_ = {6 * allowance / scale / std::max(regulariser(path, task_), 1.0),
                 objective + allowance, allowance};
   variables_.hold(x_, smoothing_->ceiling);
-  restart_from(course);
+  restart_from(path);
 }
 
-void Search::pursue(double slack) {
+void AugmentedLagrangian::pursue(double slack) {
   stage_aim_ = slack * aim_.value_or(1);
   penalty_ = std::max(softest, penalty_ / 4);
   double last_miss = HUGE_VAL;
@@ -119,9 +119,9 @@ void Search::pursue(double slack) {
   }
 }
 
-double Search::round(bool may_shorten) {
-  time_scale_ = variables_.course(x_).duration;
-  surrogate_.fit_pace(variables_.course(x_), stage_aim_);
+double AugmentedLagrangian::round(bool may_shorten) {
+  time_scale_ = variables_.path(x_).duration;
+  surrogate_.choose_step_counts(variables_.path(x_), stage_aim_);
   minimise(may_shorten);
   std::vector<double> gradient(x_.size());
   lagrangian(x_, gradient);
@@ -131,19 +131,19 @@ double Search::round(bool may_shorten) {
   for (Constraint& slope : slopes_) slope.multiplier = slope.force(slope_penalty());
   if (smoothing_) smoothing_->cost.multiplier = smoothing_->cost.force(ceiling_penalty());
 
-  const Parametrisation course = variables_.course(x_);
-  const Outcome outcome = keep_if_better(course);
-  objective_ = task_.minimizes_time() ? std::log(course.duration) : outcome.cost / cost_scale_;
+  const Parametrisation path = variables_.path(x_);
+  const Evaluation evaluation = keep_if_better(path);
+  objective_ = task_.minimizes_time() ? std::log(path.duration) : evaluation.cost / cost_scale_;
   if (!smoothing_) best_told_ = best_;
-  watch_.after_round(best_told_);
+  monitor_.after_round(best_told_);
   if (!aim_) return 0;
-  if (outcome.distance > 0.5 * stage_aim_ && std::isfinite(outcome.distance))
-    rounding_ = std::ranges::max(outcome.smooth_distances) / outcome.distance;
-  return outcome.distance / stage_aim_;
+  if (evaluation.distance > 0.5 * stage_aim_ && std::isfinite(evaluation.distance))
+    rounding_ = std::ranges::max(evaluation.smooth_distances) / evaluation.distance;
+  return evaluation.distance / stage_aim_;
 }
 
-void Search::minimise(bool may_shorten) {
-  auto& [points, curvature, found] = watch_.notes;
+void AugmentedLagrangian::minimise(bool may_shorten) {
+  auto& [points, curvature, found] = monitor_.notes;
   if (notes_read_ + x_.size() <= points.size()) {
     std::copy_n(points.begin() + static_cast<std::ptrdiff_t>(notes_read_), x_.size(), x_.begin());
     notes_read_ += x_.size();
@@ -152,7 +152,7 @@ void Search::minimise(bool may_shorten) {
     return;
   }
   const auto function = [this](std::span<const double> x, std::span<double> gradient) {
-    if (watch_.out_of_time()) throw OutOfTime();
+    if (monitor_.out_of_time()) throw OutOfTime();
     return lagrangian(x, gradient);
   };
   minimiser_.improve(function, x_, variables_.bounds_near(x_, may_shorten, stable_growth()),
@@ -162,18 +162,18 @@ void Search::minimise(bool may_shorten) {
   curvature = minimiser_.curvature();
 }
 
-double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
-  const Parametrisation course = variables_.course(x);
-  const Outcome outcome = surrogate_.evaluate(course, stage_aim_);
+double AugmentedLagrangian::lagrangian(std::span<const double> x, std::span<double> by_x) {
+  const Parametrisation path = variables_.path(x);
+  const Evaluation evaluation = surrogate_.evaluate(path, stage_aim_);
   const auto finite = [](double number) { return std::abs(number) < 1e100; };
   std::ranges::fill(by_x, 0);
-  if (!finite(outcome.cost + outcome.distance)) return 1e100;  // the ensemble has blown up
+  if (!finite(evaluation.cost + evaluation.distance)) return 1e100;  // the ensemble has blown up
   double value =
-      task_.minimizes_time() ? course.duration / time_scale_ : outcome.cost / cost_scale_;
+      task_.minimizes_time() ? path.duration / time_scale_ : evaluation.cost / cost_scale_;
   double by_cost = task_.minimizes_time() ? 0 : 1;
   if (smoothing_ && !task_.minimizes_time()) {
     smoothing_->cost.excess =
-        (outcome.cost - smoothing_->ceiling + 0.1 * smoothing_->allowance) / cost_scale_;
+        (evaluation.cost - smoothing_->ceiling + 0.1 * smoothing_->allowance) / cost_scale_;
     value += smoothing_->cost.energy(ceiling_penalty());
     by_cost += smoothing_->cost.force(ceiling_penalty());
   }
@@ -181,54 +181,54 @@ double Search::lagrangian(std::span<const double> x, std::span<double> by_x) {
   for (std::size_t check = 0; check < arrivals_.size(); ++check) {
     // A little inside the aim, since the iterates approach it from both sides.
     arrivals_[check].excess =
-        std::log(outcome.smooth_distances[check] / (0.997 * rounding_ * stage_aim_));
+        std::log(evaluation.smooth_distances[check] / (0.997 * rounding_ * stage_aim_));
     value += arrivals_[check].energy(penalty_);
-    by_distances.push_back(arrivals_[check].force(penalty_) / outcome.smooth_distances[check]);
+    by_distances.push_back(arrivals_[check].force(penalty_) / evaluation.smooth_distances[check]);
   }
   Parametrisation gradient = surrogate_.gradient(by_distances, by_cost / cost_scale_);
   if (task_.minimizes_time()) gradient.duration += 1 / time_scale_;
-  value += slope_terms(course, gradient);
+  value += slope_terms(path, gradient);
   if (smoothing_)
-    value += smoothing_->weight * roughness(course, task_, smoothing_->weight, &gradient);
-  variables_.pull_back(gradient, course.duration, by_x);
+    value += smoothing_->weight * regulariser(path, task_, smoothing_->weight, &gradient);
+  variables_.pull_back(gradient, path.duration, by_x);
   if (finite(value) && std::ranges::all_of(by_x, finite)) return value;
   std::ranges::fill(by_x, 0);
   return 1e100;
 }
 
-double Search::slope_terms(const Parametrisation& course, Parametrisation& gradient) {
+double AugmentedLagrangian::slope_terms(const Parametrisation& path, Parametrisation& gradient) {
   double value = 0;
   auto constraint = slopes_.begin();
   for (const Control& control : task_.model().controls) {
     if (!task_.settings.max_slopes[control]) continue;
-    const double most = *task_.settings.max_slopes[control] * course.time(1);
-    for (std::size_t i = 0; i < 2 * course.pieces(); ++i, ++constraint) {
+    const double most = *task_.settings.max_slopes[control] * path.time(1);
+    for (std::size_t i = 0; i < 2 * path.pieces(); ++i, ++constraint) {
       const std::size_t from = i / 2 + i % 2;  // each piece, rising and falling
       const std::size_t to = i / 2 + 1 - i % 2;
-      const double ratio = (course.nodes[to][control] - course.nodes[from][control]) / most;
+      const double ratio = (path.nodes[to][control] - path.nodes[from][control]) / most;
       constraint->excess = ratio - 0.999;
       value += constraint->energy(slope_penalty());
       const double force = constraint->force(slope_penalty());
       gradient.nodes[to][control] += force / most;
       gradient.nodes[from][control] -= force / most;
-      gradient.duration -= force * ratio / course.duration;
+      gradient.duration -= force * ratio / path.duration;
     }
   }
   return value;
 }
 
-Outcome Search::keep_if_better(const Parametrisation& found) {
-  const Parametrisation course = admissible(found, task_);
-  Outcome outcome = prediction(course);
-  Candidate candidate{course, task_.minimizes_time() ? course.duration : outcome.cost,
-                      outcome.distance};
-  if (!std::isfinite(candidate.objective + candidate.distance)) return outcome;
+Evaluation AugmentedLagrangian::keep_if_better(const Parametrisation& found) {
+  const Parametrisation path = admissible(found, task_);
+  Evaluation evaluation = prediction(path);
+  Candidate candidate{path, task_.minimizes_time() ? path.duration : evaluation.cost,
+                      evaluation.distance};
+  if (!std::isfinite(candidate.objective + candidate.distance)) return evaluation;
   if (smoothing_)
     candidate.objective = task_.minimizes_time() || candidate.objective <= smoothing_->ceiling
-                              ? roughness(course, task_)
+                              ? regulariser(path, task_)
                               : HUGE_VAL;
   if (is_better(candidate, best_, aim_)) best_ = candidate;
-  return outcome;
+  return evaluation;
 }
 
 }  // namespace tumble

@@ -1,4 +1,4 @@
-#include "design/optimal/guesses.hpp"
+#include "design/optimal/initial_guesses.hpp"
 
 #include <algorithm>
 #include <array>
@@ -35,7 +35,7 @@ bool keeps_to(const Protocol& protocol, const OptimizedSettings& settings) {
 }
 
 /// Three waves of random amplitude and phase, of about unit size together, at each node.
-std::vector<double> random_waves(std::mt19937_64& random, std::size_t nodes) {
+std::vector<double> random_sines(std::mt19937_64& random, std::size_t nodes) {
   const auto uniform = [&] { return static_cast<double>(random() >> 11) * 0x1p-53; };
   std::vector<double> values(nodes);
   for (int wave = 1; wave <= 3; ++wave) {
@@ -93,30 +93,31 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   return best;
 }
 
-Parametrisation first_guess(std::uint64_t number, const ControlTask& task,
-                            const std::optional<Protocol>& exact) {
+Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
+                              const std::optional<Protocol>& exact) {
   const OptimizedSettings& settings = task.settings;
   const double usual =
       (exact ? exact->duration() : 3 * task.relaxation_time) + 3 * task.response_time;
-  Parametrisation course{settings.duration.value_or(usual + task.least_duration()),
-                         std::vector<Controls>(settings.pieces + 1, task.transition.target)};
+  Parametrisation path{settings.duration.value_or(usual + task.least_duration()),
+                       std::vector<Controls>(settings.pieces + 1, task.transition.target)};
   if (number == 0 && exact) {
-    for (std::size_t i = 0; i < course.nodes.size(); ++i) {
-      const double u = static_cast<double>(i) / static_cast<double>(course.pieces());
-      course.nodes[i] = exact->at(std::min(u, 1 - 1e-9) * exact->duration());
+    for (std::size_t i = 0; i < path.nodes.size(); ++i) {
+      const double u = static_cast<double>(i) / static_cast<double>(path.pieces());
+      path.nodes[i] = exact->at(std::min(u, 1 - 1e-9) * exact->duration());
     }
   } else if (number != 1) {
     const std::vector<Control> all(task.model().controls.begin(), task.model().controls.end());
-    return with_waves(course, all, task, number);
+    return perturbed(path, all, task, number);
   }
-  return admissible(course, task);
+  return admissible(path, task);
 }
 
 std::vector<Control> unmoved_controls(const Parametrisation& found, const ControlTask& task,
                                       const std::optional<Protocol>& exact) {
   // Of a control's scale. The fast model's own errors move it off a saddle by less than this.
   constexpr double least_move = 0.01;
-  const std::array guesses{first_guess(exact ? 0 : 1, task, exact), first_guess(1, task, exact)};
+  const std::array guesses{initial_guess(exact ? 0 : 1, task, exact),
+                           initial_guess(1, task, exact)};
   std::vector<Control> unmoved;
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
@@ -131,8 +132,8 @@ std::vector<Control> unmoved_controls(const Parametrisation& found, const Contro
   return unmoved;
 }
 
-Parametrisation with_waves(Parametrisation course, std::span<const Control> controls,
-                           const ControlTask& task, std::uint64_t seed, double sign) {
+Parametrisation perturbed(Parametrisation path, std::span<const Control> controls,
+                          const ControlTask& task, std::uint64_t seed, double sign) {
   const auto& [model, initial, target] = task.transition;
   std::mt19937_64 random(seed);
   for (const Control& control : controls) {
@@ -142,11 +143,10 @@ Parametrisation with_waves(Parametrisation course, std::span<const Control> cont
                                   ? std::abs(target[center] - initial[center])
                                   : std::max(std::abs(initial[control]), std::abs(target[control]));
     const double size = std::min(range->width() / 2, usual_size > 0 ? usual_size : HUGE_VAL);
-    const std::vector<double> waves = random_waves(random, course.nodes.size());
-    for (std::size_t i = 0; i < waves.size(); ++i)
-      course.nodes[i][control] += sign * size * waves[i];
+    const std::vector<double> waves = random_sines(random, path.nodes.size());
+    for (std::size_t i = 0; i < waves.size(); ++i) path.nodes[i][control] += sign * size * waves[i];
   }
-  return admissible(course, task);
+  return admissible(path, task);
 }
 
 }  // namespace tumble

@@ -17,8 +17,8 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task);
 
 /// Guess 0 is the exact shortcut if there is one, and guess 1 is a quench. The rest are random
 /// waves about the target's controls, which depend on their number alone.
-Parametrisation first_guess(std::uint64_t number, const ControlTask& task,
-                            const std::optional<Protocol>& exact);
+Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
+                              const std::optional<Protocol>& exact);
 
 /// The free controls that a search has left as guess 0 or 1 has them. Those guesses are so regular
 /// that the gradient can vanish there by symmetry, at a saddle point.
@@ -26,7 +26,7 @@ std::vector<Control> unmoved_controls(const Parametrisation& found, const Contro
                                       const std::optional<Protocol>& exact);
 
 /// Adds random waves to these controls. The same seed with a sign of -1 gives the opposite waves.
-Parametrisation with_waves(Parametrisation course, std::span<const Control> controls,
-                           const ControlTask& task, std::uint64_t seed, double sign = 1);
+Parametrisation perturbed(Parametrisation path, std::span<const Control> controls,
+                          const ControlTask& task, std::uint64_t seed, double sign = 1);
 
 }  // namespace tumble

@@ -1,4 +1,4 @@
-#include "design/optimal/harmonic/wave_basis.hpp"
+#include "design/optimal/harmonic/fourier_basis.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "design/optimal/harmonic/profile.hpp"
-#include "exact/waves.hpp"
+#include "exact/fourier_modes.hpp"
 #include "model/moments.hpp"
 #include "numerics/bessel.hpp"
 
@@ -35,8 +35,9 @@ double half_width_for(const ControlTask& task, const Fidelity& fidelity) {
 }
 
 double blur_for(const ControlTask& task, double half_width) {
-  const double most_waves = task.model().dimension() == 1 ? 96 : 48;
-  const double resolved = square(tail_reach(task) * half_width / (most_waves * std::numbers::pi));
+  const double max_wave_count = task.model().dimension() == 1 ? 96 : 48;
+  const double resolved =
+      square(tail_reach(task) * half_width / (max_wave_count * std::numbers::pi));
   return std::max(0.0, resolved - thermal_variance(task.model(), task.transition.target));
 }
 
@@ -55,7 +56,7 @@ std::vector<double> wave_numbers_for(const ControlTask& task, double half_width,
 }  // namespace
 
 /// One wave, which the trap stretches, passes through all wave numbers.
-SteadyWaves::SteadyWaves(const Model& model, const Controls& state, double top) {
+SteadyAmplitudes::SteadyAmplitudes(const Model& model, const Controls& state, double top) {
   const Harmonics harmonics{model.dimension()};
   const double rate = model.relaxation_rate(state);
   const double width = state[speed] / rate;
@@ -65,9 +66,9 @@ SteadyWaves::SteadyWaves(const Model& model, const Controls& state, double top) 
   table_.push_back(
       {{1, 0},
        {0, spacing_ * state[speed] * harmonics.coupling(0) / (rate + harmonics.decay(state, 1))}});
-  WaveSolver solver(harmonics);
+  FourierSolver solver(harmonics);
   Amplitudes b{1, {1, 0}};
-  const auto drive = [&](double t) { return WaveDrive{state, std::exp(rate * t)}; };
+  const auto drive = [&](double t) { return FourierDrive{state, std::exp(rate * t)}; };
   double t = std::log(1e-8) / rate;
   for (std::size_t row = 1;
        static_cast<double>(row) < std::min(top / spacing_ + 1, most_table_rows); ++row) {
@@ -86,7 +87,7 @@ SteadyWaves::SteadyWaves(const Model& model, const Controls& state, double top) 
   }
 }
 
-SteadyWaves::Amplitude SteadyWaves::at(std::size_t harmonic, double q) const {
+SteadyAmplitudes::Amplitude SteadyAmplitudes::at(std::size_t harmonic, double q) const {
   const double place = q / spacing_;
   if (!(place < static_cast<double>(table_.size() - 1))) return {};
   const auto row = static_cast<std::size_t>(place);
@@ -102,7 +103,7 @@ SteadyWaves::Amplitude SteadyWaves::at(std::size_t harmonic, double q) const {
           place * (slope + u * (2 * quadratic + 3 * u * cubic))};
 }
 
-std::size_t SteadyWaves::harmonics_over(double size, double variance) const {
+std::size_t SteadyAmplitudes::harmonics_over(double size, double variance) const {
   std::size_t count = 1;
   for (std::size_t row = 0; row < table_.size(); ++row) {
     const double gaussian = std::exp(-square(spacing_ * static_cast<double>(row)) * variance / 2);
@@ -113,7 +114,7 @@ std::size_t SteadyWaves::harmonics_over(double size, double variance) const {
   return count;
 }
 
-WaveBasis::WaveBasis(const ControlTask& task, const Fidelity& fidelity)
+FourierBasis::FourierBasis(const ControlTask& task, const Fidelity& fidelity)
     : harmonics{task.model().dimension()},
       half_width(half_width_for(task, fidelity)),
       blur(blur_for(task, half_width)),
@@ -124,7 +125,7 @@ WaveBasis::WaveBasis(const ControlTask& task, const Fidelity& fidelity)
                          std::sqrt(thermal_variance(task.model(), task.transition.initial)))),
       points(points_per_wave * std::max<std::size_t>(wave_numbers.size(), 16)) {
   const auto& [model, initial, last] = task.transition;
-  const SteadyWaves end(model, last, 1.01 * wave_numbers.back());
+  const SteadyAmplitudes end(model, last, 1.01 * wave_numbers.back());
   const double variance = thermal_variance(model, last) + blur;
   const double negligible = 1e-2 * task.settings.tolerance.value();
   const std::size_t in_use = std::max(
@@ -139,7 +140,7 @@ WaveBasis::WaveBasis(const ControlTask& task, const Fidelity& fidelity)
                   task.settings.match == Match::state && model.geometry() != Geometry::plane);
 }
 
-void WaveBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
+void FourierBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
   const double order = bessel_order(dimension);
   const double spacing = half_width / static_cast<double>(points);
   const double norm = (dimension == 2 ? 2 : 4 / std::numbers::pi) * spacing / square(half_width);
@@ -153,7 +154,7 @@ void WaveBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
       shares_.push_back({n * wave_numbers.size() + j, points, {}});
     for (std::size_t i = 0; i < points; ++i) {
       const double z = q * spacing * (static_cast<double>(i) + 0.5);
-      Harmonics{dimension}.radial_waves(z, waves);
+      Harmonics{dimension}.radial_functions(z, waves);
       for (Share& share : std::span(shares_).subspan(first)) {
         const std::size_t n = share.amplitude / wave_numbers.size();
         share.values.push_back(weight * std::pow(z, 2 * order + 1) * waves[n] *
@@ -163,7 +164,7 @@ void WaveBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
   }
 }
 
-std::vector<double> WaveBasis::profile(std::span<const double> amplitudes) const {
+std::vector<double> FourierBasis::profile(std::span<const double> amplitudes) const {
   std::vector<double> sums(2 * points);
   for (const auto& [amplitude, first, values] : shares_) {
     const double factor = amplitudes[amplitude];
@@ -172,7 +173,7 @@ std::vector<double> WaveBasis::profile(std::span<const double> amplitudes) const
   return sums;
 }
 
-std::vector<double> WaveBasis::weights_of(std::span<const double> by_profile) const {
+std::vector<double> FourierBasis::weights_of(std::span<const double> by_profile) const {
   std::vector<double> weights(target.size());
   for (const auto& [amplitude, first, values] : shares_)
     weights[amplitude] =

@@ -11,10 +11,10 @@
 namespace tumble {
 
 /// The amplitudes of a steady state at any wave number, by cubics through a table.
-class SteadyWaves {
+class SteadyAmplitudes {
  public:
   /// Beyond `top` they count as zero.
-  SteadyWaves(const Model& model, const Controls& state, double top);
+  SteadyAmplitudes(const Model& model, const Controls& state, double top);
 
   struct Amplitude {
     double value = 0;
@@ -33,14 +33,14 @@ class SteadyWaves {
 
 /// Its wave numbers are the zeros of a Bessel function over the half-width. For an ensemble within
 /// that, they make Hankel's transform exact (Ogata, Publ. RIMS 41, 949).
-struct WaveBasis {
-  WaveBasis(const ControlTask& task, const Fidelity& fidelity);
+struct FourierBasis {
+  FourierBasis(const ControlTask& task, const Fidelity& fidelity);
 
   Harmonics harmonics;
   double half_width;
   double blur;  ///< a variance added to the density's, if the modes cannot resolve it
   std::vector<double> wave_numbers;
-  SteadyWaves start;
+  SteadyAmplitudes start;
   std::size_t rows = 0;        ///< of harmonics
   std::size_t points = 0;      ///< of a profile
   std::vector<double> target;  ///< its amplitudes, with the Gaussian: a row for each harmonic

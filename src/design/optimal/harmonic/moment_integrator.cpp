@@ -1,4 +1,4 @@
-#include "design/optimal/harmonic/moment_track.hpp"
+#include "design/optimal/harmonic/moment_integrator.hpp"
 
 #include <cmath>
 
@@ -7,12 +7,12 @@
 namespace tumble {
 namespace {
 
-double energy_at(const TrackPoint& point, const Controls& c) {
+double energy_at(const MomentState& point, const Controls& c) {
   return c[stiffness] * (point.variance + square(point.mean - c[center])) / 2;
 }
 
-void add_energy_slopes(double weight, const TrackPoint& point, const Controls& c,
-                       TrackPoint& by_point, Controls& by_controls) {
+void add_energy_slopes(double weight, const MomentState& point, const Controls& c,
+                       MomentState& by_point, Controls& by_controls) {
   const double offset = point.mean - c[center];
   by_point.variance += weight * c[stiffness] / 2;
   by_point.mean += weight * c[stiffness] * offset;
@@ -22,7 +22,7 @@ void add_energy_slopes(double weight, const TrackPoint& point, const Controls& c
 
 }  // namespace
 
-std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> steps) {
+std::span<const MomentState> MomentIntegrator::forward(std::span<const TimeStep> steps) {
   const auto& [model, initial, target] = *transition_;
   const Moments start = steady_second_moments(model, initial);
   points_ = {{initial[center], start.variance(), start.alignment}};
@@ -42,7 +42,7 @@ std::span<const TrackPoint> MomentTrack::forward(std::span<const TimeStep> steps
 }
 
 /// What the energy loses on a step goes to the bath, and all work is done between steps.
-double MomentTrack::cost(Objective objective, std::span<const TimeStep> steps) const {
+double MomentIntegrator::cost(Objective objective, std::span<const TimeStep> steps) const {
   const auto& [model, initial, target] = *transition_;
   double sum = objective == Objective::work
                    ? energy_at(points_[steps.size()], target) - energy_at(points_[0], initial)
@@ -57,9 +57,9 @@ double MomentTrack::cost(Objective objective, std::span<const TimeStep> steps) c
   return sum;
 }
 
-void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep> steps,
-                                  double weight, std::span<TrackPoint> by_points,
-                                  std::span<TimeStep> gradient) const {
+void MomentIntegrator::add_cost_slopes(Objective objective, std::span<const TimeStep> steps,
+                                       double weight, std::span<MomentState> by_points,
+                                       std::span<TimeStep> gradient) const {
   const auto& [model, initial, target] = *transition_;
   Controls fixed;
   if (objective == Objective::work)
@@ -80,14 +80,15 @@ void MomentTrack::add_cost_slopes(Objective objective, std::span<const TimeStep>
   }
 }
 
-void MomentTrack::backward(std::span<const TimeStep> steps, std::span<const TrackPoint> by_points,
-                           std::span<TimeStep> gradient) const {
+void MomentIntegrator::backward(std::span<const TimeStep> steps,
+                                std::span<const MomentState> by_points,
+                                std::span<TimeStep> gradient) const {
   const Model& model = transition_->model;
-  TrackPoint by = by_points[steps.size()];
+  MomentState by = by_points[steps.size()];
   for (std::size_t j = steps.size(); j-- > 0;) {
     const auto& [length, c] = steps[j];
     const auto [shrink, both] = decays_[j];
-    const TrackPoint& from = points_[j];
+    const MomentState& from = points_[j];
     const double run = c[speed] * length;
     // By the integrals over the step of Gamma, mu k, v and D.
     const double by_turning = -both / 2 *

@@ -18,31 +18,31 @@ namespace tumble {
 
 /// The b_n of several wave numbers: a row of `waves` values for each harmonic.
 struct Amplitudes {
-  std::size_t waves = 0;
+  std::size_t wave_count = 0;
   std::vector<double> values;
 
-  [[nodiscard]] std::size_t harmonics() const { return values.size() / waves; }
-  [[nodiscard]] double* row(std::size_t n) { return &values[n * waves]; }
-  [[nodiscard]] const double* row(std::size_t n) const { return &values[n * waves]; }
+  [[nodiscard]] std::size_t harmonics() const { return values.size() / wave_count; }
+  [[nodiscard]] double* row(std::size_t n) { return &values[n * wave_count]; }
+  [[nodiscard]] const double* row(std::size_t n) const { return &values[n * wave_count]; }
 };
 
 /// The controls at one time, and the factor by which the wave numbers are then stretched.
-struct WaveDrive {
+struct FourierDrive {
   Controls controls;
   double stretch = 1;
 };
 
 /// Implicit Euler steps, extrapolated to high order, so that no rate of turning is too fast. It
 /// keeps as many harmonics as have any amplitude.
-class WaveSolver {
+class FourierSolver {
  public:
   static constexpr double negligible = 1e-11;
 
-  explicit WaveSolver(const Harmonics& harmonics) : harmonics_(harmonics) {}
+  explicit FourierSolver(const Harmonics& harmonics) : harmonics_(harmonics) {}
 
   /// The drive must be smooth. One that is `straight` has nothing that few samples could miss.
   void advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
-               const std::function<WaveDrive(double t)>& drive, double begin, double end,
+               const std::function<FourierDrive(double t)>& drive, double begin, double end,
                bool straight);
 
   /// The cost so far, in updates of one amplitude.
@@ -55,9 +55,9 @@ class WaveSolver {
   };
 
   Attempt extrapolate(const Amplitudes& start, std::span<const double> wave_numbers,
-                      const std::function<WaveDrive(double t)>& drive, double t, double step,
+                      const std::function<FourierDrive(double t)>& drive, double t, double step,
                       std::size_t least_order);
-  void euler_step(Amplitudes& b, std::span<const double> wave_numbers, const WaveDrive& drive,
+  void euler_step(Amplitudes& b, std::span<const double> wave_numbers, const FourierDrive& drive,
                   double step);
   void make_room(Amplitudes& b, std::size_t spare);
 

@@ -1,4 +1,4 @@
-#include "design/optimal/best_command.hpp"
+#include "design/optimal/best_protocol.hpp"
 
 #include <fmt/format.h>
 
@@ -7,10 +7,10 @@
 #include <string>
 #include <utility>
 
-#include "design/optimal/guesses.hpp"
-#include "design/optimal/holding.hpp"
-#include "design/optimal/starts.hpp"
-#include "design/optimal/verdict.hpp"
+#include "design/optimal/high_fidelity.hpp"
+#include "design/optimal/initial_guesses.hpp"
+#include "design/optimal/multistart.hpp"
+#include "design/optimal/quench_baseline.hpp"
 #include "numerics/interruption.hpp"
 
 namespace tumble {
@@ -32,7 +32,7 @@ class Selection {
       task_.minimizes_time() ? try_quench_for_time() : try_quench_for_cost();
     if (!obstacle_) search_off_a_saddle();
     context_.ranks.together([&] { require_a_working_stepper(); });
-    if (findings_.cut_short && !best_) throw Interrupted();
+    if (searches_.cut_short && !best_) throw Interrupted();
     if (!best_) context_.ranks.together([&] { refuse(); });
     warn_of_limits();
     return best_.value();
@@ -47,27 +47,28 @@ class Selection {
   }
 
   void offer_quench(const Protocol& quench, double objective) {
-    const bool much_better = !best_ || objective < objective_ - alike * std::abs(objective_);
+    const bool much_better =
+        !best_ || objective < objective_ - objective_margin * std::abs(objective_);
     offer(quench, objective);
     fell_back_ = much_better;
   }
 
   [[nodiscard]] std::size_t step_failures() const {
     return static_cast<std::size_t>(
-        std::ranges::count(findings_.candidates, after_step_failure, &Candidate::distance));
+        std::ranges::count(searches_.candidates, after_step_failure, &Candidate::distance));
   }
 
   /// If it fails on most candidates, they are not to blame. To judge one again throws the error.
   void require_a_working_stepper() const {
-    if (2 * step_failures() <= findings_.candidates.size()) return;
+    if (2 * step_failures() <= searches_.candidates.size()) return;
     const auto failed =
-        std::ranges::find(findings_.candidates, after_step_failure, &Candidate::distance);
-    judge(failed->course.protocol(task_.transition), task_);
+        std::ranges::find(searches_.candidates, after_step_failure, &Candidate::distance);
+    high_fidelity_check(failed->path.protocol(task_.transition), task_);
   }
 
   void warn_of_limits() const {
     const auto& warn = context_.hooks.warn;
-    if (findings_.cut_short)
+    if (searches_.cut_short)
       warn("the search was cut short by --walltime. With more time it may find a better protocol.");
     const std::string fault = fault_of_search();
     if (fell_back_) {
@@ -86,7 +87,7 @@ class Selection {
              "ranges, or try other PETSc options.";
     }
     const auto was_judged = [](const Candidate& found) { return std::isfinite(found.objective); };
-    if (findings_.cut_short || std::ranges::any_of(findings_.candidates, was_judged)) return {};
+    if (searches_.cut_short || std::ranges::any_of(searches_.candidates, was_judged)) return {};
     return "no solver can follow any protocol that the search found. Narrow the "
            "ranges, or limit the slopes.";
   }
@@ -94,8 +95,9 @@ class Selection {
   void try_exact_shortcut() {
     exact_ = best_exact_shortcut(task_);
     if (!exact_ || !task_.ideal()) return;
-    offer(*exact_, task_.minimizes_time() ? exact_->duration()
-                                          : judge(*exact_, task_).cost(task_.settings.minimize));
+    offer(*exact_, task_.minimizes_time()
+                       ? exact_->duration()
+                       : high_fidelity_check(*exact_, task_).cost(task_.settings.minimize));
   }
 
   void prepare_model() {
@@ -105,54 +107,54 @@ class Selection {
       obstacle_ = error;
       return;
     }
-    Parametrisation shortest = first_guess(1, task_, exact_);
+    Parametrisation shortest = initial_guess(1, task_, exact_);
     if (task_.minimizes_time())
       shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
     require_stable(shortest);
   }
 
-  void require_stable(const Parametrisation& course) {
-    if (Surrogate(task_, dynamics_).is_stable(course)) return;
+  void require_stable(const Parametrisation& path) {
+    if (Surrogate(task_, dynamics_).is_stable(path)) return;
     obstacle_ = ProtocolError(
         "type",
         fmt::format(
             "the search's fast model is unstable over a time as long as {:.3g}{}. For so slow a "
             "change, use formula or table.",
-            course.duration + task_.checks(1).back(),
+            path.duration + task_.check_times(1).back(),
             task_.response_time > 0 ? ", which includes the lag's tail" : ""));
   }
 
   void search(std::size_t count, const std::function<Guess(std::size_t)>& guess) {
-    run_starts(task_, context_, dynamics_, count, guess, findings_);
-    const Candidate& found = choose(findings_.candidates, task_);
-    if (arrives(found, task_)) offer(found.course.protocol(task_.transition), found.objective);
+    run_multistart(task_, context_, dynamics_, count, guess, searches_);
+    const Candidate& found = choose(searches_.candidates, task_);
+    if (is_feasible(found, task_)) offer(found.path.protocol(task_.transition), found.objective);
   }
 
   void search_from_first_guesses() {
     // With no exact shortcut to start from, the quench is the best guess for a lone start.
     const std::size_t first = task_.settings.starts == 1 && !exact_ ? 1 : 0;
     search(task_.settings.starts, [&](std::size_t i) {
-      return Guess{first_guess(first + i, task_, exact_), (first + i) % 2 == 1};
+      return Guess{initial_guess(first + i, task_, exact_), (first + i) % 2 == 1};
     });
   }
 
   /// The waves have both signs, since a bound may block one of them.
   void search_off_a_saddle() {
-    const Parametrisation found = choose(findings_.candidates, task_).course;
+    const Parametrisation found = choose(searches_.candidates, task_).path;
     const std::vector<Control> unmoved = unmoved_controls(found, task_, exact_);
     if (unmoved.empty()) return;
     const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // an unused one
     search(2, [&](std::size_t i) {
-      return Guess{with_waves(found, unmoved, task_, seed, i == 0 ? 1 : -1), i == 1};
+      return Guess{perturbed(found, unmoved, task_, seed, i == 0 ? 1 : -1), i == 1};
     });
   }
 
   void try_quench_for_cost() {
-    const Protocol quench = held_until(quickest_change(task_), task_.settings.duration.value());
+    const Protocol quench = held_until(fastest_quench(task_), task_.settings.duration.value());
     context_.ranks.together([&] {
-      const std::optional<Verdict> verdict = judge_if_solvable(quench, task_);
-      if (verdict && verdict->distance <= task_.settings.tolerance.value_or(HUGE_VAL))
-        offer_quench(quench, verdict->cost(task_.settings.minimize));
+      const std::optional<HighFidelityResult> checked = try_high_fidelity_check(quench, task_);
+      if (checked && checked->distance <= task_.settings.tolerance.value_or(HUGE_VAL))
+        offer_quench(quench, checked->cost(task_.settings.minimize));
     });
   }
 
@@ -160,9 +162,9 @@ class Selection {
   /// is crossed slowly. So one more begins at the quench's own.
   void try_quench_for_time() {
     std::optional<Protocol> quench;
-    Parametrisation guess = first_guess(1, task_, exact_);
+    Parametrisation guess = initial_guess(1, task_, exact_);
     context_.ranks.together([&] {
-      quench = held_until_arrival(quickest_change(task_), task_, objective_);
+      quench = held_until_arrival(fastest_quench(task_), task_, objective_);
       if (!quench) return;
       guess.duration = quench->duration();
       offer_quench(*quench, guess.duration);
@@ -174,15 +176,16 @@ class Selection {
 
   [[noreturn]] void refuse() const {
     if (obstacle_) throw ProtocolError(*obstacle_);
-    const Parametrisation& nearest = choose(findings_.candidates, task_).course;
+    const Parametrisation& nearest = choose(searches_.candidates, task_).path;
     // If no solver can follow it, this throws the reason.
-    const Verdict verdict = judge(nearest.protocol(task_.transition), task_);
+    const HighFidelityResult checked =
+        high_fidelity_check(nearest.protocol(task_.transition), task_);
     throw ProtocolError(
         "tolerance",
         fmt::format(
             "{:.3g} cannot be met; the best protocol found ends {:.3g} (L1) from the target, "
             "in the time {:.6g}. Loosen it, widen the ranges, or {}.",
-            task_.settings.tolerance.value_or(0), verdict.distance.value_or(0), nearest.duration,
+            task_.settings.tolerance.value_or(0), checked.distance.value_or(0), nearest.duration,
             task_.minimizes_time() ? "add pieces or starts" : "lengthen the duration"));
   }
 
@@ -191,7 +194,7 @@ class Selection {
   std::optional<Protocol> exact_;
   DynamicsFactory dynamics_;
   std::optional<ProtocolError> obstacle_;  ///< why no search, or no further one, can be made
-  Findings findings_;
+  MultistartResult searches_;
 
   std::optional<Protocol> best_;
   double objective_ = HUGE_VAL;
@@ -200,7 +203,7 @@ class Selection {
 
 }  // namespace
 
-Protocol best_command(const ControlTask& task, const DesignContext& context) {
+Protocol best_protocol(const ControlTask& task, const DesignContext& context) {
   const double least = task.least_duration();
   if (task.settings.duration.value_or(least) < least) {
     throw ProtocolError("duration", fmt::format("the limits on the slopes need at least {:.6g} to "
@@ -211,7 +214,7 @@ Protocol best_command(const ControlTask& task, const DesignContext& context) {
   bool needs_no_time = false;
   context.ranks.together([&] {
     // This also shows at once if no solver could confirm a design.
-    needs_no_time = judge(jump, task).distance <= task.settings.tolerance &&
+    needs_no_time = high_fidelity_check(jump, task).distance <= task.settings.tolerance &&
                     task.minimizes_time() && least == 0;
   });
   return needs_no_time ? jump : Selection(task, context).run();

@@ -1,11 +1,11 @@
-#include "design/optimal/holding.hpp"
+#include "design/optimal/quench_baseline.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <vector>
 
-#include "design/optimal/verdict.hpp"
+#include "design/optimal/high_fidelity.hpp"
 
 namespace tumble {
 namespace {
@@ -27,8 +27,8 @@ constexpr int most_trials = 5;
 
 /// Infinite if no solver can follow the command.
 double final_distance(const Protocol& command, const ControlTask& task) {
-  const std::optional<Verdict> verdict = judge_if_solvable(command, task);
-  return verdict ? verdict->distance.value() : HUGE_VAL;
+  const std::optional<HighFidelityResult> checked = try_high_fidelity_check(command, task);
+  return checked ? checked->distance.value() : HUGE_VAL;
 }
 
 /// None if the ensemble has not arrived by the horizon, which counts from the command's end.
@@ -36,9 +36,9 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
                                     double horizon) {
   std::vector<double> waits = spaced_values(horizon / (2 * horizon_growth), horizon, samples, true);
   waits.insert(waits.begin(), 0);
-  const std::optional<Verdict> verdict = judge_if_solvable(command, task, waits);
-  if (!verdict) return std::nullopt;
-  const std::vector<double>& distances = verdict->distances;
+  const std::optional<HighFidelityResult> checked = try_high_fidelity_check(command, task, waits);
+  if (!checked) return std::nullopt;
+  const std::vector<double>& distances = checked->distances;
   const double aim = 0.9995 * task.accepted_distance();  // another mesh will confirm it
   std::size_t settled = distances.size();
   while (settled > 0 && distances[settled - 1] <= aim) --settled;
@@ -56,10 +56,10 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
   for (int trial = 1; trial <= most_trials && std::isfinite(wait); ++trial) {
     const Protocol held = held_until(command, command.duration() + wait);
     const double distance = final_distance(held, task);
-    const bool arrives = distance <= task.accepted_distance();
-    if (arrives) arrived = held;
-    if (arrives && (wait == 0 || distance > 0.999 * aim)) break;
-    wait = std::max(0.0, wait + (arrives ? 1 : trial) * decay_time * std::log(distance / aim));
+    const bool feasible = distance <= task.accepted_distance();
+    if (feasible) arrived = held;
+    if (feasible && (wait == 0 || distance > 0.999 * aim)) break;
+    wait = std::max(0.0, wait + (feasible ? 1 : trial) * decay_time * std::log(distance / aim));
   }
   return arrived;
 }
@@ -73,7 +73,7 @@ bool may_hold_target(const ControlTask& task) {
   });
 }
 
-Protocol quickest_change(const ControlTask& task) {
+Protocol fastest_quench(const ControlTask& task) {
   const Transition& transition = task.transition;
   const Controls change = transition.target - transition.initial;
   Controls ramp_times;

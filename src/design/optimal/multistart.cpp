@@ -1,4 +1,4 @@
-#include "design/optimal/starts.hpp"
+#include "design/optimal/multistart.hpp"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "design/optimal/roughness.hpp"
+#include "design/optimal/regularisation.hpp"
 #include "numerics/interruption.hpp"
 
 namespace tumble {
@@ -18,9 +18,9 @@ constexpr double usual_rounds = 12;  ///< of a start, for the progress that is s
 std::vector<double> as_numbers(const std::vector<Candidate>& candidates,
                                const ControlList& controls) {
   std::vector<double> numbers;
-  for (const auto& [course, objective, distance] : candidates) {
-    numbers.insert(numbers.end(), {objective, distance, course.duration});
-    for (const Controls& node : course.nodes) {
+  for (const auto& [path, objective, distance] : candidates) {
+    numbers.insert(numbers.end(), {objective, distance, path.duration});
+    for (const Controls& node : path.nodes) {
       for (const Control& control : controls) numbers.push_back(node[control]);
     }
   }
@@ -30,10 +30,10 @@ std::vector<double> as_numbers(const std::vector<Candidate>& candidates,
 void add_from_numbers(const std::vector<double>& numbers, const ControlTask& task,
                       std::vector<Candidate>& candidates) {
   for (std::size_t next = 0; next < numbers.size();) {
-    auto& [course, objective, distance] = candidates.emplace_back();
-    for (double* figure : {&objective, &distance, &course.duration}) *figure = numbers.at(next++);
-    course.nodes.resize(task.settings.pieces + 1);
-    for (Controls& node : course.nodes) {
+    auto& [path, objective, distance] = candidates.emplace_back();
+    for (double* figure : {&objective, &distance, &path.duration}) *figure = numbers.at(next++);
+    path.nodes.resize(task.settings.pieces + 1);
+    for (Controls& node : path.nodes) {
       for (const Control& control : task.model().controls) node[control] = numbers.at(next++);
     }
   }
@@ -50,21 +50,22 @@ void share_notes(StartNotes& notes, int owner, const Communicator& ranks) {
   }
 }
 
-class Starts {
+class Multistart {
  public:
-  Starts(const ControlTask& task, const DesignContext& context, const DynamicsFactory& dynamics)
+  Multistart(const ControlTask& task, const DesignContext& context, const DynamicsFactory& dynamics)
       : task_(task),
         context_(context),
         dynamics_(dynamics),
         notes_(context.notes != nullptr ? *context.notes : own_notes_),
         ranks_(static_cast<std::size_t>(context.ranks.size())) {}
 
-  void run(std::size_t count, const std::function<Guess(std::size_t)>& guess, Findings& findings) {
-    const std::size_t earlier = findings.starts;
-    total_ = findings.starts += count;
+  void run(std::size_t count, const std::function<Guess(std::size_t)>& guess,
+           MultistartResult& result) {
+    const std::size_t earlier = result.starts;
+    total_ = result.starts += count;
     notes_.resize(std::max(notes_.size(), total_));
-    for (const Candidate& candidate : findings.candidates) see(candidate);
-    for (std::size_t first = earlier; first < total_ && !findings.cut_short; first += ranks_) {
+    for (const Candidate& candidate : result.candidates) see(candidate);
+    for (std::size_t first = earlier; first < total_ && !result.cut_short; first += ranks_) {
       const std::size_t end = std::min(first + ranks_, total_);
       const std::size_t own = first + static_cast<std::size_t>(context_.ranks.rank());
       bool interrupted = false;
@@ -78,13 +79,13 @@ class Starts {
       }
       for (std::size_t i = first; i < end; ++i) {
         share_notes(notes_[i], static_cast<int>(i - first), context_.ranks);
-        add_from_numbers(notes_[i].found, task_, findings.candidates);
+        add_from_numbers(notes_[i].found, task_, result.candidates);
       }
       if (interrupted) throw Interrupted();
-      for (const Candidate& candidate : findings.candidates) see(candidate);
+      for (const Candidate& candidate : result.candidates) see(candidate);
       report(static_cast<double>(end));
       context_.hooks.notes_shared();
-      findings.cut_short = context_.ranks.any(late_);
+      result.cut_short = context_.ranks.any(timed_out_);
     }
   }
 
@@ -92,14 +93,15 @@ class Starts {
   /// The ranks run the starts from `first` up to `end` side by side.
   void run_one(StartNotes& notes, const Guess& guess, std::size_t first, std::size_t end) {
     double rounds = 0;
-    const Watch watch{notes,
-                      [&](const Candidate& best) {
-                        see(best);
-                        report(std::lerp(static_cast<double>(first), static_cast<double>(end),
-                                         std::tanh(++rounds / usual_rounds * 1.5)));
-                      },
-                      [this] { return late_ = late_ || context_.hooks.out_of_time(); }};
-    const std::vector<Candidate> found = run_start(task_, dynamics_, guess, watch);
+    const SearchMonitor monitor{
+        notes,
+        [&](const Candidate& best) {
+          see(best);
+          report(std::lerp(static_cast<double>(first), static_cast<double>(end),
+                           std::tanh(++rounds / usual_rounds * 1.5)));
+        },
+        [this] { return timed_out_ = timed_out_ || context_.hooks.out_of_time(); }};
+    const std::vector<Candidate> found = local_search(task_, dynamics_, guess, monitor);
     notes = {.found = as_numbers(found, task_.model().controls)};
   }
 
@@ -110,7 +112,7 @@ class Starts {
   [[nodiscard]] std::string best_so_far() const {
     // No true distance is above 2, but a fast model's estimate can be.
     if (!best_ || best_->distance > 2) return {};
-    if (!arrives(*best_, task_))
+    if (!is_feasible(*best_, task_))
       return fmt::format("nearest so far {:.2g} from the target", best_->distance);
     return fmt::format("best {} so far {:.5g}",
                        objective_names.at(static_cast<std::size_t>(task_.settings.minimize)),
@@ -129,27 +131,27 @@ class Starts {
   std::size_t ranks_;
   std::size_t total_ = 0;          ///< starts, with those of earlier calls
   std::optional<Candidate> best_;  ///< that this rank knows of
-  bool late_ = false;
+  bool timed_out_ = false;
 };
 
 }  // namespace
 
-void run_starts(const ControlTask& task, const DesignContext& context,
-                const DynamicsFactory& dynamics, std::size_t count,
-                const std::function<Guess(std::size_t)>& guess, Findings& findings) {
-  Starts(task, context, dynamics).run(count, guess, findings);
+void run_multistart(const ControlTask& task, const DesignContext& context,
+                    const DynamicsFactory& dynamics, std::size_t count,
+                    const std::function<Guess(std::size_t)>& guess, MultistartResult& result) {
+  Multistart(task, context, dynamics).run(count, guess, result);
 }
 
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task) {
   const Candidate& best = *std::ranges::min_element(
       candidates, [&](const Candidate& a, const Candidate& b) { return is_preferred(a, b, task); });
   const Candidate* chosen = &best;
-  double least = roughness(best.course, task) - 0.01;  // a gain that nobody would see is none
+  double least = regulariser(best.path, task) - 0.01;  // a gain that nobody would see is none
   for (const Candidate& other : candidates) {
-    if (!arrives(other, task) ||
-        other.objective > best.objective + alike * std::abs(best.objective))
+    if (!is_feasible(other, task) ||
+        other.objective > best.objective + objective_margin * std::abs(best.objective))
       continue;
-    if (const double own = roughness(other.course, task); own < least) {
+    if (const double own = regulariser(other.path, task); own < least) {
       least = own;
       chosen = &other;
     }

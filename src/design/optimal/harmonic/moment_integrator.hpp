@@ -9,30 +9,30 @@
 namespace tumble {
 
 /// The same type holds a gradient with respect to these numbers.
-struct TrackPoint {
+struct MomentState {
   double mean = 0;
   double variance = 0;
   double alignment = 0;
 };
 
 /// A symmetric scheme of order two.
-class MomentTrack {
+class MomentIntegrator {
  public:
   /// The transition must outlive it.
-  explicit MomentTrack(const Transition& transition) : transition_(&transition) {}
+  explicit MomentIntegrator(const Transition& transition) : transition_(&transition) {}
 
   /// Before each step, and after the last.
-  std::span<const TrackPoint> forward(std::span<const TimeStep> steps);
+  std::span<const MomentState> forward(std::span<const TimeStep> steps);
 
   /// The work or the heat on the first steps of the last call.
   [[nodiscard]] double cost(Objective objective, std::span<const TimeStep> steps) const;
 
   /// Adds a multiple of its derivatives, with the points taken as given.
   void add_cost_slopes(Objective objective, std::span<const TimeStep> steps, double weight,
-                       std::span<TrackPoint> by_points, std::span<TimeStep> gradient) const;
+                       std::span<MomentState> by_points, std::span<TimeStep> gradient) const;
 
   /// Adds the gradient of the weighted sum of the points.
-  void backward(std::span<const TimeStep> steps, std::span<const TrackPoint> by_points,
+  void backward(std::span<const TimeStep> steps, std::span<const MomentState> by_points,
                 std::span<TimeStep> gradient) const;
 
  private:
@@ -42,7 +42,7 @@ class MomentTrack {
   };
 
   const Transition* transition_;
-  std::vector<TrackPoint> points_;
+  std::vector<MomentState> points_;
   std::vector<Decays> decays_;
 };
 

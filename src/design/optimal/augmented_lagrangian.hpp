@@ -13,13 +13,13 @@ namespace tumble {
 
 /// Both figures are infinite for a course that could not be evaluated.
 struct Candidate {
-  Parametrisation course;
+  Parametrisation path;
   double objective = 0;  ///< the duration, the mean work or the mean heat
   double distance = 0;
 };
 
 /// Whom a search answers to. All must outlive it.
-struct Watch {
+struct SearchMonitor {
   /// Rounds that are in them are not run again, but their ends are taken from them.
   StartNotes& notes;
   std::function<void(const Candidate& best)> after_round;
@@ -29,11 +29,11 @@ struct Watch {
 /// It ends a round, and leaves the search fit only to tell its best.
 struct OutOfTime {};
 
-class Search {
+class AugmentedLagrangian {
  public:
   /// The task must outlive it. A free duration stays short enough for the model to be stable.
-  Search(const ControlTask& task, const DynamicsFactory& dynamics, const Parametrisation& guess,
-         Watch watch);
+  AugmentedLagrangian(const ControlTask& task, const DynamicsFactory& dynamics,
+                      const Parametrisation& guess, SearchMonitor monitor);
 
   /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
   /// that aim. With no slack they also settle on it.
@@ -46,11 +46,11 @@ class Search {
   bool refine(const DynamicsFactory& dynamics);
 
   /// From now on the best course is the smoothest whose objective is within so much of this one's.
-  void smooth(const Parametrisation& course, double allowance);
+  void smooth(const Parametrisation& path, double allowance);
 
   /// Of the admissible courses seen since the last of those three.
   [[nodiscard]] const Candidate& best() const { return best_; }
-  Outcome prediction(const Parametrisation& course);
+  Evaluation prediction(const Parametrisation& path);
   [[nodiscard]] std::optional<double> aim() const { return aim_; }
   [[nodiscard]] double cost_scale() const { return cost_scale_; }
 
@@ -79,17 +79,17 @@ class Search {
   double round(bool may_shorten);
   void minimise(bool may_shorten);
   double lagrangian(std::span<const double> x, std::span<double> by_x);
-  double slope_terms(const Parametrisation& course, Parametrisation& gradient);
+  double slope_terms(const Parametrisation& path, Parametrisation& gradient);
   [[nodiscard]] double slope_penalty() const { return penalty_ / 4; }
   [[nodiscard]] double ceiling_penalty() const {
     return 8 * cost_scale_ / smoothing_.value().allowance;
   }
   double stable_growth();
-  void restart_from(const Parametrisation& course);
-  Outcome keep_if_better(const Parametrisation& found);
+  void restart_from(const Parametrisation& path);
+  Evaluation keep_if_better(const Parametrisation& found);
 
   const ControlTask& task_;
-  Watch watch_;
+  SearchMonitor monitor_;
   std::size_t notes_read_ = 0;
   Variables variables_;
   Surrogate surrogate_;

@@ -1,4 +1,4 @@
-#include "design/optimal/roughness.hpp"
+#include "design/optimal/regularisation.hpp"
 
 #include <cmath>
 #include <vector>
@@ -13,8 +13,8 @@ double soft_sign(double x) { return x / std::hypot(x, corner); }
 
 }  // namespace
 
-double roughness(const Parametrisation& course, const ControlTask& task, double weight,
-                 Parametrisation* gradient) {
+double regulariser(const Parametrisation& path, const ControlTask& task, double weight,
+                   Parametrisation* gradient) {
   double sum = 0;
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
@@ -22,9 +22,9 @@ double roughness(const Parametrisation& course, const ControlTask& task, double 
     std::vector<double> changes;
     double up = 0;
     double down = 0;
-    for (std::size_t i = 0; i < course.pieces(); ++i) {
+    for (std::size_t i = 0; i < path.pieces(); ++i) {
       const double change =
-          changes.emplace_back((course.nodes[i + 1][control] - course.nodes[i][control]) / scale);
+          changes.emplace_back((path.nodes[i + 1][control] - path.nodes[i][control]) / scale);
       (change > 0 ? up : down) += soft_size(change);
     }
     const double both = up + down + corner;

@@ -6,26 +6,26 @@
 #include <numeric>
 #include <utility>
 
+#include "design/optimal/harmonic/fourier_basis.hpp"
 #include "design/optimal/harmonic/profile.hpp"
-#include "design/optimal/harmonic/wave_basis.hpp"
 
 namespace tumble {
 namespace {
 
-class WaveProfile final : public ProfileModel {
+class FourierProfile final : public ProfileModel {
  public:
-  WaveProfile(const Transition& transition, std::shared_ptr<const WaveBasis> basis)
+  FourierProfile(const Transition& transition, std::shared_ptr<const FourierBasis> basis)
       : model_(transition.model),
         first_variance_(transition.initial[diffusivity] /
                         model_.relaxation_rate(transition.initial)),
         basis_(std::move(basis)),
         q_(basis_->wave_numbers),
-        waves_(q_.size()),
+        wave_count_(q_.size()),
         rows_(basis_->rows),
-        size_(rows_ * waves_),
+        size_(rows_ * wave_count_),
         amplitudes_(size_),
         start_slopes_(size_),
-        gaussian_(waves_) {
+        gaussian_(wave_count_) {
     for (std::size_t n = 0; n < rows_; ++n) couplings_.push_back(basis_->harmonics.coupling(n));
   }
 
@@ -44,13 +44,15 @@ class WaveProfile final : public ProfileModel {
     }
     thermal += first_variance_ * square(total_decay_);
     for (std::size_t i = 0; i < size_; ++i) {
-      const auto [value, slope] = basis_->start.at(i / waves_, q_[i % waves_] * total_decay_);
+      const auto [value, slope] =
+          basis_->start.at(i / wave_count_, q_[i % wave_count_] * total_decay_);
       amplitudes_[i] = value;
       start_slopes_[i] = slope;
     }
     for (std::size_t j = 0; j < steps.size(); ++j) step_forward(j, steps[j]);
-    for (std::size_t i = 0; i < waves_; ++i) gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
-    for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % waves_];
+    for (std::size_t i = 0; i < wave_count_; ++i)
+      gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
+    for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % wave_count_];
     return basis_->profile(amplitudes_);
   }
 
@@ -59,8 +61,8 @@ class WaveProfile final : public ProfileModel {
     std::vector<double> adjoint = basis_->weights_of(weights);
     double by_thermal = 0;
     for (std::size_t i = 0; i < size_; ++i) {
-      by_thermal -= square(q_[i % waves_]) / 2 * adjoint[i] * amplitudes_[i];
-      adjoint[i] *= gaussian_[i % waves_];
+      by_thermal -= square(q_[i % wave_count_]) / 2 * adjoint[i] * amplitudes_[i];
+      adjoint[i] *= gaussian_[i % wave_count_];
     }
     std::vector<double> by_runs(steps.size());
     for (std::size_t j = steps.size(); j-- > 0;)
@@ -104,17 +106,17 @@ class WaveProfile final : public ProfileModel {
     const double* __restrict q = q_.data();
     for (std::size_t n = 1; n < rows_; ++n) {
       const double coupling = travel * couplings_[n - 1];
-      double* __restrict row = x + n * waves_;
-      const double* __restrict below = row - waves_;
-      for (std::size_t i = 0; i < waves_; ++i)
-        row[i] = (row[i] + coupling * q[i] * below[i]) * inverse_pivots[n * waves_ + i];
+      double* __restrict row = x + n * wave_count_;
+      const double* __restrict below = row - wave_count_;
+      for (std::size_t i = 0; i < wave_count_; ++i)
+        row[i] = (row[i] + coupling * q[i] * below[i]) * inverse_pivots[n * wave_count_ + i];
     }
     for (std::size_t n = rows_ - 1; n-- > 0;) {
       const double coupling = travel * couplings_[n];
-      double* __restrict row = x + n * waves_;
-      const double* __restrict above = row + waves_;
-      for (std::size_t i = 0; i < waves_; ++i)
-        row[i] -= coupling * q[i] * inverse_pivots[n * waves_ + i] * above[i];
+      double* __restrict row = x + n * wave_count_;
+      const double* __restrict above = row + wave_count_;
+      for (std::size_t i = 0; i < wave_count_; ++i)
+        row[i] -= coupling * q[i] * inverse_pivots[n * wave_count_ + i] * above[i];
     }
   }
 
@@ -123,21 +125,22 @@ class WaveProfile final : public ProfileModel {
     const double travel = step.controls[speed] * step.length * to_end_[j] / 2;
     double* dampings = &dampings_[j * rows_];
     double* b = amplitudes_.data();
-    std::fill_n(pivots, waves_, 1);
+    std::fill_n(pivots, wave_count_, 1);
     for (std::size_t n = 0; n < rows_; ++n) {
       const double damping = dampings[n] =
           std::exp(-basis_->harmonics.decay(step.controls, n) * step.length / 2);
-      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i)
+      for (std::size_t i = n * wave_count_; i < (n + 1) * wave_count_; ++i)
         middle[i] = before[i] = damping * b[i];
       if (n + 1 == rows_) break;
       const double coupling = travel * couplings_[n];
-      for (std::size_t i = 0; i < waves_; ++i)
-        pivots[(n + 1) * waves_ + i] = 1 / (1 + square(coupling * q_[i]) * pivots[n * waves_ + i]);
+      for (std::size_t i = 0; i < wave_count_; ++i)
+        pivots[(n + 1) * wave_count_ + i] =
+            1 / (1 + square(coupling * q_[i]) * pivots[n * wave_count_ + i]);
     }
     mix(travel, pivots, middle);
     for (std::size_t n = 0; n < rows_; ++n) {
       const double damping = dampings[n];
-      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i)
+      for (std::size_t i = n * wave_count_; i < (n + 1) * wave_count_; ++i)
         b[i] = damping * (2 * middle[i] - before[i]);
     }
   }
@@ -150,33 +153,33 @@ class WaveProfile final : public ProfileModel {
     double* a = adjoint.data();
     for (std::size_t n = 1; n < rows_; ++n) {
       const double damping = dampings[n];
-      for (std::size_t i = n * waves_; i < (n + 1) * waves_; ++i) a[i] *= damping;
+      for (std::size_t i = n * wave_count_; i < (n + 1) * wave_count_; ++i) a[i] *= damping;
     }
     solved_ = adjoint;
     mix(-step.controls[speed] * step.length * to_end_[j] / 2, pivots, solved_.data());
 
-    sums_.assign(3 * waves_, 0);  // for each wave, so that the loops are of vectors
+    sums_.assign(3 * wave_count_, 0);  // for each wave, so that the loops are of vectors
     double* __restrict by_run = sums_.data();
-    double* __restrict by_tumbling = by_run + waves_;
-    double* __restrict by_wandering = by_tumbling + waves_;
+    double* __restrict by_tumbling = by_run + wave_count_;
+    double* __restrict by_rotation = by_tumbling + wave_count_;
     const double* s = solved_.data();
-    for (std::size_t i = 0; i < waves_; ++i) a[i] = 2 * s[i] - a[i];
+    for (std::size_t i = 0; i < wave_count_; ++i) a[i] = 2 * s[i] - a[i];
     for (std::size_t n = 1; n < rows_; ++n) {
       const double coupling = couplings_[n - 1];
       const double damping = dampings[n];
       const auto order = static_cast<double>(n * (n + model_.dimension() - 2));
-      for (std::size_t w = 0; w < waves_; ++w) {
-        const std::size_t i = n * waves_ + w;
+      for (std::size_t w = 0; w < wave_count_; ++w) {
+        const std::size_t i = n * wave_count_ + w;
         const double by_decay = a[i] * (before[i] - middle[i]) - s[i] * before[i];
-        by_run[w] += coupling * (s[i] * middle[i - waves_] - s[i - waves_] * middle[i]);
+        by_run[w] += coupling * (s[i] * middle[i - wave_count_] - s[i - wave_count_] * middle[i]);
         by_tumbling[w] += by_decay;
-        by_wandering[w] += order * by_decay;
+        by_rotation[w] += order * by_decay;
         a[i] = damping * (2 * s[i] - a[i]);
       }
     }
     for (const auto& [control, sums] :
-         {std::pair{tumble_rate, by_tumbling}, {rotational_diffusivity, by_wandering}}) {
-      const double by_integral = std::reduce(sums, sums + waves_);
+         {std::pair{tumble_rate, by_tumbling}, {rotational_diffusivity, by_rotation}}) {
+      const double by_integral = std::reduce(sums, sums + wave_count_);
       gradient.controls[control] += step.length * by_integral;
       gradient.length += step.controls[control] * by_integral;
     }
@@ -185,9 +188,9 @@ class WaveProfile final : public ProfileModel {
 
   const Model& model_;
   double first_variance_;  ///< of the thermal part, along one axis
-  std::shared_ptr<const WaveBasis> basis_;
+  std::shared_ptr<const FourierBasis> basis_;
   std::span<const double> q_;
-  std::size_t waves_;
+  std::size_t wave_count_;
   std::size_t rows_;
   std::size_t size_;
   std::vector<double> couplings_;
@@ -205,9 +208,9 @@ class WaveProfile final : public ProfileModel {
 
 }  // namespace
 
-ProfileKind wave_profiles(const ControlTask& task, const Fidelity& fidelity) {
-  const auto basis = std::make_shared<const WaveBasis>(task, fidelity);
-  return {[&task, basis] { return std::make_unique<WaveProfile>(task.transition, basis); },
+ProfileFactory fourier_profiles(const ControlTask& task, const Fidelity& fidelity) {
+  const auto basis = std::make_shared<const FourierBasis>(task, fidelity);
+  return {[&task, basis] { return std::make_unique<FourierProfile>(task.transition, basis); },
           basis->profile(basis->target), basis->half_width / static_cast<double>(basis->points),
           task.largest(speed) * basis->wave_numbers.back() / 8};
 }

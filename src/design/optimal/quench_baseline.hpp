@@ -12,7 +12,7 @@ namespace tumble {
 bool may_hold_target(const ControlTask& task);
 
 /// Each control jumps to the target's value or, if its slope is limited, ramps there at that limit.
-Protocol quickest_change(const ControlTask& task);
+Protocol fastest_quench(const ControlTask& task);
 
 /// The command, and then the target's controls up to this duration.
 Protocol held_until(Protocol command, double duration);
