@@ -9,7 +9,7 @@
 
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
-#include "pde/radial/block_chain.hpp"
+#include "pde/radial/block_tridiagonal.hpp"
 
 namespace tumble {
 namespace {
@@ -84,7 +84,8 @@ Edges edges_of(const Envelope& envelope) {
 std::size_t most_cells(const Model& model, std::size_t modes) {
   if (model.two_state()) return static_cast<std::size_t>(most_cells_in_potential);
   double cells = most_cells_in_potential;
-  while (BlockChain::cost(cells, static_cast<double>(modes)) > 4 * most_round_entries) cells *= 0.9;
+  while (BlockTridiagonal::cost(cells, static_cast<double>(modes)) > 4 * most_round_entries)
+    cells *= 0.9;
   return static_cast<std::size_t>(cells);
 }
 
@@ -128,7 +129,7 @@ std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
   if (has_plane_pde(model)) return {};
   const double cells = choice.cells ? static_cast<double>(*choice.cells) : round_cells(envelope);
   const double modes = choice.modes ? static_cast<double>(*choice.modes) : round_modes(envelope);
-  const double entries = BlockChain::cost(cells, modes);
+  const double entries = BlockTridiagonal::cost(cells, modes);
   const bool fits = entries <= 20 * most_round_entries;
   if (entries <= most_round_entries || (fits && (choice.cells || choice.modes))) return {};
   return fmt::format(

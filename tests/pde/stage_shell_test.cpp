@@ -2,22 +2,23 @@
 
 #include <algorithm>
 
-#include "pde/line/band_matrix.hpp"
+#include "pde/line/stage_matrix.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
 
 TEST(PdeStageShell, ProductsAndSolutionsFollowAScalingUntilTheNextStage) {
   constexpr int size = 30;
-  constexpr int half = BandMatrix::half_width;
+  constexpr int half = LineStageMatrix::half_bandwidth;
   const auto entry = [](int i, int j) { return i == j ? 40.0 : std::sin(3 * i + j); };
-  BandMatrix band(size);
+  LineStageMatrix band(size);
   for (int i = 0; i < size; ++i) {
     for (int j = std::max(0, i - half); j <= std::min(size - 1, i + half); ++j) {
       band.row(i)[j - i + half] = entry(i, j);
     }
   }
-  StageShell shell(on_entries(&BandMatrix::multiply, &band), on_entries(&BandMatrix::solve, &band));
+  StageShell shell(on_entries(&LineStageMatrix::multiply, &band),
+                   on_entries(&LineStageMatrix::solve, &band));
   Mat matrix = shell.create_matrix(PETSC_COMM_SELF, size);
   PetscOwner<PC, PCDestroy> inverse;
   OwnedVec x;

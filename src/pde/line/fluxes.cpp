@@ -154,13 +154,14 @@ void Fluxes::rates(std::span<const double> state, std::span<double> rate) const 
   }
 }
 
-void Fluxes::stage_matrix(std::span<const double> state, double shift, BandMatrix& matrix) const {
-  constexpr std::size_t diagonal = BandMatrix::half_width;
+void Fluxes::stage_matrix(std::span<const double> state, double shift,
+                          LineStageMatrix& matrix) const {
+  constexpr std::size_t diagonal = LineStageMatrix::half_bandwidth;
   std::array<Pair, 8> entering = derivative(fluxes_[0], state.data());
   for (std::size_t i = 0; i + 1 < faces_.size(); ++i) {
     const std::array<Pair, 8> leaving = derivative(fluxes_[i + 1], &state[2 * (i + 1)]);
     for (std::size_t d = 0; d < 2; ++d) {
-      BandMatrix::Row& row = matrix.row(2 * i + d);
+      const auto row = matrix.row(2 * i + d);
       for (std::size_t j = 0; j < 8; ++j) {
         row[2 * j] = (j > 0 ? leaving[j - 1][d] : 0) - entering[j][d];
         row[2 * j + 1] = 0;

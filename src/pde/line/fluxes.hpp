@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "model/model.hpp"
-#include "pde/line/band_matrix.hpp"
 #include "pde/line/mesh.hpp"
+#include "pde/line/stage_matrix.hpp"
 #include "pde/scheme.hpp"
 
 namespace tumble {
@@ -34,7 +34,7 @@ class Fluxes {
   void rates(std::span<const double> state, std::span<double> rate) const;
 
   /// The rows of shift * I - d(rate)/d(state).
-  void stage_matrix(std::span<const double> state, double shift, BandMatrix& matrix) const;
+  void stage_matrix(std::span<const double> state, double shift, LineStageMatrix& matrix) const;
 
   /// For the whole mesh: a state that the equations leave as it is, without their bound.
   [[nodiscard]] std::vector<double> steady_state() const;

@@ -20,7 +20,8 @@ LineScheme::LineScheme(const Communicator& ranks, const Model& model, const Reso
       assembled_(ranks.size() > 1 || options_need_a_matrix()),
       fluxes_(mesh_, model, own_.begin, own_.end),
       band_(2 * own_.size()),
-      shell_(on_entries(&BandMatrix::multiply, &band_), on_entries(&BandMatrix::solve, &band_)) {
+      shell_(on_entries(&LineStageMatrix::multiply, &band_),
+             on_entries(&LineStageMatrix::solve, &band_)) {
   for (const int power : MeshMoments::powers)
     moment_weights_.push_back(mesh_.moment_weights(power));
   std::vector<PetscInt> shares(static_cast<std::size_t>(ranks.size()));
@@ -71,8 +72,8 @@ void LineScheme::fill_matrix(Vec state, double shift) {
   check(DMGlobalToLocal(layout_, state, INSERT_VALUES, ghosted_));
   fluxes_.stage_matrix(Entries<const double>(ghosted_).values(), shift, band_);
   if (!assembled_) return shell_.renew();
-  constexpr auto half = static_cast<PetscInt>(BandMatrix::half_width);
-  std::array<PetscInt, std::tuple_size_v<BandMatrix::Row>> columns{};
+  constexpr auto half = static_cast<PetscInt>(LineStageMatrix::half_bandwidth);
+  std::array<PetscInt, LineStageMatrix::width> columns{};
   for (std::size_t i = 0; i < band_.size(); ++i) {
     const auto row = static_cast<PetscInt>(2 * own_.begin + i);
     for (PetscInt j = 0; j <= 2 * half; ++j) {  // PETSc passes over negative columns

@@ -51,7 +51,7 @@ class LineScheme final : public Scheme {
   Share own_;
   bool assembled_;  ///< whether PETSc solves the stages, with a matrix of its own
   Fluxes fluxes_;
-  BandMatrix band_;
+  LineStageMatrix band_;
   std::vector<std::vector<double>> moment_weights_;
 
   PetscOwner<DM, DMDestroy> layout_;

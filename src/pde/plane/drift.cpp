@@ -127,14 +127,14 @@ void PlaneDrift::apply_caps(const Controls& c) {
                            [cap](double drift) { return std::min(std::max(drift, -cap), cap); });
     // The fluxes need it up to the stencil's reach beyond this rank's cells, along the axis.
     const std::size_t step = axis == 0 ? 1 : row_length();
-    const std::size_t first = index(patch_.x.begin, patch_.y.begin) - FaceStencil::reach * step;
-    const std::size_t last = index(patch_.x.end - 1, patch_.y.end - 1) + FaceStencil::reach * step;
+    const std::size_t first = index(patch_.x.begin, patch_.y.begin) - FaceStencil::radius * step;
+    const std::size_t last = index(patch_.x.end - 1, patch_.y.end - 1) + FaceStencil::radius * step;
     const double* faces = faces_[axis].data();
     double* __restrict cells = cells_[axis].data();
     for (std::size_t n = first; n <= last; ++n) {
       double sum = 0;
-      for (std::size_t k = 0; k < FaceStencil::reach; ++k)
-        sum += face_stencil.value[FaceStencil::reach + k] *
+      for (std::size_t k = 0; k < FaceStencil::radius; ++k)
+        sum += face_stencil.value[FaceStencil::radius + k] *
                (faces[n + (k + 1) * step] + faces[n - k * step]);
       cells[n] = sum;
     }

@@ -10,7 +10,7 @@
 namespace tumble {
 namespace {
 
-constexpr std::size_t halo = FaceStencil::reach;
+constexpr std::size_t halo = FaceStencil::radius;
 
 /// Of the trigonometric series through equally spaced values.
 std::vector<double> second_derivative_on(std::size_t directions) {
@@ -96,9 +96,9 @@ void PlaneEquations::set_instant(const Instant& instant) {
   transport_.speed = c[speed];
   transport_.diffusivity = c[diffusivity];
   transport_.tumble_rate = c[tumble_rate];
-  transport_.wandering = c[rotational_diffusivity] > 0
-                             ? times(c[rotational_diffusivity], second_derivative_)
-                             : std::vector<double>();
+  transport_.rotational_diffusion = c[rotational_diffusivity] > 0
+                                        ? times(c[rotational_diffusivity], second_derivative_)
+                                        : std::vector<double>();
   for (std::size_t axis = 0; axis < 2; ++axis)
     transport_.axes[axis].swimming = times(c[speed], propulsions_[axis]);
 }
@@ -141,7 +141,7 @@ double PlaneEquations::fastest_rate() const {
 PlaneErrorIndicator PlaneEquations::misfit(Vec state) {
   std::array<double, 7> sums{};  // the roughness along each axis, the last harmonic, and the walls
   with_halo(state, [&](const HaloedCells& cells) {
-    std::ranges::copy(find_roughness(cells), sums.begin());
+    std::ranges::copy(sawtooth_norms(cells), sums.begin());
   });
   const std::size_t harmonic = (mesh_.directions - 1) / 2;
   std::vector<std::complex<double>> wave;

@@ -60,7 +60,8 @@ class PlaneEquations final : public Equations {
   Instant instant_;
   Transport transport_;
   std::array<std::vector<double>, 2> propulsions_;
-  std::vector<double> second_derivative_;  ///< in the angle, as `Transport::wandering` has it
+  std::vector<double>
+      second_derivative_;  ///< in the angle, as `Transport::rotational_diffusion` has it
 
   PetscOwner<DM, DMDestroy> layout_;
   OwnedVec haloed_;

@@ -21,7 +21,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using Reals = hn::ScalableTag<double>;
 using Real = hn::Vec<Reals>;
-constexpr std::size_t reach = FaceStencil::reach;
+constexpr std::size_t radius = FaceStencil::radius;
 constexpr std::size_t width = FaceStencil::width;
 
 /// It goes up some columns, with the rows that the stencil spans in the cache. There the values of
@@ -48,7 +48,7 @@ class Strip {
       double* const across = block(width + 2);
       find_fluxes<0>(j, across);
       find_fluxes<1>(j + 1, block(width + (j + 1) % 2));
-      add_up(row(j + reach), across, block(width + j % 2), block(width + (j + 1) % 2));
+      add_up(row(j + radius), across, block(width + j % 2), block(width + (j + 1) % 2));
       const double* found = block(width + 3);
       double* HWY_RESTRICT rate = rates + (j * state_.cells[0] + begin) * directions_;
       for (std::size_t m = 0; m < directions_; ++m) {
@@ -70,8 +70,8 @@ class Strip {
 
   void load_row(std::size_t n) {
     const double* values = state_.values + n * state_.steps[1] + begin_ * directions_ -
-                           reach * (state_.steps[0] + state_.steps[1]);
-    double* HWY_RESTRICT lines = row(n) - reach;
+                           radius * (state_.steps[0] + state_.steps[1]);
+    double* HWY_RESTRICT lines = row(n) - radius;
     for (std::size_t m = 0; m < directions_; ++m) {
       for (std::size_t i = 0; i < cells_ + width; ++i)
         lines[m * line_ + i] = values[i * directions_ + m];
@@ -88,7 +88,7 @@ class Strip {
     const Real per_spacing = hn::Set(d, 1 / along.spacing);
     std::array<const double*, width> lines{};
     for (std::size_t k = 0; k < width; ++k)
-      lines[k] = Axis == 0 ? row(j + reach) + k - reach : row(j + k);
+      lines[k] = Axis == 0 ? row(j + radius) + k - radius : row(j + k);
 
     for (std::size_t i = 0; i < cells_ + 1 - Axis; i += hn::Lanes(d)) {
       const std::size_t face = j * transport_.axes[1].step + begin_ + i;
@@ -100,7 +100,7 @@ class Strip {
 #pragma GCC unroll 12
       for (std::size_t k = 0; k < width; ++k) {
         const Real drift =
-            hn::LoadU(d, along.drift_at_cell + face + k * along.step - reach * along.step);
+            hn::LoadU(d, along.drift_at_cell + face + k * along.step - radius * along.step);
         weights[k] = hn::MulAdd(hn::Set(d, face_stencil.value[k]), drift,
                                 hn::MulAdd(hn::Set(d, face_stencil.upwind[k]), excess,
                                            hn::Set(d, -diffusion * face_stencil.slope[k])));
@@ -110,7 +110,7 @@ class Strip {
         Real above = hn::Zero(d);
         Real at_face = hn::Zero(d);
 #pragma GCC unroll 6
-        for (std::size_t k = 0; k < reach; ++k) {
+        for (std::size_t k = 0; k < radius; ++k) {
           const Real low = hn::LoadU(d, lines[Axis == 0 ? 0 : k] + n + (Axis == 0 ? k : 0));
           const Real high = hn::LoadU(
               d, lines[Axis == 0 ? 0 : width - 1 - k] + n + (Axis == 0 ? width - 1 - k : 0));
@@ -157,20 +157,21 @@ class Strip {
         hn::Store(own, d, excess + m * lanes);
         hn::Store(hn::NegMulAdd(hn::Set(d, transport_.tumble_rate), own, inflow), d, rates + n);
       }
-      if (transport_.wandering.empty()) continue;
+      if (transport_.rotational_diffusion.empty()) continue;
       std::size_t m = 0;
-      for (; m + 4 <= directions_; m += 4) add_wandering<4>(excess, m, rates + i);
-      for (; m < directions_; ++m) add_wandering<1>(excess, m, rates + i);
+      for (; m + 4 <= directions_; m += 4) add_rotational_diffusion<4>(excess, m, rates + i);
+      for (; m < directions_; ++m) add_rotational_diffusion<1>(excess, m, rates + i);
     }
   }
 
   template <std::size_t Count>
-  HWY_INLINE void add_wandering(const double* excess, std::size_t first, double* rates) const {
+  HWY_INLINE void add_rotational_diffusion(const double* excess, std::size_t first,
+                                           double* rates) const {
     const Reals d;
     Real sums[Count];
 #pragma GCC unroll 4
     for (std::size_t m = 0; m < Count; ++m) sums[m] = hn::Load(d, rates + (first + m) * line_);
-    const double* gain = &transport_.wandering[directions_ + first];
+    const double* gain = &transport_.rotational_diffusion[directions_ + first];
     for (std::size_t n = 0; n < directions_; ++n, --gain) {
       const Real other = hn::Load(d, excess + n * hn::Lanes(d));
 #pragma GCC unroll 4
@@ -202,12 +203,12 @@ void plane_rates(const HaloedCells& state, const Transport& transport, double* r
     strip.find_rates(n * cells / strips, (n + 1) * cells / strips, rates);
 }
 
-double plane_roughness(const HaloedCells& state, std::size_t axis) {
+double plane_sawtooth_norm(const HaloedCells& state, std::size_t axis) {
   const std::size_t step = state.steps[axis];
   std::vector<double> sums(state.cells[0] * state.directions);
   double* HWY_RESTRICT sum = sums.data();
   for (std::size_t j = 0; j < state.cells[1]; ++j) {
-    const double* first = state.values + j * state.steps[1] - reach * step;
+    const double* first = state.values + j * state.steps[1] - radius * step;
     for (std::size_t n = 0; n < sums.size(); ++n) {
       double detail = 0;
       for (std::size_t k = 0; k <= width; ++k)
@@ -225,15 +226,15 @@ HWY_AFTER_NAMESPACE();
 namespace tumble {
 
 HWY_EXPORT(plane_rates);
-HWY_EXPORT(plane_roughness);
+HWY_EXPORT(plane_sawtooth_norm);
 
 void find_rates(const HaloedCells& state, const Transport& transport, double* rates) {
   HWY_DYNAMIC_DISPATCH(plane_rates)(state, transport, rates);
 }
 
-std::array<double, 2> find_roughness(const HaloedCells& state) {
-  return {HWY_DYNAMIC_DISPATCH(plane_roughness)(state, 0),
-          HWY_DYNAMIC_DISPATCH(plane_roughness)(state, 1)};
+std::array<double, 2> sawtooth_norms(const HaloedCells& state) {
+  return {HWY_DYNAMIC_DISPATCH(plane_sawtooth_norm)(state, 0),
+          HWY_DYNAMIC_DISPATCH(plane_sawtooth_norm)(state, 1)};
 }
 
 }  // namespace tumble

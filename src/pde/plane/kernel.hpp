@@ -7,7 +7,8 @@
 
 namespace tumble {
 
-/// One rank's cells, with a halo as wide as the stencil's reach. Each pointer is to its first cell.
+/// One rank's cells, with a halo as wide as the stencil's radius. Each pointer is to its first
+/// cell.
 struct HaloedCells {
   const double* values;
   std::array<std::size_t, 2> cells;
@@ -31,13 +32,13 @@ struct Transport {
   double tumble_rate;
   /// The rate at which a direction gains from one that is n behind it, by rotational diffusion, for
   /// n through two full turns. It is empty if there is none.
-  std::vector<double> wandering;
+  std::vector<double> rotational_diffusion;
 };
 
 void find_rates(const HaloedCells& state, const Transport& transport, double* rates);
 
 /// Along each axis, the sum over all values of the size of their detail that is as fine as the
 /// cells.
-std::array<double, 2> find_roughness(const HaloedCells& state);
+std::array<double, 2> sawtooth_norms(const HaloedCells& state);
 
 }  // namespace tumble

@@ -20,10 +20,10 @@ struct Blend {
 class Blender {
  public:
   Blender(std::size_t cells, double from, double to) : cells_(static_cast<std::ptrdiff_t>(cells)) {
-    const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - reach);
+    const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - radius);
     blend.first = static_cast<std::size_t>(first);
     blend.weights.resize(
-        static_cast<std::size_t>(std::min(cells_, cell_below(to) + reach + 1) - first));
+        static_cast<std::size_t>(std::min(cells_, cell_below(to) + radius + 1) - first));
   }
 
   static std::ptrdiff_t cell_below(double place) {
@@ -33,10 +33,10 @@ class Blender {
   /// Adds Lagrange's weights for the value at a place.
   void add(double place, double factor) {
     const std::ptrdiff_t below = cell_below(place);
-    for (std::ptrdiff_t n = below - reach + 1; n <= below + reach; ++n) {
+    for (std::ptrdiff_t n = below - radius + 1; n <= below + radius; ++n) {
       double above = factor;
       double beneath = 1;
-      for (std::ptrdiff_t other = below - reach + 1; other <= below + reach; ++other) {
+      for (std::ptrdiff_t other = below - radius + 1; other <= below + radius; ++other) {
         above *= other == n ? 1 : place - static_cast<double>(other);
         beneath *= other == n ? 1 : static_cast<double>(n - other);
       }
@@ -48,7 +48,7 @@ class Blender {
   Blend blend;
 
  private:
-  static constexpr auto reach = static_cast<std::ptrdiff_t>(FaceStencil::reach);
+  static constexpr auto radius = static_cast<std::ptrdiff_t>(FaceStencil::radius);
   std::ptrdiff_t cells_;
 };
 

@@ -10,8 +10,8 @@ namespace tumble {
 /// `width` (Shu and Osher, J. Comput. Phys. 83, 32). So the scheme has that order and conserves
 /// mass.
 struct FaceStencil {
-  static constexpr std::size_t reach = 6;
-  static constexpr std::size_t width = 2 * reach;
+  static constexpr std::size_t radius = 6;
+  static constexpr std::size_t width = 2 * radius;
   using Weights = std::array<double, width>;
 
   Weights value{};
@@ -25,16 +25,16 @@ struct FaceStencil {
 };
 
 inline constexpr FaceStencil face_stencil = [] {
-  constexpr std::size_t reach = FaceStencil::reach;
+  constexpr std::size_t radius = FaceStencil::radius;
   FaceStencil s;
-  double ratio = -1;  // -(-1)^n reach!^2 / ((reach - n)! (reach + n)!)
-  for (std::size_t n = 1; n <= reach; ++n) {
-    ratio *= -static_cast<double>(reach + 1 - n) / static_cast<double>(reach + n);
+  double ratio = -1;  // -(-1)^n radius!^2 / ((radius - n)! (radius + n)!)
+  for (std::size_t n = 1; n <= radius; ++n) {
+    ratio *= -static_cast<double>(radius + 1 - n) / static_cast<double>(radius + n);
     const double first = ratio / static_cast<double>(n);
     for (std::size_t k = 0; k < n; ++k) {
-      s.value[reach - 1 - k] = s.value[reach + k] += first;
-      s.slope[reach + k] += 2 * first / static_cast<double>(n);
-      s.slope[reach - 1 - k] = -s.slope[reach + k];
+      s.value[radius - 1 - k] = s.value[radius + k] += first;
+      s.slope[radius + k] += 2 * first / static_cast<double>(n);
+      s.slope[radius - 1 - k] = -s.slope[radius + k];
     }
   }
   s.upwind[0] = s.value[0];

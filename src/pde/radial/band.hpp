@@ -10,10 +10,10 @@ namespace tumble {
 
 class Band {
  public:
-  static constexpr std::ptrdiff_t reach = 6;
+  static constexpr std::ptrdiff_t half_bandwidth = 6;
 
   explicit Band(std::size_t size = 0)
-      : size_(static_cast<std::ptrdiff_t>(size)), entries_((2 * reach + 1) * size) {}
+      : size_(static_cast<std::ptrdiff_t>(size)), entries_((2 * half_bandwidth + 1) * size) {}
 
   [[nodiscard]] std::ptrdiff_t size() const { return size_; }
   double& at(std::ptrdiff_t row, std::ptrdiff_t column) { return diagonal(column - row)[row]; }
@@ -21,7 +21,7 @@ class Band {
   /// Calls `visit(row, column, entry)` for each place within the band.
   template <typename Visit>
   void for_each(const Visit& visit) const {
-    for (std::ptrdiff_t offset = -reach; offset <= reach; ++offset) {
+    for (std::ptrdiff_t offset = -half_bandwidth; offset <= half_bandwidth; ++offset) {
       for (std::ptrdiff_t row = first_row(offset); row < end_row(offset); ++row)
         visit(row, row + offset, diagonal(offset)[row]);
     }
@@ -31,17 +31,18 @@ class Band {
   void add_product(double factor, const double* __restrict x, double* __restrict y) const {
     // With zeros beyond its ends, every row is the same sum, which the compiler vectorises.
     constexpr std::ptrdiff_t batch = 128;
-    std::array<double, batch + 2 * reach> padded;  // NOLINT(*-member-init): filled below
+    std::array<double, batch + 2 * half_bandwidth> padded;  // NOLINT(*-member-init): filled below
     for (std::ptrdiff_t first = 0; first < size_; first += batch) {
       const std::ptrdiff_t rows = std::min(batch, size_ - first);
-      const std::ptrdiff_t from = std::max<std::ptrdiff_t>(first - reach, 0);
-      std::fill_n(padded.begin(), reach, 0);
-      std::fill_n(&padded[reach + rows], reach, 0);
-      std::copy(x + from, x + std::min(first + rows + reach, size_), &padded[reach + from - first]);
+      const std::ptrdiff_t from = std::max<std::ptrdiff_t>(first - half_bandwidth, 0);
+      std::fill_n(padded.begin(), half_bandwidth, 0);
+      std::fill_n(&padded[half_bandwidth + rows], half_bandwidth, 0);
+      std::copy(x + from, x + std::min(first + rows + half_bandwidth, size_),
+                &padded[half_bandwidth + from - first]);
       const double* entries = &entries_[first];
       for (std::ptrdiff_t row = 0; row < rows; ++row) {
         double sum = 0;
-        for (std::ptrdiff_t k = 0; k <= 2 * reach; ++k)
+        for (std::ptrdiff_t k = 0; k <= 2 * half_bandwidth; ++k)
           sum += entries[k * size_ + row] * padded[row + k];
         y[first + row] += factor * sum;
       }
@@ -69,9 +70,11 @@ class Band {
     return std::min(size_, size_ - offset);
   }
   [[nodiscard]] const double* diagonal(std::ptrdiff_t offset) const {
-    return entries_.data() + (offset + reach) * size_;
+    return entries_.data() + (offset + half_bandwidth) * size_;
   }
-  double* diagonal(std::ptrdiff_t offset) { return entries_.data() + (offset + reach) * size_; }
+  double* diagonal(std::ptrdiff_t offset) {
+    return entries_.data() + (offset + half_bandwidth) * size_;
+  }
 
   std::ptrdiff_t size_;
   std::vector<double> entries_;

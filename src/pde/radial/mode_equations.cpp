@@ -12,7 +12,8 @@ namespace {
 void add_outflow(double scale, const Band& flux, Band& outflow) {
   flux.for_each([&](std::ptrdiff_t face, std::ptrdiff_t shell, double weight) {
     outflow.at(face, shell) -= scale * weight;
-    if (face > 0 && shell - face < Band::reach) outflow.at(face - 1, shell) += scale * weight;
+    if (face > 0 && shell - face < Band::half_bandwidth)
+      outflow.at(face - 1, shell) += scale * weight;
   });
 }
 
@@ -42,7 +43,7 @@ void ModeEquations::set_instant(const Instant& instant) {
     Band& flux = own_flux_[parity] = Band(faces.size());
     flux.add(drift_, stencils.face_value);
     flux.add(-diffusion_, stencils.face_slope);
-    flux.add(damping, stencils.face_roughness);
+    flux.add(damping, stencils.face_dissipation);
   }
 }
 
@@ -120,7 +121,7 @@ BlockRow ModeEquations::steady_rows(std::size_t mode, std::size_t held) const {
   const auto pinned = static_cast<std::ptrdiff_t>(held);
   const auto add_faces = [&](double factor, const Band& flux, Band& into) {
     flux.for_each([&](std::ptrdiff_t face, std::ptrdiff_t shell, double weight) {
-      if (face > 0 && shell - face < Band::reach)
+      if (face > 0 && shell - face < Band::half_bandwidth)
         into.at(face <= pinned ? face - 1 : face, shell) = factor * weight;
     });
   };

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "pde/radial/block_chain.hpp"
+#include "pde/radial/block_tridiagonal.hpp"
 #include "pde/radial/propulsion_modes.hpp"
 #include "pde/radial/shells.hpp"
 #include "pde/scheme.hpp"

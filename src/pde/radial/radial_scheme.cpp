@@ -118,7 +118,7 @@ ErrorIndicator RadialScheme::misfit(std::span<const double> state) const {
   ErrorIndicator found;
   for (std::size_t mode = 0; mode < 2; ++mode) {
     std::vector<double> halves(cells);
-    shells_.stencils(mode).face_roughness.add_product(1, &state[mode * cells], halves.data());
+    shells_.stencils(mode).face_dissipation.add_product(1, &state[mode * cells], halves.data());
     for (const double half : halves) found.roughness += 2 * std::abs(half);
   }
   const auto mass_from = [&](std::size_t first) {
@@ -173,7 +173,7 @@ std::vector<double> RadialScheme::steady_state(const Controls& controls,
   equations.set_instant({controls, extent.half_width, 0, extent.middle});
   std::size_t held = lowest_cell(equations.drift());
   std::vector<double> state;
-  BlockChain factors;
+  BlockTridiagonal factors;
   for (std::size_t modes = fewest_modes_;; modes = std::min(modes + 3 + modes / 4, modes_.size())) {
     interruption_point();
     factors.factor(modes, [&](std::size_t n) { return equations.steady_rows(n, held); });

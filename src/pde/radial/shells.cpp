@@ -90,7 +90,7 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
   const auto count = static_cast<std::ptrdiff_t>(cells);
 
   for (std::ptrdiff_t i = 0; i < count; ++i)
-    polynomials_.emplace_back(i - Band::reach, 2 * Band::reach + 1, dimension);
+    polynomials_.emplace_back(i - Band::half_bandwidth, 2 * Band::half_bandwidth + 1, dimension);
   stencils_.fill({Band(cells),
                   Band(cells),
                   Band(cells),
@@ -101,7 +101,7 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
     const auto place = static_cast<double>(i);
     const auto add = [&](const auto& band, const std::vector<double>& weights, double factor) {
       for (std::size_t parity = 0; parity < 2; ++parity) {
-        fold(i - Band::reach, weights, parity, [&](std::ptrdiff_t shell, double weight) {
+        fold(i - Band::half_bandwidth, weights, parity, [&](std::ptrdiff_t shell, double weight) {
           std::invoke(band, stencils_[parity]).at(i, shell) += factor * weight;
         });
       }
@@ -113,10 +113,10 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
           about_shell.value(place + u), weight* spacing());
     }
     if (whole_line && i == 0) continue;  // a wall
-    const Polynomial about_face(i - Band::reach, 2 * Band::reach, dimension);
+    const Polynomial about_face(i - Band::half_bandwidth, 2 * Band::half_bandwidth, dimension);
     add(&Stencils::face_value, about_face.value(place), 1);
     add(&Stencils::face_slope, about_face.slope(place), per_length());
-    add(&Stencils::face_roughness, about_face.roughness(place), spacing());
+    add(&Stencils::face_dissipation, about_face.roughness(place), spacing());
     if (dimension == 1) continue;
     add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length());
     add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), square(per_length()));

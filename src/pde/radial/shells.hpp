@@ -17,10 +17,10 @@ class Shells {
  public:
   /// Linear functions of the shells, for one parity. Face i is the inner one of shell i.
   struct Stencils {
-    Band face_value;      ///< y^(d-1) P
-    Band face_slope;      ///< y^(d-1) dP/dy
-    Band face_roughness;  ///< as a flux, this damps a sawtooth at the rate 1, and nothing smooth
-    Band over_y;          ///< the mean of y^(d-1) P / y on a shell
+    Band face_value;        ///< y^(d-1) P
+    Band face_slope;        ///< y^(d-1) dP/dy
+    Band face_dissipation;  ///< as a flux, this damps a sawtooth at the rate 1, and nothing smooth
+    Band over_y;            ///< the mean of y^(d-1) P / y on a shell
     Band over_y2;
     std::array<Band, 3> at_nodes;  ///< the probability that each node of Gauss's rule stands for
   };

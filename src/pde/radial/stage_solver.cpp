@@ -24,7 +24,7 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
 Mat StageSolver::create_matrix() {
   if (!assembled_) return shell_.create_matrix(PETSC_COMM_SELF, size_);
   const auto rows = static_cast<PetscInt>(size_);
-  check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::reach + 1), nullptr,
+  check(MatCreateSeqAIJ(PETSC_COMM_SELF, rows, rows, 3 * (2 * Band::half_bandwidth + 1), nullptr,
                         matrix_.receive()));
   return matrix_;
 }

@@ -38,7 +38,7 @@ class StageSolver {
   std::optional<ModeEquations> equations_;
   std::size_t modes_ = 0;
   double shift_ = 0;
-  BlockChain factors_;
+  BlockTridiagonal factors_;
   double factored_shift_ = 0;
   bool stale_ = true;
   std::size_t solves_in_stage_ = 0;

@@ -26,8 +26,8 @@ struct MeshSetup {
         faces_transposed(equations.face_values().transposed()) {
     for (double& y : nodes[0]) y = mesh.extent.middle + mesh.extent.half_width * y;
     for (std::size_t node = 0; node < nodes_per_cell; ++node) {
-      at_nodes[node] = {equations.shells().stencils(0).at_nodes[node],
-                        equations.shells().stencils(1).at_nodes[node]};
+      at_nodes[node] = both_parities(
+          [&](std::size_t parity) { return equations.shells().stencils(parity).at_nodes[node]; });
       from_nodes[node] = at_nodes[node].transposed();
     }
   }
@@ -99,7 +99,7 @@ class MeshDynamics final : public Dynamics {
   [[nodiscard]] bool blew_up(std::size_t steps) const {
     const auto norm = [&](std::size_t step) {
       double sum = 0;
-      for (const Pair& both : std::span(stepper_.state(step) + PairBand::reach, cells_))
+      for (const Pair& both : std::span(stepper_.state(step) + PairBand::half_bandwidth, cells_))
         sum += std::abs(both[0]);
       return sum;
     };
@@ -122,7 +122,7 @@ class MeshDynamics final : public Dynamics {
   [[nodiscard]] Field at_nodes(const Pair* field) const {
     Field values(nodes_per_cell * cells_);
     for (std::size_t node = 0; node < nodes_per_cell; ++node)
-      setup_->at_nodes[node].multiply(field + PairBand::reach, &values[node * cells_]);
+      setup_->at_nodes[node].multiply(field + PairBand::half_bandwidth, &values[node * cells_]);
     return values;
   }
 
@@ -130,12 +130,12 @@ class MeshDynamics final : public Dynamics {
   template <typename Weight>
   [[nodiscard]] Field from_nodes(const Weight& weight) const {
     Field sum(cells_);
-    Field padded(cells_ + 2 * PairBand::reach);
+    Field padded(cells_ + 2 * PairBand::half_bandwidth);
     Field product(cells_);
     for (std::size_t node = 0; node < nodes_per_cell; ++node) {
       for (std::size_t i = 0; i < cells_; ++i)
-        padded[PairBand::reach + i] = weight(node * cells_ + i);
-      setup_->from_nodes[node].multiply(&padded[PairBand::reach], product.data());
+        padded[PairBand::half_bandwidth + i] = weight(node * cells_ + i);
+      setup_->from_nodes[node].multiply(&padded[PairBand::half_bandwidth], product.data());
       for (std::size_t i = 0; i < cells_; ++i) sum[i] += product[i];
     }
     return sum;
@@ -147,11 +147,11 @@ class MeshDynamics final : public Dynamics {
   }
 
   [[nodiscard]] std::vector<double> errors(const Pair* state) const {
-    Field folded(cells_ + 2 * PairBand::reach);
+    Field folded(cells_ + 2 * PairBand::half_bandwidth);
     for (std::size_t pair = 0; pair < equations_.pairs(); ++pair) {
       const std::ptrdiff_t first = equations_.first(pair);
       for (std::size_t i = 0; i < cells_; ++i)
-        folded[PairBand::reach + i] +=
+        folded[PairBand::half_bandwidth + i] +=
             share_of(pair) * (state[first + i] - setup_->target[first + i]);
     }
     std::vector<double> values;
@@ -179,8 +179,8 @@ class MeshDynamics final : public Dynamics {
   [[nodiscard]] double drift_along_propulsion(std::size_t j) const {
     double sum = 0;
     for (std::size_t i = 0; i < cells_; ++i)
-      sum += stepper_.drifts(j)[0][i] * (stepper_.faces(j)[PairBand::reach + i] +
-                                         stepper_.faces(j + 1)[PairBand::reach + i])[1];
+      sum += stepper_.drifts(j)[0][i] * (stepper_.faces(j)[PairBand::half_bandwidth + i] +
+                                         stepper_.faces(j + 1)[PairBand::half_bandwidth + i])[1];
     return sum * equations_.shells().spacing() / 2;
   }
 
@@ -188,14 +188,14 @@ class MeshDynamics final : public Dynamics {
   void add_pushing_slopes(std::size_t j, std::size_t end, double weight, Field& adjoint,
                           std::span<double> by_drift) const {
     const double factor = weight * equations_.shells().spacing() / 2;
-    Field padded(cells_ + 2 * PairBand::reach);
+    Field padded(cells_ + 2 * PairBand::half_bandwidth);
     for (std::size_t i = 0; i < cells_; ++i) {
-      by_drift[i] += factor * stepper_.faces(end)[PairBand::reach + i][1];
-      padded[PairBand::reach + i] = Pair{0, factor * stepper_.drifts(j)[0][i]};
+      by_drift[i] += factor * stepper_.faces(end)[PairBand::half_bandwidth + i][1];
+      padded[PairBand::half_bandwidth + i] = Pair{0, factor * stepper_.drifts(j)[0][i]};
     }
     Field product(cells_);
-    setup_->faces_transposed.multiply(&padded[PairBand::reach], product.data());
-    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::reach + i] += product[i];
+    setup_->faces_transposed.multiply(&padded[PairBand::half_bandwidth], product.data());
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::half_bandwidth + i] += product[i];
   }
 
   /// What the energy loses on a step goes to the bath. The work is that and the energy's whole
@@ -230,7 +230,7 @@ class MeshDynamics final : public Dynamics {
     const Field by_state = from_nodes([&](std::size_t i) {
       return Pair{weight * (energies_[j + 2][0][i] - own[0][i]), 0};
     });
-    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::reach + i] += by_state[i];
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::half_bandwidth + i] += by_state[i];
     std::vector<double> lost(masses_[j].size());
     for (std::size_t i = 0; i < lost.size(); ++i)
       lost[i] = weight * (masses_[j][i] - masses_[j + 1][i])[0];

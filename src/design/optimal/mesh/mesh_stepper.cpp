@@ -63,9 +63,8 @@ void MeshStepper::step_forward(std::size_t j, const TimeStep& step) {
     for (std::size_t t = 0; t <= s; ++t)
       add_multiple(length * c[speed] * explicit_weights[s][t], swimming_[t], sum_);
     Pair* next = kept(stages * j + s + 1);
-    std::ranges::copy(sum_, next);
     for (std::size_t pair = 0; pair < equations_.pairs(); ++pair)
-      factors(j)[pair].solve(next + equations_.first(pair));
+      factors(j)[pair].solve(&sum_[equations_.first(pair)], next + equations_.first(pair));
     equations_.find_faces(next, next + size_);
     for (std::size_t i = 0; i < size_ && s + 1 < stages; ++i)
       own_[s][i] = (next[i] - sum_[i]) * (1 / diagonal_weight);
@@ -88,7 +87,8 @@ void MeshStepper::step_adjoint(std::size_t j, const TimeStep& step, Field& adjoi
     const Pair* stage = kept(stages * j + s + 1);
     Field& multiplier = multipliers[s] = adjoint;
     for (std::size_t pair = 0; pair < equations_.pairs(); ++pair)
-      factors(j)[pair].solve_transposed(&multiplier[equations_.first(pair)]);
+      factors(j)[pair].solve_transposed(&adjoint[equations_.first(pair)],
+                                        &multiplier[equations_.first(pair)]);
     for (std::size_t i = 0; i < size_; ++i)
       own_[s][i] = (multiplier[i] - adjoint[i]) * (1 / diagonal_weight);
     gradient.length += inner_product(sum_of(implicit_weights, s, own_), stage) / length;

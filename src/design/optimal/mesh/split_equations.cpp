@@ -7,7 +7,8 @@ namespace tumble {
 namespace {
 
 PairBand both_parities(const Shells& shells, Band Shells::Stencils::*stencil) {
-  return {shells.stencils(0).*stencil, shells.stencils(1).*stencil};
+  return tumble::both_parities(
+      [&](std::size_t parity) { return shells.stencils(parity).*stencil; });
 }
 
 std::vector<double> inner_faces(const Shells& shells) {
@@ -46,7 +47,7 @@ SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
       over_y2_(both_parities(shells_, &Shells::Stencils::over_y2)),
       diffusion_(inflow(both_parities(shells_, &Shells::Stencils::face_slope),
                         std::vector(mesh.cells, -1 / half_width_))),
-      damping_(inflow(both_parities(shells_, &Shells::Stencils::face_roughness), damping())),
+      damping_(inflow(both_parities(shells_, &Shells::Stencils::face_dissipation), damping())),
       transposed_{inflow(face_values_, std::vector(mesh.cells, half_width_)).transposed(),
                   over_y_.transposed()} {
   const std::vector<PropulsionMode> modes = propulsion_modes(model_, mesh.modes);
@@ -69,7 +70,7 @@ SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
 PairBand SplitEquations::inflow(const PairBand& flux, std::span<const double> factors) const {
   PairBand result(cells_);
   for (std::ptrdiff_t i = 0; i < cells_; ++i) {
-    for (std::ptrdiff_t k = -PairBand::reach; k < PairBand::reach; ++k) {
+    for (std::ptrdiff_t k = -PairBand::half_bandwidth; k < PairBand::half_bandwidth; ++k) {
       const Pair through = factors[i] / differences_.spacing * flux.row(i)[k];
       result.row(i)[k] += through;
       if (i > 0) result.row(i - 1)[k + 1] -= through;
@@ -128,7 +129,7 @@ Points SplitEquations::drifts(const Controls& c) const {
 
 void SplitEquations::factor(double time, const Controls& c, std::span<const double> drift,
                             std::span<PairBand> factors) const {
-  constexpr std::ptrdiff_t reach = PairBand::reach;
+  constexpr std::ptrdiff_t half_bandwidth = PairBand::half_bandwidth;
   const double diffusion = time * (c[diffusivity] + blur_);
   const double carrying = time / differences_.spacing;
   for (std::ptrdiff_t i = 0; i < cells_; ++i) {
@@ -139,7 +140,7 @@ void SplitEquations::factor(double time, const Controls& c, std::span<const doub
     const Pair* __restrict spreading = diffusion_.row(i);
     const Pair* __restrict damped = damping_.row(i);
     Pair* __restrict row = factors[0].row(i);
-    for (std::ptrdiff_t k = -reach; k <= reach; ++k)
+    for (std::ptrdiff_t k = -half_bandwidth; k <= half_bandwidth; ++k)
       row[k] = out * outer[k] - in * inner[k] - diffusion * spreading[k] - time * damped[k];
   }
   for (std::size_t pair = pairs(); pair-- > 0;) {
@@ -147,9 +148,9 @@ void SplitEquations::factor(double time, const Controls& c, std::span<const doub
     const Pair diagonal = 1 + time * (c[tumble_rate] * modes.tumbling +
                                       model_.decorrelation_rate(c) * modes.wandering);
     const Pair bending = diffusion * modes.angular_stiffness;
-    Pair* entries = factors[pair].row(0) - reach;
-    const Pair* common = factors[0].row(0) - reach;
-    const Pair* __restrict over_y2 = over_y2_.row(0) - reach;
+    Pair* entries = factors[pair].row(0) - half_bandwidth;
+    const Pair* common = factors[0].row(0) - half_bandwidth;
+    const Pair* __restrict over_y2 = over_y2_.row(0) - half_bandwidth;
     for (std::ptrdiff_t i = 0; (pair > 0 || curved_) && i < cells_ * PairBand::width; ++i)
       entries[i] = common[i] + bending * over_y2[i];
     for (std::ptrdiff_t i = 0; i < cells_; ++i) factors[pair].row(i)[0] += diagonal;

@@ -24,7 +24,8 @@ class SplitEquations {
   [[nodiscard]] std::ptrdiff_t cells() const { return cells_; }
   [[nodiscard]] std::size_t pairs() const { return modes_.size(); }
   [[nodiscard]] std::ptrdiff_t first(std::size_t pair) const {
-    return PairBand::reach + static_cast<std::ptrdiff_t>(pair) * (cells_ + PairBand::reach);
+    return PairBand::half_bandwidth +
+           static_cast<std::ptrdiff_t>(pair) * (cells_ + PairBand::half_bandwidth);
   }
   [[nodiscard]] std::size_t field_size() const { return static_cast<std::size_t>(first(pairs())); }
 

@@ -21,7 +21,7 @@ struct BlockRow {
 /// Blocks are eliminated from the last to the first, which is the only one that a long time step
 /// makes nearly singular. Each leaves a dense inverse. Few long blocks are solved more cheaply as
 /// one band, cell after cell.
-class BlockChain {
+class BlockTridiagonal {
  public:
   /// About how many numbers a solve reads.
   static double cost(double cells, double blocks) {

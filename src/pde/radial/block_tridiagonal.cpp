@@ -1,4 +1,4 @@
-#include "pde/radial/block_chain.hpp"
+#include "pde/radial/block_tridiagonal.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -28,7 +28,8 @@ void add_dense_product(const std::vector<double>& matrix, std::span<const double
 
 }  // namespace
 
-void BlockChain::factor(std::size_t blocks, const std::function<BlockRow(std::size_t)>& rows_of) {
+void BlockTridiagonal::factor(std::size_t blocks,
+                              const std::function<BlockRow(std::size_t)>& rows_of) {
   blocks_ = blocks;
   const auto cells = static_cast<std::size_t>(rows_of(0).own.size());
   if (cells > cells_per_block * blocks) return factor_as_band(cells, rows_of);
@@ -65,10 +66,10 @@ void BlockChain::factor(std::size_t blocks, const std::function<BlockRow(std::si
   }
 }
 
-void BlockChain::factor_as_band(std::size_t cells,
-                                const std::function<BlockRow(std::size_t)>& rows_of) {
+void BlockTridiagonal::factor_as_band(std::size_t cells,
+                                      const std::function<BlockRow(std::size_t)>& rows_of) {
   links_.clear();
-  const std::size_t width = Band::reach * blocks_ + 1;
+  const std::size_t width = Band::half_bandwidth * blocks_ + 1;
   BandedSystem& band = band_.emplace(cells * blocks_, width, width);
   for (std::size_t n = 0; n < blocks_; ++n) {
     const BlockRow rows = rows_of(n);
@@ -83,11 +84,11 @@ void BlockChain::factor_as_band(std::size_t cells,
   }
 }
 
-void BlockChain::solve_as_band(std::span<double> x) {
+void BlockTridiagonal::solve_as_band(std::span<double> x) {
   if (!band_.value().solve(x)) throw std::runtime_error("the PDE's equations are singular.");
 }
 
-void BlockChain::solve(std::span<double> x) {
+void BlockTridiagonal::solve(std::span<double> x) {
   const std::size_t size = x.size() / blocks();
   if (links_.empty()) {
     std::vector<double> by_cells(x.size());
