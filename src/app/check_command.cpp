@@ -1,4 +1,4 @@
-// tumble check
+// tumble check: prints the deck with all its defaults, and what its run would cost.
 #include <fmt/format.h>
 
 #include "app/commands.hpp"
@@ -17,7 +17,7 @@ struct Cost {
   std::string details;  ///< as YAML comments
 };
 
-/// A job on this machine that cannot fit is refused, as its run would be.
+/// Without --ranks the job is this one, and it is refused if the PDE does not fit into its memory.
 std::string describe_plane(Deck& deck, const PlanePlan& plan, const Options& options,
                            const Communicator& ranks) {
   if (!options.ranks) const PlaneRanks fitting(deck, plan, ranks);
@@ -50,7 +50,7 @@ Cost cost_of(Deck& deck, const Options& options, const Communicator& ranks,
     if (!deck.run_pde || plan.plane || !has_own_mesh(deck.transition.model)) break;
     const Resolution mesh = resolution_for(planned.envelope, plan.sampling.grid, mesh_choice(deck));
     const std::string modes =
-        deck.transition.model.two_state()
+        deck.transition.model.direction_count()  // then there are no modes to choose
             ? ""
             : fmt::format(", and {}{} modes", mesh.first_modes == mesh.modes ? "" : "up to ",
                           mesh.modes);
@@ -63,17 +63,18 @@ Cost cost_of(Deck& deck, const Options& options, const Communicator& ranks,
     cost.particle_steps += steps.total_steps * static_cast<double>(deck.particles.count);
     cost.details += fmt::format("#   {}: {:.0f} steps and about {:.3g} {} for each particle\n",
                                 deck.protocols[i].name, steps.total_steps, steps.total_flips,
-                                deck.transition.model.two_state() ? "flips" : "tumbles");
+                                deck.transition.model.turns_are_called());
   }
   for (const std::string& warning : plan.warnings) cost.details += "#   warning: " + warning + "\n";
   return cost;
 }
 
-/// Judges a long sweep by an even sample of its cases.
+/// The cost of a long sweep is estimated from evenly spaced cases.
 Cost cost_of_sweep(const Deck& deck, const Options& options, const FileReader& read,
                    const Communicator& ranks) {
   const std::uint64_t cases = deck.sweep->cases();
-  const std::uint64_t sampled = std::min<std::uint64_t>(cases, 50);
+  constexpr std::uint64_t most_sampled = 50;  // each has to be designed and planned
+  const std::uint64_t sampled = std::min(cases, most_sampled);
   const double weight = static_cast<double>(cases) / static_cast<double>(sampled);
   Cost total{0, 0, fmt::format("#   {} cases, of which {} were examined\n", cases, sampled)};
   const ProgressStage stage("cases");
@@ -97,7 +98,8 @@ Cost cost_of_sweep(const Deck& deck, const Options& options, const FileReader& r
   return total;
 }
 
-/// A target that the deck leaves out follows the initial state through a sweep, and must still.
+/// A control that `target` leaves out takes its initial value in each case of a sweep. The printed
+/// deck must leave it out too, or it would fix that control at one value.
 void leave_out_what_follows_the_sweep(Deck& deck) {
   const Node* target = deck.tree.find("target");
   Model model = deck.transition.model;

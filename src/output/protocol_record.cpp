@@ -6,16 +6,35 @@
 #include <cmath>
 #include <iterator>
 #include <sstream>
+#include <stdexcept>
 #include <utility>
 
+#include "numerics/histogram.hpp"
 #include "protocol/sampling.hpp"
-#include "scales/landscape.hpp"
+#include "scales/box.hpp"
 
 namespace tumble {
 
 namespace {
 
-std::string axis_of(const Grid& grid) { return grid.radial() ? "r" : "x"; }
+/// How a file describes the densities of one geometry.
+struct DensityDescriptions {
+  const char* density;
+  const char* directions = nullptr;  ///< if the grid has more than one
+};
+
+DensityDescriptions descriptions_for(const Grid& grid) {
+  switch (grid.geometry) {
+    case Geometry::line:
+      return {"cell averages of P+ and P-", "+1 for particles that move right, -1 for left"};
+    case Geometry::radial:
+      return {"cell averages of the probability for each unit of r, by direction",
+              "+1 for particles that swim outward, -1 for inward"};
+    case Geometry::plane:
+      return {"cell averages of the probability for each unit of area in x and y"};
+  }
+  throw std::logic_error("unknown geometry");
+}
 
 std::vector<Dimension> in_time(std::size_t frames, std::vector<Dimension> dimensions) {
   dimensions.insert(dimensions.begin(), {"time", frames});
@@ -25,39 +44,36 @@ std::vector<Dimension> in_time(std::size_t frames, std::vector<Dimension> dimens
 }  // namespace
 
 void add_grid_axes(Group& root, const Grid& grid) {
-  const auto add_cells = [&](const std::string& name, const Grid& axis) {
+  for (std::size_t i = 0; const Grid& axis : grid.axes()) {
+    const std::string name = grid.axis_name(i++);
     root.add_axis(name, "cell centres", axis.centres());
     root.add_axis(name + "_edges", "cell edges", axis.edges());
-  };
-  add_cells(axis_of(grid), grid);
-  if (grid.plane()) return add_cells("y", grid.along_y());
-  const char* directions = grid.radial() ? "+1 for particles that swim outward, -1 for inward"
-                                         : "+1 for particles that move right, -1 for left";
-  root.add_axis("direction", directions, std::vector<std::int8_t>{1, -1});
+  }
+  if (grid.directions() > 1)
+    root.add_axis("direction", descriptions_for(grid).directions, std::vector<std::int8_t>{1, -1});
 }
 
 std::vector<Dimension> place_dimensions(const Grid& grid) {
-  if (grid.plane()) return {{"x", grid.cells}, {"y", grid.cells}};
-  return {{axis_of(grid), grid.cells}};
+  std::vector<Dimension> dimensions;
+  for (const Grid& axis : grid.axes())
+    dimensions.push_back({grid.axis_name(dimensions.size()), axis.cells});
+  return dimensions;
 }
 
 std::vector<Dimension> density_dimensions(const Grid& grid) {
-  if (grid.plane()) return place_dimensions(grid);
-  return {{"direction", 2}, place_dimensions(grid)[0]};
+  std::vector<Dimension> dimensions = place_dimensions(grid);
+  if (grid.directions() > 1) dimensions.insert(dimensions.begin(), {"direction", 2});
+  return dimensions;
 }
 
-const char* describe_density(const Grid& grid) {
-  if (grid.plane()) return "cell averages of the probability for each unit of area in x and y";
-  return grid.radial() ? "cell averages of the probability for each unit of r, by direction"
-                       : "cell averages of P+ and P-";
-}
+const char* describe_density(const Grid& grid) { return descriptions_for(grid).density; }
 
 std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c) {
-  Lattice lattice{{{grid.span(), grid.cells}}};
-  if (grid.plane()) lattice.axes.push_back({grid.along_y().span(), grid.cells});
+  const Lattice lattice = lattice_of(grid);
   std::vector<double> energies = model.energies(c, lattice.points());
   if (std::ranges::all_of(energies, [](double u) { return std::isfinite(u); })) return energies;
-  const std::vector<double> beside = model.energies(c, lattice.points(off_centre));  // a 0/0
+  // A formula such as sin(x)/x is 0/0 at a single point, and has its limit just beside it.
+  const std::vector<double> beside = model.energies(c, lattice.points(off_centre));
   double highest = 0;
   for (std::size_t i = 0; i < energies.size(); ++i) {
     if (!std::isfinite(energies[i])) energies[i] = beside[i];
@@ -75,7 +91,8 @@ void add_mesh(Group& group, const PlaneMesh& mesh, double error) {
   group.attributes["mesh_error"] = error;
 }
 
-/// To netCDF's readers, an axis named `time` would be at odds with that of the frames.
+// The axis is `control_time`, because netCDF readers would confuse one named `time` with the
+// frames'.
 Group& add_control_rows(Group& protocol, const ControlRows& rows) {
   const auto column = [&](auto value) {
     std::vector<double> values(rows.size());
@@ -139,18 +156,26 @@ void ProtocolRecord::add_means(Group& method, Means& means, bool errors) {
   }
 }
 
+void ProtocolRecord::add_polarization(Group& method, Values values) {
+  const Dimension along =
+      dimension_ == 2
+          ? Dimension{"component", 2}
+          : method.add_axis("plane_component", "number of the axis in the plane", numbering(2));
+  method.add("polarization", describe_polarization,
+             {densities_[0], along, densities_[1], densities_[2]}, std::move(values));
+}
+
 void ProtocolRecord::add(ExactResult exact) {
   add_method("exact", exact, std::move(exact.density));
 }
 
 Group& ProtocolRecord::add(PdeResult pde) {
-  Group& group =
-      add_method("pde", pde, grid_.plane() ? std::vector<double>() : std::move(pde.density));
-  if (grid_.plane()) {
+  const bool in_store = grid_.directions() == 1;
+  Group& group = add_method("pde", pde, in_store ? std::vector<double>() : std::move(pde.density));
+  if (in_store) {
     group.attributes["steps"] = pde.steps;
     group.add("density", describe_density(grid_), densities_, {});
-    group.add("polarization", describe_polarization,
-              {densities_[0], {"component", 2}, densities_[1], densities_[2]}, {});
+    add_polarization(group, {});
   }
   group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
                  std::move(pde.distances.of_state));
@@ -168,15 +193,7 @@ Group& ProtocolRecord::add(ParticleResult particles) {
   group.attributes["count"] = static_cast<std::int64_t>(particles.count);
   group.add("counts", "particles in each cell", densities_, std::move(particles.counts));
   group.add_list("outside", "particles beyond the grid", "time", std::move(particles.outside));
-  if (grid_.plane()) {
-    const Dimension along =
-        dimension_ == 2
-            ? Dimension{"component", 2}
-            : group.add_axis("plane_component", "number of the axis in the plane", numbering(2));
-    group.add("polarization", describe_polarization,
-              {densities_[0], along, densities_[1], densities_[2]},
-              std::move(particles.polarization));
-  }
+  if (grid_.directions() == 1) add_polarization(group, std::move(particles.polarization));
   if (particles.work_variance.empty()) return group;
   group.add_list("work_variance", "variance of the work done so far", "time",
                  std::move(particles.work_variance));

@@ -16,11 +16,12 @@ namespace tumble {
 /// Adds /x and /x_edges or /r and /r_edges, and /direction or /y and /y_edges.
 void add_grid_axes(Group& root, const Grid& grid);
 
-/// Those of one value for each cell, and of one density.
+/// The dimensions of a dataset with one value for each cell in space, and those of one density.
 std::vector<Dimension> place_dimensions(const Grid& grid);
 std::vector<Dimension> density_dimensions(const Grid& grid);
 
-/// Where it is not finite, which is far from all particles, it has its highest value elsewhere.
+/// U at the cell centres. Where it overflows, which is far from all particles, the highest finite
+/// value is given instead.
 std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c);
 inline constexpr const char* describe_potential = "the trap's energy U at the cell centres";
 
@@ -30,13 +31,13 @@ const char* describe_density(const Grid& grid);
 inline constexpr const char* describe_polarization =
     "the density times the mean propulsion along x and along y";
 
-/// The attributes that tell of the mesh in the plane, as it was at the end.
+/// Adds the attributes that describe the PDE's final mesh in the plane.
 void add_mesh(Group& group, const PlaneMesh& mesh, double error);
 
 /// Adds the group `controls`.
 Group& add_control_rows(Group& protocol, const ControlRows& rows);
 
-/// Fills the groups below /protocols/NAME, taking the results over.
+/// Fills the groups below /protocols/NAME, and takes ownership of the results.
 class ProtocolRecord {
  public:
   ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
@@ -52,18 +53,19 @@ class ProtocolRecord {
  private:
   Group& add_method(const char* name, Means& means, std::vector<double> density);
   void add_means(Group& method, Means& means, bool errors);
+  void add_polarization(Group& method, Values values);
 
   Group& group_;
   std::span<const double> frames_;
   Grid grid_;
-  std::vector<Dimension> densities_;
-
+  std::vector<Dimension> densities_;  ///< the dimensions of a density at all frames
   std::size_t dimension_;
 };
 
-// The verdict in a finished group below /protocols.
+/// Whether a finished group below /protocols has passed its validation.
 bool passed(const Group& protocol);
-/// Where the methods disagree, each line led by the protocol's name.
+
+/// Says where the methods disagree. Each line begins with the protocol's name.
 std::string explain_disagreement(const Group& protocol);
 
 /// The controls as CSV text, with the header that a `table` protocol reads.

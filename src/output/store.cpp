@@ -61,9 +61,9 @@ double StoreShape::bytes_per_particle() const {
   return static_cast<double>(frames * bytes);
 }
 
-Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape) {
-  Skeleton skeleton;
-  draft.edit_hdf5([&](hid_t file) {
+StoreLayout lay_out_store(PartialFile& partial, const StoreShape& shape) {
+  StoreLayout layout;
+  partial.edit_hdf5([&](hid_t file) {
     const Handle protocols = hdf5::require_group(file, "protocols");
     for (const std::string& protocol : shape.protocols) {
       const char* method = "pde";
@@ -71,8 +71,8 @@ Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape) {
         const Handle dataset =
             create_in_place(hdf5::require_group(hdf5::require_group(protocols, protocol), method),
                             name, type, size);
-        skeleton.extents.push_back(H5Dget_offset(dataset));
-        skeleton.extents.push_back(H5Dget_storage_size(dataset));
+        layout.extents.push_back(H5Dget_offset(dataset));
+        layout.extents.push_back(H5Dget_storage_size(dataset));
       };
       if (const std::uint64_t cells = shape.plane_cells; cells > 0) {
         create("density", H5T_NATIVE_DOUBLE, {shape.frames, cells, cells});
@@ -89,24 +89,24 @@ Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape) {
       }
     }
   });
-  for_each_gap(skeleton.extents, draft.file().size(),
+  for_each_gap(layout.extents, partial.file().size(),
                [&](std::uint64_t offset, std::size_t length) {
                  std::vector<char> bytes(length);
-                 draft.file().read_at(offset, bytes);
-                 skeleton.around.insert(skeleton.around.end(), bytes.begin(), bytes.end());
+                 partial.file().read_at(offset, bytes);
+                 layout.around.insert(layout.around.end(), bytes.begin(), bytes.end());
                });
-  return skeleton;
+  return layout;
 }
 
-void restore_skeleton(const PartialFile& draft, const Skeleton& skeleton) {
-  std::uint64_t size = skeleton.around.size();
-  for (std::size_t i = 1; i < skeleton.extents.size(); i += 2) size += skeleton.extents[i];
-  const std::string around(skeleton.around.begin(), skeleton.around.end());
+void restore_layout(const PartialFile& partial, const StoreLayout& layout) {
+  std::uint64_t size = layout.around.size();
+  for (std::size_t i = 1; i < layout.extents.size(); i += 2) size += layout.extents[i];
+  const std::string around(layout.around.begin(), layout.around.end());
   std::string_view rest = around;
-  draft.writing([&] {
-    draft.file().resize(size);
-    for_each_gap(skeleton.extents, size, [&](std::uint64_t offset, std::size_t length) {
-      draft.file().write_at(offset, rest.substr(0, length));
+  partial.writing([&] {
+    partial.file().resize(size);
+    for_each_gap(layout.extents, size, [&](std::uint64_t offset, std::size_t length) {
+      partial.file().write_at(offset, rest.substr(0, length));
       rest.remove_prefix(length);
     });
   });
@@ -118,9 +118,9 @@ void describe_store(Group& particles, const StoreShape& shape) {
     particles.add(column.name, column.description, dimensions_of(column, shape), {});
 }
 
-std::vector<double> read_fields(const std::filesystem::path& draft, const std::string& protocol,
+std::vector<double> read_fields(const std::filesystem::path& partial, const std::string& protocol,
                                 const char* name) {
-  const Handle file = hdf5::open_file(draft, H5F_ACC_RDONLY);
+  const Handle file = hdf5::open_file(partial, H5F_ACC_RDONLY);
   const Handle dataset(
       H5Dopen2(file, ("protocols/" + protocol + "/pde/" + name).c_str(), H5P_DEFAULT));
   std::vector<double> values(H5Dget_storage_size(dataset) / sizeof(double));
@@ -128,8 +128,8 @@ std::vector<double> read_fields(const std::filesystem::path& draft, const std::s
   return values;
 }
 
-Store::Store(const Communicator& ranks, const std::filesystem::path& draft, StoreShape shape)
-    : ranks_(ranks), shape_(std::move(shape)), file_(ranks, draft, H5F_ACC_RDWR) {}
+Store::Store(const Communicator& ranks, const std::filesystem::path& partial, StoreShape shape)
+    : ranks_(ranks), shape_(std::move(shape)), file_(ranks, partial, H5F_ACC_RDWR) {}
 
 std::string Store::path_of(std::size_t protocol, const char* method, const char* name) const {
   return "protocols/" + shape_.protocols[protocol] + "/" + method + "/" + name;
@@ -176,14 +176,15 @@ std::uint64_t Store::fields_checksum(std::size_t protocol, std::uint64_t frames)
 }
 
 std::uint64_t Store::particles_checksum(std::size_t protocol, std::uint64_t count) const {
-  const auto each = static_cast<std::uint64_t>(1 + 3e7 / shape_.bytes_per_particle());
-  const std::uint64_t round = each * static_cast<std::uint64_t>(ranks_.size());
+  constexpr double bytes_per_read = 3e7;  // limits the memory, and the delay before a stop is seen
+  const auto each = static_cast<std::uint64_t>(1 + bytes_per_read / shape_.bytes_per_particle());
+  const std::uint64_t batch = each * static_cast<std::uint64_t>(ranks_.size());
   std::uint64_t sum = 0;
   StoredParticles stored;
-  for (std::uint64_t first = 0; first < count; first += round) {
+  for (std::uint64_t first = 0; first < count; first += batch) {
     ranks_.together(interruption_point);
     const Share own =
-        share_of({first, std::min(first + round, count)}, ranks_.rank(), ranks_.size());
+        share_of({first, std::min(first + batch, count)}, ranks_.rank(), ranks_.size());
     stored.resize(own, shape_.frames, shape_.columns);
     for (const StoredColumn& column : shape_.columns) {
       std::visit(

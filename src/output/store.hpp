@@ -1,9 +1,10 @@
 // The stored particles and the PDE's fields in the plane, which all ranks write straight into the
-// draft of the result.
+// result's partial file.
 //
-// They are too many to copy into a checkpoint. Their datasets have fixed places in the draft, so a
-// checkpoint holds only the few bytes around them, from which it rebuilds the draft's structure
-// whatever a killed run did to it, and a checksum of what is written so far.
+// They are too large to copy into a checkpoint. Instead their datasets have fixed places in the
+// partial file. A checkpoint holds a checksum of what has been written so far, and the few bytes of
+// HDF5 metadata around the datasets. From those a resumed run rebuilds the file's structure,
+// whatever a killed run did to it.
 #pragma once
 
 #include <cstdint>
@@ -20,6 +21,7 @@
 
 namespace tumble {
 
+/// The sizes of those datasets.
 struct StoreShape {
   std::vector<std::string> protocols;
   std::uint64_t frames = 0;
@@ -31,31 +33,31 @@ struct StoreShape {
   [[nodiscard]] double bytes_per_particle() const;
 };
 
-/// The draft as it is before anything is written.
-struct Skeleton {
+/// Where the datasets lie in the partial file, and the metadata around them.
+struct StoreLayout {
   std::vector<std::uint64_t> extents;  ///< offset and length of each dataset, protocol by protocol
   std::vector<std::int8_t> around;     ///< all other bytes, in order
 };
 
-/// Creates the datasets in an empty draft.
-Skeleton lay_out_store(PartialFile& draft, const StoreShape& shape);
+/// Creates the datasets in an empty partial file.
+StoreLayout lay_out_store(PartialFile& partial, const StoreShape& shape);
 
-/// Puts the draft back as it was laid out, but for the contents of those datasets.
-void restore_skeleton(const PartialFile& draft, const Skeleton& skeleton);
+/// Writes the metadata back into the partial file. The contents of the datasets are left alone.
+void restore_layout(const PartialFile& partial, const StoreLayout& layout);
 
-/// Adds the stored particles' datasets, as being in the file already, to a protocol's `particles`
-/// group.
+/// Declares the stored particles' datasets in a protocol's `particles` group, without their values,
+/// which are in the file already.
 void describe_store(Group& particles, const StoreShape& shape);
 
-/// All frames of one of the PDE's fields, from a draft that is closed. It is for one rank.
-std::vector<double> read_fields(const std::filesystem::path& draft, const std::string& protocol,
+/// All frames of one of the PDE's fields, from a partial file that is closed. One rank calls it.
+std::vector<double> read_fields(const std::filesystem::path& partial, const std::string& protocol,
                                 const char* name);
 
 /// Every call is collective, also for a rank with nothing to write. A write returns this rank's
 /// part of a checksum, which is a sum over all that is written.
 class Store {
  public:
-  Store(const Communicator& ranks, const std::filesystem::path& draft, StoreShape shape);
+  Store(const Communicator& ranks, const std::filesystem::path& partial, StoreShape shape);
 
   std::uint64_t write(std::size_t protocol, const StoredParticles& stored);
 

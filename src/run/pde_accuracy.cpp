@@ -7,7 +7,7 @@
 
 #include "run/first_state.hpp"
 #include "scales/landscape.hpp"
-#include "validation/possibility.hpp"
+#include "validation/unphysical.hpp"
 
 namespace tumble {
 namespace {
@@ -41,12 +41,12 @@ std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const De
                                 const Envelope& envelope, const std::string& lead,
                                 const Listener& listener) {
   std::string doubt = doubt_on_shares(envelope, pde.mesh_error);
-  std::string number = find_impossible(pde, pde.density, grid);
+  std::string number = find_unphysical(pde, pde.density, grid);
   // No two distributions differ by more. The output's cells may average such ripples away.
   if (number.empty() && pde.mesh_error > 2)
     number = fmt::format("a density with ripples of {:.1g} (L1)", pde.mesh_error);
   if (!number.empty()) {
-    throw ImpossibleResult(fmt::format(
+    throw UnphysicalResult(fmt::format(
         "{}the PDE has failed: it gives {}, which is impossible. {}{}{} Or write 'solvers: "
         "[particles]'.",
         lead, number, doubt, doubt.empty() ? "" : " ", pde.mesh_cure));

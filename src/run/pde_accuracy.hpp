@@ -11,7 +11,7 @@ namespace tumble {
 
 /// Warns, after `lead`, of a noticeable error of the mesh and of a grid that misses a part of the
 /// density. Returns why agreement with the particles would not vouch for the result, if it would
-/// not. Throws ImpossibleResult.
+/// not. Throws UnphysicalResult.
 std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Deck& deck,
                                 const Envelope& envelope, const std::string& lead,
                                 const Listener& listener);

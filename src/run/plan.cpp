@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "deck/limits.hpp"
+#include "model/methods.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/progress_stage.hpp"
 #include "protocol/sampling.hpp"
@@ -16,6 +17,15 @@
 namespace tumble {
 namespace {
 
+// By default a run lasts until the ensemble has visibly settled. A distance falls by a factor of e
+// in each relaxation time, and the trap's lag does so in each response time.
+constexpr double relaxations_of_quench = 10;
+constexpr double relaxations_after_protocol = 2;
+constexpr double response_times_after_protocol = 8;
+
+/// The least number of frames by default, which is enough for a smooth plot.
+constexpr double default_frames = 80;
+
 /// The largest of 1, 2 and 5 times a power of ten that is not above the value.
 double round_interval(double value) {
   const double decade = std::pow(10.0, std::floor(std::log10(value)));
@@ -25,18 +35,19 @@ double round_interval(double value) {
 /// Long enough for the slowest protocol to end, and for a quench to settle.
 double default_end(Deck& deck, const Designs& designs) {
   double relaxation_time = 0;
-  blaming_potential(deck, [&] {
-    relaxation_time = settling_time(deck.transition.model, deck.transition.target);
-  });
-  double end = 10 * relaxation_time;
+  blaming_potential(deck, [&] { relaxation_time = deck.scales.target.settling_time(); });
+  double end = relaxations_of_quench * relaxation_time;
   for (const ProtocolRequest& request : deck.protocols) {
-    end = std::max(
-        end, designs.at(request.name).duration() + 8 * request.response_time + 2 * relaxation_time);
+    end = std::max(end, designs.at(request.name).duration() +
+                            response_times_after_protocol * request.response_time +
+                            relaxations_after_protocol * relaxation_time);
   }
   const double unit = deck.time.every.value_or(round_interval(end / 10));
   return round_decimal(unit * std::ceil(end / unit - 1e-9));
 }
 
+/// The multiples of `every`, and the end of the run and of each protocol. A multiple that differs
+/// from such an end only by rounding is dropped.
 std::vector<double> frame_times(double end, double every, const Designs& designs) {
   std::vector<double> frames{0, end};
   for (const auto& [name, protocol] : designs) {
@@ -55,7 +66,7 @@ std::vector<double> frame_times(double end, double every, const Designs& designs
 
 void check_sizes(Deck& deck, double frames, double cells) {
   const auto protocols = static_cast<double>(deck.protocols.size());
-  if (deck.transition.model.geometry() == Geometry::plane) cells *= cells;
+  cells = std::pow(cells, Grid{.geometry = deck.transition.model.geometry()}.axis_count());
   const StoreShape one_frame{
       .frames = 1, .columns = stored_columns(deck.transition.model, ensemble_options(deck))};
   const double stored = one_frame.bytes_per_particle() * frames * protocols *
@@ -77,18 +88,17 @@ void check_sizes(Deck& deck, double frames, double cells) {
   }
 }
 
-/// Returns why it cannot run, if it cannot.
+/// Returns the reason why the PDE cannot run, or nothing if it can.
 std::string plan_pde(Deck& deck, Plan& plan) {
   for (const PlannedProtocol& planned : plan.protocols) {
     if (std::string reason = why_no_pde(planned.envelope, mesh_choice(deck)); !reason.empty())
       return reason;
   }
-  if (!has_plane_pde(deck.transition.model)) return {};
+  if (methods_for(deck.transition.model).pde != Discretisation::plane) return {};
   PlanePlan plane;
   for (const PlannedProtocol& planned : plan.protocols)
     plane.add_protocol(deck, planned.envelope, plan.sampling.frames);
-  const Protocol hold = holding(deck.transition.model, deck.transition.target);
-  blaming_potential(deck, [&] { plane.add_steady_state(deck, Envelope(hold, 0)); });
+  blaming_potential(deck, [&] { plane.add_steady_state(deck, Envelope(deck.scales.target)); });
   std::string reason = plane.why_too_costly(deck);
   if (reason.empty()) plan.plane = std::move(plane);
   return reason;
@@ -97,7 +107,8 @@ std::string plan_pde(Deck& deck, Plan& plan) {
 void choose_solvers(Deck& deck, Plan& plan) {
   const std::string reason = deck.run_pde ? plan_pde(deck, plan) : "";
   if (reason.empty()) return;
-  const bool sized = has_plane_pde(deck.transition.model) && deck.grid.sizes_the_mesh();
+  const Methods methods = methods_for(deck.transition.model);
+  const bool sized = methods.pde == Discretisation::plane && deck.grid.sizes_the_mesh();
   if (deck.solvers_named || sized) {
     return deck.complain(
         {deck.solvers_named ? "solvers" : "grid"},
@@ -106,7 +117,7 @@ void choose_solvers(Deck& deck, Plan& plan) {
   deck.run_pde = false;
   deck.settings.set({"solvers"}, "[particles]");
   plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
-                                      has_exact_method(deck.transition.model)
+                                      methods.exact
                                           ? "The particles are held against the exact results."
                                           : "Nothing checks the particles."));
 }
@@ -144,28 +155,31 @@ Ensemble plan_ensemble(PlannedProtocol& planned, const Sampling& sampling,
   };
   Ensemble ensemble = make_ensemble(planned.protocol, planned.envelope, guide, sampling.frames,
                                     sampling.grid, options, start);
-  if (exact && has_exact_method(planned.protocol.transition().model)) {
+  if (exact && methods_for(planned.protocol.transition().model).exact) {
     planned.exact = at_frames(*exact, sampling.frames);
   }
   return ensemble;
 }
 
+/// An upper estimate, from the datasets that output/protocol_record.cpp writes.
 double file_bytes(const Deck& deck, const Plan& plan) {
+  constexpr double number = 8;                // bytes
+  constexpr double series_of_frame = 800;     // the means, their errors and the comparisons
+  constexpr double group_metadata = 100'000;  // HDF5's own, for one protocol
   const auto frames = static_cast<double>(plan.sampling.frames.size());
   const Grid& grid = plan.sampling.grid;
-  const double cells = static_cast<double>(grid.values()) / 2;
-  const double densities = (grid.plane() ? 4 : 1.5) +
-                           (plan.plane     ? 3
-                            : deck.run_pde ? 1
-                                           : 0) +
-                           (deck.run_particles ? 2 : 0);
+  const double density = number * static_cast<double>(grid.values());
+  // In units of one density: the potential with the exact density, or with the particles'
+  // polarization; the PDE's fields; and the particles' density and counts.
+  const double densities = (grid.directions() > 1 ? 1.5 : 4) + (deck.run_pde ? 1 : 0) +
+                           (plan.plane ? 2 : 0) + (deck.run_particles ? 2 : 0);
   const double stored =
-      (plan.store.bytes_per_particle() + 8) * static_cast<double>(plan.store.particles);
-  const auto row_bytes = static_cast<double>(8 * (2 + deck.transition.model.controls.size()));
-  double bytes = 16 * cells + 2 * static_cast<double>(deck.text.size());
+      (plan.store.bytes_per_particle() + number) * static_cast<double>(plan.store.particles);
+  const double row = number * static_cast<double>(2 + deck.transition.model.controls.size());
+  double bytes = density + 2 * static_cast<double>(deck.text.size());
   for (const PlannedProtocol& planned : plan.protocols) {
-    const double control_rows = count_curve_rows(planned.protocol);
-    bytes += frames * (16 * cells * densities + 800) + stored + row_bytes * control_rows + 100'000;
+    bytes += frames * (density * densities + series_of_frame) + stored +
+             row * count_curve_rows(planned.protocol) + group_metadata;
   }
   return bytes;
 }
@@ -195,7 +209,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
     sampling = *kept;
   } else {
     const double end = deck.time.end ? *deck.time.end : default_end(deck, designs);
-    sampling.every = deck.time.every.value_or(round_interval(end / 80));
+    sampling.every = deck.time.every.value_or(round_interval(end / default_frames));
     check_sizes(deck, std::ceil(end / sampling.every) + 1, 1);
     deck.problems.raise();
     sampling.frames = frame_times(end, sampling.every, designs);
@@ -204,7 +218,7 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   for (const ProtocolRequest& request : deck.protocols) {
     const Protocol& protocol = designs.at(request.name);
     blaming_protocol(deck, request.name, [&] {
-      plan.protocols.push_back({request, protocol, Envelope(protocol, end)});
+      plan.protocols.push_back({request, protocol, Envelope(protocol, end, deck.scales)});
       if (deck.run_pde) require_solvable(protocol, plan.protocols.back().envelope);
     });
     plan.store.protocols.push_back(request.name);

@@ -1,4 +1,5 @@
-// What a run will do: the protocols, the frames and the grid, with nothing left to choose.
+// The plan of a run: its frames, its output grid, its solvers and the particles' steps. Every
+// default that the deck left open is chosen here.
 #pragma once
 
 #include <deque>
@@ -17,7 +18,7 @@
 
 namespace tumble {
 
-/// The frames and the grid. A checkpoint keeps them, so that its tallies keep their meaning.
+/// The frames and the grid. A checkpoint keeps them, because its sums are by frame and by cell.
 struct Sampling {
   double every = 0;
   std::vector<double> frames;
@@ -31,7 +32,7 @@ struct PlannedProtocol {
   std::optional<ExactFrames> exact;  ///< if planning the particles' steps has integrated them
 };
 
-/// It refers to the deck and the designs.
+/// A plan refers to the deck and the designs, which must outlive it.
 struct Plan {
   std::deque<PlannedProtocol> protocols;
   Sampling sampling;
@@ -44,14 +45,16 @@ struct Plan {
   double file_bytes = 0;
 };
 
-/// Adds the deck's problems with the limits on size that are known before any design.
+/// Checks the limits on the result's size, as far as that is known before any protocol is designed.
+/// An excess is added to the deck's problems.
 void check_sizes(Deck& deck);
 
 EnsembleOptions ensemble_options(const Deck& deck);
 MeshChoice mesh_choice(const Deck& deck);
 
-/// Leaves out the PDE if it cannot take the protocols and the deck does not insist. Also writes
-/// what it chooses into the deck's settings. Throws InputError.
+/// Leaves out the PDE if it cannot solve the protocols and the deck does not insist on it. A
+/// resumed run passes the sampling that its checkpoint has `kept`. What is chosen is also written
+/// into the deck's settings. Throws InputError.
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept = std::nullopt);
 
 }  // namespace tumble

@@ -7,18 +7,19 @@
 #include "deck/limits.hpp"
 #include "exact/density.hpp"
 #include "exact/result.hpp"
+#include "model/methods.hpp"
 #include "output/protocol_record.hpp"
 #include "pde/resolution.hpp"
 #include "run/first_state.hpp"
 #include "run/pde_accuracy.hpp"
 #include "run/whole_work.hpp"
-#include "scales/landscape.hpp"
-#include "validation/premises.hpp"
+#include "validation/assumptions.hpp"
 
 namespace tumble {
 namespace {
 
-/// As the PDE measures them, but by the exact density. The particles' histogram is too noisy.
+/// The distances to the target in a run without the PDE. They come from the exact density, because
+/// the particles' histogram is too noisy.
 Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampling,
                           const ExactFrames& known, const ExactResult& exact) {
   const Transition& transition = planned.protocol.transition();
@@ -32,35 +33,32 @@ Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampli
       exact_density(planned.protocol, planned.envelope, sampling.frames, known, grid).values);
 }
 
-/// The initial state of particles at rest in a potential. It owes nothing to any mesh or pilot run.
-std::optional<BoltzmannState> boltzmann_state_of(const Deck& deck) {
-  const auto& [model, initial, target] = deck.transition;
-  if (model.potential() == nullptr || initial[speed] != 0) return std::nullopt;
-  return integrate_boltzmann(
-      model, initial, Landscape(model, initial, initial[diffusivity] / model.mobility).support(),
-      {}, deck.validation.tolerance / 30);
-}
+/// The Boltzmann distribution is integrated this many times more accurately than the tolerance, so
+/// that its own error hardly counts.
+constexpr double boltzmann_margin = 30;
 
-/// Also warns of the PDE's error, and throws ImpossibleResult.
-Premises premises_of(const Deck& deck, const Plan& plan, std::size_t index, const PdeProgress& pde,
-                     const Listener& listener) {
+/// Also warns of the PDE's error, and throws UnphysicalResult.
+Assumptions assumptions_of(const Deck& deck, const Plan& plan, std::size_t index,
+                           const PdeProgress& pde, const Listener& listener) {
   const PlannedProtocol& planned = plan.protocols[index];
-  Premises premises{
-      held_frames(planned.protocol, plan.sampling.frames), boltzmann_state_of(deck), {}};
+  Assumptions assumptions{
+      held_frames(planned.protocol, plan.sampling.frames),
+      deck.scales.initial.boltzmann_state({}, deck.validation.tolerance / boltzmann_margin),
+      {}};
   if (deck.run_particles && plan.ensembles[index].start)
-    premises.doubt_on_start = plan.ensembles[index].start->doubt;
+    assumptions.doubt_on_start = plan.ensembles[index].start->doubt;
   if (deck.run_pde) {
-    premises.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, deck, planned.envelope,
-                                         planned.request.name + ": ", listener);
-  } else if (!premises.doubt_on_start.empty()) {
-    premises.doubt =
-        "The particles may not start in their steady state. " + premises.doubt_on_start;
+    assumptions.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, deck, planned.envelope,
+                                            planned.request.name + ": ", listener);
+  } else if (!assumptions.doubt_on_start.empty()) {
+    assumptions.doubt =
+        "The particles may not start in their steady state. " + assumptions.doubt_on_start;
   }
-  if (premises.doubt.empty()) premises.doubt = doubt_on_wells(planned.envelope);
-  if (pde.span) premises.mesh = {*pde.span};
+  if (assumptions.doubt.empty()) assumptions.doubt = doubt_on_wells(planned.envelope);
+  if (pde.span) assumptions.mesh = {*pde.span};
   if (pde.plane && !mesh_moves(deck.transition.model, mesh_choice(deck)))
-    premises.mesh = {pde.plane->axes[0].span, pde.plane->axes[1].span};
-  return premises;
+    assumptions.mesh = {pde.plane->axes[0].span, pde.plane->axes[1].span};
+  return assumptions;
 }
 
 /// A grid that the user has narrowed has had its warning already.
@@ -74,8 +72,8 @@ void warn_of_particles_outside(const Deck& deck, const ParticleResult& particles
                   name, most));
 }
 
-/// A figure that the run could not measure is left out.
-void add_figures(Group& group, const Deck& deck, const Protocol& protocol,
+/// Adds the attributes of the closing table, except those that the run could not measure.
+void add_summary(Group& group, const Deck& deck, const Protocol& protocol,
                  const std::vector<double>& frames, const Distances& both) {
   auto& attributes = group.attributes;
   attributes["duration"] = protocol.duration();
@@ -106,12 +104,11 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const auto& [every, frames, grid] = plan.sampling;
   Group group{request.name, {{"type", std::string(request.kind().type)}}, {}, {}};
   if (request.matches_positions()) group.attributes["match"] = std::string("position");
-  const std::size_t dimension = deck.transition.model.dimension();
   ExactResult exact;
   ParticleResult particles;
   MethodResults methods;
   Distances distances = state.pde.result.distances;
-  if (has_exact_method(deck.transition.model)) {
+  if (methods_for(deck.transition.model).exact) {
     const ExactFrames known =
         planned_exact ? *planned_exact : at_frames(ExactSolution(protocol, frames.back()), frames);
     group.attributes["mean_work"] = total_mean_work(protocol, known.last);
@@ -125,7 +122,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
       distances = exact_distances(plan.protocols[index], plan.sampling, known, exact);
   }
   if (deck.run_pde) methods.pde = &state.pde.result;
-  const Premises premises = premises_of(deck, plan, index, state.pde, listener);
+  const Assumptions assumptions = assumptions_of(deck, plan, index, state.pde, listener);
   if (deck.run_particles) {
     particles = summarise(state.tallies, plan.ensembles[index]);
     methods.particles = &particles;
@@ -138,12 +135,12 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
             whole_mean_work(deck, plan, plan.protocols[index], work, state.pde, listener))
       group.attributes["mean_work"] = *whole;
   }
-  add_figures(group, deck, protocol, frames, distances);
-  const Leeway leeway{deck.validation.tolerance, deck.validation.false_alarm,
-                      plan.protocols.size()};
+  add_summary(group, deck, protocol, frames, distances);
+  const Tolerances tolerances{deck.validation.tolerance, deck.validation.false_alarm,
+                              plan.protocols.size()};
   Validation validation =
-      validate(methods, scales_of(protocol, envelope, frames), grid, leeway, premises);
-  ProtocolRecord record(group, frames, grid, dimension);
+      validate(methods, scales_of(protocol, envelope, frames), grid, tolerances, assumptions);
+  ProtocolRecord record(group, frames, grid, deck.transition.model.dimension());
   record.add_controls(protocol);
   record.add_potential(protocol);
   if (methods.exact != nullptr) record.add(std::move(exact));

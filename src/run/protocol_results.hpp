@@ -1,4 +1,4 @@
-// From the solvers' final states to one protocol's validated part of a result file.
+// Turns the solvers' final states into one protocol's part of a result file, and validates it.
 #pragma once
 
 #include "output/record.hpp"
@@ -7,7 +7,7 @@
 
 namespace tumble {
 
-/// The group /protocols/NAME, with the figures of the closing table among its attributes.
+/// The group /protocols/NAME, with the numbers of the closing table among its attributes.
 Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
                        const ProtocolState& state, const Listener& listener);
 

@@ -26,8 +26,10 @@ Next Rounds::agree_on_next() const {
 }
 
 WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction) {
-  constexpr double most_held = 0.25;  // of the time left, which limits an overestimate to a third
-  constexpr double first_transient = 0.01;  // of the time, in which the steps may still be tiny
+  // Constant controls for this share of the time left make the estimate at most a third too high.
+  constexpr double most_held = 0.25;
+  // In this first share of the time the steps may still be tiny.
+  constexpr double first_transient = 0.01;
   if (fraction < first_transient) return WorkLeft::unknown;
   const double left = (1 - fraction) * end;
   const double held = end - protocol.begin(protocol.last_piece());

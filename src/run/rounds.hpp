@@ -11,7 +11,7 @@
 
 namespace tumble {
 
-/// What the ranks agree to do after a round; a later one outranks an earlier.
+/// What the ranks agree to do after a round; a later value overrides an earlier one.
 enum class Next { go_on, checkpoint, stop };
 
 struct Rounds {
@@ -19,8 +19,9 @@ struct Rounds {
   const Plan& plan;
   Communicator ranks;
   const Listener& listener;
-  std::function<Next()> wish;  ///< this rank's
-  /// Called on all ranks when the root's state is whole, to save it. It tells all whether it could.
+  std::function<Next()> wish;  ///< what this rank would do next
+  /// Writes a checkpoint, and returns whether that succeeded. All ranks call it, once the root
+  /// holds the complete state.
   std::function<bool(Next)> save;
 
   /// How long a round should take.
@@ -32,8 +33,8 @@ struct Rounds {
   [[nodiscard]] Next agree_on_next() const;
 };
 
-/// The cost of the rest of a PDE's adaptive time steps, when this fraction of its time is done.
-/// They grow many times longer once the controls are constant.
+/// Whether the cost of a PDE's remaining time steps can be extrapolated from the fraction of its
+/// time that is done. Often it cannot, as adaptive steps grow much longer under constant controls.
 WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction);
 
 // Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the

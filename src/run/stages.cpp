@@ -11,21 +11,21 @@
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
 #include "run/checkpoint_contents.hpp"
-#include "run/claim.hpp"
 #include "run/file_header.hpp"
 #include "run/protocol_results.hpp"
 #include "run/rounds.hpp"
+#include "run/run_files.hpp"
 #include "run/stopping.hpp"
 #include "run/stopwatch.hpp"
-#include "validation/possibility.hpp"
+#include "validation/unphysical.hpp"
 
 namespace tumble {
 namespace {
 
 class Run {
  public:
-  Run(Deck& deck, Claim& claim, const Listener& listener, const Communicator& ranks)
-      : deck_(deck), claim_(claim), listener_(listener), ranks_(ranks) {}
+  Run(Deck& deck, RunFiles& files, const Listener& listener, const Communicator& ranks)
+      : deck_(deck), files_(files), listener_(listener), ranks_(ranks) {}
 
   bool execute() {
     take_up_checkpoint();
@@ -49,7 +49,7 @@ class Run {
     std::optional<PlaneRanks> team;
     if (plan.plane) team.emplace(deck_, *plan.plane, ranks_);
     for (const std::string& warning : plan.warnings) warn(warning);
-    prepare_draft(plan);
+    prepare_partial_file(plan);
     file_bytes_ = plan.file_bytes;
     const Rounds rounds{deck_,
                         plan,
@@ -58,22 +58,22 @@ class Run {
                         [this] { return wish(); },
                         [this](Next next) { return save(next); }};
     const bool solved = team ? run_plane_pde(rounds, state_, *team, store_.value(),
-                                             checkpoint_path(claim_.result()))
+                                             checkpoint_path(files_.result()))
                              : !deck_.run_pde || run_pde(rounds, state_);
     const bool finished = solved && run_particles(rounds, state_, store_ ? &*store_ : nullptr);
     close_store();
     if (!finished) return false;
     ranks_.on_root([&] {
       try {
-        claim_.draft().reserve(file_bytes_);  // closing the store has given some of it back
+        files_.partial().reserve(file_bytes_);  // closing the store has given some of it back
         write_result(plan);
-      } catch (const ImpossibleResult&) {
+      } catch (const UnphysicalResult&) {
         throw;  // resuming would give the same
       } catch (const std::runtime_error& error) {
         throw std::runtime_error(error.what() + rescue());
       }
       const ProgressStage stage("writing the result");
-      claim_.publish();
+      files_.publish();
     });
     return true;
   }
@@ -102,9 +102,9 @@ class Run {
 
   void take_up_checkpoint() {
     const ProgressStage stage("reading the checkpoint");
-    if (const std::optional<Group> checkpoint = claim_.take_checkpoint()) {
+    if (const std::optional<Group> checkpoint = files_.take_checkpoint()) {
       state_ = run_state_from(*checkpoint, deck_);
-      listener_.note(fmt::format("resuming from {}", checkpoint_path(claim_.result()).string()));
+      listener_.note(fmt::format("resuming from {}", checkpoint_path(files_.result()).string()));
       if (const auto& simd = checkpoint->attribute<std::string>("simd"); simd != simd_name()) {
         warn(
             fmt::format("the checkpoint was written with {} and this is {}. The result is as "
@@ -129,7 +129,7 @@ class Run {
     design_protocols(deck_, ranks_, state_.designs, hooks);
   }
 
-  void prepare_draft(const Plan& plan) {
+  void prepare_partial_file(const Plan& plan) {
     const ProgressStage stage("preparing the result's file");
     const Stopwatch writing;
     const bool storing = !plan.store.empty();
@@ -137,18 +137,18 @@ class Run {
     state_.sampling = plan.sampling;
     state_.protocols.resize(plan.protocols.size());
     ranks_.on_root([&] {
-      PartialFile& draft = claim_.draft();
+      PartialFile& partial = files_.partial();
       if (resumed && storing) {
-        restore_skeleton(draft, state_.skeleton);
+        restore_layout(partial, state_.skeleton);
       } else {
-        claim_.discard_foreign_checkpoint();
-        draft.start_hdf5();
+        files_.discard_foreign_checkpoint();
+        partial.start_hdf5();
       }
-      draft.require_room(plan.file_bytes);
-      if (!resumed && storing) state_.skeleton = lay_out_store(draft, plan.store);
-      draft.reserve(plan.file_bytes);
+      partial.require_room(plan.file_bytes);
+      if (!resumed && storing) state_.skeleton = lay_out_store(partial, plan.store);
+      partial.reserve(plan.file_bytes);
     });
-    if (storing) store_.emplace(ranks_, PartialFile::path_for(claim_.result()), plan.store);
+    if (storing) store_.emplace(ranks_, PartialFile::path_for(files_.result()), plan.store);
     if (storing && resumed) verify_store(plan);
     state_.timing["output"] += writing.seconds();
   }
@@ -164,7 +164,7 @@ class Run {
           fmt::format("{}: the {} of the checkpoint are damaged or "
                       "missing. Restore this file, or start afresh with --overwrite "
                       "in place of --resume.",
-                      PartialFile::path_for(claim_.result()).string(),
+                      PartialFile::path_for(files_.result()).string(),
                       particles_whole ? "PDE's fields" : "stored particles"));
     }
   }
@@ -184,7 +184,7 @@ class Run {
     ranks_.on_root([&] {
       try {
         // The flush has given back the room beyond what is stored.
-        if (store_ && next != Next::stop) claim_.draft().reserve(file_bytes_);
+        if (store_ && next != Next::stop) files_.partial().reserve(file_bytes_);
         save_on_root();
       } catch (const std::runtime_error& error) {
         if (next == Next::stop) throw;
@@ -201,13 +201,13 @@ class Run {
 
   void save_on_root() {
     state_.timing["total"] = earlier_seconds_ + clock_.seconds();
-    claim_.save_checkpoint(to_record(state_, deck_));
+    files_.save_checkpoint(to_record(state_, deck_));
   }
 
   void write_result(const Plan& plan) {
     const Stopwatch validating;
     Group root = file_header(deck_, "run", ranks_);
-    root.attributes["identity"] = claim_.identity();
+    root.attributes["identity"] = files_.identity();
     root.add_axis("time", "times of the frames", plan.sampling.frames);
     add_grid_axes(root, plan.sampling.grid);
     Group& protocols = root.add_group("protocols");
@@ -217,7 +217,7 @@ class Run {
       if (plan.plane &&
           (deck_.run_particles || has_exact_method(deck_.transition.model))) {  // to compare with
         const auto read = [&](const char* name) {
-          return read_fields(PartialFile::path_for(claim_.result()), plan.store.protocols[i], name);
+          return read_fields(PartialFile::path_for(files_.result()), plan.store.protocols[i], name);
         };
         pde.density = read("density");
         pde.polarization = read("polarization");
@@ -227,7 +227,7 @@ class Run {
     }
     state_.timing["validation"] += validating.seconds();
     const ProgressStage stage("writing the result");
-    claim_.draft().edit_hdf5([&](hid_t file) {
+    files_.partial().edit_hdf5([&](hid_t file) {
       const Stopwatch writing;
       write_record(file, root);
       state_.timing["output"] += writing.seconds();
@@ -247,7 +247,7 @@ class Run {
   }
 
   Deck& deck_;
-  Claim& claim_;
+  RunFiles& files_;
   const Listener& listener_;
   Communicator ranks_;
   RunState state_;
@@ -264,8 +264,8 @@ class Run {
 
 bool run_deck(Deck& deck, const std::filesystem::path& result, const RunOptions& options,
               const Communicator& ranks) {
-  Claim claim(deck, result, options, ranks);
-  return claim.already_done() || Run(deck, claim, options.listener, ranks).execute();
+  RunFiles files(deck, result, options, ranks);
+  return files.already_done() || Run(deck, files, options.listener, ranks).execute();
 }
 
 }  // namespace tumble

@@ -1,4 +1,4 @@
-// The stages of one deck's run: claim the result's name, design, plan, solve, validate and write.
+// The stages of one deck's run: lock the result's name, design, plan, solve, validate and write.
 #pragma once
 
 #include <filesystem>

@@ -18,7 +18,7 @@ namespace tumble {
 /// The part of a protocol's work that is done. It does not depend on the number of ranks.
 struct ProtocolState {
   PdeProgress pde;
-  std::uint64_t fields_checksum = 0;  ///< of its frames in the draft, in the plane
+  std::uint64_t fields_checksum = 0;  ///< of its frames in the partial file, in the plane
   std::uint64_t blocks_done = 0;      ///< always the first blocks
   Tallies tallies;                    ///< summed over the ranks, they cover those blocks
   std::uint64_t store_checksum = 0;   ///< likewise
@@ -37,7 +37,7 @@ struct RunState {
   Searches searches;
   std::optional<Sampling> sampling;  ///< none until the designs are done
   std::vector<ProtocolState> protocols;
-  Skeleton skeleton;
+  StoreLayout skeleton;
   SavedState saved_state;
   Timing timing;
 };

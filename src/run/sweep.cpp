@@ -7,9 +7,9 @@
 #include "numerics/progress_stage.hpp"
 #include "output/record_io.hpp"
 #include "parallel/failure.hpp"
-#include "run/claim.hpp"
 #include "run/file_header.hpp"
 #include "run/plan.hpp"
+#include "run/run_files.hpp"
 #include "run/stopping.hpp"
 #include "run/sweep_file.hpp"
 
@@ -92,18 +92,18 @@ bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& f
 
 bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& options,
                const FileReader& read, const Communicator& ranks) {
-  Claim claim(deck, result, options, ranks);
+  RunFiles files(deck, result, options, ranks);
   const CaseFolder folder(result);
-  if (claim.already_done()) {
+  if (files.already_done()) {
     ranks.on_root([&] { fs::remove_all(folder.path()); });
     return true;
   }
-  const bool resumed = claim.take_checkpoint().has_value();
+  const bool resumed = files.take_checkpoint().has_value();
   const std::string pending = ranks.from_root([&] {
     if (!resumed) {
-      claim.discard_foreign_checkpoint();
+      files.discard_foreign_checkpoint();
       fs::remove_all(folder.path());
-      claim.save_checkpoint({});  // it says whose cases the folder holds
+      files.save_checkpoint({});  // it says whose cases the folder holds
     }
     fs::create_directory(folder.path());
     return pending_cases(*deck.sweep, folder);
@@ -125,13 +125,13 @@ bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& optio
   ranks.on_root([&] {
     const ProgressStage stage("gathering the cases");
     Group header = file_header(deck, "sweep", ranks);
-    header.attributes["identity"] = claim.identity();
-    claim.draft().start_hdf5();
-    claim.draft().edit_hdf5([&](hid_t file) {
+    header.attributes["identity"] = files.identity();
+    files.partial().start_hdf5();
+    files.partial().edit_hdf5([&](hid_t file) {
       write_record(file, header);
       gather_cases(file, deck, folder);
     });
-    claim.publish();
+    files.publish();
     fs::remove_all(folder.path());
   });
   return true;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <iterator>
 
-#include "validation/premises.hpp"
+#include "validation/assumptions.hpp"
 
 namespace tumble {
 namespace {
@@ -28,13 +28,13 @@ Method method_of(const char* name, const Result& result) {
 
 class Comparer {
  public:
-  Comparer(const Scales& scales, const Grid& grid, const Leeway& leeway)
-      : scales_(scales), grid_(grid), tolerance_(leeway.tolerance) {
+  Comparer(const Scales& scales, const Grid& grid, const Tolerances& tolerances)
+      : scales_(scales), grid_(grid), tolerance_(tolerances.tolerance) {
     // Each frame has six random quantities at most, and three more if the mean position is one.
     // Each is held against at most two other methods.
     const auto tests = static_cast<double>((scales.position.range.empty() ? 12 : 18) * frames() *
-                                           leeway.protocols);
-    log_odds_ = std::log(4 * tests / leeway.false_alarm);
+                                           tolerances.protocols);
+    log_odds_ = std::log(4 * tests / tolerances.false_alarm);
   }
 
   /// `particles` is null unless the first method is theirs.
@@ -210,8 +210,8 @@ bool Validation::passed() const {
 }
 
 Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,
-                    const Leeway& leeway, const Premises& premises) {
-  Comparer comparer(scales, grid, leeway);
+                    const Tolerances& tolerances, const Assumptions& assumptions) {
+  Comparer comparer(scales, grid, tolerances);
   const auto [particles, pde, exact] = methods;
   if (particles != nullptr && pde != nullptr) {
     comparer.compare(method_of("particles", *particles), method_of("pde", *pde), particles);
@@ -224,19 +224,19 @@ Validation validate(const MethodResults& methods, const Scales& scales, const Gr
   }
   Validation result = std::move(comparer.result);
   const SamplingBounds sampling = comparer.sampling_of(particles);
-  if (particles != nullptr && pde != nullptr && !premises.mesh.empty())
-    result.comparisons.push_back(check_range(*particles, *pde, premises.mesh, grid, sampling));
+  if (particles != nullptr && pde != nullptr && !assumptions.mesh.empty())
+    result.comparisons.push_back(check_range(*particles, *pde, assumptions.mesh, grid, sampling));
   const auto check = [&](const char* method, const Means& means, const Means* errors) {
-    std::ranges::move(
-        check_steadiness(method, means, errors, premises, scales, leeway.tolerance, sampling),
-        std::back_inserter(result.comparisons));
+    std::ranges::move(check_steadiness(method, means, errors, assumptions, scales,
+                                       tolerances.tolerance, sampling),
+                      std::back_inserter(result.comparisons));
   };
   if (exact == nullptr && particles != nullptr) check("particles", *particles, &particles->errors);
   if (exact == nullptr && pde != nullptr) check("pde", *pde, nullptr);
   result.mesh_key = scales.mesh_key;
   result.span_keys = scales.span_keys;
-  result.doubt_on_start = premises.doubt_on_start;
-  result.doubt = premises.doubt;
+  result.doubt_on_start = assumptions.doubt_on_start;
+  result.doubt = assumptions.doubt;
   return result;
 }
 

@@ -20,7 +20,7 @@
 namespace tumble {
 
 /// By how much the methods may differ.
-struct Leeway {
+struct Tolerances {
   double tolerance;       ///< for the error of the numerical methods
   double false_alarm;     ///< the chance that sampling error fails a sound run
   std::size_t protocols;  ///< in that run
@@ -54,7 +54,7 @@ struct Comparison {
 
 struct Validation {
   std::vector<Comparison> comparisons;
-  // As in `Scales` and `Premises`.
+  // As in `Scales` and `Assumptions`.
   std::string mesh_key;
   std::string span_keys;
   std::string doubt_on_start;
@@ -74,7 +74,7 @@ struct MethodResults {
 };
 
 /// What is known of the state in which the methods start, and of their range.
-struct Premises {
+struct Assumptions {
   std::size_t held_frames = 0;              ///< the first ones, in which it must not change
   std::optional<BoltzmannState> boltzmann;  ///< if it is that
   std::string doubt_on_start;               ///< why the particles may not be in it
@@ -83,6 +83,6 @@ struct Premises {
 };
 
 Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,
-                    const Leeway& leeway, const Premises& premises = {});
+                    const Tolerances& tolerances, const Assumptions& assumptions = {});
 
 }  // namespace tumble

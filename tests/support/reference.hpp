@@ -1,5 +1,5 @@
-// Right answers, computed apart from this code: steady states by the Hermite series in multiple
-// precision, and transitions by the moment equations. Every digit shown is meant.
+// Right answers, computed independently of this code: steady states by the Hermite series in
+// multiple precision, and transitions by the moment equations. All digits are significant.
 #pragma once
 
 #include <array>

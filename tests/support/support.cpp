@@ -122,10 +122,9 @@ PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
   const PdeProblem problem{protocol, envelope, frames, grid, tolerance, mesh};
   if (!grid.plane()) return solve_pde(ranks, problem);
   const auto& [model, initial, target] = protocol.transition();
-  const Protocol hold = holding(model, target);
   const PlaneSetting setting{{ranks, {1, static_cast<std::size_t>(ranks.size())}}, mesh};
-  const PlaneView view =
-      view_steady_state(setting, model, target, first_mesh(Envelope(hold, 0), mesh), grid);
+  const PlaneView view = view_steady_state(
+      setting, model, target, first_mesh(Envelope(envelope.states().target), mesh), grid);
   PlaneSolver solver(setting, problem, first_mesh(envelope, mesh), view);
   std::array<std::vector<double>, 2> fields;
   while (!solver.finished()) {
@@ -240,15 +239,15 @@ void expect_same_distribution(const std::vector<double>& sampled, const std::vec
 
 namespace {
 
-/// <x^2> under a density on (-reach, reach). Substituting a sine tames a singular edge.
-double variance_under(const std::function<double(double)>& density, double reach) {
+/// <x^2> under a density on (-edge, edge). Substituting a sine tames a singular edge.
+double variance_under(const std::function<double(double)>& density, double edge) {
   double mass = 0;
   double second = 0;
   constexpr int panels = 200;
   for (int panel = 0; panel < panels; ++panel) {
     for (const auto& [u, weight] : gauss_rule<8>()) {
       const double angle = std::acos(0) * (panel + u) / panels;
-      const double x = reach * std::sin(angle);
+      const double x = edge * std::sin(angle);
       const double share = weight * std::cos(angle) * density(x);
       mass += share;
       second += share * x * x;

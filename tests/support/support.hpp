@@ -47,11 +47,11 @@ Protocol design_by_table(const Transition& transition, const ControlRows& rows,
 Protocol design_by_formula(const Transition& transition, double duration,
                            const PerControl<std::string>& formulas);
 
-/// By the PDE, at the protocol's end.
+/// The L1 distance to the target at the protocol's end, by the PDE.
 double arrival_distance(const Protocol& protocol);
 
-/// The largest relative miss of the first eight moments at the protocol's end. They are integrated
-/// here by the classical Runge-Kutta method, apart from the code under test.
+/// The largest relative error of the first eight moments at the protocol's end. They are integrated
+/// here by the classical Runge-Kutta method, independently of the code under test.
 double miss_in_eight_moments(const Protocol& protocol);
 
 /// A protocol with frames and a grid, to run by any method.
@@ -74,12 +74,12 @@ struct Experiment {
   std::shared_ptr<const InitialDistribution> start;
 };
 
-/// Holds all the particles' means to the exact ones, within `sigmas` at every frame.
+/// Expects all the particles' means to equal the exact ones, within `sigmas` at every frame.
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings);
 
-/// Holds the cumulative sums of each frame of `sampled` to those of `exact`, of which it should be
-/// so many samples. That has one frame, or as many. By Dvoretzky, Kiefer and Wolfowitz, that fails
-/// with a chance below 1e-7.
+/// Compares the cumulative sums of each frame of `sampled`, a histogram of `count` particles, with
+/// those of `exact`, which has one frame or as many. By the Dvoretzky-Kiefer-Wolfowitz inequality,
+/// a true sample fails with a probability below 1e-7.
 void expect_same_distribution(const std::vector<double>& sampled, const std::vector<double>& exact,
                               const Grid& grid, std::uint64_t count);
 
@@ -92,11 +92,12 @@ struct Measured {
 
   Means means;
   std::vector<double> density;
-  Means allowed;  ///< beside the relative tolerance
+  Means allowed;  ///< in addition to the relative tolerance
   double allowed_probability = 0;
 };
 
-/// Holds a method to the reference of one swimmer. Values of few digits get half of their last.
+/// Compares a method with the reference values of one swimmer. Each may also be off by half a unit
+/// of its last digit.
 void expect_reference(const reference::SwimmerCase& swimmer, double tolerance,
                       const std::function<Measured(const Experiment&)>& method);
 
@@ -106,7 +107,7 @@ double worst_distance(const Grid& grid, const std::vector<double>& a, const std:
 /// A protocol of duration 1 in which all controls swing, and the stiffness and speed turn negative.
 Protocol restless_protocol(const Transition& transition);
 
-/// A trap of <x^2> and <x^4> terms at v = 0 or D = 0, where the steady state has a closed form.
+/// A quartic trap at v = 0 or D = 0, where the steady state has a closed form.
 struct QuarticCase {
   Transition transition;
   double variance;  ///< by quadrature of that form

@@ -1,5 +1,5 @@
-// Right answers for the other swimmers, computed apart from this code: by the moment equations,
-// checked against the density by Fourier modes. Every digit shown is meant.
+// Right answers for the other swimmers, computed independently of this code: by the moment
+// equations, checked against the density by Fourier modes. All digits are significant.
 #pragma once
 
 #include <fmt/format.h>

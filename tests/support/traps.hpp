@@ -22,7 +22,7 @@ Transition with_centers(Transition transition, double first, double last);
 Protocol design_by_names(const Transition& transition, double duration,
                          const std::map<std::string_view, std::string>& formulas);
 
-/// Of exp(-energy) over a range, by Gauss's rule.
+/// Integrals of exp(-energy) over a range, by Gauss quadrature.
 struct BoltzmannIntegrals {
   BoltzmannIntegrals(const std::function<double(double)>& energy, const Range& range);
 
@@ -36,7 +36,7 @@ inline constexpr const char* double_well = "barrier*(x^2 - 1)^2 + tilt*x";
 namespace reference {
 
 /// The barrier dips from 2 to 0.5 while the tilt goes from 0 to 1. By Fourier collocation on two
-/// grids, apart from this code; good to 2e-5.
+/// grids, independently of this code; good to 2e-5.
 struct WellCase {
   Protocol protocol;
   double mean_position;  ///< at the end
@@ -53,7 +53,7 @@ struct PlaneCase {
   double variance;
 };
 
-std::vector<PlaneCase> planes();  ///< of which the first is round
+std::vector<PlaneCase> planes();  ///< the first is radially symmetric
 
 }  // namespace reference
 }  // namespace tumble

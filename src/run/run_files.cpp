@@ -1,4 +1,4 @@
-#include "run/claim.hpp"
+#include "run/run_files.hpp"
 
 #include <fmt/format.h>
 
@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view finished_mark = "finished";
 
-/// How its deck differs. With no file, or none of ours, the draft's checks will speak.
+/// How its deck differs. With no file, or none of ours, the partial file's checks will speak.
 std::optional<std::string> changes_since(const fs::path& result, const std::string& identity) {
   try {
     const Group header = read_record(result, Reading::attributes_only);
@@ -29,15 +29,15 @@ std::optional<std::string> changes_since(const fs::path& result, const std::stri
 
 }  // namespace
 
-Claim::Claim(const Deck& deck, fs::path result, const RunOptions& options,
-             const Communicator& ranks)
+RunFiles::RunFiles(const Deck& deck, fs::path result, const RunOptions& options,
+                   const Communicator& ranks)
     : result_(std::move(result)), identity_(identity_of(deck)) {
   checkpoint_image_ = ranks.from_root([&] { return inspect(options); });
   already_done_ = checkpoint_image_ == finished_mark;
 }
 
 /// Returns the checkpoint to go on from, `finished_mark`, or nothing for a fresh start.
-std::string Claim::inspect(const RunOptions& options) {
+std::string RunFiles::inspect(const RunOptions& options) {
   const fs::path checkpoint = checkpoint_path(result_);
   std::error_code ignored;
   const bool has_checkpoint = fs::exists(checkpoint, ignored);
@@ -58,7 +58,8 @@ std::string Claim::inspect(const RunOptions& options) {
                     "go on from it, or --overwrite to start afresh.",
                     checkpoint.string()));
   }
-  // A run that was killed just after it gave the result its name leaves a checkpoint and no draft.
+  // A run that was killed just after it gave the result its name leaves a checkpoint and no
+  // partial.
   const bool under_way = has_checkpoint && fs::exists(PartialFile::path_for(result_), ignored);
   const bool may_be_done = options.resume && !under_way && (has_checkpoint || !options.overwrite);
   const auto changes = may_be_done ? changes_since(result_, identity_) : std::nullopt;
@@ -75,32 +76,32 @@ std::string Claim::inspect(const RunOptions& options) {
                     "replace it, or choose a name with -o.",
                     result_.string(), *changes));
   }
-  draft_.emplace(result_, overwrite_);
+  partial_.emplace(result_, overwrite_);
   checkpoint_is_ours_ = contents.has_value();
   return contents ? to_image(*contents) : "";
 }
 
-std::optional<Group> Claim::take_checkpoint() {
+std::optional<Group> RunFiles::take_checkpoint() {
   if (checkpoint_image_.empty()) return std::nullopt;
   return from_image(std::exchange(checkpoint_image_, {}));
 }
 
-void Claim::discard_foreign_checkpoint() const {
+void RunFiles::discard_foreign_checkpoint() const {
   if (!checkpoint_is_ours_) remove_checkpoint(checkpoint_path(result_));
 }
 
-void Claim::save_checkpoint(Group contents) {
+void RunFiles::save_checkpoint(Group contents) {
   contents.attributes["identity"] = identity_;
   contents.attributes["overwrite"] = std::int64_t{overwrite_ ? 1 : 0};
   contents.attributes["simd"] = simd_name();
-  draft_->writing([&] { draft_->file().sync(); });
+  partial_->writing([&] { partial_->file().sync(); });
   write_checkpoint(checkpoint_path(result_), std::move(contents));
-  draft_->keep(true);
+  partial_->keep(true);
   checkpoint_is_ours_ = true;
 }
 
-void Claim::publish() {
-  draft_->publish();
+void RunFiles::publish() {
+  partial_->publish();
   remove_checkpoint(checkpoint_path(result_));
 }
 

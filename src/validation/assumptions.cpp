@@ -1,4 +1,4 @@
-#include "validation/premises.hpp"
+#include "validation/assumptions.hpp"
 
 #include <fmt/format.h>
 
@@ -23,11 +23,11 @@ std::size_t held_frames(const Protocol& protocol, std::span<const double> frames
 }
 
 std::vector<Comparison> check_steadiness(const std::string& method, const Means& means,
-                                         const Means* errors, const Premises& premises,
+                                         const Means* errors, const Assumptions& assumptions,
                                          const Scales& scales, double tolerance,
                                          const SamplingBounds& sampling) {
-  const std::optional<BoltzmannState>& known = premises.boltzmann;
-  if (premises.held_frames < (known ? 1 : 2)) return {};
+  const std::optional<BoltzmannState>& known = assumptions.boltzmann;
+  if (assumptions.held_frames < (known ? 1 : 2)) return {};
   const std::size_t frames = means.variance.size();
   std::vector<Comparison> checks;
   std::vector<double> mean_errors(frames);  // squared, as they enter the variance
@@ -47,7 +47,7 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
                     quantity),
         std::vector<double>(frames), std::vector<double>(frames),
         exact ? Check::boltzmann : Check::drift});
-    for (std::size_t i = 0; i < premises.held_frames; ++i) {
+    for (std::size_t i = 0; i < assumptions.held_frames; ++i) {
       const double random = by_chance(i) + (exact ? known->error * sizes.range[i] : by_chance(0));
       made.statistic[i] = std::abs((means.*series)[i * stride + offset] - steady);
       if (series == &Means::variance) {

@@ -1,4 +1,4 @@
-#include "validation/possibility.hpp"
+#include "validation/unphysical.hpp"
 
 #include <fmt/format.h>
 
@@ -13,7 +13,7 @@ constexpr double most_negative_probability = 0.02;
 
 }  // namespace
 
-std::string find_impossible(const Means& means, std::span<const double> density, const Grid& grid) {
+std::string find_unphysical(const Means& means, std::span<const double> density, const Grid& grid) {
   for (const auto& [name, description, series] : mean_series) {
     const bool is_even_moment = series == &Means::variance || series == &Means::fourth_moment;
     for (const double value : means.*series) {

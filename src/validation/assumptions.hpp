@@ -14,7 +14,7 @@ std::size_t held_frames(const Protocol& protocol, std::span<const double> frames
 /// and else against its own first frame, for as long as the controls are held. `errors` is null for
 /// the PDE.
 std::vector<Comparison> check_steadiness(const std::string& method, const Means& means,
-                                         const Means* errors, const Premises& premises,
+                                         const Means* errors, const Assumptions& assumptions,
                                          const Scales& scales, double tolerance,
                                          const SamplingBounds& sampling);
 

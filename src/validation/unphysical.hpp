@@ -10,13 +10,13 @@
 
 namespace tumble {
 
-class ImpossibleResult : public std::runtime_error {
+class UnphysicalResult : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// What is impossible in a method's results, as in "the variance -0.4"; empty if nothing is. The
 /// density has all of the grid's values for each frame, or none.
-std::string find_impossible(const Means& means, std::span<const double> density, const Grid& grid);
+std::string find_unphysical(const Means& means, std::span<const double> density, const Grid& grid);
 
 }  // namespace tumble

@@ -1,7 +1,7 @@
-#include "validation/premises.hpp"
+#include "validation/assumptions.hpp"
 
 #include "support/traps.hpp"
-#include "validation/possibility.hpp"
+#include "validation/unphysical.hpp"
 
 namespace tumble {
 namespace {
@@ -20,7 +20,7 @@ std::string findings_of(const Experiment& run, const MethodResults& results,
 
 }  // namespace
 
-TEST(ValidationPremises, FindParticlesThatDriftUnderConstantControls) {
+TEST(ValidationAssumptions, FindParticlesThatDriftUnderConstantControls) {
   Experiment run(swimmers_held(0), {0, 5});
   run.start = std::make_shared<const InitialDistribution>(
       InitialDistribution{initial_distribution(run.envelope, {}).histogram, true});
@@ -39,7 +39,7 @@ TEST(ValidationPremises, FindParticlesThatDriftUnderConstantControls) {
                              testing::Not(HasSubstr("particles.dt"))));
 }
 
-TEST(ValidationPremises, HoldOnlyUntilAControlChanges) {
+TEST(ValidationAssumptions, HoldOnlyUntilAControlChanges) {
   const Transition transition = in_potential(double_well, {{"barrier", 5}}, {{"tilt", 1}});
   const std::array frames{0.0, 1.0, 2.0};
   EXPECT_EQ(held_frames(Protocol(transition), frames), 1);
@@ -48,7 +48,7 @@ TEST(ValidationPremises, HoldOnlyUntilAControlChanges) {
   EXPECT_EQ(held_frames(waiting, frames), 2);
 }
 
-TEST(ValidationPremises, BoundACountAsPoissonsTailRequires) {
+TEST(ValidationAssumptions, BoundACountAsPoissonsTailRequires) {
   for (const double mean : {1e-3, 0.5, 30.0}) {
     const double most = SamplingBounds{19, 1'000'000}.of_count(mean / 1e6);
     const auto chance_of = [&](double count) {
@@ -64,10 +64,10 @@ TEST(ValidationPremises, BoundACountAsPoissonsTailRequires) {
 TEST(ValidationPossibility, RefusesWhatNoDistributionHas) {
   const Grid grid{2, 1};
   const std::vector<double> sound{0.25, 0.25, 0.25, 0.25};
-  EXPECT_EQ(find_impossible({.variance = {0}, .mean_work = {-1}}, sound, grid), "");
-  EXPECT_EQ(find_impossible({.variance = {1, -0.417}}, sound, grid), "a variance of -0.417");
-  EXPECT_EQ(find_impossible({.mean_work = {HUGE_VAL}}, {}, grid), "a mean_work of inf");
-  EXPECT_EQ(find_impossible({}, std::array{0.7, -0.2, 0.25, 0.25}, grid), "a probability of -0.2");
+  EXPECT_EQ(find_unphysical({.variance = {0}, .mean_work = {-1}}, sound, grid), "");
+  EXPECT_EQ(find_unphysical({.variance = {1, -0.417}}, sound, grid), "a variance of -0.417");
+  EXPECT_EQ(find_unphysical({.mean_work = {HUGE_VAL}}, {}, grid), "a mean_work of inf");
+  EXPECT_EQ(find_unphysical({}, std::array{0.7, -0.2, 0.25, 0.25}, grid), "a probability of -0.2");
 }
 
 }  // namespace tumble

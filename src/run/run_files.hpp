@@ -13,12 +13,12 @@
 
 namespace tumble {
 
-/// The claim on a result's name, with the checkpoint or the finished result found there.
-class Claim {
+/// The files on a result's name, with the checkpoint or the finished result found there.
+class RunFiles {
  public:
   /// Collective. Throws UsageError if going on would lose something, or mix two decks.
-  Claim(const Deck& deck, std::filesystem::path result, const RunOptions& options,
-        const Communicator& ranks);
+  RunFiles(const Deck& deck, std::filesystem::path result, const RunOptions& options,
+           const Communicator& ranks);
 
   [[nodiscard]] const std::filesystem::path& result() const { return result_; }
   [[nodiscard]] const std::string& identity() const { return identity_; }
@@ -30,8 +30,9 @@ class Claim {
   std::optional<Group> take_checkpoint();
 
   // On the root only.
-  PartialFile& draft() { return *draft_; }
-  /// Removes a checkpoint that this run neither took up nor wrote, before the draft is reused.
+  PartialFile& partial() { return *partial_; }
+  /// Removes a checkpoint that this run neither took up nor wrote, before the partial file is
+  /// reused.
   void discard_foreign_checkpoint() const;
   void save_checkpoint(Group contents);
   void publish();
@@ -41,7 +42,7 @@ class Claim {
 
   std::filesystem::path result_;
   std::string identity_;
-  std::optional<PartialFile> draft_;
+  std::optional<PartialFile> partial_;
   std::string checkpoint_image_;
   bool already_done_ = false;
   bool overwrite_ = false;
