@@ -4,12 +4,16 @@
 
 #include <cmath>
 
-#include "design/blind_fit.hpp"
+#include "design/black_box_fit.hpp"
 #include "numerics/error.hpp"
 #include "numerics/formula/scalar_formula.hpp"
 
 namespace tumble {
 namespace {
+
+/// A value counts as zero below this fraction of the largest so far. After many cycles of a wave,
+/// the rounding of its phase can move a zero by as much.
+constexpr double rounded_zero = 1e-9;
 
 ScalarFormula formula_in_time(const Control& control, const std::string& text, double duration) {
   try {
@@ -34,12 +38,12 @@ class Formula {
   bool valid(double t) {
     value_ = formula_(t);
     if (!std::isfinite(value_)) return false;
-    size_ = std::max(size_, std::abs(value_));
-    if (control_.in_protocol == Sign::positive) return value_ > 1e-9 * size_;
-    // A zero may round below zero, and after many cycles by as much as this.
-    return control_.in_protocol == Sign::any || value_ >= -1e-9 * size_;
+    largest_ = std::max(largest_, std::abs(value_));
+    if (control_.in_protocol == Sign::positive) return value_ > rounded_zero * largest_;
+    return control_.in_protocol == Sign::any || value_ >= -rounded_zero * largest_;
   }
 
+  /// Finds by bisection, to the precision of a double, a time at which the values turn invalid.
   [[noreturn]] void refuse_first_fault(double bad) {
     double good = 0;
     if (!valid(good)) bad = 0;
@@ -50,18 +54,16 @@ class Formula {
     valid(bad);
     const char* sign_fault =
         control_.in_protocol == Sign::positive ? "is not positive" : "turns negative";
-    refuse(fmt::format("the formula {} at t = {:.6g}. Mend it there, or shorten the duration.",
-                       std::isfinite(value_) ? sign_fault : "is not finite", bad));
-  }
-
-  [[noreturn]] void refuse(const std::string& message) const {
-    throw ProtocolError(std::string(control_.name), message);
+    throw ProtocolError(
+        std::string(control_.name),
+        fmt::format("the formula {} at t = {:.6g}. Mend it there, or shorten the duration.",
+                    std::isfinite(value_) ? sign_fault : "is not finite", bad));
   }
 
   Control control_;
   ScalarFormula formula_;
   double value_ = 0;
-  double size_ = 0;
+  double largest_ = 0;
 };
 
 }  // namespace
@@ -88,7 +90,7 @@ Protocol design(const FormulaSettings& settings, const DesignContext& context) {
     return c;
   };
 
-  return fit_blindly(context.transition, duration, controls);
+  return fit_black_box(context.transition, duration, controls);
 }
 
 }  // namespace tumble

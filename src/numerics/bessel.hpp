@@ -1,4 +1,4 @@
-// Bessel's functions of the first kind, from Boost.Math.
+// Bessel functions of the first kind, from Boost.Math.
 #pragma once
 
 #include <cstddef>
@@ -7,7 +7,7 @@ namespace tumble {
 
 double bessel_j(double order, double x);
 
-/// The positive zeros count from 1.
+/// A positive zero of J. The first has the number 1.
 double bessel_zero(double order, std::size_t number);
 
 }  // namespace tumble

@@ -1,4 +1,5 @@
-// The minimum of a convex quadratic within bounds.
+// Convex quadratic programming with bounds, by a primal active-set method (Nocedal and Wright,
+// Numerical Optimization, chapter 16).
 #pragma once
 
 #include <span>
@@ -8,8 +9,8 @@
 
 namespace tumble {
 
-/// The d within `box` that minimises g . d + d . H d / 2, by a method of active sets. The box must
-/// hold 0, and H must be symmetric and positive.
+/// The d within `box` that minimises g . d + d . H d / 2. The box must contain 0, and the Hessian H
+/// must be symmetric and positive definite.
 std::vector<double> minimise_in_box(std::span<const double> hessian,
                                     std::span<const double> gradient, std::span<const Range> box);
 

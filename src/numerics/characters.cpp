@@ -24,6 +24,15 @@ constexpr auto typeset_signs = std::to_array<Replacement>({
 
 }  // namespace
 
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+std::string_view whole_characters(std::string_view text, std::size_t length) {
+  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
+  return text.substr(0, length);
+}
+
 const Replacement* take_one_of(std::span<const Replacement> table, std::string_view& text) {
   for (const Replacement& entry : table) {
     if (!text.starts_with(entry.from)) continue;

@@ -1,4 +1,5 @@
-// Chebyshev series on [-1, 1], of numbers or of anything that adds and scales like them.
+// Chebyshev series, f(u) = sum of c_n T_n(u) on [-1, 1], of numbers or of anything that adds and
+// scales like them. They interpolate at the N roots of T_N, u_j = cos(pi (j + 1/2) / N).
 #pragma once
 
 #include <array>
@@ -9,6 +10,7 @@
 
 namespace tumble {
 
+/// N. More terms would allow longer pieces of a smooth function, but each would cost more to sum.
 inline constexpr std::size_t chebyshev_terms = 16;
 
 template <typename T>

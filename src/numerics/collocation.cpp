@@ -11,10 +11,22 @@ namespace tumble {
 namespace {
 
 constexpr std::size_t stages = collocation_nodes;
+
+/// The relative change at which Newton's method has converged. It is a little above rounding.
+constexpr double newton_tolerance = 1e-13;
+/// The Jacobian costs an evaluation of the rates for each component, so it is reused. After four
+/// Jacobians the step is given up as too long.
+constexpr int iterations_per_jacobian = 6;
+constexpr int most_newton_iterations = 4 * iterations_per_jacobian;
+/// The increment of its finite differences, relative to a component's size and to its change over
+/// the step. The second keeps the increment above the rounding of a large rate.
+constexpr double increment_by_size = 1e-7;
+constexpr double increment_by_change = 1e-9;
+
 using Stages = std::array<OdeState, stages>;
 using NodeRates = std::function<OdeState(std::size_t, const OdeState&)>;
 
-/// Lagrange's polynomial that is 1 at node j and 0 at the others.
+/// The Lagrange polynomial that is 1 at node j and 0 at the others.
 double lagrange(std::size_t j, double u) {
   const auto& nodes = collocation_fractions();
   double product = 1;
@@ -57,21 +69,23 @@ void subtract_product(OdeState& a, const OdeState& b, const OdeState& c) {
   for (std::size_t k = 0; k < a.size(); ++k) a[k] -= b[k] * c[k];
 }
 
-/// Newton's matrix for each component by itself, factorised. How the components drive each other
-/// is left to the iteration, which passes it one link further down the chain each time.
+/// The LU factors of Newton's matrix, with only the diagonal of the Jacobian, so that each
+/// component has a matrix of its own. As the Jacobian is triangular, each iteration carries the
+/// coupling one component further.
 class NewtonMatrices {
  public:
   void factor(const NodeRates& rates, const Stages& values, const Stages& slopes, double length,
               const OdeState& floor) {
     const auto& integral = radau_tables().integral;
     for (std::size_t j = 0; j < stages; ++j) {
-      OdeState feedback;
-      for (std::size_t k = 0; k < feedback.size(); ++k) {
+      OdeState diagonal;
+      for (std::size_t k = 0; k < diagonal.size(); ++k) {
         OdeState moved = values[j];
-        moved[k] += 1e-7 * (std::abs(moved[k]) + floor[k]) + 1e-9 * length * std::abs(slopes[j][k]);
-        feedback[k] = length * (rates(j, moved)[k] - slopes[j][k]) / (moved[k] - values[j][k]);
+        moved[k] += increment_by_size * (std::abs(moved[k]) + floor[k]) +
+                    increment_by_change * length * std::abs(slopes[j][k]);
+        diagonal[k] = length * (rates(j, moved)[k] - slopes[j][k]) / (moved[k] - values[j][k]);
       }
-      for (std::size_t i = 0; i < stages; ++i) lu_[i][j] = -integral[i][j] * feedback;
+      for (std::size_t i = 0; i < stages; ++i) lu_[i][j] = -integral[i][j] * diagonal;
       for (double& entry : lu_[j][j]) entry += 1;
     }
     for (std::size_t pivot = 0; pivot < stages; ++pivot) {
@@ -151,10 +165,11 @@ std::optional<CollocationStep> collocate(const NodeRates& rates, const OdeState&
   NewtonMatrices matrices;
   Stages values;
   values.fill(first);
-  for (int iteration = 0; iteration < 24; ++iteration) {
+  for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
     Stages slopes;
     for (std::size_t j = 0; j < stages; ++j) slopes[j] = rates(j, values[j]);
-    if (iteration % 6 == 0) matrices.factor(rates, values, slopes, length, floor);
+    if (iteration % iterations_per_jacobian == 0)
+      matrices.factor(rates, values, slopes, length, floor);
     Stages changes;
     for (std::size_t i = 0; i < stages; ++i) {
       OdeState mean{};
@@ -166,7 +181,7 @@ std::optional<CollocationStep> collocate(const NodeRates& rates, const OdeState&
     const OdeState scale = largest_sizes(values) + floor;
     const double change = worst_ratio(largest_sizes(changes), scale);
     if (change == HUGE_VAL) break;
-    if (change > 1e-13) continue;
+    if (change > newton_tolerance) continue;
 
     OdeSeries series{first};
     for (std::size_t j = 0; j < stages; ++j) {

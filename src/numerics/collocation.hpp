@@ -1,5 +1,10 @@
-// One step of Radau collocation: implicit, L-stable, and with a polynomial for a solution. Its
-// steps are as long as the solution is smooth, however stiff the equations are.
+// One step of Radau IIA collocation for dy/dt = f(t, y). The stage values Y_i solve
+//
+//   Y_i = y(0) + h sum_j a_ij f(c_j h, Y_j),
+//
+// where a_ij is the integral from 0 to c_i of the j-th Lagrange polynomial (Hairer and Wanner,
+// Solving Ordinary Differential Equations II, section IV.5). The method is L-stable, so only the
+// smoothness of the solution limits the step, however stiff the equations are.
 #pragma once
 
 #include <functional>
@@ -24,7 +29,7 @@ struct CollocationStep {
   double error;  ///< of the series, relative to each component's size plus its floor
 };
 
-/// Each component's rate may depend on itself in any way, but on the others only without a loop.
+/// The Jacobian of the rates must be triangular for some order of the components.
 /// There is no result if Newton's method fails, which a shorter step cures.
 std::optional<CollocationStep> collocate(
     const std::function<OdeState(std::size_t node, const OdeState& y)>& rates,

@@ -14,9 +14,9 @@ namespace tumble {
 
 void invert(std::span<double> matrix, std::size_t size) {
   const auto rows = static_cast<int>(size);
-  const int work_size = 64 * rows;
+  const int work_size = 64 * rows;  // for LAPACK's usual block size
   std::vector<int> pivots(size);
-  std::vector<double> work(64 * size);
+  std::vector<double> work(static_cast<std::size_t>(work_size));
   int info = 0;
   dgetrf_(&rows, &rows, matrix.data(), &rows, pivots.data(), &info);
   if (info == 0)

@@ -6,14 +6,15 @@ namespace tumble {
 /// It is no std::exception, so that nothing takes it for a failure.
 struct Interrupted {};
 
-/// Sets what `interruption_wanted` asks; null for never. It is asked often, so it must be cheap.
+/// Sets the function that `interruption_wanted` calls, or null to never interrupt. It is called
+/// often, so it must be cheap.
 void interrupt_when(bool (*wanted)());
 
-/// This rank's answer. Ranks that work together must agree on it before they act.
+/// Whether this rank should stop. Ranks that work together must agree on it before they act.
 bool interruption_wanted();
 
-/// For every loop whose length the user decides. Throws Interrupted on this rank alone, so the work
-/// must be within `Communicator::together`, and wait for no other rank.
+/// Call this in every loop whose length the user decides. It throws Interrupted on this rank alone,
+/// so the work must be within `Communicator::together`, and wait for no other rank.
 void interruption_point();
 
 }  // namespace tumble

@@ -13,6 +13,12 @@ namespace {
 using Components = std::array<double, 6>;  // Odeint knows this type, and not one derived from it
 using Stepper = boost::numeric::odeint::runge_kutta_cash_karp54_classic<Components>;
 
+// The usual step-size control for an error of fifth order: the next step aims at this fraction of
+// the longest one allowed, and differs from the last by a bounded factor.
+constexpr double step_safety = 0.9;
+constexpr double least_step_factor = 0.1;
+constexpr double greatest_step_factor = 5;
+
 auto as_system(const OdeRates& rates) {
   return [&rates](const Components& y, Components& rate, double t) { rate = rates(t, {y}); };
 }
@@ -43,7 +49,8 @@ const char* advance_ode(const OdeRates& rates, OdeState& y, double& t, double en
     Components error{};
     stepper.do_step(as_system(rates), next, t, next_time - t, error);
     const double ratio = error_ratio({next}, {error}, tolerance);
-    step = std::min(step, end - t) * std::clamp(0.9 * std::pow(ratio, -0.2), 0.1, 5.0);
+    step = std::min(step, end - t) *
+           std::clamp(step_safety * std::pow(ratio, -0.2), least_step_factor, greatest_step_factor);
     if (ratio > 1) continue;
     y = {next};
     t = next_time;

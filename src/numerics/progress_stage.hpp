@@ -11,7 +11,7 @@ namespace tumble {
 
 /// What a stage knows of the cost of its remaining work, for an estimate of the time left.
 enum class WorkLeft : std::uint8_t {
-  unknown,  ///< it may go at any pace
+  unknown,  ///< its cost cannot be predicted
   similar,  ///< it is more of the same items, but their costs may differ
   uniform,  ///< equal fractions of it cost about the same
 };
@@ -20,8 +20,8 @@ enum class WorkLeft : std::uint8_t {
 struct StageStatus {
   std::string name;
   double began = 0;
-  std::optional<double> fraction = {};  ///< that is done, if the stage can tell
-  double reported = 0;                  ///< when it told that
+  std::optional<double> fraction = {};  ///< the part that is done, if the stage can tell
+  double reported = 0;                  ///< the time of its last report
   WorkLeft work_left = WorkLeft::unknown;
   std::string news = {};  ///< such as its best figure so far
 };

@@ -1,4 +1,4 @@
-// Gauss's quadrature rules, from Boost.Math.
+// Gauss-Legendre quadrature, from Boost.Math.
 #pragma once
 
 #include <span>

@@ -1,4 +1,5 @@
-// Roots and minima of functions of one variable, by Boost.Math.
+// Roots and minima of functions of one variable, by Boost.Math: algorithm 748 of Alefeld, Potra
+// and Shi for roots, and Brent's method for minima.
 #pragma once
 
 #include <functional>

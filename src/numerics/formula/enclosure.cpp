@@ -15,7 +15,7 @@ Range hull_of(std::initializer_list<double> values) {
   return {std::min(values), std::max(values)};
 }
 
-Range sizes_in(const Range& a) {
+Range magnitudes_of(const Range& a) {
   return {a.contains(0) ? 0 : std::min(std::abs(a.min), std::abs(a.max)), std::max(-a.min, a.max)};
 }
 
@@ -52,10 +52,10 @@ Range powers_of(const Range& a, const Range& b) {
 
 }  // namespace
 
-Range enclose_square(const Range& a) { return product_of(sizes_in(a), sizes_in(a)); }
+Range enclose_square(const Range& a) { return product_of(magnitudes_of(a), magnitudes_of(a)); }
 
 Range enclose(Operation operation, const Range& a, const Range& b, const Range& c) {
-  const auto rising = [&](const Range& x, const Range& y) {
+  const auto monotonic = [&](const Range& x, const Range& y) {
     return hull_of({apply(operation, x.min, y.min, 0), apply(operation, x.max, y.max, 0)});
   };
   switch (operation) {
@@ -69,13 +69,13 @@ Range enclose(Operation operation, const Range& a, const Range& b, const Range& 
       return powers_of(a, b);
     case Operation::sqrt:
     case Operation::log:
-      return rising({std::max(a.min, 0.0), std::max(a.max, 0.0)}, b);
+      return monotonic({std::max(a.min, 0.0), std::max(a.max, 0.0)}, b);
     case Operation::sin:
       return cosines_of({a.min - std::numbers::pi / 2, a.max - std::numbers::pi / 2});
     case Operation::cos:
       return cosines_of(a);
     case Operation::abs:
-      return sizes_in(a);
+      return magnitudes_of(a);
     case Operation::less:
       return {a.max < b.min ? 1.0 : 0.0, a.min < b.max ? 1.0 : 0.0};
     case Operation::equal:
@@ -83,7 +83,7 @@ Range enclose(Operation operation, const Range& a, const Range& b, const Range& 
     case Operation::select:
       return !a.contains(0) ? b : a.width() == 0 ? c : hull_of({b.min, b.max, c.min, c.max});
     default:
-      return rising(a, b);
+      return monotonic(a, b);
   }
 }
 

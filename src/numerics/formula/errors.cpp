@@ -15,7 +15,7 @@ namespace tumble {
 namespace {
 
 struct Advice {
-  std::string_view subjects;  ///< between spaces
+  std::string_view subjects;  ///< separated by spaces
   const char* text;
 };
 
@@ -56,12 +56,6 @@ const char* advice_on(std::string_view subject, std::span<const Advice> table) {
 
 const char* advice_on_sign(std::string_view rest) {
   return advice_on(rest.substr(0, rest.starts_with("//") ? 2 : 1), advice_on_signs);
-}
-
-/// The first `length` bytes, and the rest of the last character among them.
-std::string_view whole_characters(std::string_view text, std::size_t length) {
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
-  return text.substr(0, length);
 }
 
 /// Whether a comma comes before the end of the bracket within which the text starts.
@@ -139,8 +133,7 @@ const char* why_no_expression(std::string_view text) {
   const std::string_view beyond = after.starts_with('(') && closing != std::string_view::npos
                                       ? without_leading_blanks(after.substr(closing + 1))
                                       : std::string_view();
-  const bool has_left_side = beyond.starts_with('=') && !beyond.starts_with("==");
-  if (has_left_side) return misplaced_equals_sign;
+  if (is_assignment(beyond)) return misplaced_equals_sign;  // as in U(x) = x^2
   if (is_lambda || text.starts_with('@') || (name_follows && is_among(word, "def return")))
     return "this defines a function. Give only the expression for its value.";
   return nullptr;

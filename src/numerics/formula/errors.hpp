@@ -21,7 +21,7 @@ std::string_view example_name(std::span<const std::string_view> names);
 
 std::string why_not_ascii(std::string_view rest);
 
-/// Null unless the whole text is a function's definition or a statement in some language.
+/// Returns null unless the text is a function's definition or a statement of some language.
 const char* why_no_expression(std::string_view text);
 
 /// Null unless what follows a number was meant as a part of it.
@@ -29,7 +29,7 @@ const char* why_number_goes_on(std::string_view rest);
 
 std::string why_no_operand(std::string_view rest);
 
-/// `closing` is the bracket that is due, or 0.
+/// `closing` is the bracket that the parser expects, or 0 if none is open.
 std::string why_no_operator(std::string_view rest, char closing,
                             std::span<const std::string_view> names);
 

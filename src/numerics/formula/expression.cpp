@@ -5,6 +5,16 @@
 #include <cmath>
 
 namespace tumble {
+namespace {
+
+/// Whole powers up to this one become products, by repeated squaring, which is faster than `pow`.
+constexpr double greatest_expanded_power = 64;
+
+/// The derivative of a root divides by at least this, which is small but has a finite square. Where
+/// the radicand stays at zero, as in sqrt(max(0, x))^3, the derivative is then 0 and not 0/0.
+constexpr double least_root = 1e-150;
+
+}  // namespace
 
 double apply(Operation operation, double a, double b, double c) {
   switch (operation) {
@@ -38,7 +48,7 @@ double apply(Operation operation, double a, double b, double c) {
       return a > 0 ? 1 : a < 0 ? -1 : a;
     case Operation::floor:
       return std::floor(a);
-    // These do not hide a NaN.
+    // Unlike std::min and std::max, these pass on a NaN in either operand.
     case Operation::min:
       return a < b || std::isnan(a) ? a : b;
     case Operation::max:
@@ -168,7 +178,7 @@ Expressions::Term Expressions::whole_power(Term base, unsigned exponent) {
 Expressions::Term Expressions::power(Term base, Term exponent) {
   const double n = nodes_[exponent].value;
   if (nodes_[exponent].operation != Operation::constant || !nodes_[base].has_coordinate ||
-      std::abs(n) > 64 || 2 * n != std::round(2 * n)) {
+      std::abs(n) > greatest_expanded_power || 2 * n != std::round(2 * n)) {
     return folded(Operation::power, base, exponent);
   }
   if (n < 0) return divide(constant(1), power(base, constant(-n)));
@@ -205,8 +215,7 @@ Expressions::Term Expressions::derivative_of(Term term, const std::array<Term, 3
       return add(by_base, multiply(multiply(term, make(Operation::log, a)), db));
     }
     case Operation::sqrt: {
-      // Under a root that is held at zero, as in sqrt(max(0, x))^3, nothing changes.
-      const Term inverse = divide(one, make(Operation::max, term, constant(1e-150)));
+      const Term inverse = divide(one, make(Operation::max, term, constant(least_root)));
       return multiply(scale(0.5, inverse), da);
     }
     case Operation::exp:

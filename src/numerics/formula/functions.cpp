@@ -15,6 +15,13 @@ Term as_it_is(Expressions& g, Term a, Term b) {
   return g.make(Which, a, b);
 }
 
+/// A function that is an operation of the graph.
+template <Operation Which>
+constexpr NamedFunction primitive(std::string_view name, std::size_t arguments = 1) {
+  return {name, arguments, [](double a, double b) { return apply(Which, a, b, 0); },
+          as_it_is<Which>};
+}
+
 /// sqrt(constant + factor * a^2)
 Term root_of(Expressions& g, double constant, double factor, Term a) {
   return g.make(Operation::sqrt, g.add(g.constant(constant), g.scale(factor, g.multiply(a, a))));
@@ -30,13 +37,13 @@ Term arc_sine(Expressions& g, Term a, Term /*b*/) {
                  g.make(Operation::atan, g.divide(a, g.add(g.constant(1), root_of(g, 1, -1, a)))));
 }
 
-Term area_sine(Expressions& g, Term a, Term /*b*/) {
+Term inverse_sinh(Expressions& g, Term a, Term /*b*/) {
   const Term sign =
       g.make(Operation::select, g.make(Operation::less, a, 0), g.constant(-1), g.constant(1));
   return g.multiply(sign, g.make(Operation::log, g.add(g.multiply(sign, a), root_of(g, 1, 1, a))));
 }
 
-Term angle_of(Expressions& g, Term y, Term x) {
+Term polar_angle(Expressions& g, Term y, Term x) {
   const Term below = g.make(Operation::less, y, 0);
   const Term turn =
       g.make(Operation::select, below, g.constant(-std::numbers::pi), g.constant(std::numbers::pi));
@@ -47,17 +54,17 @@ Term angle_of(Expressions& g, Term y, Term x) {
 /// The remainder with the sign of the divisor, so that a wave goes on through zero.
 double modulo(double value, double divisor) {
   const double cycles = std::floor(value / divisor);
-  // Both ways are exact, and the first is many times faster.
+  // Both ways are exact while a double holds the count of cycles, and fma is many times faster.
   const double rest =
       std::abs(cycles) < 1e15 ? std::fma(-cycles, divisor, value) : std::fmod(value, divisor);
   return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
 }
 
 constexpr auto function_table = std::to_array<NamedFunction>({
-    {"sqrt", 1, [](double a, double) { return std::sqrt(a); }, as_it_is<Operation::sqrt>},
-    {"exp", 1, [](double a, double) { return std::exp(a); }, as_it_is<Operation::exp>},
-    {"ln", 1, [](double a, double) { return std::log(a); }, as_it_is<Operation::log>},
-    {"log", 1, [](double a, double) { return std::log(a); }, as_it_is<Operation::log>},
+    primitive<Operation::sqrt>("sqrt"),
+    primitive<Operation::exp>("exp"),
+    primitive<Operation::log>("ln"),
+    primitive<Operation::log>("log"),
     {"log2", 1, [](double a, double) { return std::log2(a); },
      [](Expressions& g, Term a, Term) {
        return g.scale(std::numbers::log2e, g.make(Operation::log, a));
@@ -66,8 +73,8 @@ constexpr auto function_table = std::to_array<NamedFunction>({
      [](Expressions& g, Term a, Term) {
        return g.scale(std::numbers::log10e, g.make(Operation::log, a));
      }},
-    {"sin", 1, [](double a, double) { return std::sin(a); }, as_it_is<Operation::sin>},
-    {"cos", 1, [](double a, double) { return std::cos(a); }, as_it_is<Operation::cos>},
+    primitive<Operation::sin>("sin"),
+    primitive<Operation::cos>("cos"),
     {"tan", 1, [](double a, double) { return std::tan(a); },
      [](Expressions& g, Term a, Term) {
        const Term sine = g.make(Operation::sin, a);
@@ -79,14 +86,14 @@ constexpr auto function_table = std::to_array<NamedFunction>({
        const Term angle = arc_sine(g, a, 0);
        return g.subtract(g.constant(std::numbers::pi / 2), angle);
      }},
-    {"atan", 1, [](double a, double) { return std::atan(a); }, as_it_is<Operation::atan>},
-    {"atan2", 2, [](double a, double b) { return std::atan2(a, b); }, angle_of},
+    primitive<Operation::atan>("atan"),
+    {"atan2", 2, [](double a, double b) { return std::atan2(a, b); }, polar_angle},
     {"sinh", 1, [](double a, double) { return std::sinh(a); },
      [](Expressions& g, Term a, Term) { return half_sum_of_exponentials(g, a, -1); }},
     {"cosh", 1, [](double a, double) { return std::cosh(a); },
      [](Expressions& g, Term a, Term) { return half_sum_of_exponentials(g, a, 1); }},
-    {"tanh", 1, [](double a, double) { return std::tanh(a); }, as_it_is<Operation::tanh>},
-    {"asinh", 1, [](double a, double) { return std::asinh(a); }, area_sine},
+    primitive<Operation::tanh>("tanh"),
+    {"asinh", 1, [](double a, double) { return std::asinh(a); }, inverse_sinh},
     {"acosh", 1, [](double a, double) { return std::acosh(a); },
      [](Expressions& g, Term a, Term) {
        return g.make(Operation::log, g.add(a, root_of(g, -1, 1, a)));
@@ -96,12 +103,11 @@ constexpr auto function_table = std::to_array<NamedFunction>({
        const Term one = g.constant(1);
        return g.scale(0.5, g.make(Operation::log, g.divide(g.add(one, a), g.subtract(one, a))));
      }},
-    {"abs", 1, [](double a, double) { return std::abs(a); }, as_it_is<Operation::abs>},
-    {"sign", 1, [](double a, double) { return a > 0   ? 1.0
-                                              : a < 0 ? -1.0
-                                                      : 0.0; },
+    primitive<Operation::abs>("abs"),
+    // In a protocol, sign, min and max may turn a NaN into a number. The graph's do not.
+    {"sign", 1, [](double a, double) -> double { return (a > 0) - (a < 0); },
      as_it_is<Operation::sign>},
-    {"floor", 1, [](double a, double) { return std::floor(a); }, as_it_is<Operation::floor>},
+    primitive<Operation::floor>("floor"),
     {"ceil", 1, [](double a, double) { return std::ceil(a); },
      [](Expressions& g, Term a, Term) {
        return g.scale(-1, g.make(Operation::floor, g.scale(-1, a)));
@@ -115,7 +121,7 @@ constexpr auto function_table = std::to_array<NamedFunction>({
         Term b) { return g.subtract(a, g.multiply(b, g.make(Operation::floor, g.divide(a, b)))); }},
     {"min", 0, [](double a, double b) { return std::min(a, b); }, as_it_is<Operation::min>},
     {"max", 0, [](double a, double b) { return std::max(a, b); }, as_it_is<Operation::max>},
-    {"sum", 0, [](double a, double b) { return a + b; }, as_it_is<Operation::add>},
+    primitive<Operation::add>("sum", 0),
 });
 
 constexpr auto derived_function_table = std::to_array<DerivedFunction>({

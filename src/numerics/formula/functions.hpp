@@ -10,8 +10,8 @@
 
 namespace tumble {
 
-/// A function with a value for numbers, and a form in terms of the operations of a graph. Its name
-/// is reserved.
+/// A function whose name is reserved. `ScalarFormula` calls `value`, and a graph takes the terms
+/// that `make` builds from its own operations.
 struct NamedFunction {
   std::string_view name;
   std::size_t arguments;  ///< 0 for any number, which it then takes two at a time
@@ -24,7 +24,8 @@ std::span<const NamedFunction> named_functions();
 /// Null if there is none.
 const NamedFunction* find_function(std::string_view name);
 
-/// A function of another language, as a formula. Its name is free where no bracket follows it.
+/// A function of another language, defined by a formula in a, b and c. Its name is not reserved:
+/// where no bracket follows it, it is an ordinary name.
 struct DerivedFunction {
   static constexpr std::array<std::string_view, 3> argument_names{"a", "b", "c"};
 
@@ -33,7 +34,7 @@ struct DerivedFunction {
   std::string_view formula;
 };
 
-/// Those of that name, which differ in the number of their arguments.
+/// The functions of that name, which differ in the number of their arguments.
 std::vector<DerivedFunction> find_derived_functions(std::string_view name);
 
 }  // namespace tumble

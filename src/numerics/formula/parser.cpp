@@ -50,7 +50,7 @@ bool has_bare_power(std::string_view text) {
   });
 }
 
-/// By recursive descent, with a function for each level of precedence, from the lowest.
+/// A recursive-descent parser. It has a function for each level of precedence, from the lowest.
 class FormulaParser {
  public:
   using Index = SyntaxTree::Index;
@@ -67,7 +67,7 @@ class FormulaParser {
   }
 
  private:
-  /// It is parsed where it is first used.
+  /// A name that the formula defines. Its text is parsed where the name is first used.
   struct Definition {
     std::string_view text;
     std::optional<Index> node = {};
@@ -102,7 +102,7 @@ class FormulaParser {
     return true;
   }
 
-  /// The bracket that closes the one that it takes; 0 if none comes next.
+  /// Takes an opening bracket, and returns its closing one. Returns 0 if none comes next.
   char take_bracket() { return take("(") ? ')' : take("[") ? ']' : '\0'; }
 
   void close(char closing) {
@@ -144,13 +144,13 @@ class FormulaParser {
   /// Both `c ? a : b` and `a if c else b`. A chain of them is a loop, so it may be of any length.
   Index choice() {
     std::vector<std::array<Index, 2>> cases;  // a condition and its value
-    Index last = either();
-    for (;; last = either()) {
+    Index last = disjunction();
+    for (;; last = disjunction()) {
       if (take("?")) {
         cases.push_back({last, nested(&FormulaParser::choice)});
         if (!take(":")) refuse("a '?' needs its ':'.");
       } else if (take_word("if")) {
-        cases.push_back({either(), last});
+        cases.push_back({disjunction(), last});
         if (!take_word("else")) refuse("an 'if' needs its 'else'.");
       } else {
         break;
@@ -174,14 +174,14 @@ class FormulaParser {
     return opposite(opposite(right));
   }
 
-  Index either() {
-    Index node = both();
-    while (const auto other = logical_operand('|', "or", node, &FormulaParser::both))
+  Index disjunction() {
+    Index node = conjunction();
+    while (const auto other = logical_operand('|', "or", node, &FormulaParser::conjunction))
       node = condition(Operation::select, node, constant(1), *other);
     return node;
   }
 
-  Index both() {
+  Index conjunction() {
     Index node = negation();
     while (const auto other = logical_operand('&', "and", node, &FormulaParser::negation))
       node = condition(Operation::select, node, *other, 0);
@@ -320,7 +320,7 @@ class FormulaParser {
 
   Index call(const QualifiedName& name, char closing, std::string_view place) {
     std::string spelling = lowercase(name.bare);
-    // Our own rint is muparser's, which rounds a half upwards. That of every library does not.
+    // A bare rint rounds a half upwards, but that of a library, such as np.rint, rounds it to even.
     if (spelling == "rint" && name.bare != name.whole) spelling = "roundeven";
     const bool is_mean = spelling == "avg";
     const NamedFunction* function = find_function(is_mean ? "sum" : spelling);

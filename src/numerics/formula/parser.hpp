@@ -1,5 +1,8 @@
 // The one grammar of formulas, for potentials and for protocols. It is C's, with ^ for a power, and
 // it also takes the spellings of Python, SymPy, MATLAB and OpenMM that have only one meaning.
+//
+//   text -> SyntaxTree -> ScalarFormula           a protocol, evaluated as it was written
+//                      -> Expressions -> Program  a potential, simplified and differentiated
 #pragma once
 
 #include <array>

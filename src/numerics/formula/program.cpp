@@ -7,6 +7,8 @@
 
 namespace tumble {
 
+/// Emits an instruction for each term that depends on the coordinates. It fuses products into sums,
+/// and reuses an array after the last use of its term.
 class Program::Compiler {
  public:
   using Term = Expressions::Term;
@@ -63,7 +65,7 @@ class Program::Compiler {
     return 0;
   }
 
-  /// Likewise a product of two arrays, in a term that only scales it.
+  /// A product of two arrays with no other use, if the term is a coefficient times it; else 0.
   [[nodiscard]] Term scaled_in(Term term) const {
     const auto [factor, rest, none] = graph_[term].operands;
     const bool scales =
@@ -122,10 +124,10 @@ class Program::Compiler {
   Program& program_;
   Expressions graph_;
   Term one_;
-  std::vector<std::size_t> uses_;
-  std::vector<std::size_t> used_;  ///< so far
+  std::vector<std::size_t> uses_;  ///< of each term, as an operand or a result
+  std::vector<std::size_t> used_;  ///< how many of those have been emitted
   std::vector<Operand> places_;
-  std::vector<std::uint32_t> free_;
+  std::vector<std::uint32_t> free_;  ///< arrays that may be reused
 };
 
 Program::Program(Expressions graph, const std::vector<Expressions::Term>& results) {
@@ -149,10 +151,11 @@ void Program::find_coefficients(std::span<const double> parameters,
 }
 
 Points Program::evaluate(std::span<const double> parameters, const Points& points) const {
-  const std::size_t batch = std::min<std::size_t>(128, points[0].size());
+  constexpr std::size_t full_batch = 128;  // spreads an instruction's overhead, and fits the cache
+  const std::size_t batch = std::min(full_batch, points[0].size());
   std::vector<double> coefficients;
   find_coefficients(parameters, coefficients);
-  // The arrays, and then the coefficients spread out.
+  // There is a row for each array, and then one filled with each coefficient.
   std::vector<double> rows(batch * (arrays_ + coefficients.size()));
   for (std::size_t i = 0; i < coefficients.size(); ++i)
     std::fill_n(rows.data() + batch * (arrays_ + i), batch, coefficients[i]);

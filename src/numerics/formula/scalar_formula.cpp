@@ -6,45 +6,31 @@ ScalarFormula::ScalarFormula(std::string_view text, std::string_view variable,
                              const std::map<std::string_view, double>& constants) {
   std::vector<std::string_view> names{variable};
   for (const auto& [name, value] : constants) names.push_back(name);
-  const SyntaxTree tree = parse_formula(text, names);
+  tree_ = parse_formula(text, names);
 
-  const auto count = static_cast<Index>(tree.nodes.size());
-  values_.resize(count + 1);
-  std::vector<bool> varies(count);
-  std::vector<Index> places(count);  // in `values_`
-  for (Index i = 0; i < count; ++i) {
-    const SyntaxTree::Node& node = tree.nodes[i];
+  std::vector<bool> varies(tree_.nodes.size());
+  for (std::size_t i = 0; i < varies.size(); ++i) {
+    SyntaxTree::Node& node = tree_.nodes[i];
+    if (node.operation == Operation::parameter && node.name != variable)
+      node = {.value = constants.at(node.name)};
     const auto [a, b, c] = node.operands;
-    varies[i] = node.name == variable || varies[a] || varies[b] || varies[c];
-    places[i] = node.name == variable ? count : i;
-    if (node.operation == Operation::parameter) {
-      if (!varies[i]) values_[i] = constants.at(node.name);
-    } else if (node.operation == Operation::constant && node.function == nullptr) {
-      values_[i] = node.value;
-    } else {
-      const Instruction instruction{node.operation,
-                                    {places[a], places[b], places[c]},
-                                    node.function != nullptr ? node.function->value : nullptr,
-                                    i};
-      execute(instruction);
-      if (varies[i]) instructions_.push_back(instruction);
-    }
+    varies[i] = node.operation == Operation::parameter || varies[a] || varies[b] || varies[c];
+    if (varies[i]) varying_.push_back(i);
+    values_.push_back(value_of(node, 0));
   }
-  result_ = places[tree.root];
 }
 
-void ScalarFormula::execute(const Instruction& instruction) {
-  const auto [a, b, c] = instruction.operands;
-  values_[instruction.result] =
-      instruction.function != nullptr
-          ? instruction.function(values_[a], values_[b])
-          : apply(instruction.operation, values_[a], values_[b], values_[c]);
+double ScalarFormula::value_of(const SyntaxTree::Node& node, double variable) const {
+  const auto [a, b, c] = node.operands;
+  if (node.function != nullptr) return node.function->value(values_[a], values_[b]);
+  if (node.operation == Operation::constant) return node.value;
+  if (node.operation == Operation::parameter) return variable;
+  return apply(node.operation, values_[a], values_[b], values_[c]);
 }
 
 double ScalarFormula::operator()(double variable) {
-  values_.back() = variable;
-  for (const Instruction& instruction : instructions_) execute(instruction);
-  return values_[result_];
+  for (const std::size_t i : varying_) values_[i] = value_of(tree_.nodes[i], variable);
+  return values_[tree_.root];
 }
 
 }  // namespace tumble

@@ -9,7 +9,8 @@
 
 namespace tumble {
 
-/// It does the operations as they are written, with the C library's functions.
+/// It does the operations as they are written, with the C library's functions. A graph would
+/// regroup them, and so move a jump such as that of floor(3*t/tau) by a rounding error.
 class ScalarFormula {
  public:
   /// Throws InputError if the text is no formula in these names.
@@ -19,20 +20,11 @@ class ScalarFormula {
   double operator()(double variable);
 
  private:
-  using Index = SyntaxTree::Index;
+  [[nodiscard]] double value_of(const SyntaxTree::Node& node, double variable) const;
 
-  struct Instruction {
-    Operation operation;
-    std::array<Index, 3> operands;
-    double (*function)(double, double);  ///< if not null, it takes the operation's place
-    Index result;
-  };
-
-  void execute(const Instruction& instruction);
-
-  std::vector<double> values_;             ///< of each node, and then of the variable
-  std::vector<Instruction> instructions_;  ///< for the nodes that depend on the variable
-  Index result_ = 0;
+  SyntaxTree tree_;                   ///< in which the only name left is the variable
+  std::vector<double> values_;        ///< of each node
+  std::vector<std::size_t> varying_;  ///< the nodes that depend on the variable
 };
 
 }  // namespace tumble

@@ -33,13 +33,6 @@ constexpr auto library_prefixes = std::to_array<std::string_view>(
     {"math.", "Math.", "np.", "numpy.", "jnp.", "jax.numpy.", "torch.", "sp.", "sym.", "sympy.",
      "scipy.", "scipy.special.", "std::"});
 
-bool is_decimal_digit(char c) { return c >= '0' && c <= '9'; }
-
-/// Whether a formula has a single '=' at this place.
-bool is_assignment(std::string_view text) {
-  return text.starts_with('=') && !text.starts_with("==");
-}
-
 }  // namespace
 
 std::string formula_in_ascii(std::string_view text) {
@@ -51,7 +44,7 @@ std::string formula_in_ascii(std::string_view text) {
       plain += rest[0];
       rest.remove_prefix(1);
     } else if (const Replacement* name = take_one_of(typeset_names, rest)) {
-      // It is a name by itself, so that "πt" lacks an operator. One with a subscript is another.
+      // The spaces keep "πt" from becoming the name "pit". With a subscript, τ is not tau.
       if (rest.starts_with('_') || plain.ends_with('_'))
         refuse_formula(place, why_not_ascii(place));
       plain += fmt::format(" {} ", name->to);
@@ -92,12 +85,16 @@ FormulaParts split_formula(std::string_view text) {
 }
 
 bool is_name_character(char c) {
-  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_decimal_digit(c);
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || is_digit(c);
+}
+
+bool is_assignment(std::string_view text) {
+  return text.starts_with('=') && !text.starts_with("==");
 }
 
 bool starts_with_number(std::string_view text) {
   if (text.starts_with('.')) text.remove_prefix(1);
-  return !text.empty() && is_decimal_digit(text[0]);
+  return !text.empty() && is_digit(text[0]);
 }
 
 std::string_view without_leading_blanks(std::string_view text) {

@@ -20,13 +20,15 @@ struct FormulaParts {
 /// Throws InputError unless there is one value, and each name has one definition.
 FormulaParts split_formula(std::string_view text);
 
-/// A name with all that points or :: join to it.
+/// A name with any prefixes, as in np.exp or std::exp.
 struct QualifiedName {
   std::string_view whole;
   std::string_view bare;  ///< without the prefix of a mathematical library, such as "np."
 };
 
 bool is_name_character(char c);
+/// Whether the text starts with a single '='.
+bool is_assignment(std::string_view text);
 bool starts_with_number(std::string_view text);
 std::string_view without_leading_blanks(std::string_view text);
 

@@ -1,18 +1,45 @@
-#include "design/blind_fit.hpp"
+#include "design/black_box_fit.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
+#include "numerics/chebyshev.hpp"
 #include "numerics/interruption.hpp"
 #include "protocol/fit.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr std::size_t most_blind_pieces = 1'000'000;
-constexpr double narrowest_pulse = 5e-8;  ///< of the duration, where pulses have to be looked for
+// These two limits bound the memory and the time that a formula can take.
+constexpr std::size_t most_formula_pieces = 1'000'000;
+constexpr double narrowest_pulse = 5e-8;  ///< as a fraction of the duration
+
+/// The fit's relative tolerance, which is far below the errors of the solvers. A jump is taken to
+/// be located to the same fraction of the duration.
+constexpr double formula_tolerance = 1e-11;
+
+/// A relative change of a control that is far more than any error of the fit.
+constexpr double significant_change = 1e-6;
+
+/// The number of first samples. It has many factors of 2, 3 and 5, which puts samples on the round
+/// times at which users place pulses and poles.
+constexpr std::uint64_t first_samples = 240'000;
+
+/// A check has this many times the samples of the fit. To bound its cost it adds no more than
+/// `most_added_samples`, but it always has as many samples as the pieces have coefficients.
+constexpr double check_refinement = 4;
+constexpr double most_added_samples = 4e6;
+
+/// The widest gap between the times of a scattered scan, in intervals. It is the golden ratio,
+/// rounded up.
+constexpr double widest_scan_gap = 1.7;
+
+/// A sample is on a pole if it is `pole_height` times its neighbours, and yet falls by half within
+/// the fraction `pole_width` of its time. A pulse has a wider top.
+constexpr double pole_height = 1e6;
+constexpr double pole_width = 1e-12;
 
 /// The largest size of each control at the times of a scan, and at its end.
 Controls scanned_sizes(const ControlList& list, const ControlFunction& controls, const Scan& scan) {
@@ -23,12 +50,13 @@ Controls scanned_sizes(const ControlList& list, const ControlFunction& controls,
     for (const Control& control : list) {
       const auto size = [&](const Controls& c) { return std::abs(c[control]); };
       largest[control] = std::max(largest[control], size(recent[2]));
-      // A pole that the scan misses by rounding would set the scale, and blind the fit to all else.
+      // A pole that the scan misses by rounding would set the scale, and hide all else from the
+      // fit.
       const double nearby = std::max(size(recent[0]), size(recent[2]));
-      if (i < 2 || nearby == 0 || size(recent[1]) < 1e6 * nearby) continue;
+      if (i < 2 || nearby == 0 || size(recent[1]) < pole_height * nearby) continue;
       const double t = scan.time(i - 1);
       const double beside =
-          std::max(size(controls(t * (1 - 1e-12))), size(controls(t * (1 + 1e-12))));
+          std::max(size(controls(t * (1 - pole_width))), size(controls(t * (1 + pole_width))));
       if (beside > size(recent[1]) / 2) continue;
       throw ProtocolError(std::string(control.name),
                           fmt::format("the formula is not finite at t = {:.6g}. Mend it there, or "
@@ -39,13 +67,10 @@ Controls scanned_sizes(const ControlList& list, const ControlFunction& controls,
   return largest;
 }
 
-/// A change that no error of the fit explains.
-Controls real_change(const Protocol& protocol) { return 1e-6 * protocol.scale(); }
-
 /// Whether the protocol follows the function at all times of the scan that are not on a jump.
 bool follows(const Protocol& protocol, const ControlFunction& controls, const Scan& scan) {
-  const Controls allowed = real_change(protocol);
-  const double margin = 1e-11 * scan.end;
+  const Controls allowed = significant_change * protocol.scale();
+  const double margin = formula_tolerance * scan.end;
   std::size_t piece = 0;
   for (std::uint64_t i = 0; i < scan.count; ++i) {
     if (i % 4096 == 0) interruption_point();
@@ -63,12 +88,13 @@ bool follows(const Protocol& protocol, const ControlFunction& controls, const Sc
 
 /// The length of the shortest piece between two jumps, over the duration; at most 1.
 double narrowest_found(const Protocol& protocol) {
-  const Controls allowed = real_change(protocol);
+  const Controls allowed = significant_change * protocol.scale();
   const auto jumps = [&](std::size_t piece) { return protocol.jumps(piece, allowed); };
   double narrowest = 1;
   for (std::size_t piece = 1; piece + 1 < protocol.last_piece(); ++piece) {
     const double width = (protocol.end(piece) - protocol.begin(piece)) / protocol.duration();
-    if (width > 1e-11 && width < narrowest && jumps(piece) && jumps(piece + 1)) narrowest = width;
+    if (width > formula_tolerance && width < narrowest && jumps(piece) && jumps(piece + 1))
+      narrowest = width;
   }
   return narrowest;
 }
@@ -78,42 +104,39 @@ double narrowest_found(const Protocol& protocol) {
                       fmt::format("the formulas need more than the limit of {} polynomial pieces, "
                                   "and a wave takes about two for each cycle. Shorten the "
                                   "duration, or lower the frequency.",
-                                  most_blind_pieces));
+                                  most_formula_pieces));
 }
 
 }  // namespace
 
-Protocol fit_blindly(const Transition& transition, double duration,
-                     const ControlFunction& controls) {
+Protocol fit_black_box(const Transition& transition, double duration,
+                       const ControlFunction& controls) {
   const ControlList& list = transition.model.controls;
-  // The count has small factors of 2, 3 and 5, which puts probes on the round times at which users
-  // place pulses and poles.
-  const Scan round_times{duration, 240'000, false};
-  FitOptions options{.tolerance = 1e-11,
+  const Scan round_times{duration, first_samples, false};
+  FitOptions options{.tolerance = formula_tolerance,
                      .floor = scanned_sizes(list, controls, round_times),
                      .probes = round_times,
-                     .most_pieces = most_blind_pieces};
-  if (estimate_pieces(list, duration, controls, options) > most_blind_pieces)
+                     .most_pieces = most_formula_pieces};
+  if (estimate_pieces(list, duration, controls, options) > most_formula_pieces)
     refuse_so_many_pieces();
   while (true) {
     Protocol protocol(transition);
     if (!try_to_append_fit(protocol, duration, controls, options)) refuse_so_many_pieces();
     const auto count = static_cast<double>(options.probes.count);
-    const double finer =
-        std::max(std::min(4 * count, count + 4e6), 16 * static_cast<double>(protocol.pieces()));
+    const double finer = std::max(std::min(check_refinement * count, count + most_added_samples),
+                                  static_cast<double>(chebyshev_terms * protocol.pieces()));
     if (follows(protocol, controls, {duration, static_cast<std::uint64_t>(finer), true})) {
       return protocol;
     }
-    // Where another scan finds what the fit has missed, there may be more that it misses itself.
-    constexpr double widest_gap = 1.7;  // of a scattered scan, in intervals
+    // The check may have missed pulses too, so sample densely enough for the narrowest one known.
     const double narrowest = narrowest_found(protocol);
-    if (narrowest < narrowest_pulse || count * narrowest_pulse > widest_gap) {
+    if (narrowest < narrowest_pulse || count * narrowest_pulse > widest_scan_gap) {
       throw ProtocolError("",
                           fmt::format("the formulas have pulses narrower than the limit of {:g} "
                                       "of the duration. Give them as a table.",
                                       narrowest_pulse));
     }
-    const double needed = std::max({finer, 4 * count, widest_gap / narrowest});
+    const double needed = std::max({finer, check_refinement * count, widest_scan_gap / narrowest});
     options.probes = {duration, static_cast<std::uint64_t>(needed), true};
   }
 }
