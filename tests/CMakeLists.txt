@@ -2,7 +2,6 @@
 
 find_package(GTest REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-pkg_search_module(muparser REQUIRED IMPORTED_TARGET muparser)
 
 add_executable(unit_tests)
 foreach(folder support numerics model parallel protocol scales exact particles pde design validation deck
@@ -16,9 +15,6 @@ foreach(folder support numerics model parallel protocol scales exact particles p
   target_link_libraries(unit_tests PRIVATE tests_${folder})
 endforeach()
 target_link_libraries(tests_app PRIVATE tumble_app)
-foreach(folder numerics model) # muparser reads formulas independently
-  target_link_libraries(tests_${folder} PRIVATE PkgConfig::muparser)
-endforeach()
 
 # MPI and PETSc keep some memory to the end, by design.
 set(environment ASAN_OPTIONS=detect_leaks=0)

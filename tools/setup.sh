@@ -12,7 +12,7 @@ program_packages=(
 )
 # shellcheck disable=SC2034  # used by the scripts that source this file
 developer_packages=(libgtest-dev libgmock-dev librandom123-dev libbenchmark-dev git file dpkg-dev
-  locales libmuparser-dev)
+  locales)
 
 say() { printf '== %s\n' "$*" >&2; }
 

@@ -1,8 +1,8 @@
-#include <muParser.h>
-
+#include <numbers>
 #include <random>
 
 #include "scales/landscape.hpp"
+#include "support/formulas.hpp"
 #include "support/traps.hpp"
 
 namespace tumble {
@@ -10,47 +10,62 @@ namespace tumble {
 namespace {
 
 /// Finite everywhere, and with many parts that are used more than once.
-std::string random_formula(std::mt19937& random, std::vector<std::string>& parts, int depth) {
-  constexpr std::array leaves{"x", "y", "z", "r", "a", "B_2", "2", "0.3", "1e-1", "pi"};
-  constexpr std::array forms{"({0}+{1})",
-                             "({0}-{1})",
-                             "{0}*{1}",
-                             "{0}*{1}+{1}",
-                             "({0}*{1}+{0}*{1}*{0})",
-                             "{0}/(2+sin({1}))",
-                             "(-({0})^2)",
-                             "({0})^3",
-                             "(1+({0})^2)^-1.5",
-                             "(2+cos({0}))^tanh({1})",
-                             "exp(sin({0}))",
-                             "sqrt(1+({0})^2)",
-                             "ln(1+({0})^2)",
-                             "log2(3+sin({0}))",
-                             "log10(3+sin({0}))",
-                             "tan(sin({0}))",
-                             "asin(sin({0})/2)",
-                             "acos(sin({0})/2)",
-                             "atan({0})",
-                             "atan2({0},{1}+0.1234)",
-                             "sinh(sin({0}))",
-                             "cosh(sin({0}))",
-                             "asinh({0})",
-                             "acosh(3+sin({0}))",
-                             "atanh(sin({0})/2)",
-                             "abs({0})",
-                             "min({0},{1},1)",
-                             "max({0},{1})",
-                             "sum({0},{1},1)",
-                             "({0}<0.4321 ? {1} : -({0}))",
-                             "({0}>=0.4321 && {1}<=1.234 || {0}==7.1)",
-                             "sign({0}-0.1234)",
-                             "rint({0}+0.1234)"};
+KnownFormula random_formula(std::mt19937& random, std::vector<KnownFormula>& parts, int depth) {
+  using enum Level;
+  using Values = FormulaPattern::Values;
+  static const std::array leaves{known_variable("x", 0),    known_variable("y", 1),
+                                 known_variable("z", 2),    known_variable("r", 3),
+                                 known_variable("a", 4),    known_variable("B_2", 5),
+                                 known_number("2", 2),      known_number("0.3", 0.3),
+                                 known_number("1e-1", 0.1), known_number("pi", std::numbers::pi)};
+  static const std::vector<FormulaPattern> patterns{
+      {"({0}+{1})", [](Values v) { return v.a + v.b; }},
+      {"({0}-{1})", [](Values v) { return v.a - v.b; }, atom, {sum, product}},
+      {"{0}*{1}", [](Values v) { return v.a * v.b; }, product, {product, product}},
+      {"{0}*{1}+{1}", [](Values v) { return v.a * v.b + v.b; }, sum, {product, product}},
+      {"({0}*{1}+{0}*{1}*{0})",
+       [](Values v) { return v.a * v.b * (1 + v.a); },
+       atom,
+       {product, product}},
+      {"{0}/(2+sin({1}))", [](Values v) { return v.a / (2 + std::sin(v.b)); }, product, {product}},
+      {"(-({0})^2)", [](Values v) { return -v.a * v.a; }},
+      {"({0})^3", [](Values v) { return v.a * v.a * v.a; }, power},
+      {"(1+({0})^2)^-1.5", [](Values v) { return std::pow(1 + v.a * v.a, -1.5); }, power},
+      {"(2+cos({0}))^tanh({1})",
+       [](Values v) { return std::pow(2 + std::cos(v.a), std::tanh(v.b)); }, power},
+      {"exp(sin({0}))", [](Values v) { return std::exp(std::sin(v.a)); }},
+      {"sqrt(1+({0})^2)", [](Values v) { return std::sqrt(1 + v.a * v.a); }},
+      {"ln(1+({0})^2)", [](Values v) { return std::log(1 + v.a * v.a); }},
+      {"log2(3+sin({0}))", [](Values v) { return std::log2(3 + std::sin(v.a)); }},
+      {"log10(3+sin({0}))", [](Values v) { return std::log10(3 + std::sin(v.a)); }},
+      {"tan(sin({0}))", [](Values v) { return std::tan(std::sin(v.a)); }},
+      {"asin(sin({0})/2)", [](Values v) { return std::asin(std::sin(v.a) / 2); }},
+      {"acos(sin({0})/2)", [](Values v) { return std::acos(std::sin(v.a) / 2); }},
+      {"atan({0})", [](Values v) { return std::atan(v.a); }},
+      {"atan2({0},{1}+0.1234)", [](Values v) { return std::atan2(v.a, v.b + 0.1234); }},
+      {"sinh(sin({0}))", [](Values v) { return std::sinh(std::sin(v.a)); }},
+      {"cosh(sin({0}))", [](Values v) { return std::cosh(std::sin(v.a)); }},
+      {"asinh({0})", [](Values v) { return std::asinh(v.a); }},
+      {"acosh(3+sin({0}))", [](Values v) { return std::acosh(3 + std::sin(v.a)); }},
+      {"atanh(sin({0})/2)", [](Values v) { return std::atanh(std::sin(v.a) / 2); }},
+      {"abs({0})", [](Values v) { return std::abs(v.a); }},
+      {"min({0},{1},1)",
+       [](Values v) {
+         return std::min({v.a, v.b, 1.0});
+       }},
+      {"max({0},{1})", [](Values v) { return std::max(v.a, v.b); }},
+      {"sum({0},{1},1)", [](Values v) { return v.a + v.b + 1; }},
+      {"({0}<0.4321 ? {1} : -({0}))", [](Values v) { return v.a < 0.4321 ? v.b : -v.a; }},
+      {"({0}>=0.4321 && {1}<=1.234 || {0}==7.1)",
+       [](Values v) -> double { return (v.a >= 0.4321 && v.b <= 1.234) || v.a == 7.1; }},
+      {"sign({0}-0.1234)", [](Values v) -> double { return (v.a > 0.1234) - (v.a < 0.1234); }},
+      {"rint({0}+0.1234)", [](Values v) { return std::floor(v.a + 0.1234 + 0.5); }},
+  };
   if (depth == 0) return leaves[random() % leaves.size()];
   if (!parts.empty() && random() % 4 == 0) return parts[random() % parts.size()];
-  const std::string first = random_formula(random, parts, depth - 1);
-  const std::string second = random_formula(random, parts, static_cast<int>(random() % depth));
-  return parts.emplace_back(
-      fmt::format(fmt::runtime(forms[random() % forms.size()]), first, second));
+  const KnownFormula first = random_formula(random, parts, depth - 1);
+  const KnownFormula second = random_formula(random, parts, static_cast<int>(random() % depth));
+  return parts.emplace_back(patterns[random() % patterns.size()].of(first, second));
 }
 
 std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAndTumble{}) {
@@ -62,26 +77,21 @@ std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAnd
 
 }  // namespace
 
-TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
+TEST(ModelPotential, HasTheValuesSlopesAndBoundsOfTheSameExpressionsInCpp) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 400; ++trial) {
-    std::vector<std::string> parts;
-    std::string formula = "a*B_2*0 + " + random_formula(random, parts, 3);
-    formula += " + " + random_formula(random, parts, 3);
+    std::vector<KnownFormula> parts;
+    const KnownFormula first = random_formula(random, parts, 3);
+    const KnownFormula second = random_formula(random, parts, 3);
+    const std::string formula = "a*B_2*0 + " + first.text + " + " + second.text;
     SCOPED_TRACE(formula);
     const Transition transition = in_potential(formula, {{"a", 0.7}, {"B_2", -1.3}},
                                                {{"a", 0.9}, {"B_2", 0.4}}, Rotor{3, true});
-    std::array<double, 6> values{};
-    mu::Parser parser;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      parser.DefineVar(std::array{"x", "y", "z", "r", "a", "B_2"}[i], &values[i]);
-    parser.DefineConst("pi", std::numbers::pi);
-    parser.SetExpr(formula);
     const auto energy = [&](std::size_t axis, double step, double a = 0.7, double b = -1.3) {
-      values = {0.61, -0.37, 1.13, 0, a, b};
+      std::array<double, 6> values{0.61, -0.37, 1.13, 0, a, b};
       values[axis] += step;
       values[3] = std::hypot(values[0], values[1], values[2]);
-      return parser.Eval();
+      return first.value(values) + second.value(values);
     };
 
     const PotentialTrap& trap = *transition.model.potential();
@@ -110,7 +120,7 @@ TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
                   1e-6 * (size + std::abs(slope)));
     }
 
-    // Only a changes: to 0.9 for the work, and to -0.2 for the gradient. The tally holds 5.
+    // Only a changes: to 0.9 for the work, and to -0.2 for the gradient. The accumulator holds 5.
     const Control a = trap.controls()[0];
     std::vector<double> parameters;
     Controls later = transition.initial;
@@ -119,10 +129,10 @@ TEST(ModelPotential, HasTheValuesSlopesAndBoundsThatMuparserShows) {
       parameters.insert(parameters.end(), later.values.begin(), later.values.end());
     }
     const auto [work, work_and_gradient] = trap.work_programs(std::array{a});
-    const Points with_tally{point[0], point[1], point[2], {5}};
-    const Points both = work_and_gradient.evaluate(parameters, with_tally);
-    for (const double tally : {both[0][0], work.evaluate(parameters, with_tally)[0][0]})
-      EXPECT_NEAR(tally, 5 + energy(0, 0, 0.9) - energy(0, 0), 1e-11 * (size + std::abs(tally)));
+    const Points with_accumulator{point[0], point[1], point[2], {5}};
+    const Points both = work_and_gradient.evaluate(parameters, with_accumulator);
+    for (const double sum : {both[0][0], work.evaluate(parameters, with_accumulator)[0][0]})
+      EXPECT_NEAR(sum, 5 + energy(0, 0, 0.9) - energy(0, 0), 1e-11 * (size + std::abs(sum)));
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double slope = trap.gradients(later, point)[axis][0];
       EXPECT_NEAR(both[1 + axis][0], slope, 1e-11 * (size + std::abs(slope)));

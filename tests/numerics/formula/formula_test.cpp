@@ -1,11 +1,11 @@
 #include <fmt/format.h>
-#include <muParser.h>
 
 #include <numbers>
 #include <random>
 
 #include "numerics/formula/program.hpp"
 #include "numerics/formula/scalar_formula.hpp"
+#include "support/formulas.hpp"
 #include "support/support.hpp"
 
 namespace tumble {
@@ -24,38 +24,77 @@ double in_a_potential(const std::string& text, double x) {
   return Program(graph, {term}).evaluate(std::array{2.0}, {{x}})[0][0];
 }
 
-/// With few brackets, so that the operators' precedence decides its value.
-std::string unbracketed_formula(std::mt19937& random, int depth) {
-  constexpr std::array leaves{"x", "x", "tau", "pi", "_e", "3", "0", ".5", "2.", "1E-1"};
-  constexpr std::array forms{
-      "{0}+{1}",    "{0} - {1}",   "{0}*{1}",        "{0}/{1}",      "{0}^{1}",
-      "{0}^-{1}",   "{0}*-{1}",    "(-{0})",         "(+{0})",       "(x<{0} ? {1} : {0})",
-      "({0}>={1})", "sin({0})",    "exp({0})",       "sqrt({0})",    "(x!={0} && x<={1} || x==1)",
-      "log({0})",   "log10({0})",  "atan2({0},{1})", "sinh({0})",    "(x>1 ? {0} : x>0 ? {1} : 1)",
-      "sign({0})",  "rint({0})",   "avg({0},{1},1)", "min({0},{1})", "max({0},{1},x)",
-      "abs({0})",   "sum({0},{1})"};
+/// The patterns state the precedence and the meaning that released decks rely on.
+KnownFormula unbracketed_formula(std::mt19937& random, int depth) {
+  using enum Level;
+  using Values = FormulaPattern::Values;
+  static const std::array leaves{known_variable("x", 0),
+                                 known_variable("x", 0),
+                                 known_number("tau", 2),
+                                 known_number("pi", std::numbers::pi),
+                                 known_number("_e", std::numbers::e),
+                                 known_number("3", 3),
+                                 known_number("0", 0),
+                                 known_number(".5", 0.5),
+                                 known_number("2.", 2),
+                                 known_number("1E-1", 0.1)};
+  static const std::vector<FormulaPattern> patterns{
+      {"{0}+{1}", [](Values v) { return v.a + v.b; }, sum, {sum, product}},
+      {"{0} - {1}", [](Values v) { return v.a - v.b; }, sum, {sum, product}},
+      {"{0}*{1}", [](Values v) { return v.a * v.b; }, product, {product, sign}},
+      {"{0}/{1}", [](Values v) { return v.a / v.b; }, product, {product, sign}},
+      {"{0}^{1}", [](Values v) { return std::pow(v.a, v.b); }, power, {atom, sign}},
+      {"{0}^-{1}", [](Values v) { return std::pow(v.a, -v.b); }, power, {atom, power}},
+      {"{0}*-{1}", [](Values v) { return v.a * -v.b; }, product, {product, power}},
+      {"-{0}", [](Values v) { return -v.a; }, sign, {power}},
+      {"+{0}", [](Values v) { return v.a; }, sign, {power}},
+      {"{0}>={1}", [](Values v) -> double { return v.a >= v.b; }, comparison, {sum, sum}},
+      {"x!={0} && x<={1} || x==1",
+       [](Values v) -> double { return (v.x != v.a && v.x <= v.b) || v.x == 1; },
+       disjunction,
+       {sum, sum}},
+      {"x==1 || x>{0} && x<{1}",
+       [](Values v) -> double { return v.x == 1 || (v.x > v.a && v.x < v.b); },
+       disjunction,
+       {sum, sum}},
+      {"x<{0} ? {1} : {0}", [](Values v) { return v.x < v.a ? v.b : v.a; }, choice, {sum, choice}},
+      {"x>1 ? {0} : x>0 ? {1} : 1", [](Values v) { return v.x > 1 ? v.a : (v.x > 0 ? v.b : 1); },
+       choice},
+      {"sin({0})", [](Values v) { return std::sin(v.a); }},
+      {"exp({0})", [](Values v) { return std::exp(v.a); }},
+      {"sqrt({0})", [](Values v) { return std::sqrt(v.a); }},
+      {"log({0})", [](Values v) { return std::log(v.a); }},
+      {"log10({0})", [](Values v) { return std::log10(v.a); }},
+      {"atan2({0},{1})", [](Values v) { return std::atan2(v.a, v.b); }},
+      {"sinh({0})", [](Values v) { return std::sinh(v.a); }},
+      {"sign({0})", [](Values v) -> double { return (v.a > 0) - (v.a < 0); }},
+      {"rint({0})", [](Values v) { return std::floor(v.a + 0.5); }},
+      {"abs({0})", [](Values v) { return std::abs(v.a); }},
+      {"avg({0},{1},1)", [](Values v) { return (v.a + v.b + 1) / 3; }},
+      {"min({0},{1})", [](Values v) { return std::min(v.a, v.b); }},
+      {"max({0},{1},x)",
+       [](Values v) {
+         return std::max({v.a, v.b, v.x});
+       }},
+      {"sum({0},{1})", [](Values v) { return v.a + v.b; }},
+  };
   if (depth == 0) return leaves[random() % leaves.size()];
-  const std::string first = unbracketed_formula(random, depth - 1);
-  const std::string second = unbracketed_formula(random, static_cast<int>(random() % depth));
-  return fmt::format(fmt::runtime(forms[random() % forms.size()]), first, second);
+  const KnownFormula first = unbracketed_formula(random, depth - 1);
+  const KnownFormula second = unbracketed_formula(random, static_cast<int>(random() % depth));
+  // Half of the draws are of the nine arithmetic operators, so that these often meet.
+  const std::size_t choices = random() % 2 == 0 ? 9 : patterns.size();
+  return patterns[random() % choices].of(first, second);
 }
 
 }  // namespace
 
-TEST(NumericsFormula, HasTheValuesThatMuparserGives) {
+TEST(NumericsFormula, HasTheValuesOfTheSameExpressionsInCpp) {
   std::mt19937 random(1);
-  double x = 0;
-  mu::Parser parser;
-  parser.EnableOptimizer(false);  // which would change the order of rounding
-  parser.DefineVar("x", &x);
-  parser.DefineConst("tau", 2);
-  parser.DefineConst("pi", std::numbers::pi);
-  for (int trial = 0; trial < 3000; ++trial) {
-    const std::string text = unbracketed_formula(random, 4);
-    parser.SetExpr(text);
-    for (const double place : {0.0, 0.37, 1.0, 2.9}) {
-      x = place;
-      ASSERT_THAT(in_a_protocol(text, x), testing::NanSensitiveDoubleEq(parser.Eval())) << text;
+  for (int trial = 0; trial < 6000; ++trial) {
+    const KnownFormula formula = unbracketed_formula(random, 4);
+    ScalarFormula parsed(formula.text, "x", {{"tau", 2}});
+    for (const double x : {0.0, 0.37, 1.0, 2.9}) {
+      ASSERT_THAT(parsed(x), testing::NanSensitiveDoubleEq(formula.value({&x, 1}))) << formula.text;
     }
   }
 }
