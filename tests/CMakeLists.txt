@@ -5,7 +5,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_executable(unit_tests)
 foreach(folder support numerics model parallel protocol scales exact particles pde design validation deck
-        output app)
+        output run app)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(tests_${folder} OBJECT ${sources})
   target_include_directories(tests_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -14,6 +14,7 @@ foreach(folder support numerics model parallel protocol scales exact particles p
   target_link_libraries(tests_${folder} PUBLIC tumble_deck tumble_output GTest::gmock hwy::hwy)
   target_link_libraries(unit_tests PRIVATE tests_${folder})
 endforeach()
+target_link_libraries(tests_run PRIVATE tumble_run)
 target_link_libraries(tests_app PRIVATE tumble_app)
 
 # MPI and PETSc keep some memory to the end, by design.
@@ -23,7 +24,7 @@ if(TUMBLE_SANITIZE)
   string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
          *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
          *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
-         *.DoesNotCryWolf *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
+         *.KeepsToItsFalseAlarmRate *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
          ParticlesGlides.FollowAllFourControls *.FollowsAMovingCenterAsTheExactRouteDoes
          *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
          *.BeatsTheQuenchOverABarrierThatIsSlowToCross *.ArrivesAtKramersTime *.AllowForANarrowWellThatOpens
@@ -31,7 +32,7 @@ if(TUMBLE_SANITIZE)
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
-foreach(layer Numerics Model Protocol Scales Exact Particles Pde Design Validation Deck Output App)
+foreach(layer Numerics Model Protocol Scales Exact Particles Pde Design Validation Deck Output Run App)
   string(TOLOWER unit.${layer} name)
   add_test(NAME ${name} COMMAND unit_tests --gtest_filter=${layer}*${left_out} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 900 ENVIRONMENT ${environment})

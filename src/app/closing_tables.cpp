@@ -26,8 +26,8 @@ std::string doubt_on(const Group& protocol) {
 }
 
 TextRow closing_row(const Deck& deck, const Group& protocol) {
-  const std::string control(shown_control(deck).value_or(stiffness).name);
-  const auto figure = [&](const char* name, int digits) {
+  const std::string control(shown_control(deck).name);
+  const auto number = [&](const char* name, int digits) {
     if (!protocol.attributes.contains(name)) return std::string("-");
     return fmt::format("{:.{}g}", protocol.attribute<double>(name), digits);
   };
@@ -41,11 +41,11 @@ TextRow closing_row(const Deck& deck, const Group& protocol) {
   const bool compared = validation.attribute<std::int64_t>("comparisons") > 0 &&
                         !validation.attributes.contains("doubt");
   return {protocol.name,
-          figure("duration", 6),
+          number("duration", 6),
           format_range({end_of_range("_min"), end_of_range("_max")}, 4),
-          figure("mean_work", 6),
-          figure("distance_at_end", 3),
-          never_settled ? "not yet" : figure("settle_time", 4),
+          number("mean_work", 6),
+          number("distance_at_end", 3),
+          never_settled ? "not yet" : number("settle_time", 4),
           !passed(protocol) ? "DISAGREE"
           : compared        ? "agree"
                             : "unchecked"};
@@ -72,11 +72,10 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
           "It matches the positions alone, and in those it ends {:.3g} from the target.\n",
           protocol.attribute<double>("position_distance_at_end"));
   }
-  const Model& model = deck.transition.model;
   const auto is_shortcut = [](const ProtocolRequest& request) {
     return request.kind().for_harmonic_trap;
   };
-  if (!model.harmonic() && std::ranges::any_of(deck.protocols, is_shortcut)) {
+  if (!deck.transition.model.linear_force() && std::ranges::any_of(deck.protocols, is_shortcut)) {
     notes +=
         "Shortcuts are designed for the harmonic trap; the distance shows by how much they miss.\n";
   }

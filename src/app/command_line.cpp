@@ -142,7 +142,8 @@ class Parser {
     return flags;
   }
 
-  /// Before the parser, which would complain of something else first, or read -overwrite as -o.
+  /// This runs before CLI11, which would complain of something else first, or read -overwrite as
+  /// -o.
   void refuse_misspelt_flags(const std::vector<std::string>& arguments) const {
     const CLI::App* command = &app_;
     bool is_value = false;

@@ -1,4 +1,4 @@
-// From the words of a command line to an exit status.
+// Parses the command line, runs the command, and returns its exit status.
 #pragma once
 
 #include <string>

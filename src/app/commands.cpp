@@ -12,11 +12,10 @@
 
 namespace tumble {
 
-std::optional<Control> shown_control(const Deck& deck) {
+Control shown_control(const Deck& deck) {
   const Transition& transition = deck.transition;
   const std::span<const Control> controls = transition.model.trap_controls();
-  if (controls.empty()) return std::nullopt;
-  if (transition.model.has(stiffness)) return stiffness;
+  if (controls.empty() || transition.model.has(stiffness)) return stiffness;
   const auto changing = std::ranges::find_if(controls, [&](const Control& control) {
     const auto drives = [&](const ProtocolRequest& request) {
       return request.drives[control] && !request.rows_from_file;
@@ -28,7 +27,7 @@ std::optional<Control> shown_control(const Deck& deck) {
 }
 
 std::string range_heading(const Deck& deck) {
-  return fmt::format("{} range", shown_control(deck).value_or(stiffness).name);
+  return fmt::format("{} range", shown_control(deck).name);
 }
 
 FileReader shared_reader(const Communicator& ranks) {

@@ -39,8 +39,8 @@ inline constexpr const char* sweep_is_left_out =
     "The sweep is not applied; choose a case of it with --set.\n";
 
 /// The control whose range the printed tables give: the stiffness, or in a potential without one,
-/// the first that may change. It is empty if the trap has none.
-std::optional<Control> shown_control(const Deck& deck);
+/// the first that may change. A trap without controls shows a stiffness of 0.
+Control shown_control(const Deck& deck);
 std::string range_heading(const Deck& deck);
 
 /// The root reads each file once and shares it. Later requests for it involve no other rank.

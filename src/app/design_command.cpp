@@ -1,4 +1,4 @@
-// tumble design
+// tumble design: designs the protocols without simulating them, and prints or writes them.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -43,37 +43,41 @@ std::string design_summary(Deck& deck, const Designs& designs, const std::string
                            std::map<std::string, std::string> remarks) {
   std::vector<TextRow> rows{{"protocol", "type", "duration", range_heading(deck), "mean work"}};
   std::string notes;
+  // The work is that in the harmonic part of the trap, which a user's potential does not have.
+  const bool has_harmonic_part = deck.transition.model.potential() == nullptr;
   const ProgressStage stage("mean work");
   for (const ProtocolRequest& request : deck.protocols) {
     if (!only.empty() && request.name != only) continue;
     const Protocol& protocol = designs.at(request.name);
-    const Range used = protocol.range(shown_control(deck).value_or(stiffness));
+    const Range used = protocol.range(shown_control(deck));
     blaming_protocol(deck, request.name, [&] {
       rows.push_back({request.name, std::string(request.kind().type),
                       fmt::format("{:.9g}", protocol.duration()), format_range(used, 9),
-                      deck.transition.model.potential() != nullptr
-                          ? "-"
-                          : fmt::format("{:.9g}", total_mean_work(protocol))});
+                      has_harmonic_part ? fmt::format("{:.9g}", total_mean_work(protocol)) : "-"});
     });
     if (!request.kind().searched) continue;
     notes += fmt::format("{} is the best protocol found, not a proven optimum.{}\n", request.name,
                          remarks[request.name]);
   }
   deck.problems.raise();
-  if (deck.transition.model.potential() != nullptr) {
+  if (!has_harmonic_part) {
     notes += "In a potential the mean work needs a solver, as 'tumble run' has.\n";
-  } else if (!deck.transition.model.harmonic()) {
+  } else if (!deck.transition.model.linear_force()) {
     notes += "The table's mean work is that in the harmonic trap.\n";
   }
   if (deck.sweep) notes += sweep_is_left_out;
   return format_table(rows) + (notes.empty() ? "" : "\n") + notes;
 }
 
-/// The searches get equal parts of the time, but for some in which to confirm the last.
+/// Returns the test for whether the current optimisation is out of time. All get equal parts of the
+/// walltime, after a reserve in which to verify the last one and to write the files.
 std::function<bool()> sharing_walltime(const Options& options, const Deck& deck,
                                        const std::string& only, const Designs& designs) {
   if (!options.stop.walltime) return [] { return false; };
-  const double usable = *options.stop.walltime - std::min(0.2 * *options.stop.walltime, 120.0) - 1;
+  constexpr double reserved_share = 0.2;
+  constexpr double longest_reserve = 120;  // seconds; one more is kept for the program's exit
+  const double walltime = *options.stop.walltime;
+  const double usable = walltime - std::min(reserved_share * walltime, longest_reserve) - 1;
   return [&, usable] {
     double searches = 0;
     double done = 0;

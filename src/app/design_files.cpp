@@ -7,6 +7,7 @@
 #include "app/progress.hpp"
 #include "deck/limits.hpp"
 #include "exact/solution.hpp"
+#include "model/methods.hpp"
 #include "numerics/progress_stage.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
@@ -32,13 +33,13 @@ ControlRows rows_to_write(const Protocol& protocol, std::optional<double> every)
   return std::move(curves.rows);
 }
 
-void write_csv(PartialFile& draft, const ControlRows& rows) {
-  draft.keep(false);
-  draft.writing([&] {
-    draft.file().resize(0);
-    draft.file().write_at(0, controls_csv(rows));
+void write_csv(PartialFile& partial, const ControlRows& rows) {
+  partial.keep(false);
+  partial.writing([&] {
+    partial.file().resize(0);
+    partial.file().write_at(0, controls_csv(rows));
   });
-  draft.publish();
+  partial.publish();
 }
 
 }  // namespace
@@ -67,7 +68,7 @@ std::string DesignFiles::write(const Designs& designs,
     Group& group = protocols.add_group(request.name);
     group.attributes = {{"type", std::string(request.kind().type)},
                         {"duration", protocol.duration()}};
-    if (deck_.transition.model.harmonic())
+    if (methods_for(deck_.transition.model).exact)
       group.attributes["mean_work"] = total_mean_work(protocol);
     add_control_rows(group, rows);
   }

@@ -13,11 +13,11 @@ namespace tumble {
 
 class DesignFiles {
  public:
-  /// Claims those that the options name, so that a fault shows before a long design.
+  /// Opens and locks the files that the options name, so that a fault shows before a long design.
   DesignFiles(Deck& deck, const Options& options);
 
-  /// For all protocols if `only` is empty. A command takes the place of the design of its name.
-  /// Returns the lines that say where they are.
+  /// Writes the protocol named `only`, or all if that is empty. An entry of `commands` replaces the
+  /// design of the same name. Returns the lines that tell the user where the files are.
   std::string write(const Designs& designs, const std::map<std::string, Protocol>& commands,
                     const std::string& only, const Communicator& ranks);
 

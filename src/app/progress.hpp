@@ -1,4 +1,4 @@
-// Progress on standard error, and the printing that must not run into it.
+// Progress on standard error, and printing that does not collide with it.
 #pragma once
 
 #include <future>
@@ -8,8 +8,8 @@
 
 namespace tumble {
 
-/// While it lives, a thread shows the stages under way. So no work is silent, be it a call into a
-/// library or a wait for other ranks. On a terminal it redraws one line, and in a log it writes
+/// While it lives, a thread shows the stages under way. So progress appears even during a call into
+/// a library or a wait for other ranks. On a terminal it redraws one line, and in a log it writes
 /// whole lines. The thread calls neither MPI, PETSc nor HDF5.
 class Progress {
  public:
@@ -27,7 +27,7 @@ class Progress {
 void print_output(const std::string& text);
 void print_message(const std::string& line);
 
-/// It prints all warnings, and the notes if they are wanted.
+/// A listener that prints all warnings, and the notes if they are wanted.
 Listener printing_listener(bool with_notes);
 
 }  // namespace tumble

@@ -9,7 +9,8 @@
 namespace tumble {
 namespace {
 
-// For a log, in seconds. A job of a day writes about 300 lines.
+// When a log gets a line, in seconds. A stage is announced at this age, and the interval between
+// lines then grows with its age. A job of a day writes about 300 lines.
 constexpr double announcing_age = 1.5;
 constexpr double shortest_interval = 1.9;
 constexpr double longest_interval = 300;

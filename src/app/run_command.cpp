@@ -1,4 +1,4 @@
-// tumble run
+// tumble run: simulates a deck or a sweep, and prints the closing table.
 #include <fmt/format.h>
 
 #include "app/closing_tables.hpp"
@@ -25,7 +25,7 @@ Status run_command(const Options& options, const Communicator& ranks) {
   if (deck.problems.count() > 0 && !deck.sweep) {
     try {
       Designs designs;
-      design_protocols(deck, ranks, designs);  // so that the one report has their faults too
+      design_protocols(deck, ranks, designs);  // so that their faults are reported too
     } catch (const Interrupted&) {
       deck.problems.raise();
     }

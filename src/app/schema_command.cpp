@@ -1,4 +1,4 @@
-// tumble schema
+// tumble schema: prints the deck's JSON Schema.
 #include <fmt/format.h>
 
 #include "app/commands.hpp"

@@ -1,4 +1,4 @@
-// tumble steady
+// tumble steady: the steady state of the initial controls, and the phase diagram.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -27,11 +27,11 @@ std::string describe(const Group& steady, const Model& model) {
     if (!steady.attributes.contains(name)) continue;
     rows.push_back({name, fmt::format("{:.12g}", steady.attribute<double>(name))});
   }
-  for (const Dataset& dataset : steady.datasets) {
-    if (dataset.name != "moments") continue;
-    const auto& moments = std::get<std::vector<double>>(dataset.values);
-    rows.push_back(
-        {model.two_state() ? "<sigma x>" : "<e . x>", fmt::format("{:.12g}", moments[1])});
+  if (steady.has_dataset("moments")) {
+    const std::vector<double>& moments = steady.values<double>("moments");
+    // A propulsion that is +1 or -1 is written sigma, as in the paper.
+    rows.push_back({model.direction_count() == 2 ? "<sigma x>" : "<e . x>",
+                    fmt::format("{:.12g}", moments[1])});
     rows.push_back(
         {model.dimension() == 1 ? "<x^4>" : "<r^4>", fmt::format("{:.12g}", moments[4])});
   }
@@ -45,8 +45,8 @@ Status steady_command(const Options& options, const Communicator& ranks) {
   Deck deck = read_deck(options, Needs::steady_state, shared_reader(ranks), ranks);
   deck.problems.raise();
   const std::filesystem::path result = choose_output(deck, options);
-  std::optional<PartialFile> draft;
-  ranks.on_root([&] { draft.emplace(result, options.overwrite); });
+  std::optional<PartialFile> partial;
+  ranks.on_root([&] { partial.emplace(result, options.overwrite); });
 
   std::optional<Group> diagram;
   if (deck.phase_diagram)
@@ -59,9 +59,9 @@ Status steady_command(const Options& options, const Communicator& ranks) {
     const ProgressStage stage("writing the result");
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();
-    draft->start_hdf5();
-    draft->edit_hdf5([&](hid_t file) { write_record(file, root); });
-    draft->publish();
+    partial->start_hdf5();
+    partial->edit_hdf5([&](hid_t file) { write_record(file, root); });
+    partial->publish();
     print_output(fmt::format("{}\n{}The result is in {}\n",
                              describe(root.group("steady"), deck.transition.model),
                              deck.sweep ? sweep_is_left_out : "", result.string()));

@@ -7,13 +7,13 @@
 namespace tumble {
 namespace {
 
-/// A shorter watch, in seconds, measures the scheduler and the caches as much as the work.
-constexpr double shortest_watch = 2;
+/// A shorter observation, in seconds, measures the scheduler and the caches as much as the work.
+constexpr double shortest_observation = 2;
 /// With fewer reports, the quarters could agree only because they share one interval.
 constexpr std::ptrdiff_t fewest_reports = 4;
-/// The largest ratio of two quarters' paces. A busy machine alone causes about 1.2.
-constexpr double most_pace_ratio = 1.35;
-/// Reports closer than this part of the watch are merged, so that a long run keeps few.
+/// The largest ratio of two quarters' rates. A busy machine alone causes about 1.2.
+constexpr double most_rate_ratio = 1.35;
+/// Reports closer than this part of the observation are merged, so that a long run keeps few.
 constexpr double report_spacing = 0.01;
 
 }  // namespace
@@ -22,7 +22,7 @@ void TimeLeft::observe(const StageStatus& status) {
   if (!status.fraction) return reports_.clear();
   const Report report{status.reported, *status.fraction};
   work_left_ = status.work_left;
-  // Work of another kind, or work that is begun again, tells nothing of what follows.
+  // Work of another kind, or work that is begun again, says nothing about what follows.
   if (work_left_ == WorkLeft::unknown ||
       (!reports_.empty() && report.fraction < reports_.back().fraction))
     reports_.clear();
@@ -50,7 +50,7 @@ std::optional<double> TimeLeft::at(double now) const {
   const auto is_recent = [&](const Report& report) {
     return report.time > last.time - 3 * quarter;
   };
-  if (watched < shortest_watch || std::ranges::count_if(reports_, is_recent) < fewest_reports)
+  if (watched < shortest_observation || std::ranges::count_if(reports_, is_recent) < fewest_reports)
     return std::nullopt;
 
   const auto done_in_last = [&](double quarters) {
@@ -59,7 +59,7 @@ std::optional<double> TimeLeft::at(double now) const {
   const double measured = done_in_last(3);
   const auto [least, most] = std::ranges::minmax(
       std::array{done_in_last(1), done_in_last(2) - done_in_last(1), measured - done_in_last(2)});
-  if (most > most_pace_ratio * least) return std::nullopt;
+  if (most > most_rate_ratio * least) return std::nullopt;
 
   // Items of unlike cost are extrapolated no further than they have been measured.
   const double rest = 1 - last.fraction;

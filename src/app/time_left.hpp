@@ -1,4 +1,4 @@
-// An estimate of the time that a stage still needs, given only when its pace supports one.
+// An estimate of the time that a stage still needs, given only when its rate supports one.
 #pragma once
 
 #include <optional>
@@ -8,13 +8,13 @@
 
 namespace tumble {
 
-/// It leaves out the first quarter of the time that it has watched, which holds the costs of
-/// starting. If the other three quarters agree on the pace, it extrapolates that.
+/// The estimate leaves out the first quarter of the observed time, which holds the costs of
+/// starting. If the other three quarters agree on the rate, that is extrapolated.
 class TimeLeft {
  public:
   void observe(const StageStatus& status);
 
-  /// In seconds. It is empty if no estimate is sound.
+  /// In seconds. It is empty if there is no reliable estimate.
   [[nodiscard]] std::optional<double> at(double now) const;
 
  private:

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <boost/crc.hpp>
+#include <string_view>
 #include <system_error>
 
 #include "numerics/usage_error.hpp"
@@ -17,12 +17,6 @@ std::string trailer_for(std::string_view image) {
 }
 
 }  // namespace
-
-std::uint32_t checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return crc.checksum();
-}
 
 std::filesystem::path checkpoint_path(const std::filesystem::path& result) {
   return with_suffix(result, ".checkpoint");

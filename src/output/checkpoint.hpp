@@ -3,8 +3,6 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <string>
-#include <string_view>
 
 #include "output/record.hpp"
 
@@ -12,21 +10,18 @@ namespace tumble {
 
 std::filesystem::path checkpoint_path(const std::filesystem::path& result);
 
-/// The PDE's state in the plane goes to slots 0 and 1 in turn, so that the one that the checkpoint
-/// names stays whole.
+/// The PDE's state in the plane goes to slots 0 and 1 in turn, so the file that the current
+/// checkpoint refers to is never the one being written.
 std::filesystem::path state_path(const std::filesystem::path& checkpoint, std::int64_t slot);
 
 /// Replaces the checkpoint, such that a crash leaves the old one or the new one.
 void write_checkpoint(const std::filesystem::path& path, Group contents);
 
-/// Throws InputError if the file is damaged, or of a later format. The checksum is tested first,
+/// Throws UsageError if the file is damaged, or of a later format. The checksum is tested first,
 /// so HDF5 never parses damaged bytes.
 Group read_checkpoint(const std::filesystem::path& path);
 
-/// With its states.
+/// Removes the checkpoint with its state files.
 void remove_checkpoint(const std::filesystem::path& path);
-
-/// CRC-32, as in zip and PNG.
-std::uint32_t checksum(std::string_view bytes);
 
 }  // namespace tumble

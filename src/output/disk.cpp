@@ -73,7 +73,7 @@ void File::allocate(std::uint64_t offset, std::uint64_t bytes) const {
               std::span(part).first(std::min<std::uint64_t>(part.size(), present - offset)));
     }
     write_at(offset, part);
-    sync();  // a server tells of a full disk only now
+    sync();  // a file server reports a full disk only now
   }
 }
 
@@ -96,20 +96,20 @@ void rename_durably(const std::filesystem::path& from, const std::filesystem::pa
   const int folder =
       open(std::filesystem::absolute(to).parent_path().c_str(), O_RDONLY | O_CLOEXEC);
   if (folder < 0) return;
-  fsync(folder);  // not every file system can, and the name is in place all the same
+  fsync(folder);  // some file systems cannot sync a folder, but the rename has happened
   close(folder);
 }
 
 void replace_file(const std::filesystem::path& path, std::string_view bytes) {
-  const std::filesystem::path draft = with_suffix(path, ".new");
+  const std::filesystem::path temporary = with_suffix(path, ".new");
   try {
-    const File file(draft, O_WRONLY | O_CREAT | O_TRUNC);
+    const File file(temporary, O_WRONLY | O_CREAT | O_TRUNC);
     file.write_at(0, bytes);
     file.sync();
-    rename_durably(draft, path);
+    rename_durably(temporary, path);
   } catch (const std::system_error& error) {
     std::error_code ignored;
-    std::filesystem::remove(draft, ignored);
+    std::filesystem::remove(temporary, ignored);
     throw std::runtime_error(path.string() + ": cannot write the file: " + error.what() + ".");
   }
 }
@@ -121,14 +121,19 @@ std::string read_file(const std::filesystem::path& path) {
   return bytes;
 }
 
+std::uint32_t checksum(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return crc.checksum();
+}
+
 std::filesystem::path with_suffix(std::filesystem::path path, std::string_view suffix) {
   const std::string name = path.filename().string();
   if (name.size() > NAME_MAX || name.size() + suffix.size() <= NAME_MAX) return path += suffix;
-  boost::crc_32_type checksum;
-  checksum.process_bytes(name.data(), name.size());
-  const std::string ending = fmt::format("~{:08x}{}", checksum.checksum(), suffix);
+  const std::string ending = fmt::format("~{:08x}{}", checksum(name), suffix);
   std::size_t kept = NAME_MAX - ending.size();
-  while (kept > 0 && (static_cast<unsigned char>(name[kept]) & 0xC0U) == 0x80U) --kept;  // UTF-8
+  // Do not cut inside a UTF-8 character.
+  while (kept > 0 && (static_cast<unsigned char>(name[kept]) & 0xC0U) == 0x80U) --kept;
   return path.replace_filename(name.substr(0, kept) + ending);
 }
 

@@ -1,4 +1,4 @@
-// Plain files: ownership of a descriptor, and replacing a file so that a crash leaves it whole.
+// Plain files: ownership of a descriptor, and replacing a file so that a crash leaves it intact.
 #pragma once
 
 #include <cstdint>
@@ -19,7 +19,7 @@ class File {
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] std::uint64_t size() const;
-  [[nodiscard]] std::uint64_t allocated() const;  ///< the bytes that it holds on the disk
+  [[nodiscard]] std::uint64_t allocated() const;  ///< the bytes that it occupies on the disk
   void resize(std::uint64_t bytes) const;
   /// Makes the disk hold room for these bytes, and keeps any that are there. The file may grow.
   void allocate(std::uint64_t offset, std::uint64_t bytes) const;
@@ -38,6 +38,9 @@ void rename_durably(const std::filesystem::path& from, const std::filesystem::pa
 void replace_file(const std::filesystem::path& path, std::string_view bytes);
 
 std::string read_file(const std::filesystem::path& path);
+
+/// CRC-32, as in zip and PNG.
+std::uint32_t checksum(std::string_view bytes);
 
 /// "result.h5" and ".partial" give "result.h5.partial". If the suffix would make a name too long
 /// for a file, a checksum of the name takes the place of its end.

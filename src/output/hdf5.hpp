@@ -32,7 +32,7 @@ class Handle {
 
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor)
 
-  /// Leaves the object open for good.
+  /// Gives up ownership without closing the object.
   void abandon() { id_ = H5I_INVALID_HID; }
 
   /// Closing a file writes to it, so its errors must be seen.

@@ -132,7 +132,7 @@ void PartialFile::publish() {
                     result_.string(), path_.string()));
   }
   writing([&] { rename_durably(path_, result_); });
-  kept_ = true;  // whatever has the draft's name from now on is not ours
+  kept_ = true;  // a partial file of this name would from now on be another run's
 }
 
 }  // namespace tumble

@@ -1,4 +1,4 @@
-// An output file in the making. It takes its name only when it is whole.
+// An output file that is still being written, as RESULT.partial. It is renamed when it is complete.
 #pragma once
 
 #include <filesystem>
@@ -11,14 +11,14 @@
 
 namespace tumble {
 
-/// Lives on one rank. While it does, no other run can write to the same name.
+/// Lives on one rank. It holds the output lock, so no other run can write to the same name.
 class PartialFile {
  public:
   /// Throws UsageError if the result could not be written, or would replace a file unasked. The
-  /// draft of an earlier run is left as it is, for that run to be resumed.
+  /// partial file of an earlier run is left as it is, for that run to be resumed.
   PartialFile(std::filesystem::path result, bool overwrite);
 
-  /// Removes an unpublished draft, unless it is to be kept.
+  /// Removes the file, unless it has been published or is to be kept.
   ~PartialFile();
   PartialFile(const PartialFile&) = delete;
   PartialFile& operator=(const PartialFile&) = delete;
@@ -26,22 +26,24 @@ class PartialFile {
   static std::filesystem::path path_for(const std::filesystem::path& result);
   [[nodiscard]] const File& file() const { return *file_; }
 
-  /// Says whether a checkpoint relies on the draft.
+  /// Says whether a checkpoint relies on the file.
   void keep(bool kept) { kept_ = kept; }
 
-  /// Makes the draft an empty HDF5 file.
+  /// Makes the file an empty HDF5 file.
   void start_hdf5();
 
   /// Opens the HDF5 file, runs `change` on it, and closes it.
   void edit_hdf5(const std::function<void(hid_t file)>& change);
 
-  /// Throws if the disk, or the limit on a file's size, does not allow a draft so large.
+  /// Throws if the disk, or the limit on a file's size, does not allow a file so large.
   void require_room(double bytes) const;
 
-  /// Claims room on the disk now, so that a full one does not end the run after its work is done.
-  /// The file grows to that size. HDF5 cuts it back to its contents when it flushes or closes it.
+  /// Allocates room on the disk now, so that a full one does not end the run after its work is
+  /// done. The file grows to that size. HDF5 cuts it back to its contents when it flushes or closes
+  /// it.
   void reserve(double bytes);
 
+  /// Gives the file the result's name.
   void publish();
 
   /// Runs `work`, and rewords its error as one about the result.

@@ -1,4 +1,4 @@
-// Writing and reading a Group, on one rank.
+// Writes a Group to HDF5 and reads it back, on one rank.
 #pragma once
 
 #include <filesystem>

@@ -29,7 +29,7 @@ void write_attribute(hid_t owner, const std::string& name, const Attribute& attr
       attribute);
 }
 
-/// The deck's limits keep every dataset written here below 1 GB, so one transfer does.
+/// The deck's limits keep every dataset written here below 1 GB, so one transfer is enough.
 Handle write_values(hid_t location, const Dataset& dataset) {
   const auto write = [&](hid_t type, const void* data) {
     std::vector<hsize_t> shape;

@@ -48,7 +48,7 @@ Handle SharedFile::open(const std::filesystem::path& path, unsigned mode) {
   try {
     return open_as(path);
   } catch (const std::runtime_error&) {
-    // ROMIO, the I/O of MPICH and its kin, takes all before a colon for a kind of file system.
+    // ROMIO, the MPI-IO of MPICH, reads the text before a colon as the type of file system.
     if (path.string().find(':') == std::string::npos) throw;
     return open_as("/proc/self/fd/" + std::to_string(alias_->descriptor()));
   }

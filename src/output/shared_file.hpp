@@ -19,12 +19,14 @@ class SharedFile {
   /// The mode is H5F_ACC_RDWR or H5F_ACC_RDONLY.
   SharedFile(const Communicator& ranks, const std::filesystem::path& path, unsigned mode);
 
-  /// Closing is collective, and an error may be this rank's alone, so only `close` does it.
+  /// Leaves the file open. Closing is collective, but this rank may be unwinding from an error that
+  /// the others have not met. Call `close`.
   ~SharedFile() { file_.abandon(); }
   SharedFile(const SharedFile&) = delete;
   SharedFile& operator=(const SharedFile&) = delete;
 
-  /// The block has a share of each of the dataset's first dimensions, and all of the rest.
+  /// `block` gives this rank's range along each of the dataset's first dimensions. The remaining
+  /// dimensions are transferred in full.
   template <typename T>
   void write(const std::string& dataset, const std::vector<Share>& block, const T* values) const {
     transfer(dataset, block, hdf5::native_type<T>(), values, nullptr);
@@ -38,7 +40,7 @@ class SharedFile {
   void close();
 
  private:
-  /// Runs a call of HDF5's. Its error names the file and the rank, and reaches all ranks.
+  /// Runs an HDF5 call. Its error names the file and the rank, and reaches all ranks.
   void collectively(const std::function<void()>& work) const;
   hdf5::Handle open(const std::filesystem::path& path, unsigned mode);
   void transfer(const std::string& path, const std::vector<Share>& block, hid_t type,
@@ -50,7 +52,7 @@ class SharedFile {
   hdf5::Handle file_;
 };
 
-/// Creates a dataset that has its place in the file at once, on one rank.
+/// Creates a dataset whose storage is allocated at once, on one rank.
 hdf5::Handle create_in_place(hid_t group, const char* name, hid_t type,
                              const std::vector<hsize_t>& shape);
 

@@ -16,11 +16,12 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-/// Ranks that work in step meet a common error within moments. Seconds allow for a busy node.
+/// How long a rank that has failed waits for the others. Ranks that work in step meet a common
+/// error almost at once, and these seconds allow for a busy node.
 constexpr std::chrono::seconds wait_after_failure{4};
 
-/// Each later rank waits a second longer, up to this many, so that of several that fail the first
-/// reports alone.
+/// Each later rank waits a second longer, up to this many, so that only the first of several
+/// failing ranks prints its error.
 constexpr int most_extra_seconds = 20;
 
 /// Waits without spinning. Returns false if the deadline comes first.
@@ -111,11 +112,11 @@ std::uint64_t Communicator::sum(std::uint64_t value) const {
 
 Share Communicator::deal(Share& left, std::uint64_t wanted) const {
   // Not MPI_Scan, which some libraries pass along the ranks one by one.
-  std::vector<std::uint64_t> wishes(static_cast<std::size_t>(size()));
-  MPI_Allgather(&wanted, 1, MPI_UINT64_T, wishes.data(), 1, MPI_UINT64_T, handle_);
-  std::partial_sum(wishes.begin(), wishes.end(), wishes.begin());
-  const std::uint64_t through = wishes[static_cast<std::size_t>(rank())];
-  const std::uint64_t total = wishes.back();
+  std::vector<std::uint64_t> counts(static_cast<std::size_t>(size()));
+  MPI_Allgather(&wanted, 1, MPI_UINT64_T, counts.data(), 1, MPI_UINT64_T, handle_);
+  std::partial_sum(counts.begin(), counts.end(), counts.begin());
+  const std::uint64_t through = counts[static_cast<std::size_t>(rank())];
+  const std::uint64_t total = counts.back();
   const std::uint64_t dealt = std::min(total, left.size());
   const auto place = [&](std::uint64_t count) {
     return left.begin + static_cast<std::uint64_t>(static_cast<__uint128_t>(count) * dealt / total);
@@ -186,7 +187,8 @@ void Communicator::together(const std::function<void()>& work) const {
 
 void Communicator::collectively(const std::function<void()>& work) const {
   if (size() == 1) return work();
-  // The ranks meet on a new communicator, where no call of the work can be taken for the meeting.
+  // The barrier has a communicator of its own, so that MPI cannot match it with a collective call
+  // in which another rank is still waiting.
   const Subgroup meeting(*this);
   const std::exception_ptr exception = exception_from(work);
   MPI_Request request = MPI_REQUEST_NULL;

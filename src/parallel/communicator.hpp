@@ -40,8 +40,9 @@ class Communicator {
   [[nodiscard]] bool any(bool flag) const { return max(flag ? 1 : 0) > 0; }
   [[nodiscard]] std::uint64_t sum(std::uint64_t value) const;
 
-  /// Deals items from the front of `left` out in order of rank, to each rank as many as it wants,
-  /// or in proportion if there are too few. Returns this rank's share, and shortens `left`.
+  /// Distributes items from the front of `left`, in order of rank. Each rank gets as many as it
+  /// wants, or a proportional number if there are too few. Returns this rank's share, and shortens
+  /// `left`.
   Share deal(Share& left, std::uint64_t wanted) const;
 
   /// Leaves the sums on the root; the other ranks keep their own values.
@@ -61,13 +62,14 @@ class Communicator {
   void rest_until_all_arrive() const;
 
   /// Runs `work` on every rank. If it throws on any, it throws the same on all: Interrupted if any
-  /// rank was, or else the first rank's error. That keeps its exact type only if all ranks met it.
+  /// rank was interrupted, and otherwise the error of the lowest rank that failed. The error keeps
+  /// its exact type only if all ranks met it.
   /// `work` may wait for other ranks only within `collectively`.
   void together(const std::function<void()>& work) const;
 
   /// As `together`, for work in which the ranks wait for each other. A rank that fails may then
-  /// leave the others waiting for ever. So if they do not end the work within a few seconds too, it
-  /// prints its error and ends the whole job.
+  /// leave the others waiting for ever. So if they do not also leave the work within a few seconds,
+  /// it prints its error and ends the whole job.
   void collectively(const std::function<void()>& work) const;
 
   /// Runs `work` on the root, and gives every rank its answer or its error.

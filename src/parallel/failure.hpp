@@ -1,4 +1,4 @@
-// What ends some work early, in a form that one rank can send to the others.
+// An exception in a form that one rank can send to the others.
 #pragma once
 
 #include <exception>

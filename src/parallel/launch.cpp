@@ -13,7 +13,7 @@
 namespace tumble {
 namespace {
 
-/// It is empty if the variable is not set.
+/// The result is empty if the variable is not set.
 std::string_view environment_value(const char* name) {
   const char* value = std::getenv(name);
   return value != nullptr ? value : "";
@@ -22,7 +22,7 @@ std::string_view environment_value(const char* name) {
 bool is_set(const char* name) { return !environment_value(name).empty(); }
 
 /// Whether this is a command typed into the shell of `srun --pty` or `salloc`. The tasks that srun
-/// starts have no terminal, but for the first under --pty, which leads its session.
+/// starts have no terminal, except the first under --pty, which is its session's leader.
 bool typed_into_slurm_shell() {
   if (!is_set("SLURM_PTY_PORT") || getsid(0) == getpid()) return false;
   const int terminal = open("/dev/tty", O_RDONLY | O_CLOEXEC);
@@ -69,7 +69,7 @@ void hide_slurm_step() {
 }
 
 #ifdef OMPI_MAJOR_VERSION
-/// In the folder where Open MPI would put its temporary files.
+/// A unique path in the folder where Open MPI would put its temporary files.
 std::string unique_temporary_name() {
   std::string folder = "/tmp";
   for (const char* name : {"TMP", "TEMP", "TMPDIR", "OMPI_MCA_orte_tmpdir_base"}) {

@@ -12,7 +12,7 @@
 namespace tumble {
 namespace {
 
-/// The least limit of this process's control groups and of those around them, in version 1 or 2.
+/// The lowest memory limit of this process's control groups (cgroup v1 or v2) and their ancestors.
 double control_group_limit() {
   double least = HUGE_VAL;
   std::ifstream groups("/proc/self/cgroup");

@@ -34,8 +34,8 @@ PetscErrorCode petsc_callback(const Body& body) noexcept {
   }
 }
 
-/// Makes a shell that calls `apply(owner, b, x)`, which captures nothing. The owner must outlive
-/// it.
+/// Makes the preconditioner a PCSHELL that calls `apply(owner, b, x)`. That must be a lambda that
+/// captures nothing, and the owner must outlive the preconditioner.
 template <typename Owner, typename Apply>
 void precondition_by(PC preconditioner, const char* name, Owner& owner, Apply /*apply*/) {
   check(PCSetType(preconditioner, PCSHELL));
@@ -50,10 +50,10 @@ void precondition_by(PC preconditioner, const char* name, Owner& owner, Apply /*
   }));
 }
 
-/// Also tells PETSc that a matrix without entries of its own has changed.
+/// Assembles the matrix. For a shell matrix, this tells PETSc that it has changed.
 void finish_assembly(Mat matrix);
 
-/// How many errors of PETSc's own `check` has thrown so far.
+/// How many errors `check` has thrown so far, not counting those from our callbacks.
 std::size_t petsc_error_count();
 
 /// An object that has lived through an error of PETSc's is never destroyed. The error may have left

@@ -22,7 +22,7 @@ Session::Session(std::vector<std::string> petsc_options) : arguments_(std::move(
   argument_pointers_.push_back(nullptr);
   int count = static_cast<int>(arguments_.size());
   char** values = argument_pointers_.data();
-  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));  // SIGTERM is ours to answer
+  check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));  // we handle SIGTERM
   if (PetscInitialize(&count, &values, nullptr, nullptr) != petsc_success) {
     MPI_Abort(MPI_COMM_WORLD, 2);  // PETSc has said what is wrong with its options
   }

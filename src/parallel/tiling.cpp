@@ -12,7 +12,7 @@ Share part_of(std::size_t cells, std::size_t index, std::size_t parts) {
 
 Share part_with(std::size_t cell, std::size_t cells, std::size_t parts) {
   const std::size_t size = cells / parts;
-  const std::size_t longer = cells % parts;  // the first so many have one cell more
+  const std::size_t longer = cells % parts;  // this many parts come first and have one more cell
   return part_of(cells, cell < longer * (size + 1) ? cell / (size + 1) : (cell - longer) / size,
                  parts);
 }

@@ -1,4 +1,4 @@
-// A rectangle of cells, shared out over ranks.
+// The domain decomposition of a rectangle of cells into one patch for each rank.
 #pragma once
 
 #include <array>
@@ -38,7 +38,7 @@ struct PatchField {
   std::vector<double> values = std::vector<double>(patch.size() * depth);
 };
 
-/// Its values in the order of a result: one for each cell after another, in columns along y.
+/// The field's values in the order of a result file: by component, then by x, with y fastest.
 std::vector<double> by_columns(const PatchField& field);
 
 /// Ranks in columns and rows.
@@ -46,8 +46,8 @@ struct RankArray {
   std::size_t columns = 1;
   std::size_t rows = 1;
 
-  /// Of at most so many ranks, as many as leave each `least` cells along both axes; and of such
-  /// arrays, the one with the shortest borders.
+  /// The largest array of at most `ranks` ranks that leaves each at least `least` cells along both
+  /// axes. Of equally large arrays, it is the one with the shortest borders between patches.
   static RankArray for_cells(const std::array<std::size_t, 2>& cells, std::size_t ranks,
                              std::size_t least);
 
@@ -58,10 +58,10 @@ struct Tiling {
   RankArray ranks;
   std::array<std::size_t, 2> cells;
 
-  /// It is empty for a rank beyond the array.
+  /// The patch is empty for a rank beyond the array.
   [[nodiscard]] Patch patch_of(int rank) const;
 
-  /// The number of a cell, if those of one rank after another are counted.
+  /// A cell's global index, if all the cells of rank 0 come first, then those of rank 1, and so on.
   [[nodiscard]] std::size_t number_of(std::size_t i, std::size_t j) const;
 };
 

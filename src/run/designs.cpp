@@ -16,7 +16,8 @@ class Designer {
   Designer(Deck& deck, const Communicator& ranks, Designs& designs, const DesignHooks& hooks)
       : deck_(deck), designs_(designs), hooks_(hooks), ranks_(ranks) {}
 
-  /// Says whether the protocol has a design now. The deck has no circle of references.
+  /// Returns whether the protocol now has a design. The recursion ends because a deck with a cycle
+  /// of range references has been refused.
   bool design(const std::string& name, bool also_costly) {
     if (designs_.contains(name)) return true;
     ProtocolRequest& request = *std::find_if(deck_.protocols.begin(), deck_.protocols.end(),
@@ -51,7 +52,7 @@ class Designer {
   [[nodiscard]] SearchHooks hooks_for(const std::string& name, const ProgressStage& stage) const {
     return {.progress =
                 [&stage](double fraction, const std::string& best) {
-                  stage.report(fraction, WorkLeft::unknown, best);  // a search ends when it ends
+                  stage.report(fraction, WorkLeft::unknown, best);
                 },
             .warn =
                 [this, name](const std::string& text) {

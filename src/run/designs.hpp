@@ -1,4 +1,4 @@
-// Designs a deck's protocols, each after those whose range it takes.
+// Designs a deck's protocols. One that takes its range from another is designed after that one.
 #pragma once
 
 #include <functional>
@@ -15,23 +15,23 @@ namespace tumble {
 
 using Designs = std::map<std::string, Protocol>;
 
-/// The notes of the searches that are under way.
+/// The saved progress of each optimisation that is under way, by the protocol's name.
 using Searches = std::map<std::string, std::vector<StartNotes>>;
 
 struct DesignHooks {
   Listener listener = {};
-  Searches* searches = nullptr;  ///< if they are kept
-  std::function<void(bool finished)> worth_saving = [](bool) {
-  };  ///< a costly design has come further
+  Searches* searches = nullptr;  ///< where to keep them for a checkpoint; may be null
+  /// Called when an optimisation has finished, or has made progress that a checkpoint could keep.
+  std::function<void(bool finished)> worth_saving = [](bool) {};
   std::function<bool()> out_of_time = [] { return false; };
   std::function<void(const std::string& name, const std::string&)> remark = [](auto&, auto&) {};
-  /// Sees each protocol as it is before its lag.
+  /// Receives each protocol as commanded, before the trap's lag is applied.
   std::function<void(const std::string& name, const Protocol&)> commanded = [](auto&, auto&) {};
 };
 
 /// Adds the protocols that `designs` lacks, or only the one named. Throws InputError with all of
-/// the deck's problems, those of the designs included. A costly design starts only if there are
-/// none. If it is Interrupted, it is so on all ranks.
+/// the deck's problems, those of the designs included. An optimisation starts only if there are
+/// none. Interrupted is thrown on all ranks or on none.
 void design_protocols(Deck& deck, const Communicator& ranks, Designs& designs,
                       const DesignHooks& hooks = {}, const std::string& only = {});
 

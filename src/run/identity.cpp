@@ -6,7 +6,7 @@
 #include <map>
 
 #include "deck/text.hpp"
-#include "output/checkpoint.hpp"
+#include "output/disk.hpp"
 
 namespace tumble {
 namespace {

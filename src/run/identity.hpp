@@ -8,11 +8,12 @@
 
 namespace tumble {
 
-/// All that decides a run's results, as lines of "key.path = value". Tables stand as checksums.
+/// Every setting that decides a run's results, as lines of "key.path = value". A table that is read
+/// from a file is represented by its checksum.
 std::string identity_of(const Deck& deck);
 
-/// One line for each difference. A key that only `now` has is one only if it brings a protocol, an
-/// optional setting of one, or a sweep: any other is a default that a later version has added.
+/// One line for each setting that differs between two identities. A key that `before` lacks is no
+/// difference if a later version has added it, and it has the value that was implied until then.
 std::string differences(std::string_view before, std::string_view now);
 
 }  // namespace tumble

@@ -6,7 +6,7 @@
 
 namespace tumble {
 
-/// How a run tells of itself. Every rank gives notes, and only its root warns.
+/// Receives a run's messages. Every rank calls `note`, and only the run's root calls `warn`.
 struct Listener {
   std::function<void(const std::string&)> note = [](auto&) {};
   std::function<void(const std::string&)> warn = [](auto&) {};

@@ -6,18 +6,18 @@
 
 namespace tumble {
 
-Grid chosen_grid(const GridSettings& wishes, const Grid& fitting) {
+Grid chosen_grid(const GridSettings& settings, const Grid& fitting) {
   Grid grid = fitting;
-  grid.cells = wishes.cells.value_or(fitting.cells);
+  grid.cells = settings.cells.value_or(fitting.cells);
   const auto choose = [](std::optional<double> half, std::optional<double> middle, double& its_half,
                          double& its_middle) {
     const double chosen = middle.value_or(half ? 0 : its_middle);
     its_half = half.value_or(its_half + std::abs(chosen - its_middle));
     its_middle = chosen;
   };
-  choose(wishes.half_width, wishes.center, grid.half_width, grid.middle);
-  if (grid.plane())
-    choose(wishes.half_height ? wishes.half_height : wishes.half_width, wishes.center_y,
+  choose(settings.half_width, settings.center, grid.half_width, grid.middle);
+  if (grid.axis_count() > 1)
+    choose(settings.half_height ? settings.half_height : settings.half_width, settings.center_y,
            grid.half_height, grid.middle_y);
   return grid;
 }
@@ -35,15 +35,15 @@ void record_grid(Deck& deck, const Grid& grid) {
 
 std::string why_too_narrow(const Grid& grid, const Grid& fitting) {
   if (covers(grid, fitting)) return {};
-  std::string reach = fmt::format("{}", fitting.half_width);
+  std::string extent = fmt::format("{}", fitting.half_width);
   if (fitting.middle != 0 || grid.middle != 0)
-    reach += fmt::format(" from x = {}, and grid.center is {}", fitting.middle, grid.middle);
-  if (grid.plane())
-    reach += fmt::format(", and {} from y = {}", fitting.half_height, fitting.middle_y);
+    extent += fmt::format(" from x = {}, and grid.center is {}", fitting.middle, grid.middle);
+  if (grid.axis_count() > 1)
+    extent += fmt::format(", and {} from y = {}", fitting.half_height, fitting.middle_y);
   return fmt::format(
       "grid.half_width is {}, but the particles may reach {}. The densities leave out what lies "
       "beyond; variances, works and distances do not.",
-      grid.half_width, reach);
+      grid.half_width, extent);
 }
 
 }  // namespace tumble

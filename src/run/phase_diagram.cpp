@@ -12,7 +12,8 @@
 namespace tumble {
 namespace {
 
-/// So many rows of numbers. Their costs differ, so they are dealt out to the ranks in turn.
+/// Computes a matrix row by row, and gives it to all ranks. The rows differ in cost, so they are
+/// assigned to the ranks round-robin.
 std::vector<double> in_rows(std::size_t rows, std::size_t columns, const Communicator& ranks,
                             const char* name,
                             const std::function<std::vector<double>(std::size_t)>& row_at) {
@@ -48,7 +49,8 @@ void add_boundary(Group& group, const SteadyFamily& family, const std::vector<do
 
 void add_points(Group& group, const SteadyFamily& family, const std::vector<PhasePoint>& points) {
   const ProgressStage stage("densities at the points");
-  constexpr std::size_t cells = 1000;
+  constexpr std::size_t cells = 1000;  // enough for a smooth plot
+  constexpr double deviations = 7;     // a Gaussian has fallen to 2e-11 of its peak there
   const Model& model = family.model();
   Grid grid{cells, 0, model.geometry()};
   std::vector<double> kappas;
@@ -59,7 +61,11 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
     const Controls state = family.state(kappa, lambda);
     const double spread = std::sqrt(steady_second_moments(model, state).variance() /
                                     static_cast<double>(model.dimension()));
-    grid.half_width = std::min(model.keeps_its_speed() ? lambda + 7 : HUGE_VAL, 7 * spread);
+    // In these units the swimming carries a particle at most lambda |e| from the centre, and the
+    // thermal noise has a standard deviation of 1.
+    const double farthest = lambda * model.greatest_propulsion(deviations) + deviations;
+    grid.half_width =
+        std::min(model.bounded_propulsion() ? farthest : HUGE_VAL, deviations * spread);
     const std::vector<double> centres = grid.centres();
     const std::vector<double> density = steady_density(model, state, grid).cell_averages;
     kappas.push_back(kappa);
@@ -71,7 +77,7 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
   const Dimension cell = group.add_axis("cell", "number of the cell", numbering(cells));
   group.add_list("point_kappa", "kappa at each point", "point", kappas);
   group.add_list("point_lambda", "lambda at each point", "point", lambdas);
-  group.add(grid.radial() ? "point_r" : "point_x", "cell centres, in units of sqrt(D/(mu k))",
+  group.add(std::string("point_") + grid.axis_name(0), "cell centres, in units of sqrt(D/(mu k))",
             {point, cell}, positions);
   group.add("point_density", std::string(describe_density(grid)) + ", in those units",
             {point, {"direction", 2}, cell}, densities);
@@ -86,9 +92,8 @@ Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transitio
   const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);
   const Dimension lambda = group.add_axis("lambda", "v / sqrt(mu k D)", settings.lambda);
   group.add("curvature",
-            "second derivative of the density in space at x = 0, with x in units of sqrt(D/(mu "
-            "k)); positive "
-            "where the state is active-like",
+            "second derivative of the density in space at x = 0, with x in units of "
+            "sqrt(D/(mu k)); positive where the state is active-like",
             {kappa, lambda},
             in_rows(kappa.size, lambda.size, ranks, "phase diagram", [&](std::size_t row) {
               return family.curvatures(settings.kappa[row], settings.lambda);

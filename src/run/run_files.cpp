@@ -17,7 +17,8 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view finished_mark = "finished";
 
-/// How its deck differs. With no file, or none of ours, the partial file's checks will speak.
+/// How the deck of an existing result differs from this one. There is no answer if the file is
+/// missing or is not a result of tumble; `PartialFile` deals with those cases.
 std::optional<std::string> changes_since(const fs::path& result, const std::string& identity) {
   try {
     const Group header = read_record(result, Reading::attributes_only);
@@ -67,7 +68,7 @@ std::string RunFiles::inspect(const RunOptions& options) {
     remove_checkpoint(checkpoint);
     return std::string(finished_mark);
   }
-  // The run that wrote the checkpoint may have had leave to replace an older result.
+  // The run that wrote the checkpoint may have been allowed to replace an older result.
   const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;
   overwrite_ = options.overwrite || allowed;
   if (changes && !overwrite_) {

@@ -1,4 +1,5 @@
-// What an earlier run has left under a result's name, and whether this run may take it up.
+// The files of one run: its result, the partial file that becomes the result, and its checkpoint.
+// This decides what happens to those that an earlier run has left under the same name.
 #pragma once
 
 #include <filesystem>
@@ -13,10 +14,11 @@
 
 namespace tumble {
 
-/// The files on a result's name, with the checkpoint or the finished result found there.
+/// Holds the output lock for as long as it lives, unless the result is already done.
 class RunFiles {
  public:
-  /// Collective. Throws UsageError if going on would lose something, or mix two decks.
+  /// Collective. Throws UsageError if the run would overwrite something unasked, or would resume
+  /// the checkpoint of another deck.
   RunFiles(const Deck& deck, std::filesystem::path result, const RunOptions& options,
            const Communicator& ranks);
 
@@ -26,15 +28,16 @@ class RunFiles {
   /// With --resume: whether the result is there already, from the same deck.
   [[nodiscard]] bool already_done() const { return already_done_; }
 
-  /// On every rank, once.
+  /// The checkpoint to resume from, if there is one. Each rank can take it once.
   std::optional<Group> take_checkpoint();
 
-  // On the root only.
+  // Only the root may call the rest.
   PartialFile& partial() { return *partial_; }
-  /// Removes a checkpoint that this run neither took up nor wrote, before the partial file is
+  /// Removes a checkpoint that this run neither resumed nor wrote, before the partial file is
   /// reused.
   void discard_foreign_checkpoint() const;
   void save_checkpoint(Group contents);
+  /// Gives the partial file the result's name, and removes the checkpoint.
   void publish();
 
  private:

@@ -14,8 +14,8 @@ struct StopConditions {
   std::filesystem::path file;      ///< whose appearance is a request to stop; or empty
 };
 
-/// Adds these to the signals. From now on, work that cannot be saved is Interrupted a moment after
-/// there is a reason to stop.
+/// Adds these to the signals. From now on, work that cannot be saved throws Interrupted shortly
+/// after there is a reason to stop.
 void stop_on(const StopConditions& conditions, int ranks);
 
 double seconds_since_launch();

@@ -1,4 +1,4 @@
-// The time since it was made.
+// Measures the wall-clock time since its construction.
 #pragma once
 
 #include <chrono>

@@ -58,7 +58,8 @@ bool run_case(const Deck& deck, std::uint64_t index, const CaseFolder& folder, R
   }
 }
 
-/// Runs this group's share of the cases, and returns false if it stopped early.
+/// Splits the ranks into groups, runs this group's share of the cases, and returns false if it
+/// stopped early.
 bool run_share(const Deck& deck, const std::string& pending, const CaseFolder& folder,
                const RunOptions& options, const FileReader& read, const Communicator& ranks) {
   std::vector<std::uint64_t> cases;
@@ -103,7 +104,7 @@ bool run_sweep(const Deck& deck, const fs::path& result, const RunOptions& optio
     if (!resumed) {
       files.discard_foreign_checkpoint();
       fs::remove_all(folder.path());
-      files.save_checkpoint({});  // it says whose cases the folder holds
+      files.save_checkpoint({});  // it records the deck to which the cases belong
     }
     fs::create_directory(folder.path());
     return pending_cases(*deck.sweep, folder);

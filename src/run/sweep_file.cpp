@@ -22,12 +22,11 @@ class Summary {
  public:
   explicit Summary(const Model& model) {
     for (const Control& control : model.trap_controls()) {
-      if (control == center && model.potential() == nullptr)
-        continue;  // not every case need have it
-      figures_.emplace_back(fmt::format("{}_min", control.name),
-                            fmt::format("least {}", control.name));
-      figures_.emplace_back(fmt::format("{}_max", control.name),
-                            fmt::format("greatest {}", control.name));
+      if (control.optional) continue;  // some cases may lack it
+      quantities_.emplace_back(fmt::format("{}_min", control.name),
+                               fmt::format("least {}", control.name));
+      quantities_.emplace_back(fmt::format("{}_max", control.name),
+                               fmt::format("greatest {}", control.name));
     }
   }
 
@@ -35,7 +34,7 @@ class Summary {
     cases_.push_back(static_cast<std::int64_t>(index));
     names_.push_back(protocol.name);
     passed_.push_back(passed(protocol) ? 1 : 0);
-    for (const auto& [name, description] : figures_) {
+    for (const auto& [name, description] : quantities_) {
       const bool measured = protocol.attributes.contains(name);
       columns_[name].push_back(measured ? protocol.attribute<double>(name) : -1);
     }
@@ -48,15 +47,14 @@ class Summary {
     group.add_list("protocol", "the row's protocol", "row", names_);
     group.add_list("passed", "1 if the solvers agree", "row", passed_);
     group.add_list("has_mean_work", "0 if the run could not measure mean_work", "row", has_work_);
-    for (const auto& [name, description] : figures_) {
+    for (const auto& [name, description] : quantities_) {
       group.add_list(name, description, "row", columns_[name]);
     }
   }
 
  private:
-  std::vector<std::pair<std::string, std::string>> figures_{
+  std::vector<std::pair<std::string, std::string>> quantities_{
       {"duration", "duration of the protocol"},
-
       {"mean_work", "mean work of the whole protocol, where has_mean_work is 1"},
       {"distance_at_end", "L1 distance to the target at the protocol's end; -1 if not measured"},
       {"settle_time", "first frame from which it stays near the target; -1 if there is none"},
@@ -69,7 +67,7 @@ class Summary {
   std::map<std::string, std::vector<double>> columns_;
 };
 
-/// Whole numbers for a key that counts. They are signed, unless one is too large for that.
+/// The values of a swept key. Those of an integer key are signed integers, unless one is too large.
 Values numbers_of(const std::vector<std::string>& texts, bool counts) {
   std::vector<double> numbers;
   std::vector<std::uint64_t> whole;

@@ -1,3 +1,4 @@
+// The program's version. The build generates the definitions.
 #pragma once
 
 namespace tumble {

@@ -8,7 +8,7 @@
 namespace tumble {
 namespace {
 
-/// The probability that a sound mesh may leave out. The PDE widens its mesh well before this.
+/// The probability that an adequate mesh may leave out. The PDE widens its mesh well before this.
 constexpr double left_out_of_a_mesh = 2e-6;
 
 }  // namespace
@@ -36,7 +36,7 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
   const auto check = [&](const char* quantity, std::vector<double> Means::*series,
                          std::size_t stride, std::size_t offset, const Sizes& sizes,
                          std::optional<double> exact) {
-    const auto by_chance = [&](std::size_t frame) {
+    const auto sampling_error = [&](std::size_t frame) {
       if (errors == nullptr) return 0.0;
       return sampling.of_mean((errors->*series)[frame * stride + offset], sizes.range[frame]);
     };
@@ -48,7 +48,8 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
         std::vector<double>(frames), std::vector<double>(frames),
         exact ? Check::boltzmann : Check::drift});
     for (std::size_t i = 0; i < assumptions.held_frames; ++i) {
-      const double random = by_chance(i) + (exact ? known->error * sizes.range[i] : by_chance(0));
+      const double random =
+          sampling_error(i) + (exact ? known->error * sizes.range[i] : sampling_error(0));
       made.statistic[i] = std::abs((means.*series)[i * stride + offset] - steady);
       if (series == &Means::variance) {
         made.bound[i] = tolerance * std::abs(steady) + random + mean_errors[i];
@@ -75,9 +76,14 @@ Comparison check_range(const ParticleResult& particles, const PdeResult& pde, co
                    .quantity = "outside",
                    .description = "number of particles beyond the PDE's mesh or the grid",
                    .kind = Check::range};
-  const auto is_beyond = [&](const Grid& along, std::size_t cell, const Range& span) {
-    const double start = along.span().min + static_cast<double>(cell) * along.spacing();
-    return start >= span.max || start + along.spacing() <= span.min;
+  // Whether a cell lies entirely beyond the mesh. In a cell's index the last axis varies fastest.
+  const auto is_beyond_mesh = [&, axes = grid.axes()](std::size_t cell) {
+    for (std::size_t axis = axes.size(); axis-- > 0; cell /= grid.cells) {
+      const double width = axes[axis].spacing();
+      const double start = axes[axis].span().min + static_cast<double>(cell % grid.cells) * width;
+      if (start >= mesh[axis].max || start + width <= mesh[axis].min) return true;
+    }
+    return false;
   };
   for (std::size_t frame = 0; frame < particles.outside.size(); ++frame) {
     const std::size_t first = frame * grid.values();
@@ -85,11 +91,7 @@ Comparison check_range(const ParticleResult& particles, const PdeResult& pde, co
     double beyond_grid = pde.mass[frame];
     for (std::size_t cell = 0; cell < grid.values(); ++cell) {
       beyond_grid -= pde.density[first + cell] * grid.cell_size();
-      const bool beyond_mesh = grid.plane()
-                                   ? is_beyond(grid, cell / grid.cells, mesh[0]) ||
-                                         is_beyond(grid.along_y(), cell % grid.cells, mesh[1])
-                                   : is_beyond(grid, cell % grid.cells, mesh[0]);
-      count += beyond_mesh ? particles.counts[first + cell] : 0;
+      if (is_beyond_mesh(cell)) count += particles.counts[first + cell];
     }
     check.statistic.push_back(static_cast<double>(count));
     // A tail beyond a narrow grid is known only roughly, and the densities are compared anyway.

@@ -10,9 +10,9 @@ namespace tumble {
 /// The number of the first frames up to which the controls keep their initial values.
 std::size_t held_frames(const Protocol& protocol, std::span<const double> frames);
 
-/// Holds a method's variance and mean position against the Boltzmann distribution if that is given,
-/// and else against its own first frame, for as long as the controls are held. `errors` is null for
-/// the PDE.
+/// Compares a method's variance and mean position with the Boltzmann distribution if that is given,
+/// and otherwise with its own first frame, for as long as the controls are held. `errors` is null
+/// for the PDE.
 std::vector<Comparison> check_steadiness(const std::string& method, const Means& means,
                                          const Means* errors, const Assumptions& assumptions,
                                          const Scales& scales, double tolerance,

@@ -30,10 +30,11 @@ class Comparer {
  public:
   Comparer(const Scales& scales, const Grid& grid, const Tolerances& tolerances)
       : scales_(scales), grid_(grid), tolerance_(tolerances.tolerance) {
-    // Each frame has six random quantities at most, and three more if the mean position is one.
-    // Each is held against at most two other methods.
-    const auto tests = static_cast<double>((scales.position.range.empty() ? 12 : 18) * frames() *
-                                           tolerances.protocols);
+    // Bonferroni's correction: the false-alarm rate is divided among all tests. A frame has at most
+    // six random quantities, and three more if the mean position is one. Each is compared with at
+    // most two other methods. The factor 4 is that of `SamplingBounds`.
+    const std::size_t quantities = scales.position.range.empty() ? 6 : 9;
+    const auto tests = static_cast<double>(2 * quantities * frames() * tolerances.protocols);
     log_odds_ = std::log(4 * tests / tolerances.false_alarm);
   }
 
@@ -44,13 +45,15 @@ class Comparer {
       compare_means(first, second, series, sizes, tolerance, particles);
     };
     const bool densities = !first.density.empty() && !second.density.empty();
-    if (densities && grid_.plane()) {
+    if (densities && grid_.axis_count() > 1) {
       compare_planes(first, second, particles);
     } else if (densities) {
-      for (std::size_t direction = 0; direction < 2; ++direction) {
+      for (std::size_t direction = 0; direction < grid_.directions(); ++direction) {
         compare_densities(first, second, direction, particles);
       }
-    } else {  // the variance alone cannot tell the swimmers apart
+    } else {
+      // The variance alone cannot tell the swimmers apart. A relative error in x is four times
+      // larger in x^4.
       compare_mean(&Means::fourth_moment, scales_.fourth_moment, 4 * tolerance_);
     }
     compare_mean(&Means::variance, scales_.variance, tolerance_);
@@ -92,7 +95,8 @@ class Comparer {
     }
   }
 
-  /// The variance, which was compared last, is about a mean that has its own error.
+  /// Must follow the comparison of the variances, whose bound it widens: a variance is taken about
+  /// a mean that has a sampling error of its own.
   void compare_positions(const Method& first, const Method& second,
                          const ParticleResult* particles) {
     const std::size_t variance = result.comparisons.size() - 1;
@@ -114,8 +118,9 @@ class Comparer {
     }
   }
 
-  /// By the sums below and to the left of each cell's corner, which a wrong correlation changes
-  /// too. Hoeffding's inequality bounds each, and their chances are added.
+  /// A Kolmogorov-Smirnov distance in two dimensions. It compares the joint distribution functions
+  /// at each cell's corner, so it also sees a wrong correlation. Hoeffding's inequality bounds the
+  /// difference at each corner, and the union bound covers them all.
   void compare_planes(const Method& first, const Method& second, const ParticleResult* particles) {
     const double sampling =
         sampling_of(particles).of_distribution(static_cast<double>(grid_.values()));
@@ -137,7 +142,7 @@ class Comparer {
     }
   }
 
-  /// Of the difference between two fields, in their map of this number.
+  /// The largest cumulative sum of a - b, where each holds many fields and `map` selects one.
   [[nodiscard]] double largest_corner_sum(std::span<const double> a, std::span<const double> b,
                                           std::size_t map) const {
     std::vector<double> corners(grid_.cells);
@@ -153,6 +158,8 @@ class Comparer {
     return largest;
   }
 
+  /// The Kolmogorov-Smirnov distance for one direction. A density with singular edges makes that
+  /// too sensitive, so there the Wasserstein-1 distance is used, divided by the ensemble's width.
   void compare_densities(const Method& first, const Method& second, std::size_t direction,
                          const ParticleResult* particles) {
     Comparison& comparison =
@@ -162,7 +169,8 @@ class Comparer {
     const double spacing = grid_.spacing();
     for (std::size_t i = 0; i < frames(); ++i) {
       const std::size_t row = (2 * i + direction) * grid_.cells;
-      // The cells that the ensemble spans now. Beyond them a direction's surplus would add up.
+      // Only the cells that the ensemble now spans count. Beyond them, a difference in this
+      // direction's total probability would be added again for each empty cell.
       const auto cells_in = [&](double gap) {
         return static_cast<std::size_t>(
             std::clamp(gap / spacing - 1, 0.0, static_cast<double>(grid_.cells - 1)));

@@ -22,7 +22,7 @@ namespace tumble {
 /// By how much the methods may differ.
 struct Tolerances {
   double tolerance;       ///< for the error of the numerical methods
-  double false_alarm;     ///< the chance that sampling error fails a sound run
+  double false_alarm;     ///< the probability that sampling error fails a correct run
   std::size_t protocols;  ///< in that run
 };
 
@@ -54,7 +54,7 @@ struct Comparison {
 
 struct Validation {
   std::vector<Comparison> comparisons;
-  // As in `Scales` and `Assumptions`.
+  // These are copied from `Scales` and `Assumptions`, for the explanation.
   std::string mesh_key;
   std::string span_keys;
   std::string doubt_on_start;
@@ -73,13 +73,13 @@ struct MethodResults {
   const ExactResult* exact = nullptr;
 };
 
-/// What is known of the state in which the methods start, and of their range.
+/// What the methods have in common. Their agreement cannot test it, so it is checked separately.
 struct Assumptions {
-  std::size_t held_frames = 0;              ///< the first ones, in which it must not change
-  std::optional<BoltzmannState> boltzmann;  ///< if it is that
-  std::string doubt_on_start;               ///< why the particles may not be in it
-  std::string doubt = {};                   ///< why the result may be wrong even if all checks pass
-  Box mesh = {};                            ///< of the PDE, if that stays where it is
+  std::size_t held_frames = 0;  ///< so many first frames must still show the initial state
+  std::optional<BoltzmannState> boltzmann;  ///< the initial state, if it is known to be Boltzmann's
+  std::string doubt_on_start;  ///< why the particles may not start in the initial state
+  std::string doubt = {};      ///< why the result may be wrong even if all checks pass
+  Box mesh = {};               ///< the extent of the PDE's mesh, if that does not move
 };
 
 Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,

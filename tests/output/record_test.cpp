@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include <filesystem>
 
 #include "output/checkpoint.hpp"
@@ -7,6 +5,7 @@
 #include "output/partial_file.hpp"
 #include "output/record_io.hpp"
 #include "support/support.hpp"
+#include "support/temporary_folder.hpp"
 
 namespace tumble {
 namespace {
@@ -26,15 +25,11 @@ Group sample_record() {
 
 class Output : public testing::Test {
  protected:
-  Output() { std::filesystem::create_directory(folder); }
-  ~Output() override { std::filesystem::remove_all(folder); }
-
-  std::filesystem::path folder =
-      std::filesystem::temp_directory_path() / ("tumble-test-" + std::to_string(getpid()));
+  TemporaryFolder folder;
   std::filesystem::path file = folder / "result.h5";
 };
 
-TEST_F(Output, ARecordReadsBackWholeAndInOrder) {
+TEST_F(Output, ARecordReadsBackCompleteAndInOrder) {
   const Group copy = from_image(to_image(sample_record()));
   EXPECT_EQ(copy.attributes, sample_record().attributes);
   EXPECT_EQ(copy.groups.front().name, "z");
@@ -62,16 +57,16 @@ TEST_F(Output, AnyDamageToACheckpointIsFound) {
   }
 }
 
-TEST_F(Output, ADraftReplacesTheResultOnlyWhenPublished) {
+TEST_F(Output, APartialFileReplacesTheResultOnlyWhenPublished) {
   replace_file(file, "old");
   EXPECT_THAT(error_of([&] { PartialFile(file, false); }), HasSubstr("--overwrite"));
   for (const bool publish : {false, true}) {
     {
-      PartialFile draft(file, true);
+      PartialFile partial(file, true);
       EXPECT_THAT(error_of([&] { PartialFile(file, true); }), HasSubstr("another run"));
-      draft.file().write_at(0, "new");
-      EXPECT_THAT(error_of([&] { draft.require_room(1e18); }), HasSubstr("No space left"));
-      if (publish) draft.publish();
+      partial.file().write_at(0, "new");
+      EXPECT_THAT(error_of([&] { partial.require_room(1e18); }), HasSubstr("No space left"));
+      if (publish) partial.publish();
     }
     EXPECT_EQ(read_file(file), publish ? "new" : "old");
     EXPECT_FALSE(std::filesystem::exists(PartialFile::path_for(file)));

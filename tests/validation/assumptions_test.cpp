@@ -51,21 +51,21 @@ TEST(ValidationAssumptions, HoldOnlyUntilAControlChanges) {
 TEST(ValidationAssumptions, BoundACountAsPoissonsTailRequires) {
   for (const double mean : {1e-3, 0.5, 30.0}) {
     const double most = SamplingBounds{19, 1'000'000}.of_count(mean / 1e6);
-    const auto chance_of = [&](double count) {
+    const auto probability_of = [&](double count) {
       return std::exp(count * std::log(mean) - mean - std::lgamma(count + 1));
     };
     double beyond = 0;
-    for (int more = 1; more < 100; ++more) beyond += chance_of(most + more);
+    for (int more = 1; more < 100; ++more) beyond += probability_of(most + more);
     EXPECT_LT(beyond, std::exp(-19)) << mean;
-    EXPECT_GT(chance_of(most), 1e-2 * std::exp(-19)) << mean;
+    EXPECT_GT(probability_of(most), 1e-2 * std::exp(-19)) << mean;
   }
 }
 
-TEST(ValidationPossibility, RefusesWhatNoDistributionHas) {
+TEST(ValidationUnphysical, IsWhatNoDistributionHas) {
   const Grid grid{2, 1};
-  const std::vector<double> sound{0.25, 0.25, 0.25, 0.25};
-  EXPECT_EQ(find_unphysical({.variance = {0}, .mean_work = {-1}}, sound, grid), "");
-  EXPECT_EQ(find_unphysical({.variance = {1, -0.417}}, sound, grid), "a variance of -0.417");
+  const std::vector<double> valid{0.25, 0.25, 0.25, 0.25};
+  EXPECT_EQ(find_unphysical({.variance = {0}, .mean_work = {-1}}, valid, grid), "");
+  EXPECT_EQ(find_unphysical({.variance = {1, -0.417}}, valid, grid), "a variance of -0.417");
   EXPECT_EQ(find_unphysical({.mean_work = {HUGE_VAL}}, {}, grid), "a mean_work of inf");
   EXPECT_EQ(find_unphysical({}, std::array{0.7, -0.2, 0.25, 0.25}, grid), "a probability of -0.2");
 }

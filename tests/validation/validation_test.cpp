@@ -10,8 +10,8 @@ Protocol fig2_quench(double d, double gamma) {
   return Protocol({{1}, {0.5, 5, d, gamma}, {0.5, 2, d, gamma}});
 }
 
-/// Holds the solvers' results against the exact ones of `run`.
-std::string verdict(const Experiment& run, const ParticleResult* particles, const PdeResult* pde) {
+/// Compares the solvers' results with the exact ones of `run`.
+std::string outcome(const Experiment& run, const ParticleResult* particles, const PdeResult* pde) {
   const ExactResult exact = run.exact();
   const Validation validation =
       validate({particles, pde, &exact}, scales_of(run.protocol, run.envelope, run.frames),
@@ -26,7 +26,7 @@ TEST(Validation, BlamesAGridThatIsTooCoarse) {
                        16);
   const ParticleResult particles = run.particles({.count = 50'000});
   const PdeResult pde = run.pde();
-  EXPECT_THAT(verdict(run, &particles, &pde),
+  EXPECT_THAT(outcome(run, &particles, &pde),
               testing::AllOf(HasSubstr("worst at t = "), HasSubstr("blame the PDE"),
                              testing::Not(HasSubstr("blame the particles"))));
 }
@@ -40,13 +40,13 @@ TEST(Validation, BlamesTheSolverWhoseTumbleRateIsTenPercentOff) {
     const ParticleResult wrong_particles = wrong.particles({.count = 1'000'000});
     const PdeResult pde = right.pde();
     const PdeResult wrong_pde = wrong.pde();
-    EXPECT_EQ(verdict(right, &particles, &pde), "passed");
+    EXPECT_EQ(outcome(right, &particles, &pde), "passed");
     EXPECT_THAT(
-        verdict(right, &wrong_particles, &pde),
+        outcome(right, &wrong_particles, &pde),
         testing::AllOf(HasSubstr("particles and pde disagree on density_plus"),
                        HasSubstr("blame the particles"), testing::Not(HasSubstr("blame the PDE"))));
     EXPECT_THAT(
-        verdict(right, &particles, &wrong_pde),
+        outcome(right, &particles, &wrong_pde),
         testing::AllOf(HasSubstr("particles and pde disagree on variance"),
                        HasSubstr("blame the PDE"), testing::Not(HasSubstr("blame the particles"))));
   }
@@ -62,15 +62,15 @@ TEST(Validation, TellsAnAbpFromAnRtpOfTheSameRateOfTurning) {
     rtp.grid = abp.grid;
     const ParticleResult right = abp.particles({.count = 200'000});
     const ParticleResult wrong = rtp.particles({.count = 200'000});
-    EXPECT_EQ(verdict(abp, &right, nullptr), "passed");
+    EXPECT_EQ(outcome(abp, &right, nullptr), "passed");
     EXPECT_THAT(
-        verdict(abp, &wrong, nullptr),
+        outcome(abp, &wrong, nullptr),
         testing::AllOf(HasSubstr(d > 0 ? "disagree on density" : "disagree on fourth_moment"),
                        testing::Not(HasSubstr("on variance")), HasSubstr("blame the particles")));
     if (d == 0) continue;
     const PdeResult wrong_pde = rtp.pde();
     EXPECT_THAT(
-        verdict(abp, &right, &wrong_pde),
+        outcome(abp, &right, &wrong_pde),
         testing::AllOf(HasSubstr("particles and pde disagree on density"),
                        HasSubstr("blame the PDE"), testing::Not(HasSubstr("blame the particles"))));
   }
@@ -107,10 +107,10 @@ TEST(Validation, NoticesAWrongEnergy) {
                                      {"mean_heat", &Means::mean_heat}}) {
     ParticleResult particles = run.particles({.count = 200'000, .heat = true});
     PdeResult pde = run.pde();
-    EXPECT_EQ(verdict(run, &particles, &pde), "passed");
+    EXPECT_EQ(outcome(run, &particles, &pde), "passed");
     (particles.*series)[0] *= 1.05;
     (pde.*series)[0] *= 1.01;
-    EXPECT_THAT(verdict(run, &particles, &pde),
+    EXPECT_THAT(outcome(run, &particles, &pde),
                 testing::AllOf(HasSubstr(fmt::format("particles and exact disagree on {}", name)),
                                HasSubstr(fmt::format("pde and exact disagree on {}", name))));
   }
@@ -120,7 +120,7 @@ TEST(Validation, NoticesAWrongWork) {
   const Experiment run(design(reference::speed_changes[0].transition, "polynomial", 3.4), {3.4});
   ParticleResult particles = run.particles({.count = 200'000});
   particles.mean_work[0] *= 1.03;
-  EXPECT_THAT(verdict(run, &particles, nullptr), HasSubstr("disagree on mean_work"));
+  EXPECT_THAT(outcome(run, &particles, nullptr), HasSubstr("disagree on mean_work"));
 }
 
 TEST(Validation, AcceptsWorkThatStartsFromAlmostNothing) {
@@ -131,12 +131,12 @@ TEST(Validation, AcceptsWorkThatStartsFromAlmostNothing) {
                          spaced_values(0, 2, 21, false));
     const ParticleResult particles = run.particles({.count = 10'000});
     const PdeResult pde = run.pde();
-    EXPECT_EQ(verdict(run, &particles, &pde), "passed") << formula;
+    EXPECT_EQ(outcome(run, &particles, &pde), "passed") << formula;
   }
 }
 
-TEST(Validation, DoesNotCryWolf) {
-  // At a false-alarm rate of 1e-2, 300 runs give over 13 alarms with a chance below 1e-5.
+TEST(Validation, KeepsToItsFalseAlarmRate) {
+  // At a false-alarm rate of 1e-2, 300 runs give over 13 alarms with a probability below 1e-5.
   const auto& change = reference::speed_changes[0];
   for (const Protocol& protocol :
        {design(change.transition, "minimal_time", {}, change.polynomial_stiffness),

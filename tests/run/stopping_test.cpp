@@ -1,0 +1,18 @@
+// A signal or a stop file cannot be taken back within a process. The end-to-end tests have those.
+#include "run/stopping.hpp"
+
+#include <gtest/gtest.h>
+
+#include "run/walltime.hpp"
+
+namespace tumble {
+
+TEST(RunStopping, NeverComesWithoutAReason) { EXPECT_FALSE(should_stop(1e9)); }
+
+TEST(RunStopping, LeavesAMinuteAndTwiceTheTimeThatItNeeds) {
+  const ScopedWalltime walltime(seconds_since_launch() + 1060);
+  EXPECT_FALSE(should_stop(450));
+  EXPECT_TRUE(should_stop(501));
+}
+
+}  // namespace tumble
