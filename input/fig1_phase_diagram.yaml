@@ -1,12 +1,13 @@
-# Fig. 1 of arXiv:2304.06023, for `tumble steady`: where steady states peak at the trap's centre
-# (passive-like) and where they dip there (active-like), with densities from both sides.
+# Fig. 1 of arXiv:2304.06023, for `tumble steady`. It shows where steady states have a peak at the
+# trap's centre (passive-like) and where they have a dip (active-like), with densities of both
+# kinds.
 
 initial: {stiffness: 1, speed: 3, diffusivity: 1, tumble_rate: 0.5}
 
 phase_diagram:
   kappa: {from: 0.1, to: 10, count: 300, spacing: log}  # mu k / gamma
   lambda: {from: 0.5, to: 10, count: 300, spacing: log} # v / sqrt(mu k D)
-  points:                                               # the paper gives none; these are a choice
+  points:                                               # our choice, as the paper gives no values
     - {kappa: 5, lambda: 0.8}
     - {kappa: 5, lambda: 1.14} # near the boundary
     - {kappa: 5, lambda: 2.5}

@@ -1,5 +1,6 @@
-# Fig. 3 of arXiv:2304.06023: the cheapest shortcut beside the fastest one in the same range of
-# stiffness. The paper gives no parameters; these are a choice that comes near its ratios.
+# Fig. 3 of arXiv:2304.06023: the cheapest shortcut, and the fastest one in the same range of
+# stiffness. The paper gives no parameters, so we chose some that come near its ratios of durations
+# and works.
 
 initial: {stiffness: 1, speed: 1, diffusivity: 1, tumble_rate: 1}
 target: {speed: 0.5}

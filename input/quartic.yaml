@@ -1,4 +1,4 @@
-# Does a shortcut survive a real trap, U = k (x^2/2 + c x^4/4)? It is designed for the harmonic
+# Does a shortcut survive a real trap, U = k (x^2/2 + q x^4/4)? It is designed for the harmonic
 # one, and the closing table shows by how much it misses.
 
 model: {trap: {quartic: 0.01}}

@@ -1,5 +1,5 @@
-# A protocol from a file, as an instrument would follow it: with lines between the rows, in steps,
-# and through a trap that needs time to respond.
+# A protocol from a file, followed in three ways: with linear interpolation between the rows, in
+# steps, and by a trap that needs time to respond.
 
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}
 target: {speed: 0.5}

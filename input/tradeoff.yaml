@@ -1,5 +1,5 @@
 # A sweep: the trade-off between work and duration for each kind of shortcut, on the transition of
-# Fig. 2, left. At each duration the bang-bang protocol may use the polynomial's range of stiffness.
+# Fig. 2, left. At each duration minimal_time may use the polynomial's range of stiffness.
 
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}
 target: {speed: 0.5}
@@ -10,7 +10,7 @@ protocols:
   minimal_time: {type: minimal_time, stiffness_range: polynomial}
 
 sweep:
-  protocols.*.duration: {from: 1, to: 20, count: 10, spacing: log} # of all that have a duration
+  protocols.*.duration: {from: 1, to: 20, count: 10, spacing: log} # in each protocol that has one
 
 time: {every: 1}
 particles: {count: 1e5}

@@ -1,5 +1,6 @@
 # The least time to tilt a double well and have the swimmers settled in it. A quench has to wait for
-# them to cross the barrier. `positions` does not ask that the directions are settled too.
+# them to cross the barrier. The protocol `positions` requires only their positions to settle, not
+# their directions.
 
 model: {trap: {potential: "barrier*(x^2 - 1)^2 + tilt*x"}}
 initial: {barrier: 3, tilt: 0, speed: 1.5, diffusivity: 1, tumble_rate: 1}

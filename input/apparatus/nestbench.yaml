@@ -1,5 +1,5 @@
-# The active-particle task of NESTbench25 (arXiv:2506.15122): the least work to set Brownian
-# swimmers in a trap going, so that their positions are those of the new steady state.
+# The active-particle task of NESTbench25 (arXiv:2506.15122). Passive particles in a trap start to
+# swim, and their positions must reach the new steady state with the least work.
 
 model: {type: abp, dimension: 2}
 initial: {stiffness: 4, speed: 0, diffusivity: 1, rotational_diffusivity: 1}

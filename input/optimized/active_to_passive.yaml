@@ -1,5 +1,5 @@
-# Fig. 2, left: the paper's fastest and cheapest shortcuts beside the best protocols that a
-# numerical search finds in the same ranges.
+# The transition of Fig. 2, left, of arXiv:2304.06023. This deck compares the paper's fastest and
+# cheapest shortcuts with the best protocols that a numerical search finds in the same ranges.
 
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}
 target: {speed: 0.5}

@@ -1,5 +1,5 @@
-# Fig. 2, right, where the paper's shortcuts barely beat a quench, beside the best protocol that a
-# numerical search finds in the same range of stiffness.
+# In Fig. 2, right, of arXiv:2304.06023, the shortcuts are not much faster than a quench. This deck
+# compares them with the best protocol that a numerical search finds in the same range of stiffness.
 
 initial: {stiffness: 0.5, speed: 0.5, diffusivity: 1, tumble_rate: 0.2}
 target: {speed: 2}

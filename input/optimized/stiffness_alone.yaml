@@ -1,5 +1,6 @@
-# A stiffer trap for the same swimmers, with the stiffness as the only free control. No exact
-# shortcut joins these states. `gentle` is for a trap that changes by at most 5 in unit time.
+# The trap is made stiffer for the same swimmers, and the stiffness is the only free control. No
+# exact shortcut connects these states. `gentle` is for a trap whose stiffness can change by at most
+# 5 in unit time.
 
 initial: {stiffness: 0.5, speed: 2, diffusivity: 1, tumble_rate: 0.2}
 target: {stiffness: 1}

@@ -1,4 +1,5 @@
-# For `tumble steady`: where active Brownian particles in the plane leave the trap's centre.
+# The phase diagram of active Brownian particles in the plane, for `tumble steady`. It shows where
+# the density has a dip at the trap's centre.
 
 model: {type: abp}
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, rotational_diffusivity: 0.2}

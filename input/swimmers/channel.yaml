@@ -1,6 +1,6 @@
 # Run-and-tumble particles in a narrow channel: the paper's model.
-# The four decks here have the same rate of turning, 0.2, and the same protocol, that of Fig. 2,
-# left, of arXiv:2304.06023. It carries every swimmer exactly to its own target.
+# The four run decks in this folder share a reorientation rate of 0.2 and the protocol of Fig. 2,
+# left, of arXiv:2304.06023. That protocol carries each swimmer exactly to its own target.
 
 model: {type: rtp}
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}

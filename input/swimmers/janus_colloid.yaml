@@ -1,6 +1,6 @@
 # Active Brownian particles in the plane, such as Janus colloids on a cover slip.
-# The four decks here have the same rate of turning, 0.2, and the same protocol, that of Fig. 2,
-# left, of arXiv:2304.06023. It carries every swimmer exactly to its own target.
+# The four run decks in this folder share a reorientation rate of 0.2 and the protocol of Fig. 2,
+# left, of arXiv:2304.06023. That protocol carries each swimmer exactly to its own target.
 
 model: {type: abp, dimension: 2}
 initial: {stiffness: 0.5, speed: 5, diffusivity: 1, rotational_diffusivity: 0.2}

@@ -1,6 +1,7 @@
-# Erasing a bit that a swimmer's place in a double well stands for: lower the barrier, tilt the
-# wells to the left, raise the barrier, and level them again. In the end the trap is as it was, so
-# the target's steady state is the unerased bit, and the mean position tells the success.
+# Erasing a bit that is stored as a swimmer's side of a double well. The protocol lowers the
+# barrier, tilts the wells to the left, raises the barrier, and levels the wells again. The trap
+# ends as it began, so the target steady state is the unerased bit. Judge the success by the mean
+# position, not by the distance to the target.
 
 model: {trap: {potential: "barrier*(x^2 - 1)^2 + tilt*x"}}
 initial: {barrier: 8, tilt: 0, speed: 1.5, diffusivity: 1, tumble_rate: 1}

@@ -1,5 +1,5 @@
-# Active Brownian particles in an optical tweezer, whose beam is focused and made stronger. A bare
-# Gaussian well lets them leave for good, so a weak wall stands for the edge of the chamber.
+# Active Brownian particles in an optical tweezer whose beam is focused and made stronger. A bare
+# Gaussian well would let them escape, so a weak wall stands for the edge of the chamber.
 
 model:
   type: abp

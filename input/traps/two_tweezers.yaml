@@ -1,6 +1,6 @@
-# An active Brownian particle is carried between two wells. They are fixed tweezers, and a third one
-# moves along an arc from the first to the second. The PDE in x, y and the direction runs on all
-# ranks, and `tumble-plot --figure maps` sets the particles beside it.
+# An active Brownian particle is carried between two fixed tweezers by a third, which moves along an
+# arc. The trap has no radial symmetry, so the PDE is solved in x, y and the direction, on all
+# ranks. `tumble-plot --figure maps` shows the PDE and the particles side by side.
 
 model:
   type: abp
