@@ -1,4 +1,5 @@
-// Banded systems of equations, through LAPACK, with pivoting.
+// Banded systems of any width, by LAPACK's LU factorisation with partial pivoting (dgbtrf).
+// numerics/band_matrix.hpp is faster for a narrow band that needs no pivoting.
 #pragma once
 
 #include <cstddef>
@@ -9,7 +10,8 @@ namespace tumble {
 
 class BandedSystem {
  public:
-  /// With so many diagonals below and above the main one. All entries begin as zero.
+  /// `lower` and `upper` count the diagonals below and above the main one. All entries begin as
+  /// zero.
   BandedSystem(std::size_t size, std::size_t lower, std::size_t upper)
       : size_(size), lower_(lower), upper_(upper), band_(size * height()) {}
 
@@ -28,7 +30,7 @@ class BandedSystem {
   std::size_t lower_;
   std::size_t upper_;
   std::vector<double> band_;
-  std::vector<int> pivots_;  ///< none until it has been factorised
+  std::vector<int> pivots_;  ///< empty until the matrix has been factorised
 };
 
 }  // namespace tumble

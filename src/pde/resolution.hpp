@@ -1,4 +1,5 @@
-// The default grid and the mesh, from the envelopes of the protocols.
+// Chooses the default output grid and the size of the PDE's mesh, from the envelopes of the
+// protocols. The mesh in the plane is sized by plane/sizing.hpp.
 #pragma once
 
 #include <array>
@@ -6,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "model/methods.hpp"
 #include "numerics/grid.hpp"
 #include "scales/envelope.hpp"
 
@@ -14,32 +16,32 @@ namespace tumble {
 /// An L1 error of the mesh above this is reported.
 inline constexpr double noticeable_error = 1e-4;
 
-/// What the density is like where it ends.
+/// How sharp the density is at the ends of its support.
 enum class Edges {
   smooth,    ///< diffusion blurs them enough for a uniform mesh
-  sharp,     ///< at some time it does not, and they lie near the walls
+  sharp,     ///< at some time it does not, and they lie near the mesh's walls
   singular,  ///< there is never any diffusion, so they lie on the walls
 };
 
 Edges edges_of(const Envelope& envelope);
 
-/// Of a scheme's own mesh.
+/// The size of a mesh on a line or in r.
 struct Resolution {
   std::size_t cells;
   Edges edges = Edges::smooth;
-  std::size_t modes = 2;        ///< of the propulsion
-  std::size_t first_modes = 2;  ///< it takes up the rest only as the solution needs them
+  std::size_t modes = 2;        ///< the most modes of the propulsion
+  std::size_t first_modes = 2;  ///< the others come into use as the solution needs them
 
-  std::optional<Range> span = {};  ///< of a mesh that stays where it is, as in a potential
+  std::optional<Range> span = {};  ///< set if the mesh is at rest
 
   bool operator==(const Resolution&) const = default;
 };
 
-/// What a user may choose of it, unless the mesh has the cells of the output grid.
+/// What the user has chosen of the mesh.
 struct MeshChoice {
   std::optional<std::size_t> cells;
   std::optional<std::size_t> modes;
-  // In the plane.
+  // These apply only in the plane.
   std::optional<std::size_t> cells_y;
   std::array<std::optional<Range>, 2> spans;
 
@@ -50,46 +52,55 @@ struct MeshChoice {
 
 /// Whether the model's PDE is the one in x, y and the direction.
 inline bool has_plane_pde(const Model& model) {
-  return model.geometry() == Geometry::plane && model.dimension() == 2 && model.keeps_its_speed();
+  return methods_for(model).pde == Discretisation::plane;
 }
+
+/// Whether the mesh moves and stretches with the ensemble. That takes a single well, in which the
+/// ensemble's extent is known at every time. Otherwise the mesh is at rest.
+inline bool mesh_follows_ensemble(const Model& model) { return model.single_well(); }
 
 /// Whether the mesh has cells of its own. If not, it has as many as the output grid.
 inline bool has_own_mesh(const Model& model) {
-  return !model.two_state() || model.potential() != nullptr;
+  return methods_for(model).pde != Discretisation::line || !mesh_follows_ensemble(model);
 }
 
-/// The most cells that are worth their cost, beside so many modes.
+/// The number of cells up to which a mesh with so many modes may be refined.
 std::size_t most_cells(const Model& model, std::size_t modes);
 
-/// In a potential it is only where the solver begins.
+/// For a mesh at rest this is only a first guess, which the solver refines.
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice);
 
-/// Why there is no PDE for this swimmer, or on a line or in r none at a sane cost for this
-/// protocol. It is empty if there is one.
+/// Says why the model has no PDE, or why its mesh on a line or in r would cost too much for this
+/// protocol. The text is empty if the PDE can be solved.
 std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice);
 
 /// Throws InputError if sharp edges would leave the walls, where alone the mesh resolves them.
 void require_solvable(const Protocol& protocol, const Envelope& envelope);
 
-/// Wide enough for the widest excursion of any protocol, and fine enough for each one's PDE and,
-/// within reason, to show the narrowest waist.
+/// A grid that is wide enough for the widest excursion of any protocol. It is fine enough for the
+/// PDE of each and, within reason, to show the ensemble where it is narrowest.
 Grid default_grid(std::span<const Envelope* const> envelopes);
 
-/// Whether a grid leaves out little of what a default one holds.
+/// Whether a grid spans nearly all of `fitting`, which is a default grid.
 bool covers(const Grid& grid, const Grid& fitting);
 
-/// The output grid, unless that is too coarse or too narrow for the target, as it is when a
-/// protocol spreads the ensemble wide; or else the one that fits the target.
+/// The grid on which distances to the target are measured. It is the output grid, unless that is
+/// too coarse or too narrow for the target, as when a protocol spreads the ensemble wide. Then it
+/// is `fitting`, the target's own default grid.
 Grid grid_for_distances(const Grid& output, const Grid& fitting);
 
-/// The target's steady state, as distances to it are measured.
+/// The extent, the grid and the mesh with which the target's steady state is compared.
 struct TargetView {
   Extent extent;
   Grid grid;
   Resolution resolution;  ///< for the target by itself
 };
 
-TargetView view_of_target(const Transition& transition, const Grid& output,
+TargetView view_of_target(const SteadyScales& state, const Grid& output,
                           const MeshChoice& choice = {});
+inline TargetView view_of_target(const Transition& transition, const Grid& output,
+                                 const MeshChoice& choice = {}) {
+  return view_of_target(SteadyScales(transition.model, transition.target), output, choice);
+}
 
 }  // namespace tumble

@@ -13,7 +13,8 @@ using Stencil = std::array<double, 8>;
 constexpr std::size_t left_cell = 3;
 constexpr std::size_t right_cell = 4;
 
-/// How many times faster a cell may empty than under the first-order scheme.
+/// How many times faster a cell may empty than under the first-order scheme. A lower value would
+/// limit the fluxes of densities that the mesh resolves, and so lose their order.
 constexpr double outflow_allowance = 6;
 
 constexpr Stencil over(Stencil numerators, double denominator) {
@@ -21,8 +22,9 @@ constexpr Stencil over(Stencil numerators, double denominator) {
   return numerators;
 }
 
-/// The value at a face from cell averages, for a flow to the right; one row for each reach. The
-/// furthest cell downstream is never read, which keeps a singular end cell out of all fluxes.
+/// The value at a face from cell averages, for a flow to the right; one row for each stencil
+/// radius. The furthest cell downstream is never read, which keeps a singular end cell out of all
+/// fluxes.
 constexpr std::array<Stencil, 5> upwind{
     Stencil{},
     Stencil{0, 0, 0, 1, 0, 0, 0, 0},
@@ -44,25 +46,26 @@ constexpr std::array<Stencil, 5> central_slope{
 
 Fluxes::Fluxes(const Mesh& mesh, const Model& model, std::size_t first, std::size_t end)
     : model_(model),
-      places_(&mesh.faces()[first], &mesh.faces()[end] + 1),
-      drift_(places_.size()),
-      fluxes_(places_.size()) {
+      positions_(&mesh.faces()[first], &mesh.faces()[end] + 1),
+      drift_(positions_.size()),
+      fluxes_(positions_.size()) {
   for (std::size_t index = first; index <= end; ++index) faces_.push_back(make_face(mesh, index));
 }
 
 Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
   const std::span<const double> y = mesh.faces();
   const std::size_t to_wall = std::min(index, mesh.cells() - index);
-  Face face{.reach = std::min(to_wall, ghosts)};
-  if (to_wall > 0 && mesh.rough_cells() > 0)
-    face.reach = std::clamp(to_wall, mesh.rough_cells(), mesh.rough_cells() + ghosts - 1) -
-                 mesh.rough_cells() + 1;
+  Face face{.radius = std::min(to_wall, ghosts)};
+  if (to_wall > 0 && mesh.first_order_cells() > 0)
+    face.radius =
+        std::clamp(to_wall, mesh.first_order_cells(), mesh.first_order_cells() + ghosts - 1) -
+        mesh.first_order_cells() + 1;
   if (to_wall == 0) return face;
   const double slope = mesh.slope(y[index]);
   face.inverse_slope = 1 / (slope * mesh.spacing());
 
-  if (mesh.stretched() &&
-      (to_wall <= ghosts || face.reach == 1)) {  // the cells differ too much for a wide stencil
+  // Near the ends of a stretched mesh the cells differ too much for a wide stencil.
+  if (mesh.stretched() && (to_wall <= ghosts || face.radius == 1)) {
     const double distance = (y[index + 1] - y[index - 1]) / 2;
     face.gradient[left_cell] = -1 / (distance * (y[index] - y[index - 1]));
     face.gradient[right_cell] = 1 / (distance * (y[index + 1] - y[index]));
@@ -70,10 +73,10 @@ Fluxes::Face Fluxes::make_face(const Mesh& mesh, std::size_t index) {
   }
   // The density in y is state / slope, so its gradient has a term from the mesh's curvature.
   const double bend = mesh.spacing() * mesh.curvature(y[index]) / slope;
-  const Stencil& value = upwind[face.reach];
+  const Stencil& value = upwind[face.radius];
   for (std::size_t j = 0; j < value.size(); ++j) {
     face.gradient[j] = square(face.inverse_slope) *
-                       (central_slope[face.reach][j] - bend * (value[j] + value[7 - j]) / 2);
+                       (central_slope[face.radius][j] - bend * (value[j] + value[7 - j]) / 2);
   }
   return face;
 }
@@ -84,7 +87,7 @@ void Fluxes::set_instant(const Instant& instant) {
   const double diffusion = controls[diffusivity] * square(inverse_width);
   flip_rate_ = controls[tumble_rate] / 2;
   speed_ = controls[speed];
-  find_drift(model_, instant, places_, drift_);
+  find_drift(model_, instant, positions_, drift_);
   for (std::size_t i = 0; i < faces_.size(); ++i) {
     const Face& face = faces_[i];
     Flux& flux = fluxes_[i];
@@ -93,7 +96,7 @@ void Fluxes::set_instant(const Instant& instant) {
     const Pair velocity{(drift + controls[speed]) * scale, (drift - controls[speed]) * scale};
     const Pair rightward{std::max(velocity[0], 0.0), std::max(velocity[1], 0.0)};
     const Pair leftward{std::min(velocity[0], 0.0), std::min(velocity[1], 0.0)};
-    const Stencil& value = upwind[face.reach];
+    const Stencil& value = upwind[face.radius];
     for (std::size_t j = 0; j < value.size(); ++j) {
       for (std::size_t d = 0; d < 2; ++d) {
         flux.weights[j][d] =
@@ -110,8 +113,8 @@ void Fluxes::set_instant(const Instant& instant) {
   }
 }
 
-inline Fluxes::Bounded Fluxes::evaluate(const Flux& flux, const double* cells) {
-  Bounded result{};
+inline Fluxes::Limited Fluxes::evaluate(const Flux& flux, const double* cells) {
+  Limited result{};
   for (std::size_t j = 0; j < flux.weights.size(); ++j) {
     for (std::size_t d = 0; d < 2; ++d) result.linear[d] += flux.weights[j][d] * cells[2 * j + d];
   }
@@ -174,9 +177,9 @@ void Fluxes::stage_matrix(std::span<const double> state, double shift,
   }
 }
 
-/// On a line, nothing flows through any face in a steady state. With that for an equation, rounding
-/// cannot move probability between wells, however slowly it would pass by itself. The equation that
-/// is then spare holds one cell at 1.
+/// In a steady state on a line, no probability flows through any face. With these equations in
+/// place of the cells' balances, rounding cannot move probability between wells, however high the
+/// barrier. One equation is left over, and pins a cell to 1.
 std::vector<double> Fluxes::steady_state() const {
   const std::size_t cells = faces_.size() - 1;
   BandedSystem system(2 * cells, 2 * ghosts + 1, 2 * ghosts + 1);

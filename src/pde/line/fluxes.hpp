@@ -1,4 +1,8 @@
-// The finite-volume form of the Fokker-Planck equations for P+ and P-, on the moving mesh.
+// The Fokker-Planck equations of the run-and-tumble particle on a line (arXiv:2304.06023),
+//
+//     dP+-/dt = -d/dx [(f +- v) P+- - D dP+-/dx] -+ (gamma / 2) (P+ - P-),    f = -mu U'(x),
+//
+// in finite volumes on a mesh that may move and stretch.
 #pragma once
 
 #include <array>
@@ -14,14 +18,14 @@
 namespace tumble {
 
 /// The flux through a face is upwind advection of order 7 plus central diffusion of order 8, with
-/// lower orders next to the walls. It is then bounded, so that no cell loses probability faster
-/// than in proportion to what it holds. That keeps the density positive, and never acts where the
-/// mesh resolves the density.
+/// lower orders next to the walls. A flux limiter then bounds it, so that no cell loses probability
+/// faster than in proportion to what it holds. That keeps the density positive, and never acts
+/// where the mesh resolves the density.
 class Fluxes {
  public:
   static constexpr std::size_t ghosts = 4;  ///< the cells that a face reads on each side
 
-  /// Cells count as empty at minus this, where states are of order one. Were it zero, the bound
+  /// A cell counts as empty at minus this value; states are of order one. Were it zero, the limiter
   /// would switch on and off with every rounding error in the empty part of the mesh.
   static constexpr double noise = 1e-11;
 
@@ -36,7 +40,8 @@ class Fluxes {
   /// The rows of shift * I - d(rate)/d(state).
   void stage_matrix(std::span<const double> state, double shift, LineStageMatrix& matrix) const;
 
-  /// For the whole mesh: a state that the equations leave as it is, without their bound.
+  /// The steady state of the equations without their limiter, not normalised. The object must cover
+  /// the whole mesh.
   [[nodiscard]] std::vector<double> steady_state() const;
 
   /// A bound on how fast any mode of the equations evolves.
@@ -48,12 +53,12 @@ class Fluxes {
 
   struct Face {
     double inverse_slope = 0;  ///< divided by the spacing; zero at a wall
-    std::size_t reach = 0;     ///< the cells read on each side
+    std::size_t radius = 0;    ///< the cells read on each side
     Stencil gradient{};
   };
 
-  /// The flux, per spacing, is the weighted sum of the cells, limited to the flux between empty
-  /// cells, less most_from_right * the right cell, or plus most_from_left * the left cell.
+  /// The flux, per spacing, is the weighted sum of the cells. The limiter keeps it between
+  /// `of_empty` - `most_from_right` * the right cell and `of_empty` + `most_from_left` * the left.
   struct Flux {
     std::array<Pair, 2 * ghosts> weights;
     Pair of_empty;
@@ -61,19 +66,19 @@ class Fluxes {
     Pair most_from_right;
   };
 
-  struct Bounded {
+  struct Limited {
     Pair linear;
     Pair lowest;
     Pair highest;
   };
 
   static Face make_face(const Mesh& mesh, std::size_t index);
-  static Bounded evaluate(const Flux& flux, const double* cells);
+  static Limited evaluate(const Flux& flux, const double* cells);
   static std::array<Pair, 2 * ghosts> derivative(const Flux& flux, const double* cells);
 
   Model model_;
   std::vector<Face> faces_;
-  std::vector<double> places_;  ///< of the faces
+  std::vector<double> positions_;  ///< of the faces
   std::vector<double> drift_;
   std::vector<Flux> fluxes_;
   double flip_rate_ = 0;

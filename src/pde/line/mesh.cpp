@@ -15,19 +15,22 @@ constexpr double quarter_turn = std::numbers::pi / 2;
 /// Interpolates the cumulative probability within one cell, through up to ten faces around it.
 class CellInterpolant {
  public:
-  /// `fraction` is the place within the cell, and `reach` the number of cells used on each side.
-  CellInterpolant(double fraction, int reach) : reach_(reach) {
-    // Lagrange's weights for the faces -reach ... reach + 1, from products to either side.
-    const int count = 2 * reach + 2;
+  static constexpr std::size_t most_radius = 4;  ///< that of the fluxes
+
+  /// `fraction` is the position within the cell, and `radius` the number of cells used on each
+  /// side.
+  CellInterpolant(double fraction, int radius) : radius_(radius) {
+    // The Lagrange weights for the faces -radius ... radius + 1, from products to either side.
+    const int count = 2 * radius + 2;
     double product = 1;
     for (int j = 0; j < count; ++j) {
       weights_[j] = product;
-      product *= (fraction - (j - reach)) / (j + 1);
+      product *= (fraction - (j - radius)) / (j + 1);
     }
     product = 1;
     for (int j = count - 1; j >= 0; --j) {
       weights_[j] *= product;
-      product *= (fraction - (j - reach)) / (j - count);
+      product *= (fraction - (j - radius)) / (j - count);
     }
   }
 
@@ -35,21 +38,21 @@ class CellInterpolant {
   [[nodiscard]] double integral(const double* cell) const {
     double sum = 0;
     double cumulative = 0;
-    for (std::ptrdiff_t j = 0; j <= reach_; ++j) {
+    for (std::ptrdiff_t j = 0; j <= radius_; ++j) {
       cumulative += cell[2 * j];
-      sum += weights_[reach_ + 1 + j] * cumulative;
+      sum += weights_[radius_ + 1 + j] * cumulative;
     }
     cumulative = 0;
-    for (std::ptrdiff_t j = 1; j <= reach_; ++j) {
+    for (std::ptrdiff_t j = 1; j <= radius_; ++j) {
       cumulative -= cell[-2 * j];
-      sum += weights_[reach_ - j] * cumulative;
+      sum += weights_[radius_ - j] * cumulative;
     }
     return sum;
   }
 
  private:
-  int reach_;
-  std::array<double, 10> weights_{};
+  int radius_;
+  std::array<double, 2 * most_radius + 2> weights_{};
 };
 
 }  // namespace
@@ -96,7 +99,8 @@ std::vector<double> Mesh::density_on(const Grid& grid, std::span<const double> s
     }
     if (cell < cells() && y > -1) {
       // The end cells may hold a singularity, so no other cell's stencil includes them.
-      const auto to_end = static_cast<int>(std::min({cell, cells() - 1 - cell, std::size_t{5}}));
+      const auto to_end =
+          static_cast<int>(std::min({cell, cells() - 1 - cell, CellInterpolant::most_radius + 1}));
       const CellInterpolant within(place - static_cast<double>(cell), std::max(to_end - 1, 0));
       for (std::size_t d = 0; d < 2; ++d) {
         const double whole = state[2 * cell + d];

@@ -1,4 +1,5 @@
-// The mesh on a line, which spans y in [-1, 1].
+// The mesh on a line, which spans y in [-1, 1], and the conservative remapping of its cells to the
+// output grid.
 #pragma once
 
 #include <algorithm>
@@ -24,8 +25,9 @@ class Mesh {
   [[nodiscard]] bool stretched() const { return edges_ != Edges::smooth; }
 
   /// The cells next to each wall through which an edge may pass while it is too sharp for them.
-  /// Only a first-order flux carries it there without oscillations.
-  [[nodiscard]] std::size_t rough_cells() const {
+  /// Only a first-order flux carries it there without oscillations. They are kept to a small part
+  /// of the mesh, because they smear the density.
+  [[nodiscard]] std::size_t first_order_cells() const {
     return edges_ == Edges::sharp ? std::min<std::size_t>(20, cells() / 8) : 0;
   }
   [[nodiscard]] double spacing() const { return 2 / static_cast<double>(cells()); }  ///< in xi

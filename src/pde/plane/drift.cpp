@@ -10,7 +10,12 @@
 namespace tumble {
 namespace {
 
-constexpr double occupied_from = 1e-6;  ///< of the highest density
+/// A cell is occupied from this share of the highest density, which is about the scheme's error.
+constexpr double occupied_from = 1e-6;
+
+/// The cap over the largest drift in occupied cells. It leaves the ensemble room to move on, at the
+/// price of shorter explicit steps.
+constexpr double cap_margin = 1.5;
 
 }  // namespace
 
@@ -34,7 +39,8 @@ PlaneDrift::PlaneDrift(const PlaneTeam& team, const Model& model, const PlaneMes
     arrays->fill(std::vector<double>(row_length() * (patch_.y.size() + 2 * margin)));
 }
 
-/// A face counts if the cells on both sides do. The ripples in an empty tail alternate in sign.
+/// A face is occupied if the cells on both sides are. That leaves out the ripples in an empty tail,
+/// which alternate in sign.
 void PlaneDrift::follow(const PatchField& marginals) {
   const PatchField around = fetch(team_.ranks, marginals, widened(patch_, 1, mesh_));
   const auto in = [&](std::size_t i, std::size_t j) {
@@ -68,11 +74,11 @@ void PlaneDrift::set_instant(const Instant& instant) {
   instant_ = instant;
 }
 
-/// Beyond the mesh, the last face's drift goes on.
+/// Beyond the mesh, the drift is that of the last face.
 void PlaneDrift::find_faces(const Instant& instant) {
   std::vector<double> energies =
       model_.energies(instant.controls, mesh_.points(region_, instant.middle));
-  for (double& energy : energies) energy = std::min(energy, highest_energy);  // which keeps a NaN
+  for (double& energy : energies) energy = std::min(energy, highest_energy);  // a NaN stays one
   for (std::size_t axis = 0; axis < 2; ++axis) {
     const double factor = -model_.mobility / mesh_.axes[axis].spacing();
     const double velocity = axis == 0 ? instant.velocity : 0;
@@ -96,7 +102,9 @@ void PlaneDrift::find_faces(const Instant& instant) {
 }
 
 void PlaneDrift::measure_faces() {
-  std::array<double, 5> most{};  // the largest and the felt along each axis, and a faulty cell
+  // One reduction finds the largest drift along each axis, the same in occupied cells, and 1 plus
+  // the number of a cell whose drift is not finite.
+  std::array<double, 5> most{};
   for (std::size_t axis = 0; axis < 2; ++axis) {
     for (const std::size_t face : occupied_faces_[axis])
       most[2 + axis] = std::max(most[2 + axis], std::abs(uncapped_[axis][face]));
@@ -116,13 +124,14 @@ void PlaneDrift::measure_faces() {
                     mesh_.axes[1].centre(cell / mesh_.axes[0].cells)));
   }
   largest_ = {most[0], most[1]};
-  felt_ = {most[2], most[3]};
+  largest_occupied_ = {most[2], most[3]};
   measured_ = true;
 }
 
 void PlaneDrift::apply_caps(const Controls& c) {
   for (std::size_t axis = 0; axis < 2; ++axis) {
-    const double cap = caps_[axis] = std::max(1.5 * felt_[axis], least_cap(c, mesh_.axes[axis]));
+    const double cap = caps_[axis] =
+        std::max(cap_margin * largest_occupied_[axis], least_cap(c, mesh_.axes[axis]));
     std::ranges::transform(uncapped_[axis], faces_[axis].begin(),
                            [cap](double drift) { return std::min(std::max(drift, -cap), cap); });
     // The fluxes need it up to the stencil's reach beyond this rank's cells, along the axis.

@@ -1,4 +1,4 @@
-// The velocity that the trap gives a particle, on and around one rank's cells.
+// The drift -mu grad U in the plane, less the mesh's own velocity, on and around one rank's cells.
 #pragma once
 
 #include <array>
@@ -14,22 +14,23 @@
 
 namespace tumble {
 
-/// It is a difference of the energy, which stays right across a kink and owes nothing to the
-/// particles' derivatives. In the mesh's empty corners a wall may be ever so steep, and would set
-/// the length of the steps. So it is capped, well above all that the particles feel.
+/// The drift is a difference of the energy, which stays right across a kink and is independent of
+/// the particles' derivatives. In the mesh's empty corners a wall may be arbitrarily steep, and
+/// would limit the time step. So the drift is capped, well above its largest value in occupied
+/// cells.
 ///
 /// All ranks make the same calls.
 class PlaneDrift {
  public:
   static constexpr std::size_t margin = FaceStencil::width;
 
-  /// A wall is cut off here, so that it may overflow.
+  /// Energies are cut off here, so that a wall's formula may overflow and differences stay finite.
   static constexpr double highest_energy = 1e150;
 
   /// The model must outlive it.
   PlaneDrift(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh);
 
-  /// Tells it where the particles are, by the probability in each cell.
+  /// Notes which cells are occupied, given the probability in each.
   void follow(const PatchField& marginals);
 
   /// Throws InputError if the potential is not finite on the mesh.
@@ -41,7 +42,8 @@ class PlaneDrift {
     return (j + margin - patch_.y.begin) * row_length() + i + margin - patch_.x.begin;
   }
 
-  // Along an axis, as seen from the mesh.
+  // The drift along an axis: at the face before each cell, at the cells' centres, its cap, and its
+  // largest capped magnitude.
   [[nodiscard]] const std::vector<double>& before_cells(std::size_t axis) const {
     return faces_[axis];
   }
@@ -70,14 +72,16 @@ class PlaneDrift {
   std::array<std::vector<double>, 2> faces_;
   std::array<std::vector<double>, 2> cells_;
   std::array<double, 2> largest_{};
-  std::array<double, 2> felt_{};
+  std::array<double, 2> largest_occupied_{};
   std::array<double, 2> caps_{};
   bool measured_ = false;
 };
 
-/// Against a stronger drift, a steady density falls faster than these cells could follow.
+/// The cap is never lower than this. Against a stronger drift, a steady density falls faster than
+/// these cells could follow.
 inline double least_cap(const Controls& c, const Lattice::Axis& axis) {
-  return std::abs(c[speed]) + 4 * c[diffusivity] / axis.spacing();
+  constexpr double cell_peclet = 4;  // the density then falls by exp(-4) from cell to cell
+  return std::abs(c[speed]) + cell_peclet * c[diffusivity] / axis.spacing();
 }
 
 /// A patch with up to so many more cells of the mesh on each side.

@@ -24,9 +24,9 @@ using Real = hn::Vec<Reals>;
 constexpr std::size_t radius = FaceStencil::radius;
 constexpr std::size_t width = FaceStencil::width;
 
-/// It goes up some columns, with the rows that the stencil spans in the cache. There the values of
-/// one direction lie side by side, so that a vector spans cells, and the directions share its
-/// weights.
+/// Sweeps a strip of columns row by row, so that the rows which the stencil spans stay in the
+/// cache. It copies them so that the values of one direction are contiguous. A vector then spans
+/// several cells, and all directions share its weights.
 class Strip {
  public:
   Strip(const HaloedCells& state, const Transport& transport, std::size_t most_cells)
@@ -34,22 +34,22 @@ class Strip {
         transport_(transport),
         directions_(state.directions),
         line_(hwy::RoundUpTo(most_cells + 1, hn::Lanes(Reals())) + 2 * margin),
-        memory_(hwy::AllocateAligned<double>((width + 5) * directions_ * line_)) {
-    std::fill_n(memory_.get(), (width + 5) * directions_ * line_, 0.0);
+        memory_(hwy::AllocateAligned<double>(block_count * directions_ * line_)) {
+    std::fill_n(memory_.get(), block_count * directions_ * line_, 0.0);
   }
 
   void find_rates(std::size_t begin, std::size_t end, double* rates) {
     begin_ = begin;
     cells_ = end - begin;
     for (std::size_t n = 0; n < width; ++n) load_row(n);
-    find_fluxes<1>(0, block(width));
+    find_fluxes<1>(0, y_fluxes(0));
     for (std::size_t j = 0; j < state_.cells[1]; ++j) {
       load_row(j + width);
-      double* const across = block(width + 2);
+      double* const across = block(x_flux_block);
       find_fluxes<0>(j, across);
-      find_fluxes<1>(j + 1, block(width + (j + 1) % 2));
-      add_up(row(j + radius), across, block(width + j % 2), block(width + (j + 1) % 2));
-      const double* found = block(width + 3);
+      find_fluxes<1>(j + 1, y_fluxes(j + 1));
+      add_up(row(j + radius), across, y_fluxes(j), y_fluxes(j + 1));
+      const double* found = block(rate_block);
       double* HWY_RESTRICT rate = rates + (j * state_.cells[0] + begin) * directions_;
       for (std::size_t m = 0; m < directions_; ++m) {
         for (std::size_t i = 0; i < cells_; ++i) rate[i * directions_ + m] = found[m * line_ + i];
@@ -60,13 +60,21 @@ class Strip {
  private:
   static constexpr std::size_t margin = 8;  ///< for the halo, and it keeps the alignment
 
-  /// A line of cells for each direction.
+  // The first blocks hold the stencil's rows, and the next two the fluxes along y.
+  static constexpr std::size_t x_flux_block = width + 2;
+  static constexpr std::size_t rate_block = width + 3;
+  static constexpr std::size_t scratch_block = width + 4;
+  static constexpr std::size_t block_count = width + 5;
+
+  /// A block has a line of cells for each direction.
   [[nodiscard]] double* block(std::size_t n) const {
     return memory_.get() + n * directions_ * line_ + margin;
   }
 
   /// Rows count from the first of the halo.
   [[nodiscard]] double* row(std::size_t n) const { return block(n % width); }
+
+  [[nodiscard]] double* y_fluxes(std::size_t j) const { return block(width + j % 2); }
 
   void load_row(std::size_t n) {
     const double* values = state_.values + n * state_.steps[1] + begin_ * directions_ -
@@ -78,7 +86,7 @@ class Strip {
     }
   }
 
-  /// Through the faces before the cells of a row, over a cell's width.
+  /// The fluxes through the face before each cell of a row, divided by the spacing.
   template <std::size_t Axis>
   void find_fluxes(std::size_t j, double* HWY_RESTRICT fluxes) const {
     const Reals d;
@@ -137,14 +145,14 @@ class Strip {
     }
   }
 
-  /// The turning acts on a cell's values less their mean, so that rounding does not add up to a
-  /// loss of mass.
+  /// Sums the fluxes and the turning into rates. The turning acts on a cell's values less their
+  /// mean, so that rounding does not add up to a loss of mass.
   void add_up(const double* values, const double* across, const double* below,
               const double* above) const {
     const Reals d;
     const std::size_t lanes = hn::Lanes(d);
-    double* HWY_RESTRICT rates = block(width + 3);
-    double* HWY_RESTRICT excess = block(width + 4);
+    double* HWY_RESTRICT rates = block(rate_block);
+    double* HWY_RESTRICT excess = block(scratch_block);
     for (std::size_t i = 0; i < cells_; i += lanes) {
       Real mean = hn::Zero(d);
       for (std::size_t m = 0; m < directions_; ++m)
@@ -186,8 +194,7 @@ class Strip {
   const Transport& transport_;
   std::size_t directions_;
   std::size_t line_;
-  hwy::AlignedFreeUniquePtr<double[]>
-      memory_;  ///< the rows; then three of fluxes, the rates, and scratch
+  hwy::AlignedFreeUniquePtr<double[]> memory_;
   std::size_t begin_ = 0;
   std::size_t cells_ = 0;
 };
@@ -195,9 +202,13 @@ class Strip {
 }  // namespace
 
 void plane_rates(const HaloedCells& state, const Transport& transport, double* rates) {
+  // A strip is narrow enough for its rows to stay in the cache, but not so narrow that its halo
+  // costs much. 63 cells have 64 faces, which fill whole vectors.
+  constexpr std::size_t values_per_row = 2048;
+  constexpr std::size_t least_strip_cells = 63;
   const std::size_t cells = state.cells[0];
   const std::size_t strips =
-      hwy::DivCeil(cells, std::max<std::size_t>(63, 2048 / state.directions));
+      hwy::DivCeil(cells, std::max(least_strip_cells, values_per_row / state.directions));
   Strip strip(state, transport, hwy::DivCeil(cells, strips));
   for (std::size_t n = 0; n < strips; ++n)
     strip.find_rates(n * cells / strips, (n + 1) * cells / strips, rates);

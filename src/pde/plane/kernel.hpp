@@ -1,4 +1,8 @@
-// The inner loops of the PDE in the plane, in vectors.
+// The inner loops of the PDE in the plane, in SIMD vectors. They evaluate the right-hand side of
+//
+//   dP/dt = -div[(f + v e) P - D grad P] + D_r d2P/dtheta2 - gamma (P - its mean over theta)
+//
+// with the finite differences of stencil.hpp in x and y, and spectrally in theta.
 #pragma once
 
 #include <array>
@@ -7,20 +11,21 @@
 
 namespace tumble {
 
-/// One rank's cells, with a halo as wide as the stencil's radius. Each pointer is to its first
-/// cell.
+/// One rank's cells, with a halo as wide as the stencil's radius. `values` points past the halo, to
+/// the first cell.
 struct HaloedCells {
   const double* values;
   std::array<std::size_t, 2> cells;
-  std::array<std::size_t, 2> steps;  ///< from one cell's values to the next one's
+  std::array<std::size_t, 2> steps;  ///< the stride from cell to cell along each axis
   std::size_t directions;
 };
 
+/// The coefficients of the equation at one time.
 struct Transport {
   struct Axis {
     const double* drift_at_cell;
     const double* drift_before_cell;
-    std::size_t step;              ///< in those
+    std::size_t step;              ///< the stride of those two arrays along this axis
     std::vector<double> swimming;  ///< the velocity of each direction
     double spacing;
     std::array<bool, 2> walls;  ///< whether the mesh ends before the first cell, and after the last
@@ -37,8 +42,7 @@ struct Transport {
 
 void find_rates(const HaloedCells& state, const Transport& transport, double* rates);
 
-/// Along each axis, the sum over all values of the size of their detail that is as fine as the
-/// cells.
+/// For each axis, the L1 norm of `FaceStencil::detail` applied to the state.
 std::array<double, 2> sawtooth_norms(const HaloedCells& state);
 
 }  // namespace tumble

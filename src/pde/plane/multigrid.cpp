@@ -8,15 +8,23 @@
 namespace tumble {
 namespace {
 
-constexpr double most_for_lu = 4000;   ///< unknowns on the coarsest level
-constexpr double least_shift = 1e-12;  ///< since a steady state's matrix is singular
+constexpr double most_for_lu =
+    4000;  ///< unknowns of the coarsest level, which each rank factorises
+constexpr double least_shift = 1e-12;         ///< since a steady state's matrix is singular
+constexpr std::size_t least_level_cells = 6;  ///< along an axis, for a rank's smoother to be of use
+
+// The directions are paired only on so few cells, and only if enough remain to resolve the angle.
+constexpr std::size_t most_cells_to_pair_directions = 1500;
+constexpr std::size_t least_directions_to_pair = 16;
 
 struct Level {
   Level(const PlaneTeam& team, const PlaneMesh& its_mesh)
       : mesh(its_mesh), tiling{team.array, mesh.cells()} {
     // A coarse level has fewer ranks, since a smoother needs a few cells.
-    tiling.ranks.columns = std::clamp<std::size_t>(mesh.axes[0].cells / 6, 1, team.array.columns);
-    tiling.ranks.rows = std::clamp<std::size_t>(mesh.axes[1].cells / 6, 1, team.array.rows);
+    tiling.ranks.columns =
+        std::clamp<std::size_t>(mesh.axes[0].cells / least_level_cells, 1, team.array.columns);
+    tiling.ranks.rows =
+        std::clamp<std::size_t>(mesh.axes[1].cells / least_level_cells, 1, team.array.rows);
     patch = tiling.patch_of(team.ranks.rank());
   }
 
@@ -33,38 +41,43 @@ struct Level {
 };
 
 /// Pairs of cells become one, along each axis whose cells are not the longer ones already.
-/// Directions hardly feel each other on fine cells, so they are paired only on coarse ones. If the
-/// particles turn many times within a cell, all directions become one.
+/// On fine cells the directions are only weakly coupled, so they are paired only on coarse ones. If
+/// the particles turn many times within a cell, all directions become one.
 PlaneMesh coarsened(PlaneMesh mesh, const Model& model, const Controls& c) {
   const double spacing = std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing());
   if (mesh.directions > 1 &&
       model.turning_rate(c) * spacing > 2 * (c[diffusivity] / spacing + std::abs(c[speed])))
     return {mesh.axes, 1};
-  if (mesh.axes[0].cells * mesh.axes[1].cells <= 1500 && mesh.directions >= 16 &&
-      mesh.directions % 2 == 0) {
+  if (mesh.axes[0].cells * mesh.axes[1].cells <= most_cells_to_pair_directions &&
+      mesh.directions >= least_directions_to_pair && mesh.directions % 2 == 0) {
     mesh.directions /= 2;
     return mesh;
   }
   const auto length = [](const Lattice::Axis& axis) {
-    return axis.cells > 6 ? axis.spacing() : HUGE_VAL;
+    return axis.cells > least_level_cells ? axis.spacing() : HUGE_VAL;
   };
   const double shortest = std::min(length(mesh.axes[0]), length(mesh.axes[1]));
   for (Lattice::Axis& axis : mesh.axes) {
-    if (axis.cells <= 6 || axis.spacing() > 2 * shortest) continue;
+    if (axis.cells <= least_level_cells || axis.spacing() > 2 * shortest) continue;
     axis.span.max += static_cast<double>(axis.cells % 2) * axis.spacing();
     axis.cells = (axis.cells + 1) / 2;
   }
   return mesh;
 }
 
-/// The rates of the jumps against a velocity and along it.
+/// The Scharfetter-Gummel rates of the jumps to the previous cell and to the next.
 std::array<double, 2> jump_rates(double velocity, double diffusion, double spacing) {
-  const double pull = std::abs(velocity) / spacing;
-  const double blur = diffusion / square(spacing);
-  const double against = pull > 500 * blur    ? 0
-                         : pull > 1e-8 * blur ? pull / std::expm1(pull / blur)
-                                              : blur;
-  return velocity > 0 ? std::array{against, against + pull} : std::array{against + pull, against};
+  const double advection = std::abs(velocity) / spacing;
+  const double diffusive = diffusion / square(spacing);
+  // Beyond these cell Peclet numbers the formula would near an overflow, or 0 / 0.
+  constexpr double most_peclet = 500;
+  constexpr double least_peclet = 1e-8;
+  const double against = advection > most_peclet * diffusive ? 0
+                         : advection > least_peclet * diffusive
+                             ? advection / std::expm1(advection / diffusive)
+                             : diffusive;
+  return velocity > 0 ? std::array{against, against + advection}
+                      : std::array{against + advection, against};
 }
 
 struct Turn {
@@ -82,8 +95,9 @@ std::vector<Turn> turns_of(const PlaneMesh& mesh, const Controls& c) {
   return turns;
 }
 
-/// Runs that are shorter than a cell count as diffusion, which these fluxes would much exaggerate.
-Controls as_cells_see(const Model& model, const PlaneMesh& mesh, Controls c) {
+/// Runs that are shorter than a cell act as a diffusion, which upwinded fluxes would greatly
+/// exaggerate. So such swimming is replaced by its effective diffusivity.
+Controls effective_controls(const Model& model, const PlaneMesh& mesh, Controls c) {
   const double crossing =
       model.turning_rate(c) * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing());
   if (std::abs(c[speed]) >= crossing) return c;
@@ -93,9 +107,9 @@ Controls as_cells_see(const Model& model, const PlaneMesh& mesh, Controls c) {
   return c;
 }
 
-class ChainBuilder {
+class LevelMatrixBuilder {
  public:
-  ChainBuilder(const Model& model, const Level& level, const Multigrid::Problem& problem)
+  LevelMatrixBuilder(const Model& model, const Level& level, const Multigrid::Problem& problem)
       : level_(level),
         problem_(problem),
         mobility_(model.mobility),
@@ -104,21 +118,21 @@ class ChainBuilder {
                                  level.mesh.points(around_, problem.instant.middle))),
         propulsions_{level.mesh.propulsions(0), level.mesh.propulsions(1)},
         turns_(turns_of(level.mesh, problem.instant.controls)),
-        controls_(as_cells_see(model, level.mesh, problem.instant.controls)) {}
+        controls_(effective_controls(model, level.mesh, problem.instant.controls)) {}
 
   void build(const Communicator& ranks, Mat* matrix) const {
     const Patch& patch = level_.patch;
-    std::vector<PetscInt> foreign;
+    std::vector<PetscInt> off_rank_entries;
     patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
       const bool at_border =
           i == patch.x.begin || i + 1 == patch.x.end || j == patch.y.begin || j + 1 == patch.y.end;
-      foreign.insert(foreign.end(), level_.mesh.directions,
-                     at_border && level_.tiling.ranks.size() > 1 ? 4 : 0);
+      off_rank_entries.insert(off_rank_entries.end(), level_.mesh.directions,
+                              at_border && level_.tiling.ranks.size() > 1 ? 4 : 0);
     });
     check(MatCreateAIJ(ranks.handle(), level_.own_unknowns(), level_.own_unknowns(),
                        PETSC_DETERMINE, PETSC_DETERMINE,
-                       static_cast<PetscInt>(5 + 2 * turns_.size()), nullptr, 0, foreign.data(),
-                       matrix));
+                       static_cast<PetscInt>(5 + 2 * turns_.size()), nullptr, 0,
+                       off_rank_entries.data(), matrix));
     patch.for_each([&](std::size_t i, std::size_t j, std::size_t) { add_rows(*matrix, i, j); });
     finish_assembly(*matrix);
   }
@@ -140,7 +154,7 @@ class ChainBuilder {
         other[axis] = other[axis] + 2 * side - 1;
         const double rise =
             energies_[around_.index(other[0], other[1])] - energies_[around_.index(i, j)];
-        // A coarse level may reach beyond the mesh, to where the potential is not finite.
+        // A coarse level may extend beyond the mesh, to where the potential is not finite.
         const double drift = std::isnan(rise) ? 0
                                               : (side == 0 ? 1 : -1) * mobility_ * rise /
                                                     level_.mesh.axes[axis].spacing();
@@ -192,7 +206,7 @@ class ChainBuilder {
   Controls controls_;
 };
 
-/// Gives each fine unknown the value of the coarse one that holds it. Returns how many one holds.
+/// Builds the piecewise constant interpolation. Returns the number of fine unknowns per coarse one.
 double build_interpolation(const Communicator& ranks, const Level& fine, const Level& coarse,
                            Mat* matrix) {
   const auto pairing = [](std::size_t many, std::size_t few) -> std::size_t {
@@ -202,19 +216,20 @@ double build_interpolation(const Communicator& ranks, const Level& fine, const L
   const std::size_t up = pairing(fine.mesh.axes[1].cells, coarse.mesh.axes[1].cells);
   const std::size_t around = fine.mesh.directions / coarse.mesh.directions;
   // If the directions stay as they are, one matrix of the cells serves for all of them.
-  const auto alike = static_cast<PetscInt>(around == 1 ? fine.mesh.directions : 1);
+  const auto block_size = static_cast<PetscInt>(around == 1 ? fine.mesh.directions : 1);
   PetscOwner<Mat, MatDestroy> parents;
-  check(MatCreateAIJ(ranks.handle(), fine.own_unknowns() / alike, coarse.own_unknowns() / alike,
-                     PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 1, nullptr, parents.receive()));
+  check(MatCreateAIJ(ranks.handle(), fine.own_unknowns() / block_size,
+                     coarse.own_unknowns() / block_size, PETSC_DETERMINE, PETSC_DETERMINE, 1,
+                     nullptr, 1, nullptr, parents.receive()));
   fine.patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
-    const PetscInt row = fine.first_of(i, j) / alike;
-    const PetscInt column = coarse.first_of(i / across, j / up) / alike;
-    for (PetscInt m = 0; m < static_cast<PetscInt>(fine.mesh.directions) / alike; ++m)
+    const PetscInt row = fine.first_of(i, j) / block_size;
+    const PetscInt column = coarse.first_of(i / across, j / up) / block_size;
+    for (PetscInt m = 0; m < static_cast<PetscInt>(fine.mesh.directions) / block_size; ++m)
       check(MatSetValue(parents, row + m, column + m / static_cast<PetscInt>(around), 1,
                         INSERT_VALUES));
   });
   finish_assembly(parents);
-  check(MatCreateMAIJ(parents, alike, matrix));
+  check(MatCreateMAIJ(parents, block_size, matrix));
   return static_cast<double>(across * up * around);
 }
 
@@ -237,11 +252,11 @@ Multigrid::Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh&
   check(PCMGSetLevels(cycle_, static_cast<PetscInt>(levels.size()), nullptr));
   // A restriction adds up its unknowns where it should take their mean, so each matrix is scaled to
   // match.
-  double held = 1;
+  double fine_per_coarse = 1;
   for (std::size_t n = levels.size(); n-- > 0;) {
     auto& matrix = matrices_.emplace_back();
-    ChainBuilder(model, levels[n], problem).build(team.ranks, matrix.receive());
-    check(MatScale(matrix, held));
+    LevelMatrixBuilder(model, levels[n], problem).build(team.ranks, matrix.receive());
+    check(MatScale(matrix, fine_per_coarse));
     KSP smoother = nullptr;
     PC factors = nullptr;
     check(PCMGGetSmoother(cycle_, static_cast<PetscInt>(n), &smoother));
@@ -252,7 +267,8 @@ Multigrid::Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh&
     check(PCSetType(factors, n == 0 ? PCREDUNDANT : PCBJACOBI));
     if (n == 0) break;
     auto& interpolation = matrices_.emplace_back();
-    held *= build_interpolation(team.ranks, levels[n], levels[n - 1], interpolation.receive());
+    fine_per_coarse *=
+        build_interpolation(team.ranks, levels[n], levels[n - 1], interpolation.receive());
     check(PCMGSetInterpolation(cycle_, static_cast<PetscInt>(n), interpolation));
   }
   check(PCSetOperators(cycle_, matrices_.front(), matrices_.front()));

@@ -1,4 +1,5 @@
-// A preconditioner for the implicit stages and the steady states in the plane, by PETSc's PCMG.
+// A geometric multigrid preconditioner for the implicit stages and the steady states in the plane,
+// through PETSc's PCMG. It coarsens by aggregation, and smooths with incomplete LU factors.
 #pragma once
 
 #include <petscksp.h>
@@ -13,8 +14,8 @@
 
 namespace tumble {
 
-/// On each level it has the fluxes of Scharfetter and Gummel, of second order. They make a Markov
-/// chain, whose incomplete factors are stable and which keeps a barrier's height on coarse cells.
+/// Each level has the second-order Scharfetter-Gummel fluxes. Their matrix generates a Markov
+/// chain, so its incomplete factors are stable, and they keep a barrier's height on coarse cells.
 /// Options take the prefix -plane_. All ranks make the same calls.
 class Multigrid {
  public:
@@ -31,7 +32,7 @@ class Multigrid {
   [[nodiscard]] double shift() const { return problem_.shift; }
   [[nodiscard]] const Instant& instant() const { return problem_.instant; }
 
-  /// About the inverse of shift * I - d(rate)/d(state).
+  /// Applies one cycle, which approximates the inverse of shift * I - d(rate)/d(state).
   void apply(Vec residual, Vec correction) const;
 
  private:

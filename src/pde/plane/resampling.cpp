@@ -10,87 +10,93 @@
 namespace tumble {
 namespace {
 
-/// How one new value follows from a run of old ones.
-struct Blend {
+/// The weights of consecutive old cells in one new value.
+struct Weights {
   std::size_t first = 0;
   std::vector<double> weights;
 };
 
-/// Places count in cells, from the middle of the first. Beyond the mesh lies its mirror image.
-class Blender {
+/// Positions are in cell widths from the centre of the first cell. Beyond the mesh lies its mirror
+/// image.
+class LagrangeWeights {
  public:
-  Blender(std::size_t cells, double from, double to) : cells_(static_cast<std::ptrdiff_t>(cells)) {
+  LagrangeWeights(std::size_t cells, double from, double to)
+      : cells_(static_cast<std::ptrdiff_t>(cells)) {
     const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - radius);
-    blend.first = static_cast<std::size_t>(first);
-    blend.weights.resize(
+    result.first = static_cast<std::size_t>(first);
+    result.weights.resize(
         static_cast<std::size_t>(std::min(cells_, cell_below(to) + radius + 1) - first));
   }
 
-  static std::ptrdiff_t cell_below(double place) {
-    return static_cast<std::ptrdiff_t>(std::floor(place));
+  static std::ptrdiff_t cell_below(double position) {
+    return static_cast<std::ptrdiff_t>(std::floor(position));
   }
 
-  /// Adds Lagrange's weights for the value at a place.
-  void add(double place, double factor) {
-    const std::ptrdiff_t below = cell_below(place);
+  /// Adds `factor` times the weights of the interpolated value at a position.
+  void add(double position, double factor) {
+    const std::ptrdiff_t below = cell_below(position);
     for (std::ptrdiff_t n = below - radius + 1; n <= below + radius; ++n) {
-      double above = factor;
-      double beneath = 1;
+      double numerator = factor;
+      double denominator = 1;
       for (std::ptrdiff_t other = below - radius + 1; other <= below + radius; ++other) {
-        above *= other == n ? 1 : place - static_cast<double>(other);
-        beneath *= other == n ? 1 : static_cast<double>(n - other);
+        numerator *= other == n ? 1 : position - static_cast<double>(other);
+        denominator *= other == n ? 1 : static_cast<double>(n - other);
       }
       const std::ptrdiff_t cell = n < 0 ? -1 - n : n >= cells_ ? 2 * cells_ - 1 - n : n;
-      blend.weights[static_cast<std::size_t>(cell) - blend.first] += above / beneath;
+      result.weights[static_cast<std::size_t>(cell) - result.first] += numerator / denominator;
     }
   }
 
-  Blend blend;
+  Weights result;
 
  private:
   static constexpr auto radius = static_cast<std::ptrdiff_t>(FaceStencil::radius);
   std::ptrdiff_t cells_;
 };
 
-double place_on(const Lattice::Axis& axis, double x) {
+double position_on(const Lattice::Axis& axis, double x) {
   return (x - axis.span.min) / axis.spacing() - 0.5;
 }
 
-Blend value_at_centre(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
+Weights value_at_centre(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
   if (!from.span.contains(to.centre(cell))) return {};
-  const double place = place_on(from, to.centre(cell));
-  Blender blender(from.cells, place, place);
-  blender.add(place, 1);
-  return blender.blend;
+  const double position = position_on(from, to.centre(cell));
+  LagrangeWeights lagrange(from.cells, position, position);
+  lagrange.add(position, 1);
+  return lagrange.result;
 }
 
-/// Each old value's weights add up to 1 over the whole mesh.
-Blend sum_over_cell(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
-  const double begin = std::max(place_on(from, to.at(static_cast<double>(cell))), -0.5);
-  const double end = std::min(place_on(from, to.at(static_cast<double>(cell + 1))),
+/// Integrates the interpolant over a new cell. Each old value's weights add up to 1 over the mesh.
+Weights sum_over_cell(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
+  const double begin = std::max(position_on(from, to.at(static_cast<double>(cell))), -0.5);
+  const double end = std::min(position_on(from, to.at(static_cast<double>(cell + 1))),
                               static_cast<double>(from.cells) - 0.5);
   if (begin >= end) return {};
-  Blender blender(from.cells, begin, end);
-  for (std::ptrdiff_t n = Blender::cell_below(begin); n <= Blender::cell_below(end); ++n) {
+  LagrangeWeights lagrange(from.cells, begin, end);
+  for (std::ptrdiff_t n = LagrangeWeights::cell_below(begin); n <= LagrangeWeights::cell_below(end);
+       ++n) {
     const double left = std::max(begin, static_cast<double>(n));
     const double length = std::min(end, static_cast<double>(n + 1)) - left;
-    for (const auto& [u, weight] : gauss_rule<8>()) blender.add(left + u * length, weight * length);
+    for (const auto& [u, weight] : gauss_rule<8>())
+      lagrange.add(left + u * length, weight * length);
   }
-  return blender.blend;
+  return lagrange.result;
 }
 
 using Axes = std::array<Lattice::Axis, 2>;
 
-/// Along x, and then along y.
-PatchField blended(const PlaneTeam& team, const PatchField& field, const Axes& from, const Axes& to,
-                   Blend (*blend_for)(const Lattice::Axis&, const Lattice::Axis&, std::size_t)) {
+/// Resamples along x, and then along y.
+PatchField resampled(const PlaneTeam& team, const PatchField& field, const Axes& from,
+                     const Axes& to,
+                     Weights (*weights_for)(const Lattice::Axis&, const Lattice::Axis&,
+                                            std::size_t)) {
   const Patch patch = team.patch_of({to[0].cells, to[1].cells});
-  std::array<std::vector<Blend>, 2> blends;
+  std::array<std::vector<Weights>, 2> weights_along;
   std::array<Share, 2> needed{};
   for (std::size_t axis = 0; axis < 2; ++axis) {
     for (std::size_t cell = patch.along(axis).begin; cell < patch.along(axis).end; ++cell) {
       const auto& [first, weights] =
-          blends[axis].emplace_back(blend_for(from[axis], to[axis], cell));
+          weights_along[axis].emplace_back(weights_for(from[axis], to[axis], cell));
       if (!weights.empty())
         needed[axis] = {needed[axis].size() == 0 ? first : needed[axis].begin,
                         first + weights.size()};
@@ -100,7 +106,8 @@ PatchField blended(const PlaneTeam& team, const PatchField& field, const Axes& f
   for (std::size_t axis = 0; axis < 2; ++axis) {
     PatchField next{{patch.x, axis == 0 ? needed[1] : patch.y}, field.depth};
     next.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
-      const auto& [first, weights] = blends[axis][(axis == 0 ? i : j) - patch.along(axis).begin];
+      const auto& [first, weights] =
+          weights_along[axis][(axis == 0 ? i : j) - patch.along(axis).begin];
       for (std::size_t n = 0; n < weights.size(); ++n) {
         const std::size_t old =
             axis == 0 ? result.patch.index(first + n, j) : result.patch.index(i, first + n);
@@ -125,6 +132,7 @@ PatchField combined(const Patch& patch, std::span<const double> values,
   return result;
 }
 
+/// Trigonometric interpolation in the angle.
 PatchField with_directions_of(const PlaneMesh& mesh, const PlaneState& state) {
   const std::size_t old = state.mesh.directions;
   std::vector rows(mesh.directions, std::vector(old, 1 / static_cast<double>(old)));
@@ -160,7 +168,7 @@ PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMe
                              ? state.field
                              : with_directions_of(mesh, state)};
   if (mesh.axes != state.mesh.axes)
-    moved.field = blended(team, moved.field, state.mesh.axes, mesh.axes, value_at_centre);
+    moved.field = resampled(team, moved.field, state.mesh.axes, mesh.axes, value_at_centre);
   const double scale = total_of(team, marginals_of(state)) / total_of(team, marginals_of(moved));
   for (double& value : moved.field.values) value *= scale;
   return moved;
@@ -169,8 +177,8 @@ PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMe
 PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
                    const Grid& grid) {
   PatchField field =
-      blended(team, marginals, mesh.axes,
-              {{{grid.span(), grid.cells}, {grid.along_y().span(), grid.cells}}}, sum_over_cell);
+      resampled(team, marginals, mesh.axes,
+                {{{grid.span(), grid.cells}, {grid.along_y().span(), grid.cells}}}, sum_over_cell);
   const double held = std::max(0.0, total_of(team, field));
   for (std::size_t n = 0; n < field.values.size(); n += field.depth) {
     if (field.values[n] < 0) std::fill_n(&field.values[n], field.depth, 0.0);

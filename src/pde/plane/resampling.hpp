@@ -1,4 +1,5 @@
-// From one mesh to another, or to the output grid. All ranks make the same calls.
+// Remaps a state in the plane to another mesh or to the output grid, by Lagrange interpolation
+// along each axis. All ranks make the same calls.
 #pragma once
 
 #include "numerics/grid.hpp"
@@ -13,7 +14,7 @@ inline PatchField marginals_of(const PlaneState& state) {
   return marginals_of(state.mesh, state.field.patch, state.field.values);
 }
 
-/// By interpolation of the stencil's order, and trigonometric in the direction. It keeps the mass.
+/// Interpolates to the order of the stencil, and trigonometrically in the angle. The mass is kept.
 PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMesh& mesh);
 
 /// The marginals as cell averages on a grid, which is seen from the mesh. Where the density dips
@@ -21,7 +22,7 @@ PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMe
 PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
                    const Grid& grid);
 
-/// Over all ranks, of each cell's first value.
+// The sum and the L1 distance of the cells' first values, over all ranks.
 double total_of(const PlaneTeam& team, const PatchField& field);
 double distance_between(const PlaneTeam& team, const PatchField& a, const PatchField& b);
 

@@ -1,4 +1,5 @@
-// The mesh with which the PDE in the plane begins, and what it will cost.
+// Estimates the mesh with which the PDE in the plane begins, and its cost in time and memory. The
+// solver refines the mesh if the solution asks for it.
 #pragma once
 
 #include <span>
@@ -11,18 +12,18 @@ namespace tumble {
 
 /// The mesh follows a centre that moves, unless the user has placed it.
 inline bool mesh_moves(const Model& model, const MeshChoice& choice) {
-  return model.potential() == nullptr && !choice.spans[0];
+  return mesh_follows_ensemble(model) && !choice.spans[0];
 }
 
 PlaneMesh first_mesh(const Envelope& envelope, const MeshChoice& choice);
 
-/// kT of the passive particles that would spread about as far as these, in a trap that the mesh
-/// resolves.
+/// The effective temperature kT: passive particles at it would spread about as far as these
+/// swimmers, in a well of the width `finest`.
 double spreading_temperature(const Model& model, const Controls& c, double finest);
 
 struct PlaneCost {
   double steps = 0;
-  bool implicit = false;         ///< whether those are implicit ones, which is when that is cheaper
+  bool implicit = false;         ///< whether implicit steps are the cheaper kind
   double seconds = 0;            ///< on one core, with the first steady state
   double bytes_per_unknown = 0;  ///< at the most
 };
@@ -30,7 +31,7 @@ struct PlaneCost {
 PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<const double> frames);
 PlaneCost cost_of_steady_state(const PlaneMesh& mesh, const Controls& c);
 
-/// The most that one of these ranks holds at a time.
+/// The peak memory of one of these ranks.
 double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, const PlaneCost& cost);
 
 }  // namespace tumble

@@ -1,4 +1,5 @@
-// The weights by which the cells on both sides of a face give the flux through it.
+// The conservative finite differences of the PDE in the plane: the weights by which the cells on
+// both sides of a face give the flux through it.
 #pragma once
 
 #include <array>
@@ -15,13 +16,14 @@ struct FaceStencil {
   using Weights = std::array<double, width>;
 
   Weights value{};
-  Weights slope{};   ///< over a cell's width
+  Weights slope{};   ///< times the spacing
   Weights upwind{};  ///< added to `value`, it drops the last cell downstream, and one order
 
-  /// The central difference of that order, scaled to give a sawtooth its own size. It shows the
-  /// detail that is as fine as the cells, and the scheme's leading error is in proportion to it.
+  /// The central difference of order `width`, scaled to give a sawtooth its own amplitude. It picks
+  /// out detail that is as fine as the cells, and the scheme's leading error is in proportion to
+  /// it.
   std::array<double, width + 1> detail{};
-  static constexpr double error_per_detail = 1.0 / 3;
+  static constexpr double error_per_detail = 1.0 / 3;  ///< an estimate of that proportion
 };
 
 inline constexpr FaceStencil face_stencil = [] {

@@ -1,16 +1,18 @@
-// A square matrix that couples each cell to its near neighbours.
+// A band matrix that couples each shell to its near neighbours. It is stored by diagonals, so that
+// products vectorise across the rows. pde/radial/block_tridiagonal.hpp solves systems of these.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 namespace tumble {
 
 class Band {
  public:
-  static constexpr std::ptrdiff_t half_bandwidth = 6;
+  static constexpr std::ptrdiff_t half_bandwidth = 6;  ///< gives fluxes of order 12
 
   explicit Band(std::size_t size = 0)
       : size_(static_cast<std::ptrdiff_t>(size)), entries_((2 * half_bandwidth + 1) * size) {}
@@ -18,7 +20,7 @@ class Band {
   [[nodiscard]] std::ptrdiff_t size() const { return size_; }
   double& at(std::ptrdiff_t row, std::ptrdiff_t column) { return diagonal(column - row)[row]; }
 
-  /// Calls `visit(row, column, entry)` for each place within the band.
+  /// Calls `visit(row, column, entry)` for each entry within the band.
   template <typename Visit>
   void for_each(const Visit& visit) const {
     for (std::ptrdiff_t offset = -half_bandwidth; offset <= half_bandwidth; ++offset) {
@@ -30,7 +32,7 @@ class Band {
   /// y += factor * A x
   void add_product(double factor, const double* __restrict x, double* __restrict y) const {
     // With zeros beyond its ends, every row is the same sum, which the compiler vectorises.
-    constexpr std::ptrdiff_t batch = 128;
+    constexpr std::ptrdiff_t batch = 128;  // rows at a time, so that the copy fits on the stack
     std::array<double, batch + 2 * half_bandwidth> padded;  // NOLINT(*-member-init): filled below
     for (std::ptrdiff_t first = 0; first < size_; first += batch) {
       const std::ptrdiff_t rows = std::min(batch, size_ - first);
@@ -54,8 +56,9 @@ class Band {
     for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i] += factor * other.entries_[i];
   }
 
-  /// The same with a factor for each row.
-  void add(const std::vector<double>& factors, const Band& other) {
+  /// The same with a factor for each row. With no factors it adds nothing.
+  void add(std::span<const double> factors, const Band& other) {
+    if (factors.empty()) return;
     for (std::size_t first = 0; first < entries_.size(); first += factors.size()) {
       for (std::size_t row = 0; row < factors.size(); ++row)
         entries_[first + row] += factors[row] * other.entries_[first + row];

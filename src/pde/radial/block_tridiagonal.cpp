@@ -34,7 +34,7 @@ void BlockTridiagonal::factor(std::size_t blocks,
   const auto cells = static_cast<std::size_t>(rows_of(0).own.size());
   if (cells > cells_per_block * blocks) return factor_as_band(cells, rows_of);
   links_.resize(blocks);
-  std::vector<double> reached;  // the next block's inverse, times its coupling to this one
+  std::vector<double> product;  // the next block's inverse, times its coupling to this one
   for (std::size_t n = blocks; n-- > 0;) {
     BlockRow rows = rows_of(n);
     const std::ptrdiff_t size = rows.own.size();
@@ -45,13 +45,13 @@ void BlockTridiagonal::factor(std::size_t blocks,
     });
     if (n + 1 < blocks) {
       const Link& next = links_[n + 1];
-      reached.assign(matrix.size(), 0);
+      product.assign(matrix.size(), 0);
       next.below.for_each([&](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
         for (std::ptrdiff_t i = 0; i < size; ++i)
-          reached[column * size + i] += entry * next.inverse[row * size + i];
+          product[column * size + i] += entry * next.inverse[row * size + i];
       });
       for (std::ptrdiff_t column = 0; column < size; ++column)
-        rows.above.add_product(-1, &reached[column * size], &matrix[column * size]);
+        rows.above.add_product(-1, &product[column * size], &matrix[column * size]);
     }
     if (n > 0) {
       invert(matrix, cells);

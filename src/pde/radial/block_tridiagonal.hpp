@@ -1,4 +1,5 @@
-// The direct solution of a system that is tridiagonal in blocks, each of which is a band.
+// The direct solution of a block tridiagonal system whose blocks are band matrices, by block LU
+// factorisation (the block Thomas algorithm). Each block row belongs to a mode of the propulsion.
 #pragma once
 
 #include <algorithm>
@@ -18,12 +19,12 @@ struct BlockRow {
   Band above;
 };
 
-/// Blocks are eliminated from the last to the first, which is the only one that a long time step
-/// makes nearly singular. Each leaves a dense inverse. Few long blocks are solved more cheaply as
-/// one band, cell after cell.
+/// The blocks are eliminated from the last to the first, because only the first becomes nearly
+/// singular in a long time step. Each leaves a dense inverse. If the blocks are few and long, it is
+/// cheaper to order the unknowns by cells and to solve the whole system as one band.
 class BlockTridiagonal {
  public:
-  /// About how many numbers a solve reads.
+  /// About the number of entries in the factors, which a solve reads once.
   static double cost(double cells, double blocks) {
     return cells * blocks * std::min(cells, cells_per_block * blocks);
   }
@@ -36,12 +37,12 @@ class BlockTridiagonal {
   void solve(std::span<double> x);
 
  private:
-  static constexpr std::size_t cells_per_block = 10;  ///< at which both ways cost the same
+  static constexpr std::size_t cells_per_block = 10;  ///< where both orderings cost the same
 
   struct Link {
     Band below;
     Band above;
-    std::vector<double> inverse;  ///< column after column; none for the first block
+    std::vector<double> inverse;  ///< stored by columns; empty for the first block
   };
 
   void factor_as_band(std::size_t cells, const std::function<BlockRow(std::size_t)>& rows_of);
@@ -49,8 +50,8 @@ class BlockTridiagonal {
 
   std::size_t blocks_ = 0;
   std::vector<Link> links_;
-  std::optional<BandedSystem>
-      band_;  ///< of all blocks, or else of what the others leave of the first
+  /// The whole system, or else the Schur complement that remains of the first block.
+  std::optional<BandedSystem> band_;
 };
 
 }  // namespace tumble

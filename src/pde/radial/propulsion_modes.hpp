@@ -1,39 +1,66 @@
-// Finite volumes in the propulsion: in its angle to the position, or on a line in its value.
+// The spectral expansion of the density in the propulsion. This is the one place in the PDE that
+// knows the kinds of swimmer; a new one needs an overload of `basis_for` in the source file.
 //
-// Take N cells, and let the fluxes between them come from the one series of N cosines, or Legendre
-// or Hermite polynomials, that has their means. Let the faces lie at equal angles, at Lobatto's
-// points, or at the zeros of He_(N-1). Then the next term of the series has no mean in any cell,
-// and the cells' equations are exactly those of the N coefficients, or modes. They are kept in that
-// form, in which each couples only to its neighbours.
+// The modes are the eigenfunctions of the propulsion's own motion: cosines of its angle chi to the
+// position in two dimensions, Legendre polynomials of cos chi in three, and Hermite polynomials of
+// a Gaussian propulsion on a line. Each family obeys a three-term recurrence, so swimming couples a
+// mode only to its two neighbours.
+//
+// The equations of N modes are also exactly those of N finite volumes in the propulsion, if the
+// fluxes come from the series that has the cells' means, and the faces lie at equal angles, at the
+// Lobatto points, or at the zeros of He_(N-1). The next term then has no mean in any cell.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
 #include "model/model.hpp"
+#include "scales/envelope.hpp"
 
 namespace tumble {
 
-/// Mode n has the parity of n under a reflection in the origin. Mode 0 is the sum over all cells.
-struct PropulsionMode {
-  /// The outward part of the propulsion, as it carries this mode's neighbours into it.
-  double from_below = 0;
-  double from_above = 0;
-  /// The same for the turn of the angle as a particle passes the origin, in units of v / r.
-  double turn_from_below = 0;
-  double turn_from_above = 0;
-  double angular_stiffness = 0;  ///< its decay in units of D / r^2
-  double wandering = 0;          ///< and in units of the swimmer's rate of wandering
-  double outward_surplus = 0;  ///< its part in those that swim outward, less those that swim inward
+/// The weights with which the modes n - 1 and n + 1 enter the equation of mode n.
+template <typename Number>
+struct ModeCoupling {
+  Number from_below{};
+  Number from_above{};
+
+  Number operator()(Number below, Number above) const {
+    return from_below * below + from_above * above;
+  }
 };
 
-/// A swimmer of two states has two, whatever the count.
+/// The coefficients of one mode in the equation of radial_operator.hpp. Mode 0 is the density of
+/// the position, and mode n has the parity of n under a reflection in the origin. The optimiser
+/// keeps two modes in one `Number`.
+template <typename Number>
+struct ModeCoefficients {
+  ModeCoupling<Number> swimming;  ///< of the outward flux, in units of v
+  ModeCoupling<Number> turning;   ///< of the operator S, in units of v / r
+  Number angular_eigenvalue{};    ///< of -L; the mode decays at this rate times D / r^2
+  Number tumbling{};              ///< its decay in units of the tumble rate: 1, but 0 for mode 0
+  Number decorrelation{};         ///< its decay in units of `Model::decorrelation_rate`
+  double outward_surplus = 0;     ///< its weight in the density that swims outward, less inward
+  double norm = 1;                ///< the factor on its polynomial in the series for the density
+
+  /// The rate at which the propulsion's own motion empties the mode.
+  [[nodiscard]] Number decay(double tumbles, double decorrelation_rate) const {
+    return tumbles * tumbling + decorrelation_rate * decorrelation;
+  }
+};
+
+using PropulsionMode = ModeCoefficients<double>;
+
+/// The first `count` modes. A swimmer with finitely many directions gets all of its modes instead.
 std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t count);
 
-/// What the propulsion's cells span: its values on a line, or else its angles to the position.
+/// The range of the propulsion's coordinate, which is its value on a line and otherwise chi.
 Range propulsion_span(const Model& model);
 
-/// Each mode's part in the density at one of those, but for a factor that is the same for all.
-std::vector<double> mode_shapes(const Model& model, std::size_t count, double place);
+/// Each mode's weight in the density at a value of that coordinate, up to a common factor.
+std::vector<double> mode_shapes(const Model& model, std::size_t count, double coordinate);
+
+/// An estimate of the number of modes that the protocol will fill. It may be infinite.
+double modes_needed(const Envelope& envelope);
 
 }  // namespace tumble

@@ -21,17 +21,17 @@ Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, st
   invert(coefficients_, count);
 }
 
-double Shells::Polynomial::area_at(double place) const {
+double Shells::Polynomial::area_at(double position) const {
   double area = 1;
-  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(place);
+  for (std::size_t axis = 1; axis < dimension_; ++axis) area *= std::abs(position);
   return area;
 }
 
-/// Chebyshev's polynomials over the shells, or their slopes, times |place|^(d-1).
-std::vector<double> Shells::Polynomial::basis(double place, bool slope) const {
+/// The Chebyshev polynomials over the shells, or their slopes, times |position|^(d-1).
+std::vector<double> Shells::Polynomial::basis(double position, bool slope) const {
   const double scale = 2 / static_cast<double>(count_);
-  const double u = (place - static_cast<double>(first)) * scale - 1;
-  const double area = area_at(place);
+  const double u = (position - static_cast<double>(first)) * scale - 1;
+  const double area = area_at(position);
   std::vector<double> terms(count_);
   terms[0] = slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
   terms[1] = slope ? area * scale : area * u;
@@ -49,7 +49,7 @@ std::vector<double> Shells::Polynomial::combined(std::span<const double> terms) 
   return weights;
 }
 
-std::vector<double> Shells::Polynomial::roughness(double place) const {
+std::vector<double> Shells::Polynomial::highest_term(double position) const {
   std::vector<double> weights(coefficients_.end() - static_cast<std::ptrdiff_t>(count_),
                               coefficients_.end());
   double of_sawtooth = 0;  // whose P is 1 on the shell before the middle
@@ -58,18 +58,19 @@ std::vector<double> Shells::Polynomial::roughness(double place) const {
     of_sawtooth += sign * weights[shell] *
                    area_at(static_cast<double>(first) + static_cast<double>(shell) + 0.5);
   }
-  for (double& weight : weights) weight *= area_at(place) / (2 * of_sawtooth);
+  for (double& weight : weights) weight *= area_at(position) / (2 * of_sawtooth);
   return weights;
 }
 
-/// In the plane, 1/y^2 has no integral on the first shell unless P(0) is 0, as it is where that is
-/// needed. Gauss's rule puts a large weight on any P(0), and so holds it there.
+/// In two dimensions the integral with 1/y^2 diverges on the first shell unless P(0) = 0, which is
+/// true of every mode that has this term. The Gauss rule puts a large weight on P(0), which
+/// enforces it.
 std::vector<double> Shells::Polynomial::integral(double from, double to, int power) const {
   std::vector<double> sums(count_);
   for (const auto& [u, weight] : gauss_rule<8>()) {
-    const double place = std::lerp(from, to, u);
-    const double factor = weight * (to - from) * (power == 0 ? 1 : std::pow(place, power));
-    const std::vector<double> terms = basis(place, false);
+    const double position = std::lerp(from, to, u);
+    const double factor = weight * (to - from) * (power == 0 ? 1 : std::pow(position, power));
+    const std::vector<double> terms = basis(position, false);
     for (std::size_t n = 0; n < count_; ++n) sums[n] += factor * terms[n];
   }
   return combined(sums);
@@ -98,7 +99,7 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
                   Band(cells),
                   {Band(cells), Band(cells), Band(cells)}});
   for (std::ptrdiff_t i = 0; i < count; ++i) {
-    const auto place = static_cast<double>(i);
+    const auto position = static_cast<double>(i);
     const auto add = [&](const auto& band, const std::vector<double>& weights, double factor) {
       for (std::size_t parity = 0; parity < 2; ++parity) {
         fold(i - Band::half_bandwidth, weights, parity, [&](std::ptrdiff_t shell, double weight) {
@@ -110,26 +111,26 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
     for (std::size_t node = 0; node < 3; ++node) {
       const auto [u, weight] = gauss_rule<3>()[node];
       add([node](Stencils& stencils) -> Band& { return stencils.at_nodes[node]; },
-          about_shell.value(place + u), weight* spacing());
+          about_shell.value(position + u), weight* spacing());
     }
     if (whole_line && i == 0) continue;  // a wall
     const Polynomial about_face(i - Band::half_bandwidth, 2 * Band::half_bandwidth, dimension);
-    add(&Stencils::face_value, about_face.value(place), 1);
-    add(&Stencils::face_slope, about_face.slope(place), per_length());
-    add(&Stencils::face_dissipation, about_face.roughness(place), spacing());
+    add(&Stencils::face_value, about_face.value(position), 1);
+    add(&Stencils::face_slope, about_face.slope(position), per_length());
+    add(&Stencils::face_dissipation, about_face.highest_term(position), spacing());
     if (dimension == 1) continue;
-    add(&Stencils::over_y, about_shell.integral(place, place + 1, -1), per_length());
-    add(&Stencils::over_y2, about_shell.integral(place, place + 1, -2), square(per_length()));
+    add(&Stencils::over_y, about_shell.integral(position, position + 1, -1), per_length());
+    add(&Stencils::over_y2, about_shell.integral(position, position + 1, -2), square(per_length()));
   }
 }
 
 std::vector<double> Shells::nodes() const {
-  std::vector<double> places;
+  std::vector<double> positions;
   for (const QuadratureNode& node : gauss_rule<3>()) {
     for (std::size_t i = 0; i < cells(); ++i)
-      places.push_back(y_at(static_cast<double>(i) + node.x));
+      positions.push_back(y_at(static_cast<double>(i) + node.x));
   }
-  return places;
+  return positions;
 }
 
 std::vector<double> Shells::moment_weights(int power) const {
@@ -147,11 +148,11 @@ std::vector<double> Shells::moment_weights(int power) const {
 
 double Shells::integral_to(double y, std::span<const double> shells, std::span<const double> sums,
                            std::size_t parity) const {
-  const double place = std::max((y - y_at(0)) * per_length(), 0.0);
-  if (place >= static_cast<double>(cells())) return sums[cells()] * spacing();
-  const auto i = static_cast<std::size_t>(place);
+  const double position = std::max((y - y_at(0)) * per_length(), 0.0);
+  if (position >= static_cast<double>(cells())) return sums[cells()] * spacing();
+  const auto i = static_cast<std::size_t>(position);
   double sum = sums[i];
-  fold(polynomials_[i].first, polynomials_[i].integral(std::floor(place), place, 0), parity,
+  fold(polynomials_[i].first, polynomials_[i].integral(std::floor(position), position, 0), parity,
        [&](std::ptrdiff_t shell, double weight) {
          sum += weight * shells[static_cast<std::size_t>(shell)];
        });

@@ -1,5 +1,9 @@
-// The mesh of a round trap: equal shells in the distance y, from 0 to 1. On a line that is not
-// symmetric they go from -1 to 1.
+// The radial mesh, and its finite-volume reconstruction of order 12.
+//
+// The shells are equal in the scaled distance y, from 0 to 1, or from -1 to 1 on a line without
+// symmetry. Each holds the mean over y of y^(d-1) P. Values, slopes and integrals come from the
+// polynomial P that has the right means on the 12 or 13 nearest shells. The origin is no boundary:
+// P continues through it as an even or an odd function. Beyond y = 1, P is zero.
 #pragma once
 
 #include <array>
@@ -10,19 +14,16 @@
 
 namespace tumble {
 
-/// A shell holds the mean over y of y^(d-1) P. All else comes from the polynomial P that has the
-/// right means on a dozen shells around. The origin is no boundary: P goes on through it, as an
-/// even or an odd function. Beyond y = 1 it is zero.
 class Shells {
  public:
-  /// Linear functions of the shells, for one parity. Face i is the inner one of shell i.
+  /// Matrices that act on the shells of a mode of one parity. Face i is the inner one of shell i.
   struct Stencils {
     Band face_value;        ///< y^(d-1) P
     Band face_slope;        ///< y^(d-1) dP/dy
-    Band face_dissipation;  ///< as a flux, this damps a sawtooth at the rate 1, and nothing smooth
+    Band face_dissipation;  ///< a flux that damps a sawtooth at the rate 1, and is 0 for smooth P
     Band over_y;            ///< the mean of y^(d-1) P / y on a shell
-    Band over_y2;
-    std::array<Band, 3> at_nodes;  ///< the probability that each node of Gauss's rule stands for
+    Band over_y2;           ///< the same with 1 / y^2
+    std::array<Band, 3> at_nodes;  ///< the probability that each Gauss node stands for
   };
 
   Shells(std::size_t cells, std::size_t dimension, bool whole_line);
@@ -35,12 +36,12 @@ class Shells {
   [[nodiscard]] double spacing() const { return 1 / per_length(); }
 
   /// The y that lies so many shells from the first face.
-  [[nodiscard]] double y_at(double place) const {
-    return spacing() * place - (whole_line_ ? 1 : 0);
+  [[nodiscard]] double y_at(double position) const {
+    return spacing() * position - (whole_line_ ? 1 : 0);
   }
   [[nodiscard]] const Stencils& stencils(std::size_t parity) const { return stencils_[parity % 2]; }
 
-  /// The first of Gauss's nodes in each shell, then the second, and then the third.
+  /// The y of the first Gauss node of every shell, then of the second, and then of the third.
   [[nodiscard]] std::vector<double> nodes() const;
 
   /// The weight of each shell in the integral of y^power y^(d-1) P, for a P of that parity.
@@ -51,29 +52,33 @@ class Shells {
                                    std::span<const double> sums, std::size_t parity) const;
 
  private:
-  /// The polynomial on some shells in a row. Places count in shells from the origin.
+  /// The reconstruction on consecutive shells. Positions are in shell widths from the first face.
   class Polynomial {
    public:
     Polynomial(std::ptrdiff_t first, std::size_t count, std::size_t dimension);
 
-    /// Each shell's weight in place^(d-1) times P or its slope there.
-    [[nodiscard]] std::vector<double> value(double place) const { return weights(place, false); }
-    [[nodiscard]] std::vector<double> slope(double place) const { return weights(place, true); }
+    /// Each shell's weight in position^(d-1) times P or its slope there.
+    [[nodiscard]] std::vector<double> value(double position) const {
+      return weights(position, false);
+    }
+    [[nodiscard]] std::vector<double> slope(double position) const {
+      return weights(position, true);
+    }
 
-    /// The same for its highest term, scaled so that a sawtooth of height 1 gives 1/2.
-    [[nodiscard]] std::vector<double> roughness(double place) const;
+    /// The same for the term of highest degree, scaled so that a sawtooth of height 1 gives 1/2.
+    [[nodiscard]] std::vector<double> highest_term(double position) const;
 
-    /// The same for the integral of place^(power + d - 1) times P.
+    /// The same for the integral of position^(power + d - 1) times P.
     [[nodiscard]] std::vector<double> integral(double from, double to, int power) const;
 
     std::ptrdiff_t first;
 
    private:
-    [[nodiscard]] double area_at(double place) const;
-    [[nodiscard]] std::vector<double> basis(double place, bool slope) const;
+    [[nodiscard]] double area_at(double position) const;
+    [[nodiscard]] std::vector<double> basis(double position, bool slope) const;
     [[nodiscard]] std::vector<double> combined(std::span<const double> terms) const;
-    [[nodiscard]] std::vector<double> weights(double place, bool slope) const {
-      return combined(basis(place, slope));
+    [[nodiscard]] std::vector<double> weights(double position, bool slope) const {
+      return combined(basis(position, slope));
     }
 
     std::size_t count_;
@@ -81,7 +86,8 @@ class Shells {
     std::vector<double> coefficients_;  ///< a row of each shell's weights for each term
   };
 
-  /// Calls `visit(shell, weight)`, with the shells before the origin folded back, if it is one.
+  /// Calls `visit(shell, weight)` for a stencil. Shells before the origin are reflected in it, with
+  /// the sign of the parity. Shells beyond a wall are left out.
   template <typename Visit>
   void fold(std::ptrdiff_t first, std::span<const double> weights, std::size_t parity,
             const Visit& visit) const;

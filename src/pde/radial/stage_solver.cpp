@@ -10,7 +10,9 @@ void StageSolver::choose_solvers(KSP krylov, double tolerance) {
   PC preconditioner = nullptr;
   check(KSPGetPC(krylov, &preconditioner));
   check(KSPSetType(krylov, KSPGMRES));
-  if (assembled_) {  // what the linear solve leaves over is lost mass, hence the tight tolerance
+  // What the linear solve leaves over is lost mass, hence the tight relative tolerances. The limits
+  // on the iterations are far above what either preconditioner needs.
+  if (assembled_) {
     check(KSPSetTolerances(krylov, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 500));
     check(PCSetType(preconditioner, PCLU));
     return;
@@ -30,25 +32,29 @@ Mat StageSolver::create_matrix() {
 }
 
 void StageSolver::set_stage(const ModeEquations& equations, std::size_t modes, double shift) {
-  constexpr std::size_t least_solves = 3;
+  constexpr std::size_t least_solves = 3;        // that a stage takes even with fresh factors
+  constexpr double most_log_shift_change = 0.7;  // a factor of 2 in the time step
+  const std::size_t solves_per_factorisation = std::min(cells_ / 2, 3 * modes);  // roughly, in cost
   equations_ = equations;
   modes_ = modes;
   shift_ = shift;
   extra_solves_ += solves_in_stage_ - std::min(solves_in_stage_, least_solves);
   solves_in_stage_ = 0;
-  stale_ = modes != factors_.blocks() || extra_solves_ > std::min(cells_ / 2, 3 * modes) ||
-           std::abs(std::log(shift / factored_shift_)) > 0.7;
+  stale_ = modes != factors_.blocks() || extra_solves_ > solves_per_factorisation ||
+           std::abs(std::log(shift / factored_shift_)) > most_log_shift_change;
   if (assembled_) return assemble();
   if (krylov_ != nullptr) set_tolerance();
   shell_.renew();
 }
 
-/// Any stage's factors conserve mass, so every iterate does. The residual is preconditioned, and so
-/// about the error itself. That shows in the rates, from which the works are summed, and counts
-/// the more there the more relaxation times a step spans.
+/// The factors of any stage conserve mass, so every iterate does. The preconditioned residual is
+/// about the error itself. That error enters the rates, from which the works are summed, and is
+/// amplified there by the number of relaxation times that a step spans.
 void StageSolver::set_tolerance() {
-  const double error = 0.01 * tolerance_ * std::min(1.0, shift_ / equations_->relaxation_rate());
-  check(KSPSetTolerances(krylov_, PETSC_DEFAULT, std::max(error, 1e-16) * std::sqrt(size_),
+  constexpr double share = 0.01;  // of the time step's tolerance, so that this error does not count
+  constexpr double rounding = 1e-16;
+  const double error = share * tolerance_ * std::min(1.0, shift_ / equations_->relaxation_rate());
+  check(KSPSetTolerances(krylov_, PETSC_DEFAULT, std::max(error, rounding) * std::sqrt(size_),
                          PETSC_DEFAULT, PETSC_DEFAULT));
 }
 
@@ -61,11 +67,8 @@ void StageSolver::assemble() {
       band.for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
         const PetscInt row = first + static_cast<PetscInt>(i);
         const PetscInt column = first_column + static_cast<PetscInt>(j);
-        check(MatSetValue(matrix_, row, column,
-                          in_use          ? entry
-                          : row == column ? shift_
-                                          : 0,
-                          INSERT_VALUES));
+        const double idle = row == column ? shift_ : 0;
+        check(MatSetValue(matrix_, row, column, in_use ? entry : idle, INSERT_VALUES));
       });
     };
     if (n > 0) insert(rows.below, first - cells, n < modes_);

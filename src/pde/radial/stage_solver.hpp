@@ -1,4 +1,4 @@
-// The matrix of an implicit stage in a round trap, and its preconditioner, as PETSc objects.
+// The matrix of an implicit stage of the radial PDE, and its preconditioner, as PETSc objects.
 #pragma once
 
 #include <petscksp.h>
@@ -7,6 +7,7 @@
 
 #include "parallel/petsc.hpp"
 #include "pde/radial/mode_equations.hpp"
+#include "pde/scheme.hpp"
 #include "pde/stage_shell.hpp"
 
 namespace tumble {
@@ -21,7 +22,7 @@ class StageSolver {
   void choose_solvers(KSP krylov, double tolerance);
   Mat create_matrix();
 
-  /// The modes beyond those in use have nothing but the shift.
+  /// Only the first `modes` are in use. The rows of the others have just the shift on the diagonal.
   void set_stage(const ModeEquations& equations, std::size_t modes, double shift);
 
  private:
@@ -32,8 +33,8 @@ class StageSolver {
 
   std::size_t cells_;
   std::size_t size_;
-  bool assembled_;
-  KSP krylov_ = nullptr;  ///< the stepper's, unless its tolerance is fixed
+  bool assembled_;        ///< whether PETSc gets a matrix with entries, and solves by itself
+  KSP krylov_ = nullptr;  ///< the stepper's solver; null if its tolerance must stay as it is
   double tolerance_ = 0;
   std::optional<ModeEquations> equations_;
   std::size_t modes_ = 0;

@@ -13,8 +13,37 @@
 namespace tumble {
 namespace {
 
-constexpr double most_design_cells = 400;
+// A search solves on this mesh thousands of times, so its limits lie far below the PDE's. They, and
+// the factors below, trade the time of a search against how often the full PDE rejects its result.
+constexpr double usual_most_design_cells = 400;  ///< the search for a coarse mesh stops here
+constexpr double most_design_cells = 1.5 * usual_most_design_cells;  ///< after any refinement
+constexpr double most_needed_cells =
+    2 * usual_most_design_cells;  ///< a task that needs more is refused
+constexpr double most_reference_cells = 5 * usual_most_design_cells;
 constexpr std::size_t most_design_modes = 80;
+constexpr std::size_t first_design_modes = 8;  ///< as in the PDE
+
+/// A number of cells, in proportion to the finest detail of the density.
+struct CellCount {
+  double per_detail;
+  double fewest;
+};
+
+constexpr CellCount reference_cells{2.5, 32};    ///< as fine as the PDE's own shells
+constexpr CellCount coarsest_cells{0.8, 14};     ///< the fewest are just over a stencil's width
+constexpr double finest_cells_per_detail = 2.2;  ///< near enough to the reference to need no trial
+constexpr double cell_growth = 1.15;  ///< from one trial to the next, and as a last margin
+constexpr double cell_growth_per_level = 1.3;
+constexpr std::size_t fewest_filled_modes = 4;
+constexpr std::size_t spare_design_modes = 2;  ///< a protocol fills more than its steady states do
+constexpr std::size_t spare_modes_per_level = 4;
+
+// The mesh's errors are held to these shares of the task's tolerance.
+constexpr double density_share = 0.03;      ///< the L1 error of a steady state
+constexpr double mode_share = 0.3;          ///< the L1 size of a mode that counts as empty
+constexpr double tail_share = 3e-4;         ///< the probability beyond either end
+constexpr double default_tolerance = 3e-3;  ///< stands in if the task has none
+constexpr double loosest_tolerance = 1e-2;  ///< a looser one would spoil the work and the heat
 
 /// Both steady states on one mesh.
 struct SteadyPair {
@@ -22,7 +51,8 @@ struct SteadyPair {
              double count)
       : extent(extent_of(model, span)),
         cells(static_cast<std::size_t>(std::ceil(count))),
-        scheme(model, {.cells = cells, .modes = most_design_modes, .first_modes = 8}),
+        scheme(model,
+               {.cells = cells, .modes = most_design_modes, .first_modes = first_design_modes}),
         states{scheme.steady_state(controls[0], extent), scheme.steady_state(controls[1], extent)} {
   }
 
@@ -30,7 +60,7 @@ struct SteadyPair {
     return scheme.density_on(grid.seen_from(extent.middle), states[which], extent.half_width);
   }
 
-  /// How many modes hold more than this.
+  /// The number of modes up to the last one whose L1 size exceeds `size`.
   [[nodiscard]] std::size_t modes_over(double size) const {
     std::size_t count = 1;
     for (const std::vector<double>& state : states) {
@@ -55,43 +85,51 @@ class MeshFinder {
   explicit MeshFinder(const ControlTask& task)
       : task_(task),
         model_(task.model()),
-        tolerance_(std::min(task.settings.tolerance.value_or(3e-3), 1e-2)) {}
+        tolerance_(
+            std::min(task.settings.tolerance.value_or(default_tolerance), loosest_tolerance)) {}
 
+  /// Tries ever finer meshes, until their steady states agree with those on a reference mesh.
   DesignMesh find(const Fidelity& fidelity) {
-    blur_until_resolved();
+    add_diffusion_until_resolved();
     const SteadyPair fine(model_, controls_, span_,
-                          std::clamp(2.5 * length(span_) / finest_, 32.0, 5 * most_design_cells));
+                          std::min(cells_for(span_, reference_cells), most_reference_cells));
     const Grid grid{4 * fine.cells, fine.extent.half_width, model_.geometry(), fine.extent.middle};
     const std::array densities{fine.density_on(grid, 0), fine.density_on(grid, 1)};
     Range span = occupied(grid, densities);
     const auto agrees = [&](double cells) {
       try {
         const SteadyPair coarse(model_, controls_, span, cells);
-        return l1_distance(grid, coarse.density_on(grid, 0), densities[0]) < 0.03 * tolerance_ &&
-               l1_distance(grid, coarse.density_on(grid, 1), densities[1]) < 0.03 * tolerance_;
+        const double allowed = density_share * tolerance_;
+        return l1_distance(grid, coarse.density_on(grid, 0), densities[0]) < allowed &&
+               l1_distance(grid, coarse.density_on(grid, 1), densities[1]) < allowed;
       } catch (const ModesFilled&) {
         return false;
       }
     };
-    double cells = std::max(14.0, 0.8 * length(span) / finest_);
-    if (cells > 2 * most_design_cells) {
+    double cells = cells_for(span, coarsest_cells);
+    if (cells > most_needed_cells) {
       throw ProtocolError(
           "type",
           "the trap is too wide beside its finest detail for optimized, whose mesh is uniform. "
           "Move it less far, round its corners, or use formula.");
     }
-    while (cells < std::min(2.2 * length(span) / finest_, most_design_cells) && !agrees(cells))
-      cells *= 1.15;
-    const double per_length = 1.15 * std::pow(1.3, fidelity.level) * cells / length(span);
+    const double enough =
+        std::min(finest_cells_per_detail * length(span) / finest_, usual_most_design_cells);
+    while (cells < enough && !agrees(cells)) cells *= cell_growth;
+    const double per_length =
+        cell_growth * std::pow(cell_growth_per_level, fidelity.level) * cells / length(span);
     span.cover(fidelity.support);
 
     SteadyPair chosen(model_, controls_, span,
-                      std::min(per_length * length(span), 1.5 * most_design_cells));
-    const std::size_t spare = 2 + 4 * static_cast<std::size_t>(fidelity.level);
-    const std::size_t wanted = std::max<std::size_t>(fine.modes_over(0.3 * tolerance_), 4) + spare;
-    const std::size_t modes = model_.two_state() || !task_.ever_swims() ? 2 : wanted + wanted % 2;
+                      std::min(per_length * length(span), most_design_cells));
+    const std::size_t wanted =
+        std::max(fine.modes_over(mode_share * tolerance_), fewest_filled_modes) +
+        spare_design_modes + spare_modes_per_level * static_cast<std::size_t>(fidelity.level);
+    const std::size_t needed = task_.ever_swims() ? model_.direction_count().value_or(wanted) : 1;
+    const std::size_t modes = needed + needed % 2;
     for (std::vector<double>& state : chosen.states) state.resize(modes * chosen.cells);
-    return {chosen.extent, chosen.cells, modes, blur_, finest_, chosen.states[0], chosen.states[1]};
+    return {chosen.extent, chosen.cells,     modes,           added_diffusivity_,
+            finest_,       chosen.states[0], chosen.states[1]};
   }
 
  private:
@@ -99,35 +137,47 @@ class MeshFinder {
     return model_.symmetric() ? span.max : span.width();
   }
 
-  /// A trap that is built in may have no diffusion at all.
-  void blur_until_resolved() {
-    const double diffusion = task_.rate * square(task_.spread);
-    for (;; blur_ = std::max(2 * blur_, 1e-5 * diffusion)) {
+  [[nodiscard]] double cells_for(const Range& span, const CellCount& count) const {
+    return std::max(count.fewest, count.per_detail * length(span) / finest_);
+  }
+
+  /// With little or no diffusion the density has edges that no affordable mesh resolves. So the
+  /// diffusivity is raised in doublings until it does. That is not done if there may be several
+  /// wells, since it would change the rates of crossing between them.
+  void add_diffusion_until_resolved() {
+    // The spread may be so many times the finest detail: at first, and once diffusion is added.
+    constexpr double most_detail = 80;
+    constexpr double most_smoothed_detail = 40;
+    constexpr double first_share = 1e-5;  // of the diffusivity that would give the whole spread
+    const double first = first_share * (task_.rate * square(task_.spread));
+    for (;; added_diffusivity_ = std::max(2 * added_diffusivity_, first)) {
       controls_ = {task_.transition.initial, task_.transition.target};
       span_ = empty_range;
       finest_ = HUGE_VAL;
       for (Controls& state : controls_) {
-        state[diffusivity] += blur_;
-        const Protocol hold = holding(model_, state);
-        const Envelope envelope(hold, 0);
+        state[diffusivity] += added_diffusivity_;
+        const Envelope envelope(SteadyScales(model_, state));
         span_.cover(envelope.bounds()[0]);
         finest_ = std::min(finest_, envelope.finest());
       }
-      if (model_.potential() != nullptr || task_.spread < (blur_ > 0 ? 40 : 80) * finest_) return;
+      const double allowed = added_diffusivity_ > 0 ? most_smoothed_detail : most_detail;
+      if (!model_.single_well() || task_.spread < allowed * finest_) return;
     }
   }
 
-  /// Where all but a negligible part of both states lies, and some room for the way between them.
+  /// The range that holds all but the far tails of both states, with a margin for the states that a
+  /// protocol passes through.
   [[nodiscard]] Range occupied(const Grid& grid,
                                const std::array<std::vector<double>, 2>& densities) const {
     std::vector<double> below{0};
     for (std::size_t i = 0, j = grid.cells; i < grid.cells; ++i, ++j)
       below.push_back(below.back() + grid.spacing() * (densities[0][i] + densities[0][j] +
                                                        densities[1][i] + densities[1][j]));
-    const double tail = 3e-4 * tolerance_;
+    const double tail = tail_share * tolerance_;
     const std::vector<double> edges = grid.edges();
     const Range held{edges[std::ranges::upper_bound(below, tail) - below.begin() - 1],
                      edges[std::ranges::lower_bound(below, below.back() - tail) - below.begin()]};
+    // The margin is 0.5 to 2 finest details, and is kept small beside a narrow range.
     const double room = std::min(0.06 * held.width(), 1.5 * finest_) + 0.5 * finest_;
     return {held.min - room, held.max + room};
   }
@@ -135,7 +185,7 @@ class MeshFinder {
   const ControlTask& task_;
   const Model& model_;
   double tolerance_;
-  double blur_ = 0;
+  double added_diffusivity_ = 0;
   std::array<Controls, 2> controls_;
   Range span_;
   double finest_ = 0;

@@ -10,8 +10,16 @@
 namespace tumble {
 namespace {
 
+constexpr std::size_t nodes_per_cell = 3;  ///< of the Gauss rule in `Shells`
+
+// The adjoint needs every stage of every step, so memory limits the number of steps. So does the
+// time of a search.
 constexpr double most_history_bytes = 4e8;
-constexpr std::size_t nodes_per_cell = 3;
+constexpr double history_margin = 6;  ///< Richardson extrapolation alone keeps 3 times the steps
+constexpr double most_mesh_steps = 1000;
+
+constexpr double steps_per_relaxation = 0.3;  ///< the fewest; the implicit part is stable anyway
+constexpr double fast_deviations = 2;  ///< of a propulsion without a bound, for the stable step
 
 /// The L1 norm of a true density is constant. Ripples on a coarse mesh add a few percent to it.
 constexpr double unstable_growth = 2;
@@ -26,8 +34,9 @@ struct MeshSetup {
         faces_transposed(equations.face_values().transposed()) {
     for (double& y : nodes[0]) y = mesh.extent.middle + mesh.extent.half_width * y;
     for (std::size_t node = 0; node < nodes_per_cell; ++node) {
-      at_nodes[node] = both_parities(
-          [&](std::size_t parity) { return equations.shells().stencils(parity).at_nodes[node]; });
+      at_nodes[node] = both_parities(equations.shells(), [&](const Shells::Stencils& stencils) {
+        return stencils.at_nodes[node];
+      });
       from_nodes[node] = at_nodes[node].transposed();
     }
   }
@@ -50,8 +59,8 @@ class MeshDynamics final : public Dynamics {
         stepper_(equations_, setup_->start),
         controls_(equations_.trap().controls()),
         cells_(static_cast<std::size_t>(equations_.cells())),
-        heats_(task.settings.minimize == Objective::heat),
-        directed_(task.settings.match == Match::state) {}
+        minimizes_heat_(task.settings.minimize == Objective::heat),
+        matches_directions_(task.settings.match == Match::state) {}
 
   Prediction forward(const TimeGrid& time_grid) override {
     stepper_.forward(time_grid.steps());
@@ -67,23 +76,23 @@ class MeshDynamics final : public Dynamics {
   void backward(const TimeGrid& time_grid, const Prediction& weights,
                 std::span<TimeStep> gradient) override {
     const std::span<const TimeStep> steps = time_grid.steps();
-    const std::size_t costing = task_.minimizes_time() ? 0 : time_grid.costed_steps().size();
+    const std::size_t costed_steps = task_.minimizes_time() ? 0 : time_grid.costed_steps().size();
     Field adjoint(equations_.field_size());
     std::vector<double> by_drift(cells_);
     for (std::size_t j = steps.size(); j-- > 0;) {
       for (std::size_t check = 0; check < weights.errors.size(); ++check) {
         if (time_grid.check_steps()[check] == j + 1 && !weights.errors[check].empty())
-          add_error_slopes(weights.errors[check], adjoint);
+          add_error_gradient(weights.errors[check], adjoint);
       }
       std::ranges::fill(by_drift, 0);
-      const bool swims_for_heat = heats_ && j < costing;
-      const double pushing =
+      const bool counts_propulsion = minimizes_heat_ && j < costed_steps;
+      const double work_weight =
           weights.cost * steps[j].length * steps[j].controls[speed] / task_.model().mobility;
-      if (j < costing) add_energy_slopes(j, weights.cost, adjoint, gradient[j].controls);
-      if (swims_for_heat) add_pushing_slopes(j, j + 1, pushing, adjoint, by_drift);
+      if (j < costed_steps) add_energy_gradient(j, weights.cost, adjoint, gradient[j].controls);
+      if (counts_propulsion) add_propulsion_work_gradient(j, j + 1, work_weight, adjoint, by_drift);
       stepper_.step_adjoint(j, steps[j], adjoint, gradient[j], by_drift);
-      if (swims_for_heat) {
-        add_pushing_slopes(j, j, pushing, adjoint, by_drift);
+      if (counts_propulsion) {
+        add_propulsion_work_gradient(j, j, work_weight, adjoint, by_drift);
         const double v = steps[j].controls[speed];
         const double weight = weights.cost / task_.model().mobility;
         gradient[j].length += weight * v * (v + drift_along_propulsion(j));
@@ -99,7 +108,7 @@ class MeshDynamics final : public Dynamics {
   [[nodiscard]] bool blew_up(std::size_t steps) const {
     const auto norm = [&](std::size_t step) {
       double sum = 0;
-      for (const Pair& both : std::span(stepper_.state(step) + PairBand::half_bandwidth, cells_))
+      for (const Pair& both : std::span(stepper_.state(step) + row_padding, cells_))
         sum += std::abs(both[0]);
       return sum;
     };
@@ -118,53 +127,51 @@ class MeshDynamics final : public Dynamics {
     return sum;
   }
 
-  /// For the first pair of a field.
+  /// The probabilities that the quadrature nodes stand for, in the first pair of a field.
   [[nodiscard]] Field at_nodes(const Pair* field) const {
     Field values(nodes_per_cell * cells_);
     for (std::size_t node = 0; node < nodes_per_cell; ++node)
-      setup_->at_nodes[node].multiply(field + PairBand::half_bandwidth, &values[node * cells_]);
+      setup_->at_nodes[node].multiply(field + row_padding, &values[node * cells_]);
     return values;
   }
 
-  /// The transpose of that, for weights that are a function of the node's number.
+  /// The transpose of `at_nodes`, applied to weights that are a function of the node's index.
   template <typename Weight>
   [[nodiscard]] Field from_nodes(const Weight& weight) const {
     Field sum(cells_);
-    Field padded(cells_ + 2 * PairBand::half_bandwidth);
+    Field padded(cells_ + 2 * row_padding);
     Field product(cells_);
     for (std::size_t node = 0; node < nodes_per_cell; ++node) {
-      for (std::size_t i = 0; i < cells_; ++i)
-        padded[PairBand::half_bandwidth + i] = weight(node * cells_ + i);
-      setup_->from_nodes[node].multiply(&padded[PairBand::half_bandwidth], product.data());
+      for (std::size_t i = 0; i < cells_; ++i) padded[row_padding + i] = weight(node * cells_ + i);
+      setup_->from_nodes[node].multiply(&padded[row_padding], product.data());
       for (std::size_t i = 0; i < cells_; ++i) sum[i] += product[i];
     }
     return sum;
   }
 
-  /// How a pair enters the sum over the directions, and the surplus of those that swim outward.
+  /// The weight of a pair's even mode in the density, and of its odd mode in the outward surplus.
   [[nodiscard]] Pair share_of(std::size_t pair) const {
     return Pair{pair == 0 ? 1.0 : 0.0, equations_.outward_surplus(pair)};
   }
 
   [[nodiscard]] std::vector<double> errors(const Pair* state) const {
-    Field folded(cells_ + 2 * PairBand::half_bandwidth);
+    Field folded(cells_ + 2 * row_padding);
     for (std::size_t pair = 0; pair < equations_.pairs(); ++pair) {
       const std::ptrdiff_t first = equations_.first(pair);
       for (std::size_t i = 0; i < cells_; ++i)
-        folded[PairBand::half_bandwidth + i] +=
-            share_of(pair) * (state[first + i] - setup_->target[first + i]);
+        folded[row_padding + i] += share_of(pair) * (state[first + i] - setup_->target[first + i]);
     }
     std::vector<double> values;
     for (const Pair& both : at_nodes(folded.data())) {
-      values.push_back(directed_ ? (both[0] + both[1]) / 2 : both[0]);
-      if (directed_) values.push_back((both[0] - both[1]) / 2);
+      values.push_back(matches_directions_ ? (both[0] + both[1]) / 2 : both[0]);
+      if (matches_directions_) values.push_back((both[0] - both[1]) / 2);
     }
     return values;
   }
 
-  void add_error_slopes(std::span<const double> weights, Field& adjoint) const {
+  void add_error_gradient(std::span<const double> weights, Field& adjoint) const {
     const Field folded = from_nodes([&](std::size_t i) {
-      return directed_
+      return matches_directions_
                  ? Pair{weights[2 * i] + weights[2 * i + 1], weights[2 * i] - weights[2 * i + 1]} /
                        2
                  : Pair{weights[i], 0};
@@ -179,31 +186,34 @@ class MeshDynamics final : public Dynamics {
   [[nodiscard]] double drift_along_propulsion(std::size_t j) const {
     double sum = 0;
     for (std::size_t i = 0; i < cells_; ++i)
-      sum += stepper_.drifts(j)[0][i] * (stepper_.faces(j)[PairBand::half_bandwidth + i] +
-                                         stepper_.faces(j + 1)[PairBand::half_bandwidth + i])[1];
+      sum += stepper_.drifts(j)[0][i] *
+             (stepper_.faces(j)[row_padding + i] + stepper_.faces(j + 1)[row_padding + i])[1];
     return sum * equations_.shells().spacing() / 2;
   }
 
-  /// Adds the derivatives of a multiple of that, as far as it is owed to one end of the step.
-  void add_pushing_slopes(std::size_t j, std::size_t end, double weight, Field& adjoint,
-                          std::span<double> by_drift) const {
+  /// Adds the gradient of `weight` times `drift_along_propulsion(j)`, but only the term that comes
+  /// from the state before step `end`.
+  void add_propulsion_work_gradient(std::size_t j, std::size_t end, double weight, Field& adjoint,
+                                    std::span<double> by_drift) const {
     const double factor = weight * equations_.shells().spacing() / 2;
-    Field padded(cells_ + 2 * PairBand::half_bandwidth);
+    Field padded(cells_ + 2 * row_padding);
     for (std::size_t i = 0; i < cells_; ++i) {
-      by_drift[i] += factor * stepper_.faces(end)[PairBand::half_bandwidth + i][1];
-      padded[PairBand::half_bandwidth + i] = Pair{0, factor * stepper_.drifts(j)[0][i]};
+      by_drift[i] += factor * stepper_.faces(end)[row_padding + i][1];
+      padded[row_padding + i] = Pair{0, factor * stepper_.drifts(j)[0][i]};
     }
     Field product(cells_);
-    setup_->faces_transposed.multiply(&padded[PairBand::half_bandwidth], product.data());
-    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::half_bandwidth + i] += product[i];
+    setup_->faces_transposed.multiply(&padded[row_padding], product.data());
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[row_padding + i] += product[i];
   }
 
-  /// What the energy loses on a step goes to the bath. The work is that and the energy's whole
-  /// change, for which the two steady states' traps stand before and after the steps.
+  /// The work is the sum of the jumps of the mean energy between steps, with the initial trap
+  /// before
+  /// the first and the target's after the last. With zero energies in their place, the same sum is
+  /// the energy lost during the steps. The heat is that loss plus the propulsion's work.
   double cost(std::span<const TimeStep> steps) {
     const auto beyond = [&](const Controls& c) {
-      return Points{heats_ ? std::vector<double>(nodes_per_cell * cells_)
-                           : equations_.trap().energies(c, setup_->nodes)};
+      return Points{minimizes_heat_ ? std::vector<double>(nodes_per_cell * cells_)
+                                    : equations_.trap().energies(c, setup_->nodes)};
     };
     energies_ = {beyond(task_.transition.initial)};
     for (const TimeStep& step : steps)
@@ -216,21 +226,21 @@ class MeshDynamics final : public Dynamics {
       for (std::size_t i = 0; i < masses.size(); ++i)
         sum += (energies_[j + 1][0][i] - energies_[j][0][i]) * masses[i][0];
     }
-    for (std::size_t j = 0; heats_ && j < steps.size(); ++j) {
+    for (std::size_t j = 0; minimizes_heat_ && j < steps.size(); ++j) {
       const double v = steps[j].controls[speed];
       sum += steps[j].length * v * (v + drift_along_propulsion(j)) / task_.model().mobility;
     }
     return sum;
   }
 
-  /// By the state at a step's end, and by its controls.
-  void add_energy_slopes(std::size_t j, double weight, Field& adjoint,
-                         Controls& by_controls) const {
+  /// Adds the gradient of those jumps by the state at the end of step j, and by its controls.
+  void add_energy_gradient(std::size_t j, double weight, Field& adjoint,
+                           Controls& by_controls) const {
     const Points& own = energies_[j + 1];
     const Field by_state = from_nodes([&](std::size_t i) {
       return Pair{weight * (energies_[j + 2][0][i] - own[0][i]), 0};
     });
-    for (std::size_t i = 0; i < cells_; ++i) adjoint[PairBand::half_bandwidth + i] += by_state[i];
+    for (std::size_t i = 0; i < cells_; ++i) adjoint[row_padding + i] += by_state[i];
     std::vector<double> lost(masses_[j].size());
     for (std::size_t i = 0; i < lost.size(); ++i)
       lost[i] = weight * (masses_[j][i] - masses_[j + 1][i])[0];
@@ -244,8 +254,8 @@ class MeshDynamics final : public Dynamics {
   MeshStepper stepper_;
   ControlList controls_;  ///< of the trap
   std::size_t cells_;
-  bool heats_;
-  bool directed_;
+  bool minimizes_heat_;
+  bool matches_directions_;
   std::vector<Points> energies_;  ///< at the nodes, with their derivatives
   std::vector<Field> masses_;
 };
@@ -257,11 +267,11 @@ DynamicsFactory mesh_dynamics(const ControlTask& task, const Fidelity& fidelity)
   const auto setup = std::make_shared<const MeshSetup>(task, mesh);
   const double step_bytes = static_cast<double>(setup->equations.field_size() * sizeof(Pair) *
                                                 (2 * MeshStepper::stages + PairBand::width));
-  // The swimming is explicit, so it must cross little of the finest detail on a step.
-  const double top_speed = task.largest(speed) * (task.model().keeps_its_speed() ? 1 : 2);
+  // The swimming is explicit, so a step must not carry a particle across the finest detail.
+  const double top_speed = task.largest(speed) * task.model().greatest_propulsion(fast_deviations);
   return {[&task, setup] { return std::make_unique<MeshDynamics>(task, setup); },
-          0.3 * task.rate + top_speed / mesh.finest,
-          std::min(most_history_bytes / (6 * step_bytes), 1000.0)};
+          steps_per_relaxation * task.rate + top_speed / mesh.finest,
+          std::min(most_history_bytes / (history_margin * step_bytes), most_mesh_steps)};
 }
 
 }  // namespace tumble

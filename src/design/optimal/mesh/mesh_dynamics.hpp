@@ -1,11 +1,12 @@
-// In any other trap than the harmonic one, the ensemble is followed on a mesh.
+// The optimiser's model of the ensemble in a trap whose force is not linear. It solves the
+// Fokker-Planck equation on a coarse mesh, and gets its gradients from the discrete adjoint.
 #pragma once
 
 #include "design/optimal/dynamics.hpp"
 
 namespace tumble {
 
-/// For a line or a round trap. Throws ProtocolError if it is too costly.
+/// For a line or a radially symmetric trap. Throws ProtocolError if the mesh is too costly.
 DynamicsFactory mesh_dynamics(const ControlTask& task, const Fidelity& fidelity);
 
 }  // namespace tumble

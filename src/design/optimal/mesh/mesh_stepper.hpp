@@ -1,5 +1,6 @@
-// The ensemble on a mesh from step to step, by the implicit-explicit Runge-Kutta method (4,4,3)
-// of Ascher, Ruuth and Spiteri (Appl. Numer. Math. 25, 151), and the adjoint of that.
+// Integrates dP/dt = A P + v B P with the implicit-explicit Runge-Kutta method (4,4,3) of Ascher,
+// Ruuth and Spiteri (Appl. Numer. Math. 25, 151), and gives the discrete adjoint of that method.
+// The controls are constant within a step.
 #pragma once
 
 #include <array>
@@ -17,10 +18,11 @@ class MeshStepper {
   /// The equations must outlive it.
   MeshStepper(const SplitEquations& equations, Field start);
 
+  /// Takes these steps from the start, and stores every stage for the adjoint.
   void forward(std::span<const TimeStep> steps);
 
-  // Before a step of the last call, or after the last.
-  [[nodiscard]] const Pair* state(std::size_t step) const { return kept(stages * step); }
+  // The values before a step of the last `forward`. The state after the last step is there too.
+  [[nodiscard]] const Pair* state(std::size_t step) const { return stored(stages * step); }
   [[nodiscard]] const Pair* faces(std::size_t step) const { return state(step) + size_; }
   [[nodiscard]] const Points& drifts(std::size_t step) const { return drifts_[step]; }
 
@@ -30,9 +32,9 @@ class MeshStepper {
                     std::span<double> by_drift);
 
  private:
-  /// A stage's state, and then its values on the faces.
-  [[nodiscard]] const Pair* kept(std::size_t stage) const { return &history_[2 * size_ * stage]; }
-  Pair* kept(std::size_t stage) { return &history_[2 * size_ * stage]; }
+  /// A stage's state, which is followed by its values on the faces.
+  [[nodiscard]] const Pair* stored(std::size_t stage) const { return &history_[2 * size_ * stage]; }
+  Pair* stored(std::size_t stage) { return &history_[2 * size_ * stage]; }
   std::span<PairBand> factors(std::size_t step) {
     return std::span(factors_).subspan(step * equations_.pairs(), equations_.pairs());
   }
@@ -44,10 +46,10 @@ class MeshStepper {
   Field history_;
   std::vector<PairBand> factors_;
   std::vector<Points> drifts_;
-  std::array<Field, stages> own_;       ///< h A times each stage, or the transpose
-  std::array<Field, stages> swimming_;  ///< B times each, or the adjoint's own stages
+  std::array<Field, stages> implicit_terms_;  ///< h A times each stage, or its adjoint
+  std::array<Field, stages> explicit_terms_;  ///< B times each stage, or the multipliers
   Field sum_;
-  Field swum_;
+  Field swimming_adjoint_;
   std::array<Field, 2> work_;
 };
 

@@ -2,28 +2,31 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 #include "numerics/band_matrix.hpp"
-#include "pde/radial/band.hpp"
+#include "pde/radial/shells.hpp"
 
 namespace tumble {
 
 /// A number for an even mode and one for the next mode, in one vector register.
 using Pair = double __attribute__((vector_size(2 * sizeof(double))));
 
+/// The number of zeros that `PairBand::multiply` needs before and after a row of cells.
+inline constexpr std::ptrdiff_t row_padding = Band::half_bandwidth;
+
 using PairBand = BandMatrix<Pair, Band::half_bandwidth, LuForm::doolittle>;
 
-/// Interleaves the two matrices that `band_for(parity)` gives.
-template <typename BandFor>
-PairBand both_parities(const BandFor& band_for) {
-  const Band even = band_for(0);
-  PairBand result(even.size());
-  even.for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
-    result.row(i)[j - i] += Pair{entry, 0};
-  });
-  band_for(1).for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
-    result.row(i)[j - i] += Pair{0, entry};
-  });
+/// Interleaves the matrices that `band_of` makes from the even and from the odd stencils.
+template <typename BandOf>
+PairBand both_parities(const Shells& shells, const BandOf& band_of) {
+  PairBand result(static_cast<std::ptrdiff_t>(shells.cells()));
+  for (std::size_t parity = 0; parity < 2; ++parity) {
+    std::invoke(band_of, shells.stencils(parity))
+        .for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
+          result.row(i)[j - i][parity] = entry;
+        });
+  }
   return result;
 }
 

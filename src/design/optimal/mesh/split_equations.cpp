@@ -6,16 +6,16 @@
 namespace tumble {
 namespace {
 
-PairBand both_parities(const Shells& shells, Band Shells::Stencils::*stencil) {
-  return tumble::both_parities(
-      [&](std::size_t parity) { return shells.stencils(parity).*stencil; });
-}
+/// These are lower than the PDE's weights. Here they apply to the extremes of the controls at all
+/// times, and on a coarse mesh, where dissipation costs more accuracy.
+constexpr ArtificialDissipation design_dissipation{.drift_change_weight = 4, .drift_weight = 1};
 
 std::vector<double> inner_faces(const Shells& shells) {
   return spaced_values(shells.y_at(0), shells.y_at(static_cast<double>(shells.cells() - 1)),
                        shells.cells(), false);
 }
 
+/// Whether a lag makes a control that is not free vary in time.
 bool lags(const ControlTask& task, const Control& control) {
   const double last =
       task.settings.ranges[control]
@@ -24,10 +24,9 @@ bool lags(const ControlTask& task, const Control& control) {
   return task.response_time > 0 && last != task.transition.initial[control];
 }
 
-PotentialTrap as_potential(const Model& model) {
-  return model.potential() != nullptr
-             ? *model.potential()
-             : PotentialTrap(std::get<QuarticTrap>(model.trap).formula(), 1);
+/// Couples the modes of a pair to each other, and to those of the pairs below and above it.
+Pair coupled(const ModeCoupling<Pair>& coupling, Pair below, Pair own, Pair above) {
+  return coupling(Pair{below[1], own[0]}, Pair{own[1], above[0]});
 }
 
 }  // namespace
@@ -35,53 +34,47 @@ PotentialTrap as_potential(const Model& model) {
 SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
     : task_(task),
       model_(task.model()),
-      trap_(as_potential(model_)),
+      trap_(model_.as_potential()),
       cells_(static_cast<std::ptrdiff_t>(mesh.cells)),
       half_width_(mesh.extent.half_width),
-      blur_(mesh.blur),
+      added_diffusivity_(mesh.added_diffusivity),
       curved_(model_.dimension() > 1),
       shells_(mesh.cells, model_.dimension(), !model_.symmetric()),
       differences_(mesh.extent.middle, half_width_, inner_faces(shells_)),
       face_values_(both_parities(shells_, &Shells::Stencils::face_value)),
       over_y_(both_parities(shells_, &Shells::Stencils::over_y)),
       over_y2_(both_parities(shells_, &Shells::Stencils::over_y2)),
-      diffusion_(inflow(both_parities(shells_, &Shells::Stencils::face_slope),
-                        std::vector(mesh.cells, -1 / half_width_))),
-      damping_(inflow(both_parities(shells_, &Shells::Stencils::face_dissipation), damping())),
-      transposed_{inflow(face_values_, std::vector(mesh.cells, half_width_)).transposed(),
+      diffusion_(net_inflow({.diffusion = 1 / half_width_ / differences_.spacing})),
+      dissipation_(net_inflow({.dissipation = dissipation()})),
+      transposed_{net_inflow({.drift = std::vector(mesh.cells, half_width_ / differences_.spacing)})
+                      .transposed(),
                   over_y_.transposed()} {
-  const std::vector<PropulsionMode> modes = propulsion_modes(model_, mesh.modes);
+  std::vector<PropulsionMode> modes = propulsion_modes(model_, mesh.modes);
+  modes.back().swimming.from_above = modes.back().turning.from_above = 0;  // the series ends here
+  const auto paired = [&](const ModeCoupling<double>& even, const ModeCoupling<double>& odd) {
+    return ModeCoupling<Pair>{Pair{even.from_below, odd.from_below} / half_width_,
+                              Pair{even.from_above, odd.from_above} / half_width_};
+  };
   for (std::size_t n = 0; n < modes.size(); n += 2) {
-    const auto pair = [&](double PropulsionMode::*member) {
-      return Pair{modes[n].*member, modes[n + 1].*member};
-    };
-    modes_.push_back({{pair(&PropulsionMode::from_below) / half_width_,
-                       pair(&PropulsionMode::turn_from_below) / half_width_},
-                      {pair(&PropulsionMode::from_above) / half_width_,
-                       pair(&PropulsionMode::turn_from_above) / half_width_},
-                      pair(&PropulsionMode::angular_stiffness) / square(half_width_),
-                      Pair{n > 0 ? 1.0 : 0.0, 1},
-                      pair(&PropulsionMode::wandering),
-                      modes[n + 1].outward_surplus});
+    const PropulsionMode& even = modes[n];
+    const PropulsionMode& odd = modes[n + 1];
+    modes_.push_back({paired(even.swimming, odd.swimming), paired(even.turning, odd.turning),
+                      Pair{even.angular_eigenvalue, odd.angular_eigenvalue} / square(half_width_),
+                      Pair{even.tumbling, odd.tumbling},
+                      Pair{even.decorrelation, odd.decorrelation}, odd.outward_surplus});
   }
 }
 
-/// The rate at which the cells gain by a flux that has a velocity for each face.
-PairBand SplitEquations::inflow(const PairBand& flux, std::span<const double> factors) const {
-  PairBand result(cells_);
-  for (std::ptrdiff_t i = 0; i < cells_; ++i) {
-    for (std::ptrdiff_t k = -PairBand::half_bandwidth; k < PairBand::half_bandwidth; ++k) {
-      const Pair through = factors[i] / differences_.spacing * flux.row(i)[k];
-      result.row(i)[k] += through;
-      if (i > 0) result.row(i - 1)[k + 1] -= through;
-    }
-  }
-  return result;
+/// The rate at which the cells gain by a flux. The coefficients are already divided by the spacing.
+PairBand SplitEquations::net_inflow(const FluxCoefficients& coefficients) const {
+  return both_parities(shells_, [&](const Shells::Stencils& stencils) {
+    return net_outflow(-1, mode_flux(stencils, coefficients));
+  });
 }
 
-/// Of a sawtooth, where diffusion is too weak for that. It is fixed, so that the equations are
-/// smooth in the controls, and so it allows for each control at either end of its range.
-std::vector<double> SplitEquations::damping() const {
+/// The dissipation is fixed, so that the equations are smooth in the controls. It therefore allows
+/// for both steady states, and for each of the trap's controls at either end of its range.
+std::vector<double> SplitEquations::dissipation() const {
   const auto& [model, initial, target] = task_.transition;
   std::vector<Controls> likely{initial, target};
   for (const Control& control : trap_.controls()) {
@@ -92,21 +85,21 @@ std::vector<double> SplitEquations::damping() const {
           std::clamp(end, -task_.largest(control), task_.largest(control));
   }
   const double spacing = differences_.spacing;
-  const double diffusion = std::min(initial[diffusivity], target[diffusivity]) + blur_;
+  const double least_diffusivity =
+      task_.is_free(diffusivity) ? 0 : std::min(initial[diffusivity], target[diffusivity]);
   const double given =
-      7 * (task_.is_free(diffusivity) ? blur_ : diffusion) / spacing - 0.2 * task_.largest(speed);
-  std::vector<double> velocities(shells_.cells());
+      ArtificialDissipation::from_diffusion(least_diffusivity + added_diffusivity_) / spacing -
+      ArtificialDissipation::for_swimming(task_.largest(speed));
+  std::vector<double> rates(shells_.cells());
   for (const Controls& c : likely) {
     const std::vector<double> drift = drifts(c)[0];
     for (std::size_t i = 0; i < drift.size(); ++i) {
-      const std::size_t next = std::max<std::size_t>(i, 1);
-      const double needed =
-          4 * std::abs(drift[next] - drift[next - 1]) + std::abs(drift[i]) - given;
+      const double needed = design_dissipation.for_drift(drift, i) - given;
       if (std::isfinite(needed))
-        velocities[i] = std::max(velocities[i], needed * shells_.per_length());
+        rates[i] = std::max(rates[i], needed * shells_.per_length() / spacing);
     }
   }
-  return velocities;
+  return rates;
 }
 
 Field SplitEquations::field_of(std::span<const double> rows) const {
@@ -130,29 +123,29 @@ Points SplitEquations::drifts(const Controls& c) const {
 void SplitEquations::factor(double time, const Controls& c, std::span<const double> drift,
                             std::span<PairBand> factors) const {
   constexpr std::ptrdiff_t half_bandwidth = PairBand::half_bandwidth;
-  const double diffusion = time * (c[diffusivity] + blur_);
+  const double diffusion = time * (c[diffusivity] + added_diffusivity_);
   const double carrying = time / differences_.spacing;
+  // The terms that all pairs share go into the first pair's matrix, which is completed last.
   for (std::ptrdiff_t i = 0; i < cells_; ++i) {
     const double in = carrying * drift[i];
     const double out = i + 1 < cells_ ? carrying * drift[i + 1] : 0;
     const Pair* __restrict inner = face_values_.row(i);
     const Pair* __restrict outer = face_values_.row(i + 1) - 1;  // a face's row ends with a zero
     const Pair* __restrict spreading = diffusion_.row(i);
-    const Pair* __restrict damped = damping_.row(i);
+    const Pair* __restrict damped = dissipation_.row(i);
     Pair* __restrict row = factors[0].row(i);
     for (std::ptrdiff_t k = -half_bandwidth; k <= half_bandwidth; ++k)
       row[k] = out * outer[k] - in * inner[k] - diffusion * spreading[k] - time * damped[k];
   }
   for (std::size_t pair = pairs(); pair-- > 0;) {
     const PairOfModes& modes = modes_[pair];
-    const Pair diagonal = 1 + time * (c[tumble_rate] * modes.tumbling +
-                                      model_.decorrelation_rate(c) * modes.wandering);
-    const Pair bending = diffusion * modes.angular_stiffness;
+    const Pair diagonal = 1 + time * modes.decay(c[tumble_rate], model_.decorrelation_rate(c));
+    const Pair angular_diffusion = diffusion * modes.angular_eigenvalue;
     Pair* entries = factors[pair].row(0) - half_bandwidth;
     const Pair* common = factors[0].row(0) - half_bandwidth;
     const Pair* __restrict over_y2 = over_y2_.row(0) - half_bandwidth;
     for (std::ptrdiff_t i = 0; (pair > 0 || curved_) && i < cells_ * PairBand::width; ++i)
-      entries[i] = common[i] + bending * over_y2[i];
+      entries[i] = common[i] + angular_diffusion * over_y2[i];
     for (std::ptrdiff_t i = 0; i < cells_; ++i) factors[pair].row(i)[0] += diagonal;
     factors[pair].factor();
   }
@@ -176,17 +169,14 @@ void SplitEquations::swim(const Pair* state, const Pair* faces, Field& rate,
   }
   for (std::size_t way = 0; way < (curved_ ? 2 : 1); ++way) {
     for (std::size_t pair = 0; pair < pairs(); ++pair) {
-      // A pair that is not there has no weight, or stands for one that is empty.
+      // The first and the last pair stand in for their missing neighbours, with a weight of zero.
       const Pair* own = &work[way][first(pair)];
       const Pair* below = &work[way][first(pair > 0 ? pair - 1 : pair)];
       const Pair* above = &work[way][first(std::min(pair + 1, pairs() - 1))];
-      const Pair from_below = modes_[pair].from_below[way];
-      const Pair from_above =
-          modes_[pair].from_above[way] * Pair{1, pair + 1 < pairs() ? 1.0 : 0.0};
+      const ModeCoupling<Pair> coupling = modes_[pair].*couplings[way];
       Pair* __restrict sum = &rate[first(pair)];
       for (std::ptrdiff_t i = 0; i < cells_; ++i)
-        sum[i] +=
-            from_below * Pair{below[i][1], own[i][0]} + from_above * Pair{own[i][1], above[i][0]};
+        sum[i] += coupled(coupling, below[i], own[i], above[i]);
     }
   }
 }
@@ -197,30 +187,29 @@ void SplitEquations::swim_transposed(const Field& adjoint, Field& result,
     for (std::size_t pair = 0; pair < pairs(); ++pair) {
       const std::size_t lower = pair > 0 ? pair - 1 : pair;
       const std::size_t upper = std::min(pair + 1, pairs() - 1);
-      const Pair to_below{pair > 0 ? modes_[lower].from_above[way][1] : 0,
-                          modes_[pair].from_above[way][0]};
-      const Pair to_above{modes_[pair].from_below[way][1],
-                          upper > pair ? modes_[upper].from_below[way][0] : 0};
+      const auto of = [&](std::size_t other) { return modes_[other].*couplings[way]; };
+      const ModeCoupling<Pair> coupling{
+          Pair{lower < pair ? of(lower).from_above[1] : 0, of(pair).from_above[0]},
+          Pair{of(pair).from_below[1], upper > pair ? of(upper).from_below[0] : 0}};
       const Pair* own = &adjoint[first(pair)];
       const Pair* below = &adjoint[first(lower)];
       const Pair* above = &adjoint[first(upper)];
       Pair* __restrict mixed = &work[0][first(0)];
       for (std::ptrdiff_t i = 0; i < cells_; ++i)
-        mixed[i] =
-            to_below * Pair{below[i][1], own[i][0]} + to_above * Pair{own[i][1], above[i][0]};
+        mixed[i] = coupled(coupling, below[i], own[i], above[i]);
       transposed_[way].multiply(mixed, &(way == 0 ? result : work[1])[first(pair)]);
     }
   }
   for (std::size_t i = 0; curved_ && i < result.size(); ++i) result[i] += work[1][i];
 }
 
-void SplitEquations::add_slopes(double time, const Controls& c, const Field& adjoint,
-                                const Pair* state, const Pair* faces, std::span<double> by_drift,
-                                Controls& by_controls, Field& work) const {
+void SplitEquations::add_gradient(double time, const Controls& c, const Field& adjoint,
+                                  const Pair* state, const Pair* faces, std::span<double> by_drift,
+                                  Controls& by_controls, Field& work) const {
   const double carrying = time / differences_.spacing;
   Pair by_diffusion{};
   Pair by_tumbling{};
-  Pair by_wandering{};
+  Pair by_decorrelation{};
   for (std::size_t pair = 0; pair < pairs(); ++pair) {
     const std::ptrdiff_t begin = first(pair);
     const Pair* weights = &adjoint[begin];
@@ -233,19 +222,20 @@ void SplitEquations::add_slopes(double time, const Controls& c, const Field& adj
       const Pair both = (weights[i] - weights[i - 1]) * faces[begin + i];
       by_drift[i] += carrying * (both[0] + both[1]);
     }
-    const Pair held = weighted(state + begin);
-    by_tumbling -= modes_[pair].tumbling * held;
-    by_wandering -= modes_[pair].wandering * held;
+    const Pair overlap = weighted(state + begin);
+    by_tumbling -= modes_[pair].tumbling * overlap;
+    by_decorrelation -= modes_[pair].decorrelation * overlap;
     // Behind a lag, even a control that is not free depends on the duration.
     if (!task_.is_free(diffusivity) && !lags(task_, diffusivity)) continue;
     diffusion_.multiply(state + begin, &work[begin]);
     by_diffusion += weighted(&work[begin]);
     over_y2_.multiply(state + begin, &work[begin]);
-    by_diffusion -= modes_[pair].angular_stiffness * weighted(&work[begin]);
+    by_diffusion -= modes_[pair].angular_eigenvalue * weighted(&work[begin]);
   }
   by_controls[diffusivity] += time * (by_diffusion[0] + by_diffusion[1]);
   by_controls[tumble_rate] += time * (by_tumbling[0] + by_tumbling[1]);
-  model_.add_decorrelation_gradient(c, time * (by_wandering[0] + by_wandering[1]), by_controls);
+  model_.add_decorrelation_gradient(c, time * (by_decorrelation[0] + by_decorrelation[1]),
+                                    by_controls);
 }
 
 }  // namespace tumble

@@ -1,7 +1,14 @@
-// The equations of pde/radial/mode_equations.hpp, as the sum of two parts. A is all that a mode
-// does by itself, and is stiff. B is the swimming, which couples the modes, at a speed of 1.
+// The operator of pde/radial/radial_operator.hpp on a mesh at rest, split for an implicit-explicit
+// method:
+//
+//     dP/dt = A P + v B P.
+//
+// A is stiff. It holds all that a mode does by itself: drift, diffusion, dissipation and decay. B
+// is the swimming at unit speed, which couples the modes. A is linear in the drift, the diffusivity
+// and the decay rates, and a matrix is kept for each, which gives the adjoint its derivatives.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -9,11 +16,11 @@
 #include "design/optimal/mesh/pair_band.hpp"
 #include "pde/drift.hpp"
 #include "pde/radial/propulsion_modes.hpp"
-#include "pde/radial/shells.hpp"
+#include "pde/radial/radial_operator.hpp"
 
 namespace tumble {
 
-/// For each pair of modes, a row of cells between zeros.
+/// A state on the mesh. Each pair of modes has a row of cells, with `row_padding` zeros around it.
 using Field = std::vector<Pair>;
 
 class SplitEquations {
@@ -23,13 +30,13 @@ class SplitEquations {
 
   [[nodiscard]] std::ptrdiff_t cells() const { return cells_; }
   [[nodiscard]] std::size_t pairs() const { return modes_.size(); }
+  /// The index in a `Field` of a pair's first cell.
   [[nodiscard]] std::ptrdiff_t first(std::size_t pair) const {
-    return PairBand::half_bandwidth +
-           static_cast<std::ptrdiff_t>(pair) * (cells_ + PairBand::half_bandwidth);
+    return row_padding + static_cast<std::ptrdiff_t>(pair) * (cells_ + row_padding);
   }
   [[nodiscard]] std::size_t field_size() const { return static_cast<std::size_t>(first(pairs())); }
 
-  /// From a row of cells for each mode.
+  /// Converts a state of the PDE, which has a row of cells for each mode.
   [[nodiscard]] Field field_of(std::span<const double> rows) const;
 
   [[nodiscard]] const PotentialTrap& trap() const { return trap_; }
@@ -42,52 +49,47 @@ class SplitEquations {
   /// The drift through each face, and then its derivative by each of the trap's controls.
   [[nodiscard]] Points drifts(const Controls& c) const;
 
-  /// The factors of I - time A, for each pair.
+  /// Computes the LU factors of I - time A, for each pair.
   void factor(double time, const Controls& c, std::span<const double> drift,
               std::span<PairBand> factors) const;
 
-  /// The state on the faces, which is all that the drift acts on.
+  /// Interpolates a state to the faces, where the drift and the swimming act on it.
   void find_faces(const Pair* state, Pair* faces) const;
 
-  /// B times a state, and the transpose.
+  /// Multiply by B, and by its transpose.
   void swim(const Pair* state, const Pair* faces, Field& rate, std::array<Field, 2>& work) const;
   void swim_transposed(const Field& adjoint, Field& result, std::array<Field, 2>& work) const;
 
   /// Adds the derivatives of adjoint . (time A) state by the drift, and by the swimmer's controls.
-  void add_slopes(double time, const Controls& c, const Field& adjoint, const Pair* state,
-                  const Pair* faces, std::span<double> by_drift, Controls& by_controls,
-                  Field& work) const;
+  void add_gradient(double time, const Controls& c, const Field& adjoint, const Pair* state,
+                    const Pair* faces, std::span<double> by_drift, Controls& by_controls,
+                    Field& work) const;
 
  private:
-  /// Those of `PropulsionMode`, in units of the mesh's half-width.
-  struct PairOfModes {
-    std::array<Pair, 2> from_below;  ///< through the faces, and by the turn of the angle
-    std::array<Pair, 2> from_above;
-    Pair angular_stiffness;
-    Pair tumbling;
-    Pair wandering;
-    double outward_surplus;
-  };
+  using PairOfModes = ModeCoefficients<Pair>;
 
-  [[nodiscard]] PairBand inflow(const PairBand& flux, std::span<const double> factors) const;
-  [[nodiscard]] std::vector<double> damping() const;
+  /// B has a term for the flux through the faces, and on a curved mesh one for the turning.
+  static constexpr std::array couplings{&PairOfModes::swimming, &PairOfModes::turning};
+
+  [[nodiscard]] PairBand net_inflow(const FluxCoefficients& coefficients) const;
+  [[nodiscard]] std::vector<double> dissipation() const;
 
   const ControlTask& task_;
   const Model& model_;
   PotentialTrap trap_;
   std::ptrdiff_t cells_;
   double half_width_;
-  double blur_;
+  double added_diffusivity_;
   bool curved_;
   Shells shells_;
   EnergyDifferences differences_;
-  std::vector<PairOfModes> modes_;
+  std::vector<PairOfModes> modes_;  ///< with the mesh's half-width divided out
   PairBand face_values_;
   PairBand over_y_;
   PairBand over_y2_;
-  PairBand diffusion_;
-  PairBand damping_;
-  std::array<PairBand, 2> transposed_;  ///< of what `from_below` acts on
+  PairBand diffusion_;  ///< the part of A for a unit diffusivity
+  PairBand dissipation_;
+  std::array<PairBand, 2> transposed_;  ///< of the matrix in r that goes with each coupling
 };
 
 }  // namespace tumble
