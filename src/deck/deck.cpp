@@ -8,7 +8,7 @@
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
 #include "deck/text.hpp"
-#include "deck/trap.hpp"
+#include "model/methods.hpp"
 #include "numerics/numbers.hpp"
 
 namespace tumble {
@@ -44,8 +44,9 @@ ParticleSettings read_particles(Section section) {
 }
 
 /// A number within [least, most], for tolerances and probabilities.
-double read_fraction(Section& section, const char* key, double least, double most, double usual) {
-  const double value = section.number(key, Sign::positive, usual);
+double read_fraction(Section& section, const char* key, double least, double most,
+                     double fallback) {
+  const double value = section.number(key, Sign::positive, fallback);
   if (value < least || value > most) {
     section.complain(key, fmt::format("{} must be between {:g} and {:g}.", value, least, most));
   }
@@ -65,23 +66,25 @@ std::optional<Range> read_span(Section& section, const char* key) {
 }
 
 GridSettings read_grid(Section section, const Model& model) {
+  const bool on_plane = model.geometry() == Geometry::plane;
   GridSettings grid;
   grid.cells = section.count_or_auto("cells", limits::fewest_cells, limits::cells);
   grid.half_width = section.number_or("auto", "half_width", Sign::positive);
   if (!model.symmetric() || (model.dimension() == 1 && section.has("center")))
     grid.center = section.number_or("auto", "center", Sign::any);
-  if (model.geometry() == Geometry::plane) {
+  if (on_plane) {
     grid.half_height = section.number_or("auto", "half_height", Sign::positive);
     grid.center_y = section.number_or("auto", "center_y", Sign::any);
   }
   grid.tolerance = read_fraction(section, "tolerance", 1e-14, 0.1, grid.tolerance);
   grid.ranks = section.count_or_auto("ranks", 1, limits::cells);
-  const bool on_plane = model.geometry() == Geometry::plane;
-  const bool fixed_mesh = on_plane || model.potential() != nullptr;
-  if (fixed_mesh || !model.two_state())
+  // A model that has no PDE takes the keys of a mesh too.
+  const bool needs_fine_mesh = on_plane || !model.single_well();
+  const bool uses_output_cells = !needs_fine_mesh && methods_for(model).pde == Discretisation::line;
+  if (!uses_output_cells)
     grid.mesh_cells = section.count_or_auto("mesh_cells", limits::fewest_cells,
-                                            fixed_mesh ? limits::cells : limits::mesh_cells);
-  if (!model.two_state())
+                                            needs_fine_mesh ? limits::cells : limits::mesh_cells);
+  if (!model.direction_count())  // otherwise that is the number of modes
     grid.modes = section.count_or_auto("modes", on_plane ? 3 : 2, limits::modes);
   if (on_plane) {
     grid.mesh_cells_y = section.count_or_auto("mesh_cells_y", limits::fewest_cells, limits::cells);
@@ -140,8 +143,10 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
   if (!section.present()) return std::nullopt;
   const auto axis = [&](const char* key, Sign sign, double from, double to) {
     if (section.take(key) != nullptr) return section.values(key, sign, limits::cells);
-    section.record(key, fmt::format("{{from: {}, to: {}, count: 200, spacing: log}}", from, to));
-    return spaced_values(from, to, 200, true);
+    constexpr std::size_t count = 200;
+    section.record(key,
+                   fmt::format("{{from: {}, to: {}, count: {}, spacing: log}}", from, to, count));
+    return spaced_values(from, to, count, true);
   };
   PhaseDiagramSettings diagram;
   diagram.kappa = axis("kappa", Sign::positive, 0.1, 10);
@@ -155,38 +160,39 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
   double fastest = 0;
   for (const double lambda : diagram.lambda) fastest = std::max(fastest, lambda);
   for (const PhasePoint& point : diagram.points) fastest = std::max(fastest, point.lambda);
-  if (model.keeps_its_speed() && !model.two_state() && fastest > limits::lambda_of_rotors) {
+  const bool has_angular_modes = model.bounded_propulsion() && !model.direction_count();
+  if (has_angular_modes && fastest > limits::lambda_with_angular_modes) {
     section.complain(
         "", fmt::format("a lambda of {} is over the limit of {} for this swimmer. Lower it.",
-                        fastest, limits::lambda_of_rotors));
+                        fastest, limits::lambda_with_angular_modes));
   }
-  if (!model.harmonic()) {
+  if (!model.linear_force()) {
     section.complain("", "the phase diagram is that of the harmonic trap. Remove model.trap.");
   }
   section.finish();
   return diagram;
 }
 
-void read_sections(Deck& deck, Needs needs, const FileReader& read, double sweep_place = 0) {
+void read_sections(Deck& deck, Needs needs, const FileReader& read, double sweep_fraction = 0) {
   Settings sweep_settings;
-  deck.sweep = read_sweep(deck.tree, deck.problems, sweep_settings, sweep_place);
+  deck.sweep = read_sweep(deck.tree, deck.problems, sweep_settings, sweep_fraction);
 
   Section top(&deck.tree, {}, deck.problems, deck.settings);
   const std::size_t faults = deck.problems.count();
   top.require("initial", "{stiffness: 0.5, speed: 5, diffusivity: 1, tumble_rate: 0.2}");
   deck.transition = read_transition(top, deck.problems);
-  if (deck.problems.count() == faults && top.has("initial")) check_potential(deck);
-  const bool states_sound = deck.problems.count() == faults && top.has("initial");
+  if (deck.problems.count() == faults && top.has("initial")) find_steady_scales(deck);
+  const bool states_valid = deck.problems.count() == faults && top.has("initial");
 
   if (needs == Needs::protocols) top.require("protocols", "{quench: {type: quench}}");
   read_protocols(top.section("protocols"), deck, read);
-  settle_center(deck);
-  if (states_sound) require_swimming_controls(top.section("initial"), deck);
-  if (!states_sound) deck.protocols.clear();  // designs for stand-in values would only mislead
+  drop_unused_center(deck);
+  if (states_valid) require_swimming_controls(top.section("initial"), deck);
+  if (!states_valid) deck.protocols.clear();  // designs for stand-in values would only mislead
 
   const auto solvers = top.words("solvers", {"particles", "pde"}, {"particles", "pde"});
-  deck.run_particles = std::count(solvers.begin(), solvers.end(), "particles") > 0;
-  deck.run_pde = std::count(solvers.begin(), solvers.end(), "pde") > 0;
+  deck.run_particles = std::ranges::count(solvers, "particles") > 0;
+  deck.run_pde = std::ranges::count(solvers, "pde") > 0;
   deck.solvers_named = top.has("solvers");
   deck.time = read_time(top.section("time"));
   deck.particles = read_particles(top.section("particles"));
@@ -224,9 +230,9 @@ Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>
   read_sections(deck, needs, read);
   if (deck.problems.count() == 0 || !deck.sweep || !deck.sweep->supplies_keys) return deck;
   // The first case may be impossible where others are not, and must not end the whole sweep.
-  for (const double sweep_place : {0.5, 1.0}) {
+  for (const double sweep_fraction : {0.5, 1.0}) {
     Deck other = unread;
-    read_sections(other, needs, read, sweep_place);
+    read_sections(other, needs, read, sweep_fraction);
     if (other.problems.count() == 0) return other;
   }
   return deck;

@@ -18,7 +18,8 @@
 
 namespace tumble {
 
-/// In all of these, an absent value is chosen from the protocols.
+// In all these settings, an absent value is "auto": the run chooses it to suit the protocols.
+
 struct TimeSettings {
   std::optional<double> end;
   std::optional<double> every;
@@ -95,7 +96,7 @@ struct Deck {
   std::vector<ProtocolRequest> protocols;  ///< those without faults, in the deck's order
   bool run_particles = true;
   bool run_pde = true;
-  bool solvers_named = false;  ///< if not, one that cannot take the model is left out
+  bool solvers_named = false;  ///< if not, a solver that does not suit the model is left out
   TimeSettings time;
   ParticleSettings particles;
   GridSettings grid;
@@ -105,7 +106,7 @@ struct Deck {
   std::optional<PhaseDiagramSettings> phase_diagram;
   std::optional<Sweep> sweep;
   bool in_sweep = false;     ///< whether this is one case of a sweep
-  bool interrupted = false;  ///< whether this rank gave up a table, so that the deck is of no use
+  bool interrupted = false;  ///< whether a stop came within a table, so the deck is incomplete
 
   std::filesystem::path path;
   std::string text;

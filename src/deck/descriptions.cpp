@@ -1,11 +1,12 @@
-#include "deck/descriptions.hpp"
-
+// What each key of a deck means, for the schema.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <string_view>
+
+#include "deck/known_keys.hpp"
 
 namespace tumble {
 namespace {
@@ -26,7 +27,7 @@ constexpr auto of_controls = std::to_array<Description>({
     {"any_name", "a control that the potential names"},
 });
 
-/// A path has the first of these in which it ends.
+/// A path takes the first entry whose key matches its end.
 constexpr auto of_keys = std::to_array<Description>({
     {"model", "The swimmer and the trap."},
     {"model.type", "Run-and-tumble, active Brownian or active Ornstein-Uhlenbeck particles."},
@@ -91,7 +92,7 @@ constexpr auto of_keys = std::to_array<Description>({
     {"mesh_x", "The domain of the PDE in the plane along x, as [min, max]."},
     {"mesh_y", "The domain of the PDE in the plane along y, as [min, max]."},
     {"modes", "The PDE's cells in the propulsion."},
-    {"validation", "How the routes are compared."},
+    {"validation", "How the methods are compared."},
     {"false_alarm", "The most that the chance of calling a correct run wrong may be."},
     {"validation.tolerance", "The allowance for discretisation error."},
     {"output", "The result and its checkpoints."},
@@ -112,7 +113,7 @@ constexpr auto of_keys = std::to_array<Description>({
     {"spacing", "Whether their differences are equal, or their ratios."},
 });
 
-/// Of a key that is about a control. Empty if it is not.
+/// The description of a key that is named after a control. It is empty for other keys.
 std::string describe_control(const KeyPath& path) {
   const std::string_view section = path.size() > 1 ? path[path.size() - 2].c_str() : "";
   for (const auto& [name, control] : of_controls) {

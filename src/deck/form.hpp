@@ -1,4 +1,5 @@
-// What may stand at a key of a deck. The reader declares it as it asks, and the schema shows it.
+// The form of a key: what type of value it takes, within what limits, and its default. The reader
+// declares the form of each key that it asks for, and the schema is made from these.
 #pragma once
 
 #include <cstdint>
@@ -28,7 +29,7 @@ struct Form {
   }
 };
 
-/// As a key or a word, it stands for any that a user may choose.
+/// A placeholder for a name that the user chooses, as a key or as a value.
 inline constexpr std::string_view any_name = "any_name";
 
 struct Declarations {

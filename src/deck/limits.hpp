@@ -22,10 +22,11 @@ inline constexpr std::uint64_t modes = 2000;
 inline constexpr double density_values = 1e8;  ///< frames x cells x protocols; the root holds them
 inline constexpr double stored_bytes = 1e14;
 inline constexpr double stored_bytes_in_sweep = 2e8;  ///< for one case
+inline constexpr std::size_t sweep_axes = 32;
 inline constexpr std::uint64_t sweep_cases = 100'000;
 inline constexpr std::uint64_t phase_diagram_points = 25'000'000;
-inline constexpr double lambda_of_rotors =
-    100;  ///< in a phase diagram, whose cost goes as its square
-inline constexpr double largest_number = 1e30;  ///< and its inverse is the smallest but zero
+/// In a phase diagram, whose cost goes as the square of lambda where the direction is continuous.
+inline constexpr double lambda_with_angular_modes = 100;
+inline constexpr double largest_number = 1e30;  ///< its inverse is the smallest, apart from zero
 
 }  // namespace tumble::limits

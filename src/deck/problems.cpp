@@ -29,8 +29,7 @@ void Problems::raise() const {
   if (found_.empty()) return;
   constexpr std::size_t most_shown = 100;
   auto sorted = found_;
-  std::stable_sort(sorted.begin(), sorted.end(),
-                   [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::ranges::stable_sort(sorted, {}, &std::pair<int, std::string>::first);
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
   std::string report;
   for (std::size_t i = 0; i < std::min(sorted.size(), most_shown); ++i) {

@@ -18,7 +18,7 @@ std::string name_fault(const std::string& name) {
     return "this name would act as a path in the HDF5 file. Choose one without '/'.";
   }
   const bool has_control =
-      std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; });
+      std::ranges::any_of(name, [](unsigned char c) { return c < ' ' || c == 0x7F; });
   if (trim(name).empty() || name.size() > limits::name_bytes || has_control) {
     return fmt::format("a name must have 1 to {} bytes, and no control character.",
                        limits::name_bytes);
@@ -26,7 +26,7 @@ std::string name_fault(const std::string& name) {
   return {};
 }
 
-/// Reads the value of one key into its place, according to what the key holds.
+/// Reads the value of one key into the protocol's settings, according to what the key holds.
 struct ValueReader {
   Section& section;
   const std::string& key;
@@ -70,7 +70,7 @@ struct ValueReader {
     if (section.has(key)) request.drives[formula.control] = true;
   }
 
-  void operator()(const holds::Table& /*table*/) const {}  // waits for the keys that it needs
+  void operator()(const holds::Table& /*table*/) const {}  // is read after the other keys
 };
 
 void read_keys(Section& section, ProtocolRequest& request, Deck& deck,
@@ -88,7 +88,7 @@ void read_keys(Section& section, ProtocolRequest& request, Deck& deck,
   }
 }
 
-/// With no type, any kind's key may be right.
+/// Where a protocol's type is missing or unknown, the keys of every type are allowed.
 void allow_all_keys(Section& section, const Model& model) {
   section.take("response_time");
   for (ProtocolKind kind : protocol_kinds()) {
@@ -125,16 +125,15 @@ bool read_request(Section section, ProtocolRequest& request, Deck& deck,
   return deck.problems.count() == faults;
 }
 
-/// Follows each protocol's chain of references, and says whether it ends at a sound protocol.
+/// Follows each protocol's chain of references, and says whether it ends at a valid protocol.
 bool check_references(const ProtocolRequest& request, const std::vector<ProtocolRequest>& all,
-                      const std::vector<bool>& sound, Deck& deck) {
+                      const std::vector<bool>& valid, Deck& deck) {
   if (!request.range_reference) return true;
   const KeyPath key{"protocols", request.name, request.range_reference->key};
   std::vector<std::string> chain{request.name};
   for (const ProtocolRequest* link = &request; link->range_reference;) {
     const std::string& wanted = link->range_reference->lender;
-    const auto next = std::find_if(all.begin(), all.end(),
-                                   [&](const ProtocolRequest& r) { return r.name == wanted; });
+    const auto next = std::ranges::find(all, wanted, &ProtocolRequest::name);
     if (next == all.end() && link == &request) {
       std::vector<std::string> names;
       names.reserve(all.size());
@@ -150,7 +149,7 @@ bool check_references(const ProtocolRequest& request, const std::vector<Protocol
                                      fmt::join(chain, " -> ")));
     }
     if (wanted == request.name || chain.size() > all.size()) return false;
-    if (!sound[static_cast<std::size_t>(next - all.begin())]) return false;
+    if (!valid[static_cast<std::size_t>(next - all.begin())]) return false;
     link = &*next;
   }
   return true;
@@ -167,17 +166,17 @@ void read_protocols(Section protocols, Deck& deck, const FileReader& read) {
     return;
   }
   std::vector<ProtocolRequest> all;
-  std::vector<bool> sound;
+  std::vector<bool> valid;
   for (const Node& entry : protocols.entries()) {
     const std::string fault = name_fault(entry.key);
     if (!fault.empty()) protocols.complain(entry.key, fault);
     ProtocolRequest& request = all.emplace_back();
     request.name = entry.key;
-    sound.push_back(read_request(protocols.section(entry), request, deck, read) && fault.empty());
+    valid.push_back(read_request(protocols.section(entry), request, deck, read) && fault.empty());
   }
   std::vector<bool> usable;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    usable.push_back(check_references(all[i], all, sound, deck) && sound[i]);
+    usable.push_back(check_references(all[i], all, valid, deck) && valid[i]);
   }
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (usable[i]) deck.protocols.push_back(std::move(all[i]));

@@ -5,8 +5,7 @@
 
 #include <algorithm>
 
-#include "deck/descriptions.hpp"
-#include "deck/survey.hpp"
+#include "deck/known_keys.hpp"
 #include "deck/text.hpp"
 
 namespace tumble {
@@ -36,7 +35,7 @@ Json json_object(const Members& members) {
   return members.empty() ? "{}" : "{" + json + "\n}";
 }
 
-/// To YAML 1.1, a number such as 1e6 is text.
+/// A number may also be a string, because YAML 1.1 reads 1e6 as one.
 Members number_schema(const Form& form) {
   const bool whole = form.kind == Form::Kind::count;
   Members members{{"type", json_words({whole ? "integer" : "number", "string"})},
@@ -81,7 +80,7 @@ Members list_schema(const Members& item) {
 
 bool is_free_name(const KnownKey& key) { return key.path.back().starts_with(any_name); }
 
-/// A protocol's keys go by its type.
+/// The keys that a protocol may have depend on its type.
 Members by_type(const KnownKey& protocols, Members (*schema_of)(const KnownKey&)) {
   std::vector<Json> cases;
   for (const KnownKey& kind : protocols.below) {
@@ -207,7 +206,7 @@ Json without(const KeyPath& path, const Members& rule) {
 }  // namespace
 
 std::string deck_schema() {
-  const KnownKey top = survey_keys(true);
+  const KnownKey top = known_keys(true);
   Members members = map_schema(top);
   members[0] = {"type", json_text("object")};
   members.insert(members.begin(),
@@ -216,7 +215,7 @@ std::string deck_schema() {
   members.emplace_back("required", required_below(top));
   // A potential names controls of its own, and a sweep may give a required key its values.
   members.emplace_back(
-      "allOf", json_list({without({"model", "trap", "potential"}, map_schema(survey_keys(false))),
+      "allOf", json_list({without({"model", "trap", "potential"}, map_schema(known_keys(false))),
                           without({"sweep"}, requirements(top))}));
   return json_object(members) + "\n";
 }

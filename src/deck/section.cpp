@@ -15,7 +15,7 @@ namespace tumble {
 namespace {
 
 bool contains(const std::vector<std::string>& words, const std::string& word) {
-  return std::find(words.begin(), words.end(), word) != words.end();
+  return std::ranges::count(words, word) > 0;
 }
 
 }  // namespace
@@ -29,7 +29,9 @@ Section::Section(const Node* node, KeyPath path, Problems& problems, Settings& s
   node_ = nullptr;
 }
 
-bool Section::has(std::string_view key) const { return present() && node_->find(key) != nullptr; }
+const Node* Section::find(std::string_view key) const {
+  return present() ? node_->find(key) : nullptr;
+}
 
 const std::vector<Node>& Section::entries() const {
   static const std::vector<Node> none;
@@ -44,7 +46,7 @@ KeyPath Section::path_of(std::string_view key) const {
 
 const Node* Section::take(std::string_view key) {
   if (!contains(allowed_, lowercase(key))) allowed_.push_back(lowercase(key));
-  return present() ? node_->find(key) : nullptr;
+  return find(key);
 }
 
 void Section::declare(std::string_view key, Form form) {
@@ -70,8 +72,7 @@ Section Section::section(const Node& entry) {
 }
 
 void Section::complain(std::string_view key, const std::string& message) {
-  const Node* node = present() ? node_->find(key) : nullptr;
-  if (node == nullptr) node = node_;
+  const Node* node = has(key) ? find(key) : node_;
   problems_.add(node != nullptr ? node->line : 0, path_of(key), message);
 }
 
@@ -110,6 +111,16 @@ const Node* Section::scalar(std::string_view key, Form form) {
                     ? "this key has no value. Give it one, or remove it."
                     : "this must be a single value. To try several, use a sweep section.");
   return nullptr;
+}
+
+/// The index of the node's word among the choices. After a fault it is 0.
+std::size_t Section::checked_choice(const Node& node, std::string_view key,
+                                    const std::vector<std::string>& choices) {
+  const auto found = std::ranges::find(choices, lowercase(trim(node.text)));
+  if (found != choices.end()) return static_cast<std::size_t>(found - choices.begin());
+  complain(key,
+           fmt::format("{} is unknown. {}", in_quotes(node.text), suggestion(node.text, choices)));
+  return 0;
 }
 
 std::optional<double> Section::checked_number(const Node& node, std::string_view key, Sign sign) {
@@ -196,16 +207,14 @@ std::optional<std::uint64_t> Section::count_or_auto(std::string_view key, std::u
 }
 
 bool Section::flag(std::string_view key, bool fallback) {
-  const std::vector<std::string> words_for_true{"true", "yes", "on"};
-  std::vector<std::string> words{"false", "no", "off"};
-  words.insert(words.end(), words_for_true.begin(), words_for_true.end());
+  const Form form{.kind = Form::Kind::flag,
+                  .words = {"false", "no", "off", "true", "yes", "on"},
+                  .fallback = fallback ? "true" : "false"};
   bool value = fallback;
-  if (const Node* node = scalar(
-          key,
-          {.kind = Form::Kind::flag, .words = words, .fallback = fallback ? "true" : "false"})) {
+  if (const Node* node = scalar(key, form)) {
     const std::string word = lowercase(trim(node->text));
-    value = contains(words_for_true, word);
-    if (!value && !contains(words, word)) {
+    value = is_one_of(word, {"true", "yes", "on"});
+    if (!contains(form.words, word)) {
       complain(key, fmt::format("{} is neither true nor false.", in_quotes(node->text)));
     }
   }
@@ -214,17 +223,9 @@ bool Section::flag(std::string_view key, bool fallback) {
 }
 
 std::size_t Section::choice(std::string_view key, const std::vector<std::string>& choices) {
-  std::size_t index = 0;
-  if (const Node* node =
-          scalar(key, {.kind = Form::Kind::choice, .words = choices, .fallback = choices[0]})) {
-    const auto found = std::find(choices.begin(), choices.end(), lowercase(trim(node->text)));
-    if (found == choices.end()) {
-      complain(key, fmt::format("{} is unknown. {}", in_quotes(node->text),
-                                suggestion(node->text, choices)));
-    } else {
-      index = static_cast<std::size_t>(found - choices.begin());
-    }
-  }
+  const Node* node =
+      scalar(key, {.kind = Form::Kind::choice, .words = choices, .fallback = choices[0]});
+  const std::size_t index = node != nullptr ? checked_choice(*node, key, choices) : 0;
   record(key, choices[index]);
   return index;
 }
@@ -246,9 +247,7 @@ std::vector<std::string> Section::words(std::string_view key,
     words.clear();
     for (const Node& item : node->kind == Node::Kind::list ? node->children : std::vector{*node}) {
       words.push_back(lowercase(trim(item.text)));
-      if (contains(choices, words.back())) continue;
-      complain(key, fmt::format("{} is unknown. {}", in_quotes(item.text),
-                                suggestion(item.text, choices)));
+      checked_choice(item, key, choices);
     }
     if (words.empty()) complain(key, "the list is empty. " + suggestion("", choices));
   }

@@ -16,20 +16,19 @@
 namespace tumble {
 
 /// A fault is added to the problems, and the default stands in for the value, so that reading goes
-/// on. Every value read, or its default, is recorded in the settings. The keys that were asked for
-/// are the allowed ones: their forms are declared in the settings too, and `finish` refuses the
-/// rest.
+/// on. Every value that is read, or its default, is recorded in the settings, as is the form of its
+/// key. A key is allowed if it has been asked for, and `finish` refuses all others.
 class Section {
  public:
   Section(const Node* node, KeyPath path, Problems& problems, Settings& settings);
 
   [[nodiscard]] bool present() const { return node_ != nullptr; }
-  [[nodiscard]] bool has(std::string_view key) const;
+  [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
   [[nodiscard]] const std::vector<Node>& entries() const;
 
   /// The value at a key, which thereby counts as allowed; null if it is absent.
   const Node* take(std::string_view key);
-  /// Whether a key is given that has no default, and so is read only then.
+  /// Declares a key that has no default, and returns whether the deck gives it.
   bool gives(std::string_view key, Form form);
   void require(std::string_view key, std::string_view example);
   Section section(std::string_view key);
@@ -66,8 +65,11 @@ class Section {
   [[nodiscard]] KeyPath path_of(std::string_view key) const;
 
  private:
+  [[nodiscard]] const Node* find(std::string_view key) const;
   void declare(std::string_view key, Form form);
   const Node* scalar(std::string_view key, Form form);
+  std::size_t checked_choice(const Node& node, std::string_view key,
+                             const std::vector<std::string>& choices);
   std::optional<double> checked_number(const Node& node, std::string_view key, Sign sign);
   std::optional<std::uint64_t> checked_count(const Node& node, std::string_view key,
                                              std::uint64_t least, std::uint64_t most);

@@ -9,16 +9,16 @@
 namespace tumble {
 
 void Settings::set(const KeyPath& path, std::string value, bool numeric) {
-  if (const Setting* known = find(path)) {
-    settings_[static_cast<std::size_t>(known - settings_.data())].value = std::move(value);
+  if (const auto known = std::ranges::find(settings_, path, &Setting::path);
+      known != settings_.end()) {
+    known->value = std::move(value);
   } else {
     settings_.push_back({path, std::move(value), numeric});
   }
 }
 
 const Setting* Settings::find(const KeyPath& path) const {
-  const auto found = std::find_if(settings_.begin(), settings_.end(),
-                                  [&](const Setting& setting) { return setting.path == path; });
+  const auto found = std::ranges::find(settings_, path, &Setting::path);
   return found == settings_.end() ? nullptr : &*found;
 }
 
@@ -41,8 +41,7 @@ std::string yaml_text(const std::string& text) {
   const bool plain =
       !lower.empty() && lower[0] >= 'a' && lower[0] <= 'z' &&
       lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_.-/") == std::string::npos;
-  const auto is = [&](auto... words) { return ((lower == words) || ...); };
-  if (plain && !is("null", "true", "false", "yes", "no", "on", "off")) return text;
+  if (plain && !is_one_of(lower, {"null", "true", "false", "yes", "no", "on", "off"})) return text;
   std::string escaped;
   for (const char c : text) {
     if (c == '"' || c == '\\') escaped += '\\';

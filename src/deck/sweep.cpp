@@ -13,8 +13,6 @@
 namespace tumble {
 namespace {
 
-constexpr std::size_t most_axes = 32;
-
 bool exists(const Node& tree, const KeyPath& path) {
   const Node* node = &tree;
   for (const std::string& key : path) {
@@ -52,8 +50,8 @@ std::vector<KeyPath> expand(const Node& tree, const std::string& key) {
 
 bool is_range_of_values(const Node& node) {
   return node.find("from") != nullptr || node.find("to") != nullptr ||
-         std::none_of(node.children.begin(), node.children.end(),
-                      [](const Node& child) { return child.kind != Node::Kind::scalar; });
+         std::ranges::none_of(node.children,
+                              [](const Node& child) { return child.kind != Node::Kind::scalar; });
 }
 
 /// Gives a range exact values, if it is a linear one between whole numbers that are too large for
@@ -82,9 +80,9 @@ void keep_large_counts_exact(Section& section, const Node& range, SweepAxis& axi
 
 /// Keys may be dotted, or nested as in the deck itself.
 void read_axes(Section& section, const std::string& prefix, const Node& tree, Sweep& sweep) {
-  if (section.entries().size() > most_axes || sweep.axes.size() > most_axes) {
+  if (section.entries().size() > limits::sweep_axes || sweep.axes.size() > limits::sweep_axes) {
     return section.complain(
-        "", fmt::format("there are more than the limit of {} keys to vary.", most_axes));
+        "", fmt::format("there are more than the limit of {} keys to vary.", limits::sweep_axes));
   }
   for (const Node& entry : section.entries()) {
     const std::string key = prefix + entry.key;
@@ -101,9 +99,8 @@ void read_axes(Section& section, const std::string& prefix, const Node& tree, Sw
           entry.kind == Node::Kind::list ? parse_count(entry.children[i].text) : std::nullopt;
       axis.values.push_back(whole ? std::to_string(*whole) : fmt::format("{}", values[i]));
     }
-    if (entry.kind == Node::Kind::list) {
+    if (entry.kind == Node::Kind::list)
       section.record(entry.key, fmt::format("[{}]", fmt::join(axis.values, ", ")));
-    }
     axis.from_range = entry.kind == Node::Kind::map;
     keep_large_counts_exact(section, entry, axis);
     if (axis.paths.empty()) section.complain(entry.key, "no protocol has this key to sweep.");
@@ -137,8 +134,9 @@ bool takes_a_count(const Settings& settings, const KeyPath& path) {
   });
 }
 
-/// The values of a range are rounded. Those of a list stay as the user wrote them.
-void settle_counts(const Settings& settings, SweepAxis& axis) {
+/// For a key that takes whole numbers, the values of a range are rounded. Those of a list stay as
+/// the user wrote them.
+void round_counts(const Settings& settings, SweepAxis& axis) {
   axis.counts = std::ranges::any_of(
       axis.paths, [&](const KeyPath& path) { return takes_a_count(settings, path); });
   if (!axis.counts || !axis.from_range) return;
@@ -149,7 +147,8 @@ void settle_counts(const Settings& settings, SweepAxis& axis) {
   }
 }
 
-/// Users take such a sweep for a test of one protocol's robustness.
+/// Notes that a sweep of the initial state designs its protocols anew. Users may mistake it for a
+/// test of one protocol's robustness.
 void note_designs_for_each_start(Deck& deck) {
   const auto varies_the_start = [](const SweepAxis& axis) {
     return !axis.paths.empty() && axis.paths[0][0] == "initial";
@@ -186,7 +185,8 @@ std::vector<std::string> Sweep::values_of(std::uint64_t index) const {
   return values;
 }
 
-std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings, double place) {
+std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settings,
+                                double fraction) {
   Section section(tree.find("sweep"), {"sweep"}, problems, settings);
   if (!section.present()) return std::nullopt;
   const std::size_t faults = problems.count();
@@ -208,7 +208,7 @@ std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settin
           path.size() > 1 && (path[0] == "protocols" || path[0] == "initial");
       if (may_be_required && !exists(tree, path) && exists(tree, {path.begin(), path.end() - 1})) {
         const auto index =
-            static_cast<std::size_t>(place * static_cast<double>(axis.values.size() - 1));
+            static_cast<std::size_t>(fraction * static_cast<double>(axis.values.size() - 1));
         set_value(tree, path, {Node::Kind::scalar, line, {}, axis.values[index], {}});
         sweep.supplies_keys = true;
       }
@@ -224,12 +224,12 @@ void check_swept_keys(Deck& deck) {
   }
   std::vector<KeyPath> seen;
   for (SweepAxis& axis : deck.sweep->axes) {
-    settle_counts(deck.settings, axis);
+    round_counts(deck.settings, axis);
     for (const KeyPath& path : axis.paths) {
       if (!is_numeric(deck.settings, path)) {
         deck.complain({"sweep", axis.key}, "this is not a numeric key of the deck. " +
                                                suggestion(dotted(path), numeric));
-      } else if (std::find(seen.begin(), seen.end(), path) != seen.end()) {
+      } else if (std::ranges::count(seen, path) > 0) {
         deck.complain({"sweep", axis.key}, fmt::format("{} is swept twice.", dotted(path)));
       }
       seen.push_back(path);

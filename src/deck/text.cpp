@@ -21,8 +21,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
@@ -41,7 +39,8 @@ std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
   return valid ? std::optional(std::move(text)) : std::nullopt;
 }
 
-/// By the byte-order mark or, as the YAML standard does, by the zeros around the first character.
+/// Tells the encoding by the byte-order mark or, as the YAML standard does, by the zeros around the
+/// first character.
 const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
@@ -79,7 +78,8 @@ std::string plain_digits(std::string_view text) {
   return plain;
 }
 
-/// The number of insertions, deletions, changes and swaps that turn one word into the other.
+/// The Damerau-Levenshtein distance, in its restricted form: the number of insertions, deletions,
+/// substitutions and swaps of neighbours that turn one word into the other.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   std::iota(d[0].begin(), d[0].end(), 0);
@@ -137,7 +137,7 @@ std::string decode_text(std::string bytes, const std::string& source) {
   replace_all(*text, "\uFEFF", "");
   replace_all(*text, "\r\r\n", "\n");
   replace_all(*text, "\r\n", "\n");
-  std::replace(text->begin(), text->end(), '\r', '\n');
+  std::ranges::replace(*text, '\r', '\n');
   replace_all(*text, "\u00A0", " ");  // what copying from a page makes of a space
   replace_all(*text, "\u2212", "-");  // and of a minus sign
   return std::move(*text);
@@ -167,12 +167,11 @@ std::string with_home_folder(const std::string& path) {
 }
 
 std::string in_quotes(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 60);
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;  // a whole character
-  std::string shown(text.substr(0, length));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
-  return fmt::format("'{}{}'", shown, length < text.size() ? "..." : "");
+  constexpr std::size_t bytes_shown = 60;
+  std::string shown(whole_characters(text, bytes_shown));
+  std::ranges::replace_if(
+      shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  return fmt::format("'{}{}'", shown, shown.size() < text.size() ? "..." : "");
 }
 
 std::optional<double> parse_number(std::string_view text) {
@@ -211,7 +210,7 @@ std::optional<std::uint64_t> parse_count(std::string_view text) {
 std::string why_not_a_number(std::string_view text) {
   std::string bare = lowercase(trim(text));
   std::erase_if(bare, [](char c) { return c == '.' || c == '+' || c == '-'; });
-  if (bare == "nan" || bare == "inf" || bare == "infinity") {
+  if (is_one_of(bare, {"nan", "inf", "infinity"})) {
     return fmt::format("{} is not finite. Write a finite number.", in_quotes(text));
   }
   if (text.find(',') != std::string_view::npos && std::erase(bare, ',') > 0 && parse_number(bare)) {
@@ -229,7 +228,7 @@ std::string why_not_a_number(std::string_view text) {
 const std::string* nearest_word(std::string_view given, std::span<const std::string> words) {
   const std::string lower = lowercase(given.substr(0, 100));
   const std::string* nearest = nullptr;
-  std::size_t least = 2 + lower.size() / 4;
+  std::size_t least = 2 + lower.size() / 4;  // allows one typo, and one for every four letters
   for (const std::string& word : words) {
     const std::size_t distance = edit_distance(lower, lowercase(word));
     if (distance >= least) continue;

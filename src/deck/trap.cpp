@@ -1,10 +1,10 @@
-#include "deck/trap.hpp"
-
+// The `model.trap` section, and what a potential asks of the states.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 
+#include "deck/sections.hpp"
 #include "deck/text.hpp"
 
 namespace tumble {
@@ -12,17 +12,12 @@ namespace {
 
 /// What else has that name, in a place where a control may stand; null if nothing has.
 const char* other_meaning(const std::string& name) {
-  const auto is_one_of = [&](std::initializer_list<std::string_view> names) {
-    return std::ranges::count(names, name) > 0;
-  };
-  if (is_one_of({speed.name, diffusivity.name, tumble_rate.name, rotational_diffusivity.name,
-                 persistence_time.name}))
-    return "a control of the swimmers";
-  if (is_one_of({"type", "duration", "response_time"}) || name.ends_with("_range") ||
+  if (is_swimmer_control(name)) return "a control of the swimmers";
+  if (is_one_of(name, {"type", "duration", "response_time"}) || name.ends_with("_range") ||
       name.ends_with("_max_slope"))
     return "a key of a protocol";
   if (name == "skip") return "a word for a table's columns";
-  if (is_one_of({"direction", "x_edges", "y_edges", "r_edges", "control_time"}))
+  if (is_one_of(name, {"direction", "x_edges", "y_edges", "r_edges", "control_time"}))
     return "an axis of the result";
   return nullptr;
 }
@@ -35,7 +30,7 @@ void check_names(Section& section, const PotentialTrap& trap) {
     if (control.name == "t" || name == "time") {
       fault =
           "stands for the time, on which a potential depends only through its controls. Name one, "
-          "and give it a course in a 'formula' protocol";
+          "and let it vary in a 'formula' protocol";
     } else if (const char* meaning = other_meaning(name)) {
       fault = fmt::format("collides with {}. Choose another name", meaning);
     } else if (const auto [other, is_new] = seen.emplace(name, control.name); !is_new) {
@@ -76,7 +71,7 @@ Trap read_trap(Section section, std::size_t dimension, const Problems& problems)
 
 std::string why_no_value(const Control& control) {
   const std::string name = lowercase(control.name);
-  const bool is_known = name == "pi" || name == "x" || name == "y" || name == "z" || name == "r";
+  const bool is_known = is_one_of(name, {"pi", "x", "y", "z", "r"});
   const std::string hint = is_known      ? fmt::format(", as by writing {}", name)
                            : name == "e" ? ", as by writing exp(...)"
                                          : "";
@@ -86,7 +81,7 @@ std::string why_no_value(const Control& control) {
       control.name, hint);
 }
 
-void check_potential(Deck& deck) {
+void find_steady_scales(Deck& deck) {
   const auto& [model, initial, target] = deck.transition;
   deck.scales = scales_of(deck.transition);
   if (model.potential() == nullptr) return;
@@ -105,7 +100,7 @@ void check_potential(Deck& deck) {
   }
 }
 
-void settle_center(Deck& deck) {
+void drop_unused_center(Deck& deck) {
   auto& [model, initial, target] = deck.transition;
   const bool driven = std::ranges::any_of(
       deck.protocols, [](const ProtocolRequest& request) { return request.drives[center]; });

@@ -16,11 +16,7 @@ void set_lines(Node& node, int line) {
   for (Node& child : node.children) set_lines(child, line);
 }
 
-Node* find_child(Node& node, std::string_view name) {
-  const Node* child = node.find(name);
-  return child == nullptr ? nullptr
-                          : &node.children[static_cast<std::size_t>(child - node.children.data())];
-}
+Node* find_child(Node& node, std::string_view name) { return const_cast<Node*>(node.find(name)); }
 
 void remove_value(Node& root, const KeyPath& path, Problems& problems) {
   Node* parent = nullptr;
@@ -96,7 +92,7 @@ void apply_setting(Node& root, const std::string& setting, Problems& problems) {
   const std::size_t equals = setting.find('=');
   const KeyPath path = split_path(root, std::string_view(setting).substr(0, equals));
   if (equals == std::string::npos || path.size() > limits::nesting ||
-      std::any_of(path.begin(), path.end(), [](const std::string& key) { return key.empty(); })) {
+      std::ranges::count(path, "") > 0) {
     problems.add(Problems::command_line, {},
                  fmt::format("{} is not of the form key.path=value.", in_quotes(setting)));
     return;

@@ -27,10 +27,11 @@ std::string too_deep() {
   return fmt::format("the deck nests deeper than the limit of {} levels.", limits::nesting);
 }
 
-std::size_t weight_of(const Node& node) {
-  std::size_t weight = 1 + (node.key.size() + node.text.size()) / 64;
-  for (const Node& child : node.children) weight += weight_of(child);
-  return weight;
+/// The number of values in a node. A long text counts as one value for each 64 bytes.
+std::size_t expanded_size(const Node& node) {
+  std::size_t size = 1 + (node.key.size() + node.text.size()) / 64;
+  for (const Node& child : node.children) size += expanded_size(child);
+  return size;
 }
 
 std::size_t depth_of(const Node& node) {
@@ -39,8 +40,8 @@ std::size_t depth_of(const Node& node) {
   return depth;
 }
 
-bool is_digits(const std::string& text) {
-  return !text.empty() && text[0] >= '0' && text[0] <= '9' &&
+bool is_whole_number(const std::string& text) {
+  return !text.empty() && is_digit(text[0]) &&
          parse_count(text.substr(0, text.find_first_of("eE")));
 }
 
@@ -70,7 +71,7 @@ class TreeBuilder : public YAML::EventHandler {
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto target = anchors_.find(anchor);
     if (target == anchors_.end()) give_up(problems_, mark.line + 1, "an alias refers to itself.");
-    charge(weight_of(target->second), mark.line + 1);
+    count_values(expanded_size(target->second), mark.line + 1);
     if (open_.size() + depth_of(target->second) > limits::nesting) {
       give_up(problems_, mark.line + 1, too_deep());
     }
@@ -95,12 +96,12 @@ class TreeBuilder : public YAML::EventHandler {
   struct Open {
     Node node;
     YAML::anchor_t anchor = YAML::NullAnchor;
-    std::optional<Node> key;  ///< that waits for its value
+    std::optional<Node> key;  ///< a key that waits for its value
     std::map<std::string, int> key_lines;
     std::vector<Node> merged;
-    std::size_t last_end = 0;  ///< of the last scalar, if it was a whole number
-    bool tight_comma = false;
-    bool loose_comma = false;
+    std::size_t last_end = 0;  ///< where the list's last scalar ends
+    bool tight_comma = false;  ///< whether a comma with no space stands between two integers
+    bool loose_comma = false;  ///< whether a comma has a space beside it
   };
 
   [[nodiscard]] KeyPath path() const {
@@ -111,9 +112,9 @@ class TreeBuilder : public YAML::EventHandler {
     return keys;
   }
 
-  void charge(std::size_t weight, int line) {
-    weight_ += weight;
-    if (weight_ <= limits::expanded_values) return;
+  void count_values(std::size_t size, int line) {
+    size_ += size;
+    if (size_ <= limits::expanded_values) return;
     give_up(problems_, line,
             fmt::format("with its aliases expanded the deck has more than the limit of {} values.",
                         limits::expanded_values));
@@ -134,7 +135,7 @@ class TreeBuilder : public YAML::EventHandler {
       const bool tight = start == open.last_end + 1;
       const bool splits = parse_number(open.node.children.back().text) &&
                           open.node.children.back().text.find('.') == std::string::npos &&
-                          is_digits(value) && value.find('.') == std::string::npos;
+                          is_whole_number(value) && value.find('.') == std::string::npos;
       open.tight_comma |= tight && splits;
       open.loose_comma |= !tight;
     }
@@ -159,7 +160,7 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   void complete(Node node, YAML::anchor_t anchor) {
-    charge(anchor == YAML::NullAnchor ? 1 : weight_of(node), node.line);
+    count_values(anchor == YAML::NullAnchor ? 1 : expanded_size(node), node.line);
     if (anchor != YAML::NullAnchor) anchors_[anchor] = node;
     if (open_.empty()) {
       root = std::move(node);
@@ -189,7 +190,7 @@ class TreeBuilder : public YAML::EventHandler {
       problems_.add(key.line, {},
                     "between { and }, a comma ends a formula that has no quotes. Put the formula "
                     "in quotes.");
-    } else if (may_continue && is_digits(key.text)) {
+    } else if (may_continue && is_whole_number(key.text)) {
       entries.back().text += "," + key.text;  // {speed: 0,5}: keep it whole, to be refused whole
     } else if (const auto [first, is_new] = parent.key_lines.emplace(key.text, key.line); !is_new) {
       problems_.add(key.line, path(),
@@ -203,26 +204,22 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   void merge(Open& parent, Node value) {
-    std::vector<Node> sources;
-    if (value.kind == Node::Kind::list) {
-      sources = std::move(value.children);
-    } else {
-      sources.push_back(std::move(value));
-    }
+    std::vector<Node> sources =
+        value.kind == Node::Kind::list ? std::move(value.children) : std::vector{value};
     for (Node& source : sources) {
       if (source.kind != Node::Kind::map) {
         problems_.add(parent.key->line, path(),
                       "only maps can be merged. Give it an alias of one.");
         continue;
       }
-      std::move(source.children.begin(), source.children.end(), std::back_inserter(parent.merged));
+      std::ranges::move(source.children, std::back_inserter(parent.merged));
     }
   }
 
   Problems& problems_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Node> anchors_;
-  std::size_t weight_ = 0;
+  std::size_t size_ = 0;
 };
 
 /// Leaves out the lines of a Markdown fence round the document, and keeps the others' numbers.
@@ -291,13 +288,14 @@ Node parse_yaml(const std::string& text, Problems& problems) {
   const std::size_t earlier_faults = problems.count();
   check_lines(spaced, problems);
   const bool has_tabs = problems.count() > earlier_faults;
-  // With spaces, a tab's line is still read, and its other faults are found.
-  std::replace(spaced.begin(), spaced.end(), '\t', ' ');
+  // Tabs become spaces, so that their lines are still read and any other faults are found.
+  std::ranges::replace(spaced, '\t', ' ');
   std::istringstream stream(spaced);
   TreeBuilder first(problems);
   try {
     YAML::Parser parser(stream);
     parser.HandleNextDocument(first);
+    // After a stray comma, yaml-cpp may find empty documents without end.
     for (int extra = 0; extra < 100; ++extra) {
       TreeBuilder next(problems);
       if (!parser.HandleNextDocument(next)) return std::move(first.root);
@@ -310,7 +308,7 @@ Node parse_yaml(const std::string& text, Problems& problems) {
     give_up(problems, 0, "this is not valid YAML. Look for a stray comma or bracket.");
   } catch (const YAML::Exception& error) {
     if (has_tabs) problems.raise();  // a tab's width is unknown, so the tab may be the only fault
-    const auto lines = static_cast<int>(std::count(text.begin(), text.end(), '\n'));
+    const auto lines = static_cast<int>(std::ranges::count(text, '\n'));
     const int line = std::min(error.mark.line + 1, lines + (text.ends_with('\n') ? 0 : 1));
     give_up(problems, line,
             fmt::format("this is not valid YAML ({}). {}", error.msg, advice_on_line(text, line)));

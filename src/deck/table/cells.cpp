@@ -17,7 +17,8 @@ bool might_group_thousands(std::string_view cell, std::size_t mark) {
          cell.find_first_of("eEdD") == std::string_view::npos;
 }
 
-/// Such a row is damaged data, and must not pass for a comment.
+/// Whether the line starts with an error such as #DIV/0! or ####. Such a row is damaged data, and
+/// must not pass for a comment.
 bool starts_with_spreadsheet_error(std::string_view line) {
   const std::string_view cell = line.substr(0, line.find_first_of(",;\t "));
   const bool too_narrow = cell.size() >= 3 && cell.size() + 1 < line.size() &&
@@ -37,16 +38,15 @@ bool is_almost_number(std::string_view cell) {
     if (cell.starts_with(sign)) return parse_cell(cell.substr(sign.size())).has_value();
   }
   const std::size_t start = cell.find_first_not_of("+-.,");
-  if (start == std::string_view::npos) return cell.size() <= 2;  // a dash, and not a rule
+  if (start == std::string_view::npos) return cell.size() <= 2;  // more dashes are a ruled line
   const std::string bare = lowercase(cell.substr(start));
   const bool wide_digit = bare >= "\uFF10" && bare < "\uFF1A";
-  if (wide_digit || (bare[0] >= '0' && bare[0] <= '9')) {
+  if (wide_digit || is_digit(bare[0])) {
     return !(bare.starts_with("1/") && bare.size() > 2 && bare[2] > '9');  // as in the unit 1/s
   }
-  // Fortran fills a number that does not fit with stars. A longer line of them is a rule.
+  // Fortran fills a number that does not fit with stars. More of them are a ruled line.
   if (bare.find_first_not_of("*#") == std::string::npos) return bare.size() <= 16;
-  constexpr std::array missing{"nan", "inf", "infinity", "na", "n/a", "null", "none", "?"};
-  return std::find(missing.begin(), missing.end(), bare) != missing.end();
+  return is_one_of(bare, {"nan", "inf", "infinity", "na", "n/a", "null", "none", "?"});
 }
 
 }  // namespace
@@ -120,9 +120,9 @@ void DecimalMarks::note(std::string_view cell, std::size_t row) {
   use.surely_decimal = use.surely_decimal || !might_group_thousands(cell, mark);
 }
 
-std::optional<DecimalMarks::Doubt> DecimalMarks::doubt(char separator) const {
+std::optional<DecimalMarks::Ambiguity> DecimalMarks::ambiguity(char separator) const {
   if (point_.row > 0 && comma_.row > 0) {
-    return Doubt{
+    return Ambiguity{
         std::max(point_.row, comma_.row),
         fmt::format("the table has both {} (row {}) and {} (row {}). Use one decimal "
                     "mark, and no thousands separator.",
@@ -131,10 +131,10 @@ std::optional<DecimalMarks::Doubt> DecimalMarks::doubt(char separator) const {
   // Semicolons go with decimal commas, and the other separators with decimal points.
   const Use& unusual = separator == ';' ? point_ : comma_;
   if (unusual.row == 0 || unusual.surely_decimal) return std::nullopt;
-  return Doubt{unusual.row,
-               fmt::format("{} is ambiguous: its mark may be a decimal mark or a thousands "
-                           "separator. Save the table with commas and decimal points.",
-                           in_quotes(unusual.cell))};
+  return Ambiguity{unusual.row,
+                   fmt::format("{} is ambiguous: its mark may be a decimal mark or a thousands "
+                               "separator. Save the table with commas and decimal points.",
+                               in_quotes(unusual.cell))};
 }
 
 }  // namespace tumble

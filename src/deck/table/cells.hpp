@@ -26,7 +26,7 @@ struct TableLine {
   std::string_view text;  ///< without a comment that follows the cells
 };
 
-/// A place in a table's text.
+/// Reads a table's text line by line. A copy goes on from the same line.
 class TableLines {
  public:
   explicit TableLines(std::string_view text) : rest_(text) {}
@@ -64,15 +64,15 @@ bool counts_from_zero(std::span<const std::string_view> cells);
 /// Watches the numbers of a table, to tell a decimal mark from a thousands separator.
 class DecimalMarks {
  public:
-  struct Doubt {
+  struct Ambiguity {
     std::size_t row;
     std::string reason;
   };
 
   void note(std::string_view cell, std::size_t row);
 
-  /// What is ambiguous, given the table's separator.
-  [[nodiscard]] std::optional<Doubt> doubt(char separator) const;
+  /// Why the marks so far are ambiguous with this separator of cells, if they are.
+  [[nodiscard]] std::optional<Ambiguity> ambiguity(char separator) const;
 
  private:
   struct Use {

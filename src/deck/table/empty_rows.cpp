@@ -15,7 +15,7 @@ void EmptyRows::end_gap(std::size_t rows_before, bool start_confirmed) {
   if (!untimed_) return;
   if (gap.quoted > 0) refuse(gap.quoted);
   if (rows_before == 0) {
-    if (gap.lines > 0 && !start_confirmed) doubt(gap.first);
+    if (gap.lines > 0 && !start_confirmed) warn(gap.first);
     return;
   }
   if (gap.has_cells) refuse(gap.first);
@@ -29,10 +29,10 @@ void EmptyRows::end_table(std::size_t rows) {
   // Gaps of one size between all rows, as in a double-spaced file, move none of them.
   if (uneven_ || (rows == 2 && first_between_ > 0)) {
     if (one_column_) refuse(first_between_);  // there, a spreadsheet's empty cell is a blank line
-    doubt(first_between_);
+    warn(first_between_);
   }
   if (gap_.quoted > 0) refuse(gap_.quoted);
-  if (gap_.has_cells) doubt(gap_.first);
+  if (gap_.has_cells) warn(gap_.first);
 }
 
 void EmptyRows::refuse(std::size_t row) const {
@@ -41,7 +41,7 @@ void EmptyRows::refuse(std::size_t row) const {
                  "Fill it in, or delete it.");
 }
 
-void EmptyRows::doubt(std::size_t row) {
+void EmptyRows::warn(std::size_t row) {
   report_.warn(
       row,
       "this empty row is passed over. If it is a missing value, fill it in: the rows share "

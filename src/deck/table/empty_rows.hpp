@@ -1,4 +1,5 @@
-// The empty rows of a table with no time column. One that vanished would move the others in time.
+// The empty rows of a table with no time column. Its rows share the duration evenly, so to drop a
+// row whose value is missing would move all the others in time.
 #pragma once
 
 #include "deck/table/cells.hpp"
@@ -14,10 +15,11 @@ class EmptyRows {
 
   void note(const TableLine& line);
 
-  /// The empty rows so far lie within a preamble.
+  /// Forgets the empty rows so far, because they lie within a preamble.
   void forget() { gap_ = {}; }
 
-  /// A row follows. `start_confirmed` is whether the user has said where the table starts.
+  /// Call this before each row. `start_confirmed` is whether the user has said where the table
+  /// starts.
   void end_gap(std::size_t rows_before, bool start_confirmed);
   void end_table(std::size_t rows);
 
@@ -30,7 +32,7 @@ class EmptyRows {
   };
 
   [[noreturn]] void refuse(std::size_t row) const;
-  void doubt(std::size_t row);
+  void warn(std::size_t row);
 
   bool untimed_;
   bool one_column_;
@@ -38,7 +40,7 @@ class EmptyRows {
   Gap gap_;                        ///< since the last row
   std::size_t first_between_ = 0;  ///< the first empty line between two rows
   std::size_t first_size_ = 0;     ///< of the gap after the first row
-  bool uneven_ = false;
+  bool uneven_ = false;            ///< whether the gaps between rows differ in size
 };
 
 }  // namespace tumble

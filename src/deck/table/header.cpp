@@ -10,23 +10,21 @@ namespace {
 /// What pandas and R call a column of row numbers, also after reading their own files back.
 bool names_an_index(const std::string& name) {
   const std::string stem = name.substr(0, name.find_last_not_of("0123456789._:") + 1);
-  return stem.empty() || stem == "index" || stem == "unnamed" || stem == "level" || stem == "x" ||
-         stem == "row.names" || stem == "rowname" || stem == "#";
+  return is_one_of(stem, {"", "index", "unnamed", "level", "x", "row.names", "rowname", "#"});
 }
 
 Heading heading_of(std::string_view cell, std::span<const std::string> names) {
   const std::size_t cut = std::min(cell.find_first_of("([/"), cell.size());
   Heading heading{std::string(cell), lowercase(trim(cell.substr(0, cut))), {}};
-  std::replace_if(
-      heading.name.begin(), heading.name.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
+  std::ranges::replace_if(
+      heading.name, [](char c) { return c == ' ' || c == '-'; }, '_');
   if (std::ranges::count(names, heading.name) == 0 &&
       (cell.empty() || (cut > 0 && names_an_index(heading.name))))
     heading.name = "skip";
   heading.known = std::ranges::count(names, heading.name) > 0;
   if (cut == cell.size()) {
     const std::string last = heading.name.substr(heading.name.find_last_of('_') + 1);
-    const bool is_time =
-        last == "s" || last == "ms" || last == "us" || last == "ns" || last == "min";
+    const bool is_time = is_one_of(last, {"s", "ms", "us", "ns", "min"});
     if (is_time && last != heading.name && !heading.known) heading.unit = last;  // as in time_ms
     return heading;
   }
@@ -35,9 +33,9 @@ Heading heading_of(std::string_view cell, std::span<const std::string> names) {
   return heading;
 }
 
-/// Two points for each name that we know, less one for each other. A line with a value in it, such
-/// as "Time, 10:00", is no header.
-std::optional<int> merit_of(const std::vector<Heading>& headings) {
+/// Scores a line as a header: two points for each known name, less one for each unknown one. A line
+/// with a value in it, such as "Time, 10:00", is no header.
+std::optional<int> header_score(const std::vector<Heading>& headings) {
   int known = 0;
   int unknown = 0;
   for (const Heading& heading : headings) {
@@ -49,7 +47,7 @@ std::optional<int> merit_of(const std::vector<Heading>& headings) {
 
 bool is_all_numbers(std::string_view line) {
   std::vector<std::string_view> cells;
-  return std::any_of(table_separators.begin(), table_separators.end(), [&](char separator) {
+  return std::ranges::any_of(table_separators, [&](char separator) {
     split_cells(line, separator, cells);
     return std::all_of(cells.begin(), cells.end(), parse_cell);
   });
@@ -64,11 +62,6 @@ std::vector<std::string> table_column_names(const ControlList& controls) {
   for (const Control& control : controls) names.push_back(column_name(control));
   names.emplace_back("skip");
   return names;
-}
-
-bool Header::all_known() const {
-  return std::all_of(headings.begin(), headings.end(),
-                     [](const Heading& heading) { return heading.known; });
 }
 
 std::vector<Heading> read_headings(std::string_view line, char separator,
@@ -98,7 +91,7 @@ std::vector<Heading> read_headings(std::string_view line, char separator,
 std::optional<Header> find_header(std::span<const TableLine> lines,
                                   std::span<const std::string> names) {
   std::optional<Header> best;
-  int best_merit = 0;
+  int best_score = 0;
   bool after_numbers = false;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const TableLine& line = lines[i];
@@ -114,14 +107,14 @@ std::optional<Header> find_header(std::span<const TableLine> lines,
           i, separator,
           read_headings(line.text.substr(std::min(start, line.text.size())), separator, names)};
 
-      const std::optional<int> merit = merit_of(header.headings);
-      if (!merit || (comment && !header.all_known())) continue;
-      // Of two that are as good the later wins, but a comment only over another comment.
+      const std::optional<int> score = header_score(header.headings);
+      if (!score || (comment && !header.all_known())) continue;
+      // In a tie the later line wins, except that a comment wins only over another comment.
       const bool wins_tie =
           best && best->line < i && (!comment || lines[best->line].kind == LineKind::comment);
-      if (best && *merit < best_merit + (wins_tie ? 0 : 1)) continue;
+      if (best && *score < best_score + (wins_tie ? 0 : 1)) continue;
       best = std::move(header);
-      best_merit = *merit;
+      best_score = *score;
     }
   }
   return best;

@@ -1,6 +1,7 @@
 // The line that names a table's columns.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string>
@@ -21,14 +22,14 @@ struct Heading {
 };
 
 struct Header {
-  std::size_t line = 0;  ///< its place among the lines that were searched
+  std::size_t line = 0;  ///< its index among the lines that were searched
   char separator = ',';
   std::vector<Heading> headings;
 
-  [[nodiscard]] bool all_known() const;
+  [[nodiscard]] bool all_known() const { return std::ranges::all_of(headings, &Heading::known); }
 };
 
-/// Headings may be in any letter case, so this is in lower case.
+/// The name of a control's column. It is in lower case, as headings may be in any.
 std::string column_name(const Control& control);
 
 /// "time", the controls, and "skip" for a column to pass over.

@@ -64,7 +64,7 @@ void read_table_key(Section& section, const std::string& key, const holds::Table
   } catch (const InputError& error) {
     section.complain(key, error.what());
   } catch (const Interrupted&) {
-    deck.interrupted = true;  // the other ranks may go on, and read the next file with this one
+    deck.interrupted = true;  // read on, since the other ranks may need this one for the next file
   }
 }
 

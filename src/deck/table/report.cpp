@@ -8,17 +8,17 @@
 
 namespace tumble {
 
-std::string TableReport::placed(std::size_t row, const std::string& message) const {
+std::string TableReport::with_location(std::size_t row, const std::string& message) const {
   return row == 0 ? fmt::format("{}: {}", source_, message)
                   : fmt::format("{0}:{1}: row {1}: {2}", source_, row, message);
 }
 
 void TableReport::refuse(std::size_t row, const std::string& message) const {
-  throw InputError(placed(row, message));
+  throw InputError(with_location(row, message));
 }
 
 void TableReport::warn(std::size_t row, const std::string& message) {
-  warnings_.push_back(placed(row, message));
+  warnings_.push_back(with_location(row, message));
 }
 
 void TableReport::pass_over(std::size_t first, std::size_t last) {
@@ -28,7 +28,7 @@ void TableReport::pass_over(std::size_t first, std::size_t last) {
 std::string TableReport::lines_passed_over() const {
   constexpr std::size_t most_shown = 5;
   auto sorted = passed_;
-  std::sort(sorted.begin(), sorted.end());
+  std::ranges::sort(sorted);
   decltype(sorted) runs;
   for (const auto& [first, last] : sorted) {
     if (runs.empty() || first > runs.back().second + 1) runs.emplace_back(first, last);

@@ -26,7 +26,7 @@ class TableReport {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  [[nodiscard]] std::string placed(std::size_t row, const std::string& message) const;
+  [[nodiscard]] std::string with_location(std::size_t row, const std::string& message) const;
 
   std::string source_;
   std::vector<std::string> warnings_;

@@ -25,13 +25,13 @@ class RowReader {
     const ControlList& controls = layout.transition.model.controls;
     for (const TableColumn& column : shape.columns) {
       const auto control = std::ranges::find(controls, column.name, column_name);
-      double* place = control == controls.end() ? &time_ : &controls_[*control];
-      places_.push_back(column.used() ? place : nullptr);
+      double* destination = control == controls.end() ? &time_ : &controls_[*control];
+      destinations_.push_back(column.used() ? destination : nullptr);
     }
     controls_ = layout.transition.target;
     ControlList kept = controls;
     const bool has_center =
-        controls_[center] != 0 || std::ranges::count(places_, &controls_[center]) > 0;
+        controls_[center] != 0 || std::ranges::count(destinations_, &controls_[center]) > 0;
     if (!has_center) std::erase(kept, center);
     rows_.values = ControlRows(kept);
   }
@@ -49,7 +49,7 @@ class RowReader {
         continue;
       }
       report_.pass_over(line.number, line.number);
-      if (line.kind == LineKind::comment) doubt_comment(line);
+      if (line.kind == LineKind::comment) warn_if_comment_may_be_row(line);
       if (line.kind == LineKind::blank || line.kind == LineKind::separators) {
         empty_rows_.note(line);
       } else if (rows_.values.empty()) {
@@ -62,8 +62,8 @@ class RowReader {
                      "this row has a word where those before it have a number, as a footer has. "
                      "Delete it, or make it a comment with '#'.");
     }
-    if (const auto doubt = marks_.doubt(shape_.separator))
-      report_.refuse(doubt->row, doubt->reason);
+    if (const auto ambiguity = marks_.ambiguity(shape_.separator))
+      report_.refuse(ambiguity->row, ambiguity->reason);
     if (may_be_pairs_ && !rows_.lines.empty()) {
       report_.refuse(rows_.lines[0],
                      fmt::format("the rows are ambiguous: each may be one number with a decimal "
@@ -94,7 +94,8 @@ class RowReader {
   bool is_empty_before_origin(const TableLine& line) {
     if (!rows_.values.empty() || !layout_.origin || !layout_.origin->time) return false;
     split_cells(line.text, shape_.separator, cells_);
-    const bool only_time = cells_.size() == 1 && places_[0] == &time_ && places_.size() > 1;
+    const bool only_time =
+        cells_.size() == 1 && destinations_[0] == &time_ && destinations_.size() > 1;
     return only_time && parse_cell(cells_[0]).value_or(HUGE_VAL) < *layout_.origin->time;
   }
 
@@ -108,21 +109,21 @@ class RowReader {
     split_cells(line.text, shape_.separator, cells_);
     check_spare_cells(line.number);
     bool odd = false;
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      if (places_[i] != nullptr) {
-        *places_[i] = read_cell(i, line.number);
+    for (std::size_t i = 0; i < destinations_.size(); ++i) {
+      if (destinations_[i] != nullptr) {
+        *destinations_[i] = read_cell(i, line.number);
       } else if (i < cells_.size() && (i == 0 || !shape_.columns[i].remarks)) {
         odd = odd || shape_.columns[i].is_odd(cells_[i]);
       }
     }
     note_oddness(odd, line.number);
-    if (cells_[0].empty() && looks_numeric(shape_.columns[0].usual)) doubt_row(line.number);
+    if (cells_[0].empty() && looks_numeric(shape_.columns[0].usual)) warn_of_odd_row(line.number);
     may_be_pairs_ = may_be_pairs_ && may_be_two_integers(trim(line.text));
     rows_.values.add(time_, controls_);
     rows_.lines.push_back(line.number);
   }
 
-  /// Words may follow the last column. A number there shows that the cells are not as we think.
+  /// Words may follow the last column. A number there shows that the row was split wrongly.
   void check_spare_cells(std::size_t row) {
     const std::size_t columns = shape_.columns.size();
     if (cells_.size() <= columns) return;
@@ -151,31 +152,34 @@ class RowReader {
     const std::string fault = cell.empty()
                                   ? fmt::format("the cell for {} is missing. Fill it in.", name)
                                   : fmt::format("{}: {}", name, why_not_a_number(cell));
-    const bool heads_rows = rows_.values.size() < 50 && kind_of(cell) == CellKind::word;
+    constexpr std::size_t longest_preamble = 50;  // only chooses the advice
+    const bool heads_rows =
+        rows_.values.size() < longest_preamble && kind_of(cell) == CellKind::word;
     if (!rows_.values.empty() && !heads_rows) report_.refuse(row, fault);
     report_.refuse(row, fmt::format("{} If the data start below this row, give 'skip_rows: {}'{}.",
                                     fault, row, layout_.columns.empty() ? " and 'columns'" : ""));
   }
 
-  void doubt_row(std::size_t row) {
+  void warn_of_odd_row(std::size_t row) {
     if (std::exchange(warned_of_odd_row_, true)) return;
     report_.warn(row, "this row is read as data, though it lacks a number that the others have.");
   }
 
+  /// Odd rows amid the data draw a warning. Those at the end are a footer, which `read` refuses.
   void note_oddness(bool odd, std::size_t row) {
     if (odd && odd_row_ == 0) odd_row_ = row;
     if (odd || odd_row_ == 0) return;
-    doubt_row(std::exchange(odd_row_, 0));
+    warn_of_odd_row(std::exchange(odd_row_, 0));
   }
 
   /// A label such as "#3" in a first column makes a comment of its row. So does a spreadsheet's
   /// error, in a language that we do not know: one word, with no small letter.
-  void doubt_comment(const TableLine& line) {
+  void warn_if_comment_may_be_row(const TableLine& line) {
     if (line.number + 1 < shape_.first_row || warned_of_comment_) return;
     split_cells(line.text, shape_.separator, cells_);
     const bool labelled_row = !shape_.columns[0].used() && shape_.holds_row(cells_);
     const bool error =
-        cells_.size() == places_.size() && cells_[0].size() > 2 && cells_[0][0] == '#' &&
+        cells_.size() == destinations_.size() && cells_[0].size() > 2 && cells_[0][0] == '#' &&
         cells_[0].find_first_of(" -=abcdefghijklmnopqrstuvwxyz") == std::string_view::npos;
     if (!labelled_row && !error) return;
     warned_of_comment_ = true;
@@ -196,12 +200,12 @@ class RowReader {
   EmptyRows empty_rows_;
   double time_ = 0;
   Controls controls_;
-  std::vector<double*> places_;  ///< in those two, for each column; null for one to pass over
+  std::vector<double*> destinations_;  ///< of each column, in those two; null to skip it
   std::vector<std::string_view> cells_;
   DecimalMarks marks_;
   TableRows rows_;
   bool may_be_pairs_ = shape_.columns.size() == 1 && shape_.columns[0].heading.empty();
-  std::size_t odd_row_ = 0;  ///< the first since the last ordinary one
+  std::size_t odd_row_ = 0;  ///< the first odd row since the last ordinary one
   bool in_remark_ = false;
   bool warned_of_odd_row_ = false;
   bool warned_of_comment_ = false;

@@ -10,7 +10,7 @@ namespace tumble {
 
 struct TableRows {
   ControlRows values;
-  std::vector<std::size_t> lines;  ///< the number of each one's line
+  std::vector<std::size_t> lines;  ///< the line number of each row
   bool has_remarks = false;        ///< whether words beyond the last column were passed over
 };
 

@@ -17,6 +17,7 @@ std::string_view cell_at(const Cells& cells, std::size_t column) {
   return column < cells.size() ? cells[column] : std::string_view();
 }
 
+/// Looks only at the head of a table, which is its first few thousand lines.
 class ShapeFinder {
  public:
   ShapeFinder(TableLines lines, const ControlList& controls, TableReport& report)
@@ -30,7 +31,8 @@ class ShapeFinder {
 
   TableShape find(const std::vector<std::string>& given) {
     header_ = find_header(head_, names_);
-    // Beside the deck's own names, only a whole header counts. "Time" may be a line of a preamble.
+    // If the deck names the columns, only a whole header counts. "Time" may be a line of a
+    // preamble.
     if (header_ && !given.empty() &&
         (!header_->all_known() || (header_->headings.size() == 1 && given.size() > 2))) {
       header_.reset();
@@ -46,7 +48,7 @@ class ShapeFinder {
     find_usual_kinds();
     const std::size_t first = header_ ? first_below_header() : first_without_header();
     shape_.first_row = below_[first].number;
-    if (first > 0) doubt_title(below_[first - 1]);
+    if (first > 0) warn_if_title_may_be_row(below_[first - 1]);
     read_labels(first);
     return std::move(shape_);
   }
@@ -68,9 +70,8 @@ class ShapeFinder {
 
   void choose_columns(const std::vector<std::string>& given) {
     if (!header_ && given.empty()) {
-      const auto numeric = std::find_if(below_.begin(), below_.end(), [](const TableLine& line) {
-        return looks_numeric(kind_of(trim(line.text)));
-      });
+      const auto numeric = std::ranges::find_if(
+          below_, [](const TableLine& line) { return looks_numeric(kind_of(trim(line.text))); });
       report_.refuse(numeric == below_.end() ? 0 : numeric->number,
                      "no header with known names comes before the numbers. Write one such as "
                      "'time,stiffness,speed', or give 'columns' in the deck.");
@@ -85,7 +86,7 @@ class ShapeFinder {
     }
     shape_.separator = header_ && columns.size() > 1 ? header_->separator : best_separator();
     if (!header_) return;
-    judge_unknown_columns();
+    check_unknown_columns();
     if (has_unnamed_index()) columns.insert(columns.begin(), {"skip"});
     if (given.empty()) return;
     columns.resize(std::max(columns.size(), given.size()), {"skip"});
@@ -99,7 +100,7 @@ class ShapeFinder {
     }
   }
 
-  /// The one with which most lines are rows, and most rows have no number to spare.
+  /// The separator with which most lines are rows. A row with no number to spare counts twice.
   char best_separator() {
     // If no line is a row, the message should speak of the cells that the user sees.
     const auto* seen = std::ranges::find_if(table_separators, [&](char candidate) {
@@ -122,11 +123,11 @@ class ShapeFinder {
     return best;
   }
 
-  /// A column of words is passed over. One of numbers may be a control by another name.
-  void judge_unknown_columns() {
-    const bool has_control =
-        std::any_of(shape_.columns.begin(), shape_.columns.end(),
-                    [](const TableColumn& c) { return c.used() && c.name != "time"; });
+  /// An unknown column of words is passed over. One of numbers is refused, since it may be a
+  /// control under another name.
+  void check_unknown_columns() {
+    const bool has_control = std::ranges::any_of(
+        shape_.columns, [](const TableColumn& c) { return c.used() && c.name != "time"; });
     const std::span<const std::string> meant(names_.begin(), names_.end() - 1);  // without "skip"
     for (std::size_t i = 0; i < shape_.columns.size(); ++i) {
       const std::string& name = header_->headings[i].name;
@@ -178,7 +179,8 @@ class ShapeFinder {
     }
   }
 
-  /// From the last rows of the head, which no preamble reaches.
+  /// Finds each column's usual kind of cell from the head's last five rows, which are past any
+  /// preamble.
   void find_usual_kinds() {
     std::vector<std::map<CellKind, int>> votes(shape_.columns.size());
     int rows = 0;
@@ -257,8 +259,8 @@ class ShapeFinder {
   }
 
   /// The line above the first row might be a damaged row, if it has a number or stands where only
-  /// units may. A time column would show that it is missing.
-  void doubt_title(const TableLine& above) {
+  /// units may. Below a header with a time column, the first time would reveal the missing row.
+  void warn_if_title_may_be_row(const TableLine& above) {
     const Cells cells = cells_of(above);
     const bool maybe_row =
         header_ ? !has_time_column() && above.text.find_first_of("([") == std::string_view::npos

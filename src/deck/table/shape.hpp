@@ -15,12 +15,12 @@ struct TableColumn {
   std::string name;     ///< one of `table_column_names`
   std::string heading;  ///< if a header gives one
   std::string unit;
-  bool remarks = false;              ///< if it is passed over because it holds words
-  CellKind usual = CellKind::empty;  ///< in the body of the table
+  bool remarks = false;              ///< whether it is passed over because it holds words
+  CellKind usual = CellKind::empty;  ///< the kind of most of its cells
 
   [[nodiscard]] bool used() const { return name != "skip"; }
 
-  /// Whether the cell shows that its line is not like the rest, though the column is passed over.
+  /// Whether the cell is a word in a column of numbers, which suggests that its line is no row.
   [[nodiscard]] bool is_odd(std::string_view cell) const {
     return looks_numeric(usual) && kind_of(cell) == CellKind::word;
   }

@@ -16,8 +16,17 @@
 namespace tumble {
 namespace {
 
-/// One digit and a plain exponent, as in 1e6.
-std::string rough(double value) {
+/// A column that differs from the deck by this factor draws a warning. It is below the 1000 between
+/// two prefixes of a unit, so that it catches those where the table also varies a little.
+constexpr double suspicious_ratio = 300;
+
+/// A stiffness this many times the deck's is refused, as the run would be all but endless. A kick
+/// is let through, if it lasts less than `brief_kick` relaxation times.
+constexpr double refused_ratio = 1e5;
+constexpr double brief_kick = 0.01;
+
+/// As in 1e6, with no plus sign or leading zero in the exponent.
+std::string with_one_digit(double value) {
   const std::string text = fmt::format("{:.0e}", value);
   return fmt::format("{}e{}", text[0], std::stoi(text.substr(2)));
 }
@@ -38,7 +47,7 @@ class TableReader {
     shape_ = find_table_shape(lines, controls(), layout_.columns, report_);
     check_columns();
     rows_ = read_table_rows(lines, shape_, layout_, report_);
-    doubt_first_row(lines);
+    warn_if_first_row_may_be_header(lines);
     if (!layout_.duration) count_time_from_origin();
     for (const Control& control : controls()) {
       if (has_column(control.name)) scale_control(control);
@@ -58,8 +67,7 @@ class TableReader {
   [[nodiscard]] const ControlList& controls() const { return layout_.transition.model.controls; }
 
   [[nodiscard]] long count_columns(std::string_view name) const {
-    return std::count_if(shape_.columns.begin(), shape_.columns.end(),
-                         [&](const TableColumn& column) { return column.name == lowercase(name); });
+    return std::ranges::count(shape_.columns, lowercase(name), &TableColumn::name);
   }
 
   [[nodiscard]] bool has_column(std::string_view name) const { return count_columns(name) > 0; }
@@ -93,7 +101,7 @@ class TableReader {
 
   /// With no header, the first row may be one: of numbers, as pandas names its columns, or a count
   /// of the rows, or a setting. Times that rise from 0 show that it is not.
-  void doubt_first_row(TableLines lines) {
+  void warn_if_first_row_may_be_header(TableLines lines) {
     const ControlRows& rows = rows_.values;
     if (layout_.skip_rows || !shape_.columns[0].heading.empty() || rows.size() < 2) return;
     if (!layout_.duration && !layout_.origin && rows.time(1) > rows.time(0)) return;
@@ -128,7 +136,8 @@ class TableReader {
     }
     const double first = rows.time(0);
     const double origin = layout_.origin ? layout_.origin->time.value_or(first) : 0;
-    // An instrument that adds up its intervals misses 0 by their rounding.
+    // An instrument that adds up its intervals misses 0 by their rounding. Allow a millionth of
+    // the mean interval for that.
     const double span = rows.last_time() - first;
     const double rounding = std::max(1e-12, 1e-6 / static_cast<double>(rows.size())) * span;
     if (first > origin + rounding || (first < -rounding && !layout_.origin)) {
@@ -151,7 +160,7 @@ class TableReader {
     }
   }
 
-  /// The protocol then starts with the controls that the table has at the origin.
+  /// The first row that is left is at the origin, and is interpolated if there was none.
   void drop_rows_before(double origin, double rounding) {
     ControlRows& rows = rows_.values;
     if (rows.last_time() <= origin + rounding) {
@@ -218,27 +227,23 @@ class TableReader {
     Range sizes{HUGE_VAL, 0};
     for (std::size_t i = 0; i < rows_.values.size(); ++i) {
       const double size = std::abs(rows_.values.value(i, control));
-      if (size > 0) sizes = {std::min(sizes.min, size), std::max(sizes.max, size)};
+      if (size > 0) sizes.cover({size, size});
     }
     if (scale_of(control.name) || deck_most == 0 || sizes.max == 0) return;
-    constexpr double far = 300;
-    if (sizes.min < far * deck_most &&
-        far * sizes.max > (deck_least > 0 ? deck_least : deck_most)) {
+    if (sizes.min < suspicious_ratio * deck_most &&
+        suspicious_ratio * sizes.max > (deck_least > 0 ? deck_least : deck_most)) {
       return;
     }
     const double ratio = sizes.max / deck_most;
     const std::string message = fmt::format(
         "the table's {0} is about {1} times the deck's. If its unit is another, convert it, as by "
         "'scale: {{{0}: {2}}}'; if not, give 'scale: {{{0}: 1}}'.",
-        control.name, rough(ratio), rough(std::pow(10, -std::round(std::log10(ratio)))));
-    // A trap that acts so much faster, and for so long, would make the run all but endless.
-    Controls extreme = initial;
-    extreme[control] = sizes.max;
-    const double rate = model.relaxation_rate(initial);
-    const bool brief = rows_.values.last_time() * rate < 0.01;
-    if (ratio > 1e5 && !brief && model.potential() == nullptr &&
-        model.relaxation_rate(extreme) > rate)
-      report_.refuse(0, message);
+        control.name, with_one_digit(ratio),
+        with_one_digit(std::pow(10, -std::round(std::log10(ratio)))));
+    // In a potential, a control of any name may or may not set the rate of relaxation.
+    const bool speeds_up_trap = control == stiffness && model.potential() == nullptr;
+    const bool brief = rows_.values.last_time() * model.relaxation_rate(initial) < brief_kick;
+    if (ratio > refused_ratio && speeds_up_trap && !brief) report_.refuse(0, message);
     report_.warn(0, message);
   }
 
@@ -258,16 +263,16 @@ class TableReader {
                              fmt::join(units, " and "), example));
   }
 
-  [[nodiscard]] Range range_of(const std::string& column) const {
+  /// The name of a column that is used, and the range of its values.
+  [[nodiscard]] std::string describe_column(const std::string& column) const {
     const ControlRows& rows = rows_.values;
     const auto control = std::ranges::find(controls(), column, column_name);
-    if (control == controls().end()) return {rows.time(0), rows.last_time()};
-    Range range{HUGE_VAL, -HUGE_VAL};
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      const double value = rows.value(i, *control);
-      range = {std::min(range.min, value), std::max(range.max, value)};
-    }
-    return range;
+    if (control == controls().end())
+      return fmt::format("time {:.6g} to {:.6g}", rows.time(0), rows.last_time());
+    Range range = empty_range;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      range.cover({rows.value(i, *control), rows.value(i, *control)});
+    return fmt::format("{} {:.6g} to {:.6g}", control->name, range.min, range.max);
   }
 
   std::string summarise(std::size_t count) {
@@ -275,17 +280,12 @@ class TableReader {
     std::string passed = report_.lines_passed_over();
     for (std::size_t i = 0; i < shape_.columns.size(); ++i) {
       const TableColumn& column = shape_.columns[i];
-      if (!column.used()) {
+      if (column.used()) {
+        ranges.push_back(describe_column(column.name));
+      } else {
         passed += ", column " +
                   (column.heading.empty() ? std::to_string(i + 1) : in_quotes(column.heading));
-        continue;
       }
-      const Range range = range_of(column.name);
-      const auto control = std::ranges::find(controls(), column.name, column_name);
-      ranges.push_back(
-          fmt::format("{} {:.6g} to {:.6g}",
-                      control == controls().end() ? column.name : std::string(control->name),
-                      range.min, range.max));
     }
     if (rows_.has_remarks) passed += ", remarks after the last column";
     return fmt::format("{}: read {} row{} with {}; passed over {}.", source_, count,

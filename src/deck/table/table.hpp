@@ -11,7 +11,7 @@
 
 namespace tumble {
 
-/// The time in the file that counts as 0: this one, or with none the first.
+/// The time in the file that counts as 0. If it is absent, the time of the first row does.
 struct TimeOrigin {
   std::optional<double> time;
 };

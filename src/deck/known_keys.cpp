@@ -1,4 +1,4 @@
-#include "deck/survey.hpp"
+#include "deck/known_keys.hpp"
 
 #include <fmt/format.h>
 
@@ -10,8 +10,8 @@
 namespace tumble {
 namespace {
 
-/// It has every section, and is off the centre so that the grid has all its keys. What it lacks
-/// does no harm, as the reader goes on after a fault.
+/// Reads a deck with this model and every section. Its trap is off the centre, so that the grid has
+/// all its keys. Missing keys do no harm, as the reader goes on after a fault.
 Declarations declared_for(const std::string& model) {
   std::string text = fmt::format("model: {{{}}}\n", model);
   text += R"(
@@ -23,10 +23,10 @@ protocols:
   for (const ProtocolKind& kind : protocol_kinds())
     text += fmt::format("  {0}: {{type: {0}}}\n", kind.type);
   const auto read = [&](const std::filesystem::path&, std::size_t) { return text; };
-  return load_deck("survey", {}, Needs::steady_state, read).settings.declared;
+  return load_deck("example", {}, Needs::steady_state, read).settings.declared;
 }
 
-KnownKey& place_of(KnownKey& top, const KeyPath& path) {
+KnownKey& key_at(KnownKey& top, const KeyPath& path) {
   KnownKey* key = &top;
   for (auto end = path.begin(); end != path.end();) {
     const KeyPath part(path.begin(), ++end);
@@ -49,10 +49,10 @@ void widen(Form& form, const Form& other) {
 
 }  // namespace
 
-KnownKey survey_keys(bool with_potentials) {
+KnownKey known_keys(bool with_potentials) {
   KnownKey top;
-  for (const auto& [path, form] : declared_for("").forms) widen(place_of(top, path).form, form);
-  const std::vector<std::string> swimmers = place_of(top, {"model", "type"}).form.words;
+  for (const auto& [path, form] : declared_for("").forms) widen(key_at(top, path).form, form);
+  const std::vector<std::string> swimmers = key_at(top, {"model", "type"}).form.words;
   std::vector<std::string> traps{""};
   if (with_potentials) traps.emplace_back("potential: stiffness*(x - center)^2 + any_name*x");
 
@@ -62,17 +62,17 @@ KnownKey survey_keys(bool with_potentials) {
       for (const std::string& trap : traps) {
         all.push_back(declared_for(
             fmt::format("type: {}, dimension: {}, trap: {{{}}}", swimmer, dimension, trap)));
-        for (const auto& [path, form] : all.back().forms) widen(place_of(top, path).form, form);
+        for (const auto& [path, form] : all.back().forms) widen(key_at(top, path).form, form);
       }
     }
   }
   for (const KeyPath& path : all[0].required) {
-    place_of(top, path).required = std::ranges::all_of(
+    key_at(top, path).required = std::ranges::all_of(
         all, [&](const Declarations& one) { return std::ranges::count(one.required, path) > 0; });
   }
-  // What the reader takes in place of these is another key's value, or only lets it go on.
+  // A control has no fixed default: the target's is the initial value, and that is required.
   for (const char* state : {"initial", "target"}) {
-    for (KnownKey& control : place_of(top, {state}).below) control.form.fallback.clear();
+    for (KnownKey& control : key_at(top, {state}).below) control.form.fallback.clear();
   }
   return top;
 }
