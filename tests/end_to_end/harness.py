@@ -108,7 +108,7 @@ def with_open_mpi():
     return re.search("Open ?(MPI|RTE)", command("mpirun", "--version").stdout) is not None
 
 
-def design_figures(*arguments):
+def design_summary(*arguments):
     """Each protocol's duration and mean work."""
     rows = [line.split() for line in tumble("design", *arguments).stdout.splitlines()[1:]]
     return {row[0]: (float(row[2]), float(row[6])) for row in rows if len(row) == 7}

@@ -14,7 +14,7 @@ from harness import (
     attributes,
     datasets,
     deck,
-    design_figures,
+    design_summary,
     tumble,
 )
 
@@ -25,9 +25,9 @@ target: {stiffness: 5}
 
 
 def test_design_lists_the_protocols_and_writes_nothing():
-    figures = design_figures(FIG2)
-    assert figures["smooth"] == pytest.approx((3.4, 34.363505865), rel=1e-8)
-    assert figures["fastest"] == pytest.approx((2.71655566, 49.1605046), rel=1e-8)
+    summary = design_summary(FIG2)
+    assert summary["smooth"] == pytest.approx((3.4, 34.363505865), rel=1e-8)
+    assert summary["fastest"] == pytest.approx((2.71655566, 49.1605046), rel=1e-8)
     assert not list(Path().iterdir())
 
 
@@ -48,12 +48,12 @@ def test_the_csv_has_the_sampling_asked_for_and_reads_back():
     )
     Path("lab").mkdir()
     copy = deck(STATES + "protocols: {copy: {type: table, file: k.csv}}\n", "lab/copy.yaml")
-    for name, expected in design_figures(FIG2).items():
+    for name, expected in design_summary(FIG2).items():
         tumble("design", FIG2, "--protocol", name, "-o", "lab/k.csv", "--overwrite")
-        assert design_figures(copy)["copy"] == pytest.approx(expected, rel=2e-6)
+        assert design_summary(copy)["copy"] == pytest.approx(expected, rel=2e-6)
 
 
-def test_the_passive_optimum_costs_its_work_by_every_route():
+def test_the_passive_optimum_costs_its_work_by_every_method():
     c, work = -0.45308183932, 1.0565379419
     t = np.linspace(0, 1, 501)
     rows = np.column_stack([t, (1 - c * (1 + c * t)) / (1 + c * t) ** 2])
@@ -81,8 +81,8 @@ def test_a_table_of_a_million_rows():
   table: {type: table, file: k.csv, duration: 1}
   formula: {type: formula, duration: 1, stiffness: 1 + 4*t^2}
 """
-    figures = design_figures(deck(PASSIVE + protocols))
-    assert figures["table"] == pytest.approx(figures["formula"], rel=1e-8)
+    summary = design_summary(deck(PASSIVE + protocols))
+    assert summary["table"] == pytest.approx(summary["formula"], rel=1e-8)
 
 
 def test_steady_needs_only_the_initial_state():
@@ -99,7 +99,7 @@ def test_steady_needs_only_the_initial_state():
     np.testing.assert_allclose(at_5_and_10, [0.016425765451, 0.088820811643], rtol=1e-9)
 
 
-def test_steady_in_a_quartic_trap_is_boltzmanns_law():
+def test_steady_in_a_quartic_trap_is_the_boltzmann_distribution():
     tumble("steady", deck(PASSIVE), "--set", "model.trap.quartic=2")
     x = np.linspace(-4, 4, 2001)
     weights = np.exp(-(x**2) / 2 - x**4 / 2)

@@ -1,10 +1,10 @@
-"""Figures that must not depend on how many frames there are, or on where they end."""
+"""Results that must not depend on how many frames there are, or on where they end."""
 
 import h5py
 import numpy as np
 import pytest
 
-from harness import attributes, datasets, deck, design_figures, settings, tumble
+from harness import attributes, datasets, deck, design_summary, settings, tumble
 
 SWIMMERS = "speed: 1, diffusivity: 1, tumble_rate: 1"
 LAGGING = "protocols: {p: {type: quench, response_time: 1}}\ntime: {end: 1}\n"
@@ -59,7 +59,7 @@ time: {{end: 150, every: 10}}
 particles: {{count: {count}}}
 solvers: [particles]
 """)
-    exact = design_figures("deck.yaml")["p"][1]
+    exact = design_summary("deck.yaml")["p"][1]
     by_pde = settings(solvers="pde", model__trap__quartic=1e-16)
     assert mean_work(*by_pde)[0] == pytest.approx(exact, rel=2e-5)
     for end, every in ((150, 10), (150, 150), (50, 10)):  # an extrapolation would miss by a tenth

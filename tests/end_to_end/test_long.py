@@ -11,7 +11,7 @@ from harness import (
     attributes,
     cut_short,
     deck,
-    design_figures,
+    design_summary,
     files,
     finish,
     settings,
@@ -35,7 +35,7 @@ def wave(formula, duration=10):
 
 
 def test_a_sine_of_15000_cycles_has_the_reference_work():
-    assert design_figures(wave("1 + 0.5*sin(2*pi*1500*t)"))["p"][1] == pytest.approx(3.749973)
+    assert design_summary(wave("1 + 0.5*sin(2*pi*1500*t)"))["p"][1] == pytest.approx(3.749973)
 
 
 @pytest.mark.parametrize(
@@ -49,10 +49,10 @@ def test_a_sine_of_15000_cycles_has_the_reference_work():
 )
 def test_waves_of_1e5_cycles_dissipate_as_their_variance_says(formula, variance):
     # A fast wave does the work mu <x^2> var(k) tau, to the order of its period, with <x^2> = 3.
-    assert design_figures(wave(formula))["p"][1] == pytest.approx(30 * variance, rel=1e-4)
+    assert design_summary(wave(formula))["p"][1] == pytest.approx(30 * variance, rel=1e-4)
 
 
-def test_all_routes_agree_on_a_wave():
+def test_all_methods_agree_on_a_wave():
     done = tumble("run", wave("0.5 + mod(300*t, 1)", 4), "--set", "particles.count=3000")
     assert "agree" in done.stdout
 
@@ -102,7 +102,7 @@ def test_the_walltime_cuts_any_work_short(work):
     assert "deck.h5.checkpoint" in files()
 
 
-def test_a_block_that_is_given_up_leaves_no_trace():
+def test_a_block_that_is_interrupted_leaves_no_trace():
     slow = deck(
         STATES + "protocols: {p: {type: quench}}\nsolvers: particles\n"
         "time: {end: 1, every: 0.01}\nparticles: {count: 1024, dt: 6e-7, store: 600}\n"

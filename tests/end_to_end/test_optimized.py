@@ -1,4 +1,4 @@
-"""The example decks reach their figures, here from fewer starts; long designs can be stopped."""
+"""The example decks meet their documented values from fewer starts. Long designs can be stopped."""
 
 from pathlib import Path
 
@@ -33,7 +33,7 @@ def run_example(name, optimized, *more):
     assert "not a proven optimum" in done.stdout
     for protocol in optimized:  # the status was 0, so the particles agree with the PDE on this
         assert attributes("out.h5", f"protocols/{protocol}")["distance_at_end"] <= 1e-3
-    return lambda protocol, figure: attributes("out.h5", f"protocols/{protocol}")[figure]
+    return lambda protocol, key: attributes("out.h5", f"protocols/{protocol}")[key]
 
 
 def test_passive_to_active():
@@ -42,28 +42,28 @@ def test_passive_to_active():
         protocols__cheap="{type: optimized, minimize: work, duration: 7.7, starts: 1,"
         " stiffness_range: [0, 0.568], speed_range: [0, 2.5]}",
     )
-    figure = run_example("passive_to_active", ["best"], *cheap)
-    assert figure("best", "duration") < 3.68
+    value = run_example("passive_to_active", ["best"], *cheap)
+    assert value("best", "duration") < 3.68
     (speed,) = datasets("out.h5", "best/controls/speed").values()
     assert np.abs(np.diff(speed)).sum() < 8  # without the smoothing it travels about 11
-    assert 0 <= figure("best", "stiffness_min") <= figure("best", "stiffness_max") <= 0.568 + 1e-12
-    assert figure("cheap", "mean_work") < figure("paper", "mean_work")
-    assert figure("cheap", "distance_at_end") <= 1e-3
+    assert 0 <= value("best", "stiffness_min") <= value("best", "stiffness_max") <= 0.568 + 1e-12
+    assert value("cheap", "mean_work") < value("paper", "mean_work")
+    assert value("cheap", "distance_at_end") <= 1e-3
 
 
 def test_active_to_passive():
-    figure = run_example("active_to_passive", ["best", "cheap"])
-    assert figure("best", "duration") < 2.3
-    assert figure("cheap", "mean_work") < figure("paper_cheapest", "mean_work")
+    value = run_example("active_to_passive", ["best", "cheap"])
+    assert value("best", "duration") < 2.3
+    assert value("cheap", "mean_work") < value("paper_cheapest", "mean_work")
 
 
 @pytest.mark.parametrize(
     ("name", "optimized"), [("from_rest", ["best"]), ("stiffness_alone", ["best", "gentle"])]
 )
 def test_it_beats_a_quench_where_no_shortcut_exists(name, optimized):
-    figure = run_example(name, optimized)
+    value = run_example(name, optimized)
     for protocol in optimized:
-        assert figure(protocol, "duration") < figure("quench", "settle_time") / 2
+        assert value(protocol, "duration") < value("quench", "settle_time") / 2
 
 
 def run_apparatus(name, *more):

@@ -23,7 +23,7 @@ FIXTURES = ROOT / "tests/fixtures"
 STATE = "stiffness: 1, speed: 2, diffusivity: 1"
 MODELS = {
     "line": ("type: rtp", "tumble_rate: 1"),
-    "round": ("type: abp", "rotational_diffusivity: 1"),
+    "radial": ("type: abp", "rotational_diffusivity: 1"),
     "plane": ("type: aoup, dimension: 2", "persistence_time: 1, center: 1"),
     "space": ("type: rtp, dimension: 3", "tumble_rate: 1"),
 }
@@ -90,7 +90,7 @@ def test_every_example_passes_the_schema(schema):
         ("tme: {end: 1}", False),
     ],
 )
-def test_the_schema_judges_as_the_reader_does(schema, change, good):
+def test_the_schema_accepts_what_the_reader_does(schema, change, good):
     changed = yaml.safe_load(SMALL) | yaml.safe_load(change)
     assert schema.is_valid(changed) == good
     harness.tumble("check", deck(yaml.safe_dump(changed)), status=0 if good else 2)
@@ -109,7 +109,7 @@ def test_the_schema_judges_as_the_reader_does(schema, change, good):
     ],
 )
 def test_the_schema_takes_the_readers_spellings_of_words(schema, change, good):
-    test_the_schema_judges_as_the_reader_does(schema, json.dumps(change), good)
+    test_the_schema_accepts_what_the_reader_does(schema, json.dumps(change), good)
 
 
 @pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])

@@ -14,13 +14,13 @@ WALL = 12  # the wells lie within this distance, and the wall is (r/WALL)^8
 
 
 class Wells:
-    def __init__(self, rng, axes, narrowest, reach=WALL):
+    def __init__(self, rng, axes, narrowest, radius=WALL):
         count = rng.integers(2, 5)
         # Half of the cases have nearly equal depths, so that several wells hold particles.
         self.depths = rng.uniform(1, 120, count)
         if rng.random() < 0.5:
             self.depths = np.clip(self.depths[0] + rng.uniform(-6, 6, count), 1, 120)
-        self.places = rng.uniform(-reach, reach, (count, axes))
+        self.places = rng.uniform(-radius, radius, (count, axes))
         self.widths = narrowest * 10 ** rng.uniform(0, 1, count)
 
     def formula(self, names):
@@ -135,7 +135,7 @@ def test_particles_at_rest_in_rings_and_shells(seed):
 
 @pytest.mark.parametrize("seed", range(COUNT // 2))
 def test_particles_at_rest_in_the_plane(seed):
-    wells = Wells(np.random.default_rng([3, seed]), 2, 0.5, reach=6)
+    wells = Wells(np.random.default_rng([3, seed]), 2, 0.5, radius=6)
     done, found = run(f'type: abp, trap: {{potential: "{wells.formula("xy")}"}}', "speed: 0")
     along = np.linspace(-1.6 * WALL, 1.6 * WALL, 1200)
     x, y = along[:, None], along[None, :]

@@ -106,10 +106,10 @@ def test_a_run_killed_at_any_moment_resumes_to_the_same_bits(unbroken, seed):
 
 def test_a_kill_in_the_last_write_cannot_spoil_the_stored_particles(unbroken):
     resume = stop_with_particles_stored()
-    with open("deck.h5.partial", "r+b") as draft:  # as HDF5 might leave it, and worse
-        draft.write(b"\xff" * 1000)
-        draft.seek(0, 2)
-        draft.write(b"half a dataset")
+    with open("deck.h5.partial", "r+b") as partial:  # as HDF5 might leave it, and worse
+        partial.write(b"\xff" * 1000)
+        partial.seek(0, 2)
+        partial.write(b"half a dataset")
     tumble(*resume)
     assert_identical(unbroken, "deck.h5")
 

@@ -47,8 +47,8 @@ def test_the_file_has_the_documented_layout_and_explains_itself():
         quench = file["protocols/quench"]
         gap = np.abs(quench["exact/density"][()] - quench["pde/density"][()])
         assert gap.sum(axis=(1, 2)).max() * width < 1e-6
-        for route in ("exact", "pde", "particles"):
-            density = fastest[route]["density"]
+        for method in ("exact", "pde", "particles"):
+            density = fastest[method]["density"]
             assert [dim[0].name for dim in density.dims] == ["/time", "/direction", "/x"]
             np.testing.assert_allclose(density[()].sum(axis=(1, 2)) * width, 1, atol=1e-11, rtol=0)
         for name in datasets(file.filename):

@@ -15,7 +15,7 @@ from harness import (
     attributes,
     datasets,
     deck,
-    design_figures,
+    design_summary,
     settings,
     tumble,
 )
@@ -93,7 +93,7 @@ def test_a_radial_pde_resumes_and_takes_petsc_options():
         ("rtp2", {"initial__speed": 500}, "too costly"),
     ],
 )
-def test_the_pde_bows_out_unless_it_is_named(name, changes, reason):
+def test_the_pde_is_left_out_unless_it_is_named(name, changes, reason):
     run = ("run", swimmer_deck(name), *settings(**changes))
     assert reason in tumble(*run, "--set", "solvers=[particles, pde]", status=2).stderr
     done = tumble(*run)
@@ -149,12 +149,12 @@ def test_bad_input_names_its_place_and_cause(name, changes, message):
 def test_a_lagging_wider_shortcut_reads_back_as_a_table():
     wider = settings(target__stiffness=1.4, target__persistence_time=1.25)
     lagging = swimmer_deck("aoup1", "{type: polynomial, duration: 2, response_time: 0.05}")
-    _, work = design_figures(lagging, *wider, "-o", "p.csv")["p"]
+    _, work = design_summary(lagging, *wider, "-o", "p.csv")["p"]
     assert (
         Path("p.csv").read_text().startswith("time,stiffness,speed,diffusivity,persistence_time\n")
     )
     table = swimmer_deck("aoup1", "{type: table, file: p.csv}")
-    assert design_figures(table, *wider)["p"][1] == pytest.approx(work, rel=1e-5)
+    assert design_summary(table, *wider)["p"][1] == pytest.approx(work, rel=1e-5)
     Path("p.csv").write_text("time,persistence_time\n0,1\n1,0\n")
     assert "it must be positive" in tumble("check", table, status=2).stderr
 
@@ -169,7 +169,7 @@ def test_a_sweep_over_the_dimension():
 
 
 @pytest.mark.parametrize(
-    ("name", "changes", "route", "phase", "variance"),
+    ("name", "changes", "method", "phase", "variance"),
     [
         ("abp3", {}, "the exact route", "active-like", 5.3334451808),
         ("aoup2", {}, "the exact route", "passive-like", 4.6741045214),
@@ -177,10 +177,10 @@ def test_a_sweep_over_the_dimension():
         ("abp2", {"model__trap": "{quartic: 1e-7}"}, "the PDE", "active-like", 4.6741045214),
     ],
 )
-def test_steady_states_by_each_route(name, changes, route, phase, variance):
+def test_steady_states_by_each_method(name, changes, method, phase, variance):
     tumble("steady", swimmer_deck(name), *settings(**changes))
     steady = package.open("deck.h5")["steady"]
-    assert steady["density"].attrs["description"].endswith(route)
+    assert steady["density"].attrs["description"].endswith(method)
     assert float(steady["density"].sum() * steady["r_edges"][1]) == pytest.approx(1, abs=1e-8)
     assert steady.attrs["phase"] == phase
     assert steady.attrs["variance"] == pytest.approx(variance, rel=1e-5)

@@ -270,7 +270,7 @@ def test_shares_that_are_not_known_are_never_called_agreeing(model, turning, bar
     assert "unchecked" in done.stdout
 
 
-def test_an_impossible_number_fails_the_run():
+def test_an_unphysical_number_fails_the_run():
     """Euler's steps are unstable on this mesh, but too few to overflow."""
     rest = HOLD + "target: {k: 2}\nsolvers: [pde]\ngrid: {mesh_cells: 1000}"
     path = in_potential("k*r^2/2", "k: 1, speed: 0, diffusivity: 1", rest, "type: abp, ")

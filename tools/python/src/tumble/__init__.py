@@ -1,4 +1,4 @@
-"""Run tumble, and have its results as xarray data, figures, movies and trajectories."""
+"""Run tumble, and get its results as xarray data, figures, movies and trajectories."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -28,7 +28,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Only those who draw wait for matplotlib, which would double the time of an import."""
+    """Import matplotlib only for drawing, since it would double the time of an import."""
     if name in ("figure", "movie"):
         return getattr(importlib.import_module("tumble.drawing"), name)
     raise AttributeError(f"module 'tumble' has no attribute '{name}'")

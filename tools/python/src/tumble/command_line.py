@@ -11,12 +11,12 @@ from tumble.errors import ResultError
 from tumble.progress import showing_progress
 
 
-def carry_out(
+def run_command(
     parser: argparse.ArgumentParser,
     arguments: Sequence[str] | None,
     work: Callable[[argparse.Namespace], str],
 ) -> int:
-    """Print what the work has to say, and return the exit status: 0 done, 1 failed, 2 bad input."""
+    """Run `work` and print its report. Return the exit status: 0 done, 1 failed, 2 bad input."""
     parser.add_argument("--quiet", action="store_true", help="print no progress")
     options, spare = parser.parse_known_intermixed_args(arguments)
     if spare:

@@ -17,7 +17,7 @@ from tumble.paths import File, expanded
 Deck = File | Mapping[str, Any]
 
 _BAD_INPUT, _DISAGREEMENT = 2, 3
-_BANNER = re.compile(r"^-{60,}\n.*?^-{60,}\n", re.MULTILINE | re.DOTALL)  # of Open MPI
+_BANNER = re.compile(r"^-{60,}\n.*?^-{60,}\n", re.MULTILINE | re.DOTALL)  # Open MPI prints these
 
 
 def run(
@@ -122,6 +122,7 @@ def _flags(options: Mapping[str, object]) -> list[str]:
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
+    """A value that changes when the file is replaced, or None if there is no file."""
     return (path.stat().st_ino, path.stat().st_mtime_ns) if os.path.isfile(path) else None
 
 

@@ -1,4 +1,4 @@
-"""From a dict to a deck's file."""
+"""Writes a dict as a deck's file."""
 
 import decimal
 import hashlib
@@ -48,7 +48,7 @@ class DeckFiles:
             path.unlink(missing_ok=True)
 
     def reword(self, line: str) -> str:
-        """The user knows none of these files."""
+        """Make a message speak of the dict, since the user has never seen these files."""
         line = re.sub(rf"({re.escape(str(self.path))}|\bdeck\.yaml)(:\d+)?", "deck", line)
         for path, (place, _) in self._tables.items():
             if str(path) in line:
@@ -61,7 +61,7 @@ class DeckFiles:
         return line
 
     def _with_file(self, protocol: Any, place: str) -> Any:
-        """A table's arrays become a file, and the name of one starts from the working folder."""
+        """Turn a table's arrays into a file, or resolve its file's name in the working folder."""
         if not isinstance(protocol, Mapping):
             return protocol
         keys = dict(protocol)
@@ -88,6 +88,7 @@ def _with_ending(stem: Path, ending: str) -> Path:
 
 
 def _plain(value: Any, path: tuple[str, ...]) -> Any:
+    """The value in the types that JSON has. `path` is its place in the deck, for messages."""
     place = ".".join(path)
     if len(path) > 32:
         raise InputError(f"deck: {place}: this is nested too deeply, or holds itself.")

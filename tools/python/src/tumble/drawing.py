@@ -1,4 +1,4 @@
-"""The fitting figure or movie for any result."""
+"""The right figure or movie for any result."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -53,7 +53,7 @@ def figure(
 
 
 def _labels(results: Sequence[Result]) -> list[str]:
-    """The shortest that tell them apart."""
+    """The shortest labels that tell the results apart."""
     files = [Path(result) for result in results if not isinstance(result, xr.DataTree)]
     for labels in ([file.stem for file in files], [str(file) for file in files]):
         if len(set(labels)) == len(results):

@@ -19,7 +19,7 @@ import psutil
 
 from tumble.errors import InputError
 
-# What launchers tell their ranks. The user's own settings of MPI do not match.
+# The variables that launchers set for their ranks. The user's own settings of MPI do not match.
 _OF_A_RANK = re.compile(
     r"OMPI_(?!MCA_|ALLOW_RUN_AS_ROOT|PRTERUN)|PMIX_(?!MCA_|\w*PREFIX)|PMI_|MPI_LOCAL|PRTE_LAUNCHED"
     r"|OPAL_USER_PARAMS_GIVEN|ORTE_SCHIZO_DETECTION|HYDI_"
@@ -75,7 +75,7 @@ def _is_open_mpi(environment: Mapping[str, str]) -> bool:
 
 
 def _open_mpi_flags(ranks: int, environment: Mapping[str, str]) -> list[str]:
-    """Only those without which it would refuse, or would leave the cores that it was given."""
+    """The flags without which mpirun would refuse, or would bind to cores that are not ours."""
     flags = ["--allow-run-as-root"] * (os.geteuid() == 0)
     slots = sum(_slurm_tasks(environment))
     if not slots:
@@ -86,7 +86,7 @@ def _open_mpi_flags(ranks: int, environment: Mapping[str, str]) -> list[str]:
 
 
 def _usable_cores() -> int:
-    """Open MPI counts the hardware threads of one core as one slot."""
+    """The physical cores that this process may use. Open MPI counts each as one slot."""
     cores = psutil.cpu_count(logical=False) or 1
     if not hasattr(os, "sched_getaffinity"):
         return cores

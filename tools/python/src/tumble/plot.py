@@ -1,10 +1,10 @@
-"""tumble-plot: the fitting figure for any result file."""
+"""tumble-plot: the right figure for any result file."""
 
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from tumble.command_line import carry_out
+from tumble.command_line import run_command
 from tumble.drawing import FIGURES, figure, movie
 from tumble.errors import ResultError
 from tumble.paths import expanded
@@ -66,6 +66,6 @@ def _movie(options: argparse.Namespace) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 0 done, 1 failed, 2 bad input."""
-    return carry_out(
+    return run_command(
         _parser(), arguments, lambda options: (_movie if options.movie else _picture)(options)
     )

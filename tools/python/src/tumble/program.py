@@ -20,6 +20,8 @@ _SECONDS_TO_STOP = 10
 
 @dataclass
 class Ending:
+    """How a run of the program ended."""
+
     status: int
     output: str
     errors: str  # without the progress
@@ -42,7 +44,7 @@ def find_program() -> str:
 
 
 def execute(ranks: int, arguments: Sequence[str], reword: Callable[[str], str]) -> Ending:
-    """All that the program prints passes through `reword`, and is shown."""
+    """Run the program. Each line that it prints passes through `reword`, and is shown."""
     program = find_program()
     words, environment = launcher(ranks)
     errors = []
@@ -82,8 +84,8 @@ def _family(pid: int) -> list[psutil.Process]:
 
 
 def _stop(process: subprocess.Popen[str], program: str) -> None:
-    """The ranks are asked first, so that a run can write its checkpoint. Their launcher may have
-    had the terminal's signal too, and at a second one it would kill them."""
+    """Stop the job. The signal goes to the ranks, so that a run can write its checkpoint. Their
+    launcher may have had the terminal's signal already, and would kill them at a second one."""
     family = _family(process.pid)
     try:
         ranks = []

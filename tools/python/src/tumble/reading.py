@@ -77,7 +77,7 @@ def select(result: Result, case: int | None, stored: bool | slice = False) -> xr
 
 
 def _renamed(tree: xr.DataTree) -> xr.DataTree:
-    """One from plain xarray gets the names that `open` gives."""
+    """Give a tree that plain xarray has opened the names that `open` gives."""
     if "source" not in tree.encoding or not tree.is_root:
         return tree
     groups = {}
@@ -94,7 +94,7 @@ def _renamed(tree: xr.DataTree) -> xr.DataTree:
 
 
 def protocols_named(result: xr.DataTree, name: str | None) -> list[xr.DataTree]:
-    """Of a run: that one, or all."""
+    """The run's protocol of that name, or all of them if the name is None."""
     if result.attrs["kind"] != "run":
         cure = " Choose one with --case." if result.attrs["kind"] == "sweep" else ""
         raise ResultError(
@@ -116,14 +116,14 @@ def _check_header(name: str, file: h5py.File) -> None:
     version = file.attrs.get("format_version")
     if version is None or "kind" not in file.attrs:
         raise ResultError(f"{name}: this is not a finished result of tumble.")
+    if file.attrs["kind"] == "checkpoint":  # its versions are numbered separately
+        raise ResultError(f"{name}: this is a checkpoint. Finish its run with --resume.")
     if version > FORMAT_VERSION:
         raise ResultError(f"{name}: format {version} is from a later tumble. Update this package.")
-    if file.attrs["kind"] == "checkpoint":
-        raise ResultError(f"{name}: this is a checkpoint. Finish its run with --resume.")
 
 
 def _attributes(item: h5py.HLObject) -> dict[str, Any]:
-    """The attributes as Python values, but for HDF5's own, whose names are in capitals."""
+    """The attributes as Python values, without HDF5's own, whose names are in capitals."""
     values = {key: item.attrs[key] for key in item.attrs if not key.isupper()}
     return {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
 
@@ -154,6 +154,7 @@ def _read_group(
 
 
 def _free_name(name: str, parent: h5py.Group) -> str:
+    """The group's name, with underscores added if an axis has the same."""
     if name not in _AXES or name not in parent.parent:
         return name
     while name in parent:

@@ -65,7 +65,7 @@ def _is_time(name: Any) -> bool:
 
 
 def _take_columns(keys: dict[Any, Any], place: str) -> Columns:
-    """They are the arrays among the keys, and all that `columns` or `file` holds by name."""
+    """Remove and return the arrays among the keys, and those that `columns` or `file` holds."""
     columns: Columns = {}
     for key, value in list(keys.items()):
         if str(key).lower() in ("columns", "file"):
@@ -83,7 +83,7 @@ def _take_columns(keys: dict[Any, Any], place: str) -> Columns:
 
 
 def _named_arrays(table: Any, place: str) -> Columns | None:
-    """None for a file's name, or for a list of the names of its columns."""
+    """A table's columns by name. None for a file's name, or for a list of column names."""
     if isinstance(table, xr.DataTree):
         table = table.to_dataset()
     if isinstance(table, xr.Dataset):
@@ -150,7 +150,7 @@ def _common_times(indexes: dict[Any, Index | None], place: str) -> tuple[Any, In
 
 
 def _check_time_column(columns: Columns, rows: dict[Any, Array], place: str) -> None:
-    """It must repeat the times of the other columns' index, but for an offset and a factor."""
+    """Require a time column to match the other columns' index, up to an offset and a factor."""
     time = next((name for name in columns if _is_time(name)), None)
     if time is None or _time_index(columns[time]) is not None:
         return  # a time column on the same index, as in a DataFrame, gives each row its time
@@ -214,7 +214,7 @@ def _ends_at(times: Array, duration: Any) -> bool:
 
 
 def _labels(values: Any) -> npt.NDArray[Any]:
-    """An index may hold its numbers as objects or as text, as that of a transposed table does."""
+    """An index as numbers if possible. That of a transposed table holds objects or text."""
     labels = np.asarray(values)
     if labels.dtype.kind in "OU":
         for kind in (int, float):
@@ -249,7 +249,7 @@ def _doubtful_index(column: Any, has_duration: bool, place: str) -> Index | None
 
 
 def _hides_times(labels: npt.NDArray[Any]) -> bool:
-    """Whether they are dates, clock times or numbers with decimal commas, unless evenly spaced."""
+    """Whether the labels are unevenly spaced dates, clock times or numbers with decimal commas."""
     texts = [str(label).strip().replace(",", ".") for label in labels]
     with contextlib.suppress(ValueError):
         numbers = np.array([float(text) for text in texts])
@@ -264,7 +264,7 @@ def _hides_times(labels: npt.NDArray[Any]) -> bool:
 
 
 def _text_seconds(texts: list[str]) -> Array:
-    """Since the first day. A ValueError unless all are ISO dates or clock times of one zone."""
+    """Seconds since the first day. Raise ValueError unless all are ISO times of one zone."""
     days, clocks, zones = [], [], set()
     for text in texts:
         if not text or (match := _TEXT_TIME.fullmatch(text)) is None:

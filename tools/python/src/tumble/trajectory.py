@@ -15,7 +15,7 @@ import numpy.typing as npt
 import xarray as xr
 
 from tumble import reading
-from tumble.command_line import carry_out
+from tumble.command_line import run_command
 from tumble.errors import ResultError
 from tumble.figures.data import array, swimmer
 from tumble.paths import expanded
@@ -67,7 +67,7 @@ def export(
 
 @contextlib.contextmanager
 def _columns(result: Result, protocol: xr.DataTree) -> Iterator[Columns]:
-    """From a file they are read a frame at a time."""
+    """The stored particles' datasets. Those of a file are read one frame at a time."""
     if isinstance(result, xr.DataTree):
         yield protocol.children.get("particles", {})
         return
@@ -84,7 +84,7 @@ def _in_space(values: Any) -> Array:
 
 
 def _quaternions(propulsion: Array) -> Array:
-    """Of the rotations that take the x axis to each vector: about y, and then about z."""
+    """The rotations that take the x axis to each vector: about y, and then about z."""
     x, y, z = propulsion.T
     around, up = np.arctan2(y, x) / 2, np.arctan2(z, np.hypot(x, y)) / 2
     return np.column_stack(
@@ -106,8 +106,8 @@ def _frames(protocol: xr.DataTree, columns: Columns) -> Iterator[gsd.hoomd.Frame
     }
     propulsion = next(n for n in ("orientation", "stored_direction", "direction") if n in columns)
     # The format's box is periodic. In this one, no particle is nearer to an image than to another.
-    reach = max(float(np.abs(positions).max()) for positions in columns["position"]) or 1.0
-    side = 4.04 * reach
+    extent = max(float(np.abs(positions).max()) for positions in columns["position"]) or 1.0
+    side = 4.04 * extent
     for number, time in enumerate(times):
         frame = gsd.hoomd.Frame()
         frame.configuration.step = number
@@ -116,7 +116,7 @@ def _frames(protocol: xr.DataTree, columns: Columns) -> Iterator[gsd.hoomd.Frame
         e = _in_space(columns[propulsion][number])
         frame.particles.N = len(e)
         frame.particles.types = [kind]
-        frame.particles.diameter = np.full(len(e), reach / 50)
+        frame.particles.diameter = np.full(len(e), extent / 50)
         frame.particles.position = _in_space(columns["position"][number])
         frame.particles.orientation = _quaternions(e)
         frame.particles.velocity = controls["speed"][number] * e
@@ -144,4 +144,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("-o", "--output", type=Path, help="a .gsd file (default: FILE's name)")
     parser.add_argument("--protocol", metavar="NAME", help="needed if the run has several")
     parser.add_argument("--case", type=int, help="for a sweep: the case")
-    return carry_out(parser, arguments, _export)
+    return run_command(parser, arguments, _export)

@@ -18,7 +18,7 @@ DATES = (datetime.date, np.datetime64)
 
 
 def refuse_units(value: Any, place: str) -> None:
-    """NumPy would drop those of pint and astropy, also from within a DataArray."""
+    """Refuse a quantity of pint or astropy, whose unit NumPy would drop without a word."""
     if isinstance(value, xr.DataArray | xr.Variable):
         value = value.data
     if hasattr(value, "to") and (hasattr(value, "units") or hasattr(value, "unit")):
@@ -31,7 +31,7 @@ def is_missing(value: Any) -> bool:
 
 
 def seconds(durations: Any, place: str) -> Array:
-    """Of one duration, or of NumPy's array of them. A missing one is NaN."""
+    """The seconds in one duration, or in NumPy's array of them. A missing one is NaN."""
     if hasattr(durations, "to_timedelta64"):  # pandas's have nanoseconds
         durations = durations.to_timedelta64()
     if isinstance(durations, datetime.timedelta):

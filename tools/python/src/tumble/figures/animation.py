@@ -27,7 +27,7 @@ def write(protocols: panels.Protocols, output: Path) -> None:
     times = array(result, "time").values
     on_plane = "y" in result.coords or swimmer(result)[1] == 2
     figure = style.new_figure(1, 1)
-    shown = [(p, route) for p in protocols for route in (_routes(p) if on_plane else [""])]
+    shown = [(p, method) for p in protocols for method in (_methods(p) if on_plane else [""])]
     columns = min(len(shown), _COLUMNS if len(shown) == len(protocols) else 2)
     rows = -(-len(shown) // columns)
     figure.set_size_inches(max(3.6 * columns, 5), (3.5 if on_plane else 2.7) * rows + 0.7)
@@ -51,7 +51,7 @@ def write(protocols: panels.Protocols, output: Path) -> None:
 
 
 def _with_potential(protocol: xr.DataTree) -> xr.DataTree:
-    """Some files of format 1 hold only the stiffness."""
+    """Add the potential, which early files of format 1 lack, from their stiffness."""
     run = protocol.parents[1].copy()
     quartic = re.search(r"^ +quartic: (\S+)$", run.attrs["resolved_deck"], re.MULTILINE)
     if quartic is None:
@@ -70,18 +70,18 @@ def _stored(protocol: xr.DataTree) -> xr.Dataset | None:
     return protocol.children["particles"].to_dataset().isel(particle=slice(MOST_DOTS))
 
 
-def _routes(protocol: xr.DataTree) -> list[str]:
-    """Those that get a map. Dots take the place of the particles' own."""
-    solved = snapshots.solved_route(protocol)
+def _methods(protocol: xr.DataTree) -> list[str]:
+    """The methods that get a map. Stored particles are dots on another's, if there is one."""
+    solved = snapshots.solved_method(protocol)
     sampled = panels.has([protocol], "particles") and (not solved or _stored(protocol) is None)
     return ([solved] if solved else []) + ["particles"] * sampled
 
 
 def _caption(protocol: xr.DataTree, on_plane: bool) -> str:
-    solved = snapshots.solved_route(protocol)
+    solved = snapshots.solved_method(protocol)
     parts = ["colour: density", "lines: potential"] if on_plane else ["dotted: potential"]
     if solved and not on_plane:
-        parts.append(f"line: {panels.ROUTE_LABELS[solved]}")
+        parts.append(f"line: {panels.METHOD_LABELS[solved]}")
     if panels.has([protocol], "particles") and not on_plane:
         parts.append("shade: particles")
     if _stored(protocol) is not None:
@@ -120,7 +120,7 @@ def _curves(all_axes: list[Axes], protocols: panels.Protocols) -> list[Scene]:
 
 
 def _on_plane(values: xr.DataArray, beyond: float | None = None) -> xr.DataArray:
-    """Of r, spread out over x and y."""
+    """Interpolate a function of r onto a grid in x and y."""
     r = values["r"].values
     x = np.linspace(-r[-1], r[-1], 120)
     radii = np.hypot(x[:, None], x)
@@ -128,8 +128,8 @@ def _on_plane(values: xr.DataArray, beyond: float | None = None) -> xr.DataArray
     return xr.DataArray(fields, {"time": values["time"], "x": x, "y": x}, ("time", "x", "y"))
 
 
-def _fields(protocol: xr.DataTree, route: str) -> xr.Dataset:
-    density, potential = array(protocol, f"{route}/density"), array(protocol, "potential")
+def _fields(protocol: xr.DataTree, method: str) -> xr.Dataset:
+    density, potential = array(protocol, f"{method}/density"), array(protocol, "potential")
     if "r" in density.dims:
         density = _on_plane(in_space(density) / (2 * np.pi * density["r"]), beyond=0)
         potential = _on_plane(potential)
@@ -137,26 +137,26 @@ def _fields(protocol: xr.DataTree, route: str) -> xr.Dataset:
 
 
 def _levels(fields: xr.Dataset) -> maps.Levels:
-    """Of the potential, over the range that the ensemble usually covers."""
+    """The potential's contour levels, over the range that the ensemble usually covers."""
     seen = fields["potential"].where(fields["density"] >= 0.01)
     least, most = float(seen.min()), float(seen.max(("x", "y")).quantile(0.75))
     return np.linspace(least, most, 8)[1:] if most > least else np.empty(0)
 
 
 def _maps(all_axes: list[Axes], shown: list[tuple[xr.DataTree, str]]) -> list[Scene]:
-    all_fields = [_fields(protocol, route) for protocol, route in shown]
+    all_fields = [_fields(protocol, method) for protocol, method in shown]
     # Each frame has its own scale of colour, since the peak may change by orders of magnitude.
     for fields in all_fields:
         fields["density"] = fields["density"] / fields["density"].max(("x", "y")).clip(1e-300)
     view = maps.View.of(xr.concat([fields["density"] for fields in all_fields], "time"))
-    contours: dict[str, maps.Levels] = {}  # a protocol's maps share those of its first
+    contours: dict[str, maps.Levels] = {}  # a protocol's maps share its first map's levels
     for (protocol, _), fields in zip(shown, all_fields, strict=True):
         contours.setdefault(protocol.path, _levels(fields))
 
-    def scene(axes: Axes, protocol: xr.DataTree, route: str, fields: xr.Dataset) -> Scene:
+    def scene(axes: Axes, protocol: xr.DataTree, method: str, fields: xr.Dataset) -> Scene:
         stored, levels = _stored(protocol), contours[protocol.path]
         axes.set(xlabel=style.PLACES["x"], ylabel=style.PLACES["y"])
-        axes.set_title(f"{style.as_text(str(protocol.name))}, {panels.ROUTE_LABELS[route]}")
+        axes.set_title(f"{style.as_text(str(protocol.name))}, {panels.METHOD_LABELS[method]}")
 
         def draw(frame: int) -> None:
             now = fields.isel(time=frame)
@@ -168,6 +168,6 @@ def _maps(all_axes: list[Axes], shown: list[tuple[xr.DataTree, str]]) -> list[Sc
         return draw
 
     return [
-        scene(axes, protocol, route, fields)
-        for axes, (protocol, route), fields in zip(all_axes, shown, all_fields, strict=True)
+        scene(axes, protocol, method, fields)
+        for axes, (protocol, method), fields in zip(all_axes, shown, all_fields, strict=True)
     ]

@@ -35,11 +35,11 @@ def side_by_side(results: Mapping[str, xr.DataTree]) -> Figure:
         for axes in (column[0], column[1], column[3]):
             axes.set(xlabel="time $t$", xlim=(0, end))
     figure.align_ylabels()
-    routes = [
+    methods = [
         (Line2D([], [], color="black", linewidth=1), "theory or PDE"),
         (Line2D([], [], color="black", linewidth=5, alpha=0.25), "particles"),
     ]
-    style.protocol_legend(figure, [], routes)
+    style.protocol_legend(figure, [], methods)
     return figure
 
 
@@ -77,15 +77,15 @@ def _ends(axes: Axes, protocol: xr.DataTree) -> None:
     x = sampled[place(sampled)].values
     ends: list[float] = []
     for time, colour in ((0, "dimgray"), (protocol.attrs["duration"], style.colour(2))):
-        for route in (
+        for method in (
             "particles",
             "exact" if panels.has([protocol], "exact", "density") else "pde",
         ):
-            if not panels.has([protocol], route, "density"):
+            if not panels.has([protocol], method, "density"):
                 continue
-            frame = array(protocol, f"{route}/density").sel(time=time, method="nearest")
+            frame = array(protocol, f"{method}/density").sel(time=time, method="nearest")
             density = panels.along_one_axis(frame)
-            if route == "particles":
+            if method == "particles":
                 axes.fill_between(x, density, step="mid", color=colour, alpha=0.25, linewidth=0)
             else:
                 axes.plot(x, density, color=colour, linewidth=1)

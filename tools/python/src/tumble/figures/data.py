@@ -27,7 +27,7 @@ def in_space(density: xr.DataArray) -> xr.DataArray:
 
 
 def occupied(values: xr.DataArray, axis: str, least: float) -> tuple[float, float]:
-    """The ends of the stretch along an axis in which the values ever reach that much."""
+    """The interval along an axis in which the values ever reach `least`, with a margin."""
     x = values[axis].values
     peak = values.max([name for name in values.dims if name != axis]).values
     inside = x[peak >= least] if (peak >= least).any() else x

@@ -38,7 +38,7 @@ class View:
 
 
 def levels_of(potential: xr.DataArray, density: xr.DataArray) -> Levels:
-    """For contours of the potential, over its range where the particles are."""
+    """The potential's contour levels, over its range where the particles are."""
     visited = potential.values[density.values >= 0.01 * density.values.max()]
     return np.linspace(visited.min(), visited.max(), 7)[1:] if np.ptp(visited) > 0 else np.empty(0)
 
@@ -62,7 +62,8 @@ def draw(
 
 
 def _arrows(axes: Axes, polarization: xr.DataArray, view: View) -> None:
-    """Means over blocks of cells. At a third of the top density, full alignment spans two."""
+    """Draw the polarization, averaged over blocks of cells. For fully aligned particles at a third
+    of the top density, an arrow is two blocks long."""
     gap = max(np.ptp(view.x), np.ptp(view.y)) / 14
     blocks = {
         axis: int(np.clip(round(gap / np.diff(polarization[axis])[0]), 1, polarization[axis].size))
@@ -86,14 +87,14 @@ def _arrows(axes: Axes, polarization: xr.DataArray, view: View) -> None:
 
 
 def _rows(protocols: panels.Protocols) -> list[tuple[xr.DataTree, str, xr.Dataset]]:
-    """For each protocol a solved route and the particles, as far as it has them, at a few times."""
+    """Each protocol's fields at a few times: the PDE's or the exact ones, and the particles'."""
     found = []
     for protocol in protocols:
-        routes = [r for r in ("pde", "exact", "particles") if panels.has([protocol], r, "density")]
-        for route in routes:
-            if route != "exact" or "pde" not in routes:
-                fields = protocol.children[route].to_dataset()
-                found.append((protocol, route, fields.isel(time=snapshots.frames_of(protocol))))
+        methods = [r for r in ("pde", "exact", "particles") if panels.has([protocol], r, "density")]
+        for method in methods:
+            if method != "exact" or "pde" not in methods:
+                fields = protocol.children[method].to_dataset()
+                found.append((protocol, method, fields.isel(time=snapshots.frames_of(protocol))))
     return found
 
 
@@ -107,12 +108,12 @@ def height_for(protocols: panels.Protocols) -> float:
 
 
 def rows(figure: Figure | SubFigure, protocols: panels.Protocols) -> None:
-    """A row for each route of each protocol, and a column for each of a few times."""
+    """A row for each method of each protocol, and a column for each of a few times."""
     found, view = _rows(protocols), _view(protocols)
     grid = figure.subplots(len(found), 4, sharex=True, sharey=True, squeeze=False)
     # A protocol's rows share the contours of its first, which is the PDE's if there is one.
     contours: dict[tuple[str, int], Levels] = {}
-    for row, (protocol, route, fields) in zip(grid, found, strict=True):
+    for row, (protocol, method, fields) in zip(grid, found, strict=True):
         for column, axes in enumerate(row):
             now = fields.isel(time=column)
             potential = array(protocol, "potential").sel(time=now["time"])
@@ -122,7 +123,7 @@ def rows(figure: Figure | SubFigure, protocols: panels.Protocols) -> None:
             mesh = draw(axes, now, potential, view, levels)
             name = f"{style.as_text(str(protocol.name))}, " if column == 0 else ""
             axes.set_title(f"{name}$t = {float(now['time']):.3g}$")
-        row[0].set_ylabel(f"{panels.ROUTE_LABELS[route]}\n{style.PLACES['y']}")
+        row[0].set_ylabel(f"{panels.METHOD_LABELS[method]}\n{style.PLACES['y']}")
     for axes in grid[-1]:
         axes.set_xlabel(style.PLACES["x"])
     label = LEGEND.replace("; ", ";\n")

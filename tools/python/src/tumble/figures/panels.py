@@ -27,27 +27,27 @@ _SYMBOLS = {
     "rotational_diffusivity": "D_r",
     "persistence_time": r"\tau_p",
 }
-_ROUTES: dict[str, dict[str, object]] = {
+_METHODS: dict[str, dict[str, object]] = {
     "exact": {"linewidth": 3.5, "alpha": 0.25},
     "pde": {},
     "particles": {"linestyle": "none", "marker": "o", "markersize": 3, "fillstyle": "none"},
 }
-ROUTE_LABELS = {"exact": "theory", "pde": "PDE", "particles": "particles"}
+METHOD_LABELS = {"exact": "theory", "pde": "PDE", "particles": "particles"}
 
 
 def protocols_of(result: xr.DataTree) -> Protocols:
     return list(result.children["protocols"].children.values())
 
 
-def has(protocols: Protocols, route: str, dataset: str = "variance") -> bool:
-    return any(route in p.children and dataset in p.children[route] for p in protocols)
+def has(protocols: Protocols, method: str, dataset: str = "variance") -> bool:
+    return any(method in p.children and dataset in p.children[method] for p in protocols)
 
 
-def route_legend(protocols: Protocols) -> list[tuple[Artist, str]]:
+def method_legend(protocols: Protocols) -> list[tuple[Artist, str]]:
     return [
-        (Line2D([], [], color="black", **look), ROUTE_LABELS[route])  # type: ignore[arg-type]
-        for route, look in _ROUTES.items()
-        if has(protocols, route)
+        (Line2D([], [], color="black", **look), METHOD_LABELS[method])  # type: ignore[arg-type]
+        for method, look in _METHODS.items()
+        if has(protocols, method)
     ]
 
 
@@ -68,27 +68,27 @@ def last_control_time(protocols: Protocols) -> float:
 
 
 def _control(axes: Axes, protocols: Protocols, name: str) -> None:
-    reach = 2 * last_control_time(protocols) or 1
+    extent = 2 * last_control_time(protocols) or 1
     for index, protocol in enumerate(protocols):
         time = array(protocol, "controls/control_time").values
         values = array(protocol, f"controls/{name}").values
         # The initial value leads in from the left, so that a jump at t = 0 can be seen.
-        axes.plot([-reach, *time, reach], [values[0], *values, values[-1]], **style.line(index))
+        axes.plot([-extent, *time, extent], [values[0], *values, values[-1]], **style.line(index))
     words = style.as_text(name.replace("_", " "))
     label = f"{words} ${_SYMBOLS[name]}$" if name in _SYMBOLS else words
     axes.set_ylabel(label.replace(" ", "\n", 1) if len(words) > 12 else label)
 
 
-def _by_all_routes(axes: Axes, protocols: Protocols, dataset: str, axis: int = 0) -> None:
+def _by_all_methods(axes: Axes, protocols: Protocols, dataset: str, axis: int = 0) -> None:
     for index, protocol in enumerate(protocols):
-        for route, look in _ROUTES.items():
-            if not has([protocol], route, dataset):
+        for method, look in _METHODS.items():
+            if not has([protocol], method, dataset):
                 continue
-            mean = array(protocol, f"{route}/{dataset}")
+            mean = array(protocol, f"{method}/{dataset}")
             mean = mean.isel(component=axis) if "component" in mean.dims else mean
-            stride = max(1, mean.size // 25) if route == "particles" else 1
+            stride = max(1, mean.size // 25) if method == "particles" else 1
             mean = mean[index % stride :: stride]
-            dashes = style.line(index) if route == "pde" else {"color": style.colour(index)}
+            dashes = style.line(index) if method == "pde" else {"color": style.colour(index)}
             axes.plot(mean["time"], mean, **(dashes | look))
 
 
@@ -103,19 +103,19 @@ def mean_position(protocols: Protocols) -> list[Panel]:
 
 
 def _moves_along(protocol: xr.DataTree, axis: int) -> bool:
-    """By more than the particles' scatter, or without them by a hundredth of the spread."""
+    """Whether the mean moves by more than the sampling error, or else by 1% of the spread."""
     if not has([protocol], "particles", "mean_position"):
         if not has([protocol], "pde", "mean_position"):
             return False
-        route = protocol.children["pde"]
-        mean, spread = array(route, "mean_position").values, array(route, "variance").max() ** 0.5
+        method = protocol.children["pde"]
+        mean, spread = array(method, "mean_position").values, array(method, "variance").max() ** 0.5
         return axis < mean.shape[1] and bool(np.ptp(mean[:, axis]) > 0.01 * spread)
     mean, error = (array(protocol, f"particles/mean_position{e}").values for e in ("", "_error"))
     return axis < mean.shape[1] and bool(np.ptp(mean[:, axis]) > 8 * error[:, axis].max())
 
 
 def is_plain(protocol: xr.DataTree) -> bool:
-    """Whether the trap is harmonic and stays at the origin, and so is told by its stiffness."""
+    """Whether the trap is harmonic and stays at the origin, so that its stiffness says all."""
     return protocol.parents[1].attrs.get("trap", "harmonic") == "harmonic" and is_symmetric(
         protocol
     )
@@ -130,7 +130,7 @@ def is_symmetric(protocol: xr.DataTree) -> bool:
 
 
 def variance(axes: Axes, protocols: Protocols) -> None:
-    _by_all_routes(axes, protocols, "variance")
+    _by_all_methods(axes, protocols, "variance")
     symbol = rf" $\langle {place(density_of(protocols[0]))}^2 \rangle$"
     axes.set_ylabel("variance" + (symbol if is_symmetric(protocols[0]) else ""))
     if axes.dataLim.y1 > 10 * axes.dataLim.y0 > 0:
@@ -142,7 +142,7 @@ def variance(axes: Axes, protocols: Protocols) -> None:
 
 
 def energies(protocols: Protocols) -> list[Panel]:
-    """The works and the heat, where a route has followed them, and there are any."""
+    """Panels for those of the works and the heat that a method has found to be nonzero."""
     labels = {"mean_active_work": "propulsion's\nwork $W_a$", "mean_heat": "heat $Q$"}
     if not is_plain(protocols[0]):
         labels = {"mean_work": "work $W$"} | labels
@@ -150,15 +150,15 @@ def energies(protocols: Protocols) -> list[Panel]:
         partial(_mean, dataset=dataset, label=label)
         for dataset, label in labels.items()
         if any(
-            has([p], route, dataset) and array(p, f"{route}/{dataset}").any()
+            has([p], method, dataset) and array(p, f"{method}/{dataset}").any()
             for p in protocols
-            for route in _ROUTES
+            for method in _METHODS
         )
     ]
 
 
 def _mean(axes: Axes, protocols: Protocols, dataset: str, label: str, axis: int = 0) -> None:
-    _by_all_routes(axes, protocols, dataset, axis)
+    _by_all_methods(axes, protocols, dataset, axis)
     axes.set_ylabel(label)
 
 
@@ -178,16 +178,16 @@ def distance(axes: Axes, protocols: Protocols) -> None:
     axes.grid(axis="y", linewidth=0.4, alpha=0.5)
 
 
-def density_route(protocol: xr.DataTree) -> str:
+def density_method(protocol: xr.DataTree) -> str:
     return "particles" if has([protocol], "particles") else "pde"
 
 
 def density_of(protocol: xr.DataTree) -> xr.DataArray:
-    return array(protocol, f"{density_route(protocol)}/density")
+    return array(protocol, f"{density_method(protocol)}/density")
 
 
 def along_one_axis(density: xr.DataArray) -> xr.DataArray:
-    """Of all directions, and on a plane of all y."""
+    """The density summed over the directions, and on a plane integrated over y."""
     if "y" in density.dims:
         return density.sum("y") * float(density["y"][1] - density["y"][0])
     return in_space(density)
@@ -199,7 +199,8 @@ def density_maps(all_axes: list[Axes], protocols: Protocols) -> QuadMesh:
     filled = np.concatenate(
         [d.values[d.values > 1e-3 * d.values.mean()] for d in densities] + [[0]]
     )
-    brightest = min(np.quantile(filled, 0.998), 2.5 * np.quantile(filled, 0.9))  # not an edge
+    # Quantiles keep the peak at a singular edge from setting the scale.
+    brightest = min(np.quantile(filled, 0.998), 2.5 * np.quantile(filled, 0.9))
     norm = PowerNorm(0.7, vmin=0, vmax=brightest or 1)
     axis = place(densities[0])
     x = densities[0][axis].values

@@ -33,7 +33,7 @@ def overview(result: xr.DataTree) -> Figure:
         panels.work(lower.subplots(), protocols)
     _densities(left, protocols)
     _stack(right, stack, protocols, float(array(result, "time")[-1]))
-    style.protocol_legend(figure, _names(protocols), panels.route_legend(protocols))
+    style.protocol_legend(figure, _names(protocols), panels.method_legend(protocols))
     return figure
 
 
@@ -47,7 +47,7 @@ def controls(result: xr.DataTree) -> Figure:
 
 
 def designed(result: xr.DataTree) -> Figure:
-    """The same for a design, from its file or as `tumble.design` returns it."""
+    """The controls of a design, from its file or as `tumble.design` returns it."""
     if result.depth == 1:
         groups = {"/": result.to_dataset()}
         for name, protocol in result.children.items():
@@ -107,6 +107,6 @@ def _densities(figure: SubFigure, protocols: Protocols) -> None:
     axes[-1].set_xlabel("time $t$")
     density = panels.density_of(protocols[0])
     words = "$P_+ + P_-$" if "direction" in density.dims and "x" in density.dims else ""
-    route = panels.ROUTE_LABELS[panels.density_route(protocols[0])]
-    label = f"density {words or f'in ${place(density)}$'} ({route})"
+    method = panels.METHOD_LABELS[panels.density_method(protocols[0])]
+    label = f"density {words or f'in ${place(density)}$'} ({method})"
     figure.colorbar(mesh, ax=axes, label=label, extend="max", aspect=15 + 5 * len(axes), pad=0.02)

@@ -42,7 +42,7 @@ def fit_density_axis(axes: Axes, density: npt.ArrayLike) -> None:
 def potential_range(
     potentials: Sequence[xr.DataArray], densities: Sequence[xr.DataArray]
 ) -> tuple[float, float]:
-    """Up to a little above the highest that it usually is between the ends of the ensemble."""
+    """The limits of the potential's axis, which covers its usual range within the ensemble."""
     least, most = [], []
     for potential, density in zip(potentials, densities, strict=True):
         ends = occupied(density, place(density), 0.03 * float(density.max()))
@@ -104,16 +104,16 @@ def frames_of(protocol: xr.DataTree) -> list[int]:
     return [int(np.abs(time - t).argmin()) for t in wanted]
 
 
-def solved_route(protocol: xr.DataTree) -> str | None:
-    """That whose density is not sampled."""
+def solved_method(protocol: xr.DataTree) -> str | None:
+    """The method whose density is free of sampling noise, if there is one."""
     return next((r for r in ("pde", "exact") if panels.has([protocol], r, "density")), None)
 
 
 def _densities(protocol: xr.DataTree) -> dict[str, xr.DataArray]:
-    """Those that `curves` draws, by the name of their group."""
+    """The densities that `curves` draws, by the name of their group."""
     return {
         name: array(protocol, f"{name}/density")
-        for name in ("particles", solved_route(protocol))
+        for name in ("particles", solved_method(protocol))
         if name is not None and panels.has([protocol], name, "density")
     }
 
@@ -124,10 +124,10 @@ def drawn_densities(protocol: xr.DataTree, frames: list[int] | slice) -> npt.NDA
 
 
 def curves(axes: Axes, protocol: xr.DataTree, time: float) -> None:
-    for route, densities in _densities(protocol).items():
+    for method, densities in _densities(protocol).items():
         density = in_space(densities.sel(time=time))
         x = density[place(density)]
-        if route == "particles":
+        if method == "particles":
             axes.fill_between(x, density, step="mid", color="tab:purple", alpha=0.3, linewidth=0)
         else:
             axes.plot(x, density, color="black", linewidth=1)

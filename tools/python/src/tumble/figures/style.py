@@ -42,7 +42,7 @@ def as_text(name: str) -> str:
 
 
 class _Picture(Figure):
-    """It keeps its style whenever it is drawn, and shows in a notebook without pyplot."""
+    """A figure that keeps its style when it is saved, and shows in a notebook without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(SETTINGS):

@@ -18,7 +18,7 @@ _LABELS = {
 
 
 def overview(result: xr.DataTree) -> Figure:
-    """Each figure against each swept key, after work against duration where durations vary."""
+    """Each result against each swept key. If durations vary, work against duration is first."""
     table = _table(result)
     keys = list(result["sweep/parameters"].data_vars)
     names = list(dict.fromkeys(table["protocol"].values))
