@@ -25,9 +25,9 @@ bool note_stages() {
 /// The stages that are under way in the long loops of a run.
 std::set<std::string> stages_of_run(const std::string& text) {
   const TemporaryFolder folder;
+  Deck deck = deck_from(text);
   stages_seen.clear();
   interrupt_when(note_stages);
-  Deck deck = deck_from(text);
   EXPECT_TRUE(run_deck(deck, folder / "result.h5", {}, {}));
   interrupt_when(nullptr);
   return stages_seen;
