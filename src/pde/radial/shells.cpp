@@ -69,7 +69,9 @@ std::vector<double> Shells::Polynomial::integral(double from, double to, int pow
   std::vector<double> sums(count_);
   for (const auto& [u, weight] : gauss_rule<8>()) {
     const double position = std::lerp(from, to, u);
-    const double factor = weight * (to - from) * (power == 0 ? 1 : std::pow(position, power));
+    // Only some builds would turn pow(x, -1) into this division, which rounds differently.
+    const double raised = power == 0 ? 1 : power == -1 ? 1 / position : std::pow(position, power);
+    const double factor = weight * (to - from) * raised;
     const std::vector<double> terms = basis(position, false);
     for (std::size_t n = 0; n < count_; ++n) sums[n] += factor * terms[n];
   }
