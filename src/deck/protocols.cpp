@@ -55,10 +55,10 @@ struct ValueReader {
 
   void operator()(const holds::Bounds& bounds) const {
     Form form{Form::Kind::range, bounds.control.in_range};
-    if (bounds.may_borrow) form.words.emplace_back(any_name);
+    if (bounds.may_refer) form.words.emplace_back(any_name);
     if (!section.gives(key, form)) return;
     request.drives[bounds.control] = true;
-    if (bounds.may_borrow && section.take(key)->kind == Node::Kind::scalar) {
+    if (bounds.may_refer && section.take(key)->kind == Node::Kind::scalar) {
       request.range_reference = {key, section.text(key)};
     } else {
       *bounds.range = section.range(key, bounds.control.in_range);
@@ -132,7 +132,7 @@ bool check_references(const ProtocolRequest& request, const std::vector<Protocol
   const KeyPath key{"protocols", request.name, request.range_reference->key};
   std::vector<std::string> chain{request.name};
   for (const ProtocolRequest* link = &request; link->range_reference;) {
-    const std::string& wanted = link->range_reference->lender;
+    const std::string& wanted = link->range_reference->source;
     const auto next = std::ranges::find(all, wanted, &ProtocolRequest::name);
     if (next == all.end() && link == &request) {
       std::vector<std::string> names;

@@ -13,25 +13,30 @@
 
 namespace tumble {
 
-/// What a search from one first guess has done, so that it can go on after a stop.
-struct StartNotes {
-  std::vector<double> points;     ///< at which its rounds have ended
-  std::vector<double> curvature;  ///< as it was estimated after the last
-  std::vector<double> found;      ///< its outcome, which takes the place of both
+/// The progress of one local search of the optimiser, from which it can resume.
+struct SearchRecord {
+  std::vector<double> points;   ///< the variables after each outer iteration
+  std::vector<double> hessian;  ///< the BFGS estimate after the last of those
+  std::vector<double> found;    ///< the finished search's candidates, which replace both
 
-  static constexpr std::array<std::pair<const char*, std::vector<double> StartNotes::*>, 3> parts{
-      {{"points", &StartNotes::points},
-       {"curvature", &StartNotes::curvature},
-       {"found", &StartNotes::found}}};
+  /// The members, under their names in a checkpoint.
+  static constexpr std::array<std::pair<const char*, std::vector<double> SearchRecord::*>, 3> parts{
+      {{"points", &SearchRecord::points},
+       {"curvature", &SearchRecord::hessian},
+       {"found", &SearchRecord::found}}};
 };
+using StartNotes = SearchRecord;
 
-/// How a long design and its caller hear of each other. Every rank makes the calls.
+/// The callbacks of a long design. Every rank makes the calls.
 struct SearchHooks {
   std::function<void(double fraction, const std::string& best)> progress = [](double, auto&) {};
   std::function<void(const std::string&)> warn = [](auto&) {};
-  std::function<void(const std::string&)> remark = [](auto&) {};  ///< on the protocol that it found
-  std::function<void()> notes_shared = [] {};                     ///< all ranks have the same now
-  std::function<bool()> out_of_time = [] { return false; };       ///< so the best so far must do
+  /// Receives a description of the protocol that was found.
+  std::function<void(const std::string&)> remark = [](auto&) {};
+  /// Called when all ranks hold the same records, so that a checkpoint can be written.
+  std::function<void()> records_shared = [] {};
+  /// Once this is true, the design settles for the best protocol so far.
+  std::function<bool()> out_of_time = [] { return false; };
 };
 
 struct DesignContext {
@@ -40,7 +45,8 @@ struct DesignContext {
   Communicator ranks;
   double response_time = 0;  ///< of the lag that the protocol will be given
   SearchHooks hooks = {};
-  std::vector<StartNotes>* notes = nullptr;  ///< if they are kept. They outlast an interruption.
+  /// Where the caller keeps the searches' records, if it wants to resume after an interruption.
+  std::vector<SearchRecord>* records = nullptr;
 };
 
 }  // namespace tumble

@@ -44,7 +44,7 @@ struct Choice {
 struct Bounds {
   Control control;
   std::optional<Range>* range;
-  bool may_borrow;  ///< whether a protocol's name may stand for the range that it uses
+  bool may_refer;  ///< whether another protocol's name may stand for the range that it uses
 };
 
 struct Formula {

@@ -21,21 +21,19 @@ std::span<const ProtocolKind> protocol_kinds() {
 }
 
 const ProtocolKind& kind_of(const KindSettings& settings) {
-  const auto kinds = protocol_kinds();
-  return *std::find_if(kinds.begin(), kinds.end(), [&](const ProtocolKind& kind) {
-    return kind.defaults.index() == settings.index();
-  });
+  return *std::ranges::find(protocol_kinds(), settings.index(),
+                            [](const ProtocolKind& kind) { return kind.defaults.index(); });
 }
 
 Keys keys_of(KindSettings& settings, const Model& model) {
   return std::visit([&](auto& own) { return keys_of(own, model); }, settings);
 }
 
-void resolve_range_reference(ProtocolRequest& request, const Protocol& lender) {
-  for (const Key& key : keys_of(request.settings, lender.transition().model)) {
+void resolve_range_reference(ProtocolRequest& request, const Protocol& source) {
+  for (const Key& key : keys_of(request.settings, source.transition().model)) {
     if (key.name != request.range_reference.value().key) continue;
     const auto& bounds = std::get<holds::Bounds>(key.content);
-    *bounds.range = lender.range(bounds.control);
+    *bounds.range = source.range(bounds.control);
   }
 }
 

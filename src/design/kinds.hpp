@@ -28,7 +28,7 @@ struct ProtocolKind {
   KindSettings defaults;
   /// Whether the design is the best that a search finds. That takes long, so a checkpoint keeps it.
   bool searched = false;
-  bool for_harmonic_trap = false;  ///< whatever the trap is
+  bool for_harmonic_trap = false;  ///< whether it is designed as if the trap were harmonic
 };
 
 std::span<const ProtocolKind> protocol_kinds();
@@ -40,7 +40,7 @@ Keys keys_of(KindSettings& settings, const Model& model);
 /// A key that names another protocol, whose range of a control it takes.
 struct RangeReference {
   std::string key;
-  std::string lender;
+  std::string source;
 };
 
 struct ProtocolRequest {
@@ -48,7 +48,7 @@ struct ProtocolRequest {
   KindSettings settings;
   double response_time = 0;
 
-  // What came to light while its keys were read.
+  // These are filled in while its keys are read.
   std::optional<RangeReference> range_reference;
   PerControl<bool> drives;  ///< whether it may make a control other than zero
   std::shared_ptr<const ControlRows> rows_from_file;
@@ -60,8 +60,8 @@ struct ProtocolRequest {
   }
 };
 
-/// Gives the key of the request's range_reference the range that the lender uses.
-void resolve_range_reference(ProtocolRequest& request, const Protocol& lender);
+/// Sets the range that the request's `range_reference` names to the range that `source` uses.
+void resolve_range_reference(ProtocolRequest& request, const Protocol& source);
 
 /// Designs the protocol as it is commanded, before its lag. Throws ProtocolError if it is
 /// impossible.

@@ -21,7 +21,7 @@ double append_held_stiffness(Protocol& protocol, double held, double first_speed
     return c;
   };
   FitOptions options = smooth_fit(protocol.transition());
-  // A short, stiff leg that starts late is known only as well as its times are.
+  // The rounding error of the time limits the accuracy of a short, stiff piece that starts late.
   options.tolerance += 1e-15 * end * model.mobility * std::abs(held);
   append_fit(protocol, end, controls, options);
   return controls(end)[speed];
@@ -38,7 +38,8 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
   const double first = log_ratio > 0 ? stiffness_range.max : stiffness_range.min;
   const double second = log_ratio > 0 ? stiffness_range.min : stiffness_range.max;
 
-  // The speed arrives when the integral of mu (k - k0) is G. That ties the first leg to the second.
+  // The speed arrives when the integral of mu (k - k0) is G. That gives the first time from the
+  // second.
   const auto first_time = [&](double second_time) {
     return (log_ratio / mobility - (second - k0) * second_time) / (first - k0);
   };
@@ -51,8 +52,10 @@ Protocol bang_bang(const Transition& transition, const Range& stiffness_range) {
     return std::log(hold(hold(1, first, first_time(second_time)), second, second_time));
   };
 
+  // A negative stiffness widens the ensemble exponentially, until no solver could follow it.
+  constexpr double max_widening = 1e20;
   const auto explodes = [&](double second_time) {
-    return -mobility * first * first_time(second_time) > std::log(1e20);
+    return -mobility * first * first_time(second_time) > std::log(max_widening);
   };
 
   double second_time = 0;

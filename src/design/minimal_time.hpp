@@ -1,4 +1,9 @@
-// The fastest shortcut of arXiv:2304.06023 within a range of stiffness.
+// The fastest shortcut of arXiv:2304.06023 within a range of stiffness. With k0 the stiffness of
+// both states, and u the thermal variance in units of its steady value, a shortcut obeys
+//
+//   dv/dt = -mu (k - k0) v,     du/dt = 2 mu (k0 - k u).
+//
+// Both are linear in k, so the fastest is bang-bang: k is at one bound, and then at the other.
 #pragma once
 
 #include <optional>
@@ -9,7 +14,7 @@
 namespace tumble {
 
 struct MinimalTimeSettings {
-  std::optional<Range> stiffness_range;  ///< required, but another protocol may lend it later
+  std::optional<Range> stiffness_range;  ///< required; a range reference fills it in later
 };
 
 Keys keys_of(MinimalTimeSettings& settings, const Model& model);

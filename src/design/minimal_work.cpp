@@ -16,7 +16,7 @@
 namespace tumble {
 namespace {
 
-/// At D = 0 the work is the integral of (dv/dt)^2, so the speed changes at a constant pace, except
+/// At D = 0 the work is the integral of (dv/dt)^2, so the speed changes at a constant rate, except
 /// at low speeds, where that would take the stiffness past its bound and it stays on the bound.
 Protocol athermal_optimum(const Transition& transition, double duration, const Range& range) {
   const double mobility = transition.model.mobility;
@@ -46,7 +46,7 @@ Protocol athermal_optimum(const Transition& transition, double duration, const R
       return c;
     };
     FitOptions options = smooth_fit(transition);
-    options.tolerance += 1e-15 * fast / slow;
+    options.tolerance += 1e-15 * fast / slow;  // the rounding error of the lowest speed
     append_fit(protocol, end, controls, options);
   };
   if (slowing) {
@@ -112,7 +112,7 @@ Protocol thermal_optimum(const Transition& transition, double log_ratio, double 
                                 duration, describe_change(transition), -log_ratio / rate,
                                 last_resort(transition.model)));
   }
-  constexpr double longest = 2000;
+  constexpr double longest = 2000;  // the number of shooting nodes grows with the duration
   if (rate * duration > longest) {
     throw ProtocolError("duration", fmt::format("minimal_work is limited to {} relaxation times, "
                                                 "here {:.6g}. Shorten it, or use polynomial.",

@@ -1,4 +1,6 @@
-// The shortcut of least mean work in a given time, with or without a range of stiffness.
+// The shortcut of least mean work in a given time (arXiv:2304.06023), with or without a range of
+// stiffness. It minimises the integral of (p'^2 + q'^2) / mu, where p and q are the thermal and the
+// active standard deviation. At D = 0 that has a closed form; otherwise see work_extremal.hpp.
 #pragma once
 
 #include <optional>

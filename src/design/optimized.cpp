@@ -7,6 +7,7 @@
 #include "design/optimal/best_protocol.hpp"
 #include "design/optimal/high_fidelity.hpp"
 #include "design/optimal/surrogate.hpp"
+#include "design/shortcut.hpp"
 
 namespace tumble {
 namespace {
@@ -44,28 +45,27 @@ void check_settings(const OptimizedSettings& settings, const Transition& transit
         "with the final density free, the least time is zero. Give a tolerance, such as 1e-3.");
   }
   if (settings.minimize != Objective::time && !settings.duration) {
-    throw ProtocolError(
-        "minimize", fmt::format("the least {} depends on the time allowed. Add a duration.",
-                                objective_names.at(static_cast<std::size_t>(settings.minimize))));
+    throw ProtocolError("minimize",
+                        fmt::format("the least {} depends on the time allowed. Add a duration.",
+                                    settings.objective_name()));
   }
   for (const Control& control : controls) check_slope(settings, transition, control);
 }
 
 /// The same change in the harmonic trap, with no lag. A potential may have no such counterpart.
 std::optional<ControlTask> ideal_task(const OptimizedSettings& settings, Transition transition) {
-  if (transition.model.potential() != nullptr) {
-    const auto is_named = [&](const Control& control) {
-      return control != stiffness && control != center && settings.ranges[control];
-    };
-    if (transition.initial[stiffness] <= 0 || transition.target[stiffness] <= 0 ||
-        std::ranges::any_of(transition.model.trap_controls(), is_named))
-      return std::nullopt;
-  }
+  const auto is_foreign_and_free = [&](const Control& control) {
+    return control != stiffness && control != center && settings.ranges[control];
+  };
+  if (transition.initial[stiffness] <= 0 || transition.target[stiffness] <= 0 ||
+      std::ranges::any_of(transition.model.trap_controls(), is_foreign_and_free))
+    return std::nullopt;
   transition.model.trap = HarmonicTrap{};
   return ControlTask(settings, transition, 0);
 }
 
-/// Empty if a search can be made. A message advises another `design_for` only then.
+/// Why the task cannot be optimised; empty if it can. Messages use it to advise another
+/// `design_for` only where that would work.
 std::string why_no_search(const ControlTask& task) {
   try {
     high_fidelity_check(Protocol(task.transition), task);
@@ -105,7 +105,7 @@ Protocol best_for_actual(const ControlTask& actual, const DesignContext& context
   }
 }
 
-/// Says what the command does on the apparatus.
+/// Reports what the commanded protocol achieves in the deck's own trap, with its lag.
 void report_on(const Protocol& command, const ControlTask& actual, bool idealised,
                const SearchHooks& hooks) {
   const OptimizedSettings& settings = actual.settings;
@@ -129,7 +129,7 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
   }
   if (settings.minimize == Objective::heat)
     text += fmt::format(" Its mean heat is {:.6g}.", checked.heat);
-  if (!actual.model().harmonic())
+  if (!actual.model().linear_force())
     text += fmt::format(" Its mean work in this trap is {:.6g}.", checked.work);
   hooks.remark(text);
   if (idealised && settings.tolerance && checked.distance > settings.tolerance) {
@@ -152,7 +152,7 @@ Keys keys_of(OptimizedSettings& settings, const Model& model) {
   };
   const auto match = [&](std::size_t index) { settings.match = static_cast<Match>(index); };
   std::vector<std::string> apparatus{"ideal", "actual"};
-  if (model.potential() != nullptr) std::ranges::reverse(apparatus);
+  if (!has_harmonic_core(model)) std::ranges::reverse(apparatus);  // the first is the default
   const auto design_for = [&settings, apparatus](std::size_t index) {
     settings.design_for = apparatus[index] == "ideal" ? DesignFor::ideal : DesignFor::actual;
   };

@@ -1,4 +1,5 @@
-// Numerical optimal control between any two steady states.
+// The `optimized` kind of protocol: numerical optimal control between any two steady states.
+// optimal/task.hpp states the problem, and optimal/best_protocol.hpp outlines the method.
 #pragma once
 
 #include <array>
@@ -26,6 +27,10 @@ struct OptimizedSettings {
   std::uint64_t starts = 6;
   Match match = Match::state;
   DesignFor design_for = DesignFor::ideal;
+
+  [[nodiscard]] const char* objective_name() const {
+    return objective_names.at(static_cast<std::size_t>(minimize));
+  }
 };
 
 Keys keys_of(OptimizedSettings& settings, const Model& model);

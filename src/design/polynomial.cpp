@@ -1,6 +1,6 @@
 // The density keeps its shape, with thermal variance s = D / (r alpha) and active width v / r,
 // where the rate r goes smoothly from the first mu k to the last, and every rate of turning in
-// proportion. The paper is the case of constant r and D. The derivation is in docs/protocols.md.
+// proportion. The paper is the case of constant r and D. docs/methods/shortcuts.md derives it.
 #include "design/polynomial.hpp"
 
 #include <fmt/format.h>
@@ -37,7 +37,7 @@ class Polynomial {
 
   [[nodiscard]] double mean_rate() const { return (first_rate_ + last_rate_) / 2; }
 
-  /// At this duration alpha touches zero, and the stiffness diverges.
+  /// At this duration alpha touches zero, and the stiffness diverges. 15/8 is bump(1/2).
   [[nodiscard]] double least_duration() const {
     return std::max(0.0, -15.0 / 8 * log_ratio_ / mean_rate());
   }
@@ -87,14 +87,15 @@ class Polynomial {
   }
 
   /// From D = 0 the thermal part has no width to rescale. The other controls are then those of
-  /// D = 0, and the diffusivity takes this course, with the tilt that lands s on its target.
+  /// D = 0, and the diffusivity follows this curve, whose tilt is chosen so that s ends on its
+  /// target.
   [[nodiscard]] double heating(double u, double tilt) const {
     return transition_.target[diffusivity] * ramp(u) * std::exp(tilt * square(1 - u));
   }
 
   [[nodiscard]] double heating_tilt(double duration) const {
     const double wanted = transition_.target[diffusivity] / last_rate_;
-    // In a slow protocol k is near its ramp, and the trap forgets all but the end.
+    // In a slow protocol k is near its ramp, so only the last 200 relaxation times can matter.
     const double start = std::max(0.0, 1 - 200 / (std::min(first_rate_, last_rate_) * duration));
     const auto miss = [&](double tilt) {
       const auto rates = [&](double u, const OdeState& s) {
@@ -110,7 +111,7 @@ class Polynomial {
         return find_root(miss, std::min(far, 0.0), std::max(far, 0.0));
     }
     throw ProtocolError("duration",
-                        fmt::format("no smooth course of the diffusivity reaches the target from "
+                        fmt::format("no smooth change of the diffusivity reaches the target from "
                                     "diffusivity 0 in this time. Use {}.",
                                     last_resort(transition_.model)));
   }

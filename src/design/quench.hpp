@@ -8,7 +8,10 @@ namespace tumble {
 
 struct QuenchSettings {};
 
-Keys keys_of(QuenchSettings& settings, const Model& model);
-Protocol design(const QuenchSettings& settings, const DesignContext& context);
+inline Keys keys_of(QuenchSettings& /*settings*/, const Model& /*model*/) { return {}; }
+
+inline Protocol design(const QuenchSettings& /*settings*/, const DesignContext& context) {
+  return Protocol(context.transition);
+}
 
 }  // namespace tumble

@@ -76,7 +76,7 @@ void require_room(const Transition& transition, const Range& stiffness_range) {
 FitOptions smooth_fit(const Transition& transition) {
   FitOptions options;
   options.floor[stiffness] = transition.initial[stiffness];  // the one control that crosses zero
-  options.floor[diffusivity] = 1e-3 * transition.target[diffusivity];
+  options.floor[diffusivity] = 1e-3 * transition.target[diffusivity];  // it may start at zero
   return options;
 }
 

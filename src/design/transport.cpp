@@ -8,20 +8,20 @@
 namespace tumble {
 namespace {
 
-/// `share` gives the part of the centre's way that it has gone, from the time and the other
-/// controls.
+/// Adds a moving centre to a protocol. `share` gives the fraction of its displacement that the
+/// centre has covered, from the time and the other controls.
 Protocol with_center(const Protocol& protocol, const Transition& transition,
                      const std::function<double(double, const Controls&)>& share) {
   const double first = transition.initial[center];
-  const double way = transition.target[center] - first;
+  const double displacement = transition.target[center] - first;
   FitOptions options = smooth_fit(transition);
-  options.tolerance = 1e-10;
-  options.floor[center] = std::abs(way);
+  options.tolerance = 1e-10;  // `share` may come from an ODE, and is less exact than a formula
+  options.floor[center] = std::abs(displacement);
   Protocol moving(transition);
   for (std::size_t piece = 0; piece < protocol.last_piece(); ++piece) {
     const auto controls = [&](double t) {
       Controls c = protocol.at(piece, t);
-      c[center] = first + way * share(t, c);
+      c[center] = first + displacement * share(t, c);
       return c;
     };
     append_fit(moving, protocol.end(piece), controls, options);
@@ -54,9 +54,9 @@ Protocol with_smooth_transport(const Protocol& protocol, const Transition& trans
   // The lag behind the ramp, and what the second term does about it.
   const auto rates = [&](const Drive& drive, const OdeState& y) {
     const double now = model.relaxation_rate(drive.controls);
-    const double pace = bump(drive.controls[center]);
-    return OdeState{pace / duration - now * y[0],
-                    square(now / rate) * pace / duration - now * y[1]};
+    const double velocity = bump(drive.controls[center]);
+    return OdeState{velocity / duration - now * y[0],
+                    square(now / rate) * velocity / duration - now * y[1]};
   };
   const Protocol clocked = with_clock(protocol, transition);
   const double small = 1e-2 * std::pow(std::max(1.0, rate * duration), -2);
@@ -71,22 +71,26 @@ Protocol with_smooth_transport(const Protocol& protocol, const Transition& trans
 Protocol with_cheapest_transport(const Protocol& protocol, const Transition& transition) {
   if (transition.initial[center] == transition.target[center]) return protocol;
   const double duration = protocol.duration();
+  // The centre leads the mean by its velocity over mu k. If k comes near zero, the velocity falls
+  // as k^2 below the stiffness `weak`, which keeps that lead finite.
   const bool reaches_zero = protocol.range(stiffness).min < 1e-3 * transition.initial[stiffness];
   const double weak = reaches_zero ? 0.02 * transition.initial[stiffness] : 0;
-  const auto pace_over_stiffness = [&](const Controls& c) {
+  const auto velocity_over_stiffness = [&](const Controls& c) {
     return c[stiffness] / std::max(square(c[stiffness]), square(weak));
   };
   const auto rates = [&](const Drive& drive, const OdeState&) {
-    return OdeState{drive.controls[stiffness] * pace_over_stiffness(drive.controls) / duration};
+    return OdeState{drive.controls[stiffness] * velocity_over_stiffness(drive.controls) / duration};
   };
-  const Trajectory way(protocol, {{}, {1e-3}, rates, {}}, 0, duration);
-  const double whole = way.at(duration)[0];
+  const Trajectory travelled(protocol, {{}, {1e-3}, rates, {}}, 0, duration);
+  const double whole = travelled.at(duration)[0];
   if (whole < 1e-3)
     throw ProtocolError("stiffness_range",
                         "the stiffness stays so near zero that the trap cannot move the ensemble. "
                         "Raise the minimum, or lengthen the duration.");
   return with_center(protocol, transition, [&](double t, const Controls& c) {
-    return (way.at(t)[0] + pace_over_stiffness(c) / (transition.model.mobility * duration)) / whole;
+    return (travelled.at(t)[0] +
+            velocity_over_stiffness(c) / (transition.model.mobility * duration)) /
+           whole;
   });
 }
 

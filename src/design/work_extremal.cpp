@@ -13,6 +13,15 @@ namespace {
 using Nodes = std::vector<ExtremalNode>;
 constexpr std::size_t unknowns = 4;
 
+/// The continuation only needs a guess for its next stage, so it integrates loosely. The last solve
+/// is near rounding error, as the protocol is fitted to it.
+constexpr double continuation_tolerance = 1e-9;
+constexpr double final_tolerance = 1e-13;
+
+/// Newton's method converges in a few steps or not at all, and a shorter stride is then cheaper.
+constexpr int max_newton_steps = 12;
+constexpr int max_continuation_steps = 500;
+
 double active_share(const OdeState& y) { return 1 / (1 + std::exp(2 * (y[0] - y[1]))); }
 
 OdeState shoot(const WorkProblem& problem, const OdeState& y, double begin, double end,
@@ -28,31 +37,34 @@ Nodes refined(const WorkProblem& problem, const Nodes& nodes) {
     const double end = nodes[i + 1].time;
     double growth = 0;
     double last = nodes[i].time;
-    shoot(problem, nodes[i].state, last, end, 1e-9, [&](double t, const OdeState& y) {
-      const OdeState rate = problem.rates(y);
-      const double pace = std::exp(-2 * y[0]) + std::abs(rate[0]) + std::abs(rate[1]);
-      growth += pace * (t - last);
-      last = t;
-      if (growth > 0.5 && pace * (end - t) > 0.25) {
-        result.push_back({t, y});
-        growth = 0;
-      }
-      return true;
-    });
+    shoot(problem, nodes[i].state, last, end, continuation_tolerance,
+          [&](double t, const OdeState& y) {
+            const OdeState rate = problem.rates(y);
+            const double fastest = std::exp(-2 * y[0]) + std::abs(rate[0]) + std::abs(rate[1]);
+            growth += fastest * (t - last);
+            last = t;
+            // A node follows each growth by exp(0.5), unless the next one is within half of that.
+            if (growth > 0.5 && fastest * (end - t) > 0.25) {
+              result.push_back({t, y});
+              growth = 0;
+            }
+            return true;
+          });
     result.push_back(nodes[i + 1]);
   }
   return result;
 }
 
-/// The Newton system: two conditions at each end, and continuity between the nodes.
+/// The Newton system: two conditions at each end, and continuity between the nodes. Its Jacobian
+/// is banded, and is found by finite differences.
 class ShootingSystem {
  public:
   ShootingSystem(const WorkProblem& problem, const Nodes& nodes, double tolerance)
       : size_(unknowns * nodes.size()), band_(size_, 5, 2), right_(size_) {
-    const auto condition = [&](std::size_t row, std::size_t column, double miss, double scale) {
+    const auto condition = [&](std::size_t row, std::size_t column, double residual, double scale) {
       band_.entry(row, column) = 1;
-      right_[row] = miss;
-      worst_miss_ = std::max(worst_miss_, std::abs(miss) / scale);
+      right_[row] = residual;
+      max_residual_ = std::max(max_residual_, std::abs(residual) / scale);
     };
     const OdeState& first = nodes.front().state;
     const OdeState& last = nodes.back().state;
@@ -79,7 +91,7 @@ class ShootingSystem {
     }
   }
 
-  [[nodiscard]] double worst_miss() const { return worst_miss_; }
+  [[nodiscard]] double max_residual() const { return max_residual_; }
 
   /// Moves the nodes by one Newton step. Returns false if the system is singular.
   bool correct(Nodes& nodes) {
@@ -92,18 +104,19 @@ class ShootingSystem {
   std::size_t size_;
   BandedSystem band_;
   std::vector<double> right_;
-  double worst_miss_ = 0;
+  double max_residual_ = 0;
 };
 
 /// The number of Newton steps that it took to converge, if it did.
 std::optional<int> converge(const WorkProblem& problem, Nodes& nodes, double tolerance) {
   try {
     double previous = HUGE_VAL;
-    for (int steps = 0; steps < 12; ++steps) {
+    for (int steps = 0; steps < max_newton_steps; ++steps) {
       ShootingSystem system(problem, nodes, tolerance);
-      if (system.worst_miss() < 300 * tolerance) return steps;
-      if ((steps > 2 && system.worst_miss() > previous) || !system.correct(nodes)) break;
-      previous = system.worst_miss();
+      // The residual cannot fall far below the error that the integration accumulates.
+      if (system.max_residual() < 300 * tolerance) return steps;
+      if ((steps > 2 && system.max_residual() > previous) || !system.correct(nodes)) break;
+      previous = system.max_residual();
     }
   } catch (const OdeFailure&) {
     return std::nullopt;  // a shot ran off to infinity: the guess was too far out
@@ -141,11 +154,11 @@ std::optional<std::vector<ExtremalNode>> solve_extremal(const WorkProblem& probl
   double reached = 0;
   double stride = std::min(1.0, 0.2 * problem.duration / std::abs(problem.log_ratio));
   for (int attempts = 0; reached < 1; ++attempts) {
-    if (attempts == 500) return std::nullopt;
+    if (attempts == max_continuation_steps) return std::nullopt;
     const double goal = std::min(1.0, reached + stride);
     partial.log_ratio = goal * problem.log_ratio;
     Nodes trial = nodes;
-    const std::optional<int> steps = converge(partial, trial, 1e-9);
+    const std::optional<int> steps = converge(partial, trial, continuation_tolerance);
     if (steps) {
       nodes = refined(partial, trial);
       stride *= *steps <= 4 ? 2 : 1;
@@ -154,7 +167,7 @@ std::optional<std::vector<ExtremalNode>> solve_extremal(const WorkProblem& probl
       stride = (goal - reached) / 3;
     }
   }
-  if (!converge(problem, nodes, 1e-13)) return std::nullopt;
+  if (!converge(problem, nodes, final_tolerance)) return std::nullopt;
   return nodes;
 }
 

@@ -20,7 +20,7 @@ namespace tumble {
 
 struct WorkProblem {
   double log_active_share;  ///< ln(q/p) at the start
-  double log_ratio;         ///< G
+  double log_ratio;         ///< G = ln(v_start / v_end)
   double duration;
   Range stiffness;
 

@@ -5,47 +5,42 @@
 #include <functional>
 #include <utility>
 
+#include "exact/swimmer_theory.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr double effort_limit = 2e10;            ///< about half a minute
-constexpr std::size_t batch_values = 1'000'000;  ///< of the spectra that are transformed together
+/// In the units of `FourierSolver::effort`. It is about half a minute.
+constexpr double effort_limit = 2e10;
 
-/// In more dimensions, the harmonics grow in number with the waves.
+/// Spectra are transformed together until they hold this many values, which bounds the memory.
+constexpr std::size_t batch_values = 1'000'000;
+
+/// The limit is lower in more dimensions, where each wave number also needs more harmonics.
 double max_wave_count(const Model& model) { return model.dimension() == 1 ? 1500 : 300; }
-
-bool is_gaussian(const Protocol& protocol) {
-  return !protocol.transition().model.keeps_its_speed() || !protocol.ever_swims();
-}
 
 Spectrum::Scales scales_at(const Model& model, const Extent& extent, const Moments& moments) {
   return {extent.half_width,
           std::max(moments.thermal_variance, 0.0) / static_cast<double>(model.dimension())};
 }
 
-/// A plane shows an ensemble in space as it is seen along z.
-std::size_t seen_dimension(const Model& model, const Grid& grid) {
-  return grid.plane() ? 2 : model.dimension();
-}
-
-RadialDistribution seen_gaussian(const Model& model, const Grid& grid, const Moments& moments) {
+RadialDistribution shown_gaussian(const Model& model, const Grid& grid, const Moments& moments) {
   if (!grid.plane()) return gaussian_distribution(model.dimension(), moments);
   return gaussian_distribution(2,
                                {moments.variance() * 2 / static_cast<double>(model.dimension())});
 }
 
-/// Figures that differ by less, relative to their size, differ by the error of their integration.
+/// Whether two figures of this size differ by no more than the error of their integration.
 bool indistinguishable(double a, double b, double size) { return std::abs(a - b) <= 1e-11 * size; }
 
-bool same_shape(const Shape& a, const Shape& b) {
+bool same_density(const Shape& a, const Shape& b) {
   return indistinguishable(a.active_width, b.active_width, a.active_width) &&
          indistinguishable(a.thermal_variance, b.thermal_variance, a.thermal_variance);
 }
 
-bool same_gaussian(const Moments& a, const Moments& b) {
+bool same_density(const Moments& a, const Moments& b) {
   return indistinguishable(a.variance(), b.variance(), a.variance()) &&
          indistinguishable(a.alignment, b.alignment, std::sqrt(a.variance()));
 }
@@ -99,24 +94,16 @@ FrameDensities::Averages averages_of(RadialDistribution distribution) {
   return std::bind_front(&RadialDistribution::cell_averages, std::move(distribution));
 }
 
-ExactDensity by_shapes(const ExactFrames& known, const Grid& grid) {
+/// For a density that a few parameters in each frame describe. `averages_for` turns those into it.
+template <typename Parameters, typename AveragesFor>
+ExactDensity by_closed_form(const std::vector<Parameters>& frames, const AveragesFor& averages_for,
+                            const ExactFrames& known, const Grid& grid) {
   FrameDensities densities(known, grid);
-  for (std::size_t i = 0, drawn = 0; i < known.shapes.size(); ++i) {
-    if (i > 0 && same_shape(known.shapes[i], known.shapes[drawn])) continue;
+  for (std::size_t i = 0, computed = 0; i < frames.size(); ++i) {
+    if (i > 0 && same_density(frames[i], frames[computed])) continue;
     densities.add_frames_before(i);
-    densities.change_to([&, i](const Grid& seen) { return cell_averages(known.shapes[i], seen); });
-    drawn = i;
-  }
-  return densities.finish();
-}
-
-ExactDensity by_gaussians(const Model& model, const ExactFrames& known, const Grid& grid) {
-  FrameDensities densities(known, grid);
-  for (std::size_t i = 0, drawn = 0; i < known.moments.size(); ++i) {
-    if (i > 0 && same_gaussian(known.moments[i], known.moments[drawn])) continue;
-    densities.add_frames_before(i);
-    densities.change_to(averages_of(seen_gaussian(model, grid, known.moments[i])));
-    drawn = i;
+    densities.change_to(averages_for(frames[i]));
+    computed = i;
   }
   return densities.finish();
 }
@@ -143,7 +130,7 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
   std::size_t values = 0;
   double transforms = 0;
   for (std::size_t i = 0; i < frames.size(); ++i) {
-    // A run that is far too costly shows it early.
+    // The allowance grows with the frames done, so a run that is far too costly is given up early.
     const double allowed =
         effort_limit *
         std::min(1.0, 0.2 + 3 * static_cast<double>(i + 1) / static_cast<double>(frames.size()));
@@ -158,7 +145,7 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
     }
     if (batch.empty() || (values < batch_values && i + 1 < frames.size())) continue;
     std::vector<RadialDistribution> distributions =
-        radial_distributions({seen_dimension(model, grid)}, batch);
+        radial_distributions({shown_dimension(model, grid.geometry)}, batch);
     for (std::size_t j = 0; j < batch.size(); ++j) {
       densities.add_frames_before(batch_frames[j]);
       densities.change_to(averages_of(std::move(distributions[j])));
@@ -172,13 +159,20 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
 
 std::optional<RadialDistribution> steady_distribution(const Model& model, const Controls& state,
                                                       const Grid& grid) {
-  const Protocol hold = holding(model, state);
   const Moments moments = steady_second_moments(model, state);
-  if (is_gaussian(hold)) return seen_gaussian(model, grid, moments);
-  const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
-  if (scales.wave_count() > max_wave_count(model)) return std::nullopt;
-  const SpectrumTracker tracker(hold, scales, scales.half_width);
-  return radial_distributions({seen_dimension(model, grid)}, {&tracker.spectrum(), 1})[0];
+  using Result = std::optional<RadialDistribution>;
+  const auto gaussian = [&](GaussianPropulsion) -> Result {
+    return shown_gaussian(model, grid, moments);
+  };
+  const auto unit_vector = [&](UnitPropulsion) -> Result {
+    const Protocol hold = holding(model, state);
+    const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
+    if (scales.wave_count() > max_wave_count(model)) return std::nullopt;
+    const SpectrumTracker tracker(hold, scales, scales.half_width);
+    return radial_distributions({shown_dimension(model, grid.geometry)},
+                                {&tracker.spectrum(), 1})[0];
+  };
+  return std::visit(Overloaded{gaussian, unit_vector}, statistics_of(model, state[speed] != 0));
 }
 
 }  // namespace
@@ -186,16 +180,28 @@ std::optional<RadialDistribution> steady_distribution(const Model& model, const 
 ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
                            std::span<const double> frames, const ExactFrames& known,
                            const Grid& grid) {
-  if (!known.shapes.empty()) return by_shapes(known, grid);
-  if (is_gaussian(protocol)) return by_gaussians(envelope.model(), known, grid);
-  return by_fourier_modes(protocol, envelope, frames, known, grid);
+  const auto of_shape = [](const Shape& shape) {
+    return [shape](const Grid& seen) { return cell_averages(shape, seen); };
+  };
+  if (!known.shapes.empty()) return by_closed_form(known.shapes, of_shape, known, grid);
+  const Model& model = envelope.model();
+  const auto of_moments = [&](const Moments& m) {
+    return averages_of(shown_gaussian(model, grid, m));
+  };
+  return std::visit(Overloaded{[&](GaussianPropulsion) {
+                                 return by_closed_form(known.moments, of_moments, known, grid);
+                               },
+                               [&](UnitPropulsion) {
+                                 return by_fourier_modes(protocol, envelope, frames, known, grid);
+                               }},
+                    statistics_of(model, protocol.ever_swims()));
 }
 
 SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,
                              bool at_centres) {
   const Grid grid = output.seen_from(state[center]);
   SteadyDensity density;
-  if (model.two_state()) {
+  if (theory_of(model).has_shape) {
     const Shape shape = steady_shape(state, model.mobility);
     density.cell_averages = cell_averages(shape, grid);
     if (!at_centres) return density;
@@ -203,10 +209,9 @@ SteadyDensity steady_density(const Model& model, const Controls& state, const Gr
       for (const double x : grid.centres())
         density.at_centres.push_back(plus_density(shape, direction * x));
     }
-  } else if (const std::optional<RadialDistribution> law =
-                 steady_distribution(model, state, grid)) {
-    density.cell_averages = law->cell_averages(grid);
-    if (at_centres && !grid.plane()) density.at_centres = law->at_centres(grid);
+  } else if (const auto distribution = steady_distribution(model, state, grid)) {
+    density.cell_averages = distribution->cell_averages(grid);
+    if (at_centres && !grid.plane()) density.at_centres = distribution->at_centres(grid);
   }
   return density;
 }

@@ -8,10 +8,13 @@
 namespace tumble {
 namespace {
 
+/// A higher order allows longer steps, but its extrapolation amplifies rounding errors.
 constexpr std::size_t highest_order = 9;
-constexpr double wave_tolerance = 3e-10;  ///< of the order below the one that is kept
 
-/// Up to the last that is not negligible.
+/// The largest error of a step. It is estimated for the order below the one that is kept.
+constexpr double step_tolerance = 3e-10;
+
+/// The number of harmonics up to the last that is not negligible.
 std::size_t harmonics_in_use(const Amplitudes& b) {
   const auto last = std::find_if(b.values.rbegin(), b.values.rend(), [](double value) {
     return std::abs(value) > FourierSolver::negligible;
@@ -23,17 +26,18 @@ std::size_t harmonics_in_use(const Amplitudes& b) {
 
 void FourierSolver::advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
                             const std::function<FourierDrive(double t)>& drive, double begin,
-                            double end, bool straight) {
-  std::size_t spare = 6;
+                            double end, bool linear) {
+  std::size_t spare = 6;  // empty harmonics; a step that fills them is repeated with more
   for (double t = begin; t < end;) {
     interruption_point();
     const double step = (end - t) / std::max(1.0, std::ceil((end - t) / next_step_));
     if (t + step == t) throw std::runtime_error("the exact density's time steps have vanished.");
     make_room(amplitudes, spare);
     const auto [order, error] =
-        extrapolate(amplitudes, wave_numbers, drive, t, step, straight ? 2 : 4);
-    const double factor = 0.85 * std::pow(wave_tolerance / error, 1 / static_cast<double>(order));
-    if (error > wave_tolerance) {
+        extrapolate(amplitudes, wave_numbers, drive, t, step, linear ? 2 : 4);
+    // The usual step size control, with a safety factor and limits on each change.
+    const double factor = 0.85 * std::pow(step_tolerance / error, 1 / static_cast<double>(order));
+    if (error > step_tolerance) {
       next_step_ = step * std::max(factor, 0.1);
       continue;
     }
@@ -85,27 +89,28 @@ FourierSolver::Attempt FourierSolver::extrapolate(
     for (std::size_t i = 0; i < best.values.size(); ++i) {
       error = std::max(error, std::abs(best.values[i] - tableau_[order - 2].values[i]));
     }
-    if (error <= wave_tolerance || order == highest_order) return {order, error};
+    if (error <= step_tolerance || order == highest_order) return {order, error};
   }
 }
 
-/// The system is tridiagonal in n, and its pivots are sums of positive terms.
+/// The system is tridiagonal in n. Its pivots are sums of positive terms, so the Thomas algorithm
+/// is stable.
 void FourierSolver::euler_step(Amplitudes& b, std::span<const double> wave_numbers,
                                const FourierDrive& drive, double step) {
   const double travel = step * drive.controls[speed] * drive.stretch;
-  const std::size_t waves = b.wave_count;
+  const std::size_t wave_count = b.wave_count;
   const std::size_t rows = b.harmonics();
   const double* q = wave_numbers.data();
-  for (std::size_t j = 0; j < waves; ++j) ratios_[j] = travel * couplings_[0] * q[j];
+  for (std::size_t j = 0; j < wave_count; ++j) ratios_[j] = travel * couplings_[0] * q[j];
   for (std::size_t n = 1; n < rows; ++n) {
     const double diagonal = 1 + step * harmonics_.decay(drive.controls, n);
     const double below = travel * couplings_[n - 1];
     const double above = travel * couplings_[n];
     double* __restrict row = b.row(n);
-    double* __restrict ratio = &ratios_[n * waves];
+    double* __restrict ratio = &ratios_[n * wave_count];
     const double* previous = b.row(n - 1);
-    const double* previous_ratio = &ratios_[(n - 1) * waves];
-    for (std::size_t j = 0; j < waves; ++j) {
+    const double* previous_ratio = &ratios_[(n - 1) * wave_count];
+    for (std::size_t j = 0; j < wave_count; ++j) {
       const double inverse_pivot = 1 / (diagonal + below * q[j] * previous_ratio[j]);
       row[j] = (row[j] + below * q[j] * previous[j]) * inverse_pivot;
       ratio[j] = above * q[j] * inverse_pivot;
@@ -113,9 +118,10 @@ void FourierSolver::euler_step(Amplitudes& b, std::span<const double> wave_numbe
   }
   for (std::size_t n = rows - 1; n-- > 0;) {
     double* row = b.row(n);
-    for (std::size_t j = 0; j < waves; ++j) row[j] -= ratios_[n * waves + j] * row[waves + j];
+    for (std::size_t j = 0; j < wave_count; ++j)
+      row[j] -= ratios_[n * wave_count + j] * row[wave_count + j];
   }
-  effort_ += static_cast<double>(b.values.size()) + 100;
+  effort_ += static_cast<double>(b.values.size()) + 100;  // with the overhead of a call
 }
 
 }  // namespace tumble

@@ -8,15 +8,14 @@
 // by one factor, which is left to the caller.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <vector>
-
-#include <cmath>
 #include "exact/harmonics.hpp"
 
 namespace tumble {
 
-/// The b_n of several wave numbers: a row of `waves` values for each harmonic.
+/// The b_n of several wave numbers: a row of `wave_count` values for each harmonic.
 struct Amplitudes {
   std::size_t wave_count = 0;
   std::vector<double> values;
@@ -32,25 +31,27 @@ struct FourierDrive {
   double stretch = 1;
 };
 
-/// Implicit Euler steps, extrapolated to high order, so that no rate of turning is too fast. It
-/// keeps as many harmonics as have any amplitude.
+/// Implicit Euler steps with Richardson extrapolation (Hairer and Wanner, Solving Ordinary
+/// Differential Equations II, section IV.9), so fast turning does not make the steps unstable. The
+/// order, the step and the number of harmonics all adapt.
 class FourierSolver {
  public:
-  static constexpr double negligible = 1e-11;
+  static constexpr double negligible = 1e-11;  ///< an amplitude that is dropped; b_0(0) is 1
 
   explicit FourierSolver(const Harmonics& harmonics) : harmonics_(harmonics) {}
 
-  /// The drive must be smooth. One that is `straight` has nothing that few samples could miss.
+  /// The drive must be smooth. If its controls are `linear` in time, a low order is trusted too, as
+  /// its few samples cannot miss a feature.
   void advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
                const std::function<FourierDrive(double t)>& drive, double begin, double end,
-               bool straight);
+               bool linear);
 
   /// The cost so far, in updates of one amplitude.
   [[nodiscard]] double effort() const { return effort_; }
 
  private:
   struct Attempt {
-    std::size_t order;  ///< the result is the last of so many rows of `tableau_`
+    std::size_t order;  ///< the result is `tableau_[order - 1]`
     double error;
   };
 

@@ -29,7 +29,8 @@ double Harmonics::outward_share(std::size_t n) const {
   return std::sqrt(2 * order + 1) * at_equator / (order + 1);
 }
 
-/// Miller's method: the recurrence is stable downward, from an order at which the wave is nothing.
+/// Miller's algorithm. The recurrence is stable downward, and starts at an order so far into the
+/// decay beyond n = z, which has the width z^(1/3), that the function is negligible there.
 void Harmonics::radial_functions(double z, std::span<double> values) const {
   if (dimension == 1) {
     values[0] = std::cos(z);
@@ -39,7 +40,7 @@ void Harmonics::radial_functions(double z, std::span<double> values) const {
   std::fill(values.begin(), values.end(), 0);
   const double inverse = 1 / z;
   double above = 0;
-  double here = 1e-280;
+  double here = 1e-280;  // tiny, as the values grow on the way down
   double even_sum = 0;
   for (auto n = static_cast<std::size_t>(z + 11 * std::cbrt(z) + 8); n > 0; --n) {
     if (n < values.size()) values[n] = here;

@@ -1,5 +1,6 @@
-// The eigenfunctions phi_n of a unit propulsion's own motion, as functions of its angle to an axis:
-// two on a line, cosines in the plane, and Legendre's polynomials in space. Each has <phi_n^2> = 1.
+// The eigenfunctions phi_n of a unit vector's tumbling and diffusion, as functions of its angle to
+// an axis: two on a line, cosines in the plane, and Legendre's polynomials in space. Each has
+// <phi_n^2> = 1.
 #pragma once
 
 #include <cstddef>
@@ -25,7 +26,7 @@ struct Harmonics {
   [[nodiscard]] double outward_share(std::size_t n) const;
 
   /// The radial parts of a plane wave at q r = z, for n from 0: the cosine and the sine on a line,
-  /// Bessel's functions in the plane, and their spherical kin in space.
+  /// Bessel's functions in the plane, and spherical Bessel functions in space.
   void radial_functions(double z, std::span<double> values) const;
 };
 

@@ -11,7 +11,8 @@
 namespace tumble {
 namespace {
 
-// For each wave of a spectrum, which give errors of about 1e-10.
+// The Chebyshev panels in r for each wave number of a spectrum, and the width of a Gauss panel in
+// q, in units of pi/W. Together they give errors of about 1e-10.
 constexpr double radial_panels_per_wave = 0.18;
 constexpr double wave_panel = 4;
 
@@ -20,8 +21,8 @@ constexpr std::size_t kernels_at_once = 4;
 
 /// Gauss's rule over the wave numbers, in units of pi/W.
 struct WaveNumberRule {
-  explicit WaveNumberRule(std::size_t waves) {
-    for (int panel = 0; wave_panel * panel < static_cast<double>(waves); ++panel) {
+  explicit WaveNumberRule(std::size_t wave_count) {
+    for (int panel = 0; wave_panel * panel < static_cast<double>(wave_count); ++panel) {
       for (const auto& [u, weight] : gauss_rule<16>()) {
         numbers.push_back(wave_panel * (panel + u));
         weights.push_back(wave_panel * weight);
@@ -38,15 +39,15 @@ struct WaveNumberRule {
 void fill_kernel(const Harmonics& harmonics, const WaveNumberRule& rule,
                  std::span<const double> shares, double y, Amplitudes& kernel) {
   const double factor = harmonics.dimension == 2 ? std::numbers::pi : 2;
-  std::vector<double> waves(shares.size());
+  std::vector<double> radial(shares.size());
   for (std::size_t i = 0; i < kernel.wave_count; ++i) {
     const double z = std::numbers::pi * rule.numbers[i] * y;
     double weight = factor * rule.weights[i];
     for (std::size_t axis = 1; axis < harmonics.dimension; ++axis) weight *= z;
-    harmonics.radial_functions(z, waves);
-    kernel.row(0)[i] = weight * waves[0];
-    for (std::size_t n = 1; n < waves.size(); n += 2)
-      kernel.row(n)[i] = weight * shares[n] * waves[n];
+    harmonics.radial_functions(z, radial);
+    kernel.row(0)[i] = weight * radial[0];
+    for (std::size_t n = 1; n < radial.size(); n += 2)
+      kernel.row(n)[i] = weight * shares[n] * radial[n];
   }
 }
 
@@ -73,8 +74,8 @@ std::vector<double> RadialDistribution::nodes(std::size_t panels) {
   return fractions;
 }
 
-RadialDistribution::RadialDistribution(double reach, std::span<const OutAndIn> at_nodes)
-    : reach_(reach), panels_(at_nodes.size() / chebyshev_terms) {
+RadialDistribution::RadialDistribution(double radius, std::span<const OutAndIn> at_nodes)
+    : radius_(radius), panels_(at_nodes.size() / chebyshev_terms) {
   const double half_panel = 0.5 / static_cast<double>(panels_.size());
   for (std::size_t direction = 0; direction < 2; ++direction) {
     double so_far = 0;
@@ -94,7 +95,7 @@ RadialDistribution::RadialDistribution(double reach, std::span<const OutAndIn> a
 
 OutAndIn RadialDistribution::sum_at(std::array<ChebyshevValues<double>, 2> Panel::*series,
                                     double r) const {
-  const double place = std::min(r / reach_, 1.0) * static_cast<double>(panels_.size());
+  const double place = std::min(r / radius_, 1.0) * static_cast<double>(panels_.size());
   const std::size_t panel = std::min(static_cast<std::size_t>(place), panels_.size() - 1);
   const double u = 2 * (place - static_cast<double>(panel)) - 1;
   const auto& [out, in] = panels_[panel].*series;
@@ -107,15 +108,15 @@ std::vector<double> RadialDistribution::cell_averages(const Grid& grid) const {
 }
 
 std::vector<double> RadialDistribution::plane_averages(const Grid& grid) const {
-  // For each cell along an axis, a rule on the part of it that is within reach.
+  // For each cell along an axis, a rule on the part of it that is within the radius.
   const auto rules_along = [&](const Grid& axis) {
     const std::vector<double> edges = axis.edges();
     std::vector<std::vector<QuadratureNode>> rules(axis.cells);
     for (std::size_t i = 0; i < axis.cells; ++i) {
-      const double from = std::max(edges[i], -reach_);
-      const double length = std::min(edges[i + 1], reach_) - from;
+      const double from = std::max(edges[i], -radius_);
+      const double length = std::min(edges[i + 1], radius_) - from;
       const auto parts = static_cast<int>(
-          std::ceil(3 * std::max(length, 0.0) / reach_ * static_cast<double>(panels_.size())));
+          std::ceil(3 * std::max(length, 0.0) / radius_ * static_cast<double>(panels_.size())));
       for (int part = 0; part < parts; ++part) {
         for (const auto& [u, weight] : gauss_rule<3>())
           rules[i].push_back(
@@ -131,13 +132,13 @@ std::vector<double> RadialDistribution::plane_averages(const Grid& grid) const {
       double sum = 0;
       for (const QuadratureNode& x : along_x) {
         for (const QuadratureNode& y : along_y) {
-          const double r = std::max(std::sqrt(square(x.x) + square(y.x)), 1e-5 * reach_);
-          if (r >= reach_) continue;
+          const double r = std::max(std::sqrt(square(x.x) + square(y.x)), 1e-5 * radius_);
+          if (r >= radius_) continue;
           const auto [out, in] = sum_at(&Panel::density, r);
           sum += x.weight * y.weight * (out + in) / r;
         }
       }
-      density.push_back(std::max(sum, 0.0) / (2 * std::numbers::pi * reach_));
+      density.push_back(std::max(sum, 0.0) / (2 * std::numbers::pi * radius_));
     }
   }
   return density;
@@ -145,10 +146,10 @@ std::vector<double> RadialDistribution::plane_averages(const Grid& grid) const {
 
 std::vector<double> RadialDistribution::at_centres(const Grid& grid) const {
   const std::vector<double> centres = grid.centres();
-  const double scale = (grid.radial() ? 1 : 0.5) / reach_;
+  const double scale = (grid.radial() ? 1 : 0.5) / radius_;
   std::vector<double> density(2 * grid.cells);
   for (std::size_t i = 0; i < grid.cells; ++i) {
-    if (std::abs(centres[i]) > reach_) continue;
+    if (std::abs(centres[i]) > radius_) continue;
     const OutAndIn values = sum_at(&Panel::density, std::abs(centres[i]));
     density[i] = scale * std::max(values[centres[i] < 0 ? 1 : 0], 0.0);
     density[grid.cells + i] = scale * std::max(values[centres[i] < 0 ? 0 : 1], 0.0);
@@ -156,36 +157,37 @@ std::vector<double> RadialDistribution::at_centres(const Grid& grid) const {
   return density;
 }
 
-/// At the distance z, in standard deviations, the outward part of the propulsion is normal, and its
-/// mean is `lean` times z of its own deviations.
+/// At the distance z, in standard deviations, the outward part of the propulsion is normal. Its
+/// mean is `bias` times z, in units of its own standard deviation.
 RadialDistribution gaussian_distribution(std::size_t dimension, const Moments& moments) {
-  constexpr double reach = 9;
+  constexpr double radius = 9;  // in standard deviations; the tail is below rounding error
   const auto d = static_cast<double>(dimension);
   const double unexplained = moments.variance() - square(moments.alignment);
-  const double lean =
+  const double bias =
       moments.alignment / std::sqrt(std::max(unexplained, 1e-30 * moments.variance() + 1e-300));
-  const double norm = reach / (std::pow(2, d / 2 - 1) * std::tgamma(d / 2));
-  const auto panels = static_cast<std::size_t>(reach * std::clamp(std::abs(lean), 1.0, 500.0));
+  const double norm = radius / (std::pow(2, d / 2 - 1) * std::tgamma(d / 2));
+  // The panels resolve the error function, up to a limit on their cost.
+  const auto panels = static_cast<std::size_t>(radius * std::clamp(std::abs(bias), 1.0, 500.0));
   std::vector<OutAndIn> densities;
   for (const double fraction : RadialDistribution::nodes(panels)) {
-    const double z = reach * fraction;
+    const double z = radius * fraction;
     const double half = norm * std::pow(z, d - 1) * std::exp(-z * z / 2) / 2;
-    densities.push_back({half * std::erfc(-lean * z / std::numbers::sqrt2),
-                         half * std::erfc(lean * z / std::numbers::sqrt2)});
+    densities.push_back({half * std::erfc(-bias * z / std::numbers::sqrt2),
+                         half * std::erfc(bias * z / std::numbers::sqrt2)});
   }
-  return {reach * std::sqrt(std::max(moments.variance(), 1e-300) / d), densities};
+  return {radius * std::sqrt(std::max(moments.variance(), 1e-300) / d), densities};
 }
 
 std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
                                                      std::span<const Spectrum> spectra) {
-  std::size_t waves = 0;
+  std::size_t wave_count = 0;
   std::vector<double> shares{0, harmonics.outward_share(1)};
   for (const Spectrum& spectrum : spectra) {
-    waves = std::max(waves, spectrum.amplitudes.wave_count);
+    wave_count = std::max(wave_count, spectrum.amplitudes.wave_count);
     while (shares.size() < spectrum.amplitudes.harmonics())
       shares.push_back(harmonics.outward_share(shares.size()));
   }
-  const WaveNumberRule rule(waves);
+  const WaveNumberRule rule(wave_count);
   std::vector<Amplitudes> sampled;
   for (const Spectrum& spectrum : spectra) {
     interruption_point();
@@ -201,7 +203,7 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
   std::vector<std::vector<OutAndIn>> densities(spectra.size());
   std::vector<double> terms;
   const auto panels =
-      static_cast<std::size_t>(1 + radial_panels_per_wave * static_cast<double>(waves));
+      static_cast<std::size_t>(1 + radial_panels_per_wave * static_cast<double>(wave_count));
   const std::vector<double> nodes = RadialDistribution::nodes(panels);
   for (std::size_t first = 0; first < nodes.size(); first += kernels_at_once) {
     interruption_point();
@@ -213,11 +215,11 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
         densities[i].push_back(apply_kernel(kernels[k], sampled[i], terms));
     }
   }
-  std::vector<RadialDistribution> laws;
-  laws.reserve(spectra.size());
+  std::vector<RadialDistribution> distributions;
+  distributions.reserve(spectra.size());
   for (std::size_t i = 0; i < spectra.size(); ++i)
-    laws.emplace_back(spectra[i].scales.half_width, densities[i]);
-  return laws;
+    distributions.emplace_back(spectra[i].scales.half_width, densities[i]);
+  return distributions;
 }
 
 double transform_effort(const Spectrum& spectrum) {

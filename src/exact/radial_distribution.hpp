@@ -1,4 +1,10 @@
-// The law of the distance from the centre, for those that swim outward and those that swim inward.
+// The distribution of the distance r from the centre, for the particles that swim outward and those
+// that swim inward. From Fourier modes it is the inverse Hankel transform
+//
+//   p(r) ~ the integral over q of (q r)^(d-1) R_0(q r) b_0(q),
+//
+// with the radial functions R_n of harmonics.hpp. The odd n give outward less inward in the same
+// way.
 #pragma once
 
 #include <span>
@@ -14,21 +20,21 @@ namespace tumble {
 /// It is a Chebyshev series on each of some equal panels.
 class RadialDistribution {
  public:
-  /// Where the densities must be given, as fractions of the reach.
+  /// Where the densities must be given, as fractions of the radius beyond which they vanish.
   static std::vector<double> nodes(std::size_t panels);
 
   /// The densities are for each unit of that fraction.
-  RadialDistribution(double reach, std::span<const OutAndIn> at_nodes);
+  RadialDistribution(double radius, std::span<const OutAndIn> at_nodes);
 
-  /// For each direction, the averages over the cells, or the values at their centres. The law is
-  /// about the origin. A plane has averages alone, and needs a law of two dimensions.
+  /// For each direction, the averages over the cells, or the values at their centres. The
+  /// distribution is about the origin. A plane has only averages, and needs a two-dimensional one.
   [[nodiscard]] std::vector<double> cell_averages(const Grid& grid) const;
   [[nodiscard]] std::vector<double> at_centres(const Grid& grid) const;
 
  private:
   struct Panel {
     std::array<ChebyshevValues<double>, 2> density;
-    std::array<ChebyshevValues<double>, 2> within;
+    std::array<ChebyshevValues<double>, 2> within;  ///< the cumulative distribution
   };
 
   [[nodiscard]] OutAndIn sum_at(std::array<ChebyshevValues<double>, 2> Panel::*series,
@@ -36,18 +42,18 @@ class RadialDistribution {
 
   [[nodiscard]] std::vector<double> plane_averages(const Grid& grid) const;
 
-  double reach_;
+  double radius_;
   std::vector<Panel> panels_;
 };
 
-/// Of a position and a propulsion that are jointly Gaussian.
+/// The distribution for a position and a propulsion that are jointly Gaussian.
 RadialDistribution gaussian_distribution(std::size_t dimension, const Moments& moments);
 
-/// By Hankel's transform. Many spectra at once share the cost of its Bessel functions.
+/// The distribution for each spectrum. Together they share the cost of the Bessel functions.
 std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
                                                      std::span<const Spectrum> spectra);
 
-/// About the cost of that for one spectrum, in the units of `WaveSolver::effort`.
+/// About the cost of that for one spectrum, in the units of `FourierSolver::effort`.
 double transform_effort(const Spectrum& spectrum);
 
 }  // namespace tumble

@@ -1,4 +1,5 @@
-// The exact method's results at the frames of a run.
+// The exact method's results at the frames of a run. The heat follows from the first law: it is the
+// work of the trap and of the propulsion, less the change of the mean potential energy.
 #pragma once
 
 #include <span>
@@ -14,7 +15,7 @@ namespace tumble {
 
 struct ExactResult : Means {
   std::vector<double> density;  ///< a row for each frame and direction; empty if it is not known
-  std::string why_no_density;   ///< if it is not, though there is diffusion
+  std::string why_no_density;   ///< the reason, unless that is simply D = 0
 };
 
 ExactResult exact_result(const Protocol& protocol, const Envelope& envelope,

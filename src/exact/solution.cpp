@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "exact/swimmer_theory.hpp"
+
 namespace tumble {
 namespace {
 
@@ -13,13 +15,14 @@ enum Component : std::size_t {
   alignment,
   work,
   active_width,
-  travel  ///< of the mean, from the first centre
+  displacement  ///< of the mean, from the initial centre
 };
 
 DrivenEquations moment_equations(const Protocol& protocol) {
   const Model& model = protocol.transition().model;
   const Controls& initial = protocol.transition().initial;
   const Moments start = steady_second_moments(model, initial);
+  // Below these floors the integrator controls the absolute error, and above them the relative one.
   const double small =
       1e-4 * std::min(start.variance(),
                       steady_second_moments(model, protocol.transition().target).variance());
@@ -32,21 +35,21 @@ DrivenEquations moment_equations(const Protocol& protocol) {
                 const Controls& c = drive.controls;
                 const Moments m{y[thermal], y[active], y[alignment]};
                 const Moments rate = moment_rates(model, m, c);
-                const double lag = y[travel] - (c[center] - first);
+                const double offset = y[displacement] - (c[center] - first);
                 return OdeState{rate.thermal_variance,
                                 rate.active_variance,
                                 rate.alignment,
-                                drive.stiffness_slope * (m.variance() + square(lag)) / 2 -
-                                    c[stiffness] * lag * drive.center_slope,
+                                drive.stiffness_slope * (m.variance() + square(offset)) / 2 -
+                                    c[stiffness] * offset * drive.center_slope,
                                 c[speed] - model.relaxation_rate(c) * y[active_width],
-                                -model.relaxation_rate(c) * lag};
+                                -model.relaxation_rate(c) * offset};
               },
           .jump =
               [&protocol, first = initial[center]](std::size_t piece, OdeState& y) {
                 y[work] += protocol.jump(stiffness, piece) * (y[thermal] + y[active]) / 2;
                 if (!protocol.ever_changes(center)) return;
                 const auto mean_energy = [&](const Controls& c) {
-                  return c[stiffness] * square(y[travel] - (c[center] - first)) / 2;
+                  return c[stiffness] * square(y[displacement] - (c[center] - first)) / 2;
                 };
                 y[work] +=
                     mean_energy(protocol.after(piece, 0)) - mean_energy(protocol.before(piece));
@@ -61,12 +64,14 @@ ExactSolution::ExactSolution(const Protocol& protocol, double end)
       trajectory_(protocol, moment_equations(protocol), 0, end) {
   // In units of the active width L, a particle relaxes at the rate v / L. The shape is kept
   // exactly when the tumble rate stays at 2 beta times that.
+  constexpr double tolerance = 1e-8;  // admits the error with which a shortcut is fitted
   const auto keeps_beta = [&](std::size_t piece, double t, const OdeState& y) {
     const Controls c = protocol.at(piece, t);
-    return y[active_width] >= 0 && std::abs(c[tumble_rate] * y[active_width] -
-                                            2 * beta_ * c[speed]) <= 1e-8 * 2 * beta_ * c[speed];
+    return y[active_width] >= 0 &&
+           std::abs(c[tumble_rate] * y[active_width] - 2 * beta_ * c[speed]) <=
+               tolerance * 2 * beta_ * c[speed];
   };
-  keeps_shape_ = protocol.transition().model.two_state() && trajectory_.scan(keeps_beta);
+  keeps_shape_ = theory_of(protocol.transition().model).has_shape && trajectory_.scan(keeps_beta);
 }
 
 Moments ExactSolution::moments(double t) const {
@@ -74,7 +79,9 @@ Moments ExactSolution::moments(double t) const {
   return {y[thermal], y[active], y[alignment]};
 }
 
-double ExactSolution::mean(double t) const { return first_center_ + trajectory_.at(t)[travel]; }
+double ExactSolution::mean(double t) const {
+  return first_center_ + trajectory_.at(t)[displacement];
+}
 
 double ExactSolution::mean_work(double t) const { return trajectory_.at(t)[work]; }
 

@@ -1,4 +1,9 @@
-// The exact results of any protocol in the harmonic trap, from the moment equations.
+// The exact mean, second moments and mean work under any protocol in the harmonic trap. With the
+// closed equations of model/moments.hpp for the variance s, the mean m and the work W obey
+//
+//   dm/dt = -mu k (m - c),     dW/dt = (dk/dt) (s + (m - c)^2) / 2 - k (m - c) dc/dt.
+//
+// A jump of the controls adds its change of the mean energy to W.
 #pragma once
 
 #include <span>
@@ -11,7 +16,7 @@
 
 namespace tumble {
 
-inline bool has_exact_method(const Model& model) { return model.harmonic(); }
+inline bool has_exact_method(const Model& model) { return model.linear_force(); }
 
 /// The moments and the work at one time, from which their equations can go on.
 struct ExactState {
@@ -19,7 +24,8 @@ struct ExactState {
   OdeState values{};
 };
 
-/// Of any other trap it takes the harmonic part. The protocol must outlive it.
+/// In a trap that is not harmonic, it solves for the harmonic part alone. The protocol must outlive
+/// it.
 class ExactSolution {
  public:
   ExactSolution(const Protocol& protocol, double end);
@@ -30,9 +36,8 @@ class ExactSolution {
   [[nodiscard]] double mean_work(double t) const;
   [[nodiscard]] ExactState state(double t) const { return {t, trajectory_.at(t)}; }
 
-  /// Whether it is a two-state swimmer that keeps the initial state's beta throughout, so that
-  /// `shape` gives it. This is read from the controls, so it holds for a table as well as for a
-  /// shortcut.
+  /// Whether the density is a `Shape` with the initial state's beta throughout, so that `shape`
+  /// gives it. This is read from the controls, so it holds for a table as well as for a shortcut.
   [[nodiscard]] bool keeps_shape() const { return keeps_shape_; }
   [[nodiscard]] Shape shape(double t) const;
 
@@ -43,7 +48,7 @@ class ExactSolution {
   bool keeps_shape_ = false;
 };
 
-/// All that a run needs of a solution, in little room. There is one entry for each frame.
+/// A solution at the frames of a run, which takes far less memory than the solution itself.
 struct ExactFrames {
   std::vector<Moments> moments;
   std::vector<double> means;

@@ -1,34 +1,36 @@
 #include "exact/spectrum.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
 #include <vector>
 
-#include <array>
 #include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {
 
-/// In thermal units, the wave number at which the Gaussian factor is negligible.
+/// In units of the inverse thermal width. There the factor exp(-q^2/2) is below
+/// `FourierSolver::negligible`.
 constexpr double last_wave_number = 7.2;
 
-/// A stretch of one piece, in the time from that piece's beginning.
-struct Leg {
+/// An interval within one piece. Its times count from that piece's beginning.
+struct PieceInterval {
   std::size_t piece;
   double from;
   double to;
-  double relaxation_after;  ///< the integral of mu k from its end to that of the last leg
+  double relaxation_after;  ///< the integral of mu k from its end to that of the last interval
 };
 
 struct History {
-  std::vector<Leg> legs;
+  std::vector<PieceInterval> intervals;
   double relaxation = 0;   ///< over all of them
   bool forgotten = false;  ///< whether they stop short, as nothing earlier leaves a trace
 };
 
+/// The intervals from `from` to `to`, but only as far back as the integral of mu k is `memory`.
 History history_between(const Protocol& protocol, double from, double to, double memory) {
   const double mobility = protocol.transition().model.mobility;
   History history;
@@ -36,18 +38,19 @@ History history_between(const Protocol& protocol, double from, double to, double
   for (std::size_t piece = protocol.piece_at(to) + 1; piece-- > first && !history.forgotten;) {
     interruption_point();
     const double begin = protocol.begin(piece);
-    Leg leg{piece, std::max(from - begin, 0.0), std::min(to, protocol.end(piece)) - begin,
-            history.relaxation};
+    PieceInterval interval{piece, std::max(from - begin, 0.0),
+                           std::min(to, protocol.end(piece)) - begin, history.relaxation};
     const auto back_to = [&](double t) {
-      return leg.relaxation_after + mobility * protocol.integral(stiffness, piece, t, leg.to);
+      return interval.relaxation_after +
+             mobility * protocol.integral(stiffness, piece, t, interval.to);
     };
-    history.forgotten = back_to(leg.from) >= memory;
-    while (history.forgotten && back_to((leg.from + leg.to) / 2) >= memory)
-      leg.from = (leg.from + leg.to) / 2;
-    history.relaxation = back_to(leg.from);
-    history.legs.push_back(leg);
+    history.forgotten = back_to(interval.from) >= memory;
+    while (history.forgotten && back_to((interval.from + interval.to) / 2) >= memory)
+      interval.from = (interval.from + interval.to) / 2;
+    history.relaxation = back_to(interval.from);
+    history.intervals.push_back(interval);
   }
-  std::ranges::reverse(history.legs);
+  std::ranges::reverse(history.intervals);
   return history;
 }
 
@@ -73,7 +76,7 @@ double Spectrum::Scales::wave_count() const {
                        (std::numbers::pi * std::sqrt(thermal_variance)));
 }
 
-/// The cardinal series, in which b_n(-q) is (-1)^n b_n(q).
+/// Whittaker-Shannon interpolation, in which b_n(-q) is (-1)^n b_n(q).
 Amplitudes Spectrum::at(std::span<const double> numbers) const {
   const std::size_t count = numbers.size();
   std::vector<double> places(count);
@@ -109,11 +112,13 @@ SpectrumTracker::SpectrumTracker(const Protocol& protocol, const Spectrum::Scale
                                  double widest)
     : protocol_(protocol), widest_(widest), solver_({protocol.transition().model.dimension()}) {
   const auto& [model, state, target] = protocol.transition();
-  carry(holding(model, state), 0, 1.01 * memory(initial) / model.relaxation_rate(state), initial,
-        HUGE_VAL);
+  // Holding a state for longer than the memory gives its steady spectrum from any start.
+  propagate(holding(model, state), 0, 1.01 * memory(initial) / model.relaxation_rate(state),
+            initial, HUGE_VAL);
 }
 
-/// The relaxation that takes the longest wave to one over which the whole ensemble is a point.
+/// The integral of mu k after which the past is forgotten. It shrinks the highest wave number so
+/// far that the whole ensemble looks like a point, whose amplitudes are known.
 double SpectrumTracker::memory(const Spectrum::Scales& scales) const {
   return std::log(last_wave_number * widest_ /
                   (std::sqrt(scales.thermal_variance) * FourierSolver::negligible));
@@ -127,11 +132,11 @@ bool SpectrumTracker::advance(double t, const Spectrum::Scales& scales, double m
   const bool steady = constant_since_ == -HUGE_VAL ||
                       (from > constant_since_ && rate * (from - constant_since_) > memory(scales));
   changed_ = !steady && t > from;
-  return !changed_ || carry(protocol_, from, t, scales, most_effort);
+  return !changed_ || propagate(protocol_, from, t, scales, most_effort);
 }
 
-bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
-                            const Spectrum::Scales& scales, double most_effort) {
+bool SpectrumTracker::propagate(const Protocol& protocol, double from, double to,
+                                const Spectrum::Scales& scales, double most_effort) {
   const double mobility = protocol.transition().model.mobility;
   const History history = history_between(protocol, from, to, memory(scales));
   const auto count = static_cast<std::size_t>(scales.wave_count());
@@ -139,7 +144,7 @@ bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
   for (std::size_t j = 0; j < count; ++j)
     wave_numbers[j] = std::numbers::pi * static_cast<double>(j) / scales.half_width;
 
-  // Each wave starts from the one that the trap stretches into it.
+  // Each mode starts from the earlier spectrum, at the foot of its characteristic.
   Amplitudes amplitudes{count, std::vector<double>(count, 1)};
   double new_variance = scales.thermal_variance;
   if (!history.forgotten) {
@@ -151,19 +156,20 @@ bool SpectrumTracker::carry(const Protocol& protocol, double from, double to,
     new_variance -= square(shrinking) * spectrum_.scales.thermal_variance;
     resampling_effort_ += static_cast<double>(count * spectrum_.amplitudes.values.size()) / 4;
   }
-  // All diffusion is applied first, so that no effort is spent on waves that it will wipe out.
+  // All diffusion is applied first, so that no effort is spent on modes that it will wipe out.
   for (std::size_t j = 0; j < count; ++j) {
     const double factor = std::exp(-std::max(new_variance, 0.0) * square(wave_numbers[j]) / 2);
     for (std::size_t n = 0; n < amplitudes.harmonics(); ++n) amplitudes.row(n)[j] *= factor;
   }
-  for (const Leg& leg : history.legs) {
+  for (const PieceInterval& interval : history.intervals) {
     const auto drive = [&](double t) {
       const double to_come =
-          leg.relaxation_after + mobility * protocol.integral(stiffness, leg.piece, t, leg.to);
-      return FourierDrive{protocol.after(leg.piece, t), std::exp(-to_come)};
+          interval.relaxation_after +
+          mobility * protocol.integral(stiffness, interval.piece, t, interval.to);
+      return FourierDrive{protocol.after(interval.piece, t), std::exp(-to_come)};
     };
-    solver_.advance(amplitudes, wave_numbers, drive, leg.from, leg.to,
-                    protocol.terms(leg.piece) <= 2);
+    solver_.advance(amplitudes, wave_numbers, drive, interval.from, interval.to,
+                    protocol.terms(interval.piece) <= 2);
     if (effort() > most_effort) return false;
   }
   spectrum_ = {scales, std::move(amplitudes)};

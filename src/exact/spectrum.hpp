@@ -1,4 +1,7 @@
-// The whole ensemble at one time, by its Fourier modes, and its way from one time to another.
+// The whole ensemble at one time, by its Fourier modes, and its evolution by the method of
+// characteristics. With Phi(t) the integral of mu k, the mode with the wave number q at the time T
+// had the wave number q exp(Phi(t) - Phi(T)) at t. fourier_modes.hpp evolves it along that curve,
+// and diffusion multiplies it by exp(-q^2 s / 2), where s is the thermal variance added on the way.
 #pragma once
 
 #include <optional>
@@ -10,7 +13,7 @@
 namespace tumble {
 
 /// An ensemble that lies within W of the centre is fixed by the wave numbers 0, pi/W, 2 pi/W, ...,
-/// by Shannon's theorem. Diffusion ends that list.
+/// by Shannon's theorem. Diffusion damps the high ones, so a finite number will do.
 struct Spectrum {
   struct Scales {
     double half_width;
@@ -43,8 +46,8 @@ class SpectrumTracker {
   [[nodiscard]] double effort() const { return solver_.effort() + resampling_effort_; }
 
  private:
-  bool carry(const Protocol& protocol, double from, double to, const Spectrum::Scales& scales,
-             double most_effort);
+  bool propagate(const Protocol& protocol, double from, double to, const Spectrum::Scales& scales,
+                 double most_effort);
   [[nodiscard]] double memory(const Spectrum::Scales& scales) const;
 
   const Protocol& protocol_;
@@ -53,7 +56,7 @@ class SpectrumTracker {
   Spectrum spectrum_;
   double time_ = 0;
   std::size_t next_piece_ = 0;         ///< the first that it has not entered
-  double constant_since_ = -HUGE_VAL;  ///< of the controls that shape the ensemble
+  double constant_since_ = -HUGE_VAL;  ///< the last change of any control but the centre
   bool changed_ = false;
   double resampling_effort_ = 0;
 };

@@ -1,4 +1,5 @@
-// What is known of any swimmer's steady state in the harmonic trap, beside its density.
+// The moments of a steady state in the harmonic trap, and its phase: passive-like with a peak at
+// the centre, or active-like with a dip (arXiv:2304.06023). swimmer_theory.cpp has the formulas.
 #pragma once
 
 #include <optional>
@@ -31,9 +32,10 @@ class SteadyFamily {
 
  private:
   Model model_;
-  Controls turning_;  ///< at Gamma = 1
+  Controls turning_;  ///< the controls that set Gamma, scaled to Gamma = 1
 };
 
+/// Whether the steady density has a dip at the centre.
 bool is_active_like(const Model& model, const Controls& state);
 
 }  // namespace tumble

@@ -4,13 +4,14 @@
 #include <cmath>
 
 #include "exact/harmonics.hpp"
+#include "exact/swimmer_theory.hpp"
 #include "model/moments.hpp"
 #include "protocol/trajectory.hpp"
 
 namespace tumble {
 namespace {
 
-/// With g = 1 + 2/d. Each is fed by the one before, and decays by itself.
+/// Here g = 1 + 2/d is the kurtosis of a Gaussian.
 enum SwimmingPart : std::size_t {
   along,       ///< <e . x>
   elongation,  ///< <(e . x)^2> - <x^2>/d
@@ -23,14 +24,19 @@ enum SwimmingPart : std::size_t {
 struct SwimmingEquations {
   const Model& model;
   double unit;
+  PropulsionStatistics statistics = theory_of(model).propulsion;
 
   [[nodiscard]] OdeState sources(const Controls& c, const OdeState& y) const {
     const double v = c[speed] / unit;
     const auto d = static_cast<double>(model.dimension());
     const double power = v * (v - model.relaxation_rate(c) * y[along]);
-    if (!model.keeps_its_speed()) return {v, 0, 0, 0, power};  // all is Gaussian
-    return {v, 2 * v * (1 - 1 / d) * y[along],
-            2 * v * (y[elongation] - (1 + 2 / d) * square(y[along])), 4 * v * y[skew], power};
+    const auto gaussian = [&](GaussianPropulsion) { return OdeState{v, 0, 0, 0, power}; };
+    const auto unit_vector = [&](UnitPropulsion) {
+      return OdeState{v, 2 * v * (1 - 1 / d) * y[along],
+                      2 * v * (y[elongation] - (1 + 2 / d) * square(y[along])), 4 * v * y[skew],
+                      power};
+    };
+    return std::visit(Overloaded{gaussian, unit_vector}, statistics);
   }
 
   [[nodiscard]] OdeState decays(const Controls& c) const {

@@ -1,5 +1,9 @@
-// The moments that are owed to swimming alone: the propulsion's work, and the fourth cumulant,
-// which is the first to tell the swimmers apart.
+// The moments that are due to swimming alone: the propulsion's work, and the fourth cumulant, which
+// is the lowest moment in which the swimmers differ. Each quantity y in `SwimmingPart` obeys
+//
+//   dy/dt = source - decay y,
+//
+// where the source depends only on those before it, so the equations are closed.
 #pragma once
 
 #include <span>

@@ -23,8 +23,8 @@ class Designer {
     ProtocolRequest& request = *std::find_if(deck_.protocols.begin(), deck_.protocols.end(),
                                              [&](const auto& r) { return r.name == name; });
     if (request.range_reference) {
-      if (!design(request.range_reference->lender, also_costly)) return false;
-      resolve_range_reference(request, designs_.at(request.range_reference->lender));
+      if (!design(request.range_reference->source, also_costly)) return false;
+      resolve_range_reference(request, designs_.at(request.range_reference->source));
     }
     const bool costly = request.kind().searched;
     if ((costly && !also_costly) || !tried_.insert(name).second) return false;
@@ -59,7 +59,7 @@ class Designer {
                   if (ranks_.is_root()) hooks_.listener.warn(name + ": " + text);
                 },
             .remark = [this, name](const std::string& text) { hooks_.remark(name, text); },
-            .notes_shared = [this] { hooks_.worth_saving(false); },
+            .records_shared = [this] { hooks_.worth_saving(false); },
             .out_of_time = hooks_.out_of_time};
   }
 

@@ -16,7 +16,7 @@ namespace tumble {
 using Designs = std::map<std::string, Protocol>;
 
 /// The saved progress of each optimisation that is under way, by the protocol's name.
-using Searches = std::map<std::string, std::vector<StartNotes>>;
+using Searches = std::map<std::string, std::vector<SearchRecord>>;
 
 struct DesignHooks {
   Listener listener = {};

@@ -1,12 +1,10 @@
 #include <fmt/format.h>
 
 #include <numbers>
-#include <numeric>
-#include <random>
 
 #include "design/optimal/multistart.hpp"
 #include "exact/density.hpp"
-#include "numerics/box_quadratic.hpp"
+#include "model/methods.hpp"
 #include "numerics/interruption.hpp"
 #include "support/support.hpp"
 #include "support/swimmers.hpp"
@@ -89,7 +87,7 @@ TEST(DesignOptimized, DragsATrapWithTheLeastWork) {
     EXPECT_THAT(Experiment(design(transition, settings), {1.0}).pde().mean_work[0],
                 near_relative(25.0 / 3, 1e-5));
     // An offset of the mean makes a distance of sqrt(2/pi) times it. The mean moves at a constant
-    // pace, and the last jump costs what it is left behind.
+    // velocity, and the last jump costs what it is left behind.
     settings.tolerance = 1e-3;
     const double behind = 1e-3 * std::sqrt(std::numbers::pi / 2);
     EXPECT_THAT(Experiment(design(transition, settings), {1.0}).pde().mean_work[0],
@@ -142,13 +140,13 @@ TEST(DesignOptimized, ArrivesWithEverySwimmerAndTrap) {
     for (const Trap& trap : std::vector<Trap>{HarmonicTrap{}, QuarticTrap{0.2}}) {
       Transition transition = swimmer.transition;
       transition.model.trap = trap;
-      const bool has_pde = transition.model.keeps_its_speed() || transition.model.dimension() == 1;
+      const bool has_pde = methods_for(transition.model).pde.has_value();
       const OptimizedSettings settings{.tolerance = 0.02,
                                        .ranges = {Range{0, 3}, Range{0, 2}},
                                        .pieces = 4,
                                        .starts = 1,
                                        .design_for = DesignFor::actual};
-      if (!has_pde && !transition.model.harmonic()) {
+      if (!has_pde && !transition.model.linear_force()) {
         EXPECT_THAT(error_of([&] { design(transition, settings); }), HasSubstr("needs the PDE"));
         continue;
       }
@@ -189,41 +187,13 @@ TEST(DesignOptimized, ChoosesTheSmoothestWithinHalfAPercent) {
   EXPECT_EQ(choose(candidates, task).objective, 1.004);
 }
 
-TEST(DesignBoxQuadratic, MeetsTheConditionsOfAMinimum) {
-  constexpr std::size_t size = 30;
-  std::mt19937_64 random(1);
-  const auto uniform = [&] { return static_cast<double>(random() >> 11) * 0x1p-52 - 1; };
-  std::vector<double> hessian(size * size);
-  for (std::size_t term = 0; term < size + 2; ++term) {
-    std::vector<double> v(size);
-    std::ranges::generate(v, uniform);
-    for (std::size_t i = 0; i < hessian.size(); ++i) hessian[i] += v[i / size] * v[i % size];
-  }
-  std::vector<double> gradient(size);
-  std::ranges::generate(gradient, uniform);
-  std::vector<Range> box;
-  for (std::size_t i = 0; i < size; ++i)
-    box.push_back({i % 3 == 0 ? 0 : -0.1, i % 5 == 0 ? 0 : 0.2});
-
-  const std::vector<double> d = minimise_in_box(hessian, gradient, box);
-  int inside = 0;
-  for (std::size_t i = 0; i < size; ++i) {
-    const double slope = std::inner_product(d.begin(), d.end(), &hessian[i * size], gradient[i]);
-    EXPECT_TRUE(box[i].contains(d[i]));
-    EXPECT_TRUE(d[i] == box[i].min || slope < 1e-12) << i;
-    EXPECT_TRUE(d[i] == box[i].max || slope > -1e-12) << i;
-    inside += box[i].min < d[i] && d[i] < box[i].max ? 1 : 0;
-  }
-  EXPECT_THAT(inside, testing::AllOf(testing::Gt(3), testing::Lt(27)));
-}
-
-TEST(DesignOptimized, GoesOnFromItsNotesAsIfUnbroken) {
+TEST(DesignOptimized, GoesOnFromItsRecordsAsIfUnbroken) {
   const Transition transition{{1}, {1, 2, 1, 1}, {1, 0.5, 1, 1}};
   const OptimizedSettings settings{.ranges = {Range{0, 3}, Range{0, 3}}, .pieces = 8, .starts = 2};
-  std::vector<StartNotes> notes;
+  std::vector<SearchRecord> records;
   int evaluations = 0;
   DesignContext context{transition, Communicator()};
-  context.notes = &notes;
+  context.records = &records;
   context.hooks.out_of_time = [&] { return ++evaluations > 90 ? throw Interrupted() : false; };
   std::optional<Protocol> resumed;
   int stops = 0;

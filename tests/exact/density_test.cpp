@@ -37,7 +37,7 @@ TEST(ExactSpectrum, CostsNothingWhileTheEnsembleKeepsItsShape) {
 }
 
 TEST(ExactDensity, RepeatsAFrameOnlyWhileNothingChanges) {
-  for (const std::size_t index : {0, 4}) {  // by waves, and by Gaussians
+  for (const std::size_t index : {0, 4}) {  // by Fourier modes, and by Gaussians
     const auto& [model, initial, target] = reference::swimmers[index].transition;
     const std::vector<double> frames{0, 1, 2, 2.1, 50, 55, 60, 60.1, 100, 110};
     const Experiment run(late_changes(model, initial), frames, 40);

@@ -117,7 +117,7 @@ TEST(ExactPhase, CurvatureIsThatOfTheDensityForEverySwimmer) {
       EXPECT_TRUE(is_active_like(family.model(), family.state(1.01 * *kappa, 2.5)));
       EXPECT_FALSE(is_active_like(family.model(), family.state(0.99 * *kappa, 2.5)));
     }
-    EXPECT_EQ(family.boundary(2.5).has_value(), family.model().keeps_its_speed());
+    EXPECT_EQ(family.boundary(2.5).has_value(), family.model().bounded_propulsion());
   }
 }
 

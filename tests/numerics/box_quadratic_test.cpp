@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <numeric>
 #include <random>
 
 namespace tumble {
@@ -39,6 +41,34 @@ TEST(NumericsBoxQuadratic, FindsAGivenMinimumWithManyActiveBounds) {
     EXPECT_THAT(minimise_in_box(hessian, gradient, std::vector<Range>(size, {-1, 1})),
                 testing::Pointwise(testing::DoubleNear(1e-12), minimum));
   }
+}
+
+TEST(NumericsBoxQuadratic, MeetsTheConditionsOfAMinimum) {
+  constexpr std::size_t size = 30;
+  std::mt19937_64 random(1);
+  const auto uniform = [&] { return static_cast<double>(random() >> 11) * 0x1p-52 - 1; };
+  std::vector<double> hessian(size * size);
+  for (std::size_t term = 0; term < size + 2; ++term) {
+    std::vector<double> v(size);
+    std::ranges::generate(v, uniform);
+    for (std::size_t i = 0; i < hessian.size(); ++i) hessian[i] += v[i / size] * v[i % size];
+  }
+  std::vector<double> gradient(size);
+  std::ranges::generate(gradient, uniform);
+  std::vector<Range> box;
+  for (std::size_t i = 0; i < size; ++i)
+    box.push_back({i % 3 == 0 ? 0 : -0.1, i % 5 == 0 ? 0 : 0.2});
+
+  const std::vector<double> d = minimise_in_box(hessian, gradient, box);
+  int inside = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    const double slope = std::inner_product(d.begin(), d.end(), &hessian[i * size], gradient[i]);
+    EXPECT_TRUE(box[i].contains(d[i]));
+    EXPECT_TRUE(d[i] == box[i].min || slope < 1e-12) << i;
+    EXPECT_TRUE(d[i] == box[i].max || slope > -1e-12) << i;
+    inside += box[i].min < d[i] && d[i] < box[i].max ? 1 : 0;
+  }
+  EXPECT_THAT(inside, testing::AllOf(testing::Gt(3), testing::Lt(27)));
 }
 
 }  // namespace tumble

@@ -1,6 +1,14 @@
-// A search on the surrogate, in rounds of an augmented Lagrangian.
+// The constrained minimisation on the surrogate, by the augmented Lagrangian method (Nocedal and
+// Wright, Numerical Optimization, chapter 17). An outer iteration minimises
+//
+//   L(x) = f(x) + sum_i max(0, lambda_i + rho g_i(x))^2 / (2 rho)
+//
+// within the bounds on x, and then sets each multiplier lambda_i to max(0, lambda_i + rho g_i).
+// f is the scaled duration, work or heat, and rho is the penalty parameter. The constraints g <= 0
+// are ln(distance / tolerance) at each check time, and the limits on the controls' slopes.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -11,103 +19,103 @@
 
 namespace tumble {
 
-/// Both figures are infinite for a course that could not be evaluated.
+/// The objective and the distance are infinite for a path that could not be evaluated.
 struct Candidate {
   Parametrisation path;
   double objective = 0;  ///< the duration, the mean work or the mean heat
   double distance = 0;
 };
 
-/// Whom a search answers to. All must outlive it.
+/// The caller's side of a search. All that it refers to must outlive the search.
 struct SearchMonitor {
-  /// Rounds that are in them are not run again, but their ends are taken from them.
-  StartNotes& notes;
-  std::function<void(const Candidate& best)> after_round;
+  /// Outer iterations that are recorded here are replayed, and new ones are added.
+  SearchRecord& record;
+  std::function<void(const Candidate& best)> after_iteration;
   std::function<bool()> out_of_time;
 };
 
-/// It ends a round, and leaves the search fit only to tell its best.
+/// Thrown from within an iteration. After it, only the search's `best` may be used.
 struct OutOfTime {};
 
 class AugmentedLagrangian {
  public:
-  /// The task must outlive it. A free duration stays short enough for the model to be stable.
+  /// The task must outlive it. A free duration stays short enough for the surrogate to be stable.
   AugmentedLagrangian(const ControlTask& task, const DynamicsFactory& dynamics,
                       const Parametrisation& guess, SearchMonitor monitor);
 
-  /// Rounds that aim `slack` times as far from the target as in the end, until they have reached
-  /// that aim. With no slack they also settle on it.
-  void pursue(double slack);
+  /// Iterates with the tolerance relaxed by the factor `slack`, until that is about met. With a
+  /// slack of 1 it goes on until the objective has converged too.
+  void solve(double slack);
 
-  /// Goes on from the best course, but with another aim.
-  void aim_at(double aim);
+  /// Restarts from the best path, with another tolerance on the surrogate's distance.
+  void set_tolerance(double tolerance);
 
-  /// Goes on from the best course on a finer model, unless that would be unstable. Says which.
+  /// Restarts from the best path on a finer surrogate. Returns false if that would be unstable.
   bool refine(const DynamicsFactory& dynamics);
 
-  /// From now on the best course is the smoothest whose objective is within so much of this one's.
-  void smooth(const Parametrisation& path, double allowance);
+  /// Restarts from `path`, to find the smoothest one whose objective is worse by at most
+  /// `allowance`.
+  void regularise(const Parametrisation& path, double allowance);
 
-  /// Of the admissible courses seen since the last of those three.
+  /// The best admissible path since the last restart.
   [[nodiscard]] const Candidate& best() const { return best_; }
-  Evaluation prediction(const Parametrisation& path);
-  [[nodiscard]] std::optional<double> aim() const { return aim_; }
+
+  /// Evaluates a path on the surrogate, with step counts that suit it.
+  Evaluation evaluate(const Parametrisation& path);
+  [[nodiscard]] std::optional<double> tolerance() const { return tolerance_; }
   [[nodiscard]] double cost_scale() const { return cost_scale_; }
 
  private:
-  /// An inequality `excess <= 0` as a term of the augmented Lagrangian.
+  /// The inequality g <= 0, with its term in the augmented Lagrangian and that term's slope in g.
   struct Constraint {
     double multiplier = 0;
-    double excess = 0;
+    double g = 0;
 
-    [[nodiscard]] double force(double penalty) const {
-      return std::max(0.0, multiplier + penalty * excess);
+    [[nodiscard]] double slope(double penalty) const {
+      return std::max(0.0, multiplier + penalty * g);
     }
-    [[nodiscard]] double energy(double penalty) const {
-      return square(force(penalty)) / (2 * penalty);
+    [[nodiscard]] double term(double penalty) const {
+      return square(slope(penalty)) / (2 * penalty);
     }
   };
 
-  struct Smoothing {
-    double weight;   ///< of the roughness
-    double ceiling;  ///< of the objective
+  struct Regularisation {
+    double weight;   ///< of the regulariser in the Lagrangian
+    double ceiling;  ///< the largest objective that is accepted
     double allowance;
+    double penalty;  ///< of the constraint on the cost
     Constraint cost = {};
   };
 
-  /// Returns the distance reached over the aim.
-  double round(bool may_shorten);
+  /// One outer iteration. Returns the distance reached, in units of the relaxed tolerance.
+  double iterate(bool may_shorten);
   void minimise(bool may_shorten);
   double lagrangian(std::span<const double> x, std::span<double> by_x);
   double slope_terms(const Parametrisation& path, Parametrisation& gradient);
-  [[nodiscard]] double slope_penalty() const { return penalty_ / 4; }
-  [[nodiscard]] double ceiling_penalty() const {
-    return 8 * cost_scale_ / smoothing_.value().allowance;
-  }
   double stable_growth();
   void restart_from(const Parametrisation& path);
   Evaluation keep_if_better(const Parametrisation& found);
 
   const ControlTask& task_;
   SearchMonitor monitor_;
-  std::size_t notes_read_ = 0;
+  std::size_t replayed_ = 0;  ///< how many numbers of the recorded iterates have been used
   Variables variables_;
   Surrogate surrogate_;
   Minimiser minimiser_;
   std::vector<double> x_;
-  std::optional<double> aim_;
+  std::optional<double> tolerance_;
 
-  double stage_aim_ = 1;
+  double relaxed_tolerance_ = 1;
   double penalty_;
-  double rounding_ = 1.05;  ///< the smooth distance over the true one, as last seen
+  double smoothing_bias_ = 1.05;  ///< the smoothed distance over the true one, as last measured
   double cost_scale_;
   double time_scale_ = 1;
-  double objective_ = HUGE_VAL;       ///< after the last round, in its own scale
-  std::vector<Constraint> arrivals_;  ///< at each check
+  double objective_ = HUGE_VAL;  ///< after the last iteration: ln(duration), or the scaled cost
+  std::vector<Constraint> distances_;  ///< one for each check time
   std::vector<Constraint> slopes_;
-  std::optional<Smoothing> smoothing_;
-  Candidate best_;
-  Candidate best_told_;  ///< the last whose objective is no roughness
+  std::optional<Regularisation> regularisation_;
+  Candidate best_;           ///< under regularisation, its objective is the regulariser
+  Candidate best_reported_;  ///< the best before regularisation began
 };
 
 }  // namespace tumble

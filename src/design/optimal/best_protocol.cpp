@@ -16,23 +16,23 @@
 namespace tumble {
 namespace {
 
-/// Keeps the best of the protocols that a full solver has confirmed.
+/// Keeps the best of the protocols that have passed the high-fidelity check.
 class Selection {
  public:
   Selection(const ControlTask& task, const DesignContext& context)
-      : task_(task), context_(context) {}
+      : task_(task), context_(context), searches_(task, context) {}
 
   Protocol run() {
     context_.ranks.together([&] {
       try_exact_shortcut();
-      prepare_model();
+      prepare_surrogate();
     });
-    if (!obstacle_) search_from_first_guesses();
+    if (!obstacle_) search_from_initial_guesses();
     if (may_hold_target(task_))
       task_.minimizes_time() ? try_quench_for_time() : try_quench_for_cost();
-    if (!obstacle_) search_off_a_saddle();
+    if (!obstacle_) escape_saddle_point();
     context_.ranks.together([&] { require_a_working_stepper(); });
-    if (searches_.cut_short && !best_) throw Interrupted();
+    if (searches_.cut_short() && !best_) throw Interrupted();
     if (!best_) context_.ranks.together([&] { refuse(); });
     warn_of_limits();
     return best_.value();
@@ -43,35 +43,36 @@ class Selection {
     if (!(objective < objective_)) return;
     best_ = command;
     objective_ = objective;
-    fell_back_ = false;
+    only_quench_ = false;
   }
 
   void offer_quench(const Protocol& quench, double objective) {
     const bool much_better =
         !best_ || objective < objective_ - objective_margin * std::abs(objective_);
     offer(quench, objective);
-    fell_back_ = much_better;
+    only_quench_ = much_better;
   }
 
   [[nodiscard]] std::size_t step_failures() const {
     return static_cast<std::size_t>(
-        std::ranges::count(searches_.candidates, after_step_failure, &Candidate::distance));
+        std::ranges::count(searches_.candidates(), after_step_failure, &Candidate::distance));
   }
 
-  /// If it fails on most candidates, they are not to blame. To judge one again throws the error.
+  /// If the PDE's time stepper fails on most candidates, the fault is its own. Checking one of them
+  /// again then throws its error.
   void require_a_working_stepper() const {
-    if (2 * step_failures() <= searches_.candidates.size()) return;
+    if (2 * step_failures() <= searches_.candidates().size()) return;
     const auto failed =
-        std::ranges::find(searches_.candidates, after_step_failure, &Candidate::distance);
+        std::ranges::find(searches_.candidates(), after_step_failure, &Candidate::distance);
     high_fidelity_check(failed->path.protocol(task_.transition), task_);
   }
 
   void warn_of_limits() const {
     const auto& warn = context_.hooks.warn;
-    if (searches_.cut_short)
+    if (searches_.cut_short())
       warn("the search was cut short by --walltime. With more time it may find a better protocol.");
     const std::string fault = fault_of_search();
-    if (fell_back_) {
+    if (only_quench_) {
       warn("the result is a quench, as " +
            (fault.empty() ? "the search found nothing better." : fault));
     } else if (!fault.empty()) {
@@ -79,15 +80,16 @@ class Selection {
     }
   }
 
-  /// Empty if it ran its course, and a full solver judged something that it found.
+  /// Why the search is incomplete. Empty if it finished, and one of its results could be checked.
   [[nodiscard]] std::string fault_of_search() const {
     if (obstacle_) return obstacle_->what();
     if (step_failures() > 0) {
       return "the PDE's time stepper failed on a protocol that the search found. Narrow the "
              "ranges, or try other PETSc options.";
     }
-    const auto was_judged = [](const Candidate& found) { return std::isfinite(found.objective); };
-    if (searches_.cut_short || std::ranges::any_of(searches_.candidates, was_judged)) return {};
+    const auto was_checked = [](const Candidate& found) { return std::isfinite(found.objective); };
+    if (searches_.cut_short() || std::ranges::any_of(searches_.candidates(), was_checked))
+      return {};
     return "no solver can follow any protocol that the search found. Narrow the "
            "ranges, or limit the slopes.";
   }
@@ -100,7 +102,7 @@ class Selection {
                        : high_fidelity_check(*exact_, task_).cost(task_.settings.minimize));
   }
 
-  void prepare_model() {
+  void prepare_surrogate() {
     try {
       dynamics_ = dynamics_for(task_);
     } catch (const ProtocolError& error) {
@@ -108,6 +110,7 @@ class Selection {
       return;
     }
     Parametrisation shortest = initial_guess(1, task_, exact_);
+    // If the surrogate is unstable even over a negligible duration, no search can be made.
     if (task_.minimizes_time())
       shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
     require_stable(shortest);
@@ -120,17 +123,17 @@ class Selection {
         fmt::format(
             "the search's fast model is unstable over a time as long as {:.3g}{}. For so slow a "
             "change, use formula or table.",
-            path.duration + task_.check_times(1).back(),
+            path.duration + task_.check_times().back(),
             task_.response_time > 0 ? ", which includes the lag's tail" : ""));
   }
 
   void search(std::size_t count, const std::function<Guess(std::size_t)>& guess) {
-    run_multistart(task_, context_, dynamics_, count, guess, searches_);
-    const Candidate& found = choose(searches_.candidates, task_);
+    searches_.run(dynamics_, count, guess);
+    const Candidate& found = choose(searches_.candidates(), task_);
     if (is_feasible(found, task_)) offer(found.path.protocol(task_.transition), found.objective);
   }
 
-  void search_from_first_guesses() {
+  void search_from_initial_guesses() {
     // With no exact shortcut to start from, the quench is the best guess for a lone start.
     const std::size_t first = task_.settings.starts == 1 && !exact_ ? 1 : 0;
     search(task_.settings.starts, [&](std::size_t i) {
@@ -138,12 +141,13 @@ class Selection {
     });
   }
 
-  /// The waves have both signs, since a bound may block one of them.
-  void search_off_a_saddle() {
-    const Parametrisation found = choose(searches_.candidates, task_).path;
+  /// Perturbs the controls that the best search left as they were guessed. It tries both signs,
+  /// since a bound may block one of them.
+  void escape_saddle_point() {
+    const Parametrisation found = choose(searches_.candidates(), task_).path;
     const std::vector<Control> unmoved = unmoved_controls(found, task_, exact_);
     if (unmoved.empty()) return;
-    const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // an unused one
+    const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // not yet used
     search(2, [&](std::size_t i) {
       return Guess{perturbed(found, unmoved, task_, seed, i == 0 ? 1 : -1), i == 1};
     });
@@ -168,15 +172,15 @@ class Selection {
       if (!quench) return;
       guess.duration = quench->duration();
       offer_quench(*quench, guess.duration);
-      if (fell_back_ && !obstacle_) require_stable(guess);
+      if (only_quench_ && !obstacle_) require_stable(guess);
     });
-    if (fell_back_ && !obstacle_)
+    if (only_quench_ && !obstacle_)
       search(1, [&](std::size_t) { return Guess{admissible(guess, task_), true}; });
   }
 
   [[noreturn]] void refuse() const {
     if (obstacle_) throw ProtocolError(*obstacle_);
-    const Parametrisation& nearest = choose(searches_.candidates, task_).path;
+    const Parametrisation& nearest = choose(searches_.candidates(), task_).path;
     // If no solver can follow it, this throws the reason.
     const HighFidelityResult checked =
         high_fidelity_check(nearest.protocol(task_.transition), task_);
@@ -194,11 +198,11 @@ class Selection {
   std::optional<Protocol> exact_;
   DynamicsFactory dynamics_;
   std::optional<ProtocolError> obstacle_;  ///< why no search, or no further one, can be made
-  MultistartResult searches_;
+  Multistart searches_;
 
   std::optional<Protocol> best_;
   double objective_ = HUGE_VAL;
-  bool fell_back_ = false;  ///< the best is the quench, and nothing else came near it
+  bool only_quench_ = false;  ///< whether the quench is best, by more than `objective_margin`
 };
 
 }  // namespace

@@ -45,7 +45,7 @@ HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& tas
   protocol.set_trap(task.model().trap);
   std::vector<double> frames(times.begin(), times.end());
   for (double& frame : frames) frame += protocol.duration();
-  const Envelope envelope(protocol, frames.back());
+  const Envelope envelope(protocol, frames.back(), task.states);
   Grid grid = default_grid(std::array{&envelope});
   MeshChoice mesh;
   if (!has_own_mesh(task.model())) mesh.cells = grid.cells;

@@ -10,12 +10,14 @@
 #include "design/minimal_work.hpp"
 #include "design/optimal/variables.hpp"
 #include "design/polynomial.hpp"
+#include "design/shortcut.hpp"
 #include "exact/solution.hpp"
 #include "protocol/sampling.hpp"
 
 namespace tumble {
 namespace {
 
+/// Whether the protocol is within the settings' ranges and limits on the slopes.
 bool keeps_to(const Protocol& protocol, const OptimizedSettings& settings) {
   const ControlRows rows = sample_curves(protocol).rows;
   const Controls scale = protocol.scale();
@@ -34,7 +36,7 @@ bool keeps_to(const Protocol& protocol, const OptimizedSettings& settings) {
   return true;
 }
 
-/// Three waves of random amplitude and phase, of about unit size together, at each node.
+/// The sum of three sines of random amplitude and phase at each node. It is of about unit size.
 std::vector<double> random_sines(std::mt19937_64& random, std::size_t nodes) {
   const auto uniform = [&] { return static_cast<double>(random() >> 11) * 0x1p-53; };
   std::vector<double> values(nodes);
@@ -60,7 +62,7 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   const DesignContext context{task.transition, Communicator()};
   std::optional<Protocol> best;
   const std::optional<Range>& range = settings.ranges[stiffness];
-  if (task.model().potential() != nullptr || (!range && task.minimizes_time())) return best;
+  if (!has_harmonic_core(task.model()) || (!range && task.minimizes_time())) return best;
   const auto consider = [&](const auto& kind) {
     try {
       Protocol shortcut = design(kind, context);
@@ -76,7 +78,8 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
     consider(MinimalTimeSettings{range});
   }
   consider(PolynomialSettings{settings.duration, range});
-  // The shortest polynomial may be too steep, or leave the range of another control.
+  // The shortest polynomial may be too steep, or leave the range of another control. Then the
+  // shortest one that is allowed is bracketed by doubling, and found by bisection.
   const double relaxation_time = task.relaxation_time;
   if (!settings.duration && !best) {
     double too_short = 0;
@@ -96,6 +99,7 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
 Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
                               const std::optional<Protocol>& exact) {
   const OptimizedSettings& settings = task.settings;
+  // Without a shortcut to go by, allow three time constants, in which a distance falls to 5%.
   const double usual =
       (exact ? exact->duration() : 3 * task.relaxation_time) + 3 * task.response_time;
   Parametrisation path{settings.duration.value_or(usual + task.least_duration()),
@@ -114,7 +118,7 @@ Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
 
 std::vector<Control> unmoved_controls(const Parametrisation& found, const ControlTask& task,
                                       const std::optional<Protocol>& exact) {
-  // Of a control's scale. The fast model's own errors move it off a saddle by less than this.
+  // In units of a control's scale. The surrogate's own errors move it off a saddle by less.
   constexpr double least_move = 0.01;
   const std::array guesses{initial_guess(exact ? 0 : 1, task, exact),
                            initial_guess(1, task, exact)};
@@ -122,12 +126,12 @@ std::vector<Control> unmoved_controls(const Parametrisation& found, const Contro
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
     const double near = least_move * task.scale(control, found.duration);
-    const auto has_it_alike = [&](const Parametrisation& guess) {
+    const auto agrees_with = [&](const Parametrisation& guess) {
       return std::ranges::equal(guess.nodes, found.nodes, [&](const auto& a, const auto& b) {
         return std::abs(a[control] - b[control]) < near;
       });
     };
-    if (std::ranges::any_of(guesses, has_it_alike)) unmoved.push_back(control);
+    if (std::ranges::any_of(guesses, agrees_with)) unmoved.push_back(control);
   }
   return unmoved;
 }
@@ -143,8 +147,8 @@ Parametrisation perturbed(Parametrisation path, std::span<const Control> control
                                   ? std::abs(target[center] - initial[center])
                                   : std::max(std::abs(initial[control]), std::abs(target[control]));
     const double size = std::min(range->width() / 2, usual_size > 0 ? usual_size : HUGE_VAL);
-    const std::vector<double> waves = random_sines(random, path.nodes.size());
-    for (std::size_t i = 0; i < waves.size(); ++i) path.nodes[i][control] += sign * size * waves[i];
+    const std::vector<double> sines = random_sines(random, path.nodes.size());
+    for (std::size_t i = 0; i < sines.size(); ++i) path.nodes[i][control] += sign * size * sines[i];
   }
   return admissible(path, task);
 }

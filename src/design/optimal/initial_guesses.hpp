@@ -1,4 +1,4 @@
-// Where the searches for an optimized protocol begin.
+// The initial guesses of the multistart.
 #pragma once
 
 #include <cstdint>
@@ -16,7 +16,7 @@ namespace tumble {
 std::optional<Protocol> best_exact_shortcut(const ControlTask& task);
 
 /// Guess 0 is the exact shortcut if there is one, and guess 1 is a quench. The rest are random
-/// waves about the target's controls, which depend on their number alone.
+/// sines about the target's controls, which depend on their number alone.
 Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
                               const std::optional<Protocol>& exact);
 
@@ -25,7 +25,7 @@ Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
 std::vector<Control> unmoved_controls(const Parametrisation& found, const ControlTask& task,
                                       const std::optional<Protocol>& exact);
 
-/// Adds random waves to these controls. The same seed with a sign of -1 gives the opposite waves.
+/// Adds random sines to these controls. The same seed with a sign of -1 gives the opposite change.
 Parametrisation perturbed(Parametrisation path, std::span<const Control> controls,
                           const ControlTask& task, std::uint64_t seed, double sign = 1);
 

@@ -11,7 +11,12 @@
 namespace tumble {
 namespace {
 
-constexpr int most_refinements = 3;
+/// Each refinement makes the surrogate slower, and each check costs a full solution.
+constexpr int max_refinements = 3;
+constexpr int max_checks = 6;
+
+/// A path whose regulariser is below this has no oscillation that a plot would show.
+constexpr double already_smooth = 0.02;
 
 class LocalSearch {
  public:
@@ -19,67 +24,70 @@ class LocalSearch {
               const Parametrisation& guess, const SearchMonitor& monitor)
       : task_(task), search_(task, dynamics, guess, monitor) {}
 
-  std::vector<Candidate> run(double first_aim) {
-    // The valley narrows with the tolerance, so it is entered where it is wide.
-    const double widening = first_aim / search_.aim().value_or(HUGE_VAL);
-    for (int halvings = static_cast<int>(std::log2(std::max(1.0, widening))); halvings > 0;
-         --halvings)
-      pursue(std::ldexp(1, halvings));
-    std::vector found{confirmed()};
-    const Candidate best = found[0];
+  std::vector<Candidate> run(bool exploratory) {
+    // The feasible set narrows with the tolerance, so the continuation enters it while it is wide.
+    const double first_tolerance = exploratory ? 0.05 : 5 * task_.settings.tolerance.value_or(0);
+    const double slack = first_tolerance / search_.tolerance().value_or(HUGE_VAL);
+    for (int halvings = static_cast<int>(std::log2(std::max(1.0, slack))); halvings > 0; --halvings)
+      solve(std::ldexp(1, halvings));
+    const Candidate best = solve_and_check();
     if (timed_out_ || !is_feasible(best, task_) || best.objective == 0 ||
-        regulariser(best.path, task_) < 0.02)
-      return found;
-    search_.smooth(best.path, 0.9 * objective_margin * std::abs(best.objective));
-    found.push_back(confirmed());
-    return found;
+        regulariser(best.path, task_) < already_smooth)
+      return {best};
+    // A tenth of the margin is left for the surrogate's error.
+    search_.regularise(best.path, 0.9 * objective_margin * std::abs(best.objective));
+    return {best, solve_and_check()};
   }
 
  private:
-  void pursue(double slack) {
+  void solve(double slack) {
     try {
-      if (!timed_out_) search_.pursue(slack);
+      if (!timed_out_) search_.solve(slack);
     } catch (const OutOfTime&) {
       timed_out_ = true;
     }
   }
 
-  /// A course that no solver can follow, as when it lets the particles escape, is as bad as any.
-  Candidate judged(const Parametrisation& path) {
-    std::optional<HighFidelityResult> checked;
+  /// A path that no solver can follow, as when it lets the particles escape, gets infinite figures.
+  Candidate checked(const Parametrisation& path) {
+    std::optional<HighFidelityResult> result;
     try {
-      checked = try_high_fidelity_check(path.protocol(task_.transition), task_);
+      result = try_high_fidelity_check(path.protocol(task_.transition), task_);
     } catch (const StepFailure&) {
-      // The course is to blame only if the same solver can follow a quench that is as long.
+      // The path is to blame only if the same solver can follow a quench that is as long.
       if (!try_high_fidelity_check(held_until(fastest_quench(task_), path.duration), task_)) throw;
       return {path, HUGE_VAL, after_step_failure};
     }
-    if (!checked) return {path, HUGE_VAL, HUGE_VAL};
-    fidelity_.support = checked->support;
-    return {path, task_.minimizes_time() ? path.duration : checked->cost(task_.settings.minimize),
-            checked->distance.value_or(0)};
+    if (!result) return {path, HUGE_VAL, HUGE_VAL};
+    fidelity_.support = result->support;
+    return {path, task_.minimizes_time() ? path.duration : result->cost(task_.settings.minimize),
+            result->distance.value_or(0)};
   }
 
-  /// How far the surrogate is off, in units of what is not worth a better one.
-  [[nodiscard]] double misjudgement(const Candidate& real) {
-    if (!std::isfinite(real.objective)) return 0;  // there is nothing to compare with
-    const Evaluation evaluation = search_.prediction(real.path);
-    double worst = 0;
+  /// The surrogate's error on a checked candidate. Above 1, a finer surrogate is worth its cost.
+  [[nodiscard]] double surrogate_error(const Candidate& actual) {
+    // The relative errors that are accepted. That of the cost is well inside `objective_margin`.
+    const double distance_error = is_feasible(actual, task_) ? 0.1 : 0.06;
+    constexpr double cost_error = 1e-3;
+    if (!std::isfinite(actual.objective)) return 0;  // there is nothing to compare with
+    const Evaluation predicted = search_.evaluate(actual.path);
+    double error = 0;
     if (const std::optional<double>& tolerance = task_.settings.tolerance)
-      worst = std::abs(real.distance - evaluation.distance) /
-              ((is_feasible(real, task_) ? 0.1 : 0.06) * std::max(*tolerance, real.distance));
-    if (!task_.minimizes_time())
-      worst =
-          std::max(worst, std::abs(real.objective - evaluation.cost) /
-                              (1e-3 * std::max(std::abs(evaluation.cost), search_.cost_scale())));
-    return worst;
+      error = std::abs(actual.distance - predicted.distance) /
+              (distance_error * std::max(*tolerance, actual.distance));
+    if (task_.minimizes_time()) return error;
+    const double scale = std::max(std::abs(predicted.cost), search_.cost_scale());
+    return std::max(error, std::abs(actual.objective - predicted.cost) / (cost_error * scale));
   }
 
-  /// Unless the last refinement was of little use, as when the fault lies between the checks.
-  bool refined(double fault) {
-    if (fault <= 1 || fault > 0.7 * last_fault_ || fidelity_.level == most_refinements)
+  /// Moves to a finer surrogate if its error calls for one, and says whether it did.
+  bool refine(double error) {
+    // If the last refinement left more of the error than this, resolution is not its cause. The
+    // distance may peak between the check times, for example.
+    constexpr double useful_reduction = 0.7;
+    if (error <= 1 || error > useful_reduction * last_error_ || fidelity_.level == max_refinements)
       return false;
-    last_fault_ = fault;
+    last_error_ = error;
     ++fidelity_.level;
     try {
       return search_.refine(dynamics_for(task_, fidelity_));
@@ -88,21 +96,25 @@ class LocalSearch {
     }
   }
 
-  /// The search's best as the full solver finds it. Where the two differ by much, the search goes
-  /// on with a better surrogate; where by little, with a nearer aim.
-  Candidate confirmed() {
+  /// Solves at the full tolerance until the high-fidelity check agrees. A large disagreement
+  /// refines the surrogate, and a small one tightens its tolerance in proportion.
+  Candidate solve_and_check() {
+    // The correction aims this far inside the tolerance, so that one more solve is usually enough.
+    constexpr double margin = 0.992;
     const std::optional<double>& tolerance = task_.settings.tolerance;
     std::optional<Candidate> kept;
-    for (int attempt = 0; attempt < 6; ++attempt) {
-      pursue(1);
-      const Candidate hoped = search_.best();
-      if (!std::isfinite(hoped.distance)) return kept.value_or(hoped);  // the model blew up
-      const Candidate real = judged(hoped.path);
-      if (!kept || is_preferred(real, *kept, task_)) kept = real;
+    for (int attempt = 0; attempt < max_checks; ++attempt) {
+      solve(1);
+      const Candidate predicted = search_.best();
+      if (!std::isfinite(predicted.distance)) return kept.value_or(predicted);  // it blew up
+      const Candidate actual = checked(predicted.path);
+      if (!kept || is_preferred(actual, *kept, task_)) kept = actual;
       if (timed_out_) break;
-      if (refined(misjudgement(real))) continue;
-      if (is_feasible(real, task_) || !tolerance || hoped.distance > search_.aim()) break;
-      search_.aim_at(hoped.distance * std::max(0.1, 0.992 * *tolerance / real.distance));
+      if (refine(surrogate_error(actual))) continue;
+      if (is_feasible(actual, task_) || !tolerance || predicted.distance > search_.tolerance())
+        break;
+      search_.set_tolerance(predicted.distance *
+                            std::max(0.1, margin * *tolerance / actual.distance));
     }
     return *kept;
   }
@@ -110,7 +122,7 @@ class LocalSearch {
   const ControlTask& task_;
   AugmentedLagrangian search_;
   Fidelity fidelity_;
-  double last_fault_ = HUGE_VAL;
+  double last_error_ = HUGE_VAL;
   bool timed_out_ = false;
 };
 
@@ -127,8 +139,7 @@ bool is_preferred(const Candidate& a, const Candidate& b, const ControlTask& tas
 
 std::vector<Candidate> local_search(const ControlTask& task, const DynamicsFactory& dynamics,
                                     const Guess& guess, const SearchMonitor& monitor) {
-  return LocalSearch(task, dynamics, guess.path, monitor)
-      .run(guess.bold ? 0.05 : 5 * task.settings.tolerance.value_or(0));
+  return LocalSearch(task, dynamics, guess.path, monitor).run(guess.exploratory);
 }
 
 }  // namespace tumble

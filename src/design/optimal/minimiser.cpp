@@ -13,10 +13,14 @@
 namespace tumble {
 namespace {
 
-// In a function of order one. Less than this is not worth a step, or so many more iterations.
-constexpr double least_promise = 1e-10;
-constexpr double least_gain = 5e-5;
-constexpr std::size_t patience = 20;
+// The function is of order one. The iteration stops when a step predicts less than the first
+// decrease, or when a whole window of steps has gained less than the second.
+constexpr double min_predicted_decrease = 1e-10;
+constexpr double min_window_decrease = 5e-5;
+constexpr std::size_t stall_window = 20;
+
+/// Powell's value for the share of its estimated curvature that a direction keeps in one update.
+constexpr double powell_damping = 0.2;
 
 double dot(std::span<const double> a, std::span<const double> b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
@@ -28,7 +32,8 @@ Minimiser::Minimiser(std::size_t variables) : hessian_(variables * variables) {
   for (std::size_t i = 0; i < variables; ++i) hessian_[i * (variables + 1)] = 1;
 }
 
-/// TAO asks for the gradient where it has just had the value, so the last result is kept.
+/// TAO asks for the gradient where it has just had the value, so the last result is kept. Outside
+/// the bounds the value is huge, which turns a line search back.
 double Minimiser::evaluate(std::span<const double> x, std::span<double> gradient) {
   if (!std::equal(x.begin(), x.end(), latest_.x.begin(), latest_.x.end())) {
     interruption_point();
@@ -44,8 +49,8 @@ double Minimiser::evaluate(std::span<const double> x, std::span<double> gradient
   return latest_.value;
 }
 
-/// The BFGS update, with Powell's damping to keep the estimate positive.
-void Minimiser::learn(std::span<const double> x) {
+/// The BFGS update, with Powell's damping to keep the estimate positive definite.
+void Minimiser::update_hessian(std::span<const double> x) {
   const std::size_t size = x.size();
   std::vector<double> gradient(size);
   evaluate(x, gradient);
@@ -61,10 +66,10 @@ void Minimiser::learn(std::span<const double> x) {
   const double expected = dot(step, predicted);
   double found = dot(step, change);
   if (!(expected > 0) || !std::isfinite(found)) return;
-  if (found < 0.2 * expected) {
-    const double share = 0.8 * expected / (expected - found);
+  if (found < powell_damping * expected) {
+    const double share = (1 - powell_damping) * expected / (expected - found);
     for (std::size_t i = 0; i < size; ++i) change[i] = std::lerp(predicted[i], change[i], share);
-    found = 0.2 * expected;
+    found = powell_damping * expected;
   }
   for (std::size_t i = 0; i < size; ++i) {
     const double gain = change[i] / found;
@@ -74,10 +79,10 @@ void Minimiser::learn(std::span<const double> x) {
   }
 }
 
-/// Newton's step cut off at the bounds would lead up the side of a narrow valley, so this finds the
-/// best step within them.
+/// A Newton step that is merely projected onto the bounds is poor in an ill-conditioned problem, so
+/// this solves the quadratic programme within them.
 bool Minimiser::plan_step(std::span<const double> x) {
-  learn(x);
+  update_hessian(x);
   std::vector<Range> box;
   for (std::size_t i = 0; i < x.size(); ++i) {
     const auto room = [](double distance) { return distance > 1e-12 ? distance : 0; };
@@ -85,10 +90,10 @@ bool Minimiser::plan_step(std::span<const double> x) {
   }
   step_ = minimise_in_box(hessian_, last_gradient_, box);
   values_.push_back(latest_.value);
-  if (values_.size() > patience &&
-      values_[values_.size() - 1 - patience] - latest_.value < least_gain)
+  if (values_.size() > stall_window &&
+      values_[values_.size() - 1 - stall_window] - latest_.value < min_window_decrease)
     return false;
-  return -dot(step_, last_gradient_) > least_promise;
+  return -dot(step_, last_gradient_) > min_predicted_decrease;
 }
 
 /// The planned step stands in for the solve with the Hessian, and Armijo's search never lengthens
@@ -110,7 +115,7 @@ void Minimiser::take_planned_steps(Tao tao) {
 }
 
 void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
-                        std::span<const Range> bounds, int most_iterations) {
+                        std::span<const Range> bounds, int max_iterations) {
   if (x.empty()) return;
   const auto size = static_cast<PetscInt>(x.size());
   OwnedVec solution;
@@ -160,8 +165,8 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
   check(TaoSetHessian(tao, hessian, hessian, estimate, this));
   check(TaoSetConvergenceTest(tao, after_iteration, this));
   check(TaoSetTolerances(tao, 1e-9, 0, 0));
-  check(TaoSetMaximumIterations(tao, most_iterations));
-  check(TaoSetMaximumFunctionEvaluations(tao, 4 * most_iterations));
+  check(TaoSetMaximumIterations(tao, max_iterations));
+  check(TaoSetMaximumFunctionEvaluations(tao, 4 * max_iterations));
   check(TaoSetFromOptions(tao));
   TaoType type = nullptr;
   check(TaoGetType(tao, &type));

@@ -1,4 +1,6 @@
-// Minimisation within bounds, by PETSc's TAO.
+// Minimisation within bounds by a quasi-Newton method, driven by PETSc's TAO. Each step d minimises
+// g . d + d . B d / 2 within the bounds, and an Armijo line search may shorten it. B is the damped
+// BFGS estimate of the Hessian (Nocedal and Wright, Numerical Optimization, section 18.3).
 #pragma once
 
 #include <petsctao.h>
@@ -14,19 +16,19 @@ namespace tumble {
 /// Gives the value at x, and fills in the gradient.
 using Differentiable = std::function<double(std::span<const double> x, std::span<double> gradient)>;
 
-/// A Newton method within bounds, on a full BFGS estimate of the Hessian. The valleys of optimal
-/// control are too narrow for a limited memory, and a few hundred variables cost little.
-/// The estimate carries over from one call to the next. Options take the prefix -optimized_.
+/// B is kept in full. Optimal control is too ill conditioned for a limited memory, and a few
+/// hundred variables cost little. The estimate carries over from one call to the next. Options take
+/// the prefix -optimized_.
 class Minimiser {
  public:
   explicit Minimiser(std::size_t variables);
 
   /// Improves x for at most the given number of iterations.
   void improve(const Differentiable& function, std::vector<double>& x,
-               std::span<const Range> bounds, int most_iterations);
+               std::span<const Range> bounds, int max_iterations);
 
-  /// The estimate, row by row.
-  std::vector<double>& curvature() { return hessian_; }
+  /// B, row by row.
+  std::vector<double>& hessian() { return hessian_; }
 
  private:
   struct Point {
@@ -36,9 +38,9 @@ class Minimiser {
   };
 
   double evaluate(std::span<const double> x, std::span<double> gradient);
-  void learn(std::span<const double> x);
+  void update_hessian(std::span<const double> x);
 
-  /// Says whether the step is worth taking.
+  /// Finds the step from x, and says whether it is worth taking.
   bool plan_step(std::span<const double> x);
   void take_planned_steps(Tao tao);
 

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 #include <cstring>
+#include <string>
+#include <utility>
 
 #include "design/optimal/regularisation.hpp"
 #include "numerics/interruption.hpp"
@@ -13,8 +15,11 @@
 namespace tumble {
 namespace {
 
-constexpr double usual_rounds = 12;  ///< of a start, for the progress that is shown
+/// The progress shown within a start is tanh(outer iterations / this). A usual start takes about a
+/// dozen, and so ends near 90%.
+constexpr double progress_iterations = 8;
 
+/// The layout of `SearchRecord::found`, which checkpoints store.
 std::vector<double> as_numbers(const std::vector<Candidate>& candidates,
                                const ControlList& controls) {
   std::vector<double> numbers;
@@ -39,9 +44,9 @@ void add_from_numbers(const std::vector<double>& numbers, const ControlTask& tas
   }
 }
 
-void share_notes(StartNotes& notes, int owner, const Communicator& ranks) {
-  for (const auto& [name, part] : StartNotes::parts) {
-    std::vector<double>& numbers = notes.*part;
+void broadcast_record(SearchRecord& record, int owner, const Communicator& ranks) {
+  for (const auto& [name, part] : SearchRecord::parts) {
+    std::vector<double>& numbers = record.*part;
     std::string bytes(numbers.size() * sizeof(double), 0);
     if (!numbers.empty()) std::memcpy(bytes.data(), numbers.data(), bytes.size());
     ranks.broadcast(bytes, owner);
@@ -50,103 +55,71 @@ void share_notes(StartNotes& notes, int owner, const Communicator& ranks) {
   }
 }
 
-class Multistart {
- public:
-  Multistart(const ControlTask& task, const DesignContext& context, const DynamicsFactory& dynamics)
-      : task_(task),
-        context_(context),
-        dynamics_(dynamics),
-        notes_(context.notes != nullptr ? *context.notes : own_notes_),
-        ranks_(static_cast<std::size_t>(context.ranks.size())) {}
-
-  void run(std::size_t count, const std::function<Guess(std::size_t)>& guess,
-           MultistartResult& result) {
-    const std::size_t earlier = result.starts;
-    total_ = result.starts += count;
-    notes_.resize(std::max(notes_.size(), total_));
-    for (const Candidate& candidate : result.candidates) see(candidate);
-    for (std::size_t first = earlier; first < total_ && !result.cut_short; first += ranks_) {
-      const std::size_t end = std::min(first + ranks_, total_);
-      const std::size_t own = first + static_cast<std::size_t>(context_.ranks.rank());
-      bool interrupted = false;
-      try {
-        context_.ranks.together([&] {
-          if (own < end && notes_[own].found.empty())
-            run_one(notes_[own], guess(own - earlier), first, end);
-        });
-      } catch (const Interrupted&) {
-        interrupted = true;
-      }
-      for (std::size_t i = first; i < end; ++i) {
-        share_notes(notes_[i], static_cast<int>(i - first), context_.ranks);
-        add_from_numbers(notes_[i].found, task_, result.candidates);
-      }
-      if (interrupted) throw Interrupted();
-      for (const Candidate& candidate : result.candidates) see(candidate);
-      report(static_cast<double>(end));
-      context_.hooks.notes_shared();
-      result.cut_short = context_.ranks.any(timed_out_);
-    }
-  }
-
- private:
-  /// The ranks run the starts from `first` up to `end` side by side.
-  void run_one(StartNotes& notes, const Guess& guess, std::size_t first, std::size_t end) {
-    double rounds = 0;
-    const SearchMonitor monitor{
-        notes,
-        [&](const Candidate& best) {
-          see(best);
-          report(std::lerp(static_cast<double>(first), static_cast<double>(end),
-                           std::tanh(++rounds / usual_rounds * 1.5)));
-        },
-        [this] { return timed_out_ = timed_out_ || context_.hooks.out_of_time(); }};
-    const std::vector<Candidate> found = local_search(task_, dynamics_, guess, monitor);
-    notes = {.found = as_numbers(found, task_.model().controls)};
-  }
-
-  void see(const Candidate& candidate) {
-    if (!best_ || is_preferred(candidate, *best_, task_)) best_ = candidate;
-  }
-
-  [[nodiscard]] std::string best_so_far() const {
-    // No true distance is above 2, but a fast model's estimate can be.
-    if (!best_ || best_->distance > 2) return {};
-    if (!is_feasible(*best_, task_))
-      return fmt::format("nearest so far {:.2g} from the target", best_->distance);
-    return fmt::format("best {} so far {:.5g}",
-                       objective_names.at(static_cast<std::size_t>(task_.settings.minimize)),
-                       best_->objective);
-  }
-
-  void report(double starts_done) const {
-    context_.hooks.progress(starts_done / static_cast<double>(total_), best_so_far());
-  }
-
-  const ControlTask& task_;
-  const DesignContext& context_;
-  const DynamicsFactory& dynamics_;
-  std::vector<StartNotes> own_notes_;
-  std::vector<StartNotes>& notes_;
-  std::size_t ranks_;
-  std::size_t total_ = 0;          ///< starts, with those of earlier calls
-  std::optional<Candidate> best_;  ///< that this rank knows of
-  bool timed_out_ = false;
-};
-
 }  // namespace
 
-void run_multistart(const ControlTask& task, const DesignContext& context,
-                    const DynamicsFactory& dynamics, std::size_t count,
-                    const std::function<Guess(std::size_t)>& guess, MultistartResult& result) {
-  Multistart(task, context, dynamics).run(count, guess, result);
+void Multistart::run(const DynamicsFactory& dynamics, std::size_t count,
+                     const std::function<Guess(std::size_t)>& guess) {
+  const auto ranks = static_cast<std::size_t>(context_.ranks.size());
+  const std::size_t earlier = std::exchange(starts_, starts_ + count);
+  records_.resize(std::max(records_.size(), starts_));
+  best_.reset();
+  for (const Candidate& candidate : candidates_) update_best(candidate);
+  // In each batch the ranks run the starts from `first` up to `end` side by side.
+  for (std::size_t first = earlier; first < starts_ && !cut_short_; first += ranks) {
+    const std::size_t end = std::min(first + ranks, starts_);
+    const std::size_t own = first + static_cast<std::size_t>(context_.ranks.rank());
+    double iterations = 0;
+    const auto after_iteration = [&](const Candidate& best) {
+      update_best(best);
+      report(std::lerp(static_cast<double>(first), static_cast<double>(end),
+                       std::tanh(++iterations / progress_iterations)));
+    };
+    bool timed_out = false;
+    const auto out_of_time = [&] { return timed_out = timed_out || context_.hooks.out_of_time(); };
+    bool interrupted = false;
+    try {
+      context_.ranks.together([&] {
+        if (own >= end || !records_[own].found.empty()) return;
+        const std::vector<Candidate> found = local_search(
+            task_, dynamics, guess(own - earlier), {records_[own], after_iteration, out_of_time});
+        records_[own] = {.found = as_numbers(found, task_.model().controls)};
+      });
+    } catch (const Interrupted&) {
+      interrupted = true;
+    }
+    for (std::size_t i = first; i < end; ++i) {
+      broadcast_record(records_[i], static_cast<int>(i - first), context_.ranks);
+      add_from_numbers(records_[i].found, task_, candidates_);
+    }
+    if (interrupted) throw Interrupted();
+    for (const Candidate& candidate : candidates_) update_best(candidate);
+    report(static_cast<double>(end));
+    context_.hooks.records_shared();
+    cut_short_ = context_.ranks.any(timed_out);
+  }
+}
+
+void Multistart::update_best(const Candidate& candidate) {
+  if (!best_ || is_preferred(candidate, *best_, task_)) best_ = candidate;
+}
+
+void Multistart::report(double starts_done) const {
+  std::string text;
+  if (best_ && !(best_->distance > 2)) {  // no true distance is above 2, but the surrogate's can be
+    text = is_feasible(*best_, task_)
+               ? fmt::format("best {} so far {:.5g}", task_.settings.objective_name(),
+                             best_->objective)
+               : fmt::format("nearest so far {:.2g} from the target", best_->distance);
+  }
+  context_.hooks.progress(starts_done / static_cast<double>(starts_), text);
 }
 
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task) {
   const Candidate& best = *std::ranges::min_element(
       candidates, [&](const Candidate& a, const Candidate& b) { return is_preferred(a, b, task); });
   const Candidate* chosen = &best;
-  double least = regulariser(best.path, task) - 0.01;  // a gain that nobody would see is none
+  constexpr double visible_gain = 0.01;  // a smaller one is not worth any of the objective
+  double least = regulariser(best.path, task) - visible_gain;
   for (const Candidate& other : candidates) {
     if (!is_feasible(other, task) ||
         other.objective > best.objective + objective_margin * std::abs(best.objective))

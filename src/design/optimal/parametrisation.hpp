@@ -1,4 +1,5 @@
-// The protocols among which the optimiser searches.
+// The control parametrisation: the finite set of numbers that stands for a protocol in the
+// optimiser. One set of values for them is called a control path, or just a path.
 #pragma once
 
 #include <vector>

@@ -10,10 +10,11 @@
 namespace tumble {
 namespace {
 
-/// In relaxation times. A distance falls by 1e-14 in it, which is below any solver's error.
+/// How long the target is held at first, in relaxation times. A distance falls by a factor of 1e-14
+/// in that time, which is below any solver's error.
 constexpr double first_horizon = 32;
 
-/// The relaxation time of a potential is only a lower bound, as barriers are crossed far more
+/// With several wells the relaxation time is only a lower bound, as barriers are crossed far more
 /// slowly. Three longer horizons reach a barrier of about 25 kT; beyond it rounding errors decide.
 constexpr double horizon_growth = 1000;
 constexpr int longer_horizons = 3;
@@ -22,8 +23,9 @@ constexpr int longer_horizons = 3;
 /// would shorten the PDE's steps.
 constexpr std::size_t samples = 24;
 
-/// A trial on its own mesh may end a little off the aim, and its length is then corrected.
-constexpr int most_trials = 5;
+/// Each trial duration is solved on its own mesh and may miss a little, so it is corrected and
+/// tried again.
+constexpr int max_trials = 5;
 
 /// Infinite if no solver can follow the command.
 double final_distance(const Protocol& command, const ControlTask& task) {
@@ -39,7 +41,7 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
   const std::optional<HighFidelityResult> checked = try_high_fidelity_check(command, task, waits);
   if (!checked) return std::nullopt;
   const std::vector<double>& distances = checked->distances;
-  const double aim = 0.9995 * task.accepted_distance();  // another mesh will confirm it
+  const double aim = 0.9995 * task.accepted_distance();  // just inside, as the trial's mesh differs
   std::size_t settled = distances.size();
   while (settled > 0 && distances[settled - 1] <= aim) --settled;
   if (settled == distances.size()) return std::nullopt;
@@ -53,7 +55,7 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
     wait = waits[settled - 1] + decay_time * std::log(distances[settled - 1] / aim);
   }
   std::optional<Protocol> arrived;
-  for (int trial = 1; trial <= most_trials && std::isfinite(wait); ++trial) {
+  for (int trial = 1; trial <= max_trials && std::isfinite(wait); ++trial) {
     const Protocol held = held_until(command, command.duration() + wait);
     const double distance = final_distance(held, task);
     const bool feasible = distance <= task.accepted_distance();
@@ -112,7 +114,7 @@ std::optional<Protocol> held_until_arrival(const Protocol& command, const Contro
   }
   double horizon = first_horizon * (task.relaxation_time + task.response_time);
   std::optional<Protocol> held = held_within(command, task, horizon);
-  for (int i = 0; !held && task.model().potential() != nullptr && i < longer_horizons; ++i)
+  for (int i = 0; !held && !task.model().single_well() && i < longer_horizons; ++i)
     held = held_within(command, task, horizon *= horizon_growth);
   return held;
 }

@@ -1,5 +1,5 @@
-// The quench, which no optimized protocol may fall short of: the controls go to the target's values
-// as fast as they may, and are held there.
+// The quench, as the baseline that an optimized protocol must match or beat. The controls go to the
+// target's values as fast as they may, and are held there.
 #pragma once
 
 #include <optional>
@@ -17,8 +17,8 @@ Protocol fastest_quench(const ControlTask& task);
 /// The command, and then the target's controls up to this duration.
 Protocol held_until(Protocol command, double duration);
 
-/// The command, and then the target's controls until a full solver finds the ensemble within the
-/// tolerance. None if the whole would take longer than `longest`, which may be infinite.
+/// The command, and then the target's controls until the high-fidelity check finds the ensemble
+/// within the tolerance. None if the whole would take longer than `longest`, which may be infinite.
 std::optional<Protocol> held_until_arrival(const Protocol& command, const ControlTask& task,
                                            double longest);
 

@@ -10,14 +10,23 @@
 namespace tumble {
 namespace {
 
-/// Of the most time steps, between two checks after a course's end. There are up to nine.
+/// The share of the limit on the steps that each of up to nine intervals between check times gets.
 constexpr double share_of_a_check = 0.1;
+
+/// The relative errors from the time steps that are accepted. Both are below those at which
+/// local_search.cpp refines the surrogate.
+constexpr double cost_accuracy = 1e-4;
+constexpr double distance_accuracy = 0.04;
+
+/// The smoothing adds at most this share of the tolerance to a distance. More would bias the
+/// constraint, and less would leave corners that slow the quasi-Newton steps.
+constexpr double smoothing_share = 0.2;
 
 }  // namespace
 
 DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
-  return task.model().harmonic() ? harmonic_dynamics(task, fidelity)
-                                 : mesh_dynamics(task, fidelity);
+  return task.model().linear_force() ? harmonic_dynamics(task, fidelity)
+                                     : mesh_dynamics(task, fidelity);
 }
 
 Surrogate::Surrogate(const ControlTask& task, const DynamicsFactory& kind)
@@ -28,7 +37,7 @@ Surrogate::Surrogate(const ControlTask& task, const DynamicsFactory& kind)
 
 StepCounts Surrogate::step_counts(std::size_t per_piece) const {
   StepCounts counts{per_piece, {}};
-  const std::vector<double> checks = task_->check_times(1);
+  const std::vector<double> checks = task_->check_times();
   const auto count = static_cast<double>(per_piece);
   for (std::size_t i = 1; i < checks.size(); ++i) {
     const double wanted =
@@ -54,7 +63,7 @@ bool Surrogate::is_stable(Parametrisation path) {
   constexpr double margin = 1.25;
   // The rate is an estimate. The fastest modes of an aoup need steps a few times shorter.
   constexpr double safety = 8;
-  const double longest = std::max(path.duration, task_->check_times(1).back() / share_of_a_check);
+  const double longest = std::max(path.duration, task_->check_times().back() / share_of_a_check);
   if (safety * rate_ * longest <= max_steps_) return true;
   path.duration *= margin;
   Level& coarse = levels_[0];
@@ -62,10 +71,10 @@ bool Surrogate::is_stable(Parametrisation path) {
   return std::isfinite(coarse.dynamics->forward(coarse.time_grid).cost);
 }
 
-void Surrogate::choose_step_counts(const Parametrisation& path, double aim) {
+void Surrogate::choose_step_counts(const Parametrisation& path, double tolerance) {
   const double most = max_per_piece(path);
   auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * path.time(1), most)));
-  // A search could not settle if they went back and forth.
+  // The count falls only once the path is much shorter, as a search cannot converge if it flickers.
   if (path.duration > 0.8 * counted_duration_) count = std::max(count, levels_[0].counts.per_piece);
   for (; static_cast<double>(count) < most; count += 1 + count / 3) {
     set_step_counts(path.duration, 2 * count);
@@ -73,7 +82,7 @@ void Surrogate::choose_step_counts(const Parametrisation& path, double aim) {
     set_step_counts(path.duration, count);
     const Prediction own = extrapolated(path);
     bool agree = std::abs(own.cost - finer.cost) <=
-                 1e-4 * std::max(std::abs(finer.cost), 0.1 * task_->energy);
+                 cost_accuracy * std::max(std::abs(finer.cost), 0.1 * task_->energy);
     for (std::size_t check = 0; check < own.errors.size(); ++check) {
       double distance = 0;
       double difference = 0;
@@ -81,7 +90,7 @@ void Surrogate::choose_step_counts(const Parametrisation& path, double aim) {
         distance += std::abs(finer.errors[check][i]);
         difference += std::abs(finer.errors[check][i] - own.errors[check][i]);
       }
-      agree = agree && difference <= 0.04 * std::max(aim, distance);
+      agree = agree && difference <= distance_accuracy * std::max(tolerance, distance);
     }
     if (agree) return;
   }
@@ -104,17 +113,17 @@ Prediction Surrogate::extrapolated(const Parametrisation& path) {
   return sum;
 }
 
-Evaluation Surrogate::evaluate(const Parametrisation& path, double aim) {
+Evaluation Surrogate::evaluate(const Parametrisation& path, double tolerance) {
   Prediction prediction = extrapolated(path);
   Evaluation evaluation{prediction.cost, std::isfinite(prediction.cost) ? 0 : HUGE_VAL};
   nodes_ = path.nodes.size();
   by_errors_ = std::move(prediction.errors);
   for (std::vector<double>& errors : by_errors_) {
-    const double rounding = 0.2 * aim / static_cast<double>(errors.size());
+    const double smoothing = smoothing_share * tolerance / static_cast<double>(errors.size());
     double distance = 0;
     double smooth_distance = 0;
     for (double& error : errors) {
-      const double size = std::sqrt(square(error) + square(rounding));
+      const double size = std::sqrt(square(error) + square(smoothing));
       distance += std::abs(error);
       smooth_distance += size;
       error /= size;

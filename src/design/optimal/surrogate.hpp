@@ -1,5 +1,6 @@
-// The fast model on which protocols are optimised: a course's cost and its L1 distances to the
-// target, with exact gradients. A full solver has the last word on both.
+// The surrogate on which protocols are optimised. It gives a path's cost and its L1 distances to
+// the target, with exact gradients. Each figure f is the Richardson extrapolation
+// (4 f(h/2) - f(h)) / 3 from two time grids.
 #pragma once
 
 #include <array>
@@ -11,33 +12,31 @@
 
 namespace tumble {
 
-/// The fastest that there is for the task's trap. Throws ProtocolError if it is too costly.
+/// The cheapest dynamics for the task's trap. Throws ProtocolError if even they are too costly.
 DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity = {});
 
 struct Evaluation {
   double cost = 0;
-  double distance = 0;  ///< at the worst of the task's checks; infinite if the model blew up
-  std::vector<double> smooth_distances;  ///< at each, with the corner of |x| rounded off
+  double distance = 0;  ///< the largest over the check times; infinite if the steps were unstable
+  std::vector<double> smooth_distances;  ///< at each check time, with sqrt(x^2 + e^2) for |x|
 };
 
-/// It extrapolates from two time grids, one with twice the steps of the other.
 class Surrogate {
  public:
   /// The task must outlive it.
   Surrogate(const ControlTask& task, const DynamicsFactory& kind);
 
-  /// Chooses the fewest steps with which twice as many would change this course's errors by less
-  /// than a part of the aim or the distance, and its cost by far less.
-  void choose_step_counts(const Parametrisation& path, double aim);
+  /// Chooses the fewest time steps whose doubling hardly changes the results for this path.
+  void choose_step_counts(const Parametrisation& path, double tolerance);
 
-  /// Whether the time steps are stable over so long a course. Their number is limited, and beyond
+  /// Whether the time steps are stable over so long a path. Their number is limited, and beyond
   /// that limit they grow with the duration.
   bool is_stable(Parametrisation path);
 
-  /// The rounding is in proportion to the distance that is aimed at.
-  Evaluation evaluate(const Parametrisation& path, double aim);
+  /// The smoothing e of the distances is in proportion to the tolerance.
+  Evaluation evaluate(const Parametrisation& path, double tolerance);
 
-  /// The gradient of a weighted sum of the smooth distances and the cost, for the last course.
+  /// The gradient of a weighted sum of the smooth distances and the cost, for the last path.
   Parametrisation gradient(std::span<const double> distance_weights, double cost_weight);
 
  private:
@@ -57,9 +56,9 @@ class Surrogate {
   double rate_;
   double max_steps_;
   std::array<Level, 2> levels_;
-  double counted_duration_ = 0;  ///< that duration
+  double counted_duration_ = 0;  ///< the duration for which the step counts were chosen
   std::size_t nodes_ = 0;
-  std::vector<std::vector<double>> by_errors_;  ///< each smooth distance's gradient
+  std::vector<std::vector<double>> by_errors_;  ///< each smooth distance's derivatives
 };
 
 }  // namespace tumble

@@ -2,27 +2,38 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "design/shortcut.hpp"
 #include "model/moments.hpp"
 #include "scales/envelope.hpp"
 
 namespace tumble {
+namespace {
+
+/// A search is expected to take a control up to this many times its natural size. That sets the
+/// scaling of the variables and the surrogate's resolution, and is no bound.
+constexpr double likely_excursion = 4;
+
+}  // namespace
 
 ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag)
     : settings(wanted),
       transition(change),
+      states(scales_of(change)),
       response_time(lag),
-      relaxation_time(settling_time(change.model, change.target)) {
-  for (const Controls& state : {transition.initial, transition.target}) {
+      relaxation_time(states.target.settling_time()) {
+  for (const auto& [state, scales] :
+       {std::pair{transition.initial, states.initial}, {transition.target, states.target}}) {
     double own_rate = model().relaxation_rate(state);
-    if (model().potential() != nullptr) {
-      const Protocol hold = holding(model(), state);
-      const Envelope envelope(hold, 0);
-      own_rate = envelope.pilot()->initial_curvatures().curvature;
-      spread = envelope.at(0).spread;
-    } else {
+    if (has_harmonic_core(model())) {
       spread = std::sqrt(steady_second_moments(model(), state).variance());
+    } else {
+      const Envelope envelope(scales);
+      own_rate = envelope.relaxation_rate();
+      spread = envelope.at(0).spread;
     }
+    // Adds k <x^2>/2, as in a harmonic trap with this rate.
     const double swimming =
         state[speed] > 0 ? square(state[speed]) / (own_rate + model().turning_rate(state)) : 0;
     energy += (static_cast<double>(model().dimension()) * state[diffusivity] + swimming) /
@@ -33,7 +44,7 @@ ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& chan
 
 double ControlTask::scale(const Control& control, double duration) const {
   const double width = settings.ranges[control].value().width();
-  double natural = width / 40;  // of a control of which nothing is known
+  double natural = width / 40;  // a control of unknown meaning gets a tenth of its range
   if (control == stiffness) natural = std::max(rate, 1 / duration) / model().mobility;
   if (control == center) natural = spread;
   if (control == speed) natural = rate * spread;
@@ -43,7 +54,7 @@ double ControlTask::scale(const Control& control, double duration) const {
   const double last = transition.target[control];
   const double usual =
       control == center ? std::abs(last - first) : std::max(std::abs(first), std::abs(last));
-  return std::min(width, 4 * std::max(usual, natural));
+  return std::min(width, likely_excursion * std::max(usual, natural));
 }
 
 double ControlTask::largest(const Control& control) const {
@@ -51,7 +62,8 @@ double ControlTask::largest(const Control& control) const {
       std::max(std::abs(transition.initial[control]), std::abs(transition.target[control]));
   const std::optional<Range>& range = settings.ranges[control];
   if (!range) return usual;
-  const double likely = usual > 0 ? 4 * usual : std::abs(range->min) + scale(control, HUGE_VAL);
+  const double likely =
+      usual > 0 ? likely_excursion * usual : std::abs(range->min) + scale(control, HUGE_VAL);
   return std::max(usual, std::min(std::max(-range->min, range->max), likely));
 }
 
@@ -61,7 +73,7 @@ double ControlTask::fastest_turning() const {
   for (const Control& control : model().controls) {
     fastest[control] = control.turning == Turning::time
                            ? std::min(transition.initial[control], transition.target[control]) /
-                                 (is_free(control) ? 4 : 1)
+                                 (is_free(control) ? likely_excursion : 1)
                            : largest(control);
   }
   return model().turning_rate(fastest);
@@ -77,8 +89,10 @@ double ControlTask::least_duration() const {
   return least;
 }
 
-/// Once the controls have settled, the distance between two states can only shrink. That between
-/// positions can grow for as long as the ensemble relaxes.
+/// The times are geometrically spaced, from a fraction of the response time up to six of those,
+/// when the lag has decayed to 0.25%. From then on the distance between two states can only shrink.
+/// That between positions alone can grow for as long as the ensemble relaxes, so it is followed for
+/// longer. Each time costs the surrogate a density, so it gets only five to nine.
 std::vector<double> ControlTask::check_times(std::size_t density) const {
   if (response_time == 0) return {0};
   const double first = 0.4 * std::min(response_time, std::max(relaxation_time, response_time / 10));

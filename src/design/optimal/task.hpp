@@ -1,9 +1,17 @@
-// What an optimized protocol is designed for, and the sizes that are natural to that.
+// The optimal control problem. Over the controls u(t) on [0, T], minimise T, the mean work or the
+// mean heat, subject to
+//
+//   the Fokker-Planck equation for P, from the initial steady state,
+//   the integral of |P(t) - P_target| <= tolerance, at each check time t >= T,
+//   u within its ranges, and |du/dt| within its limits.
+//
+// After T the commanded controls are the target's. The actual ones follow them with a lag.
 #pragma once
 
 #include <optional>
 
 #include "design/optimized.hpp"
+#include "scales/steady_scales.hpp"
 
 namespace tumble {
 
@@ -12,12 +20,13 @@ struct ControlTask {
 
   OptimizedSettings settings;
   Transition transition;  ///< in the trap that is designed for
+  TransitionScales states;
   double response_time;
 
   double relaxation_time = 0;  ///< of the target
-  double rate = 0;             ///< at which the stiffer of the two traps pulls a particle back
+  double rate = 0;             ///< the larger of the two states' local relaxation rates
   double spread = 0;           ///< the target's standard deviation
-  double energy = 0;           ///< about that which a particle has in the trap
+  double energy = 0;           ///< the scale of a particle's potential energy
 
   [[nodiscard]] const Model& model() const { return transition.model; }
   [[nodiscard]] bool minimizes_time() const { return settings.minimize == Objective::time; }
@@ -26,19 +35,21 @@ struct ControlTask {
   }
   [[nodiscard]] bool ever_swims() const { return largest(speed) > 0; }
 
-  /// So far within the tolerance that any other grid confirms it too.
+  /// The tolerance, less a margin so that a run confirms it on any other output grid.
   [[nodiscard]] double accepted_distance() const {
     return 0.998 * settings.tolerance.value_or(HUGE_VAL);
   }
 
-  /// Whether the exact shortcuts are made for it.
-  [[nodiscard]] bool ideal() const { return model().harmonic() && response_time == 0; }
+  /// Whether the shortcuts of arXiv:2304.06023 are exact for this task.
+  [[nodiscard]] bool ideal() const { return model().linear_force() && response_time == 0; }
 
-  /// The change of a control that has an effect of order one, in a course of this duration.
+  /// The change of a control that has an effect of order one, in a protocol of this duration.
   [[nodiscard]] double scale(const Control& control, double duration) const;
 
   /// The largest magnitude of a control that is likely to be in use.
   [[nodiscard]] double largest(const Control& control) const;
+
+  /// The largest decorrelation rate of the propulsion that is likely to be in use.
   [[nodiscard]] double fastest_turning() const;
 
   /// The time that the limits on the slopes need to reach the target's controls.
@@ -46,7 +57,7 @@ struct ControlTask {
 
   /// The times after a protocol's end at which the tolerance is checked, from 0 on. Without a lag
   /// that is the only one. With a density of 1 they are about a factor of two apart.
-  [[nodiscard]] std::vector<double> check_times(std::size_t density) const;
+  [[nodiscard]] std::vector<double> check_times(std::size_t density = 1) const;
 };
 
 }  // namespace tumble

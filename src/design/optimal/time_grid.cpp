@@ -6,7 +6,9 @@
 namespace tumble {
 namespace {
 
-/// phi_0(-z) = exp(-z), and phi_(k+1) = (1/k! - phi_k) / z, for a step of z response times.
+/// The phi functions of exponential integrators at -z, for a step of z response times:
+/// phi_0 = exp(-z) and phi_(k+1) = (1/k! - phi_k) / z. For a small z that recurrence cancels, so it
+/// is run downward from the Taylor series of phi_3.
 std::array<double, 4> lag_weights(double length, double response_time) {
   if (response_time == 0) return {};
   const double z = length / response_time;
@@ -67,6 +69,7 @@ void TimeGrid::add_step(double length, const Controls& first, const Controls& la
   }
 }
 
+/// The adjoint of `build`.
 void TimeGrid::pull_back(std::span<const TimeStep> by_steps, Parametrisation& gradient) const {
   const auto parts = static_cast<double>(per_piece_);
   Controls by_lagging;

@@ -17,8 +17,8 @@ Parametrisation admissible(Parametrisation path, const ControlTask& task) {
       double value = std::clamp(path.nodes[i][control], range.min, range.max);
       if (const std::optional<double> slope = settings.max_slopes[control]) {
         const double to_go = *slope * (path.duration - path.time(i));
-        const double reach = i == 0 ? 0 : *slope * path.time(1);
-        value = std::clamp(std::clamp(value, previous - reach, previous + reach), last - to_go,
+        const double step = i == 0 ? 0 : *slope * path.time(1);
+        value = std::clamp(std::clamp(value, previous - step, previous + step), last - to_go,
                            last + to_go);
       }
       previous = path.nodes[i][control] = value;
@@ -33,22 +33,27 @@ Variables::Variables(const ControlTask& task, const Parametrisation& guess)
     if (!task.is_free(control)) continue;
     const Range& range = task.settings.ranges[control].value();
     const double scale = task.scale(control, guess.duration);
-    const std::size_t pinned = task.settings.max_slopes[control] ? 1 : 0;  // as it cannot jump
+    // A control with a limited slope cannot jump, so its first and last nodes are not free.
+    const std::size_t pinned = task.settings.max_slopes[control] ? 1 : 0;
     for (std::size_t node = pinned; node + pinned < guess.nodes.size(); ++node) {
       entries_.push_back({node, control, scale});
       bounds_.push_back({range.min / scale, range.max / scale});
     }
   }
   if (!free_duration_) return;
-  const double shortest = std::log(std::max(1e-4 * guess.duration, 1.002 * task.least_duration()));
-  bounds_.push_back({shortest, std::max(shortest, std::log(8 * guess.duration))});
+  // The duration stays within these multiples of the guess, and just above what the slopes need. A
+  // task that needs longer is found by the quench, which then seeds a search of its own.
+  constexpr Range multiples{1e-4, 8};
+  const double shortest =
+      std::log(std::max(multiples.min * guess.duration, 1.002 * task.least_duration()));
+  bounds_.push_back({shortest, std::max(shortest, std::log(multiples.max * guess.duration))});
 }
 
 void Variables::lengthen(std::span<double> x, double factor) const {
   if (free_duration_) x.back() = std::min(x.back() + std::log(factor), bounds_.back().max);
 }
 
-void Variables::hold(std::span<double> x, double duration) {
+void Variables::fix_duration(std::span<double> x, double duration) {
   if (!free_duration_) return;
   x.back() = std::log(duration);
   bounds_.back() = {x.back(), x.back()};

@@ -1,4 +1,4 @@
-// The free numbers of a course, each scaled to be of order one, and their bounds.
+// The decision variables x: the free numbers of a path, each scaled to order one, and their bounds.
 #pragma once
 
 #include <span>
@@ -9,29 +9,32 @@
 
 namespace tumble {
 
-/// Every control without a range at the target's value, and the rest within their ranges and
-/// slopes. The duration must leave time for those slopes.
+/// Clamps each control to its range and to its limit on the slope. A control without a range takes
+/// the target's value. The duration must leave time for the slopes to reach the target.
 Parametrisation admissible(Parametrisation path, const ControlTask& task);
 
-/// A free duration is the last, as its logarithm.
+/// If the duration is free, its logarithm is the last variable.
 class Variables {
  public:
   Variables(const ControlTask& task, const Parametrisation& guess);
 
   [[nodiscard]] std::size_t size() const { return bounds_.size(); }
 
+  /// Multiplies a free duration by the factor, up to its bound.
   void lengthen(std::span<double> x, double factor) const;
 
-  /// Holds a free duration at this value.
-  void hold(std::span<double> x, double duration);
+  /// Fixes a free duration at this value from now on.
+  void fix_duration(std::span<double> x, double duration);
 
-  /// In one round the duration may only halve, or grow by this factor, as the steps are chosen for
-  /// it.
+  /// The bounds for one outer iteration. Its step counts were chosen for the duration in x, so that
+  /// may at most halve, or grow by the given factor.
   [[nodiscard]] std::vector<Range> bounds_near(std::span<const double> x, bool may_shorten,
                                                double growth) const;
 
   [[nodiscard]] std::vector<double> of(const Parametrisation& path) const;
   [[nodiscard]] Parametrisation path(std::span<const double> x) const;
+
+  /// Converts a gradient with respect to a path of this duration into one with respect to x.
   void pull_back(const Parametrisation& gradient, double duration, std::span<double> by_x) const;
 
  private:

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "design/optimal/harmonic/profile.hpp"
 #include "exact/fourier_modes.hpp"
@@ -14,55 +15,67 @@
 namespace tumble {
 namespace {
 
-constexpr double most_table_rows = 4000;
+/// This bounds the set-up at D = 0, where no thermal factor ends the table of steady amplitudes.
+constexpr double max_table_rows = 4000;
+
+/// The profile's cells for each wave number, so that a sum over them finds the L1 norm of any mode.
 constexpr std::size_t points_per_wave = 4;
 
 double thermal_variance(const Model& model, const Controls& state) {
   return state[diffusivity] / model.relaxation_rate(state);
 }
 
-/// So many standard deviations of a Gaussian hold all that matters, in space and in wave numbers.
-double tail_reach(const ControlTask& task) {
+/// The number of standard deviations at which a Gaussian has fallen to the tolerance over 3e4. It
+/// sets the cut-off both in space and in wave numbers.
+double tail_deviations(const ControlTask& task) {
   return std::sqrt(2 * std::log(3e4 / std::min(task.settings.tolerance.value(), 1e-3)));
 }
 
+/// The smaller of two bounds on the target's radius: the active width with a margin plus the
+/// thermal tail, and the tail of a Gaussian of the whole variance. Each refinement widens it by
+/// 15%.
 double half_width_for(const ControlTask& task, const Fidelity& fidelity) {
   const auto& [model, initial, target] = task.transition;
   const double swimming = 1.1 * target[speed] / model.relaxation_rate(target);
   return (1 + 0.15 * fidelity.level) *
-         std::min(swimming + tail_reach(task) * std::sqrt(thermal_variance(model, target)),
-                  tail_reach(task) * task.spread / std::sqrt(model.dimension()));
+         std::min(swimming + tail_deviations(task) * std::sqrt(thermal_variance(model, target)),
+                  tail_deviations(task) * task.spread / std::sqrt(model.dimension()));
 }
 
+/// The variance to add so that an affordable number of modes resolves the target. In more
+/// dimensions each mode has more harmonics, so fewer are affordable.
 double blur_for(const ControlTask& task, double half_width) {
   const double max_wave_count = task.model().dimension() == 1 ? 96 : 48;
   const double resolved =
-      square(tail_reach(task) * half_width / (max_wave_count * std::numbers::pi));
+      square(tail_deviations(task) * half_width / (max_wave_count * std::numbers::pi));
   return std::max(0.0, resolved - thermal_variance(task.model(), task.transition.target));
 }
 
 double bessel_order(std::size_t dimension) { return static_cast<double>(dimension) / 2 - 1; }
 
 std::vector<double> wave_numbers_for(const ControlTask& task, double half_width, double blur) {
-  const double top =
-      tail_reach(task) / std::sqrt(thermal_variance(task.model(), task.transition.target) + blur);
+  const double top = tail_deviations(task) /
+                     std::sqrt(thermal_variance(task.model(), task.transition.target) + blur);
   std::vector<double> numbers;
   while (numbers.empty() || numbers.back() < top)
-    numbers.push_back(bessel_zero(bessel_order(shown_dimension(task.model())), numbers.size() + 1) /
-                      half_width);
+    numbers.push_back(
+        bessel_zero(bessel_order(shown_dimension(task.model(), task.model().geometry())),
+                    numbers.size() + 1) /
+        half_width);
   return numbers;
 }
 
 }  // namespace
 
-/// One wave, which the trap stretches, passes through all wave numbers.
+/// One characteristic passes through all wave numbers, so following it from near q = 0 fills the
+/// table.
 SteadyAmplitudes::SteadyAmplitudes(const Model& model, const Controls& state, double top) {
   const Harmonics harmonics{model.dimension()};
   const double rate = model.relaxation_rate(state);
   const double width = state[speed] / rate;
   const double detail =
       std::min(width, 3 * std::sqrt(steady_second_moments(model, state).active_variance));
-  spacing_ = std::min(top, 0.2 / detail);
+  spacing_ = std::min(top, 0.2 / detail);  // about 30 rows in a period of the amplitudes
   table_.push_back(
       {{1, 0},
        {0, spacing_ * state[speed] * harmonics.coupling(0) / (rate + harmonics.decay(state, 1))}});
@@ -70,8 +83,8 @@ SteadyAmplitudes::SteadyAmplitudes(const Model& model, const Controls& state, do
   Amplitudes b{1, {1, 0}};
   const auto drive = [&](double t) { return FourierDrive{state, std::exp(rate * t)}; };
   double t = std::log(1e-8) / rate;
-  for (std::size_t row = 1;
-       static_cast<double>(row) < std::min(top / spacing_ + 1, most_table_rows); ++row) {
+  for (std::size_t row = 1; static_cast<double>(row) < std::min(top / spacing_ + 1, max_table_rows);
+       ++row) {
     const auto number = static_cast<double>(row);
     const double begin = std::exchange(t, std::log(number) / rate);
     solver.advance(b, std::array{spacing_}, drive, begin, t, true);
@@ -119,14 +132,16 @@ FourierBasis::FourierBasis(const ControlTask& task, const Fidelity& fidelity)
       half_width(half_width_for(task, fidelity)),
       blur(blur_for(task, half_width)),
       wave_numbers(wave_numbers_for(task, half_width, blur)),
+      // A negative stiffness maps the wave numbers to higher initial ones, so this table is longer.
       start(task.model(), task.transition.initial,
             std::min(4 * wave_numbers.back(),
-                     1.2 * tail_reach(task) /
+                     1.2 * tail_deviations(task) /
                          std::sqrt(thermal_variance(task.model(), task.transition.initial)))),
       points(points_per_wave * std::max<std::size_t>(wave_numbers.size(), 16)) {
   const auto& [model, initial, last] = task.transition;
   const SteadyAmplitudes end(model, last, 1.01 * wave_numbers.back());
   const double variance = thermal_variance(model, last) + blur;
+  // A harmonic counts if it ever reaches 1% of the tolerance. Spare ones serve the states between.
   const double negligible = 1e-2 * task.settings.tolerance.value();
   const std::size_t in_use = std::max(
       start.harmonics_over(negligible, std::max(thermal_variance(model, initial), variance / 4)),
@@ -136,29 +151,28 @@ FourierBasis::FourierBasis(const ControlTask& task, const Fidelity& fidelity)
     for (const double q : wave_numbers)
       target.push_back(end.at(n, q).value * std::exp(-q * q * variance / 2));
   }
-  tabulate_shapes(shown_dimension(model),
-                  task.settings.match == Match::state && model.geometry() != Geometry::plane);
+  tabulate_transform(shown_dimension(model, model.geometry()), compares_directions(task));
 }
 
-void FourierBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
+void FourierBasis::tabulate_transform(std::size_t dimension, bool with_surplus) {
   const double order = bessel_order(dimension);
   const double spacing = half_width / static_cast<double>(points);
   const double norm = (dimension == 2 ? 2 : 4 / std::numbers::pi) * spacing / square(half_width);
-  std::vector<double> waves(rows);
+  std::vector<double> radial(rows);
   for (std::size_t j = 0; j < wave_numbers.size(); ++j) {
     const double q = wave_numbers[j];
     const double weight = norm / (q * square(bessel_j(order + 1, q * half_width)));
-    const std::size_t first = shares_.size();
-    shares_.push_back({j, 0, {}});
+    const std::size_t first = columns_.size();
+    columns_.push_back({j, 0, {}});
     for (std::size_t n = 1; n < rows && with_surplus; n += 2)
-      shares_.push_back({n * wave_numbers.size() + j, points, {}});
+      columns_.push_back({n * wave_numbers.size() + j, points, {}});
     for (std::size_t i = 0; i < points; ++i) {
       const double z = q * spacing * (static_cast<double>(i) + 0.5);
-      Harmonics{dimension}.radial_functions(z, waves);
-      for (Share& share : std::span(shares_).subspan(first)) {
-        const std::size_t n = share.amplitude / wave_numbers.size();
-        share.values.push_back(weight * std::pow(z, 2 * order + 1) * waves[n] *
-                               (n > 0 ? harmonics.outward_share(n) : 1));
+      Harmonics{dimension}.radial_functions(z, radial);
+      for (Column& column : std::span(columns_).subspan(first)) {
+        const std::size_t n = column.amplitude / wave_numbers.size();
+        column.values.push_back(weight * std::pow(z, 2 * order + 1) * radial[n] *
+                                (n > 0 ? harmonics.outward_share(n) : 1));
       }
     }
   }
@@ -166,7 +180,7 @@ void FourierBasis::tabulate_shapes(std::size_t dimension, bool with_surplus) {
 
 std::vector<double> FourierBasis::profile(std::span<const double> amplitudes) const {
   std::vector<double> sums(2 * points);
-  for (const auto& [amplitude, first, values] : shares_) {
+  for (const auto& [amplitude, first, values] : columns_) {
     const double factor = amplitudes[amplitude];
     for (std::size_t i = 0; i < points; ++i) sums[first + i] += factor * values[i];
   }
@@ -175,7 +189,7 @@ std::vector<double> FourierBasis::profile(std::span<const double> amplitudes) co
 
 std::vector<double> FourierBasis::weights_of(std::span<const double> by_profile) const {
   std::vector<double> weights(target.size());
-  for (const auto& [amplitude, first, values] : shares_)
+  for (const auto& [amplitude, first, values] : columns_)
     weights[amplitude] =
         std::transform_reduce(values.begin(), values.end(), &by_profile[first], 0.0);
   return weights;

@@ -1,5 +1,6 @@
-// The Fourier modes that stand for an ensemble in the harmonic trap, with the amplitudes b_n(q) of
-// exact/waves.hpp. They leave out the thermal part, which only multiplies them by a Gaussian.
+// The Fourier modes that represent an ensemble in the harmonic trap, with the amplitudes b_n(q) of
+// exact/fourier_modes.hpp. They leave out the thermal part, which only multiplies them by a
+// Gaussian.
 #pragma once
 
 #include <span>
@@ -10,7 +11,7 @@
 
 namespace tumble {
 
-/// The amplitudes of a steady state at any wave number, by cubics through a table.
+/// The amplitudes of a steady state at any wave number, by cubic Hermite interpolation in a table.
 class SteadyAmplitudes {
  public:
   /// Beyond `top` they count as zero.
@@ -31,35 +32,35 @@ class SteadyAmplitudes {
   std::vector<std::vector<Amplitude>> table_;  ///< here the slopes are by the row's number
 };
 
-/// Its wave numbers are the zeros of a Bessel function over the half-width. For an ensemble within
-/// that, they make Hankel's transform exact (Ogata, Publ. RIMS 41, 949).
+/// The wave numbers are the zeros of a Bessel function, divided by the half-width. For an ensemble
+/// within that radius, the Hankel transform is then an exact sum (Ogata, Publ. RIMS 41, 949).
 struct FourierBasis {
   FourierBasis(const ControlTask& task, const Fidelity& fidelity);
 
   Harmonics harmonics;
   double half_width;
-  double blur;  ///< a variance added to the density's, if the modes cannot resolve it
+  double blur;  ///< a variance that is added where the modes cannot resolve the density
   std::vector<double> wave_numbers;
   SteadyAmplitudes start;
-  std::size_t rows = 0;        ///< of harmonics
-  std::size_t points = 0;      ///< of a profile
-  std::vector<double> target;  ///< its amplitudes, with the Gaussian: a row for each harmonic
+  std::size_t rows = 0;        ///< the number of harmonics
+  std::size_t points = 0;      ///< the number of cells in a profile
+  std::vector<double> target;  ///< the target's amplitudes, with the thermal factor
 
   /// The profile of some amplitudes, and the transpose of that.
   [[nodiscard]] std::vector<double> profile(std::span<const double> amplitudes) const;
   [[nodiscard]] std::vector<double> weights_of(std::span<const double> by_profile) const;
 
  private:
-  void tabulate_shapes(std::size_t dimension, bool with_surplus);
+  void tabulate_transform(std::size_t dimension, bool with_surplus);
 
-  /// What an amplitude adds to a profile, from one of its places on.
-  struct Share {
+  /// A column of the transform: what one amplitude adds to the profile, from the index `first` on.
+  struct Column {
     std::size_t amplitude;
     std::size_t first;
     std::vector<double> values;
   };
 
-  std::vector<Share> shares_;
+  std::vector<Column> columns_;
 };
 
 }  // namespace tumble

@@ -1,6 +1,7 @@
-// The profile by Fourier modes, each of which evolves by itself along q(t) = q exp(Phi(t) -
-// Phi(end)). On a step, turning damps the harmonics before and after swimming has mixed them by
-// the implicit midpoint rule. That is symmetric, and of order two.
+// The profile by the Fourier modes of exact/fourier_modes.hpp, with the adjoint. Each mode evolves
+// by itself along the characteristic q(t) = q exp(Phi(t) - Phi(end)), where Phi is the integral of
+// mu k. A step is a Strang splitting, which is of second order: half of the harmonics' decay, then
+// the swimming by the implicit midpoint rule, and then the other half.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -64,11 +65,12 @@ class FourierProfile final : public ProfileModel {
       by_thermal -= square(q_[i % wave_count_]) / 2 * adjoint[i] * amplitudes_[i];
       adjoint[i] *= gaussian_[i % wave_count_];
     }
-    std::vector<double> by_runs(steps.size());
+    std::vector<double> by_swims(steps.size());
     for (std::size_t j = steps.size(); j-- > 0;)
-      by_runs[j] = step_adjoint(j, steps[j], adjoint, gradient[j]);
+      by_swims[j] = step_adjoint(j, steps[j], adjoint, gradient[j]);
 
-    // A step's relaxation shrinks the start and all earlier runs and noise, and half of its own.
+    // A step's relaxation shrinks the start and all earlier swimming and noise, and half of its
+    // own.
     double by_earlier =
         std::transform_reduce(adjoint.begin(), adjoint.end(), start_slopes_.begin(),
                               2 * by_thermal * first_variance_ * square(total_decay_));
@@ -76,33 +78,33 @@ class FourierProfile final : public ProfileModel {
       const auto& [length, c] = steps[j];
       auto& [by_length, by] = gradient[j];
       const double by_diffusion = 2 * by_thermal * square(to_end_[j]);
-      const double by_own = length * (by_runs[j] * c[speed] + 2 * by_diffusion * c[diffusivity]);
+      const double by_own = length * (by_swims[j] * c[speed] + 2 * by_diffusion * c[diffusivity]);
       const double by_relaxation = -(by_earlier + by_own / 2);
       by_earlier += by_own;
       by[stiffness] += length * model_.mobility * by_relaxation;
-      by[speed] += length * by_runs[j];
+      by[speed] += length * by_swims[j];
       by[diffusivity] += length * by_diffusion;
-      by_length += model_.relaxation_rate(c) * by_relaxation + c[speed] * by_runs[j] +
+      by_length += model_.relaxation_rate(c) * by_relaxation + c[speed] * by_swims[j] +
                    c[diffusivity] * by_diffusion;
     }
   }
 
  private:
   /// What the adjoint needs of a step.
-  struct Kept {
-    double* before;  ///< the amplitudes as they meet the swimming
-    double* middle;
+  struct Stored {
+    double* before;  ///< the amplitudes after the first half of the decay
+    double* middle;  ///< those in the middle of the swimming
     double* inverse_pivots;
   };
 
-  Kept kept(std::size_t step) {
+  Stored stored(std::size_t step) {
     double* first = &history_[3 * size_ * step];
     return {first, first + size_, first + 2 * size_};
   }
 
   /// Solves x - travel q C x = b in place, where C couples the harmonics. The pivots do not depend
   /// on the sign of the travel, which transposes it.
-  void mix(double travel, const double* __restrict inverse_pivots, double* x) const {
+  void solve_swimming(double travel, const double* __restrict inverse_pivots, double* x) const {
     const double* __restrict q = q_.data();
     for (std::size_t n = 1; n < rows_; ++n) {
       const double coupling = travel * couplings_[n - 1];
@@ -121,7 +123,7 @@ class FourierProfile final : public ProfileModel {
   }
 
   void step_forward(std::size_t j, const TimeStep& step) {
-    const auto [before, middle, pivots] = kept(j);
+    const auto [before, middle, pivots] = stored(j);
     const double travel = step.controls[speed] * step.length * to_end_[j] / 2;
     double* dampings = &dampings_[j * rows_];
     double* b = amplitudes_.data();
@@ -137,7 +139,7 @@ class FourierProfile final : public ProfileModel {
         pivots[(n + 1) * wave_count_ + i] =
             1 / (1 + square(coupling * q_[i]) * pivots[n * wave_count_ + i]);
     }
-    mix(travel, pivots, middle);
+    solve_swimming(travel, pivots, middle);
     for (std::size_t n = 0; n < rows_; ++n) {
       const double damping = dampings[n];
       for (std::size_t i = n * wave_count_; i < (n + 1) * wave_count_; ++i)
@@ -145,10 +147,10 @@ class FourierProfile final : public ProfileModel {
     }
   }
 
-  /// Adds the derivatives that turning makes, and returns that by the run v h.
+  /// Adds the derivatives by the rates of turning, and returns that by the swim displacement v h.
   double step_adjoint(std::size_t j, const TimeStep& step, std::vector<double>& adjoint,
                       TimeStep& gradient) {
-    const auto [before, middle, pivots] = kept(j);
+    const auto [before, middle, pivots] = stored(j);
     const double* dampings = &dampings_[j * rows_];
     double* a = adjoint.data();
     for (std::size_t n = 1; n < rows_; ++n) {
@@ -156,11 +158,11 @@ class FourierProfile final : public ProfileModel {
       for (std::size_t i = n * wave_count_; i < (n + 1) * wave_count_; ++i) a[i] *= damping;
     }
     solved_ = adjoint;
-    mix(-step.controls[speed] * step.length * to_end_[j] / 2, pivots, solved_.data());
+    solve_swimming(-step.controls[speed] * step.length * to_end_[j] / 2, pivots, solved_.data());
 
-    sums_.assign(3 * wave_count_, 0);  // for each wave, so that the loops are of vectors
-    double* __restrict by_run = sums_.data();
-    double* __restrict by_tumbling = by_run + wave_count_;
+    sums_.assign(3 * wave_count_, 0);  // one for each wave number, so that the loops vectorise
+    double* __restrict by_swim = sums_.data();
+    double* __restrict by_tumbling = by_swim + wave_count_;
     double* __restrict by_rotation = by_tumbling + wave_count_;
     const double* s = solved_.data();
     for (std::size_t i = 0; i < wave_count_; ++i) a[i] = 2 * s[i] - a[i];
@@ -171,7 +173,7 @@ class FourierProfile final : public ProfileModel {
       for (std::size_t w = 0; w < wave_count_; ++w) {
         const std::size_t i = n * wave_count_ + w;
         const double by_decay = a[i] * (before[i] - middle[i]) - s[i] * before[i];
-        by_run[w] += coupling * (s[i] * middle[i - wave_count_] - s[i - wave_count_] * middle[i]);
+        by_swim[w] += coupling * (s[i] * middle[i - wave_count_] - s[i - wave_count_] * middle[i]);
         by_tumbling[w] += by_decay;
         by_rotation[w] += order * by_decay;
         a[i] = damping * (2 * s[i] - a[i]);
@@ -183,7 +185,7 @@ class FourierProfile final : public ProfileModel {
       gradient.controls[control] += step.length * by_integral;
       gradient.length += step.controls[control] * by_integral;
     }
-    return to_end_[j] * std::transform_reduce(q_.begin(), q_.end(), by_run, 0.0);
+    return to_end_[j] * std::transform_reduce(q_.begin(), q_.end(), by_swim, 0.0);
   }
 
   const Model& model_;
@@ -208,11 +210,13 @@ class FourierProfile final : public ProfileModel {
 
 }  // namespace
 
-ProfileFactory fourier_profiles(const ControlTask& task, const Fidelity& fidelity) {
+ProfileFactory profiles_for(UnitPropulsion, const ControlTask& task, const Fidelity& fidelity) {
+  // A step may turn the highest mode's phase by this much. That mode has almost no amplitude.
+  constexpr double max_phase = 8;
   const auto basis = std::make_shared<const FourierBasis>(task, fidelity);
   return {[&task, basis] { return std::make_unique<FourierProfile>(task.transition, basis); },
           basis->profile(basis->target), basis->half_width / static_cast<double>(basis->points),
-          task.largest(speed) * basis->wave_numbers.back() / 8};
+          task.largest(speed) * basis->wave_numbers.back() / max_phase};
 }
 
 }  // namespace tumble

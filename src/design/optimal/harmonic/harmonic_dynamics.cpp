@@ -10,40 +10,38 @@
 namespace tumble {
 namespace {
 
-/// The errors of an ensemble, as linear functions of its profile's and of its mean's. To take the
-/// offset of the mean to first order is exact near the target, and shows the way there from afar.
+/// The density's errors, as a linear function of the profile's errors and of the offset m - c.
 class Comparison {
  public:
-  Comparison(const ControlTask& task, const ProfileFactory& kind)
-      : target_(kind.target), points_(target_.size() / 2) {
+  Comparison(const ControlTask& task, const ProfileFactory& factory)
+      : target_(factory.target), points_(target_.size() / 2) {
     const Model& model = task.model();
     std::vector<double> cosines{0};  // of the angle to the offset
     if (!model.symmetric()) cosines = {1, -1};
-    if (model.geometry() == Geometry::plane) {
+    if (model.geometry() == Geometry::plane) {  // the midpoint rule on eight arcs of a half circle
       cosines = spaced_values(std::numbers::pi / 16, 15 * std::numbers::pi / 16, 8, false);
       for (double& angle : cosines) angle = std::cos(angle);
     }
-    const bool directed =
-        task.settings.match == Match::state && model.geometry() != Geometry::plane;
-    const std::vector<double> signs = directed ? std::vector{1.0, -1.0} : std::vector{0.0};
+    const auto area = [&](std::size_t i) {
+      return model.dimension() > 1 ? static_cast<double>(i) + 0.5 : 1;
+    };
+    const auto signs = compares_directions(task) ? std::vector{1.0, -1.0} : std::vector{0.0};
     const double share = 1 / static_cast<double>(cosines.size() * signs.size());
     for (const double sign : signs) {
       const auto density = [&](std::size_t i, double side) {
-        const double area = model.dimension() > 1 ? static_cast<double>(i) + 0.5 : 1;
-        return (target_[i] + side * sign * target_[points_ + i]) / area;
+        return (target_[i] + side * sign * target_[points_ + i]) / area(i);
       };
       for (std::size_t i = 0; i < points_; ++i) {
-        const double area = model.dimension() > 1 ? static_cast<double>(i) + 0.5 : 1;
         const double below = i > 0 ? density(i - 1, 1) : density(0, -1);
         const double slope =
-            area * ((i + 1 < points_ ? density(i + 1, 1) : 0) - below) / (2 * kind.spacing);
+            area(i) * ((i + 1 < points_ ? density(i + 1, 1) : 0) - below) / (2 * factory.spacing);
         for (const double cosine : cosines)
           rows_.push_back({i, share, share * sign, -share * cosine * slope});
       }
     }
   }
 
-  /// The last is the probability that lies beyond the profile.
+  /// The last error is the probability that lies beyond the profile.
   [[nodiscard]] std::vector<double> errors(std::vector<double> profile, double offset) const {
     double beyond = 0;
     for (std::size_t i = 0; i < profile.size(); ++i) profile[i] -= target_[i];
@@ -86,40 +84,40 @@ class Comparison {
 
 class HarmonicDynamics final : public Dynamics {
  public:
-  HarmonicDynamics(const ControlTask& task, const ProfileFactory& kind)
-      : task_(task), moments_(task.transition), comparison_(task, kind) {
-    while (kind.make && profiles_.size() < task.check_times(1).size())
-      profiles_.push_back(kind.make());
+  HarmonicDynamics(const ControlTask& task, const ProfileFactory& factory)
+      : task_(task), moments_(task.transition), comparison_(task, factory) {
+    while (factory.make && profiles_.size() < task.check_times().size())
+      profiles_.push_back(factory.make());
   }
 
   Prediction forward(const TimeGrid& time_grid) override {
     Prediction prediction;
-    const std::span<const MomentState> points = moments_.forward(time_grid.steps());
+    const std::span<const MomentState> states = moments_.forward(time_grid.steps());
     if (!task_.minimizes_time())
       prediction.cost = moments_.cost(task_.settings.minimize, time_grid.costed_steps());
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
       const std::size_t check_step = time_grid.check_steps()[check];
       prediction.errors.push_back(
           comparison_.errors(profiles_[check]->forward(time_grid.steps().first(check_step)),
-                             points[check_step].mean - task_.transition.target[center]));
+                             states[check_step].mean - task_.transition.target[center]));
     }
     return prediction;
   }
 
   void backward(const TimeGrid& time_grid, const Prediction& weights,
                 std::span<TimeStep> gradient) override {
-    std::vector<MomentState> by_points(gradient.size() + 1);
+    std::vector<MomentState> by_states(gradient.size() + 1);
     if (!task_.minimizes_time())
-      moments_.add_cost_slopes(task_.settings.minimize, time_grid.costed_steps(), weights.cost,
-                               by_points, gradient);
+      moments_.add_cost_gradient(task_.settings.minimize, time_grid.costed_steps(), weights.cost,
+                                 by_states, gradient);
     for (std::size_t check = 0; check < profiles_.size(); ++check) {
       if (weights.errors[check].empty()) continue;
       const std::size_t check_step = time_grid.check_steps()[check];
       const auto [by_profile, by_offset] = comparison_.weights_of(weights.errors[check]);
       profiles_[check]->backward(time_grid.steps().first(check_step), by_profile, gradient);
-      by_points[check_step].mean += by_offset;
+      by_states[check_step].mean += by_offset;
     }
-    moments_.backward(time_grid.steps(), by_points, gradient);
+    moments_.backward(time_grid.steps(), by_states, gradient);
   }
 
  private:
@@ -132,14 +130,18 @@ class HarmonicDynamics final : public Dynamics {
 }  // namespace
 
 DynamicsFactory harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity) {
-  ProfileFactory kind;
-  if (task.settings.tolerance)
-    kind = task.model().keeps_its_speed() && task.ever_swims() ? fourier_profiles(task, fidelity)
-                                                               : gaussian_profiles(task);
+  ProfileFactory profiles;
+  if (task.settings.tolerance) {
+    profiles = std::visit([&](auto propulsion) { return profiles_for(propulsion, task, fidelity); },
+                          statistics_of(task.model(), task.ever_swims()));
+  }
+  // A step may last about two decay times of the fastest moment.
   const double moments =
       0.5 * (2 * task.model().mobility * task.largest(stiffness) + task.fastest_turning());
-  return {[&task, kind] { return std::make_unique<HarmonicDynamics>(task, kind); },
-          std::max(moments, kind.rate), kind.rate > 0 ? 1000.0 : 4000.0};
+  // This limits the time of one evaluation. Steps of the moments alone are cheaper.
+  const double max_steps = profiles.rate > 0 ? 1000 : 4000;
+  return {[&task, profiles] { return std::make_unique<HarmonicDynamics>(task, profiles); },
+          std::max(moments, profiles.rate), max_steps};
 }
 
 }  // namespace tumble

@@ -1,4 +1,10 @@
-// The mean and the second moments in the harmonic trap, and the work and heat that they give.
+// The mean m, the variance s and the alignment a = <e . x> in the harmonic trap, with their
+// adjoint:
+//
+//   dm/dt = -mu k (m - c),   ds/dt = -2 mu k s + 2 v a + 2 d D,   da/dt = v - (mu k + Gamma) a.
+//
+// A step is a Strang splitting, which is of second order: half of the decay, then the swimming and
+// the diffusion, and then the other half.
 #pragma once
 
 #include <span>
@@ -15,34 +21,33 @@ struct MomentState {
   double alignment = 0;
 };
 
-/// A symmetric scheme of order two.
 class MomentIntegrator {
  public:
   /// The transition must outlive it.
   explicit MomentIntegrator(const Transition& transition) : transition_(&transition) {}
 
-  /// Before each step, and after the last.
+  /// Returns the state before each step, and after the last.
   std::span<const MomentState> forward(std::span<const TimeStep> steps);
 
   /// The work or the heat on the first steps of the last call.
   [[nodiscard]] double cost(Objective objective, std::span<const TimeStep> steps) const;
 
-  /// Adds a multiple of its derivatives, with the points taken as given.
-  void add_cost_slopes(Objective objective, std::span<const TimeStep> steps, double weight,
-                       std::span<MomentState> by_points, std::span<TimeStep> gradient) const;
+  /// Adds `weight` times the cost's partial derivatives, by the states and by the steps.
+  void add_cost_gradient(Objective objective, std::span<const TimeStep> steps, double weight,
+                         std::span<MomentState> by_states, std::span<TimeStep> gradient) const;
 
-  /// Adds the gradient of the weighted sum of the points.
-  void backward(std::span<const TimeStep> steps, std::span<const MomentState> by_points,
+  /// Adds the gradient of the weighted sum of the states.
+  void backward(std::span<const TimeStep> steps, std::span<const MomentState> by_states,
                 std::span<TimeStep> gradient) const;
 
  private:
   struct Decays {
-    double shrink;  ///< exp(-mu k h)
-    double both;    ///< exp(-(mu k + Gamma) h / 2)
+    double of_position;   ///< exp(-mu k h)
+    double of_alignment;  ///< exp(-(mu k + Gamma) h / 2)
   };
 
   const Transition* transition_;
-  std::vector<MomentState> points_;
+  std::vector<MomentState> states_;
   std::vector<Decays> decays_;
 };
 

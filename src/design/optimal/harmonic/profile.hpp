@@ -1,4 +1,4 @@
-// The shape of an ensemble in the harmonic trap, about its mean, at the end of some steps.
+// The radial profile of an ensemble in the harmonic trap, about its mean, after some time steps.
 #pragma once
 
 #include <functional>
@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "design/optimal/dynamics.hpp"
+#include "exact/swimmer_theory.hpp"
 
 namespace tumble {
 
-/// A profile is the probability at each of some distances, which are the middles of equal cells
-/// from 0 on, and then at each the surplus of those that swim outward over the rest.
+/// A profile has two rows over equal cells in the distance from the mean. The first holds each
+/// cell's probability, and the second its surplus: the probability of swimming outward less that of
+/// inward.
 class ProfileModel {
  public:
   ProfileModel() = default;
@@ -26,23 +28,21 @@ class ProfileModel {
                         std::span<TimeStep> gradient) = 0;
 };
 
-/// All that a task's profiles have in common. The task must outlive it.
+/// Makes profile models that share their set-up. The task must outlive it.
 struct ProfileFactory {
   std::function<std::unique_ptr<ProfileModel>()> make;
-  std::vector<double> target;
-  double spacing = 0;
-  double rate = 0;  ///< that swimming adds to that of the moments
+  std::vector<double> target;  ///< the target's profile
+  double spacing = 0;          ///< of the cells
+  double rate = 0;             ///< the time steps must be shorter than its inverse
 };
 
-/// A plane shows an ensemble in space as it is seen along z.
-inline std::size_t shown_dimension(const Model& model) {
-  return model.geometry() == Geometry::plane ? 2 : model.dimension();
+/// Whether the distance tells the directions apart. On a plane it is over the positions alone.
+inline bool compares_directions(const ControlTask& task) {
+  return task.settings.match == Match::state && task.model().geometry() != Geometry::plane;
 }
 
-/// For a Gaussian propulsion, or none.
-ProfileFactory gaussian_profiles(const ControlTask& task);
-
-/// For a propulsion of a fixed length.
-ProfileFactory fourier_profiles(const ControlTask& task, const Fidelity& fidelity);
+// There is one overload for each alternative of `PropulsionStatistics`.
+ProfileFactory profiles_for(GaussianPropulsion, const ControlTask& task, const Fidelity& fidelity);
+ProfileFactory profiles_for(UnitPropulsion, const ControlTask& task, const Fidelity& fidelity);
 
 }  // namespace tumble

@@ -14,13 +14,13 @@ namespace tumble {
 namespace {
 
 struct WarnedDesign {
-  explicit WarnedDesign(const ControlTask& task, std::vector<StartNotes>* notes = nullptr)
+  explicit WarnedDesign(const ControlTask& task, std::vector<SearchRecord>* records = nullptr)
       : protocol(
             design(task.settings, {task.transition,
                                    Communicator(),
                                    task.response_time,
                                    {.warn = [&](const std::string& text) { warnings += text; }},
-                                   notes})) {}
+                                   records})) {}
 
   std::string warnings;
   Protocol protocol;
@@ -51,7 +51,7 @@ double kramers_time(double barrier) {
   return std::log((left - right) / (left + right) / 0.03) * resistance / (1 / left + 1 / right);
 }
 
-/// An aoup in a trap that stiffens. The fast model is unstable for it with steps of 1 or longer.
+/// An aoup in a trap that stiffens. The surrogate is unstable for it with steps of 1 or longer.
 ControlTask stiffening_aoup(OptimizedSettings settings, double response_time = 0) {
   Transition transition = reference::slowing(OrnsteinUhlenbeck{1}, 0, 0, 0.3);
   transition.model.trap = QuarticTrap{0.01};
@@ -94,7 +94,7 @@ TEST(DesignOptimized, BeatsTheQuenchOverABarrierThatIsSlowToCross) {
   EXPECT_EQ(found.warnings, "");
 }
 
-TEST(DesignOptimized, LeavesAFirstGuessThatIsASaddle) {
+TEST(DesignOptimized, LeavesAnInitialGuessThatIsASaddle) {
   // To do nothing costs no work, and no change of one control alone costs less. An engine does: it
   // stiffens the trap while the ensemble is cold, and softens it when it is hot.
   const Transition cycle{{1}, {1, 0, 1, 1}, {1, 0, 1, 1}};
@@ -143,10 +143,10 @@ TEST(DesignOptimized, GivesTheQuenchWhereItsMeshCannotResolveTheTrap) {
 TEST(DesignOptimized, GoesOnWithAWarningIfTheStepperFailsOnOneCandidate) {
   const Transition transition{{1}, {1, 0, 1, 1}, {2, 0, 1, 1}};
   const ControlTask task({.ranges = {Range{0, 6}}, .pieces = 2, .starts = 2}, transition, 0);
-  // The notes of a start that has ended so: its figures and duration, and then its nodes.
-  std::vector<StartNotes> notes{{.found = {HUGE_VAL, after_step_failure, 1}}};
-  notes[0].found.resize(3 + 3 * transition.model.controls.size(), 1);
-  const WarnedDesign found(task, &notes);
+  // The record of such a search: its objective, distance and duration, and then its nodes.
+  std::vector<SearchRecord> records{{.found = {HUGE_VAL, after_step_failure, 1}}};
+  records[0].found.resize(3 + 3 * transition.model.controls.size(), 1);
+  const WarnedDesign found(task, &records);
   EXPECT_THAT(found.warnings, HasSubstr("time stepper failed on a protocol"));
   EXPECT_LE(arrival_distance(found.protocol), 1e-3);
 }
@@ -162,7 +162,7 @@ TEST(DesignSurrogate, GivesNoFiguresWhereItIsUnstable) {
   EXPECT_EQ(surrogate.evaluate(quench, 0.03).distance, HUGE_VAL);
 }
 
-TEST(DesignOptimized, GivesTheQuenchWhereItsModelIsUnstable) {
+TEST(DesignOptimized, GivesTheQuenchWhereItsSurrogateIsUnstable) {
   // A long lag makes the least time long.
   for (const ControlTask& task :
        {stiffening_aoup({.tolerance = 0.03}, 200),

@@ -50,10 +50,10 @@ const std::vector<SurrogateCase>& surrogate_cases() {
                             {"depth", 3},
                             {"waist", 1.5}};
   static const std::vector<SurrogateCase> cases{
-      {"waves on a line", loose_task(two_states, work, state, 0)},
-      {"waves behind a lag", loose_task(two_states, heat, position, 0.1)},
-      {"waves in the plane", loose_task(disc, heat, state, 0)},
-      {"waves in space", loose_task(ball, work, state, 0.02)},
+      {"Fourier modes on a line", loose_task(two_states, work, state, 0)},
+      {"Fourier modes behind a lag", loose_task(two_states, heat, position, 0.1)},
+      {"Fourier modes in the plane", loose_task(disc, heat, state, 0)},
+      {"Fourier modes in space", loose_task(ball, work, state, 0.02)},
       {"a Gaussian on a line", loose_task(bath, heat, state, 0)},
       {"a Gaussian in space", loose_task(slowing(OrnsteinUhlenbeck{3}, 0, 0, 2), work, state, 0.1)},
       {"a quartic trap", loose_task(in_trap(two_states, QuarticTrap{0.3}), heat, state, 0.05)},
@@ -127,15 +127,15 @@ TEST(DesignSurrogate, TakesAnOffsetOfTheMeanToFirstOrder) {
 
 TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
   std::vector<SurrogateCase> cases = surrogate_cases();
-  cases.push_back(
-      {"waves dragged in the plane", loose_task(with_centers(cases[2].task.transition, 0, 1),
-                                                Objective::work, Match::state, 0.1)});
+  cases.push_back({"Fourier modes dragged in the plane",
+                   loose_task(with_centers(cases[2].task.transition, 0, 1), Objective::work,
+                              Match::state, 0.1)});
   for (const auto& [name, task] : cases) {
     SCOPED_TRACE(name);
     Surrogate surrogate(task, dynamics_for(task));
     const Parametrisation path = initial_guess(5, task, {});
     surrogate.choose_step_counts(path, 1);
-    const std::vector<double> weights = spaced_values(1, 2, task.check_times(1).size() + 1, false);
+    const std::vector<double> weights = spaced_values(1, 2, task.check_times().size() + 1, false);
     const auto value = [&](const Parametrisation& at) {
       const Evaluation evaluation = surrogate.evaluate(at, 1);
       return std::inner_product(evaluation.smooth_distances.begin(),
@@ -147,7 +147,7 @@ TEST(DesignSurrogate, GradientsMatchFiniteDifferences) {
   }
 }
 
-TEST(DesignRoughness, IsNoneForARampAndHasAnExactGradient) {
+TEST(DesignRegulariser, IsNoneForARampAndHasAnExactGradient) {
   const ControlTask& task = surrogate_cases()[0].task;
   const Controls& target = task.transition.target;
   EXPECT_NEAR(regulariser({1, {target, 1.1 * target, 1.2 * target, 1.3 * target}}, task), 0, 1e-12);
