@@ -15,11 +15,12 @@ tumble_layer(run COLD USES deck output)
 tumble_layer(app COLD USES run HIDES CLI11::CLI11 Threads::Threads)
 
 # Highway compiles these by including them once for each instruction set.
-set_source_files_properties(particles/kernel.cpp particles/random.cpp pde/plane/kernel.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set(vector_sources particles/accumulators.cpp particles/kernel.cpp particles/random.cpp
+                   pde/plane/kernel.cpp)
+set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(TUMBLE_SANITIZE) # these checks would keep every vector out of its register
   set_source_files_properties(
-    particles/kernel.cpp particles/random.cpp pde/plane/kernel.cpp
+    ${vector_sources}
     PROPERTIES COMPILE_OPTIONS
                "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
 endif()

@@ -27,7 +27,7 @@ std::filesystem::path state_path(const std::filesystem::path& checkpoint, std::i
 }
 
 void write_checkpoint(const std::filesystem::path& path, Group contents) {
-  contents.attributes["format_version"] = format_version;
+  contents.attributes["format_version"] = checkpoint_version;
   contents.attributes["kind"] = "checkpoint";
   std::string image = to_image(contents);
   image += trailer_for(image);
@@ -52,7 +52,7 @@ Group read_checkpoint(const std::filesystem::path& path) {
   bytes.resize(length);
   Group contents = from_image(std::move(bytes));
   if (const auto version = contents.attribute<std::int64_t>("format_version");
-      version > format_version) {
+      version > checkpoint_version) {
     throw UsageError(
         fmt::format("{}: the checkpoint has format {}, from a later tumble. Resume it "
                     "with that version.",

@@ -8,6 +8,10 @@
 
 namespace tumble {
 
+/// The format of checkpoints, whose number is apart from that of results.
+/// run/checkpoint_upgrade.cpp reads the earlier ones.
+inline constexpr std::int64_t checkpoint_version = 2;
+
 std::filesystem::path checkpoint_path(const std::filesystem::path& result);
 
 /// The PDE's state in the plane goes to slots 0 and 1 in turn, so the file that the current

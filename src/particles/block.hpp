@@ -7,23 +7,26 @@
 
 namespace tumble {
 
+/// A `BlockArray` for each axis of space. Those beyond the dimension are null.
+using Axes = std::array<double*, 3>;
+
 /// Each pointer is to a `BlockArray`.
 struct BlockView {
   std::size_t dimension;
-  std::array<double*, 3> position;
-  std::array<double*, 3> propulsion;
+  Axes position;
+  Axes propulsion;
   double* work;
   double* active_work;
 };
 
 /// Which block of an ensemble, and which of its steps. With the seed, that keys all random numbers.
-struct Turn {
+struct StepKey {
   std::uint64_t seed;
   std::uint64_t block;
   std::uint64_t step;
 
-  [[nodiscard]] Draw draw(Stream stream, std::size_t round = 0) const {
-    return {seed, stream, step, static_cast<std::uint32_t>(round)};
+  [[nodiscard]] Draw draw(Stream stream, std::size_t number = 0) const {
+    return {seed, stream, step, static_cast<std::uint32_t>(number)};
   }
 };
 

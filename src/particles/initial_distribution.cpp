@@ -4,34 +4,38 @@
 #include <cmath>
 #include <numeric>
 
+#include "particles/traits.hpp"
+
 namespace tumble {
 namespace {
 
 /// Five uniform numbers for each particle, of which the last has 52 bits.
-std::vector<std::array<double, 5>> chances_for(const Turn& turn, std::size_t attempt) {
-  constexpr std::size_t first_free_round = 5;
+std::vector<std::array<double, 5>> variates_for(const StepKey& key, std::size_t attempt) {
+  constexpr std::size_t first_free_number = 5;  // the swimmer uses 0 and 1, and `place` 2 to 4
   std::array<std::uint64_t, block_size> particles{};
-  std::iota(particles.begin(), particles.end(), turn.block * block_size);
+  std::iota(particles.begin(), particles.end(), key.block * block_size);
   std::array<std::array<std::array<std::uint32_t, 4>, block_size>, 2> words{};
   for (std::size_t half = 0; half < 2; ++half)
-    philox_words(turn.draw(Stream::start, first_free_round + 2 * attempt + half), particles,
+    philox_words(key.draw(Stream::start, first_free_number + 2 * attempt + half), particles,
                  words[half]);
-  std::vector<std::array<double, 5>> chances(block_size);
+  std::vector<std::array<double, 5>> variates(block_size);
   for (std::size_t i = 0; i < block_size; ++i) {
-    for (std::size_t n = 0; n < 4; ++n) chances[i][n] = (words[0][i][n] + 0.5) * 0x1p-32;
-    chances[i][4] = words[1][i][0] * 0x1p-32 + (words[1][i][1] >> 12) * 0x1p-52;
+    for (std::size_t n = 0; n < 4; ++n) variates[i][n] = (words[0][i][n] + 0.5) * 0x1p-32;
+    variates[i][4] = words[1][i][0] * 0x1p-32 + (words[1][i][1] >> 12) * 0x1p-52;
   }
-  return chances;
+  return variates;
 }
 
-Points draw_block(const BoltzmannSampler& law, const Turn& turn) {
-  return law.draw(block_size, [&](std::size_t attempt) { return chances_for(turn, attempt); });
+Points draw_block(const BoltzmannSampler& distribution, const StepKey& key) {
+  return distribution.draw(block_size,
+                           [&](std::size_t attempt) { return variates_for(key, attempt); });
 }
 
-Points draw_block(const Histogram& law, const Turn& turn) {
+Points draw_block(const Histogram& distribution, const StepKey& key) {
   Points points(3);
-  for (const std::array<double, 5>& chance : chances_for(turn, 0)) {
-    const std::array<double, 3> point = law.draw(chance[4], {chance[0], chance[1], chance[2]});
+  for (const std::array<double, 5>& variate : variates_for(key, 0)) {
+    const std::array<double, 3> point =
+        distribution.draw(variate[4], {variate[0], variate[1], variate[2]});
     for (std::size_t axis = 0; axis < 3; ++axis) points[axis].push_back(point[axis]);
   }
   return points;
@@ -40,10 +44,6 @@ Points draw_block(const Histogram& law, const Turn& turn) {
 /// Puts a particle at that distance, and at that angle to its propulsion, or at any.
 void place_around(const BlockView& block, std::size_t i, double distance, const double* angle,
                   std::array<double, 3> normal) {
-  const auto normalise = [&] {
-    const double length = std::hypot(normal[0], normal[1], normal[2]) + 1e-300;
-    for (double& part : normal) part /= length;
-  };
   if (angle != nullptr) {
     double along = 0;
     for (std::size_t axis = 0; axis < block.dimension; ++axis)
@@ -51,7 +51,8 @@ void place_around(const BlockView& block, std::size_t i, double distance, const 
     for (std::size_t axis = 0; axis < block.dimension; ++axis)
       normal[axis] -= along * block.propulsion[axis][i];
   }
-  normalise();
+  const double length = std::hypot(normal[0], normal[1], normal[2]) + 1e-300;
+  for (double& part : normal) part /= length;
   for (std::size_t axis = 0; axis < block.dimension; ++axis) {
     block.position[axis][i] =
         distance * (angle == nullptr ? normal[axis]
@@ -62,10 +63,11 @@ void place_around(const BlockView& block, std::size_t i, double distance, const 
 
 }  // namespace
 
-void InitialDistribution::place(const Model& model, const Turn& turn,
+void InitialDistribution::place(const Model& model, const StepKey& key,
                                 const BlockView& block) const {
-  const Points points = std::visit([&](const auto& kind) { return draw_block(kind, turn); }, law);
-  const bool has_propulsion = std::holds_alternative<Histogram>(law);
+  const Points points =
+      std::visit([&](const auto& kind) { return draw_block(kind, key); }, distribution);
+  const bool has_propulsion = std::holds_alternative<Histogram>(distribution);
   if (has_propulsion && model.geometry() == Geometry::plane) {
     std::ranges::copy(points[1], block.position[0]);
     std::ranges::copy(points[0], block.position[1]);
@@ -76,16 +78,16 @@ void InitialDistribution::place(const Model& model, const Turn& turn,
     return;
   }
   if (!model.symmetric()) {
+    const bool continuous = swimmer_traits(model).continuous;
     for (std::size_t axis = 0; axis < block.dimension; ++axis)
       std::ranges::copy(points[axis], block.position[axis]);
     for (std::size_t i = 0; i < block_size && has_propulsion; ++i)
-      block.propulsion[0][i] =
-          model.keeps_its_speed() ? std::copysign(1.0, points[1][i]) : points[1][i];
+      block.propulsion[0][i] = continuous ? points[1][i] : std::copysign(1.0, points[1][i]);
     return;
   }
   std::array<Normals, 3> normals{};
   for (std::size_t axis = 0; axis < block.dimension; ++axis)
-    block_normals(turn.draw(Stream::start, 2 + axis), turn.block, normals[axis]);
+    block_normals(key.draw(Stream::start, 2 + axis), key.block, normals[axis]);
   for (std::size_t i = 0; i < block_size; ++i)
     place_around(block, i, points[0][i], has_propulsion ? &points[1][i] : nullptr,
                  {normals[0][i], normals[1][i], normals[2][i]});
@@ -94,11 +96,11 @@ void InitialDistribution::place(const Model& model, const Turn& turn,
 InitialDistribution boltzmann_start(const Envelope& envelope) {
   const Model& model = envelope.model();
   const Controls& c = envelope.protocol().transition().initial;
-  const double forgetting =
-      model.turning_rate(c) + envelope.pilot()->initial_curvatures().curvature;
-  const double spreading =
-      c[diffusivity] + square(c[speed]) / (static_cast<double>(model.dimension()) * forgetting);
-  return {BoltzmannSampler(model, c, spreading / model.mobility), c[speed] == 0};
+  const double rate = model.turning_rate(c) + envelope.relaxation_rate();
+  const double effective_diffusivity =
+      c[diffusivity] + square(c[speed]) / (static_cast<double>(model.dimension()) * rate);
+  return {envelope.states().initial.boltzmann_sampler(effective_diffusivity / model.mobility),
+          c[speed] == 0};
 }
 
 }  // namespace tumble

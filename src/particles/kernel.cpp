@@ -5,26 +5,27 @@
 #include <memory>
 #include <type_traits>
 
+#include "numerics/interruption.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "particles/kernel.cpp"
 #include <hwy/foreach_target.h>  // before highway.h
 //
 #include <hwy/highway.h>
 
+#include "particles/built_in_traps-inl.hpp"
 #include "particles/observer-inl.hpp"
 #include "particles/ornstein_uhlenbeck-inl.hpp"
 #include "particles/potential-inl.hpp"
 #include "particles/rotor-inl.hpp"
-#include "particles/round_traps-inl.hpp"
 #include "particles/run_and_tumble-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-template <typename TrapType>
-std::unique_ptr<BlockTrap> make_trap(TrapType trap, const Ensemble& ensemble,
-                                     const BlockView& block) {
-  return std::make_unique<RoundTrap<TrapType>>(trap, ensemble, block);
+template <BuiltInTrap Kind>
+std::unique_ptr<BlockTrap> make_trap(Kind trap, const Ensemble& ensemble, const BlockView& block) {
+  return std::make_unique<BuiltInForce<Kind>>(trap, ensemble, block);
 }
 
 std::unique_ptr<BlockTrap> make_trap(const PotentialTrap& trap, const Ensemble& ensemble,
@@ -34,9 +35,9 @@ std::unique_ptr<BlockTrap> make_trap(const PotentialTrap& trap, const Ensemble& 
 
 /// Takes a swimmer's block along the plan.
 template <typename Block>
-class Walker {
+class BlockIntegrator {
  public:
-  explicit Walker(const Ensemble& ensemble)
+  explicit BlockIntegrator(const Ensemble& ensemble)
       : block(ensemble),
         trap(std::visit([&](const auto& kind)
                             HWY_ATTR { return make_trap(kind, ensemble, block.view()); },
@@ -45,29 +46,30 @@ class Walker {
         slow_(ensemble.slow()) {}
 
   void start(std::uint64_t index) {
-    turn_ = {ensemble_.settings.seed, index, 0};
-    run_ = 0;
+    key_ = {ensemble_.settings.seed, index, 0};
+    segment_ = 0;
     block.work.fill(0);
     if (ensemble_.settings.heat) block.active_work.fill(0);
-    block.start(turn_);
-    trap->start(turn_);
+    block.start(key_);
+    trap->start(key_);
   }
 
-  void advance(std::size_t until_run) {
-    for (; run_ < until_run; ++run_) {
+  void advance(std::size_t until) {
+    for (; segment_ < until; ++segment_) {
       const StepPlan& plan = ensemble_.plan;
-      const StepRun& run = plan.runs[run_];
+      const Segment& segment = plan.segments[segment_];
       double held = 0;
-      for (std::uint64_t i = 0; i < run.steps; ++i) {
-        if (!run.glides) {
-          take({run.step, plan.extras.empty() ? no_extras_ : plan.extras[run_],
-                i == 0 ? run.work_weight : 0, run_, i},
-               &plan.series[run.place]);
+      for (std::uint64_t i = 0; i < segment.steps; ++i) {
+        if (!segment.interpolated) {
+          take({segment.step, plan.extras.empty() ? no_extras_ : plan.extras[segment_],
+                i == 0 ? segment.work_weight : 0, segment_, i},
+               &plan.series[segment.place]);
           continue;
         }
-        if (i % 2 == 0) plan.glides[run.place].get_pair(i, pair_);
+        if (i % 2 == 0) plan.interpolations[segment.place].get_pair(i, pair_);
         const auto& [step, series, now_held, extras] = pair_[i % 2];
-        take({step, extras, i == 0 ? run.work_weight : now_held - held, run_, i}, series.data());
+        take({step, extras, i == 0 ? segment.work_weight : now_held - held, segment_, i},
+             series.data());
         held = now_held;
       }
     }
@@ -77,36 +79,40 @@ class Walker {
   std::unique_ptr<BlockTrap> trap;
 
  private:
-  HWY_NOINLINE void take(const Stride& stride, const double* series) {
-    if (slow_ && turn_.step % 256 == 0) interruption_point();
-    if (const double change = trap->before(stride); change != 0) {
-      block.template move<true>(turn_, stride.step, stride.extras.wander, series, change);
+  HWY_NOINLINE void take(const PlannedStep& planned, const double* series) {
+    if (slow_ && key_.step % steps_between_interruption_points == 0) interruption_point();
+    if (const double change = trap->before(planned); change != 0) {
+      block.template move<true>(key_, planned.step, planned.extras.propulsion, series, change);
     } else {
-      block.template move<false>(turn_, stride.step, stride.extras.wander, series, 0);
+      block.template move<false>(key_, planned.step, planned.extras.propulsion, series, 0);
     }
-    trap->after(stride);
-    ++turn_.step;
+    trap->after(planned);
+    ++key_.step;
   }
+
+  /// So many steps take well under a second, and the check costs nothing beside them.
+  static constexpr std::uint64_t steps_between_interruption_points = 256;
 
   const Ensemble& ensemble_;
   bool slow_;
-  Turn turn_{};
-  std::size_t run_ = 0;
-  std::array<StepIntegrals, 2> pair_;  ///< of the glide under way
+  StepKey key_{};
+  std::size_t segment_ = 0;
+  std::array<StepIntegrals, 2> pair_;  ///< of the fitted under way
   StepExtras no_extras_;
 };
 
 template <typename Block>
-KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
-                       StoredParticles& stored) {
+KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks,
+                       EnsembleStatistics& statistics, StoredParticles& stored) {
   using Clock = std::chrono::steady_clock;
-  const auto walker = std::make_unique<Walker<Block>>(ensemble);
-  const auto observer =
-      std::make_unique<Observer>(ensemble, walker->block.view(), *walker->trap, tallies, stored);
+  const auto integrator = std::make_unique<BlockIntegrator<Block>>(ensemble);
+  const auto observer = std::make_unique<Observer>(ensemble, integrator->block.view(),
+                                                   *integrator->trap, statistics, stored);
   const Clock::time_point began = Clock::now();
   KernelTimes sampled;
   for (std::uint64_t index = blocks.begin; index < blocks.end; ++index) {
-    const bool timed = (blocks.end - index) % 32 == 1;
+    constexpr std::uint64_t blocks_per_sample = 32;  // so that reading the clock costs little
+    const bool timed = (blocks.end - index) % blocks_per_sample == 1;
     Clock::time_point last = Clock::now();
     const auto charge = [&](double& seconds) {
       if (!timed) return;
@@ -114,26 +120,26 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& t
       seconds += std::chrono::duration<double>(now - last).count();
       last = now;
     };
-    walker->start(index);
+    integrator->start(index);
     charge(sampled.start);
-    walker->advance(ensemble.plan.runs_to_relax);
+    integrator->advance(ensemble.plan.relaxation_segments);
     observer->begin();
     for (std::size_t frame = 0; frame < ensemble.plan.frames.size(); ++frame) {
-      walker->advance(ensemble.plan.frames[frame].runs_before);
+      integrator->advance(ensemble.plan.frames[frame].segments_before);
       charge(sampled.steps);
       observer->observe(index, frame);
-      charge(sampled.tallies);
+      charge(sampled.statistics);
     }
   }
   const double scale = std::chrono::duration<double>(Clock::now() - began).count() /
-                       std::max(sampled.start + sampled.steps + sampled.tallies, 1e-9);
-  return {scale * sampled.start, scale * sampled.steps, scale * sampled.tallies};
+                       std::max(sampled.start + sampled.steps + sampled.statistics, 1e-9);
+  return {scale * sampled.start, scale * sampled.steps, scale * sampled.statistics};
 }
 
 // Each calls `run` with the type of a swimmer's block.
 template <typename Run>
 KernelTimes with_block(const RunAndTumble& /*swimmer*/, const Run& run) {
-  return run(std::type_identity<TwoStateBlock>());
+  return run(std::type_identity<RunAndTumbleBlock>());
 }
 
 template <typename Run>
@@ -144,16 +150,16 @@ KernelTimes with_block(const Rotor& swimmer, const Run& run) {
 
 template <typename Run>
 KernelTimes with_block(const OrnsteinUhlenbeck& swimmer, const Run& run) {
-  if (swimmer.dimension == 1) return run(std::type_identity<GaussianBlock<1>>());
-  if (swimmer.dimension == 2) return run(std::type_identity<GaussianBlock<2>>());
-  return run(std::type_identity<GaussianBlock<3>>());
+  if (swimmer.dimension == 1) return run(std::type_identity<OrnsteinUhlenbeckBlock<1>>());
+  if (swimmer.dimension == 2) return run(std::type_identity<OrnsteinUhlenbeckBlock<2>>());
+  return run(std::type_identity<OrnsteinUhlenbeckBlock<3>>());
 }
 
-KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
-                           StoredParticles& stored) {
+KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks,
+                           EnsembleStatistics& statistics, StoredParticles& stored) {
   const auto run = [&](const auto& swimmer) HWY_ATTR {
     return with_block(swimmer, [&](auto block) HWY_ATTR {
-      return run_blocks<typename decltype(block)::type>(ensemble, blocks, tallies, stored);
+      return run_blocks<typename decltype(block)::type>(ensemble, blocks, statistics, stored);
     });
   };
   return std::visit(run, ensemble.model().swimmer);
@@ -167,13 +173,21 @@ namespace tumble {
 
 HWY_EXPORT(run_any_blocks);
 
-KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
-                            StoredParticles& stored) {
+KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks,
+                            EnsembleStatistics& statistics, StoredParticles& stored) {
   const std::uint64_t limit = ensemble.settings.store;
   stored.resize(
       {std::min(blocks.begin * block_size, limit), std::min(blocks.end * block_size, limit)},
       ensemble.plan.frames.size(), stored_columns(ensemble.model(), ensemble.settings));
-  return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, tallies, stored);
+  return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, statistics, stored);
+}
+
+ParticleResult simulate(const Ensemble& ensemble, StoredParticles* stored) {
+  EnsembleStatistics statistics = empty_statistics(ensemble);
+  StoredParticles unwanted;
+  simulate_blocks(ensemble, {0, ensemble.blocks()}, statistics,
+                  stored != nullptr ? *stored : unwanted);
+  return summarise(statistics, ensemble);
 }
 
 }  // namespace tumble

@@ -1,12 +1,9 @@
 // The vector kernel: one block of particles, from the steady state through all frames.
 #pragma once
 
-#include <cstdint>
-#include <span>
-
 #include "particles/ensemble.hpp"
 #include "particles/stored.hpp"
-#include "particles/tallies.hpp"
+#include "particles/summary.hpp"
 
 namespace tumble {
 
@@ -14,13 +11,16 @@ namespace tumble {
 struct KernelTimes {
   double start = 0;
   double steps = 0;
-  double tallies = 0;
+  double statistics = 0;
 };
 
-/// Simulates the blocks, adds them to the tallies, and fills `stored` with those of their particles
-/// that are to be stored. The times are estimated from a sample of the blocks, so that the clock
-/// costs nothing. A slow ensemble may throw Interrupted, which spoils the tallies.
-KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks, Tallies& tallies,
-                            StoredParticles& stored);
+/// Simulates the blocks, adds them to the statistics, and fills `stored` with those of their
+/// particles that are to be stored. The times are estimated from a sample of the blocks, so that
+/// the clock costs nothing. A slow ensemble may throw Interrupted, which spoils the statistics.
+KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks,
+                            EnsembleStatistics& statistics, StoredParticles& stored);
+
+/// Simulates the whole ensemble on this rank, in one go.
+ParticleResult simulate(const Ensemble& ensemble, StoredParticles* stored = nullptr);
 
 }  // namespace tumble

@@ -15,7 +15,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "particles/block_trap-inl.hpp"
+#include "particles/block_trap.hpp"
+#include "particles/ensemble.hpp"
 #include "particles/program-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,54 +31,52 @@ class PotentialForce final : public BlockTrap {
         energy_(trap.programs().energy, block, scratch_),
         gradient_(trap.programs().gradient, block, scratch_),
         work_(ensemble.work_programs.work, block, scratch_),
-        both_(ensemble.work_programs.work_and_gradient, block, scratch_) {}
+        work_and_gradient_(ensemble.work_programs.work_and_gradient, block, scratch_) {}
 
-  void start(const Turn& turn) override {
-    ensemble_.start->place(ensemble_.model(), turn, block_);
-    for (const Moment moment : {paid, due, now}) set(moment, ensemble_.initial());
+  void start(const StepKey& key) override {
+    ensemble_.start->place(ensemble_.model(), key, block_);
+    for (const ControlSet which : {work_from, work_to, now}) set(which, ensemble_.initial());
     gradient_.set_parameters(controls(now));
     piece_ = StepTimes::before_start;
     varying_.clear();
     in_pair_ = false;
   }
 
-  double before(const Stride& stride) override {
-    const StepTimes& times = ensemble_.plan.times[stride.run];
+  double before(const PlannedStep& planned) override {
+    const StepTimes& times = ensemble_.plan.times[planned.segment];
     if (!in_pair_) {
-      elapsed_ = times.elapsed + static_cast<double>(stride.number) * times.length;
+      elapsed_ = times.elapsed + static_cast<double>(planned.number) * times.length;
       length_ = 2 * times.length;
       if (times.piece != piece_) enter(times.piece);
-    }
-    if (in_pair_) {
-      take_stage<1>();
-    } else {
       take_stage<0>();
+    } else {
+      take_stage<1>();
     }
     return 0;
   }
 
-  void after(const Stride& /*stride*/) override {
+  void after(const PlannedStep& /*planned*/) override {
     if (std::exchange(in_pair_, !in_pair_)) take_stage<2>();
   }
 
-  void read(const FrameMark& frame, TrapReading& reading) override {
+  void observe(const PlannedFrame& frame, TrapObservation& observed) override {
     const Controls c = frame.time < 0 ? ensemble_.initial() : ensemble_.protocol->at(frame.time);
-    set(due, c);
-    if (owes_work()) pay(work_);
-    reading.work = block_.work;
+    set(work_to, c);
+    if (work_is_pending()) add_work(work_);
+    observed.work = block_.work;
     if (!ensemble_.settings.heat) return;
     energy_.set_parameters(c.values);
     energy_.run();
-    std::copy_n(energy_.result(0), block_size, reading.energy.data());
+    std::copy_n(energy_.result(0), block_size, observed.energy.data());
   }
 
  private:
   /// With a the force's move over the whole pair, the position gains to_position . (a, carry), and
   /// the carry becomes to_carry . (a, carry).
   struct Stage {
-    double time;    ///< as a fraction of the pair
-    double weight;  ///< in Simpson's rule
-    double paid;    ///< its positions pay for the change of the trap up to this time
+    double time;        ///< as a fraction of the pair
+    double weight;      ///< in Simpson's rule
+    double work_until;  ///< its positions add_work for the change of the trap up to this time
     std::array<double, 2> to_position;
     std::array<double, 2> to_carry;
   };
@@ -96,18 +95,19 @@ class PotentialForce final : public BlockTrap {
   }
 
   /// The work has been added up to the first, and is to be up to the second.
-  enum Moment : std::uint8_t { paid, due, now };
+  enum ControlSet : std::uint8_t { work_from, work_to, now };
 
-  std::span<double> controls(Moment moment) {
-    return std::span(parameters_).subspan(moment * Controls::places, Controls::places);
+  std::span<double> controls(ControlSet which) {
+    return std::span(parameters_).subspan(which * Controls::places, Controls::places);
   }
-  void set(Moment moment, const Controls& c) {
-    std::ranges::copy(c.values, controls(moment).begin());
+  void set(ControlSet which, const Controls& c) {
+    std::ranges::copy(c.values, controls(which).begin());
   }
 
   void enter(std::size_t piece) {
     piece_ = piece;
-    for (const Moment moment : {due, now}) set(moment, ensemble_.protocol->after(piece, elapsed_));
+    for (const ControlSet which : {work_to, now})
+      set(which, ensemble_.protocol->after(piece, elapsed_));
     gradient_.set_parameters(controls(now));
     varying_.clear();
     for (const Control& control : ensemble_.model().controls) {
@@ -118,43 +118,43 @@ class PotentialForce final : public BlockTrap {
   }
 
   /// To a fraction of the pair.
-  void move_on(Moment moment, double fraction) {
+  void advance_controls(ControlSet which, double fraction) {
     for (const Control& control : varying_) {
-      controls(moment)[control.place] =
+      controls(which)[control.place] =
           ensemble_.protocol->value_after(control, piece_, elapsed_ + fraction * length_);
     }
   }
 
-  [[nodiscard]] bool owes_work() {
+  [[nodiscard]] bool work_is_pending() {
     return ensemble_.settings.work &&
            std::ranges::any_of(trap_controls_, [&](const Control& control) {
-             return controls(due)[control.place] != controls(paid)[control.place];
+             return controls(work_to)[control.place] != controls(work_from)[control.place];
            });
   }
 
-  /// Adds the work that is due, at the present positions. It is a difference of energies, so the
-  /// formula may depend on its controls in any way.
-  void pay(BlockProgram& program) {
+  /// Adds the work that is work_to, at the present positions. It is a difference of energies, so
+  /// the formula may depend on its controls in any way.
+  void add_work(BlockProgram& program) {
     program.set_parameters(parameters_);
     program.run();
     for (const Control& control : trap_controls_)
-      controls(paid)[control.place] = controls(due)[control.place];
+      controls(work_from)[control.place] = controls(work_to)[control.place];
   }
 
-  /// Returns the gradient, having added the works.
-  HWY_NOINLINE std::array<double*, 3> evaluate(const Stage& stage) {
-    move_on(now, stage.time);
-    if (ensemble_.settings.work) move_on(due, stage.paid);
-    const bool works = owes_work();
-    if (works) {
-      pay(both_);
+  /// Returns the gradient, having added the does_work.
+  HWY_NOINLINE Axes evaluate(const Stage& stage) {
+    advance_controls(now, stage.time);
+    if (ensemble_.settings.work) advance_controls(work_to, stage.work_until);
+    const bool does_work = work_is_pending();
+    if (does_work) {
+      add_work(work_and_gradient_);
     } else {
       if (!varying_.empty()) gradient_.set_parameters(controls(now));
       gradient_.run();
     }
-    std::array<double*, 3> gradient{};
+    Axes gradient{};
     for (std::size_t axis = 0; axis < block_.dimension; ++axis)
-      gradient[axis] = works ? both_.result(1 + axis) : gradient_.result(axis);
+      gradient[axis] = does_work ? work_and_gradient_.result(1 + axis) : gradient_.result(axis);
     if (ensemble_.settings.heat && piece_ != StepTimes::before_start)
       add_active_work(gradient, stage.weight * length_);
     return gradient;
@@ -162,33 +162,35 @@ class PotentialForce final : public BlockTrap {
 
   template <std::size_t Number>
   void take_stage() {
-    const std::array<double*, 3> gradient = evaluate(stages[Number]);
-    for (std::size_t axis = 0; axis < block_.dimension; ++axis) push<Number>(gradient[axis], axis);
+    const Axes gradient = evaluate(stages[Number]);
+    for (std::size_t axis = 0; axis < block_.dimension; ++axis)
+      apply_force<Number>(gradient[axis], axis);
   }
 
-  void add_active_work(const std::array<double*, 3>& gradient, double time) {
+  void add_active_work(const Axes& gradient, double time) {
     const Reals d;
     const BlockView block = block_;
     const double v = controls(now)[speed.place];
-    const Real drive = hn::Set(d, time * square(v) / ensemble_.model().mobility);
-    const Real pull = hn::Set(d, time * v);
+    const Real drag = hn::Set(d, time * square(v) / ensemble_.model().mobility);
+    const Real force = hn::Set(d, time * v);
     for_each_vector([&](std::size_t i) HWY_ATTR {
-      const Real driven =
-          hn::Mul(drive, dot(block.propulsion, block.propulsion, block.dimension, i));
-      add_to(block.active_work, i,
-             hn::NegMulAdd(pull, dot(block.propulsion, gradient, block.dimension, i), driven));
+      const Real against_drag =
+          hn::Mul(drag, dot(block.propulsion, block.propulsion, block.dimension, i));
+      add_to(
+          block.active_work, i,
+          hn::NegMulAdd(force, dot(block.propulsion, gradient, block.dimension, i), against_drag));
     });
   }
 
   /// The first stage has no carry yet, and the last leaves none.
   template <std::size_t Number>
-  void push(const double* HWY_RESTRICT gradient, std::size_t axis) {
+  void apply_force(const double* HWY_RESTRICT gradient, std::size_t axis) {
     constexpr Stage stage = stages[Number];
     const Reals d;
-    const double pull = -ensemble_.model().mobility * length_;
-    const Real x_by_gradient = hn::Set(d, pull * stage.to_position[0]);
+    const double force = -ensemble_.model().mobility * length_;
+    const Real x_by_gradient = hn::Set(d, force * stage.to_position[0]);
     const Real x_by_carry = hn::Set(d, stage.to_position[1]);
-    const Real carry_by_gradient = hn::Set(d, pull * stage.to_carry[0]);
+    const Real carry_by_gradient = hn::Set(d, force * stage.to_carry[0]);
     const Real carry_by_carry = hn::Set(d, stage.to_carry[1]);
     double* HWY_RESTRICT x = block_.position[axis];
     double* HWY_RESTRICT carry = carry_[axis].data();
@@ -214,14 +216,14 @@ class PotentialForce final : public BlockTrap {
   BlockProgram energy_;
   BlockProgram gradient_;
   BlockProgram work_;
-  BlockProgram both_;
+  BlockProgram work_and_gradient_;
 
   std::size_t piece_ = StepTimes::before_start;
   ControlList varying_;  ///< on that piece, of those that are needed here
   double elapsed_ = 0;   ///< of the piece, at the pair's beginning
   double length_ = 0;    ///< of the pair
   bool in_pair_ = false;
-  std::array<double, 3 * Controls::places> parameters_{};  ///< the controls at each `Moment`
+  std::array<double, 3 * Controls::places> parameters_{};  ///< the controls at each `ControlSet`
 };
 
 }  // namespace tumble::HWY_NAMESPACE

@@ -21,7 +21,7 @@ namespace tumble::HWY_NAMESPACE {
 // Highway's functions are for finite numbers in a range. These give what the scalar ones do beyond
 // it.
 
-HWY_INLINE Real whole_exp(Real x) {
+HWY_INLINE Real full_range_exp(Real x) {
   const Reals d;
   // It ends in 0 well before products of it could be subnormal, and slow.
   const Real value =
@@ -30,17 +30,17 @@ HWY_INLINE Real whole_exp(Real x) {
   return hn::IfThenElse(hn::Lt(x, hn::Set(d, 700)), value, hn::Mul(x, hn::Set(d, HUGE_VAL)));
 }
 
-HWY_INLINE Real whole_log(Real x) {
+HWY_INLINE Real full_range_log(Real x) {
   const Reals d;
   const Real beyond = hn::IfThenElse(hn::Eq(x, hn::Zero(d)), hn::Set(d, -HUGE_VAL), hn::Sqrt(x));
   const auto usual = hn::And(hn::Gt(x, hn::Zero(d)), hn::Lt(x, hn::Set(d, HUGE_VAL)));
   return hn::AllTrue(d, usual) ? hn::Log(d, x) : hn::IfThenElse(usual, hn::Log(d, x), beyond);
 }
 
-HWY_INLINE Real whole_power(Real base, Real exponent) {
+HWY_INLINE Real full_range_power(Real base, Real exponent) {
   const Reals d;
-  const Real logarithm = hn::Max(whole_log(hn::Abs(base)), hn::Set(d, -1e300));
-  const Real size = whole_exp(hn::Mul(exponent, logarithm));
+  const Real logarithm = hn::Max(full_range_log(hn::Abs(base)), hn::Set(d, -1e300));
+  const Real size = full_range_exp(hn::Mul(exponent, logarithm));
   const Real half = hn::Mul(exponent, hn::Set(d, 0.5));
   const Real if_odd =
       hn::IfThenElse(hn::Eq(exponent, hn::Floor(exponent)), hn::Neg(size), hn::Set(d, NAN));
@@ -140,13 +140,13 @@ class BlockProgram {
       case O::divide:
         return map(i, [](Real a, Real b, Real) HWY_ATTR { return hn::Div(a, b); });
       case O::power:
-        return map(i, [](Real a, Real b, Real) HWY_ATTR { return whole_power(a, b); });
+        return map(i, [](Real a, Real b, Real) HWY_ATTR { return full_range_power(a, b); });
       case O::sqrt:
         return map(i, [](Real a, Real, Real) HWY_ATTR { return hn::Sqrt(a); });
       case O::exp:
-        return map(i, [](Real a, Real, Real) HWY_ATTR { return whole_exp(a); });
+        return map(i, [](Real a, Real, Real) HWY_ATTR { return full_range_exp(a); });
       case O::log:
-        return map(i, [](Real a, Real, Real) HWY_ATTR { return whole_log(a); });
+        return map(i, [](Real a, Real, Real) HWY_ATTR { return full_range_log(a); });
       case O::sin:
         return map(i, [](Real a, Real, Real) HWY_ATTR { return hn::Sin(d, a); });
       case O::cos:

@@ -53,26 +53,26 @@ class Philox {
 
   /// The same for `count` indices in a row, from a multiple of `count`, which is a power of two.
   /// The rounds are one long chain, so several vectors go through them side by side. They leave the
-  /// memory idle, so `meanwhile(i)` is called between them, for each `Real` of 4 * `count` values.
-  template <typename Meanwhile>
+  /// memory idle, so `overlapped(i)` is called between them, for each `Real` of 4 * `count` values.
+  template <typename Overlapped>
   HWY_INLINE void fill(std::uint64_t from, std::size_t count, std::uint64_t* HWY_RESTRICT first,
-                       std::uint64_t* HWY_RESTRICT second, const Meanwhile& meanwhile) const {
+                       std::uint64_t* HWY_RESTRICT second, const Overlapped& overlapped) const {
     auto index = indices_from(from);
     using V = decltype(index);
     const hn::DFromV<V> d;
     const V high = hn::Set(d, static_cast<std::uint32_t>(from >> 32));
-    static_assert(4 * abreast * hn::MaxLanes(d) <= hn::MaxLanes(Reals()) * 2 * rounds);
+    static_assert(4 * interleaved * hn::MaxLanes(d) <= hn::MaxLanes(Reals()) * 2 * rounds);
     for (std::size_t i = 0; i < count;) {
-      auto counters = next_counters(index, high, std::make_index_sequence<abreast>());
-      const std::size_t end = 4 * (i + abreast * hn::Lanes(d));
+      auto counters = next_counters(index, high, std::make_index_sequence<interleaved>());
+      const std::size_t end = 4 * (i + interleaved * hn::Lanes(d));
       std::size_t value = 4 * i;
       HWY_UNROLL(10)
       for (const Key& key : keys_) {
         HWY_UNROLL(4)
         for (Counter<V>& counter : counters) mix(key, counter);
         if (value == end) continue;
-        meanwhile(value);
-        meanwhile(value + hn::Lanes(Reals()));
+        overlapped(value);
+        overlapped(value + hn::Lanes(Reals()));
         value += 2 * hn::Lanes(Reals());
       }
       HWY_UNROLL(4)
@@ -86,7 +86,8 @@ class Philox {
 
  private:
   static constexpr std::uint32_t rounds = 10;
-  static constexpr std::size_t abreast = HWY_TARGET == HWY_AVX2 ? 2 : 4;  ///< as registers allow
+  static constexpr std::size_t interleaved =
+      HWY_TARGET == HWY_AVX2 ? 2 : 4;  ///< as registers allow
 
   using Key = std::array<std::uint64_t, 2>;
   template <typename V>
@@ -100,11 +101,11 @@ class Philox {
 
   /// No array of vectors may be default-constructed: on NEON, GCC cannot inline that.
   template <typename V, std::size_t... N>
-  [[nodiscard]] HWY_INLINE std::array<Counter<V>, abreast> next_counters(
+  [[nodiscard]] HWY_INLINE std::array<Counter<V>, interleaved> next_counters(
       V& low, V high, std::index_sequence<N...> /*numbers*/) const {
     const hn::DFromV<V> d;
     const V first = low;
-    low = hn::Add(low, hn::Set(d, static_cast<std::uint32_t>(abreast * hn::Lanes(d))));
+    low = hn::Add(low, hn::Set(d, static_cast<std::uint32_t>(interleaved * hn::Lanes(d))));
     return {counter_of(hn::Add(first, hn::Set(d, static_cast<std::uint32_t>(N * hn::Lanes(d)))),
                        high)...};
   }
@@ -230,13 +231,13 @@ HWY_INLINE void box_muller(const std::uint64_t* random, float* HWY_RESTRICT norm
 
 /// A standard normal for each particle of a block. One Philox call serves four particles, in a
 /// pattern that does not depend on the vector's length. Before `normals` changes,
-/// `meanwhile(first)` is called for each vector of the block, at little cost.
-template <typename Meanwhile>
+/// `overlapped(first)` is called for each vector of the block, at little cost.
+template <typename Overlapped>
 HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* normals,
-                             const Meanwhile& meanwhile) {
+                             const Overlapped& overlapped) {
   constexpr std::size_t calls = block_size / 4;
   HWY_ALIGN std::array<std::uint64_t, 2 * calls> random;  // NOLINT(*-member-init): filled below
-  Philox(draw).fill(block * calls, calls, random.data(), &random[calls], meanwhile);
+  Philox(draw).fill(block * calls, calls, random.data(), &random[calls], overlapped);
   box_muller(random.data(), normals);
 }
 

@@ -18,20 +18,20 @@ struct alignas(64) BlockArray : std::array<T, block_size + Spare> {};
 
 using Normals = BlockArray<float>;
 
-enum class Stream : std::uint8_t { start, start_noise, noise, tumble, direction, wander };
+enum class Stream : std::uint8_t { start, start_noise, noise, tumble, direction, propulsion };
 
 /// With the seed as Philox's key and a 64-bit particle index, this fills its 128-bit counter.
 struct Draw {
   std::uint64_t seed;
   Stream stream;
-  std::uint64_t step = 0;   ///< below 2^40
-  std::uint32_t round = 0;  ///< below 2^20: which of a particle's draws in this step
+  std::uint64_t step = 0;    ///< below 2^40
+  std::uint32_t number = 0;  ///< below 2^20: which of a particle's draws in this step
 
   /// The counter's upper two words.
   [[nodiscard]] std::array<std::uint32_t, 2> words() const {
     const auto high = static_cast<std::uint32_t>(step >> 32);
     return {static_cast<std::uint32_t>(step),
-            high << 24 | round << 4 | static_cast<std::uint32_t>(stream)};
+            high << 24 | number << 4 | static_cast<std::uint32_t>(stream)};
   }
 };
 

@@ -13,7 +13,6 @@
 #include <numbers>
 
 #include "particles/tumbles-inl.hpp"
-#include "particles/wandering-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
@@ -47,13 +46,14 @@ class Rotation;
 template <>
 class Rotation<2> {
  public:
-  HWY_NOINLINE void draw(const Turn& turn, const Wander& wander) {
+  HWY_NOINLINE void draw(const StepKey& key, const PropulsionMoments& moments) {
     const Floats f;
-    const double variance = wander.renewal < 0.5 ? -std::log1p(-wander.renewal)
-                                                 : -2 * std::log(std::max(wander.memory, 1e-20));
+    const double variance = moments.innovation < 0.5
+                                ? -std::log1p(-moments.innovation)
+                                : -2 * std::log(std::max(moments.correlation, 1e-20));
     const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance) / std::numbers::pi));
     const Float rounder = hn::Set(f, 0x1.8p23F);  // a sum with it has its units in the lowest bit
-    draw_normals(turn, Stream::wander, 0, sines_);
+    draw_normals(key, Stream::propulsion, 0, sines_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
       const Float half_turns = hn::Mul(deviation, hn::Load(f, &sines_[i]));
       const Float rounded = hn::Add(half_turns, rounder);
@@ -80,13 +80,13 @@ class Rotation<2> {
 template <>
 class Rotation<3> {
  public:
-  /// A normal vector across e gives both the way to turn and, as exp(-length^2 / 2), that U.
-  HWY_NOINLINE void draw(const Turn& turn, const Wander& wander) {
+  /// A normal vector across e gives both the way to key and, as exp(-length^2 / 2), that U.
+  HWY_NOINLINE void draw(const StepKey& key, const PropulsionMoments& moments) {
     const Floats f;
     const Float one = hn::Set(f, 1);
     const Float power =
-        hn::Set(f, static_cast<float>(-wander.renewal / square(1 + wander.memory) / 2));
-    fill_normals(turn, Stream::wander, across_);
+        hn::Set(f, static_cast<float>(-moments.innovation / square(1 + moments.correlation) / 2));
+    fill_normals(key, Stream::propulsion, across_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
       const Float a = hn::Load(f, &across_[0][i]);
       const Float b = hn::Load(f, &across_[1][i]);
@@ -116,35 +116,35 @@ class Rotation<3> {
 
 /// Tumbles alone are exact. With rotational diffusion the step has weak order two.
 template <std::size_t D>
-class RotorBlock : public Swarm<D> {
+class RotorBlock : public SwimmerBlock<D> {
  public:
   explicit RotorBlock(const Ensemble& ensemble) : tumbles_(ensemble.slow()), ensemble_(ensemble) {}
 
   /// Only the second moments are those of the steady state, so the plan lets the rest relax.
-  void start(const Turn& turn) {
-    const Philox for_direction(turn.draw(Stream::start, 0));
-    const Philox for_clock(turn.draw(Stream::start, 1));
+  void start(const StepKey& key) {
+    const Philox for_direction(key.draw(Stream::start, 0));
+    const Philox for_clock(key.draw(Stream::start, 1));
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
-      const Word particle = hn::Iota(Words(), turn.block * block_size + i);
+      const Word particle = hn::Iota(Words(), key.block * block_size + i);
       store(random_direction<D>(for_direction, particle), this->propulsion, i);
       Word first;
       Word second;
       for_clock(particle, first, second);
       tumbles_.start(i, first);
     }
-    start_positions(ensemble_, turn, normals_, *this);
+    start_positions(ensemble_, key, normals_, *this);
   }
 
   template <bool Work>
-  void move(const Turn& turn, const Step& step, const Wander& wander, const double* series,
-            double change) {
+  void move(const StepKey& key, const Step& step, const PropulsionMoments& moments,
+            const double* series, double change) {
     const Reals d;
-    const Push push(step, wander);
+    const SwimRegression swim(step, moments);
     // What the two ends do not tell of the path lies across the direction of swimming.
-    const double across = std::sqrt(square(step.noise) + push.remainder / (D - 1));
-    if (across != 0) fill_normals(turn, Stream::noise, normals_);
-    const bool turns = wander.renewal > 0;
-    if (turns) rotation_.draw(turn, wander);
+    const double across = std::sqrt(square(step.noise) + swim.remainder / (D - 1));
+    if (across != 0) fill_normals(key, Stream::noise, normals_);
+    const bool turns = moments.innovation > 0;
+    if (turns) rotation_.draw(key, moments);
     const Real decay = hn::Set(d, step.decay);
     const Real less_along = hn::Set(d, step.noise - across);
     const Real half_change = hn::Set(d, change / 2);
@@ -153,35 +153,34 @@ class RotorBlock : public Swarm<D> {
       const Vector<D> before = load(this->propulsion, i);
       const Vector<D> normal = load(normals_, i);
       Vector<D> x = scaled(decay, this->template begin_step<Work>(i, half_change));
-      x = scaled_sum(hn::Set(d, across), normal, scaled_sum(hn::Set(d, push.before), before, x));
+      x = scaled_sum(hn::Set(d, across), normal, scaled_sum(hn::Set(d, swim.before), before, x));
       if (turns) {
         const Vector<D> after = of_unit_length(rotation_.apply(before, i));
-        x = scaled_sum(hn::MulAdd(less_along, dot(after, normal), hn::Set(d, push.after)), after,
+        x = scaled_sum(hn::MulAdd(less_along, dot(after, normal), hn::Set(d, swim.after)), after,
                        x);
         store(after, this->propulsion, i);
       }
       store(x, this->position, i);
     }
-    tumbles_.follow(turn, step, series, *this);
+    tumbles_.follow(key, step, series, *this);
   }
 
-  HWY_INLINE void flip(const Turn& turn, const Flipping& flipping) {
+  HWY_INLINE void flip(const StepKey& key, const FlipBatch& batch) {
     const Reals d;
     const Word particle =
-        hn::Add(hn::BitCast(Words(), flipping.index), hn::Set(Words(), turn.block * block_size));
+        hn::Add(hn::BitCast(Words(), batch.index), hn::Set(Words(), key.block * block_size));
     const Vector<D> drawn =
-        random_direction<D>(Philox(turn.draw(Stream::direction, flipping.round)), particle);
-    const auto real = hn::Gt(flipping.thinned(hn::Set(d, 1)), hn::Zero(d));
-    const Real push = flipping.push_to_come();
+        random_direction<D>(Philox(key.draw(Stream::direction, batch.round)), particle);
+    const auto real = hn::Gt(batch.thinned(hn::Set(d, 1)), hn::Zero(d));
+    const Real swim = batch.swim_to_come();
     for (std::size_t axis = 0; axis < D; ++axis) {
       double* x = this->position[axis].data();
       double* e = this->propulsion[axis].data();
-      const Real before = hn::GatherIndex(d, e, flipping.index);
+      const Real before = hn::GatherIndex(d, e, batch.index);
       const Real after = hn::IfThenElse(real, drawn[axis], before);
-      hn::ScatterIndex(
-          hn::MulAdd(hn::Sub(after, before), push, hn::GatherIndex(d, x, flipping.index)), d, x,
-          flipping.index);
-      hn::ScatterIndex(after, d, e, flipping.index);
+      hn::ScatterIndex(hn::MulAdd(hn::Sub(after, before), swim, hn::GatherIndex(d, x, batch.index)),
+                       d, x, batch.index);
+      hn::ScatterIndex(after, d, e, batch.index);
     }
   }
 

@@ -14,32 +14,31 @@
 #include <optional>
 
 #include "model/steady_state.hpp"
-#include "particles/kernel.hpp"
 #include "particles/tumbles-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
 /// Every swimmer's block has `start` and `move`, and one that tumbles has `flip`.
-class TwoStateBlock : public Swarm<1> {
+class RunAndTumbleBlock : public SwimmerBlock<1> {
  public:
-  explicit TwoStateBlock(const Ensemble& ensemble)
+  explicit RunAndTumbleBlock(const Ensemble& ensemble)
       : tumbles_(ensemble.slow()),
         shape_(steady_shape(ensemble.drawn_state(), ensemble.model().mobility)) {}
 
   /// Draws the particles from the harmonic steady state.
-  void start(const Turn& turn) {
+  void start(const StepKey& key) {
     const Reals d;
-    draw_normals(turn, Stream::start_noise, 0, normals_);
+    draw_normals(key, Stream::start_noise, 0, normals_);
     drawn_for_.reset();
-    const Philox for_position(turn.draw(Stream::start, 0));
-    const Philox for_direction(turn.draw(Stream::start, 1));
+    const Philox for_position(key.draw(Stream::start, 0));
+    const Philox for_direction(key.draw(Stream::start, 1));
     const Real one = hn::Set(d, 1);
     const Real inverse_beta = hn::Set(d, 1 / std::max(shape_.beta, 1e-300));
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
       // Over both directions the active part has the density (1 - y^2)^(beta - 1). It is an image
       // of Student's t, which Bailey's polar method (Math. Comp. 62, 779) gives with no rejection.
-      const Word particle = hn::Iota(Words(), turn.block * block_size + i);
+      const Word particle = hn::Iota(Words(), key.block * block_size + i);
       Word first;
       Word second;
       for_position(particle, first, second);
@@ -63,18 +62,18 @@ class TwoStateBlock : public Swarm<1> {
 
   /// A step in a harmonic trap, after its stiffness has changed by `change`.
   template <bool Work>
-  HWY_INLINE void move(const Turn& turn, const Step& step, const Wander& /*wander*/,
+  HWY_INLINE void move(const StepKey& key, const Step& step, const PropulsionMoments& /*moments*/,
                        const double* series, double change) {
     const Reals d;
-    if (step.noise != 0 && drawn_for_ != turn.step) draw_normals(turn, Stream::noise, 0, normals_);
+    if (step.noise != 0 && drawn_for_ != key.step) draw_normals(key, Stream::noise, 0, normals_);
     const Real decay = hn::Set(d, step.decay);
-    // A propulsion of 1 or -1, XORed with this, is its push. That spares the multipliers.
-    const Real to_push = hn::Xor(hn::Set(d, step.push), hn::Set(d, 1));
+    // A propulsion of 1 or -1, XORed with this, is its swim. That spares the multipliers.
+    const Real to_swim = hn::Xor(hn::Set(d, step.swim), hn::Set(d, 1));
     const Real noise = hn::Set(d, step.noise);
     const Real half_change = hn::Set(d, change / 2);
     const auto move_vector = [&](std::size_t i) HWY_ATTR {
       const Real kick =
-          hn::MulAdd(noise, load(&normals_[i]), hn::Xor(load(&propulsion[0][i]), to_push));
+          hn::MulAdd(noise, load(&normals_[i]), hn::Xor(load(&propulsion[0][i]), to_swim));
       store(scaled_sum(decay, begin_step<Work>(i, half_change), {kick}), position, i);
     };
 
@@ -82,21 +81,21 @@ class TwoStateBlock : public Swarm<1> {
       for_each_vector(move_vector);
     } else {
       // Moving is mostly loads and stores, which hide behind the drawing of the next step's noise.
-      const Turn next{turn.seed, turn.block, turn.step + 1};
+      const StepKey next{key.seed, key.block, key.step + 1};
       fill_normals(next.draw(Stream::noise), next.block, normals_.data(), move_vector);
       drawn_for_ = next.step;
     }
-    tumbles_.follow(turn, step, series, *this);
+    tumbles_.follow(key, step, series, *this);
   }
 
-  HWY_INLINE void flip(const Turn& /*turn*/, const Flipping& flipping) {
+  HWY_INLINE void flip(const StepKey& /*key*/, const FlipBatch& batch) {
     const Reals d;
-    const Real sigma = hn::GatherIndex(d, propulsion[0].data(), flipping.index);
-    const Real change = flipping.thinned(hn::Mul(sigma, hn::Set(d, -2)));
-    const Real x = hn::MulAdd(change, flipping.push_to_come(),
-                              hn::GatherIndex(d, position[0].data(), flipping.index));
-    hn::ScatterIndex(x, d, position[0].data(), flipping.index);
-    hn::ScatterIndex(hn::Add(sigma, change), d, propulsion[0].data(), flipping.index);
+    const Real sigma = hn::GatherIndex(d, propulsion[0].data(), batch.index);
+    const Real change = batch.thinned(hn::Mul(sigma, hn::Set(d, -2)));
+    const Real x = hn::MulAdd(change, batch.swim_to_come(),
+                              hn::GatherIndex(d, position[0].data(), batch.index));
+    hn::ScatterIndex(x, d, position[0].data(), batch.index);
+    hn::ScatterIndex(hn::Add(sigma, change), d, propulsion[0].data(), batch.index);
   }
 
  private:

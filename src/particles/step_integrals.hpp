@@ -20,15 +20,16 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
 StepIntegrals integrate_constant_step(const Model& model, double length, const Controls& controls);
 
 /// It takes the controls as they are, and e . grad U / k as linear in time.
-Thrust integrate_thrust(const Model& model, double length, const StepControls& controls);
+ActiveWorkWeights integrate_active_work(const Model& model, double length,
+                                        const StepControls& controls);
 
-Centering integrate_centering(const Model& model, double length, const StepControls& controls,
-                              double first_center);
+CenterMotion integrate_center_motion(const Model& model, double length,
+                                     const StepControls& controls, double first_center);
 
 /// The time after which a harmonic trap has forgotten, to rounding, where a particle was.
-double memory_of_trap(const Model& model, const Controls& controls);
+double trap_memory_time(const Model& model, const Controls& controls);
 
-/// Gives a step, whose series has only the push so far, its flips: from the series of their rate
+/// Gives a step, whose series has only the swim so far, its flips: from the series of their rate
 /// times the step's length.
 void set_flips(StepIntegrals& integrals, std::span<const double> hazard);
 

@@ -9,15 +9,30 @@
 #include "numerics/chebyshev.hpp"
 #include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
+#include "particles/propulsion_moments.hpp"
 #include "particles/step_integrals.hpp"
 #include "particles/step_lengths.hpp"
-#include "particles/wander.hpp"
+#include "particles/traits.hpp"
 
 namespace tumble {
 namespace {
 
-constexpr std::size_t most_runs = 30'000'000;
-constexpr double most_steps = 1e12;  ///< the random numbers have room for 2^40
+constexpr std::size_t most_segments = 30'000'000;  ///< they take a few gigabytes
+constexpr double most_steps = 1e12;                ///< the random numbers have room for 2^40
+
+// Equal steps share their coefficients. So an interval is halved only if it has so many steps, and
+// if one half would allow steps that are longer by this factor.
+constexpr double fewest_steps_to_halve = 32;
+constexpr double gain_to_halve = 1.3;
+
+/// Interpolated steps are all as short as the shortest. They may not be shorter than this share of
+/// the length that the interval was judged to allow.
+constexpr double most_shortening = 0.7;
+
+// Relative to the time at which it lies, an interval below the first length is lost in rounding,
+// and takes one step. Below the second, the times within a step are too coarse to fit a series to.
+constexpr double instantaneous = 1e-12;
+constexpr double shortest_fitted_step = 1e-10;
 
 /// The number of equal steps, allowing for the rounding in, say, 0.1 / 0.001.
 double steps_in(double length, double longest) {
@@ -26,31 +41,33 @@ double steps_in(double length, double longest) {
 
 class Planner {
  public:
-  Planner(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
+  Planner(const Protocol& protocol, const Envelope& envelope, const VarianceEstimate& variance,
           const EnsembleOptions& settings, bool starts_steady)
       : protocol_(protocol),
         model_(protocol.transition().model),
-        lengths_(protocol, envelope, guide, settings),
+        lengths_(protocol, envelope, variance, settings),
         scale_(protocol.scale()),
-        in_potential_(model_.potential() != nullptr),
-        center_moves_(!in_potential_ && protocol.ever_changes(center)),
-        needs_extras_((settings.heat && !in_potential_) || !model_.two_state() || center_moves_) {
-    const auto [time, longest, last] = lengths_.relaxation(starts_steady);
+        free_steps_(trap_traits(model_).formula != nullptr),
+        center_moves_(!free_steps_ && protocol.ever_changes(center)),
+        needs_extras_((settings.heat && !free_steps_) || swimmer_traits(model_).continuous ||
+                      center_moves_) {
+    const auto [time, longest, last] = std::visit(
+        [&](const SteadyStart&) { return lengths_.relaxation(starts_steady); }, model_.start);
     if (time > 0) add_constant(protocol_.transition().initial, time, longest, last);
-    plan_.runs_to_relax = plan_.runs.size();
-    follows_heat_ = settings.heat && !in_potential_;
+    plan_.relaxation_segments = plan_.segments.size();
+    follows_heat_ = settings.heat && !free_steps_;
   }
 
   void jump_into(std::size_t piece) { pending_work_ += protocol_.jump(stiffness, piece); }
 
   void add_interval(std::size_t piece, double begin, double end) {
     if (end <= begin) return;
-    if (in_potential_) {
-      add_in_potential(piece, begin, end);
+    if (free_steps_) {
+      add_free_steps(piece, begin, end);
     } else if (protocol_.is_constant(piece)) {
       const Controls controls = protocol_.at(piece, begin);
       add_constant(controls, end - begin, lengths_.longest(piece, begin, end),
-                   lengths_.longest_for_turning(controls));
+                   lengths_.longest_for_rotation(controls));
     } else {
       add_varying(piece, begin, end);
     }
@@ -58,36 +75,37 @@ class Planner {
 
   void mark_frame(double t) {
     const Controls c = protocol_.at(t);
-    plan_.frames.push_back({plan_.runs.size(), pending_work_, c[stiffness], travel_of(c), t});
+    plan_.frames.push_back(
+        {plan_.segments.size(), pending_work_, c[stiffness], displacement_of(c), t});
   }
   StepPlan finish() { return std::move(plan_); }
 
  private:
-  [[nodiscard]] double travel_of(const Controls& c) const {
+  [[nodiscard]] double displacement_of(const Controls& c) const {
     return c[center] - protocol_.transition().initial[center];
   }
 
   /// The controls as the steps' coefficients see them. A potential's `stiffness` is not theirs.
-  [[nodiscard]] Controls in_steps(Controls c) const {
-    if (in_potential_) c[stiffness] = 0;
+  [[nodiscard]] Controls in_coefficients(Controls c) const {
+    if (free_steps_) c[stiffness] = 0;
     return c;
   }
 
   void set_clock(std::size_t piece, double t) { clock_ = {piece, t - protocol_.begin(piece)}; }
 
   /// Steps are equal for as long as that wastes few of them.
-  void add_in_potential(std::size_t piece, double begin, double end) {
+  void add_free_steps(std::size_t piece, double begin, double end) {
     interruption_point();
     const double longest = lengths_.longest(piece, begin, end);
     const double middle = (begin + end) / 2;
     const auto swimmer_varies = [&](const Control& control) {
       return protocol_.varies(control, piece);
     };
-    if (end - begin > 32 * longest &&
+    if (end - begin > fewest_steps_to_halve * longest &&
         std::max(lengths_.longest(piece, begin, middle), lengths_.longest(piece, middle, end)) >
-            1.3 * longest) {
-      add_in_potential(piece, begin, middle);
-      add_in_potential(piece, middle, end);
+            gain_to_halve * longest) {
+      add_free_steps(piece, begin, middle);
+      add_free_steps(piece, middle, end);
     } else if (std::ranges::any_of(
                    std::span(model_.controls).subspan(model_.trap_controls().size()),
                    swimmer_varies)) {
@@ -98,51 +116,51 @@ class Planner {
     }
   }
 
-  /// The trap soon forgets the error of a turn, so only the last steps need be short for it.
+  /// The trap soon forgets the error of a key, so only the last steps need be short for it.
   void add_constant(const Controls& controls, double length, double longest, double last) {
-    const double leg =
-        in_steps(controls)[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
-    std::vector<std::pair<double, double>> legs;  // the length and the step, from the last
+    const double span =
+        in_coefficients(controls)[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
+    std::vector<std::pair<double, double>> spans;  // the length and the step, from the last
     double step = last;
-    for (; step < std::min(longest, 4 * leg) && length > 1.5 * leg; step *= 2, length -= leg)
-      legs.emplace_back(leg, step);
+    for (; step < std::min(longest, 4 * span) && length > 1.5 * span; step *= 2, length -= span)
+      spans.emplace_back(span, step);
     add_equal_steps(controls, length,
-                    step < 4 * leg || legs.empty() ? std::min(step, longest) : longest);
-    for (; !legs.empty(); legs.pop_back())
-      add_equal_steps(controls, legs.back().first, legs.back().second);
+                    step < 4 * span || spans.empty() ? std::min(step, longest) : longest);
+    for (; !spans.empty(); spans.pop_back())
+      add_equal_steps(controls, spans.back().first, spans.back().second);
   }
 
   void add_equal_steps(const Controls& all, double length, double longest) {
-    const Controls controls = in_steps(all);
+    const Controls controls = in_coefficients(all);
     const double steps =
-        in_potential_ ? 2 * steps_in(length, 2 * longest) : steps_in(length, longest);
+        free_steps_ ? 2 * steps_in(length, 2 * longest) : steps_in(length, longest);
     clock_.length = length / steps;
     StepIntegrals integrals = integrate_constant_step(model_, length / steps, controls);
-    integrals.extras.wander = integrate_constant_wander(model_, length / steps, controls);
+    integrals.extras.propulsion = integrate_constant_propulsion(model_, length / steps, controls);
     if (follows_heat_)
-      integrals.extras.thrust =
-          integrate_thrust(model_, length / steps, [&](double) { return controls; });
-    if (center_moves_) integrals.extras.centering = {travel_of(controls), 0};
+      integrals.extras.active_work =
+          integrate_active_work(model_, length / steps, [&](double) { return controls; });
+    if (center_moves_) integrals.extras.center = {displacement_of(controls), 0};
     add_steps(integrals, steps);
   }
 
   void add_varying(std::size_t piece, double begin, double end) {
     // Up to here, steps are quickly planned one by one, and then cost the kernel a little less.
-    constexpr double few_runs = 10'000;
-    constexpr double shortest_glide = chebyshev_terms;
+    constexpr double few_segments = 10'000;
+    constexpr double fewest_interpolated = chebyshev_terms;
     interruption_point();
     const double length = end - begin;
-    const bool instant = length < 1e-12 * end;
+    const bool instant = length < instantaneous * end;
     const double steps = instant ? 1 : steps_in(length, lengths_.longest(piece, begin, end));
     require_room(steps);
     double parts = std::max(2.0, std::ceil(steps / 2));
     if (steps <= 2) {
-      const bool lone =
-          !in_potential_ && (instant || (steps == 1 && lengths_.may_be_lone(piece, begin, end)));
-      if (lone ? add_lone(piece, begin, end) : add_pair(piece, begin, end)) return;
-    } else if (steps >= shortest_glide &&
-               steps + static_cast<double>(plan_.runs.size()) > few_runs) {
-      if (add_glide(piece, begin, end, steps)) return;
+      const bool single =
+          !free_steps_ && (instant || (steps == 1 && lengths_.may_be_single(piece, begin, end)));
+      if (single ? add_single(piece, begin, end) : add_pair(piece, begin, end)) return;
+    } else if (steps >= fewest_interpolated &&
+               steps + static_cast<double>(plan_.segments.size()) > few_segments) {
+      if (add_interpolated(piece, begin, end, steps)) return;
       parts = 2;
     }
     for (std::size_t i = 0; i < static_cast<std::size_t>(parts); ++i) {
@@ -155,21 +173,24 @@ class Planner {
   [[nodiscard]] std::optional<StepIntegrals> step_at(std::size_t piece, double begin, double length,
                                                      double number) const {
     const double elapsed = begin - protocol_.begin(piece) + number * length;
-    // Times within a very short step round too coarsely to fit a series; it is straight anyway.
+    // Times within a very short step number too coarsely to fit a series; it is straight anyway.
     const auto controls = [&](double u) {
-      if (length >= 1e-10 * elapsed) return in_steps(protocol_.after(piece, elapsed + u * length));
+      if (length >= shortest_fitted_step * elapsed)
+        return in_coefficients(protocol_.after(piece, elapsed + u * length));
       const Controls first = protocol_.after(piece, elapsed);
-      return in_steps(first + u * (protocol_.after(piece, elapsed + length) - first));
+      return in_coefficients(first + u * (protocol_.after(piece, elapsed + length) - first));
     };
     std::optional<StepIntegrals> integrals = integrate_step(model_, length, controls, scale_);
     if (!integrals || !needs_extras_) return integrals;
-    const std::optional<Wander> wander = integrate_wander(model_, length, controls, scale_);
-    if (!wander) return std::nullopt;
+    const std::optional<PropulsionMoments> propulsion =
+        integrate_propulsion(model_, length, controls, scale_);
+    if (!propulsion) return std::nullopt;
     integrals->extras = {
-        *wander, follows_heat_ ? integrate_thrust(model_, length, controls) : Thrust{},
-        center_moves_
-            ? integrate_centering(model_, length, controls, protocol_.transition().initial[center])
-            : Centering{}};
+        *propulsion,
+        follows_heat_ ? integrate_active_work(model_, length, controls) : ActiveWorkWeights{},
+        center_moves_ ? integrate_center_motion(model_, length, controls,
+                                                protocol_.transition().initial[center])
+                      : CenterMotion{}};
     return integrals;
   }
 
@@ -178,8 +199,8 @@ class Planner {
     if (protocol_.varies(stiffness, piece)) pending_work_ += to - from;
   }
 
-  void add_in_turn(std::size_t piece, double begin, double end,
-                   std::span<const StepIntegrals> steps) {
+  void add_consecutive(std::size_t piece, double begin, double end,
+                       std::span<const StepIntegrals> steps) {
     double held = protocol_.at(piece, begin)[stiffness];
     set_clock(piece, begin);
     clock_.length = (end - begin) / static_cast<double>(steps.size());
@@ -190,9 +211,9 @@ class Planner {
     jump_within(piece, held, protocol_.at(piece, end)[stiffness]);
   }
 
-  bool add_lone(std::size_t piece, double begin, double end) {
+  bool add_single(std::size_t piece, double begin, double end) {
     const auto step = step_at(piece, begin, end - begin, 0);
-    if (step) add_in_turn(piece, begin, end, {&*step, 1});
+    if (step) add_consecutive(piece, begin, end, {&*step, 1});
     return step.has_value();
   }
 
@@ -200,53 +221,54 @@ class Planner {
     auto first = step_at(piece, begin, (end - begin) / 2, 0);
     auto second = step_at(piece, begin, (end - begin) / 2, 1);
     if (!first || !second) return false;
-    pair_up(*first, *second);
-    add_in_turn(piece, begin, end, std::array{std::move(*first), std::move(*second)});
+    apply_simpson_weights(*first, *second);
+    add_consecutive(piece, begin, end, std::array{std::move(*first), std::move(*second)});
     return true;
   }
 
   /// Fails if the interval is too uneven for one length of step, or for one series.
-  bool add_glide(std::size_t piece, double begin, double end, double steps) {
+  bool add_interpolated(std::size_t piece, double begin, double end, double steps) {
     const double trial = (end - begin) / steps;
     double longest = trial;
     for (int i = 0; i <= 8; ++i) {
       const double t = std::lerp(begin, end - trial, i / 8.0);
       longest = std::min(longest, lengths_.longest(piece, t, t + trial));
     }
-    if (longest < 0.7 * trial) return false;
+    if (longest < most_shortening * trial) return false;
     steps = 2 * steps_in(end - begin, 2 * longest);
     const auto count = static_cast<std::uint64_t>(steps);
-    std::optional<Glide> glide = Glide::fit(
+    std::optional<InterpolatedSteps> fitted = InterpolatedSteps::fit(
         count, [&](double number) { return step_at(piece, begin, (end - begin) / steps, number); },
         needs_extras_);
-    if (!glide) return false;
+    if (!fitted) return false;
 
     std::array<StepIntegrals, 2> pair;
-    glide->get_pair(0, pair);
+    fitted->get_pair(0, pair);
     set_clock(piece, begin);
     clock_.length = (end - begin) / steps;
     jump_within(piece, protocol_.at(piece, begin)[stiffness], pair[0].held_stiffness);
-    add_run({.place = static_cast<std::uint32_t>(plan_.glides.size()), .glides = true}, {}, steps,
-            glide->hazard());
-    glide->get_pair(count - 2, pair);
+    add_segment(
+        {.place = static_cast<std::uint32_t>(plan_.interpolations.size()), .interpolated = true},
+        {}, steps, fitted->hazard());
+    fitted->get_pair(count - 2, pair);
     jump_within(piece, pair[1].held_stiffness, protocol_.at(piece, end)[stiffness]);
-    plan_.glides.push_back(std::move(*glide));
+    plan_.interpolations.push_back(std::move(*fitted));
     return true;
   }
 
   void add_steps(const StepIntegrals& integrals, double steps) {
-    add_run({.step = integrals.step, .place = static_cast<std::uint32_t>(plan_.series.size())},
-            integrals.extras, steps, steps * integrals.step.hazard);
+    add_segment({.step = integrals.step, .place = static_cast<std::uint32_t>(plan_.series.size())},
+                integrals.extras, steps, steps * integrals.step.hazard);
     plan_.series.insert(plan_.series.end(), integrals.series.begin(), integrals.series.end());
   }
 
-  void add_run(StepRun run, const StepExtras& extras, double steps, double flips) {
+  void add_segment(Segment segment, const StepExtras& extras, double steps, double flips) {
     require_room(steps);
-    run.work_weight = std::exchange(pending_work_, 0);
-    run.steps = static_cast<std::uint64_t>(steps);
-    plan_.runs.push_back(run);
+    segment.work_weight = std::exchange(pending_work_, 0);
+    segment.steps = static_cast<std::uint64_t>(steps);
+    plan_.segments.push_back(segment);
     if (needs_extras_) plan_.extras.push_back(extras);
-    if (in_potential_) plan_.times.push_back(clock_);
+    if (free_steps_) plan_.times.push_back(clock_);
     clock_.elapsed += steps * clock_.length;
     plan_.total_steps += steps;
     plan_.total_flips += flips;
@@ -258,11 +280,11 @@ class Planner {
           "the particles would take more than {:g} steps. Raise particles.dt, or shorten the run.",
           most_steps));
     }
-    if (plan_.runs.size() == most_runs) {
+    if (plan_.segments.size() == most_segments) {
       throw InputError(fmt::format(
           "the particles would take more than {:g} steps on short pieces of the protocol. Shorten "
           "it, or set particles.work to false.",
-          static_cast<double>(most_runs)));
+          static_cast<double>(most_segments)));
     }
   }
 
@@ -270,21 +292,21 @@ class Planner {
   const Model& model_;
   StepLengths lengths_;
   Controls scale_;
-  bool in_potential_;
+  bool free_steps_;
   bool center_moves_;
   bool needs_extras_;
   bool follows_heat_ = false;  ///< not before t = 0
   StepPlan plan_;
   double pending_work_ = 0;
-  StepTimes clock_;  ///< of the next run
+  StepTimes clock_;  ///< of the next segment
 };
 
 }  // namespace
 
-StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
-                    std::span<const double> frames, const EnsembleOptions& settings,
-                    bool starts_steady) {
-  Planner planner(protocol, envelope, guide, settings, starts_steady);
+StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope,
+                    const VarianceEstimate& variance, std::span<const double> frames,
+                    const EnsembleOptions& settings, bool starts_steady) {
+  Planner planner(protocol, envelope, variance, settings, starts_steady);
   planner.jump_into(0);
   std::size_t piece = 0;
   double t = 0;

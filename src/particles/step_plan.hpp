@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "particles/glide.hpp"
+#include "particles/interpolated_steps.hpp"
 #include "particles/step.hpp"
 #include "protocol/protocol.hpp"
 #include "scales/envelope.hpp"
@@ -26,16 +26,17 @@ struct EnsembleOptions {
 
 /// About what the variance will be at a time. It sets the lengths of the steps while the stiffness
 /// changes and the work is followed, is not called otherwise, and enters no result.
-using VarianceGuide = std::function<double(double t)>;
+using VarianceEstimate = std::function<double(double t)>;
 
-/// Steps of one length: the same one again and again, or those of a glide.
-struct StepRun {
+/// Steps of one length: the same one again and again, or those of a fitted.
+struct Segment {
   Step step;
   /// The work done on a particle since the last step is this times U/k at the run's start.
   double work_weight = 0;
   std::uint64_t steps = 1;
-  std::uint32_t place = 0;  ///< of its series in `StepPlan::series`, or of its glide in `glides`
-  bool glides = false;
+  std::uint32_t place =
+      0;  ///< of its series in `StepPlan::series`, or of its fitted in `interpolated`
+  bool interpolated = false;
 };
 
 /// When the steps of a run are, for a trap that looks its controls up by itself.
@@ -47,22 +48,22 @@ struct StepTimes {
   double length = 0;   ///< of each step
 };
 
-struct FrameMark {
-  std::size_t runs_before;
-  double work_weight;  ///< of the work done since the last step began, as in `StepRun`
+struct PlannedFrame {
+  std::size_t segments_before;
+  double work_weight;  ///< of the work done since the last step began, as in `Segment`
   double stiffness;
-  double travel;  ///< of the centre, from the initial one
-  double time;    ///< negative for the state before any jump at t = 0
+  double displacement;  ///< of the centre, from the initial one
+  double time;          ///< negative for the state before any jump at t = 0
 };
 
 struct StepPlan {
-  std::vector<StepRun> runs;
-  std::vector<StepExtras> extras;  ///< one for each run, or none if none needs them
-  std::vector<StepTimes> times;    ///< likewise
-  std::size_t runs_to_relax = 0;   ///< those before t = 0
+  std::vector<Segment> segments;
+  std::vector<StepExtras> extras;       ///< one for each run, or none if none needs them
+  std::vector<StepTimes> times;         ///< likewise
+  std::size_t relaxation_segments = 0;  ///< those before t = 0
   std::vector<double> series;
-  std::vector<Glide> glides;
-  std::vector<FrameMark> frames;
+  std::vector<InterpolatedSteps> interpolations;
+  std::vector<PlannedFrame> frames;
   double total_steps = 0;
   double total_flips = 0;  ///< expected, for one particle
 };
@@ -71,8 +72,8 @@ struct StepPlan {
 /// Where the steady state cannot be drawn exactly, the plan begins with steps before t = 0, in
 /// which the ensemble relaxes to it. In a potential all steps come in equal pairs, and their
 /// coefficients are those of free particles.
-StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope, const VarianceGuide& guide,
-                    std::span<const double> frames, const EnsembleOptions& settings,
-                    bool starts_steady = false);
+StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope,
+                    const VarianceEstimate& variance, std::span<const double> frames,
+                    const EnsembleOptions& settings, bool starts_steady = false);
 
 }  // namespace tumble

@@ -1,5 +1,7 @@
 #include "particles/stored.hpp"
 
+#include "particles/traits.hpp"
+
 namespace tumble {
 
 void StoredParticles::resize(const Share& range, std::size_t frames,
@@ -20,7 +22,7 @@ std::vector<StoredColumn> stored_columns(const Model& model, const EnsembleOptio
     columns.push_back(
         {"direction", "direction of each stored particle, +1 or -1", &StoredParticles::direction});
   }
-  if (!model.two_state()) {
+  if (swimmer_traits(model).continuous) {
     columns.push_back({"orientation", "propulsion e of each stored particle, which swims with v e",
                        &StoredParticles::orientation, dimension});
   }

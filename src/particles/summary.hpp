@@ -1,4 +1,4 @@
-// From the particles' tallies to their results.
+// The particles' results: their density, and their means with standard errors.
 #pragma once
 
 #include <cstdint>
@@ -6,11 +6,12 @@
 
 #include "model/means.hpp"
 #include "particles/ensemble.hpp"
-#include "particles/tallies.hpp"
+#include "particles/statistics.hpp"
 
 namespace tumble {
 
-/// One entry for each frame; `counts` and `density` have all of the grid's values for each.
+/// Each series has one entry for each frame. `counts` and `density` have all of the grid's values
+/// for each frame.
 struct ParticleResult : Means {
   Means errors;  ///< standard errors
   std::uint64_t count = 0;
@@ -25,6 +26,10 @@ struct ParticleResult : Means {
   std::vector<std::uint64_t> work_counts;
 };
 
-ParticleResult summarise(const Tallies& tallies, const Ensemble& ensemble);
+/// The statistics of no particles, with sums for each accumulator that the ensemble follows.
+EnsembleStatistics empty_statistics(const Ensemble& ensemble);
+
+/// The statistics must cover all blocks of the ensemble.
+ParticleResult summarise(const EnsembleStatistics& statistics, const Ensemble& ensemble);
 
 }  // namespace tumble

@@ -13,7 +13,7 @@
 #include <bit>
 
 #include "numerics/interruption.hpp"
-#include "particles/swarm-inl.hpp"
+#include "particles/swimmer_block-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
@@ -41,32 +41,32 @@ HWY_INLINE std::uint64_t flags_of(hn::Mask<Reals> mask) {
 }
 
 /// A vector of particles that flip: that is, have a tumble that is followed.
-struct Flipping {
+struct FlipBatch {
   hn::Vec<Indices> index;  ///< within the block
   Real when;               ///< within the step, from -1 to 1
-  const double* chance;    ///< a uniform number for each
+  const double* variate;   ///< a uniform number for each
   std::uint32_t round;     ///< how often they have flipped before in this step
   const Step& step;
   const double* series;
 
-  /// What is left of the step's push.
-  [[nodiscard]] HWY_INLINE Real push_to_come() const {
-    if (step.push_terms > 0) return chebyshev(series, step.push_terms, when);
+  /// What is left of the step's swim.
+  [[nodiscard]] HWY_INLINE Real swim_to_come() const {
+    if (step.swim_terms > 0) return chebyshev(series, step.swim_terms, when);
     const Reals d;
     const Real exponent = hn::Mul(hn::Sub(when, hn::Set(d, 1)), hn::Set(d, series[1]));
     return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
   }
 
-  /// The clock runs at the step's highest rate, so under a changing one some flips are dropped.
+  /// The clock segments at the step's highest rate, so under a changing one some flips are dropped.
   [[nodiscard]] HWY_INLINE Real thinned(Real change) const {
     if (step.rate_terms == 0) return change;
     return hn::IfThenElseZero(
-        hn::Lt(load(chance), chebyshev(series + step.push_terms, step.rate_terms, when)), change);
+        hn::Lt(load(variate), chebyshev(series + step.swim_terms, step.rate_terms, when)), change);
   }
 };
 
 /// Flips follow a clock that counts their expected number, the hazard. Each particle holds the
-/// reading at which it next flips, so a step with no flip costs nothing for them.
+/// threshold at which it next flips, so a step with no flip costs nothing for them.
 class Tumbles {
  public:
   explicit Tumbles(bool slow) : slow_(slow) { next_flip_[block_size] = HUGE_VAL; }
@@ -79,16 +79,16 @@ class Tumbles {
 
   /// After all particles have moved as if none flipped, has the block correct those that did.
   template <typename Block>
-  HWY_INLINE void follow(const Turn& turn, const Step& step, const double* series, Block& block) {
+  HWY_INLINE void follow(const StepKey& key, const Step& step, const double* series, Block& block) {
     clock_ += step.hazard;
-    if (earliest_ < clock_) flip_all(turn, step, series, block);
+    if (earliest_ < clock_) flip_all(key, step, series, block);
   }
 
  private:
   /// Corrects the particles that flip in this step. They are gathered in a list, which shrinks
   /// with each round of flips, so that the vectors are full however rare or frequent flips are.
   template <typename Block>
-  HWY_NOINLINE void flip_all(const Turn& turn, const Step& step, const double* series,
+  HWY_NOINLINE void flip_all(const StepKey& key, const Step& step, const double* series,
                              Block& block) {
     const Reals d;
     const Real clock = hn::Set(d, clock_);
@@ -104,7 +104,7 @@ class Tumbles {
     }
     for (std::uint32_t round = 0; due > 0; ++round) {
       if (slow_ && round % 64 == 63) interruption_point();
-      due = flip_once(turn, step, series, block, round, due);
+      due = flip_once(key, step, series, block, round, due);
     }
     // If the next step is like this one, and nearly sure to have a flip, it is not worth asking.
     earliest_ = step.hazard * block_size > 2 ? 0 : find_earliest();
@@ -123,12 +123,12 @@ class Tumbles {
 
   /// Flips each listed particle once, and returns the number left that flip again in this step.
   template <typename Block>
-  HWY_INLINE std::size_t flip_once(const Turn& turn, const Step& step, const double* series,
+  HWY_INLINE std::size_t flip_once(const StepKey& key, const Step& step, const double* series,
                                    Block& block, std::uint32_t round, std::size_t due) {
     const Reals d;
     const Indices n;
     const Real clock = hn::Set(d, clock_);
-    const Philox philox(turn.draw(Stream::tumble, round));
+    const Philox philox(key.draw(Stream::tumble, round));
     hn::StoreU(hn::Set(n, block_size), n, &list_[due]);
 
     // The long chain of dependent operations has a loop of its own, so that its turns overlap.
@@ -136,9 +136,9 @@ class Tumbles {
       const Word particle = hn::BitCast(Words(), hn::Load(n, &list_[i]));
       Word first;
       Word second;
-      philox(hn::Add(particle, hn::Set(Words(), turn.block * block_size)), first, second);
+      philox(hn::Add(particle, hn::Set(Words(), key.block * block_size)), first, second);
       hn::Store(uniform(first), d, &waiting_[i]);
-      hn::Store(uniform(second), d, &chance_[i]);
+      hn::Store(uniform(second), d, &variates_[i]);
     }
     for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
       hn::Store(hn::Log(d, hn::Load(d, &waiting_[i])), d, &waiting_[i]);
@@ -147,12 +147,12 @@ class Tumbles {
     std::size_t again = 0;
     for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
       const auto index = hn::Load(n, &list_[i]);
-      const Real reading = hn::GatherIndex(d, next_flip_.data(), index);
-      const Real next = hn::Sub(reading, hn::Load(d, &waiting_[i]));
+      const Real threshold = hn::GatherIndex(d, next_flip_.data(), index);
+      const Real next = hn::Sub(threshold, hn::Load(d, &waiting_[i]));
       const Real when =
-          hn::Min(hn::MulAdd(hn::Sub(reading, clock), hn::Set(d, 2 / step.hazard), hn::Set(d, 1)),
+          hn::Min(hn::MulAdd(hn::Sub(threshold, clock), hn::Set(d, 2 / step.hazard), hn::Set(d, 1)),
                   hn::Set(d, 1));
-      block.flip(turn, Flipping{index, when, &chance_[i], round, step, series});
+      block.flip(key, FlipBatch{index, when, &variates_[i], round, step, series});
       hn::ScatterIndex(next, d, next_flip_.data(), index);
       // With AVX2, Highway 1.0's CompressStore copies a table on each call.
       const std::uint64_t flags = flags_of(hn::Lt(next, clock));
@@ -167,7 +167,7 @@ class Tumbles {
   BlockArray<double, 1> next_flip_{};
   BlockArray<std::int64_t, HWY_MAX_BYTES / 8> list_{};
   BlockArray<double> waiting_{};  ///< minus the hazard until each listed particle's next flip
-  BlockArray<double> chance_{};
+  BlockArray<double> variates_{};
   double clock_ = 0;
   double earliest_ = 0;  ///< no particle flips before the clock reads this
   bool slow_;

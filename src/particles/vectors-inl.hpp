@@ -10,6 +10,7 @@
 
 #include <array>
 
+#include "particles/block.hpp"
 #include "particles/random-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -36,6 +37,8 @@ HWY_INLINE Real dot(const Vector<D>& a, const Vector<D>& b) {
   for (std::size_t axis = 1; axis < D; ++axis) sum = hn::MulAdd(a[axis], b[axis], sum);
   return sum;
 }
+
+HWY_INLINE Real squared(Real x) { return hn::Mul(x, x); }
 
 /// factor * a
 template <std::size_t D>
@@ -67,8 +70,7 @@ HWY_INLINE void store(const Vector<D>& a, std::array<Array, D>& axes, std::size_
 }
 
 /// The dot products from `first` on, given an array for each of so many axes.
-HWY_INLINE Real dot(const std::array<double*, 3>& a, const std::array<double*, 3>& b,
-                    std::size_t dimension, std::size_t first) {
+HWY_INLINE Real dot(const Axes& a, const Axes& b, std::size_t dimension, std::size_t first) {
   Real sum = hn::Mul(load(a[0] + first), load(b[0] + first));
   for (std::size_t axis = 1; axis < dimension; ++axis)
     sum = hn::MulAdd(load(a[axis] + first), load(b[axis] + first), sum);

@@ -21,7 +21,7 @@ int WorkHistogram::exponent() const {
   return exponent;
 }
 
-void WorkHistogram::pour(const WorkHistogram& finer) {
+void WorkHistogram::add_rebinned(const WorkHistogram& finer) {
   if (finer.state.lowest > finer.state.highest) return;
   const int shift = std::min(exponent() - finer.exponent(), 62);
   const std::int64_t from = bin_of(finer.state.lowest, finer.exponent());
@@ -37,7 +37,7 @@ void WorkHistogram::cover(double lowest, double highest) {
   if (lowest >= state.lowest && highest <= state.highest) return;
   const WorkHistogram old = *this;
   state = {std::min(lowest, state.lowest), std::max(highest, state.highest)};
-  pour(old);
+  add_rebinned(old);
 }
 
 void WorkHistogram::add(std::span<const double> values) {
@@ -52,7 +52,7 @@ void WorkHistogram::add(std::span<const double> values) {
 
 void WorkHistogram::merge(const WorkHistogram& other) {
   cover(other.state.lowest, other.state.highest);
-  pour(other);
+  add_rebinned(other);
 }
 
 std::vector<std::uint64_t> WorkHistogram::counts() const {

@@ -33,7 +33,7 @@ class WorkHistogram {
  private:
   [[nodiscard]] int exponent() const;
   void cover(double lowest, double highest);
-  void pour(const WorkHistogram& finer);
+  void add_rebinned(const WorkHistogram& finer);
 };
 
 }  // namespace tumble

@@ -1,43 +1,44 @@
 #include "run/checkpoint_contents.hpp"
 
+#include <algorithm>
+#include <array>
 #include <bit>
-#include <tuple>
+#include <iterator>
 
 #include "design/kinds.hpp"
 #include "run/checkpoint_pde.hpp"
+#include "run/checkpoint_upgrade.hpp"
 
 namespace tumble {
 namespace {
 
-/// Format 1 requires the first of a frame's sums, and the PDE's variance and mean work. If a
-/// checkpoint has no more, the result goes without the other means.
-constexpr std::size_t first_sums = FrameSums::x8;
+// On disk, the sums of an accumulator are their bytes as 64-bit integers: for each frame, the top
+// place and the digits of the sum, and then those of the sum of squares.
+using SumWords = std::array<std::int64_t, 2 * (1 + ReproducibleSum::places)>;
 
-std::vector<std::int64_t> digits_of(const std::vector<FrameSums>& frames, std::size_t first,
-                                    std::size_t end) {
-  std::vector<std::int64_t> digits;
-  for (const FrameSums& sums : frames) {
-    for (std::size_t i = first; i < end; ++i) {
-      digits.push_back(sums[i].top);
-      digits.insert(digits.end(), sums[i].digits.begin(), sums[i].digits.end());
-    }
-  }
-  return digits;
+std::vector<std::int64_t> words_of(const std::vector<PowerSums>& frames) {
+  std::vector<std::int64_t> words;
+  for (const PowerSums& sums : frames)
+    std::ranges::copy(std::bit_cast<SumWords>(sums), std::back_inserter(words));
+  return words;
 }
 
-void restore_sums(const std::vector<std::int64_t>& digits, std::size_t first, std::size_t end,
-                  std::vector<FrameSums>& frames) {
-  frames.resize(digits.size() / ((end - first) * (1 + OrderFreeSum::places)));
-  auto next = digits.begin();
-  for (FrameSums& sums : frames) {
-    for (std::size_t i = first; i < end; ++i) {
-      sums[i].top = *next++;
-      for (std::int64_t& digit : sums[i].digits) digit = *next++;
-    }
+std::vector<PowerSums> sums_from(const std::vector<std::int64_t>& words) {
+  std::vector<PowerSums> frames;
+  for (SumWords frame{}; (frames.size() + 1) * frame.size() <= words.size();) {
+    std::copy_n(&words[frames.size() * frame.size()], frame.size(), frame.begin());
+    frames.push_back(std::bit_cast<PowerSums>(frame));
   }
+  return frames;
 }
 
-void keep_design(Group& group, const Protocol& protocol) {
+std::uint64_t unsigned_attribute(const Group& group, const char* name) {
+  return std::bit_cast<std::uint64_t>(group.attribute<std::int64_t>(name));
+}
+
+/// A design is kept as its polynomial pieces. The controls' coefficients are interleaved, and
+/// padded with zeros to the piece's number of terms.
+void save_design(Group& group, const Protocol& protocol) {
   std::vector<double> ends;
   std::vector<std::uint64_t> terms;
   std::vector<double> coefficients;
@@ -74,7 +75,7 @@ Protocol design_from(const Group& group, const Transition& transition) {
   return protocol;
 }
 
-void keep_search(Group& group, const std::vector<StartNotes>& starts) {
+void save_search(Group& group, const std::vector<StartNotes>& starts) {
   for (std::size_t i = 0; i < starts.size(); ++i) {
     if (starts[i].points.empty() && starts[i].found.empty()) continue;
     Group& start = group.add_group(std::to_string(i));
@@ -93,36 +94,23 @@ std::vector<StartNotes> search_from(const Group& group) {
   return starts;
 }
 
-void keep_particles(Group& group, const ProtocolState& state) {
+void save_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
   const WorkHistogram::State& work = state.tallies.final_work.state;
   add_values(group, "counts", state.tallies.counts);
-  add_values(group, "sums", digits_of(state.tallies.sums, 0, first_sums));
-  if (!state.tallies.only_first_sums) {
-    add_values(group, "more_sums", digits_of(state.tallies.sums, first_sums, FrameSums::y4));
-    add_values(group, "sums_about_origin",
-               digits_of(state.tallies.sums, FrameSums::y4, FrameSums().size()));
-  }
+  Group& sums = group.add_group("accumulators");
+  for (const auto& [name, frames] : state.tallies.sums) add_values(sums, name, words_of(frames));
   add_values(group, "work_range", std::vector{work.lowest, work.highest});
   add_values(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
 
 void restore_particles(const Group& group, ProtocolState& state) {
-  state.blocks_done = static_cast<std::uint64_t>(group.attribute<std::int64_t>("blocks_done"));
-  state.store_checksum =
-      std::bit_cast<std::uint64_t>(group.attribute<std::int64_t>("store_checksum"));
+  state.blocks_done = unsigned_attribute(group, "blocks_done");
+  state.store_checksum = unsigned_attribute(group, "store_checksum");
   state.tallies.counts = group.values<std::uint64_t>("counts");
-  restore_sums(group.values<std::int64_t>("sums"), 0, first_sums, state.tallies.sums);
-  if (group.has_dataset("more_sums")) {
-    restore_sums(group.values<std::int64_t>("more_sums"), first_sums, FrameSums::y4,
-                 state.tallies.sums);
-  } else {
-    state.tallies.only_first_sums = state.blocks_done > 0;
-  }
-  if (group.has_dataset("sums_about_origin"))
-    restore_sums(group.values<std::int64_t>("sums_about_origin"), FrameSums::y4, FrameSums().size(),
-                 state.tallies.sums);
+  for (const Dataset& sums : group.group("accumulators").datasets)
+    state.tallies.sums[sums.name] = sums_from(std::get<std::vector<std::int64_t>>(sums.values));
   WorkHistogram::State& work = state.tallies.final_work.state;
   work.lowest = group.values<double>("work_range").at(0);
   work.highest = group.values<double>("work_range").at(1);
@@ -140,10 +128,10 @@ Group to_record(const RunState& state, const Deck& deck) {
   Group& designs = root.add_group("designs");
   for (const ProtocolRequest& request : deck.protocols) {
     if (!request.kind().searched || !state.designs.contains(request.name)) continue;
-    keep_design(designs.add_group(request.name), state.designs.at(request.name));
+    save_design(designs.add_group(request.name), state.designs.at(request.name));
   }
   Group& searches = root.add_group("searches");
-  for (const auto& [name, starts] : state.searches) keep_search(searches.add_group(name), starts);
+  for (const auto& [name, starts] : state.searches) save_search(searches.add_group(name), starts);
   if (!state.sampling) return root;
 
   Group& sampling = root.add_group("sampling");
@@ -163,12 +151,13 @@ Group to_record(const RunState& state, const Deck& deck) {
     group.groups.push_back(to_record(state.protocols[i].pde));
     group.attributes["fields_checksum"] =
         std::bit_cast<std::int64_t>(state.protocols[i].fields_checksum);
-    keep_particles(group.add_group("particles"), state.protocols[i]);
+    save_particles(group.add_group("particles"), state.protocols[i]);
   }
   return root;
 }
 
-RunState run_state_from(const Group& record, const Deck& deck) {
+RunState run_state_from(Group record, const Deck& deck) {
+  upgrade_checkpoint(record);
   RunState state;
   for (const auto& [part, seconds] : record.group("timing").attributes) {
     state.timing[part] = std::get<double>(seconds);
@@ -176,34 +165,26 @@ RunState run_state_from(const Group& record, const Deck& deck) {
   for (const Group& design : record.group("designs").groups) {
     state.designs.emplace(design.name, design_from(design, deck.transition));
   }
-  if (const Group* searches = record.find_group("searches")) {
-    for (const Group& search : searches->groups) state.searches[search.name] = search_from(search);
-  }
+  for (const Group& search : record.group("searches").groups)
+    state.searches[search.name] = search_from(search);
   const Group* sampling = record.find_group("sampling");
   if (sampling == nullptr) return state;
 
+  const std::vector<double>& placement = sampling->values<double>("placement");
   state.sampling = {sampling->attribute<double>("every"),
                     sampling->values<double>("frames"),
                     {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
-                     sampling->attribute<double>("half_width"), deck.transition.model.geometry()}};
-  if (sampling->has_dataset("placement")) {
-    const std::vector<double>& placement = sampling->values<double>("placement");
-    Grid& grid = state.sampling->grid;
-    std::tie(grid.middle, grid.half_height, grid.middle_y) =
-        std::tuple(placement.at(0), placement.at(1), placement.at(2));
-  }
+                     sampling->attribute<double>("half_width"), deck.transition.model.geometry(),
+                     placement.at(0), placement.at(1), placement.at(2)}};
   state.skeleton = {record.values<std::uint64_t>("draft_extents"),
                     record.values<std::int8_t>("draft_structure")};
-  const auto number_in = [](const Group& group, const char* name) {
-    return group.attributes.contains(name) ? group.attribute<std::int64_t>(name) : 0;
-  };
-  state.saved_state = {number_in(record, "state_slot"),
-                       std::bit_cast<std::uint64_t>(number_in(record, "state_checksum"))};
+  state.saved_state = {record.attribute<std::int64_t>("state_slot"),
+                       unsigned_attribute(record, "state_checksum")};
   for (const ProtocolRequest& request : deck.protocols) {
     const Group& group = record.group("protocols").group(request.name);
     ProtocolState& protocol = state.protocols.emplace_back();
     protocol.pde = pde_progress_from(group.group("pde"));
-    protocol.fields_checksum = std::bit_cast<std::uint64_t>(number_in(group, "fields_checksum"));
+    protocol.fields_checksum = unsigned_attribute(group, "fields_checksum");
     restore_particles(group.group("particles"), protocol);
   }
   return state;

@@ -7,9 +7,11 @@
 
 namespace tumble {
 
-/// Only the costly designs are kept.
+/// Of the designs, only those that took a search are kept. The others are quickly made again.
 Group to_record(const RunState& state, const Deck& deck);
-RunState run_state_from(const Group& record, const Deck& deck);
+
+/// Takes a checkpoint of any version.
+RunState run_state_from(Group record, const Deck& deck);
 
 Group to_record(const Timing& timing);
 

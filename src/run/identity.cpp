@@ -7,17 +7,12 @@
 
 #include "deck/text.hpp"
 #include "output/disk.hpp"
+#include "run/checkpoint_upgrade.hpp"
 
 namespace tumble {
 namespace {
 
 constexpr std::string_view is = " = ";
-
-/// What a checkpoint means if it does not have these keys. Any key with a default that is added to
-/// the deck needs a row.
-const std::map<std::string_view, std::string_view> implied_settings{
-    {"model.dimension", "1"}, {"particles.heat", "false"},         {"initial.center", "0"},
-    {"target.center", "0"},   {"protocols.*.design_for", "ideal"}, {"protocols.*.match", "state"}};
 
 std::map<std::string_view, std::string_view> settings_in(std::string_view identity) {
   std::map<std::string_view, std::string_view> settings;
@@ -60,11 +55,7 @@ std::string differences(std::string_view before, std::string_view now) {
     if (current != value) text += fmt::format("\n  {} was {}, and is now {}", key, value, current);
   }
   for (const auto& [key, value] : new_settings) {
-    if (old_settings.contains(key)) continue;
-    const auto implied = implied_settings.find(
-        key.starts_with("protocols.") ? fmt::format("protocols.*{}", key.substr(key.rfind('.')))
-                                      : std::string(key));
-    if (implied != implied_settings.end() && implied->second == value) continue;
+    if (old_settings.contains(key) || is_implied_setting(key, value)) continue;
     text += fmt::format("\n  {} was absent, and is now {}", key, value);
   }
   return text;

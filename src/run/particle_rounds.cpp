@@ -33,7 +33,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
   const Communicator& ranks = rounds.ranks;
   const Ensemble& ensemble = plan.ensembles[protocol];
   ProtocolState& state = run.protocols[protocol];
-  if (state.tallies.sums.empty()) state.tallies = {ensemble.plan.frames.size(), ensemble.grid};
+  if (state.blocks_done == 0) state.tallies = empty_statistics(ensemble);
   StoredParticles stored;
   double blocks_each = 1;
   while (state.blocks_done < ensemble.blocks()) {
@@ -47,7 +47,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
 
     const Stopwatch computing;
     KernelTimes times;
-    const Tallies before = ensemble.slow() ? state.tallies : Tallies{};
+    const EnsembleStatistics before = ensemble.slow() ? state.tallies : EnsembleStatistics();
     const bool whole = rounds.completes([&] {
       times = simulate_blocks(ensemble, own, state.tallies, stored);
       // Each rank asks for what it can do in a round, so a slow one holds no other back.
@@ -68,7 +68,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
     }
     run.timing["particles_start"] += times.start;
     run.timing["particles_steps"] += times.steps;
-    run.timing["particles_tallies"] += times.tallies;
+    run.timing["particles_tallies"] += times.statistics;
     if (storing) {
       const Stopwatch writing;
       state.store_checksum += store->write(protocol, stored);
@@ -89,7 +89,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
     if (next == Next::stop) return false;
   }
   gather_particles(state, ranks);
-  if (!ranks.is_root()) state.tallies = {};
+  if (!ranks.is_root()) state.tallies = EnsembleStatistics();
   return true;
 }
 
@@ -98,7 +98,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
 bool run_particles(const Rounds& rounds, RunState& state, Store* store) {
   if (!rounds.ranks.is_root()) {  // a checkpoint's sums count once, on the root
     for (ProtocolState& protocol : state.protocols) {
-      protocol.tallies = {};
+      protocol.tallies.reset();
       protocol.store_checksum = 0;
     }
   }

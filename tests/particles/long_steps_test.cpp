@@ -24,24 +24,25 @@ double planned_work(const Experiment& run, const EnsembleOptions& settings) {
   double alignment = first.alignment;
   double work = 0;
   const auto take = [&, dimension = static_cast<double>(model.dimension())](
-                        const Step& step, const Wander& wander, double weight) {
+                        const Step& step, const PropulsionMoments& propulsion, double weight) {
     work += weight * variance / 2;
-    variance = square(step.decay) * variance + 2 * step.decay * wander.push * alignment +
-               square(wander.push) + wander.push_variance + dimension * square(step.noise);
-    alignment = wander.memory * (step.decay * alignment + wander.push) + wander.push_covariance;
+    variance = square(step.decay) * variance + 2 * step.decay * propulsion.swim * alignment +
+               square(propulsion.swim) + propulsion.swim_variance + dimension * square(step.noise);
+    alignment =
+        propulsion.correlation * (step.decay * alignment + propulsion.swim) + propulsion.covariance;
   };
   std::array<StepIntegrals, 2> pair;
-  for (std::size_t n = plan.runs_to_relax; n < plan.runs.size(); ++n) {
-    const StepRun& steps = plan.runs[n];
+  for (std::size_t n = plan.relaxation_segments; n < plan.segments.size(); ++n) {
+    const Segment& steps = plan.segments[n];
     double held = 0;
     for (std::uint64_t i = 0; i < steps.steps; ++i) {
-      if (!steps.glides) {
-        take(steps.step, plan.extras.empty() ? Wander{} : plan.extras[n].wander,
+      if (!steps.interpolated) {
+        take(steps.step, plan.extras.empty() ? PropulsionMoments{} : plan.extras[n].propulsion,
              i == 0 ? steps.work_weight : 0);
         continue;
       }
-      plan.glides[steps.place].get_pair(i - i % 2, pair);
-      take(pair[i % 2].step, pair[i % 2].extras.wander,
+      plan.interpolations[steps.place].get_pair(i - i % 2, pair);
+      take(pair[i % 2].step, pair[i % 2].extras.propulsion,
            i == 0 ? steps.work_weight : pair[i % 2].held_stiffness - held);
       held = pair[i % 2].held_stiffness;
     }
@@ -86,7 +87,7 @@ TEST(ParticlesLongSteps, AreRightHalfWayToASteadyStateOrAwayFromOne) {
   });
 }
 
-TEST(ParticlesGlides, GiveTheStepsThatTheyStandFor) {
+TEST(ParticlesInterpolatedSteps, GiveTheStepsThatTheyStandFor) {
   const auto step_at = [](double number) {
     const auto controls = [&](double u) {
       const double t = 1e-3 * (number + u);
@@ -94,45 +95,45 @@ TEST(ParticlesGlides, GiveTheStepsThatTheyStandFor) {
     };
     return integrate_step({0.8, QuarticTrap{0.2}}, 1e-3, controls, {2, 3, 1, 3});
   };
-  const Glide glide = Glide::fit(1000, step_at, false).value();
+  const InterpolatedSteps fitted = InterpolatedSteps::fit(1000, step_at, false).value();
   std::array<StepIntegrals, 2> pair;
   for (const int first : {0, 298, 522, 998}) {
-    glide.get_pair(first, pair);
+    fitted.get_pair(first, pair);
     std::array direct{step_at(first).value(), step_at(first + 1).value()};
-    pair_up(direct[0], direct[1]);
+    apply_simpson_weights(direct[0], direct[1]);
     for (const std::size_t i : {0, 1}) {
-      for (const auto number : {&Step::decay, &Step::push, &Step::noise, &Step::hazard,
-                                &Step::squeeze_before, &Step::squeeze_after}) {
+      for (const auto number : {&Step::decay, &Step::swim, &Step::noise, &Step::hazard,
+                                &Step::cubic_before, &Step::cubic_after}) {
         EXPECT_NEAR(pair[i].step.*number, direct[i].step.*number, 1e-11);
       }
       EXPECT_NEAR(pair[i].held_stiffness, direct[i].held_stiffness, 1e-11);
       for (std::size_t n = 0; n < 3; ++n) {
         EXPECT_NEAR(pair[i].series[n], direct[i].series[n], 1e-11);
-        EXPECT_NEAR(pair[i].series[pair[i].step.push_terms + n],
-                    direct[i].series[direct[i].step.push_terms + n], 1e-9);
+        EXPECT_NEAR(pair[i].series[pair[i].step.swim_terms + n],
+                    direct[i].series[direct[i].step.swim_terms + n], 1e-9);
       }
     }
   }
-  EXPECT_FALSE(Glide::fit(100'000, step_at, false));  // too many swings for one series
+  EXPECT_FALSE(InterpolatedSteps::fit(100'000, step_at, false));  // too many swings for one series
 }
 
-TEST(ParticlesGlides, FollowAllFourControls) {
+TEST(ParticlesInterpolatedSteps, FollowAllFourControls) {
   const Protocol protocol =
       design_by_formula({{0.8}, {1, 2, 1, 3}, {1, 2, 1, 3}}, 2,
                         {"1 + sin(4*t)", "6*cos(2*t)", "1 + cos(5*t)", "9*sin(2*t)^2"});
   const Experiment run(protocol, {0.7, 2});
   const EnsembleOptions settings{.count = 10'000, .dt = 5e-5};
-  ASSERT_LT(plan_of(run, settings).runs.size(), 12'000);
+  ASSERT_LT(plan_of(run, settings).segments.size(), 12'000);
   ASSERT_GE(plan_of(run, settings).total_steps, 40'000);
   expect_exact_moments(run, settings);
 }
 
-TEST(ParticlesGlides, HoldAMillionRelaxationTimesInLittleRoom) {
+TEST(ParticlesInterpolatedSteps, HoldAMillionRelaxationTimesInLittleRoom) {
   const Experiment run(design_by_formula({{1}, {1, 2, 1, 1}, {3, 2, 1, 1}}, 1e6, {"1 + 2*t/tau"}),
                        spaced_values(0, 1e6, 101, false));
   const StepPlan plan = plan_of(run);
   EXPECT_GT(plan.total_steps, 2e7);
-  EXPECT_LT(plan.runs.size(), 1000);
+  EXPECT_LT(plan.segments.size(), 1000);
   EXPECT_THAT(plan.total_flips, near_relative(5e5, 1e-9));
 }
 

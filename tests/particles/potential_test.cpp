@@ -76,17 +76,17 @@ TEST(ParticlesPotential, FollowAMovingQuarticTrapAsThePdeDoes) {
   }
 }
 
-TEST(ParticlesPotential, KeepBoltzmannsLawInDeepWells) {
+TEST(ParticlesPotential, KeepTheBoltzmannDistributionInDeepWells) {
   const Experiment run(Protocol(in_potential(double_well, {{"barrier", 15}, {"tilt", 0.7}})), {0.2},
                        100);
   const auto energy = [](double x) { return 15 * square(x * x - 1) + 0.7 * x; };
   const double whole = BoltzmannIntegrals(energy, {-3, 3}).partition;
   const std::vector<double> edges = run.grid.edges();
-  std::vector<double> law(200);
+  std::vector<double> density(200);
   for (std::size_t i = 0; i < 100; ++i)
-    law[i] = law[100 + i] = BoltzmannIntegrals(energy, {edges[i], edges[i + 1]}).partition /
-                            (2 * whole * run.grid.spacing());
-  expect_same_distribution(run.particles({.count = 100'000}).density, law, run.grid, 100'000);
+    density[i] = density[100 + i] = BoltzmannIntegrals(energy, {edges[i], edges[i + 1]}).partition /
+                                    (2 * whole * run.grid.spacing());
+  expect_same_distribution(run.particles({.count = 100'000}).density, density, run.grid, 100'000);
 }
 
 TEST(ParticlesPotential, StartInNarrowWellsWithinAWideWall) {
@@ -131,7 +131,7 @@ TEST(ParticlesPotential, KeepJarzynskisEquality) {
 }
 
 TEST(ParticlesPotential, HaveWeakOrderTwoOrMore) {
-  // The variance of Boltzmann's law. Both errors are many times the sampling error.
+  // The variance of the Boltzmann distribution. Both errors are many times the sampling error.
   const Experiment run(Protocol(in_potential("x^2/2 + 2*log(cosh(x))", {})), {3, 6, 9, 12});
   const double right =
       BoltzmannIntegrals([](double x) { return x * x / 2 + 2 * std::log(std::cosh(x)); }, {-9, 9})
@@ -177,7 +177,7 @@ TEST(ParticlesPotential, EvaluateEveryFunctionAsTheScalarCodeDoes) {
   });
 }
 
-TEST(ParticlesPotential, AreTalliedOnAPlane) {
+TEST(ParticlesPotential, AreCountedOnAPlane) {
   for (const std::size_t index : {2, 3, 5}) {
     const Experiment run(
         design(with_centers(reference::swimmers[index].transition, 1, 4), "polynomial", 2), {0, 1},

@@ -91,8 +91,8 @@ TEST(ParticlesRandom, NormalsHaveTheRightMomentsAndTailsAndNoCorrelation) {
                   sigmas * std::sqrt((moment[2 * n] - square(moment[n])) / count));
     }
     for (std::size_t k = 0; k < beyond.size(); ++k) {
-      const double chance = std::erfc((1.0 + static_cast<double>(k)) / std::numbers::sqrt2);
-      EXPECT_NEAR(beyond[k], chance * count, sigmas * std::sqrt(chance * count));
+      const double variate = std::erfc((1.0 + static_cast<double>(k)) / std::numbers::sqrt2);
+      EXPECT_NEAR(beyond[k], variate * count, sigmas * std::sqrt(variate * count));
     }
     for (std::size_t k = 0; k < products.size(); ++k) {
       EXPECT_NEAR(products[k], 0, sigmas * std::sqrt(count / 2));

@@ -48,7 +48,8 @@ TEST(ParticlesSwimmers, TakeOneExactStepForEachFrameWithoutRotationalDiffusion) 
         reference::slowing(OrnsteinUhlenbeck{2}, 0, 0, 1e-9)}) {
     const Experiment run(design(transition, "quench"), {0, 0.7, 1e6});
     const StepPlan plan = run.ensemble({.count = count}).plan;
-    EXPECT_EQ(plan.total_steps, transition.model.keeps_its_speed() ? 3 : 2);  // one is before t = 0
+    EXPECT_EQ(plan.total_steps,
+              transition.model.type() == "aoup" ? 2 : 3);  // a rotor has one before t = 0
     expect_same_distribution(run.particles({.count = count}).density, run.exact().density, run.grid,
                              count);
   }
@@ -60,10 +61,10 @@ TEST(ParticlesSwimmers, TakeShortStepsOnlyAsFarBackAsTheTrapRemembers) {
   expect_exact_moments(run, {.count = 50'000});
 }
 
-TEST(ParticlesSwimmers, GlideWithAllThatAStepNeeds) {
+TEST(ParticlesSwimmers, InterpolateAllThatAStepNeeds) {
   const Experiment run(restless_protocol(reference::swimmers[1].transition), {1.0});
   const EnsembleOptions settings{.count = 1000, .dt = 9e-5, .heat = true};
-  ASSERT_FALSE(run.ensemble(settings).plan.glides.empty());
+  ASSERT_FALSE(run.ensemble(settings).plan.interpolations.empty());
   expect_exact_moments(run, settings);
 }
 
@@ -87,7 +88,7 @@ TEST(ParticlesSwimmers, HaveWeakOrderTwoAndADefaultStepOfLittleBias) {
     EXPECT_LT(std::abs(fine), coarse / 3 + 1.06 * sigmas);
 
     const StepPlan plan = run.ensemble({.count = count, .work = false}).plan;
-    const double usual = -std::log(plan.runs.back().step.decay);
+    const double usual = -std::log(plan.segments.back().step.decay);
     EXPECT_LT(fine * square(2 * usual / step), 1.0 / 3);
   }
 }

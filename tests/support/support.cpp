@@ -142,11 +142,7 @@ PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
 
 ParticleResult Experiment::particles(const EnsembleOptions& settings,
                                      StoredParticles* stored) const {
-  const Ensemble planned = ensemble(settings);
-  Tallies tallies(frames.size(), grid);
-  StoredParticles none;
-  simulate_blocks(planned, {0, planned.blocks()}, tallies, stored != nullptr ? *stored : none);
-  return summarise(tallies, planned);
+  return simulate(ensemble(settings), stored);
 }
 
 void expect_exact_moments(const Experiment& run, const EnsembleOptions& settings) {

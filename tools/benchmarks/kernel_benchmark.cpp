@@ -12,7 +12,6 @@
 #include "design/polynomial.hpp"
 #include "exact/solution.hpp"
 #include "particles/kernel.hpp"
-#include "particles/summary.hpp"
 #include "scalar_peer.hpp"
 
 namespace tumble {
@@ -49,29 +48,25 @@ Protocol ramp_in(const std::string& formula, const std::vector<double>& values, 
 
 Ensemble ensemble_for(const Protocol& protocol, std::optional<double> step) {
   std::optional<ExactSolution> exact;
-  const auto guide = [&](double t) {
+  const auto variance = [&](double t) {
     if (!exact) exact.emplace(protocol, duration);
     return exact->variance(t);
   };
   Ensemble ensemble =
-      make_ensemble(protocol, Envelope(protocol, duration), guide, std::array{duration}, {200, 25},
-                    {.count = 32 * block_size, .work = step.has_value(), .dt = step});
+      make_ensemble(protocol, Envelope(protocol, duration), variance, std::array{duration},
+                    {200, 25}, {.count = 32 * block_size, .work = step.has_value(), .dt = step});
   // Steps before t = 0 do no work, and would flatter the rate. The answers that are checked depend
   // only on what is exact without them.
-  for (StepRun& run : std::span(ensemble.plan.runs).first(ensemble.plan.runs_to_relax))
-    ensemble.plan.total_steps -= static_cast<double>(std::exchange(run.steps, 0));
+  for (Segment& segment :
+       std::span(ensemble.plan.segments).first(ensemble.plan.relaxation_segments))
+    ensemble.plan.total_steps -= static_cast<double>(std::exchange(segment.steps, 0));
   return ensemble;
 }
 
 void time_kernel(benchmark::State& state, const Protocol& protocol, std::optional<double> step) {
   const Ensemble ensemble = ensemble_for(protocol, step);
   ParticleResult result;
-  for ([[maybe_unused]] const auto iteration : state) {
-    Tallies tallies(1, ensemble.grid);
-    StoredParticles none;
-    simulate_blocks(ensemble, {0, ensemble.blocks()}, tallies, none);
-    result = summarise(tallies, ensemble);
-  }
+  for ([[maybe_unused]] const auto iteration : state) result = simulate(ensemble);
   const auto count = static_cast<double>(ensemble.settings.count);
   state.SetItemsProcessed(state.iterations() *
                           static_cast<std::int64_t>(count * ensemble.plan.total_steps));

@@ -12,12 +12,13 @@
 namespace tumble {
 
 /// Every coefficient of a step is a smooth function of where the step begins. So it is kept as a
-/// Chebyshev series in the step's number, and neither planning nor memory grows with the steps.
-class Glide {
+/// Chebyshev series in the step's number, and neither planning nor correlation grows with the
+/// steps.
+class InterpolatedSteps {
  public:
-  /// `step_at` gives the step of any number from 0 to `steps` - 1, whole or not. There is no glide
+  /// `step_at` gives the step of any number from 0 to `steps` - 1, whole or not. There is no fitted
   /// if it fails, or if the series do not converge. The number of steps must be even.
-  static std::optional<Glide> fit(
+  static std::optional<InterpolatedSteps> fit(
       std::uint64_t steps, const std::function<std::optional<StepIntegrals>(double)>& step_at,
       bool extras);
 
@@ -31,7 +32,7 @@ class Glide {
   void get(std::uint64_t number, StepIntegrals& integrals) const;
 
   std::uint64_t steps_ = 0;
-  std::size_t push_terms_ = 0;
+  std::size_t swim_terms_ = 0;
   std::size_t first_extra_ = 0;
   std::size_t width_ = 0;      ///< the numbers that make a step
   std::vector<double> terms_;  ///< a row of those for each term of the series

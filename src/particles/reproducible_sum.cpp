@@ -1,4 +1,4 @@
-#include "particles/order_free_sum.hpp"
+#include "particles/reproducible_sum.hpp"
 
 #include <bit>
 #include <cmath>
@@ -6,14 +6,14 @@
 
 namespace tumble {
 
-void OrderFreeSum::raise_top(std::int64_t place) {
+void ReproducibleSum::raise_top(std::int64_t place) {
   if (place <= top) return;
   const std::int64_t shift = place - top;
   for (std::int64_t i = places - 1; i >= 0; --i) digits[i] = i >= shift ? digits[i - shift] : 0;
   top = place;
 }
 
-void OrderFreeSum::add(double term) {
+void ReproducibleSum::add(double term) {
   if (!std::isfinite(term)) {
     throw std::runtime_error(
         "a particle ran off to infinity. Keep a negative stiffness briefer or weaker, "
@@ -34,14 +34,14 @@ void OrderFreeSum::add(double term) {
   }
 }
 
-void OrderFreeSum::merge(const OrderFreeSum& other) {
-  OrderFreeSum aligned = other;
+void ReproducibleSum::merge(const ReproducibleSum& other) {
+  ReproducibleSum aligned = other;
   aligned.raise_top(top);
   raise_top(aligned.top);
   for (int i = 0; i < places; ++i) digits[i] += aligned.digits[i];
 }
 
-double OrderFreeSum::value() const {
+double ReproducibleSum::value() const {
   long double sum = 0;
   for (const std::int64_t digit : digits) sum = std::ldexp(sum, digit_bits) + digit;
   return static_cast<double>(

@@ -1,10 +1,7 @@
-#include "particles/tallies.hpp"
+#include "particles/statistics.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
-
-#include "numerics/numbers.hpp"
 
 namespace tumble {
 namespace {
@@ -26,17 +23,21 @@ void merge_items(void* from, void* into, int* count, MPI_Datatype* /*type*/) {
 
 }  // namespace
 
-void Tallies::move_to_root(const Communicator& ranks) {
-  if (ranks.size() == 1) return;
-  constexpr std::size_t per_frame = sizeof(FrameSums) / sizeof(OrderFreeSum);
-  ranks.sum_to_root(counts);
-  ranks.merge_to_root(sums.data(), per_frame * sums.size(), sizeof(OrderFreeSum),
-                      merge_items<OrderFreeSum>);
-  ranks.merge_to_root(&final_work, 1, sizeof final_work, merge_items<WorkHistogram>);
-  if (ranks.is_root()) return;
-  std::fill(counts.begin(), counts.end(), 0);
-  std::fill(sums.begin(), sums.end(), FrameSums{});
+void EnsembleStatistics::reset() {
+  std::ranges::fill(counts, 0);
+  for (auto& [name, frames] : sums) std::ranges::fill(frames, PowerSums{});
   final_work = {};
+}
+
+void EnsembleStatistics::move_to_root(const Communicator& ranks) {
+  if (ranks.size() == 1) return;
+  ranks.sum_to_root(counts);
+  for (auto& [name, frames] : sums) {
+    ranks.merge_to_root(frames.data(), 2 * frames.size(), sizeof(ReproducibleSum),
+                        merge_items<ReproducibleSum>);
+  }
+  ranks.merge_to_root(&final_work, 1, sizeof final_work, merge_items<WorkHistogram>);
+  if (!ranks.is_root()) reset();
 }
 
 }  // namespace tumble

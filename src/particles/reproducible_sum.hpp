@@ -9,7 +9,7 @@ namespace tumble {
 /// Each term is cut into digits of 24 bits at fixed binary places, and each place is summed as an
 /// integer, with no carries. Only the highest places are kept, 72 bits or more below the largest
 /// term; which those are does not depend on the order. There is room for 2^39 terms.
-struct OrderFreeSum {
+struct ReproducibleSum {
   static constexpr int digit_bits = 24;
   static constexpr int places = 4;
 
@@ -18,7 +18,7 @@ struct OrderFreeSum {
 
   /// Throws if the term is not finite.
   void add(double term);
-  void merge(const OrderFreeSum& other);
+  void merge(const ReproducibleSum& other);
   [[nodiscard]] double value() const;
 
  private:

@@ -6,7 +6,7 @@
 
 namespace tumble {
 
-TEST(ParticlesTallies, SumsDoNotDependOnTheOrder) {
+TEST(ParticlesStatistics, SumsDoNotDependOnTheOrder) {
   std::mt19937_64 random(2);
   std::vector<double> terms(3000);
   long double plain = 0;
@@ -18,7 +18,7 @@ TEST(ParticlesTallies, SumsDoNotDependOnTheOrder) {
   std::vector<double> results;
   for (int trial = 0; trial < 10; ++trial) {
     std::shuffle(terms.begin(), terms.end(), random);
-    std::array<OrderFreeSum, 3> parts;
+    std::array<ReproducibleSum, 3> parts;
     for (const double term : terms) parts[random() % 3].add(term);
     parts[1].merge(parts[2]);
     parts[0].merge(parts[1]);
@@ -26,10 +26,10 @@ TEST(ParticlesTallies, SumsDoNotDependOnTheOrder) {
   }
   EXPECT_THAT(results, testing::Each(results[0]));
   EXPECT_THAT(results[0], near_relative(static_cast<double>(plain), 1e-15));
-  EXPECT_THAT(error_of([] { OrderFreeSum().add(HUGE_VAL); }), HasSubstr("infinity"));
+  EXPECT_THAT(error_of([] { ReproducibleSum().add(HUGE_VAL); }), HasSubstr("infinity"));
 }
 
-TEST(ParticlesTallies, TheWorkHistogramLosesNothingInAnyOrder) {
+TEST(ParticlesStatistics, TheWorkHistogramLosesNothingInAnyOrder) {
   std::mt19937_64 random(3);
   std::vector<double> values(2000);
   for (double& value : values)
@@ -54,7 +54,7 @@ TEST(ParticlesTallies, TheWorkHistogramLosesNothingInAnyOrder) {
   EXPECT_EQ(at_once.counts(), expected);
 }
 
-TEST(ParticlesTallies, AreThoseOfTheStoredParticles) {
+TEST(ParticlesStatistics, AreThoseOfTheStoredParticles) {
   Experiment run(design(reference::speed_changes[0].transition, "polynomial", 3.4), {0, 1, 3.4},
                  10);
   run.grid.half_width = 9;
@@ -79,15 +79,27 @@ TEST(ParticlesTallies, AreThoseOfTheStoredParticles) {
   }
 }
 
-TEST(ParticlesTallies, CountBeyond32Bits) {
+TEST(ParticlesStatistics, LeaveOutAMeanWhoseSumsTheyLack) {
+  const Experiment run(design(reference::passive_stiffening, "quench"), {0, 1}, 8);
+  const Ensemble ensemble = run.ensemble({.count = 700, .heat = true});
+  EnsembleStatistics statistics = empty_statistics(ensemble);
+  ASSERT_EQ(statistics.sums.erase("heat"), 1);
+  StoredParticles none;
+  simulate_blocks(ensemble, {0, ensemble.blocks()}, statistics, none);
+  const ParticleResult result = summarise(statistics, ensemble);
+  EXPECT_TRUE(result.mean_heat.empty());
+  EXPECT_EQ(result.mean_work, simulate(ensemble).mean_work);
+}
+
+TEST(ParticlesStatistics, CountBeyond32Bits) {
   const Experiment run(design(reference::passive_stiffening, "quench"), {0.0}, 8);
   const std::uint64_t count = (1ULL << 33) + 3;
   const Ensemble ensemble = run.ensemble({.count = count});
-  Tallies tallies(1, run.grid);
-  tallies.counts[4] = count - 3;  // stands for all blocks but the last
+  EnsembleStatistics statistics = empty_statistics(ensemble);
+  statistics.counts[4] = count - 3;  // stands for all blocks but the last
   StoredParticles none;
-  simulate_blocks(ensemble, {ensemble.blocks() - 1, ensemble.blocks()}, tallies, none);
-  const std::vector<std::uint64_t> counts = summarise(tallies, ensemble).counts;
+  simulate_blocks(ensemble, {ensemble.blocks() - 1, ensemble.blocks()}, statistics, none);
+  const std::vector<std::uint64_t> counts = summarise(statistics, ensemble).counts;
   EXPECT_EQ(std::accumulate(counts.begin(), counts.end(), std::uint64_t{0}), count);
 }
 

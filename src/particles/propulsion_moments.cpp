@@ -1,0 +1,125 @@
+#include "particles/propulsion_moments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/numbers.hpp"
+
+namespace tumble {
+namespace {
+
+/// A part of a step, over which the position decays by the given factor.
+struct Substep {
+  PropulsionMoments propulsion;
+  double decay = 1;
+};
+
+Substep compose(const Substep& first, const Substep& second) {
+  const PropulsionMoments& a = first.propulsion;
+  const PropulsionMoments& b = second.propulsion;
+  const double carried = second.decay * a.covariance + b.swim * a.innovation;
+  return {{.swim = second.decay * a.swim + b.swim * a.correlation,
+           .correlation = a.correlation * b.correlation,
+           .innovation = square(b.correlation) * a.innovation + b.innovation,
+           .covariance = b.correlation * carried + b.covariance,
+           .swim_variance = square(second.decay) * a.swim_variance +
+                            b.swim * (second.decay * a.covariance + carried) + b.swim_variance},
+          first.decay * second.decay};
+}
+
+/// The propulsion gains fresh noise, of variance 2 Gamma dt. What it gains at one time is left in
+/// it at the end by the factor `correlation`, and has pushed the particle by `swim_to_come`.
+std::optional<Substep> integrate_substep(const Model& model, double length,
+                                         const StepControls& controls, double speed_scale) {
+  const double half = length / 2;
+  StepSeries relaxation{};
+  StepSeries turning{};
+  StepSeries swim{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+    const Controls c = controls((1 + chebyshev_node(j)) / 2);
+    relaxation[j] = half * model.relaxation_rate(c);
+    turning[j] = half * model.decorrelation_rate(c);
+    swim[j] = half * c[speed];
+  }
+  const StepSeries turning_series = chebyshev_series(turning);
+  const StepSeries relaxation_to_end = integral_to_end(chebyshev_series(relaxation));
+  const StepSeries decorrelation_to_end = integral_to_end(turning_series);
+  StepSeries correlation{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+    correlation[j] = std::exp(-value_at(decorrelation_to_end, chebyshev_node(j)));
+    swim[j] *= std::exp(-value_at(relaxation_to_end, chebyshev_node(j))) / correlation[j];
+  }
+  swim = chebyshev_series(swim);
+  if (!converged(swim, half * speed_scale) || !converged(turning_series, 1)) return std::nullopt;
+  swim = integral_to_end(swim);
+
+  StepSeries covariance{};
+  StepSeries variance{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+    const double swim_to_come = correlation[j] * value_at(swim, chebyshev_node(j));
+    covariance[j] = 2 * turning[j] * swim_to_come * correlation[j];
+    variance[j] = 2 * turning[j] * square(swim_to_come);
+  }
+  const double decorrelation = value_at(decorrelation_to_end, -1);
+  return Substep{
+      {std::exp(-decorrelation) * value_at(swim, -1), std::exp(-decorrelation),
+       -std::expm1(-2 * decorrelation), whole_integral(covariance), whole_integral(variance)},
+      std::exp(-value_at(relaxation_to_end, -1))};
+}
+
+double fastest_rate(const Model& model, const Controls& c) {
+  return std::abs(model.relaxation_rate(c)) + model.decorrelation_rate(c);
+}
+
+}  // namespace
+
+std::optional<PropulsionMoments> integrate_propulsion(const Model& model, double length,
+                                                      const StepControls& controls,
+                                                      const Controls& scale) {
+  double fastest = 0;
+  double top_speed = 0;
+  StepSeries turning{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
+    const Controls c = controls((1 + chebyshev_node(j)) / 2);
+    turning[j] = model.decorrelation_rate(c) * length / 2;
+    fastest = std::max(fastest, fastest_rate(model, c));
+    top_speed = std::max(top_speed, std::abs(c[speed]));
+  }
+  turning = chebyshev_series(turning);
+  if (total_size(turning) == 0) return PropulsionMoments{};
+  if (top_speed == 0 && converged(turning, 1)) {
+    const double decorrelation = value_at(integral_to_end(turning), -1);
+    return PropulsionMoments{.correlation = std::exp(-decorrelation),
+                             .innovation = -std::expm1(-2 * decorrelation)};
+  }
+  if (fastest * length > 4 * most_decorrelation_times) return std::nullopt;
+  const int parts = 1 + static_cast<int>(fastest * length);
+  Substep whole;
+  for (int i = 0; i < parts; ++i) {
+    const auto part = integrate_substep(
+        model, length / parts, [&](double u) { return controls((i + u) / parts); }, scale[speed]);
+    if (!part) return std::nullopt;
+    whole = compose(whole, *part);
+  }
+  return whole.propulsion;
+}
+
+PropulsionMoments integrate_constant_propulsion(const Model& model, double length,
+                                                const Controls& controls) {
+  if (model.decorrelation_rate(controls) == 0) return {};
+  const int doublings =
+      std::max(0, 1 + std::ilogb(std::max(fastest_rate(model, controls) * length, 0.5)));
+  Substep whole = integrate_substep(
+                      model, std::ldexp(length, -doublings), [&](double) { return controls; }, 0)
+                      .value();
+  for (int i = 1; i <= doublings; ++i) {
+    whole = compose(whole, whole);
+    // Squaring a factor near 1 would double its rounding error each time.
+    const double time = std::ldexp(length, i - doublings);
+    whole.decay = std::exp(-model.relaxation_rate(controls) * time);
+    whole.propulsion.correlation = std::exp(-model.decorrelation_rate(controls) * time);
+  }
+  return whole.propulsion;
+}
+
+}  // namespace tumble
