@@ -87,10 +87,7 @@ Status report_run(const Deck& deck, const std::filesystem::path& result) {
 
 Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
   const hdf5::Handle file = hdf5::open_file(result, H5F_ACC_RDONLY);
-  const auto read = [&](const std::string& path, Reading reading) {
-    return read_record(hdf5::Handle(H5Gopen2(file, path.c_str(), H5P_DEFAULT)), reading);
-  };
-  const Group sweep = read("sweep", Reading::everything);
+  const Group sweep = read_record(file, "sweep");
   const std::vector<std::string>& statuses = sweep.values<std::string>("status");
   const std::vector<SweepAxis>& axes = deck.sweep.value().axes;
   const auto joined = [](TextRow first, const TextRow& second) {
@@ -117,7 +114,7 @@ Status report_sweep(const Deck& deck, const std::filesystem::path& result) {
       continue;
     }
     const Group protocols =
-        read(fmt::format("cases/{}/protocols", index), Reading::attributes_only);
+        read_record(file, fmt::format("cases/{}/protocols", index), Reading::attributes_only);
     for (const Group& protocol : protocols.groups) {
       rows.push_back(joined(lead, closing_row(deck, protocol)));
       if (const std::string doubt = doubt_on(protocol); !doubt.empty())

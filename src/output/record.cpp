@@ -11,8 +11,7 @@ bool Group::has_dataset(const std::string& child) const {
 }
 
 const Group* Group::find_group(const std::string& child) const {
-  const auto found =
-      std::find_if(groups.begin(), groups.end(), [&](const Group& g) { return g.name == child; });
+  const auto found = std::ranges::find(groups, child, &Group::name);
   return found == groups.end() ? nullptr : &*found;
 }
 
@@ -22,9 +21,8 @@ const Group& Group::group(const std::string& child) const {
 }
 
 const Dataset& Group::dataset(const std::string& child) const {
-  for (const Dataset& candidate : datasets) {
-    if (candidate.name == child) return candidate;
-  }
+  const auto found = std::ranges::find(datasets, child, &Dataset::name);
+  if (found != datasets.end()) return *found;
   throw std::runtime_error("the file has no dataset '" + child + "'.");
 }
 

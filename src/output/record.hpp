@@ -43,9 +43,7 @@ struct Group {
   std::vector<Dataset> datasets;
   std::list<Group> groups;  ///< a list, so that adding one leaves references to the others valid
 
-  Group& add_group(const std::string& child) {
-    return groups.emplace_back(Group{child, {}, {}, {}});
-  }
+  Group& add_group(const std::string& child) { return groups.emplace_back(Group{child}); }
 
   void add(std::string dataset, std::string description, std::vector<Dimension> dimensions,
            Values values) {

@@ -14,8 +14,8 @@ void write_record(hid_t location, const Group& group);
 
 enum class Reading { everything, attributes_only };
 
-/// Reads back what `write_record` wrote.
-Group read_record(hid_t location, Reading reading = Reading::everything);
+/// Reads back what `write_record` wrote: the group at a path in an open file, or a whole file.
+Group read_record(hid_t file, const std::string& path, Reading reading = Reading::everything);
 Group read_record(const std::filesystem::path& path, Reading reading = Reading::everything);
 
 /// The bytes of an HDF5 file that holds the group, and the reverse.

@@ -81,7 +81,8 @@ Dataset read_dataset(hid_t handle, const std::string& name) {
 
 }  // namespace
 
-Group read_record(hid_t location, Reading reading) {
+Group read_record(hid_t file, const std::string& path, Reading reading) {
+  const Handle location(H5Gopen2(file, path.c_str(), H5P_DEFAULT));
   Group group;
   std::vector<std::string> names;
   const auto collect = [](hid_t, const char* name, const H5A_info_t*, void* list) {
@@ -104,7 +105,7 @@ Group read_record(hid_t location, Reading reading) {
     });
     const Handle child(H5Oopen(location, name.c_str(), H5P_DEFAULT));
     if (H5Iget_type(child) == H5I_GROUP) {
-      group.groups.push_back(read_record(child, reading));
+      group.groups.push_back(read_record(location, name, reading));
       group.groups.back().name = name;
     } else if (reading == Reading::everything) {
       group.datasets.push_back(read_dataset(child, name));
@@ -114,16 +115,14 @@ Group read_record(hid_t location, Reading reading) {
 }
 
 Group read_record(const std::filesystem::path& path, Reading reading) {
-  const Handle file = hdf5::open_file(path, H5F_ACC_RDONLY);
-  return read_record(Handle(H5Gopen2(file, "/", H5P_DEFAULT)), reading);
+  return read_record(hdf5::open_file(path, H5F_ACC_RDONLY), "/", reading);
 }
 
 Group from_image(std::string image) {
   const Handle access = hdf5::file_access();
   checked(H5Pset_fapl_core(access, 1 << 20, false));
   checked(H5Pset_file_image(access, image.data(), image.size()));
-  const Handle file = hdf5::open_file("/dev/null/image", H5F_ACC_RDONLY, access);
-  return read_record(Handle(H5Gopen2(file, "/", H5P_DEFAULT)));
+  return read_record(hdf5::open_file("/dev/null/image", H5F_ACC_RDONLY, access), "/");
 }
 
 }  // namespace tumble

@@ -39,10 +39,17 @@ std::uint64_t checksum_of(const std::vector<T>& values) {
   return sum;
 }
 
-std::uint64_t checksum_of(const StoredParticles& stored, const StoreShape& shape) {
+/// Calls `transfer(name, values)` on each column, and returns the checksum of the values after
+/// that.
+template <typename Stored, typename Transfer>
+std::uint64_t for_each_column(Stored& stored, const StoreShape& shape, const Transfer& transfer) {
   std::uint64_t sum = 0;
   for (const StoredColumn& column : shape.columns) {
-    sum += std::visit([&](auto values) { return checksum_of(stored.*values); }, column.values);
+    const auto transfer_values = [&](auto values) {
+      transfer(column.name, stored.*values);
+      return checksum_of(stored.*values);
+    };
+    sum += std::visit(transfer_values, column.values);
   }
   return sum;
 }
@@ -139,15 +146,10 @@ std::uint64_t Store::write(std::size_t protocol, const StoredParticles& stored) 
   std::vector<std::int64_t> numbers(stored.particles.size());
   std::iota(numbers.begin(), numbers.end(), static_cast<std::int64_t>(stored.particles.begin));
   file_.write(path_of(protocol, "particles", "particle"), {stored.particles}, numbers.data());
-  for (const StoredColumn& column : shape_.columns) {
-    std::visit(
-        [&](auto values) {
-          file_.write(path_of(protocol, "particles", column.name),
-                      {{0, shape_.frames}, stored.particles}, (stored.*values).data());
-        },
-        column.values);
-  }
-  return checksum_of(stored, shape_);
+  return for_each_column(stored, shape_, [&](const char* name, const auto& values) {
+    file_.write(path_of(protocol, "particles", name), {{0, shape_.frames}, stored.particles},
+                values.data());
+  });
 }
 
 std::uint64_t Store::write(std::size_t protocol, std::uint64_t frame, const PatchField& fields) {
@@ -186,15 +188,9 @@ std::uint64_t Store::particles_checksum(std::size_t protocol, std::uint64_t coun
     const Share own =
         share_of({first, std::min(first + batch, count)}, ranks_.rank(), ranks_.size());
     stored.resize(own, shape_.frames, shape_.columns);
-    for (const StoredColumn& column : shape_.columns) {
-      std::visit(
-          [&](auto values) {
-            file_.read(path_of(protocol, "particles", column.name), {{0, shape_.frames}, own},
-                       (stored.*values).data());
-          },
-          column.values);
-    }
-    sum += checksum_of(stored, shape_);
+    sum += for_each_column(stored, shape_, [&](const char* name, auto& values) {
+      file_.read(path_of(protocol, "particles", name), {{0, shape_.frames}, own}, values.data());
+    });
   }
   return ranks_.sum(sum);
 }

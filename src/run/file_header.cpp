@@ -6,19 +6,18 @@
 namespace tumble {
 
 Group file_header(const Deck& deck, const char* kind, const Communicator& ranks) {
-  Group root;
-  root.attributes = {{"format_version", format_version},
-                     {"kind", kind},
-                     {"version", version},
-                     {"git_commit", git_commit},
-                     {"swimmer", std::string(deck.transition.model.type())},
-                     {"dimension", static_cast<std::int64_t>(deck.transition.model.dimension())},
-                     {"trap", std::string(deck.transition.model.trap_type())},
-                     {"deck", deck.text},
-                     {"resolved_deck", deck.settings.yaml()},
-                     {"ranks", std::int64_t{ranks.size()}},
-                     {"simd", simd_name()}};
-  return root;
+  const Model& model = deck.transition.model;
+  return {.attributes = {{"format_version", format_version},
+                         {"kind", kind},
+                         {"version", version},
+                         {"git_commit", git_commit},
+                         {"swimmer", std::string(model.type())},
+                         {"dimension", static_cast<std::int64_t>(model.dimension())},
+                         {"trap", std::string(model.trap_type())},
+                         {"deck", deck.text},
+                         {"resolved_deck", deck.settings.yaml()},
+                         {"ranks", std::int64_t{ranks.size()}},
+                         {"simd", simd_name()}}};
 }
 
 }  // namespace tumble

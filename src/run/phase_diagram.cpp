@@ -88,7 +88,7 @@ void add_points(Group& group, const SteadyFamily& family, const std::vector<Phas
 Group phase_diagram_record(const PhaseDiagramSettings& settings, const Transition& transition,
                            const Communicator& ranks) {
   const SteadyFamily family(transition.model, transition.initial);
-  Group group{"phase_diagram", {}, {}, {}};
+  Group group{"phase_diagram"};
   const Dimension kappa = group.add_axis("kappa", "mu k over the rate of turning", settings.kappa);
   const Dimension lambda = group.add_axis("lambda", "v / sqrt(mu k D)", settings.lambda);
   group.add("curvature",

@@ -82,7 +82,7 @@ struct Assumptions {
   Box mesh = {};               ///< the extent of the PDE's mesh, if that does not move
 };
 
-Validation validate(const MethodResults& methods, const Scales& scales, const Grid& grid,
+Validation validate(const MethodResults& results, const Scales& scales, const Grid& grid,
                     const Tolerances& tolerances, const Assumptions& assumptions = {});
 
 }  // namespace tumble
