@@ -1,4 +1,4 @@
-// A block of particles, whatever they are.
+// A block of particles as the traps and the observer see it, whichever swimmer it holds.
 #pragma once
 
 #include <array>
@@ -19,7 +19,7 @@ struct BlockView {
   double* active_work;
 };
 
-/// Which block of an ensemble, and which of its steps. With the seed, that keys all random numbers.
+/// A step of a block. Together with the seed, it determines all random numbers of that step.
 struct StepKey {
   std::uint64_t seed;
   std::uint64_t block;

@@ -1,10 +1,12 @@
-// The traps that are built in, on a block of particles, once for each instruction set.
-#if defined(TUMBLE_PARTICLES_BUILT_IN_TRAPS_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_BUILT_IN_TRAPS_INL
-#undef TUMBLE_PARTICLES_BUILT_IN_TRAPS_INL
-#else
-#define TUMBLE_PARTICLES_BUILT_IN_TRAPS_INL
-#endif
+// The harmonic and the quartic trap, U = k (r^2 / 2 + b r^4 / 4), on a block of particles.
+//
+// The swimmer's step holds the linear force. The cubic force is added by Strang splitting, for half
+// a step before and half a step after, with the exact solution of dr/dt = -mu k b r^3:
+//
+//   r -> r / sqrt(1 + a r^2),    where a is the integral of 2 b mu k.
+//
+// For the work, the stiffness and the centre are held for each step and jump between steps. The
+// work is the sum of the changes of U at those jumps.
 
 #include <hwy/highway.h>
 
@@ -18,13 +20,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-/// The trap's energy over its stiffness, times two, at the squared distance r2.
+/// Each trap has three functions. The first is 2 U / k at the squared distance r2.
 HWY_INLINE Real doubled_energy(HarmonicTrap /*trap*/, Real r2) { return r2; }
 
 /// The trap's force over that of its harmonic part.
 HWY_INLINE Real force_ratio(HarmonicTrap /*trap*/, Real /*r2*/) { return hn::Set(Reals(), 1); }
 
-/// Moves the particles by the force beyond the harmonic part, as if there were no other.
+/// Moves the particles by the force beyond the harmonic part alone; `amount` is the a above.
 HWY_INLINE void apply_cubic_force(HarmonicTrap /*trap*/, const BlockView& /*block*/,
                                   double /*amount*/) {}
 
@@ -36,7 +38,6 @@ HWY_INLINE Real force_ratio(QuarticTrap trap, Real r2) {
   return hn::MulAdd(r2, hn::Set(Reals(), trap.quartic), hn::Set(Reals(), 1));
 }
 
-/// The exact flow, to x / sqrt(1 + amount r^2).
 HWY_INLINE void apply_cubic_force(QuarticTrap /*trap*/, const BlockView block, double amount) {
   const Reals d;
   for_each_vector([&](std::size_t i) HWY_ATTR {
@@ -54,7 +55,7 @@ HWY_INLINE void apply_cubic_force(QuarticTrap /*trap*/, const BlockView block, d
   });
 }
 
-/// The block's positions count from the centre at which the trap is held.
+/// The block's positions are measured from the centre at which the trap is held.
 template <typename TrapType>
 class BuiltInForce final : public BlockTrap {
  public:
@@ -101,7 +102,8 @@ class BuiltInForce final : public BlockTrap {
   }
 
  private:
-  /// Two halves of a flow are made as one, unless the positions between them are needed.
+  /// The half steps of the cubic force after one step and before the next are merged, unless the
+  /// positions between them are needed.
   void apply_pending_cubic() {
     if (pending_cubic_ != 0) apply_cubic_force(trap_, block_, std::exchange(pending_cubic_, 0));
   }
@@ -129,7 +131,7 @@ class BuiltInForce final : public BlockTrap {
     if (ensemble_.settings.work) add_energy(stiffness_, block_.work, block_.work);
   }
 
-  /// One end's part of a `ActiveWorkWeights`.
+  /// Adds the propulsion's work for one end of a step, given its `ActiveWorkWeights`.
   void add_active_work(double drag, double force) const {
     if (drag == 0 && force == 0) return;
     const Reals d;
@@ -146,7 +148,7 @@ class BuiltInForce final : public BlockTrap {
     });
   }
 
-  BlockArray<double> work_at_frame_{};  ///< at a frame, with what no step has added yet
+  BlockArray<double> work_at_frame_{};  ///< with the part that no step has added yet
   TrapType trap_;
   const Ensemble& ensemble_;
   BlockView block_;
@@ -157,5 +159,3 @@ class BuiltInForce final : public BlockTrap {
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

@@ -1,4 +1,4 @@
-// All that the kernel needs to know of one protocol.
+// All that the kernel needs to simulate the particles of one protocol.
 #pragma once
 
 #include <memory>
@@ -16,22 +16,22 @@ struct Ensemble {
   StepPlan plan;
   Grid grid;
   EnsembleOptions settings;
-  // In a potential.
+  // These two are for a user's potential. Otherwise the swimmer's block draws the start.
   std::shared_ptr<const InitialDistribution> start;
   PotentialTrap::WorkPrograms work_programs;
 
   [[nodiscard]] const Model& model() const { return protocol->transition().model; }
   [[nodiscard]] const Controls& initial() const { return protocol->transition().initial; }
 
-  /// The state from whose harmonic distribution a swimmer's block draws its particles. In a
-  /// potential only their propulsions are kept.
+  /// The controls whose steady state in a harmonic trap the swimmer's block draws. If there is a
+  /// `start`, only the propulsions of that draw are kept, and the stiffness is arbitrary.
   [[nodiscard]] Controls drawn_state() const {
     Controls state = initial();
     if (start) state[stiffness] = 1;
     return state;
   }
 
-  /// Unless the mean is known to be 0, a frame's sums count from a place near it.
+  /// A point near the mean position. Moments are summed about it, so that they do not cancel.
   [[nodiscard]] std::array<double, 3> reference_point(std::size_t frame) const {
     if (start) return {grid.middle, grid.middle_y, 0};
     return {initial()[center] + plan.frames[frame].displacement, 0, 0};
@@ -54,7 +54,7 @@ struct Ensemble {
   [[nodiscard]] bool slow() const { return cost_of_steps() > 3e4; }
 };
 
-/// In a potential, without a `start` the particles begin at `boltzmann_start`.
+/// In a user's potential, the particles begin at `boltzmann_start` unless a `start` is given.
 Ensemble make_ensemble(const Protocol& protocol, const Envelope& envelope,
                        const VarianceEstimate& variance, std::span<const double> frames,
                        const Grid& grid, const EnsembleOptions& settings,

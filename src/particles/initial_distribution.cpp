@@ -9,7 +9,7 @@
 namespace tumble {
 namespace {
 
-/// Five uniform numbers for each particle, of which the last has 52 bits.
+/// Five uniform variates for each particle. The last, which chooses a cell, has 52 bits.
 std::vector<std::array<double, 5>> variates_for(const StepKey& key, std::size_t attempt) {
   constexpr std::size_t first_free_number = 5;  // the swimmer uses 0 and 1, and `place` 2 to 4
   std::array<std::uint64_t, block_size> particles{};
@@ -41,7 +41,8 @@ Points draw_block(const Histogram& distribution, const StepKey& key) {
   return points;
 }
 
-/// Puts a particle at that distance, and at that angle to its propulsion, or at any.
+/// Puts particle i at that distance from the origin. Its position makes the given angle with its
+/// propulsion, or is isotropic if the angle is null. `normal` holds independent standard normals.
 void place_around(const BlockView& block, std::size_t i, double distance, const double* angle,
                   std::array<double, 3> normal) {
   if (angle != nullptr) {

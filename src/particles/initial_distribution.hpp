@@ -1,4 +1,4 @@
-// Where the particles begin in a user's potential.
+// The distribution from which the particles are drawn in a user's potential.
 #pragma once
 
 #include <string>
@@ -12,20 +12,23 @@
 namespace tumble {
 
 struct InitialDistribution {
-  /// A histogram has two axes: the place on a line and the propulsion, of which a two-state swimmer
-  /// takes the sign, or in a number trap the distance and the propulsion's angle to the position.
-  /// On a plane it has three: y, x and the propulsion's angle.
+  /// The axes of a histogram depend on the geometry. On a line they are x and the propulsion, of
+  /// which a run-and-tumble particle takes the sign. In r they are the distance, and the angle
+  /// between the propulsion and the position. On a plane they are y, x and the angle of the
+  /// propulsion.
   std::variant<Histogram, BoltzmannSampler> distribution;
   bool steady;  ///< whether it is meant to be the steady state, or only a guess
-  std::string doubt =
-      {};  ///< why the particles may not be steady at t = 0, after they have relaxed
+  /// Why the particles may not be steady at t = 0, even after they have relaxed.
+  std::string doubt = {};
 
   /// Places the particles of a block, whose propulsions have been drawn.
   void place(const Model& model, const StepKey& key, const BlockView& block) const;
 };
 
-/// Boltzmann's distribution, which is the steady state at rest. For swimmers it is taken at the
-/// temperature that gives the right variance in a harmonic trap.
+/// The Boltzmann distribution, which is the steady state at rest. For swimmers it is taken at the
+/// effective temperature that gives the right variance in a harmonic trap:
+///
+///   mu kT = D + v^2 / (d (Gamma + mu U'')).
 InitialDistribution boltzmann_start(const Envelope& envelope);
 
 }  // namespace tumble

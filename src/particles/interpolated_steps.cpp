@@ -13,8 +13,8 @@
 namespace tumble {
 namespace {
 
-/// A step as numbers that are smooth also where a control touches zero. The series of the swim and
-/// of the hazard follow them, and then any extras.
+/// The places of a step's coefficients, in forms that stay smooth where a control touches zero.
+/// They are followed by the series of the swim displacement, that of the hazard, and any extras.
 enum Coefficient : std::size_t {
   decay_less_one,
   noise_squared,
@@ -83,8 +83,8 @@ std::optional<InterpolatedSteps> InterpolatedSteps::fit(
   std::size_t needed = 1;
   double size = 0;
   for (std::size_t i = 0; i < fitted.width_; ++i) {
-    // The terms of a step's own series are judged against its leading one, and a shift
-    // against the displacement before it.
+    // The accuracy of each coefficient is relative to its own size. But the terms of a step's
+    // series are judged by the leading term, and the centre's shift by its displacement.
     if (i <= whole_swim || i == first_hazard_term)
       size = i == decay_less_one ? least_decay_size : 0;
     if (i >= fitted.first_extra_ && i != fitted.first_extra_ + shift_place)

@@ -13,6 +13,8 @@
 //
 #include <hwy/highway.h>
 
+// These are compiled once for each instruction set. Only this file includes them, so they have no
+// include guards.
 #include "particles/built_in_traps-inl.hpp"
 #include "particles/observer-inl.hpp"
 #include "particles/ornstein_uhlenbeck-inl.hpp"
@@ -23,6 +25,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
+// Each overload makes the object that applies a kind of trap to a block.
 template <BuiltInTrap Kind>
 std::unique_ptr<BlockTrap> make_trap(Kind trap, const Ensemble& ensemble, const BlockView& block) {
   return std::make_unique<BuiltInForce<Kind>>(trap, ensemble, block);
@@ -33,7 +36,9 @@ std::unique_ptr<BlockTrap> make_trap(const PotentialTrap& trap, const Ensemble& 
   return std::make_unique<PotentialForce>(trap, ensemble, block);
 }
 
-/// Takes a swimmer's block along the plan.
+/// Takes a block through the steps of the plan. The `Block` of a swimmer derives from
+/// `SwimmerBlock`. Its `start` draws the steady state of a harmonic trap, and its `move` takes a
+/// step in that trap.
 template <typename Block>
 class BlockIntegrator {
  public:
@@ -97,7 +102,7 @@ class BlockIntegrator {
   bool slow_;
   StepKey key_{};
   std::size_t segment_ = 0;
-  std::array<StepIntegrals, 2> pair_;  ///< of the fitted under way
+  std::array<StepIntegrals, 2> pair_;  ///< the current two of a sequence of interpolated steps
   StepExtras no_extras_;
 };
 
@@ -136,7 +141,7 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks,
   return {scale * sampled.start, scale * sampled.steps, scale * sampled.statistics};
 }
 
-// Each calls `run` with the type of a swimmer's block.
+// Each overload calls `run` with the type of a swimmer's block. A new swimmer needs one.
 template <typename Run>
 KernelTimes with_block(const RunAndTumble& /*swimmer*/, const Run& run) {
   return run(std::type_identity<RunAndTumbleBlock>());

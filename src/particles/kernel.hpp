@@ -1,4 +1,5 @@
-// The vector kernel: one block of particles, from the steady state through all frames.
+// The vector kernel, which takes one block of particles at a time from the start through all
+// frames.
 #pragma once
 
 #include "particles/ensemble.hpp"
@@ -15,8 +16,8 @@ struct KernelTimes {
 };
 
 /// Simulates the blocks, adds them to the statistics, and fills `stored` with those of their
-/// particles that are to be stored. The times are estimated from a sample of the blocks, so that
-/// the clock costs nothing. A slow ensemble may throw Interrupted, which spoils the statistics.
+/// particles that are to be stored. The times are estimated from a sample of the blocks. A slow
+/// ensemble may throw Interrupted, which leaves the statistics invalid.
 KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks,
                             EnsembleStatistics& statistics, StoredParticles& stored);
 

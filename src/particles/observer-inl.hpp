@@ -1,10 +1,4 @@
-// What is read off a block of particles at each frame, once for each instruction set.
-#if defined(TUMBLE_PARTICLES_OBSERVER_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_OBSERVER_INL
-#undef TUMBLE_PARTICLES_OBSERVER_INL
-#else
-#define TUMBLE_PARTICLES_OBSERVER_INL
-#endif
+// The measurements on a block of particles at each frame.
 
 #include <hwy/highway.h>
 
@@ -63,7 +57,7 @@ class Observer {
     return values.data();
   }
 
-  /// The positions less an origin.
+  /// The positions less an origin. An axis that changes is written to its buffer.
   Axes relative_to(Axes position, const std::array<double, 3>& origin,
                    std::array<BlockArray<double>, 3>& buffers) const {
     for (std::size_t axis = 0; axis < block_.dimension; ++axis) {
@@ -121,6 +115,8 @@ class Observer {
     }
   }
 
+  /// Bins 0 and cells + 1 of a row take the particles beyond the grid. The second row is for those
+  /// whose heading is negative.
   void count_in_rows(const double* place, const double* headings, std::size_t count,
                      std::uint64_t* counts) {
     const Reals d;
@@ -138,8 +134,8 @@ class Observer {
       hn::Store(hn::DemoteTo(narrow, bin), narrow, &bins_[i]);
     }
 
-    // Slots are read in batches: a load may have to wait until all earlier stores know their
-    // address.
+    // The bins are read in batches, as a load may have to wait until the addresses of all earlier
+    // stores are known.
     std::size_t done = 0;
     for (; done + 8 <= count; done += 8) {
       std::array<std::uint64_t, 4> pairs{};
@@ -193,5 +189,3 @@ class Observer {
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

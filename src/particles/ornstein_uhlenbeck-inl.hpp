@@ -1,11 +1,11 @@
-// Active Ornstein-Uhlenbeck particles, once for each instruction set. All is Gaussian, so in the
-// harmonic trap both the start and the steps are exact.
-#if defined(TUMBLE_PARTICLES_ORNSTEIN_UHLENBECK_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_ORNSTEIN_UHLENBECK_INL
-#undef TUMBLE_PARTICLES_ORNSTEIN_UHLENBECK_INL
-#else
-#define TUMBLE_PARTICLES_ORNSTEIN_UHLENBECK_INL
-#endif
+// The step of active Ornstein-Uhlenbeck particles in d dimensions. With standard normals xi and
+// eta,
+//
+//   e1 = correlation e0 + sqrt(innovation / d) eta,
+//   x1 = decay x0 + before e0 + after e1 + sqrt(noise^2 + remainder / d) xi,
+//
+// where the coefficients are those of step.hpp and `SwimRegression`. Position and propulsion are
+// jointly Gaussian, so in a harmonic trap both the start and the steps are exact.
 
 #include <hwy/highway.h>
 
@@ -58,5 +58,3 @@ class OrnsteinUhlenbeckBlock : public SwimmerBlock<D> {
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

@@ -1,14 +1,18 @@
-// A user's potential on a block of particles, once for each instruction set.
+// A user's potential on a block of particles.
 //
-// The swimmer's block moves freely, and so gives the path Y of its swimming and its noise. Over two
-// such steps, Kutta's rule of third order adds the force's part of x = x0 + Y + integral of f(x).
-// Its three stages lie where Y is known. The weak order is two, with a small constant.
-#if defined(TUMBLE_PARTICLES_POTENTIAL_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_POTENTIAL_INL
-#undef TUMBLE_PARTICLES_POTENTIAL_INL
-#else
-#define TUMBLE_PARTICLES_POTENTIAL_INL
-#endif
+// The swimmer's block moves freely, which gives the path Y of its swimming and its noise. The
+// position is
+//
+//   x(t) = x0 + Y(t) + integral of f(x) dt,    f = -mu grad U.
+//
+// Kutta's third-order rule adds the integral over a pair of free steps, of the total length H:
+//
+//   k1 = f(x0),    k2 = f(x0 + Y(H/2) + H k1 / 2),    k3 = f(x0 + Y(H) + H (2 k2 - k1)),
+//   x1 = x0 + Y(H) + H (k1 + 4 k2 + k3) / 6.
+//
+// Its stages lie at the times at which Y is known. The weak order is two, with a small error
+// constant. The trap's work is summed as differences of U at the stages, and the propulsion's by
+// Simpson's rule.
 
 #include <hwy/highway.h>
 
@@ -71,8 +75,8 @@ class PotentialForce final : public BlockTrap {
   }
 
  private:
-  /// With a the force's move over the whole pair, the position gains to_position . (a, carry), and
-  /// the carry becomes to_carry . (a, carry).
+  /// The rule in a low-storage form, with one extra array, the carry. With a = H f at a stage, the
+  /// position gains to_position . (a, carry), and the carry becomes to_carry . (a, carry).
   struct Stage {
     double time;        ///< as a fraction of the pair
     double weight;      ///< in Simpson's rule
@@ -94,7 +98,8 @@ class PotentialForce final : public BlockTrap {
         Program::inputs);
   }
 
-  /// The work has been added up to the first, and is to be up to the second.
+  /// The programs take three sets of controls. The work is the change of U from the first set to
+  /// the second, and the gradient is that at the third.
   enum ControlSet : std::uint8_t { work_from, work_to, now };
 
   std::span<double> controls(ControlSet which) {
@@ -117,7 +122,7 @@ class PotentialForce final : public BlockTrap {
     }
   }
 
-  /// To a fraction of the pair.
+  /// Sets the controls that vary to their values at a fraction of the pair.
   void advance_controls(ControlSet which, double fraction) {
     for (const Control& control : varying_) {
       controls(which)[control.place] =
@@ -132,8 +137,8 @@ class PotentialForce final : public BlockTrap {
            });
   }
 
-  /// Adds the work that is work_to, at the present positions. It is a difference of energies, so
-  /// the formula may depend on its controls in any way.
+  /// Adds the pending work, at the present positions. It is a difference of energies, so the
+  /// formula may depend on its controls in any way.
   void add_work(BlockProgram& program) {
     program.set_parameters(parameters_);
     program.run();
@@ -141,7 +146,7 @@ class PotentialForce final : public BlockTrap {
       controls(work_from)[control.place] = controls(work_to)[control.place];
   }
 
-  /// Returns the gradient, having added the does_work.
+  /// Adds both works of a stage, and returns the gradient of U.
   HWY_NOINLINE Axes evaluate(const Stage& stage) {
     advance_controls(now, stage.time);
     if (ensemble_.settings.work) advance_controls(work_to, stage.work_until);
@@ -219,14 +224,12 @@ class PotentialForce final : public BlockTrap {
   BlockProgram work_and_gradient_;
 
   std::size_t piece_ = StepTimes::before_start;
-  ControlList varying_;  ///< on that piece, of those that are needed here
+  ControlList varying_;  ///< those that vary on that piece and are needed here
   double elapsed_ = 0;   ///< of the piece, at the pair's beginning
   double length_ = 0;    ///< of the pair
   bool in_pair_ = false;
-  std::array<double, 3 * Controls::places> parameters_{};  ///< the controls at each `ControlSet`
+  std::array<double, 3 * Controls::places> parameters_{};  ///< each `ControlSet` in turn
 };
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

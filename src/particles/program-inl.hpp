@@ -1,4 +1,4 @@
-// Runs a `Program` on a block of particles, once for each instruction set.
+// Evaluates a compiled formula, a `Program`, on a block of particles.
 #if defined(TUMBLE_PARTICLES_PROGRAM_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_PROGRAM_INL
 #undef TUMBLE_PARTICLES_PROGRAM_INL
@@ -18,12 +18,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-// Highway's functions are for finite numbers in a range. These give what the scalar ones do beyond
-// it.
+// Highway's functions are valid only for finite numbers in some range. These versions agree with
+// the standard library's beyond it.
 
 HWY_INLINE Real full_range_exp(Real x) {
   const Reals d;
-  // It ends in 0 well before products of it could be subnormal, and slow.
+  // The result is 0 below exp(-500), well before products of it could be subnormal, and so slow.
+  // Above exp(700), which is near overflow, it is infinite.
   const Real value =
       hn::IfThenElseZero(hn::Gt(x, hn::Set(d, -500)),
                          hn::Exp(d, hn::Min(hn::Max(x, hn::Set(d, -500)), hn::Set(d, 700))));
@@ -48,11 +49,11 @@ HWY_INLINE Real full_range_power(Real base, Real exponent) {
                         hn::IfThenElse(hn::Eq(half, hn::Floor(half)), size, if_odd), size);
 }
 
-/// Each instruction makes one pass over the block, so that reading it costs next to nothing.
+/// Each instruction makes one pass over the block, so the cost of decoding it is negligible.
 class BlockProgram {
  public:
-  /// The program must outlive it, and its tally is the work. Programs that never run at once may
-  /// share their `scratch`.
+  /// The program must outlive it. The program's accumulator is the particles' work. Programs that
+  /// never run at the same time may share their `scratch`.
   BlockProgram(const Program& program, const BlockView& block,
                std::vector<BlockArray<double>>& scratch)
       : program_(program) {
@@ -112,7 +113,8 @@ class BlockProgram {
              HWY_ATTR { return hn::Set(Reals(), factor); });
   }
 
-  /// A coefficient is read as an array of which every vector is the first.
+  /// Applies a function of up to three operands. A scalar operand is broadcast to one vector, which
+  /// an index mask of 0 reads again and again.
   template <typename Function>
   HWY_INLINE void map(const Program::Instruction& instruction, const Function& function) const {
     const Reals d;

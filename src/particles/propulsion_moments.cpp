@@ -14,6 +14,7 @@ struct Substep {
   double decay = 1;
 };
 
+/// The moments of two consecutive substeps.
 Substep compose(const Substep& first, const Substep& second) {
   const PropulsionMoments& a = first.propulsion;
   const PropulsionMoments& b = second.propulsion;
@@ -27,8 +28,9 @@ Substep compose(const Substep& first, const Substep& second) {
           first.decay * second.decay};
 }
 
-/// The propulsion gains fresh noise, of variance 2 Gamma dt. What it gains at one time is left in
-/// it at the end by the factor `correlation`, and has pushed the particle by `swim_to_come`.
+/// For a substep that is short enough for one series. The noise dW that e gains at some time
+/// remains in it at the end by the factor `correlation`, and displaces the particle by
+/// `swim_to_come`.
 std::optional<Substep> integrate_substep(const Model& model, double length,
                                          const StepControls& controls, double speed_scale) {
   const double half = length / 2;

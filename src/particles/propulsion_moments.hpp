@@ -1,4 +1,11 @@
-// The integrals over one step for a propulsion that wanders between tumbles.
+// The second moments over one step of a propulsion that changes continuously between tumbles.
+//
+// Rotational diffusion and the Ornstein-Uhlenbeck process both have <e(t) . e(0)> = exp(-Gamma t),
+// with the decorrelation rate Gamma. As far as second moments go, they therefore both obey
+//
+//   de = -Gamma e dt + dW,    <dW . dW> = 2 Gamma dt.
+//
+// The end value of e and the swim displacement are linear in dW, which gives their covariances.
 #pragma once
 
 #include <optional>
@@ -9,15 +16,16 @@
 
 namespace tumble {
 
-/// Under changing controls, a step may span about so many times of decorrelation.
+/// Under changing controls, a step may last this many times 1/Gamma. Its moments are integrated in
+/// substeps of about 1/Gamma, so this bounds the cost of planning a step.
 inline constexpr double most_decorrelation_times = 100;
 
-/// There is none if the step is too long, as for `integrate_step`.
+/// Returns nothing if the step is too long, as `integrate_step` does.
 std::optional<PropulsionMoments> integrate_propulsion(const Model& model, double length,
                                                       const StepControls& controls,
                                                       const Controls& scale);
 
-/// At constant controls, a step may have any length.
+/// At constant controls a step may have any length, as a short substep is doubled repeatedly.
 PropulsionMoments integrate_constant_propulsion(const Model& model, double length,
                                                 const Controls& controls);
 

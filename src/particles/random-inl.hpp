@@ -1,5 +1,8 @@
-// Philox4x32-10 (Salmon et al., SC'11) and Box-Muller normals, once for each instruction set.
-// Highway includes this file repeatedly, hence the toggle in place of an include guard.
+// The counter-based generator Philox4x32-10 (Salmon et al., SC'11), and normals from it by the
+// Box-Muller transform: sqrt(-2 ln u) times the cosine and the sine of a uniform angle.
+//
+// Highway includes each -inl.hpp file once for each instruction set, hence the toggle in place of
+// an include guard.
 #if defined(TUMBLE_PARTICLES_RANDOM_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_RANDOM_INL
 #undef TUMBLE_PARTICLES_RANDOM_INL
@@ -51,9 +54,10 @@ class Philox {
     second = join(counter[2], counter[3]);
   }
 
-  /// The same for `count` indices in a row, from a multiple of `count`, which is a power of two.
-  /// The rounds are one long chain, so several vectors go through them side by side. They leave the
-  /// memory idle, so `overlapped(i)` is called between them, for each `Real` of 4 * `count` values.
+  /// The same for `count` consecutive indices, which begin at a multiple of `count`, a power of
+  /// two. The rounds form one long dependency chain, so several vectors are interleaved. They do
+  /// not touch memory, so other work can hide behind them: `overlapped(i)` is called for each
+  /// vector of 4 * `count` doubles.
   template <typename Overlapped>
   HWY_INLINE void fill(std::uint64_t from, std::size_t count, std::uint64_t* HWY_RESTRICT first,
                        std::uint64_t* HWY_RESTRICT second, const Overlapped& overlapped) const {
@@ -213,7 +217,7 @@ HWY_INLINE void box_muller(const std::uint64_t* random, float* HWY_RESTRICT norm
   const Halves u;
   const hn::RebindToSigned<Floats> i;
   const auto* bits = reinterpret_cast<const AliasedBits*>(random);
-  // The logarithms have a loop of their own, whose turns are short enough to overlap.
+  // The logarithms have a loop of their own, whose iterations are short enough to overlap.
   for (std::size_t j = 0; j < block_size / 2; j += hn::Lanes(f)) {
     hn::Store(squared_radius(hn::Load(u, bits + j)), f, normals + j);
   }

@@ -18,9 +18,11 @@ struct alignas(64) BlockArray : std::array<T, block_size + Spare> {};
 
 using Normals = BlockArray<float>;
 
+/// The purposes of random numbers. Each has a sequence of its own, so new ones must go at the end.
 enum class Stream : std::uint8_t { start, start_noise, noise, tumble, direction, propulsion };
 
-/// With the seed as Philox's key and a 64-bit particle index, this fills its 128-bit counter.
+/// Identifies a draw. The seed is the key of Philox. The rest and a 64-bit particle index fill its
+/// 128-bit counter.
 struct Draw {
   std::uint64_t seed;
   Stream stream;

@@ -1,4 +1,5 @@
-// A sum of doubles that comes out the same, bit for bit, in any order of addition.
+// A sum of doubles that comes out the same, bit for bit, in any order of addition. It is a binned
+// sum, as in the reproducible summation of Demmel and Nguyen, with integers for the bins.
 #pragma once
 
 #include <array>

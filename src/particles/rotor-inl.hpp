@@ -1,11 +1,11 @@
-// Swimmers whose direction tumbles or diffuses in the plane or in space, once for each instruction
-// set.
-#if defined(TUMBLE_PARTICLES_ROTOR_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_ROTOR_INL
-#undef TUMBLE_PARTICLES_ROTOR_INL
-#else
-#define TUMBLE_PARTICLES_ROTOR_INL
-#endif
+// The step of swimmers whose direction tumbles or diffuses, in two or three dimensions:
+//
+//   e1 = e0 after a random rotation,
+//   x1 = decay x0 + before e0 + after e1 + noise xi + sqrt(remainder / (d - 1)) xi_across,
+//
+// where the coefficients are those of step.hpp and `SwimRegression`, and xi_across is a standard
+// normal vector across e1. The two noises are drawn as one. Each tumble then draws a new direction,
+// and adds the change of e times the swim still to come.
 
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
@@ -17,7 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-/// Uniform over all directions.
+/// A direction that is uniform on the circle or the sphere.
 template <std::size_t D>
 HWY_INLINE Vector<D> random_direction(const Philox& philox, Word particle) {
   const Reals d;
@@ -42,7 +42,8 @@ HWY_INLINE Vector<D> random_direction(const Philox& philox, Word particle) {
 template <std::size_t D>
 class Rotation;
 
-/// In the plane the angle is normal, which is exact.
+/// In the plane the change of the angle is normal, with the variance -2 ln(correlation). That is
+/// exact.
 template <>
 class Rotation<2> {
  public:
@@ -52,7 +53,7 @@ class Rotation<2> {
                                 ? -std::log1p(-moments.innovation)
                                 : -2 * std::log(std::max(moments.correlation, 1e-20));
     const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance) / std::numbers::pi));
-    const Float rounder = hn::Set(f, 0x1.8p23F);  // a sum with it has its units in the lowest bit
+    const Float rounder = hn::Set(f, 0x1.8p23F);  // adding it rounds to a whole number
     draw_normals(key, Stream::propulsion, 0, sines_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
       const Float half_turns = hn::Mul(deviation, hn::Load(f, &sines_[i]));
@@ -80,7 +81,8 @@ class Rotation<2> {
 template <>
 class Rotation<3> {
  public:
-  /// A normal vector across e gives both the way to key and, as exp(-length^2 / 2), that U.
+  /// A normal vector across e gives both the direction of the turn and, as exp(-length^2 / 2), that
+  /// U.
   HWY_NOINLINE void draw(const StepKey& key, const PropulsionMoments& moments) {
     const Floats f;
     const Float one = hn::Set(f, 1);
@@ -99,8 +101,8 @@ class Rotation<3> {
     }
   }
 
-  /// The new direction is drawn about the pole that is further from e, and then mirrored in the
-  /// plane half way between that pole and e.
+  /// The new direction is drawn about the pole that is further from e. A Householder reflection
+  /// then takes that pole to e.
   [[nodiscard]] HWY_INLINE Vector<3> apply(const Vector<3>& e, std::size_t first) const {
     const Real sign = hn::CopySign(hn::Set(Reals(), 1), e[2]);
     const Vector<3> drawn{load(&across_[0][first]), load(&across_[1][first]),
@@ -140,7 +142,8 @@ class RotorBlock : public SwimmerBlock<D> {
             const double* series, double change) {
     const Reals d;
     const SwimRegression swim(step, moments);
-    // What the two ends do not tell of the path lies across the direction of swimming.
+    // A direction of unit length can only change across itself, so the remainder's noise lies
+    // across e.
     const double across = std::sqrt(square(step.noise) + swim.remainder / (D - 1));
     if (across != 0) fill_normals(key, Stream::noise, normals_);
     const bool turns = moments.innovation > 0;
@@ -185,7 +188,7 @@ class RotorBlock : public SwimmerBlock<D> {
   }
 
  private:
-  /// By a step of Newton's method, for a length that is nearly 1.
+  /// Normalises a vector whose length is nearly 1, by one step of Newton's method.
   static HWY_INLINE Vector<D> of_unit_length(const Vector<D>& e) {
     return scaled(hn::NegMulAdd(dot(e, e), hn::Set(Reals(), 0.5), hn::Set(Reals(), 1.5)), e);
   }
@@ -198,5 +201,3 @@ class RotorBlock : public SwimmerBlock<D> {
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

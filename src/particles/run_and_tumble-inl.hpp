@@ -1,10 +1,9 @@
-// Run-and-tumble particles on a line, once for each instruction set.
-#if defined(TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
-#undef TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
-#else
-#define TUMBLE_PARTICLES_RUN_AND_TUMBLE_INL
-#endif
+// The step of run-and-tumble particles on a line, the model of arXiv:2304.06023. With e = +1 or -1,
+//
+//   x1 = decay x0 + swim e0 + noise xi - 2 (sum over the flips of e times the swim still to come),
+//
+// where e is the direction before each flip. In a harmonic trap both the start and the steps are
+// exact.
 
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
@@ -19,7 +18,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-/// Every swimmer's block has `start` and `move`, and one that tumbles has `flip`.
 class RunAndTumbleBlock : public SwimmerBlock<1> {
  public:
   explicit RunAndTumbleBlock(const Ensemble& ensemble)
@@ -36,8 +34,10 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
     const Real one = hn::Set(d, 1);
     const Real inverse_beta = hn::Set(d, 1 / std::max(shape_.beta, 1e-300));
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(d)) {
-      // Over both directions the active part has the density (1 - y^2)^(beta - 1). It is an image
-      // of Student's t, which Bailey's polar method (Math. Comp. 62, 779) gives with no rejection.
+      // Over both directions, the active part y of the position has the density (1 - y^2)^(beta -
+      // 1). That is a transform of Student's t, which Bailey's polar method (Math. Comp. 62, 779)
+      // draws with no rejection. The bounds -40 and 1e-300 only keep the arithmetic finite as beta
+      // goes to 0.
       const Word particle = hn::Iota(Words(), key.block * block_size + i);
       Word first;
       Word second;
@@ -67,7 +67,7 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
     const Reals d;
     if (step.noise != 0 && drawn_for_ != key.step) draw_normals(key, Stream::noise, 0, normals_);
     const Real decay = hn::Set(d, step.decay);
-    // A propulsion of 1 or -1, XORed with this, is its swim. That spares the multipliers.
+    // The XOR of this with a propulsion of 1 or -1 is swim * e, which saves a multiplication.
     const Real to_swim = hn::Xor(hn::Set(d, step.swim), hn::Set(d, 1));
     const Real noise = hn::Set(d, step.noise);
     const Real half_change = hn::Set(d, change / 2);
@@ -100,12 +100,10 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
 
  private:
   Normals normals_{};
-  std::optional<std::uint64_t> drawn_for_;  ///< the step whose noise they are
+  std::optional<std::uint64_t> drawn_for_;  ///< the step whose noise `normals_` holds
   Tumbles tumbles_;
   Shape shape_;
 };
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

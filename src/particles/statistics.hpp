@@ -1,5 +1,5 @@
 // What is accumulated over the particles at each frame. Nothing in it depends on the order in which
-// the blocks are added, and so on the number of ranks.
+// the blocks are added, nor therefore on the number of ranks.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,12 @@
-// The coefficients of integrals step of the particles' update.
+// The coefficients of one step of the particles' update. In a harmonic trap about the origin,
+//
+//   dx/dt = -mu k x + v e + sqrt(2 D) noise
+//
+// is linear in x. With Phi(t) the integral of mu k from t to the end of the step, its solution is
+//
+//   x1 = exp(-Phi(t0)) x0 + integral of exp(-Phi) v e dt + xi sqrt(integral of 2 D exp(-2 Phi) dt),
+//
+// where xi is a standard normal. The middle term is the swim displacement.
 #pragma once
 
 #include <cstdint>
@@ -7,38 +15,39 @@
 
 namespace tumble {
 
-/// Without a tumble, x becomes decay * x + swim * e + noise * xi. That is exact in a harmonic
-/// trap, for a propulsion e that does not propulsion. Any further force acts by its own flow, for
-/// half a step before and half a step after.
+/// While the propulsion e is constant, x becomes decay * x + swim * e + noise * xi. A flip is a
+/// tumble that changes e; tumbles-inl.hpp corrects x for each of them.
 struct Step {
   double decay = 1;
   double swim = 0;
   double noise = 0;
-  double hazard = 0;        ///< the expected number of flips, at the step's highest tumble rate
-  double cubic_before = 0;  ///< how far that flow goes
+  double hazard = 0;  ///< the expected number of flips, at the step's highest tumble rate
+
+  /// The integrals of 2 b mu k over the two halves of the step, for the cubic force -k b r^2 r.
+  double cubic_before = 0;
   double cubic_after = 0;
 
-  /// Two Chebyshev series in the time u within the step, from -1 to 1, go with it: the part of
-  /// `swim` that is still to come, then the tumble rate over its highest value. The second is empty
-  /// if that rate is constant. A long step at constant controls has no terms, and two numbers a and
-  /// b in their place: the part to come is a (1 - exp(-b (1 - u))).
+  /// The lengths of two Chebyshev series in the time u within the step, which runs from -1 to 1.
+  /// The first series is the part of `swim` that is still to come at u. The second is the tumble
+  /// rate over its highest value, and is empty if that rate is constant. A long step at constant
+  /// controls has two numbers a and b in place of both series: the part to come is then a (1 -
+  /// exp(-b (1 - u))).
   std::uint16_t swim_terms = 0;
   std::uint16_t rate_terms = 0;
 };
 
-/// What a decorrelation propulsion does over a step. It goes from e to correlation * e + Y, and
-/// moves the particle by swim * e + X. These are the second moments of X and Y, summed over the
-/// axes.
+/// For a propulsion that changes continuously. Over a step it goes from e to correlation * e + Y,
+/// and its swim displacement is swim * e + X, where X and Y are random and have the mean 0.
 struct PropulsionMoments {
   double swim = 0;
   double correlation = 1;
-  double innovation = 0;     ///< <Y . Y>, which is zero if it does not propulsion
+  double innovation = 0;     ///< <Y . Y>, which is zero if e changes only by tumbles
   double covariance = 0;     ///< <X . Y>
   double swim_variance = 0;  ///< <X . X>
 };
 
-/// The propulsion's work over a step is a sum over its two ends, of drag * |e|^2 less
-/// pull * e . grad U / k.
+/// The propulsion does work at the rate v^2 |e|^2 / mu - v e . grad U. By the trapezoidal rule, its
+/// work over a step is the sum over both ends of drag * |e|^2 - force * e . grad U / k.
 struct ActiveWorkWeights {
   double drag_before = 0;
   double drag_after = 0;
@@ -46,13 +55,14 @@ struct ActiveWorkWeights {
   double force_after = 0;
 };
 
-/// In a trap that is built in, positions count from a centre that is held still for each step.
+/// In a trap that is built in, positions are measured from a centre that is held still for each
+/// step.
 struct CenterMotion {
-  double displacement = 0;  ///< of that centre, from the initial integrals
+  double displacement = 0;  ///< of that centre, from the initial one
   double shift = 0;         ///< what the true centre's motion within the step adds to x
 };
 
-/// What only some ensembles need of a step.
+/// The coefficients that only some ensembles need.
 struct StepExtras {
   PropulsionMoments propulsion;
   ActiveWorkWeights active_work;
@@ -61,14 +71,17 @@ struct StepExtras {
 
 struct StepIntegrals {
   Step step;
-  std::vector<double> series;
-  /// The work over the step is that of a trap held at this stiffness: its mean, in a single step.
+  std::vector<double> series;  ///< the two that `Step` describes, one after the other
+  /// The trap's work is summed as if k were held at this value for the step, and jumped between
+  /// steps. For a single step it is the mean of k.
   double held_stiffness = 0;
   StepExtras extras;
 };
 
-/// Holding the mean stiffness takes U/k as linear over each step, and misses the work that a fast
-/// swing of k dissipates within it. This makes it a parabola over two equal steps: Simpson's rule.
+/// Holding the mean stiffness treats U/k as linear in time over each step, which misses the work
+/// that a fast change of k dissipates within the step. This adjusts what two equal steps hold, so
+/// that U/k is treated as a parabola over both: Simpson's rule. The centre is adjusted in the same
+/// way.
 inline void apply_simpson_weights(StepIntegrals& first, StepIntegrals& second) {
   const double correction = (second.held_stiffness - first.held_stiffness) / 6;
   first.held_stiffness -= correction;

@@ -85,15 +85,18 @@ class Planner {
     return c[center] - protocol_.transition().initial[center];
   }
 
-  /// The controls as the steps' coefficients see them. A potential's `stiffness` is not theirs.
+  /// The controls that enter the steps' coefficients. A formula may have a control called
+  /// `stiffness`, which must not act as a harmonic trap too.
   [[nodiscard]] Controls in_coefficients(Controls c) const {
     if (free_steps_) c[stiffness] = 0;
     return c;
   }
 
-  void set_clock(std::size_t piece, double t) { clock_ = {piece, t - protocol_.begin(piece)}; }
+  void set_clock(std::size_t piece, double t, double length = 0) {
+    clock_ = {piece, t - protocol_.begin(piece), length};
+  }
 
-  /// Steps are equal for as long as that wastes few of them.
+  /// Adds pairs of free steps, which are equal for as long as that wastes few of them.
   void add_free_steps(std::size_t piece, double begin, double end) {
     interruption_point();
     const double longest = lengths_.longest(piece, begin, end);
@@ -116,11 +119,14 @@ class Planner {
     }
   }
 
-  /// The trap soon forgets the error of a key, so only the last steps need be short for it.
+  /// Adds steps at constant controls. The trap soon forgets the error of rotational diffusion, so
+  /// only the final steps need be as short as `last`. Going back from the end, the step doubles
+  /// with each span of two relaxation times, and it is free of that limit once it would be four
+  /// spans long.
   void add_constant(const Controls& controls, double length, double longest, double last) {
     const double span =
         in_coefficients(controls)[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
-    std::vector<std::pair<double, double>> spans;  // the length and the step, from the last
+    std::vector<std::pair<double, double>> spans;  // the length and the step of each, from the last
     double step = last;
     for (; step < std::min(longest, 4 * span) && length > 1.5 * span; step *= 2, length -= span)
       spans.emplace_back(span, step);
@@ -144,8 +150,11 @@ class Planner {
     add_steps(integrals, steps);
   }
 
+  /// Adds steps under changing controls. It divides the interval until each part is a single step,
+  /// a pair, or a sequence that can be interpolated.
   void add_varying(std::size_t piece, double begin, double end) {
-    // Up to here, steps are quickly planned one by one, and then cost the kernel a little less.
+    // Up to this many, steps are quickly planned one by one, and the kernel takes them a little
+    // faster than interpolated ones. An interpolation itself costs `chebyshev_terms` steps to plan.
     constexpr double few_segments = 10'000;
     constexpr double fewest_interpolated = chebyshev_terms;
     interruption_point();
@@ -173,7 +182,7 @@ class Planner {
   [[nodiscard]] std::optional<StepIntegrals> step_at(std::size_t piece, double begin, double length,
                                                      double number) const {
     const double elapsed = begin - protocol_.begin(piece) + number * length;
-    // Times within a very short step number too coarsely to fit a series; it is straight anyway.
+    // Over a very short step the controls are taken as linear in time.
     const auto controls = [&](double u) {
       if (length >= shortest_fitted_step * elapsed)
         return in_coefficients(protocol_.after(piece, elapsed + u * length));
@@ -194,7 +203,8 @@ class Planner {
     return integrals;
   }
 
-  /// The stiffness that counts for the work jumps from one value to another.
+  /// The held stiffness jumps from one value to another, and the next segment or frame adds the
+  /// work.
   void jump_within(std::size_t piece, double from, double to) {
     if (protocol_.varies(stiffness, piece)) pending_work_ += to - from;
   }
@@ -202,8 +212,7 @@ class Planner {
   void add_consecutive(std::size_t piece, double begin, double end,
                        std::span<const StepIntegrals> steps) {
     double held = protocol_.at(piece, begin)[stiffness];
-    set_clock(piece, begin);
-    clock_.length = (end - begin) / static_cast<double>(steps.size());
+    set_clock(piece, begin, (end - begin) / static_cast<double>(steps.size()));
     for (const StepIntegrals& integrals : steps) {
       jump_within(piece, std::exchange(held, integrals.held_stiffness), integrals.held_stiffness);
       add_steps(integrals, 1);
@@ -226,7 +235,7 @@ class Planner {
     return true;
   }
 
-  /// Fails if the interval is too uneven for one length of step, or for one series.
+  /// Returns false if the interval is too uneven for one length of step, or for one series.
   bool add_interpolated(std::size_t piece, double begin, double end, double steps) {
     const double trial = (end - begin) / steps;
     double longest = trial;
@@ -237,22 +246,21 @@ class Planner {
     if (longest < most_shortening * trial) return false;
     steps = 2 * steps_in(end - begin, 2 * longest);
     const auto count = static_cast<std::uint64_t>(steps);
-    std::optional<InterpolatedSteps> fitted = InterpolatedSteps::fit(
+    std::optional<InterpolatedSteps> interpolation = InterpolatedSteps::fit(
         count, [&](double number) { return step_at(piece, begin, (end - begin) / steps, number); },
         needs_extras_);
-    if (!fitted) return false;
+    if (!interpolation) return false;
 
     std::array<StepIntegrals, 2> pair;
-    fitted->get_pair(0, pair);
-    set_clock(piece, begin);
-    clock_.length = (end - begin) / steps;
+    interpolation->get_pair(0, pair);
+    set_clock(piece, begin, (end - begin) / steps);
     jump_within(piece, protocol_.at(piece, begin)[stiffness], pair[0].held_stiffness);
     add_segment(
         {.place = static_cast<std::uint32_t>(plan_.interpolations.size()), .interpolated = true},
-        {}, steps, fitted->hazard());
-    fitted->get_pair(count - 2, pair);
+        {}, steps, interpolation->hazard());
+    interpolation->get_pair(count - 2, pair);
     jump_within(piece, pair[1].held_stiffness, protocol_.at(piece, end)[stiffness]);
-    plan_.interpolations.push_back(std::move(*fitted));
+    plan_.interpolations.push_back(std::move(*interpolation));
     return true;
   }
 

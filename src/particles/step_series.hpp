@@ -19,18 +19,20 @@ inline double value_at(const StepSeries& series, double u) {
   return chebyshev_sum<double>(series, u);
 }
 
-/// Over the whole step, given the values at the nodes.
+/// The integral over the whole step, given the values at the nodes.
 inline double whole_integral(const StepSeries& values) {
   return value_at(integral_to_end(chebyshev_series(values)), -1);
 }
 
+/// The sum of the magnitudes of the terms, which bounds the function.
 inline double total_size(std::span<const double> series) {
   double sum = 0;
   for (const double term : series) sum += std::abs(term);
   return sum;
 }
 
-/// To rounding, which for a function near zero is judged against its usual `scale`.
+/// Whether the last two terms are negligible. The protocol itself is accurate to about 1e-11, so no
+/// more is asked. A function that is near zero is judged against its usual `scale`.
 inline bool converged(const StepSeries& series, double scale) {
   return std::abs(series[series.size() - 1]) + std::abs(series[series.size() - 2]) <=
          1e-10 * total_size(series) + 1e-12 * scale;

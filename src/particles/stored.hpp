@@ -24,6 +24,7 @@ struct StoredParticles {
   void resize(const Share& range, std::size_t frames, const std::vector<StoredColumn>& columns);
 };
 
+/// A dataset of the result that has a value, or a vector, for each stored particle and frame.
 struct StoredColumn {
   const char* name;
   const char* description;
@@ -36,6 +37,7 @@ struct StoredColumn {
   }
 };
 
+/// The columns that a run stores.
 std::vector<StoredColumn> stored_columns(const Model& model, const EnsembleOptions& settings);
 
 }  // namespace tumble

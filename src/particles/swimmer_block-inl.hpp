@@ -1,4 +1,4 @@
-// What the blocks of all swimmers have in common, once for each instruction set.
+// What the blocks of all swimmers have in common.
 #if defined(TUMBLE_PARTICLES_SWIMMER_BLOCK_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_SWIMMER_BLOCK_INL
 #undef TUMBLE_PARTICLES_SWIMMER_BLOCK_INL
@@ -35,8 +35,8 @@ struct SwimmerBlock {
     return block;
   }
 
-  /// The positions from `first` on, as a step begins. The work of a change in a harmonic trap's
-  /// stiffness is added here, where it costs the least.
+  /// Loads the positions from `first` on, as a step begins. A jump of a harmonic stiffness does the
+  /// work (change / 2) |x|^2, which is added here because x is in a register anyway.
   template <bool Work>
   HWY_INLINE Vector<D> begin_step(std::size_t first, Real half_change) {
     const Vector<D> x = load(position, first);
@@ -46,7 +46,7 @@ struct SwimmerBlock {
   }
 };
 
-/// It is long, so all callers share one copy.
+/// Its code is long, so all callers share one copy.
 inline HWY_NOINLINE void draw_normals(const StepKey& key, Stream stream, std::size_t axis,
                                       Normals& normals) {
   fill_normals(key.draw(stream, axis), key.block, normals.data());
@@ -57,15 +57,18 @@ HWY_INLINE void fill_normals(const StepKey& key, Stream stream, std::array<Norma
   for (std::size_t axis = 0; axis < D; ++axis) draw_normals(key, stream, axis, normals[axis]);
 }
 
-/// A step's swim, split into its best linear estimate from the propulsion at both ends, and a
-/// remainder that is correlated with nothing. With noise of that variance in its place, all second
-/// moments are exact at any length of step.
+/// The swim displacement of a step, as its linear regression on the propulsion at both ends:
+///
+///   displacement = before * e0 + after * e1 + a remainder that is uncorrelated with both.
+///
+/// With independent noise of the remainder's variance in its place, all second moments are exact at
+/// any length of step.
 struct SwimRegression {
   SwimRegression(const Step& step, const PropulsionMoments& moments) : before(step.swim) {
     if (moments.innovation <= 0) return;
     const double variance = std::max(moments.swim_variance, 0.0);
-    const double most =
-        std::sqrt(variance / moments.innovation);  // which a fitted's error may pass
+    // This is the Cauchy-Schwarz bound, which interpolated moments may exceed by their error.
+    const double most = std::sqrt(variance / moments.innovation);
     after = std::clamp(moments.covariance / moments.innovation, -most, most);
     before = moments.swim - after * moments.correlation;
     remainder = std::max(variance - square(after) * moments.innovation, 0.0);
@@ -73,11 +76,11 @@ struct SwimRegression {
 
   double before;
   double after = 0;
-  double remainder = 0;
+  double remainder = 0;  ///< its variance, summed over the axes
 };
 
-/// Draws positions about the mean for each propulsion, with the variance of the harmonic steady
-/// state.
+/// Draws each position from a Gaussian about <x . e> e, such that the second moments are those of
+/// the steady state in a harmonic trap.
 template <std::size_t D>
 void start_positions(const Ensemble& ensemble, const StepKey& key, std::array<Normals, D>& normals,
                      SwimmerBlock<D>& block) {

@@ -1,4 +1,10 @@
-// When the particles of a block tumble, once for each instruction set.
+// The times at which the particles of a block tumble. A tumble that changes the propulsion is a
+// flip.
+//
+// Flips are a Poisson process: in the cumulative hazard H(t), the integral of their rate, the gaps
+// between them are -ln(uniform). A rate that changes within a step is followed by thinning (Lewis
+// and Shedler): flips are proposed at the highest rate, and accepted with the ratio of the true
+// rate to that.
 #if defined(TUMBLE_PARTICLES_TUMBLES_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_TUMBLES_INL
 #undef TUMBLE_PARTICLES_TUMBLES_INL
@@ -20,6 +26,7 @@ namespace tumble::HWY_NAMESPACE {
 
 using Indices = hn::RebindToSigned<Reals>;
 
+/// Sums a Chebyshev series by Clenshaw's recurrence.
 HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
   const Reals d;
   const Real twice = hn::Add(u, u);
@@ -33,23 +40,23 @@ HWY_INLINE Real chebyshev(const double* series, std::size_t terms, Real u) {
   return hn::MulAdd(u, b1, hn::Sub(hn::Set(d, series[0]), b2));
 }
 
-/// A bit for each lane.
+/// The mask as an integer, with a bit for each lane.
 HWY_INLINE std::uint64_t flags_of(hn::Mask<Reals> mask) {
   std::array<std::uint8_t, 8> bits{};
   hn::StoreMaskBits(Reals(), mask, bits.data());
   return bits[0];
 }
 
-/// A vector of particles that flip: that is, have a tumble that is followed.
+/// A vector of particles that flip. The block of a swimmer that tumbles applies it in its `flip`.
 struct FlipBatch {
   hn::Vec<Indices> index;  ///< within the block
   Real when;               ///< within the step, from -1 to 1
-  const double* variate;   ///< a uniform number for each
+  const double* variate;   ///< a uniform variate for each, for the thinning
   std::uint32_t round;     ///< how often they have flipped before in this step
   const Step& step;
   const double* series;
 
-  /// What is left of the step's swim.
+  /// The part of the step's swim displacement that comes after the flip.
   [[nodiscard]] HWY_INLINE Real swim_to_come() const {
     if (step.swim_terms > 0) return chebyshev(series, step.swim_terms, when);
     const Reals d;
@@ -57,7 +64,7 @@ struct FlipBatch {
     return hn::Mul(hn::Set(d, -series[0]), hn::Expm1(d, hn::Max(exponent, hn::Set(d, -40))));
   }
 
-  /// The clock segments at the step's highest rate, so under a changing one some flips are dropped.
+  /// The change of a flip that the thinning accepts, or else 0.
   [[nodiscard]] HWY_INLINE Real thinned(Real change) const {
     if (step.rate_terms == 0) return change;
     return hn::IfThenElseZero(
@@ -66,7 +73,7 @@ struct FlipBatch {
 };
 
 /// Flips follow a clock that counts their expected number, the hazard. Each particle holds the
-/// threshold at which it next flips, so a step with no flip costs nothing for them.
+/// value of the clock at which it next flips, so a step with no flip costs nothing for them.
 class Tumbles {
  public:
   explicit Tumbles(bool slow) : slow_(slow) { next_flip_[block_size] = HUGE_VAL; }
@@ -77,7 +84,7 @@ class Tumbles {
     clock_ = earliest_ = 0;
   }
 
-  /// After all particles have moved as if none flipped, has the block correct those that did.
+  /// All particles have moved as if none flipped. This lets the block correct those that did.
   template <typename Block>
   HWY_INLINE void follow(const StepKey& key, const Step& step, const double* series, Block& block) {
     clock_ += step.hazard;
@@ -106,7 +113,8 @@ class Tumbles {
       if (slow_ && round % 64 == 63) interruption_point();
       due = flip_once(key, step, series, block, round, due);
     }
-    // If the next step is like this one, and nearly sure to have a flip, it is not worth asking.
+    // If a step like this one has over two flips in the block, the search would seldom let the next
+    // be skipped.
     earliest_ = step.hazard * block_size > 2 ? 0 : find_earliest();
   }
 
@@ -131,7 +139,7 @@ class Tumbles {
     const Philox philox(key.draw(Stream::tumble, round));
     hn::StoreU(hn::Set(n, block_size), n, &list_[due]);
 
-    // The long chain of dependent operations has a loop of its own, so that its turns overlap.
+    // The long chain of dependent operations has a loop of its own, so that its iterations overlap.
     for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
       const Word particle = hn::BitCast(Words(), hn::Load(n, &list_[i]));
       Word first;
@@ -169,7 +177,7 @@ class Tumbles {
   BlockArray<double> waiting_{};  ///< minus the hazard until each listed particle's next flip
   BlockArray<double> variates_{};
   double clock_ = 0;
-  double earliest_ = 0;  ///< no particle flips before the clock reads this
+  double earliest_ = 0;  ///< no particle flips before the clock reaches this
   bool slow_;
 };
 

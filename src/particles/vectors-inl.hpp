@@ -1,4 +1,4 @@
-// Points in D dimensions, one in each lane, once for each instruction set.
+// Vectors of D dimensions, with one particle in each SIMD lane.
 #if defined(TUMBLE_PARTICLES_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_VECTORS_INL
 #undef TUMBLE_PARTICLES_VECTORS_INL
@@ -19,7 +19,8 @@ namespace tumble::HWY_NAMESPACE {
 template <std::size_t D>
 using Vector = std::array<Real, D>;
 
-/// From a function of the axis. No array of vectors may be default-constructed.
+/// Builds a vector from a function of the axis. On NEON, GCC cannot inline the default constructor
+/// of an array of SIMD values, so none is used.
 template <std::size_t D, typename Component>
 HWY_INLINE Vector<D> each_axis(const Component& component) {
   if constexpr (D == 1) {
@@ -58,7 +59,7 @@ HWY_INLINE Real load(const float* values) {
   return hn::PromoteTo(Reals(), hn::Load(hn::Rebind<float, Reals>(), values));
 }
 
-/// Of the particles from `first` on, given an array for each axis.
+/// Loads the vectors of the particles from `first` on, given an array for each axis.
 template <typename Array, std::size_t D>
 HWY_INLINE Vector<D> load(const std::array<Array, D>& axes, std::size_t first) {
   return each_axis<D>([&](std::size_t axis) HWY_ATTR { return load(&axes[axis][first]); });

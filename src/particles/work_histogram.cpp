@@ -13,7 +13,7 @@ std::int64_t bin_of(double value, int exponent) {
 
 int WorkHistogram::exponent() const {
   const double largest = std::max({-state.lowest, state.highest, 1e-280});
-  int exponent = std::ilogb(largest) - 40;  // keeps bin numbers well within an integer
+  int exponent = std::ilogb(largest) - 40;  // keeps the bin numbers below 2^41
   if (state.highest > state.lowest) {
     exponent = std::max(exponent, std::ilogb((state.highest - state.lowest) / capacity));
   }

@@ -1,4 +1,4 @@
-// A run's state as the groups of a checkpoint, and back.
+// Converts a run's state to the groups of a checkpoint, and back.
 #pragma once
 
 #include "output/record.hpp"

@@ -1,4 +1,5 @@
-// The particles of one protocol after another, in blocks that are dealt out to all ranks.
+// Simulates the particles of one protocol after another. In each round, blocks are dealt out to all
+// ranks.
 #include <algorithm>
 
 #include "numerics/progress_stage.hpp"
@@ -8,7 +9,11 @@
 namespace tumble {
 namespace {
 
+/// A rank holds at most this much of stored particles before it writes them.
 constexpr double store_buffer_bytes = 32e6;
+
+/// A rank's share grows by at most this factor in a round, as a short round is timed poorly.
+constexpr double most_growth = 16;
 
 double particles_done(const Plan& plan, const RunState& run) {
   double done = 0;
@@ -21,12 +26,14 @@ double particles_done(const Plan& plan, const RunState& run) {
   return done / total;
 }
 
+/// Moves all sums to the root, which writes checkpoints and results.
 void gather_particles(ProtocolState& state, const Communicator& ranks) {
   state.tallies.move_to_root(ranks);
   const std::uint64_t checksum = ranks.sum(state.store_checksum);
   state.store_checksum = ranks.is_root() ? checksum : 0;
 }
 
+/// Returns false if it stopped early.
 bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Store* store,
                   const ProgressStage& stage) {
   const Plan& plan = rounds.plan;
@@ -52,7 +59,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
       times = simulate_blocks(ensemble, own, state.tallies, stored);
       // Each rank asks for what it can do in a round, so a slow one holds no other back.
       blocks_each =
-          static_cast<double>(own.size()) * std::min(rounds.seconds() / computing.seconds(), 16.0);
+          static_cast<double>(own.size()) * std::min(rounds.seconds() / computing.seconds(), most_growth);
     });
     run.timing["particles"] += computing.seconds();
     if (!whole) {  // only whole rounds can be saved, so this one is lost
@@ -77,9 +84,9 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
     }
     state.blocks_done = left.begin;
     // Particles that are stored go more slowly than those after them.
-    const bool pace_will_change = storing && plan.store.particles < rounds.deck.particles.count;
+    const bool rate_will_change = storing && plan.store.particles < rounds.deck.particles.count;
     stage.report(particles_done(plan, run),
-                 pace_will_change ? WorkLeft::unknown : WorkLeft::uniform);
+                 rate_will_change ? WorkLeft::unknown : WorkLeft::uniform);
 
     const Next next = rounds.agree_on_next();
     const bool all_done = left.size() == 0 && protocol + 1 == plan.ensembles.size();

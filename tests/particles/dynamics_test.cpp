@@ -56,7 +56,7 @@ TEST(ParticlesDynamics, LandOnFramesThatTheStepDoesNotDivide) {
   EXPECT_EQ(run.ensemble({.dt = 0.03}).plan.total_steps, 4 + 5 + 18);
 }
 
-TEST(ParticlesDynamics, TakeEachStepsOwnNoiseAcrossColdSpellsAndBlocks) {
+TEST(ParticlesDynamics, TakeEachStepsOwnNoiseAcrossNoiselessStepsAndBlocks) {
   constexpr std::size_t count = 2 * block_size;
   const std::vector<double> diffusivities{1, 2, 0, 0, 3, 1, 0, 2};  // for one step of length 1 each
   const auto at = [](double d) { return Controls{1, 0, d, 1}; };

@@ -95,10 +95,10 @@ TEST(ParticlesInterpolatedSteps, GiveTheStepsThatTheyStandFor) {
     };
     return integrate_step({0.8, QuarticTrap{0.2}}, 1e-3, controls, {2, 3, 1, 3});
   };
-  const InterpolatedSteps fitted = InterpolatedSteps::fit(1000, step_at, false).value();
+  const InterpolatedSteps interpolation = InterpolatedSteps::fit(1000, step_at, false).value();
   std::array<StepIntegrals, 2> pair;
   for (const int first : {0, 298, 522, 998}) {
-    fitted.get_pair(first, pair);
+    interpolation.get_pair(first, pair);
     std::array direct{step_at(first).value(), step_at(first + 1).value()};
     apply_simpson_weights(direct[0], direct[1]);
     for (const std::size_t i : {0, 1}) {
@@ -114,7 +114,7 @@ TEST(ParticlesInterpolatedSteps, GiveTheStepsThatTheyStandFor) {
       }
     }
   }
-  EXPECT_FALSE(InterpolatedSteps::fit(100'000, step_at, false));  // too many swings for one series
+  EXPECT_FALSE(InterpolatedSteps::fit(100'000, step_at, false));  // too many oscillations for one series
 }
 
 TEST(ParticlesInterpolatedSteps, FollowAllFourControls) {
@@ -128,7 +128,7 @@ TEST(ParticlesInterpolatedSteps, FollowAllFourControls) {
   expect_exact_moments(run, settings);
 }
 
-TEST(ParticlesInterpolatedSteps, HoldAMillionRelaxationTimesInLittleRoom) {
+TEST(ParticlesInterpolatedSteps, HoldAMillionRelaxationTimesInLittleMemory) {
   const Experiment run(design_by_formula({{1}, {1, 2, 1, 1}, {3, 2, 1, 1}}, 1e6, {"1 + 2*t/tau"}),
                        spaced_values(0, 1e6, 101, false));
   const StepPlan plan = plan_of(run);

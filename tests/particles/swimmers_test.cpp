@@ -25,7 +25,7 @@ TEST(ParticlesSwimmers, MeetTheReference) {
               sigmas * quartic.errors.variance[0]);
 }
 
-TEST(ParticlesSwimmers, FollowSwingingControlsOnEveryInstructionSet) {
+TEST(ParticlesSwimmers, FollowOscillatingControlsOnEveryInstructionSet) {
   for (const Transition& transition :
        {reference::speed_changes[2].transition, reference::swimmers[0].transition,
         reference::swimmers[1].transition, reference::swimmers[2].transition,

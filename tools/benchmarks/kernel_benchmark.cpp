@@ -55,8 +55,8 @@ Ensemble ensemble_for(const Protocol& protocol, std::optional<double> step) {
   Ensemble ensemble =
       make_ensemble(protocol, Envelope(protocol, duration), variance, std::array{duration},
                     {200, 25}, {.count = 32 * block_size, .work = step.has_value(), .dt = step});
-  // Steps before t = 0 do no work, and would flatter the rate. The answers that are checked depend
-  // only on what is exact without them.
+  // Steps before t = 0 do no work, and would make the rate look higher, so they are left out. The
+  // answers that are checked depend only on moments that are exact without them.
   for (Segment& segment :
        std::span(ensemble.plan.segments).first(ensemble.plan.relaxation_segments))
     ensemble.plan.total_steps -= static_cast<double>(std::exchange(segment.steps, 0));
@@ -144,7 +144,7 @@ void register_all() {
          ramp_in("-exp(-2*(x - x0)^2/waist^2)*depth + wall*x^4", {0, 2, 8, 0.01}, 2)}}) {
     add(std::string("other/") + name, targets[0], kernel(protocol));
   }
-  // By gamma / (mu k), with no steps but those that must be.
+  // The names give gamma / (mu k). These runs have no cap on the step, so they measure the flips.
   add("flips/100", targets[0], kernel(fig2_polynomial({1}, 50), std::nullopt));
   add("flips/1000", targets[0], kernel(fig2_polynomial({1}, 500), std::nullopt));
 }
