@@ -80,7 +80,7 @@ class PotentialForce final : public BlockTrap {
   struct Stage {
     double time;        ///< as a fraction of the pair
     double weight;      ///< in Simpson's rule
-    double work_until;  ///< its positions add_work for the change of the trap up to this time
+    double work_until;  ///< the trap's change up to this time does its work at this stage
     std::array<double, 2> to_position;
     std::array<double, 2> to_carry;
   };

@@ -58,8 +58,8 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
     const bool whole = rounds.completes([&] {
       times = simulate_blocks(ensemble, own, state.tallies, stored);
       // Each rank asks for what it can do in a round, so a slow one holds no other back.
-      blocks_each =
-          static_cast<double>(own.size()) * std::min(rounds.seconds() / computing.seconds(), most_growth);
+      blocks_each = static_cast<double>(own.size()) *
+                    std::min(rounds.seconds() / computing.seconds(), most_growth);
     });
     run.timing["particles"] += computing.seconds();
     if (!whole) {  // only whole rounds can be saved, so this one is lost

@@ -233,3 +233,27 @@ def test_a_checkpoint_of_format_1_resumes():
         )
     assert (new["protocols/smooth/particles/counts"].sum(axis=(1, 2)) == 2000).all()
     assert "protocols/smooth/particles/fourth_moment" not in new  # its sums were never kept
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_checkpoint_keeps_the_sums_of_every_accumulator(version):
+    for fixture in (ROOT / "tests/fixtures").glob("dragged*"):
+        shutil.copy(fixture, ".")
+    result = f"dragged_version{version}.h5"
+    assert "resuming" in tumble("run", "dragged.yaml", "-o", result, "--resume", ranks=2).stderr
+    # All particles are stored, so each mean and its error can be worked out again from them.
+    found = {path.split("/")[-1]: data for path, data in datasets(result, "/particles/").items()}
+    x = found["position"]
+    count = x.shape[1]
+    energy = ((x - np.array([[[0, 0, 0]], [[2, 0, 0]]])) ** 2).sum(axis=2) / 2
+    for name, values in {
+        "mean_position": x,
+        "variance": ((x - x.mean(axis=1, keepdims=True)) ** 2).sum(axis=2),
+        "fourth_moment": (x**2).sum(axis=2) ** 2,
+        "mean_work": found["work"],
+        "mean_active_work": found["active_work"],
+        "mean_heat": found["work"] + found["active_work"] - (energy - energy[0]),
+    }.items():
+        error = values.std(axis=1, ddof=1) / np.sqrt(count)
+        np.testing.assert_allclose(found[name], values.mean(axis=1), 1e-9, 1e-12, err_msg=name)
+        np.testing.assert_allclose(found[f"{name}_error"], error, 1e-9, 1e-12, err_msg=name)

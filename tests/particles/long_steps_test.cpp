@@ -114,7 +114,8 @@ TEST(ParticlesInterpolatedSteps, GiveTheStepsThatTheyStandFor) {
       }
     }
   }
-  EXPECT_FALSE(InterpolatedSteps::fit(100'000, step_at, false));  // too many oscillations for one series
+  EXPECT_FALSE(
+      InterpolatedSteps::fit(100'000, step_at, false));  // too many oscillations for one series
 }
 
 TEST(ParticlesInterpolatedSteps, FollowAllFourControls) {
