@@ -3,53 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
-#include <numbers>
 
 namespace tumble {
 namespace {
-
-using Term = Expressions::Term;
-
-template <Operation Which>
-Term as_it_is(Expressions& g, Term a, Term b) {
-  return g.make(Which, a, b);
-}
-
-/// A function that is an operation of the graph.
-template <Operation Which>
-constexpr NamedFunction primitive(std::string_view name, std::size_t arguments = 1) {
-  return {name, arguments, [](double a, double b) { return apply(Which, a, b, 0); },
-          as_it_is<Which>};
-}
-
-/// sqrt(constant + factor * a^2)
-Term root_of(Expressions& g, double constant, double factor, Term a) {
-  return g.make(Operation::sqrt, g.add(g.constant(constant), g.scale(factor, g.multiply(a, a))));
-}
-
-Term half_sum_of_exponentials(Expressions& g, Term a, double sign) {
-  const Term falling = g.make(Operation::exp, g.scale(-1, a));
-  return g.scale(0.5, g.add(g.make(Operation::exp, a), g.scale(sign, falling)));
-}
-
-Term arc_sine(Expressions& g, Term a, Term /*b*/) {
-  return g.scale(2,
-                 g.make(Operation::atan, g.divide(a, g.add(g.constant(1), root_of(g, 1, -1, a)))));
-}
-
-Term inverse_sinh(Expressions& g, Term a, Term /*b*/) {
-  const Term sign =
-      g.make(Operation::select, g.make(Operation::less, a, 0), g.constant(-1), g.constant(1));
-  return g.multiply(sign, g.make(Operation::log, g.add(g.multiply(sign, a), root_of(g, 1, 1, a))));
-}
-
-Term polar_angle(Expressions& g, Term y, Term x) {
-  const Term below = g.make(Operation::less, y, 0);
-  const Term turn =
-      g.make(Operation::select, below, g.constant(-std::numbers::pi), g.constant(std::numbers::pi));
-  const Term on_the_left = g.make(Operation::select, g.make(Operation::less, x, 0), turn, 0);
-  return g.add(g.make(Operation::atan, g.divide(y, x)), on_the_left);
-}
 
 /// The remainder with the sign of the divisor, so that a wave goes on through zero.
 double modulo(double value, double divisor) {
@@ -60,68 +16,39 @@ double modulo(double value, double divisor) {
   return rest != 0 && (rest < 0) != (divisor < 0) ? rest + divisor : rest;
 }
 
+/// The order of the terms in a formula decides which products a program fuses, and so how it
+/// rounds.
 constexpr auto function_table = std::to_array<NamedFunction>({
-    primitive<Operation::sqrt>("sqrt"),
-    primitive<Operation::exp>("exp"),
-    primitive<Operation::log>("ln"),
-    primitive<Operation::log>("log"),
-    {"log2", 1, [](double a, double) { return std::log2(a); },
-     [](Expressions& g, Term a, Term) {
-       return g.scale(std::numbers::log2e, g.make(Operation::log, a));
-     }},
-    {"log10", 1, [](double a, double) { return std::log10(a); },
-     [](Expressions& g, Term a, Term) {
-       return g.scale(std::numbers::log10e, g.make(Operation::log, a));
-     }},
-    primitive<Operation::sin>("sin"),
-    primitive<Operation::cos>("cos"),
-    {"tan", 1, [](double a, double) { return std::tan(a); },
-     [](Expressions& g, Term a, Term) {
-       const Term sine = g.make(Operation::sin, a);
-       return g.divide(sine, g.make(Operation::cos, a));
-     }},
-    {"asin", 1, [](double a, double) { return std::asin(a); }, arc_sine},
-    {"acos", 1, [](double a, double) { return std::acos(a); },
-     [](Expressions& g, Term a, Term) {
-       const Term angle = arc_sine(g, a, 0);
-       return g.subtract(g.constant(std::numbers::pi / 2), angle);
-     }},
-    primitive<Operation::atan>("atan"),
-    {"atan2", 2, [](double a, double b) { return std::atan2(a, b); }, polar_angle},
-    {"sinh", 1, [](double a, double) { return std::sinh(a); },
-     [](Expressions& g, Term a, Term) { return half_sum_of_exponentials(g, a, -1); }},
-    {"cosh", 1, [](double a, double) { return std::cosh(a); },
-     [](Expressions& g, Term a, Term) { return half_sum_of_exponentials(g, a, 1); }},
-    primitive<Operation::tanh>("tanh"),
-    {"asinh", 1, [](double a, double) { return std::asinh(a); }, inverse_sinh},
-    {"acosh", 1, [](double a, double) { return std::acosh(a); },
-     [](Expressions& g, Term a, Term) {
-       return g.make(Operation::log, g.add(a, root_of(g, -1, 1, a)));
-     }},
-    {"atanh", 1, [](double a, double) { return std::atanh(a); },
-     [](Expressions& g, Term a, Term) {
-       const Term one = g.constant(1);
-       return g.scale(0.5, g.make(Operation::log, g.divide(g.add(one, a), g.subtract(one, a))));
-     }},
-    primitive<Operation::abs>("abs"),
-    // In a protocol, sign, min and max may turn a NaN into a number. The graph's do not.
-    {"sign", 1, [](double a, double) -> double { return (a > 0) - (a < 0); },
-     as_it_is<Operation::sign>},
-    primitive<Operation::floor>("floor"),
-    {"ceil", 1, [](double a, double) { return std::ceil(a); },
-     [](Expressions& g, Term a, Term) {
-       return g.scale(-1, g.make(Operation::floor, g.scale(-1, a)));
-     }},
-    {"rint", 1, [](double a, double) { return std::floor(a + 0.5); },
-     [](Expressions& g, Term a, Term) {
-       return g.make(Operation::floor, g.add(a, g.constant(0.5)));
-     }},
-    {"mod", 2, modulo,
-     [](Expressions& g, Term a,
-        Term b) { return g.subtract(a, g.multiply(b, g.make(Operation::floor, g.divide(a, b)))); }},
-    {"min", 0, [](double a, double b) { return std::min(a, b); }, as_it_is<Operation::min>},
-    {"max", 0, [](double a, double b) { return std::max(a, b); }, as_it_is<Operation::max>},
-    primitive<Operation::add>("sum", 0),
+    {"sqrt", 1, [](double a, double) { return std::sqrt(a); }, Operation::sqrt},
+    {"exp", 1, [](double a, double) { return std::exp(a); }, Operation::exp},
+    {"ln", 1, [](double a, double) { return std::log(a); }, Operation::log},
+    {"log", 1, [](double a, double) { return std::log(a); }, Operation::log},
+    {"log2", 1, [](double a, double) { return std::log2(a); }, "1.4426950408889634*ln(a)"},
+    {"log10", 1, [](double a, double) { return std::log10(a); }, "0.4342944819032518*ln(a)"},
+    {"sin", 1, [](double a, double) { return std::sin(a); }, Operation::sin},
+    {"cos", 1, [](double a, double) { return std::cos(a); }, Operation::cos},
+    {"tan", 1, [](double a, double) { return std::tan(a); }, "sin(a)/cos(a)"},
+    {"asin", 1, [](double a, double) { return std::asin(a); }, "2*atan(a/(1 + sqrt(1 - a*a)))"},
+    {"acos", 1, [](double a, double) { return std::acos(a); }, "pi/2 - asin(a)"},
+    {"atan", 1, [](double a, double) { return std::atan(a); }, Operation::atan},
+    {"atan2", 2, [](double a, double b) { return std::atan2(a, b); },
+     "(turn if b < 0 else 0) + atan(a/b); turn = -pi if a < 0 else pi"},
+    {"sinh", 1, [](double a, double) { return std::sinh(a); }, "0.5*(-exp(-a) + exp(a))"},
+    {"cosh", 1, [](double a, double) { return std::cosh(a); }, "0.5*(exp(-a) + exp(a))"},
+    {"tanh", 1, [](double a, double) { return std::tanh(a); }, Operation::tanh},
+    {"asinh", 1, [](double a, double) { return std::asinh(a); },
+     "s*ln(sqrt(1 + a*a) + s*a); s = a < 0 ? -1 : 1"},
+    {"acosh", 1, [](double a, double) { return std::acosh(a); }, "ln(a + sqrt(a*a - 1))"},
+    {"atanh", 1, [](double a, double) { return std::atanh(a); }, "0.5*ln((1 + a)/(1 - a))"},
+    {"abs", 1, [](double a, double) { return std::abs(a); }, Operation::abs},
+    {"sign", 1, [](double a, double) -> double { return (a > 0) - (a < 0); }, Operation::sign},
+    {"floor", 1, [](double a, double) { return std::floor(a); }, Operation::floor},
+    {"ceil", 1, [](double a, double) { return std::ceil(a); }, "-floor(-a)"},
+    {"rint", 1, [](double a, double) { return std::floor(a + 0.5); }, "floor(a + 0.5)"},
+    {"mod", 2, modulo, "a - b*floor(a/b)"},
+    {"min", 0, [](double a, double b) { return std::min(a, b); }, Operation::min},
+    {"max", 0, [](double a, double b) { return std::max(a, b); }, Operation::max},
+    {"sum", 0, [](double a, double b) { return a + b; }, Operation::add},
 });
 
 constexpr auto derived_function_table = std::to_array<DerivedFunction>({

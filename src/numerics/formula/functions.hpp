@@ -4,19 +4,21 @@
 #include <array>
 #include <span>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "numerics/formula/expression.hpp"
 
 namespace tumble {
 
-/// A function whose name is reserved. `ScalarFormula` calls `value`, and a graph takes the terms
-/// that `make` builds from its own operations.
+/// A function whose name is reserved.
 struct NamedFunction {
   std::string_view name;
-  std::size_t arguments;  ///< 0 for any number, which it then takes two at a time
-  double (*value)(double a, double b);
-  Expressions::Term (*make)(Expressions& graph, Expressions::Term a, Expressions::Term b);
+  std::size_t arguments;                ///< 0 for any number, which it then takes two at a time
+  double (*value)(double a, double b);  ///< for a `ScalarFormula`
+  /// A graph has few operations, so that each has a derivative, an enclosure and a SIMD form. The
+  /// function is one of them, or a formula in its arguments a and b.
+  std::variant<Operation, std::string_view> in_graph;
 };
 
 std::span<const NamedFunction> named_functions();

@@ -21,10 +21,7 @@ constexpr int deepest_nesting = 500;
 
 /// A graph has only `less`, whose opposite is true for a NaN, whereas C's `<=` is false.
 constexpr NamedFunction less_or_equal{
-    "<=", 2, [](double a, double b) { return a <= b ? 1.0 : 0.0; },
-    [](Expressions& graph, Expressions::Term a, Expressions::Term b) {
-      return graph.make(Operation::equal, graph.make(Operation::less, b, a), 0);
-    }};
+    "<=", 2, [](double a, double b) { return a <= b ? 1.0 : 0.0; }, "(b < a) == 0"};
 
 constexpr const char* ambiguous_negation =
     "'not' takes only the bracket in MATLAB and SymPy, but also what follows it in Python. Write "
@@ -363,6 +360,14 @@ class FormulaParser {
   int depth_ = 0;
 };
 
+Expressions::Term apply_function(const NamedFunction& function, Expressions& graph,
+                                 Expressions::Term a, Expressions::Term b) {
+  if (const auto* operation = std::get_if<Operation>(&function.in_graph))
+    return graph.make(*operation, a, b);
+  return parse_expression(std::get<std::string_view>(function.in_graph), graph,
+                          [&](const std::string& name) { return name == "a" ? a : b; });
+}
+
 }  // namespace
 
 SyntaxTree parse_formula(std::string_view text, std::span<const std::string_view> names) {
@@ -378,7 +383,7 @@ Expressions::Term parse_expression(
   terms.reserve(tree.nodes.size());
   const auto term_of = [&](const SyntaxTree::Node& node) {
     const auto [a, b, c] = node.operands;
-    if (node.function != nullptr) return node.function->make(graph, terms[a], terms[b]);
+    if (node.function != nullptr) return apply_function(*node.function, graph, terms[a], terms[b]);
     if (node.operation == Operation::constant) return graph.constant(node.value);
     if (node.operation == Operation::parameter) return named(node.name);
     return graph.make(node.operation, terms[a], terms[b], terms[c]);
