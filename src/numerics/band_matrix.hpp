@@ -24,15 +24,15 @@ class BandMatrix {
 
   /// All entries begin as zero.
   explicit BandMatrix(std::ptrdiff_t size = 0)
-      : size_(size), entries_(static_cast<std::size_t>((size + 2 * half_bandwidth) * width)) {}
+      : size_(size), rows_(static_cast<std::size_t>(size + 2 * half_bandwidth)) {}
 
   [[nodiscard]] std::ptrdiff_t size() const { return size_; }
 
   /// `row(i)[k]` is the entry in row i and column i + k. Rows of zeros lie before and after the
   /// matrix, so that no loop has an edge case.
-  Entry* row(std::ptrdiff_t i) { return entries_.data() + diagonal_index(i); }
+  Entry* row(std::ptrdiff_t i) { return &rows_[i + half_bandwidth][half_bandwidth]; }
   [[nodiscard]] const Entry* row(std::ptrdiff_t i) const {
-    return entries_.data() + diagonal_index(i);
+    return &rows_[i + half_bandwidth][half_bandwidth];
   }
 
   [[nodiscard]] BandMatrix transposed() const {
@@ -57,18 +57,19 @@ class BandMatrix {
 
   /// Overwrites the matrix with its factors. The diagonal then holds the inverses of the pivots.
   void factor() {
-    for (std::ptrdiff_t i = 0; i < size_; ++i) {
-      const Entry inverse = row(i)[0] = 1 / row(i)[0];
-      std::array<Entry, half_bandwidth> upper{};
-      for (std::ptrdiff_t k = 0; k < half_bandwidth; ++k) {
-        if constexpr (Form == LuForm::crout) row(i)[k + 1] *= inverse;
-        upper[k] = row(i)[k + 1];
+    // With unsigned indices into the rows' arrays, GCC 12 vectorises this without shuffles.
+    constexpr std::size_t w = half_bandwidth;
+    for (std::size_t i = w; i + w < rows_.size(); ++i) {
+      const Entry inverse = rows_[i][w] = 1 / rows_[i][w];
+      std::array<Entry, w> upper{};
+      for (std::size_t k = 0; k < w; ++k) {
+        if constexpr (Form == LuForm::crout) rows_[i][w + 1 + k] *= inverse;
+        upper[k] = rows_[i][w + 1 + k];
       }
-      for (std::ptrdiff_t below = 1; below <= half_bandwidth; ++below) {
-        Entry* entries = row(i + below) - below;
+      for (std::size_t below = 1; below <= w; ++below) {
+        Entry* entries = &rows_[i + below][w - below];
         if constexpr (Form == LuForm::doolittle) entries[0] *= inverse;
-        const Entry multiple = entries[0];
-        for (std::ptrdiff_t k = 0; k < half_bandwidth; ++k) entries[k + 1] -= multiple * upper[k];
+        for (std::size_t k = 0; k < w; ++k) entries[k + 1] -= entries[0] * upper[k];
       }
     }
   }
@@ -86,10 +87,6 @@ class BandMatrix {
   }
 
  private:
-  static std::ptrdiff_t diagonal_index(std::ptrdiff_t i) {
-    return (i + half_bandwidth) * width + half_bandwidth;
-  }
-
   /// Forward (+1) or back (-1) substitution. The newest unknown comes last in each sum, so that the
   /// other terms need not wait for it.
   template <int Direction, bool Transposed>
@@ -110,7 +107,7 @@ class BandMatrix {
   }
 
   std::ptrdiff_t size_;
-  std::vector<Entry> entries_;
+  std::vector<std::array<Entry, width>> rows_;
 };
 
 }  // namespace tumble

@@ -130,23 +130,30 @@ void SplitEquations::factor(double time, const Controls& c, std::span<const doub
     const double in = carrying * drift[i];
     const double out = i + 1 < cells_ ? carrying * drift[i + 1] : 0;
     const Pair* __restrict inner = face_values_.row(i);
-    const Pair* __restrict outer = face_values_.row(i + 1) - 1;  // a face's row ends with a zero
+    const Pair* __restrict outer = face_values_.row(i + 1);
     const Pair* __restrict spreading = diffusion_.row(i);
     const Pair* __restrict damped = dissipation_.row(i);
     Pair* __restrict row = factors[0].row(i);
-    for (std::ptrdiff_t k = -half_bandwidth; k <= half_bandwidth; ++k)
-      row[k] = out * outer[k] - in * inner[k] - diffusion * spreading[k] - time * damped[k];
+    for (std::ptrdiff_t k = -half_bandwidth; k <= half_bandwidth; ++k) {
+      const Pair leaving = k > -half_bandwidth ? out * outer[k - 1] : Pair{};
+      row[k] = leaving - in * inner[k] - diffusion * spreading[k] - time * damped[k];
+    }
   }
   for (std::size_t pair = pairs(); pair-- > 0;) {
     const PairOfModes& modes = modes_[pair];
     const Pair diagonal = 1 + time * modes.decay(c[tumble_rate], model_.decorrelation_rate(c));
     const Pair angular_diffusion = diffusion * modes.angular_eigenvalue;
-    Pair* entries = factors[pair].row(0) - half_bandwidth;
-    const Pair* common = factors[0].row(0) - half_bandwidth;
-    const Pair* __restrict over_y2 = over_y2_.row(0) - half_bandwidth;
-    for (std::ptrdiff_t i = 0; (pair > 0 || curved_) && i < cells_ * PairBand::width; ++i)
-      entries[i] = common[i] + angular_diffusion * over_y2[i];
-    for (std::ptrdiff_t i = 0; i < cells_; ++i) factors[pair].row(i)[0] += diagonal;
+    const bool differs = pair > 0 || curved_;
+    for (std::ptrdiff_t i = 0; i < cells_; ++i) {
+      Pair* row = factors[pair].row(i);
+      const Pair* common = factors[0].row(i);
+      const Pair* __restrict over_y2 = over_y2_.row(i);
+      if (differs) {
+        for (std::ptrdiff_t k = -half_bandwidth; k <= half_bandwidth; ++k)
+          row[k] = common[k] + angular_diffusion * over_y2[k];
+      }
+      row[0] += diagonal;
+    }
     factors[pair].factor();
   }
 }
