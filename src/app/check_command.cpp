@@ -18,16 +18,16 @@ struct Cost {
 };
 
 /// Without --ranks the job is this one, and it is refused if the PDE does not fit into its memory.
-std::string describe_plane(Deck& deck, const PlanePlan& plan, const Options& options,
-                           const Communicator& ranks) {
-  if (!options.ranks) const PlaneRanks fitting(deck, plan, ranks);
+std::string describe_distributed_pde(Deck& deck, const PdePlan& plan, const Options& options,
+                                     const Communicator& ranks) {
+  if (!options.ranks) const PdeTeams fitting(deck, plan, ranks);
   const std::size_t job = options.ranks.value_or(static_cast<std::size_t>(ranks.size()));
   const RankArray array = plan.array_for(deck, job);
   std::string text;
   for (std::size_t i = 0; i < deck.protocols.size(); ++i) {
     text += fmt::format("#   {}: a first mesh of {}, and about {:.0f} {} steps\n",
-                        deck.protocols[i].name, describe_mesh(plan.meshes[i]), plan.costs[i].steps,
-                        plan.costs[i].implicit ? "implicit" : "explicit");
+                        deck.protocols[i].name, describe_mesh(plan.meshes[i].mesh),
+                        plan.meshes[i].steps, plan.meshes[i].implicit ? "implicit" : "explicit");
   }
   return text +
          fmt::format("#   the PDE on {} rank{}: {} of memory for each, and a time of about {}\n",
@@ -45,9 +45,10 @@ Cost cost_of(Deck& deck, const Options& options, const Communicator& ranks,
   Cost cost{0, plan.file_bytes,
             fmt::format("#   {} frames on {} cells\n", plan.sampling.frames.size(),
                         plan.sampling.grid.cells)};
-  if (plan.plane) cost.details += describe_plane(deck, *plan.plane, options, ranks);
+  if (plan.pde.distributed())
+    cost.details += describe_distributed_pde(deck, plan.pde, options, ranks);
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || plan.plane || !has_own_mesh(deck.transition.model)) break;
+    if (!deck.run_pde || plan.pde.distributed() || !has_own_mesh(deck.transition.model)) break;
     const Resolution mesh = resolution_for(planned.envelope, plan.sampling.grid, mesh_choice(deck));
     const std::string modes =
         deck.transition.model.direction_count()  // then there are no modes to choose

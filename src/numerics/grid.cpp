@@ -71,8 +71,7 @@ void Distances::add(const Grid& grid, std::span<const double> density, double ma
   double summed = 0;
   for (std::size_t i = 0, j = grid.cells; i < grid.cells && !grid.plane(); ++i, ++j)
     summed += std::abs(density[i] - target[i] + density[j] - target[j]) * grid.cell_size();
-  if (of_position.size() == of_state.size())  // an old checkpoint lacks these
-    of_position.push_back((grid.plane() ? whole : summed) + beyond);
+  of_position.push_back((grid.plane() ? whole : summed) + beyond);
   of_state.push_back(whole + beyond);
 }
 

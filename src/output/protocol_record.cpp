@@ -84,10 +84,12 @@ std::vector<double> potential_on(const Grid& grid, const Model& model, const Con
   return energies;
 }
 
-void add_mesh(Group& group, const PlaneMesh& mesh, double error) {
-  group.attributes["mesh_cells"] = static_cast<std::int64_t>(mesh.axes[0].cells);
-  group.attributes["mesh_cells_y"] = static_cast<std::int64_t>(mesh.axes[1].cells);
-  group.attributes["modes"] = static_cast<std::int64_t>(mesh.directions);
+void add_mesh(Group& group, const PdeMesh& mesh, double error) {
+  const PlaneMesh* plane = std::get_if<PlaneMesh>(&mesh);
+  if (plane == nullptr) return;
+  group.attributes["mesh_cells"] = static_cast<std::int64_t>(plane->axes[0].cells);
+  group.attributes["mesh_cells_y"] = static_cast<std::int64_t>(plane->axes[1].cells);
+  group.attributes["modes"] = static_cast<std::int64_t>(plane->directions);
   group.attributes["mesh_error"] = error;
 }
 

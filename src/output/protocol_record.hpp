@@ -31,8 +31,8 @@ const char* describe_density(const Grid& grid);
 inline constexpr const char* describe_polarization =
     "the density times the mean propulsion along x and along y";
 
-/// Adds the attributes that describe the PDE's final mesh in the plane.
-void add_mesh(Group& group, const PlaneMesh& mesh, double error);
+/// Adds the attributes that describe the PDE's final mesh. Only a mesh in the plane has any.
+void add_mesh(Group& group, const PdeMesh& mesh, double error);
 
 /// Adds the group `controls`.
 Group& add_control_rows(Group& protocol, const ControlRows& rows);

@@ -12,6 +12,7 @@
 namespace tumble {
 namespace {
 
+/// The sum of each value's bits times an odd number, which is set by its place in the whole state.
 std::uint64_t state_checksum(const Communicator& ranks, const PlaneMesh& mesh, const Patch& patch,
                              const std::vector<double>& values) {
   std::uint64_t sum = 0;
@@ -43,8 +44,10 @@ void in_rows(const Communicator& ranks, const PlaneMesh& mesh, const Patch& patc
 }  // namespace
 
 std::uint64_t write_state(const Communicator& ranks, const std::filesystem::path& path,
-                          const PlaneMesh& mesh, const Patch& patch,
-                          const std::vector<double>& values) {
+                          const PlaneState& state) {
+  const PlaneMesh& mesh = state.mesh;
+  const Patch& patch = state.field.patch;
+  const std::vector<double>& values = state.field.values;
   try {
     ranks.on_root([&] {
       hdf5::Handle file = hdf5::create_file(path);

@@ -3,17 +3,17 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <vector>
 
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 
 namespace tumble {
 
 // Both are collective, also for a rank with no cells. The checksum does not depend on the ranks.
 
-/// Returns the checksum, once the disk has the file.
+/// Returns the checksum, once the disk has the file. The root must have cells.
 std::uint64_t write_state(const Communicator& ranks, const std::filesystem::path& path,
-                          const PlaneMesh& mesh, const Patch& patch,
-                          const std::vector<double>& values);
+                          const PlaneState& state);
 
 /// Throws UsageError if the file is missing or damaged.
 std::vector<double> read_state(const Communicator& ranks, const std::filesystem::path& path,

@@ -98,9 +98,5 @@ struct TargetView {
 
 TargetView view_of_target(const SteadyScales& state, const Grid& output,
                           const MeshChoice& choice = {});
-inline TargetView view_of_target(const Transition& transition, const Grid& output,
-                                 const MeshChoice& choice = {}) {
-  return view_of_target(SteadyScales(transition.model, transition.target), output, choice);
-}
 
 }  // namespace tumble

@@ -7,256 +7,228 @@
 #include <utility>
 
 #include "numerics/interruption.hpp"
-#include "pde/resolution.hpp"
 #include "pde/stepper.hpp"
 
 namespace tumble {
 namespace {
 
-/// A state that is under way keeps its mesh, whatever would be chosen now.
-Resolution resolution_of(const PdeProblem& problem, const PdeProgress& progress) {
-  Resolution resolution = resolution_for(problem.envelope, problem.grid, problem.mesh);
-  if (progress.cells == 0) return resolution;
-  resolution.cells = progress.cells;
-  resolution.modes = progress.state.size() / progress.cells;
-  resolution.span = progress.span;
-  return resolution;
-}
+/// A trap whose controls swing more often than this counts as a wave. Error control resolves a few
+/// swings by itself, with longer steps.
+constexpr double most_swings = 20;
+
+/// A stride spans at most so many of a piece's polynomial degrees. A Chebyshev series has at least
+/// pi terms for each period of a wave, and usually several times that.
+constexpr double degrees_per_stride = 3;
 
 bool is_a_wave(const Protocol& protocol) {
-  return std::ranges::any_of(protocol.transition().model.trap_controls(),
-                             [&](const Control& control) { return protocol.swings(control) > 20; });
+  return std::ranges::any_of(
+      protocol.transition().model.trap_controls(),
+      [&](const Control& control) { return protocol.swings(control) > most_swings; });
 }
 
 }  // namespace
 
-PdeSolver::PdeSolver(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady,
-                     PdeProgress progress)
-    : ranks_(ranks),
+PdeSolver::PdeSolver(PdeMethod& method, const PdeProblem& problem, PdeProgress progress)
+    : ranks_(method.team().ranks),
       problem_(problem),
       ever_swims_(problem.protocol.ever_swims()),
-      in_a_wave_(is_a_wave(problem.protocol)),
-      highest_energy_(problem.envelope.pilot() != nullptr
-                          ? problem.envelope.pilot()->highest_energy()
-                          : HUGE_VAL),
-      steady_(steady),
-      refinement_(problem.envelope.model(), problem.mesh),
-      resolution_(resolution_of(problem, progress)),
-      progress_(std::move(progress)) {
+      is_a_wave_(is_a_wave(problem.protocol)),
+      progress_(std::move(progress)),
+      discrete_(method.discretise(problem_)) {
+  progress_.mesh = discrete_->first_mesh(progress_.mesh);
   if (progress_.state.empty()) {
-    begin(resolution_.span ? refinement_.as_fine_as(resolution_, steady.refined_target().resolution)
-                           : resolution_);
+    begin(progress_.mesh);
     return;
   }
-  const Works works = progress_.works;
   try {
     set_up();
-    progress_.works = works;  // they already hold the jump
   } catch (const ModesFilled& error) {
-    begin(refinement_.with_more_modes(resolution_, error));
+    begin(discrete_->with_more_modes(error));
   }
-}
-
-/// From t = 0, on this mesh or on a better one.
-void PdeSolver::begin(const Resolution& resolution) {
-  const Controls& initial = problem_.protocol.transition().initial;
-  PdeProgress fresh;
-  Refinement::Steady found{resolution, {}, 0};
-  if (const PilotEstimates* pilot = problem_.envelope.pilot()) {
-    ranks_.together([&] { found = refinement_.steady_state(effective(initial), resolution); });
-    fresh.result.mesh_error = std::max(found.error, steady_.refined_target().error);
-    fresh.next_step = 1e-2 / pilot->initial_curvatures().curvature;
-  } else {
-    fresh.next_step = 1e-2 / problem_.envelope.model().relaxation_rate(initial);
-  }
-  fresh.state = std::move(found.state);
-  resolution_ = found.resolution;
-  progress_ = std::move(fresh);
-  set_up();
-}
-
-void PdeSolver::set_up() {
-  const auto& [model, initial, target] = problem_.protocol.transition();
-  stepper_.reset();
-  scheme_ = make_scheme(ranks_, model, resolution_);
-  Instant first = instant(0, 0);
-  first.controls = initial;
-  ledger_ = resolution_.span ? ledger_of_nodes(problem_.protocol, *scheme_, first)
-                             : ledger_of_moments(problem_.protocol, *scheme_);
-  target_ = steady_.target_density(effective(target), *scheme_, resolution_);
-  if (progress_.state.empty())
-    progress_.state =
-        steady_.on_mesh(effective(initial), *scheme_, resolution_, problem_.envelope.at(0));
-  stepper_ = std::make_unique<Stepper>(
-      ranks_, *scheme_,
-      Stepper::Method{problem_.tolerance, resolution_.edges == Edges::smooth, many_short_pieces()});
-  stepper_->reset(progress_.time, stepper_->own_part(progress_.state), progress_.next_step);
-  if (progress_.time == 0)
-    progress_.first_energy = ledger_->energy(first, ledger_->read(stepper_->vector()));
-  enter_piece(problem_.protocol.piece_at(progress_.time));
 }
 
 PdeSolver::~PdeSolver() = default;
 
-/// If no particle ever swims, all directions stay alike, and turning could only add rounding
-/// errors.
-Controls PdeSolver::effective(Controls controls) const {
-  for (const Control& control : problem_.protocol.controls()) {
-    if (control.idle_at_rest() && !ever_swims_)
-      controls[control] = control.turning == Turning::rate ? 0 : HUGE_VAL;
-  }
-  return controls;
+/// Starts from t = 0, on this mesh or on a better one.
+void PdeSolver::begin(const PdeMesh& mesh) {
+  const Transition& transition = problem_.protocol.transition();
+  progress_ = std::visit([&](const SteadyStart&) { return discrete_->steady_start(mesh); },
+                         transition.model.start);
+  set_up();
+  progress_.first_energy = energy(transition.initial);
+  progress_.works.trap += work_of_jump();
 }
 
-Instant PdeSolver::instant(std::size_t piece, double t) const {
-  const Extent extent = resolution_.span ? extent_of(problem_.envelope.model(), *resolution_.span)
-                                         : problem_.envelope.at(piece, t);
-  return {effective(problem_.protocol.at(piece, t)),
-          extent.half_width,
-          extent.growth,
-          extent.middle,
-          extent.velocity,
-          highest_energy_};
-}
-
-/// A long table forces a step for each row. If those steps are about as short as an explicit method
-/// needs anyway, it is the cheaper one.
-bool PdeSolver::many_short_pieces() {
-  const Protocol& protocol = problem_.protocol;
-  const double end = problem_.frames.back();
-  const std::size_t pieces = protocol.piece_at(end);
-  if (pieces < 1000) return false;
-  constexpr int samples = 64;
-  double stable_steps = 0;
-  for (int i = 0; i < samples; ++i) {
-    const double t = end * (i + 0.5) / samples;
-    scheme_->set_instant(instant(protocol.piece_at(t), t));
-    stable_steps += scheme_->fastest_rate() / 2.5 * end / samples;
-  }
-  return stable_steps < 5 * static_cast<double>(pieces);
-}
-
-Sample PdeSolver::sample() {
-  return {stepper_->time(), ledger_->read(stepper_->vector()),
-          ledger_->read(stepper_->rate_vector())};
+/// Builds the equations on the mesh of `progress_`, and hands its state to a new stepper.
+void PdeSolver::set_up() {
+  stepper_.reset();
+  discrete_->set_mesh(progress_.mesh);
+  stepping_ = discrete_->time_stepping();
+  stepper_ = std::make_unique<Stepper>(ranks_, discrete_->equations(), stepping_);
+  stepper_->reset(progress_.time, std::exchange(progress_.state, {}), progress_.next_step);
+  discrete_->accept(stepper_->state());
+  enter_piece(problem_.protocol.piece_at(progress_.time));
 }
 
 void PdeSolver::enter_piece(std::size_t piece) {
   piece_ = piece;
-  stepper_->follow([this, piece](double t) { return instant(piece, t); });
-  samples_.clear();
-  if (!problem_.protocol.trap_jumps(piece)) return;
-  progress_.works.trap += ledger_->work_of_jump(instant(piece, stepper_->time()), piece,
-                                                ledger_->read(stepper_->vector()));
+  stepper_->follow(schedule());
+  work_integrator_.reset();
 }
 
-void PdeSolver::step_towards(double stop) {
-  const bool works = problem_.protocol.trap_varies(piece_);
-  if (!works && !ever_swims_) return stepper_->step_towards(stop);
-  if (samples_.empty()) samples_.push_back(sample());
-  // Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does
-  // all the work. So the steps must resolve the wave itself.
-  const std::size_t degree = problem_.protocol.terms(piece_) - 1;
-  const double length = problem_.protocol.end(piece_) - problem_.protocol.begin(piece_);
-  const double for_waves =
-      in_a_wave_ && works ? 3 * length / static_cast<double>(degree) : HUGE_VAL;
-  stepper_->step_towards(stop, std::min(for_waves, problem_.envelope.passage_time(piece_)));
-  if (samples_.size() == 3) samples_.erase(samples_.begin());
-  samples_.push_back(sample());
-  const Works done = ledger_->works_along(
-      SampleCurve(samples_), [this](double t) { return instant(piece_, t); }, piece_);
-  progress_.works.trap += done.trap;
-  progress_.works.propulsion += done.propulsion;
+Schedule PdeSolver::schedule() const {
+  return [this, piece = piece_](double t) { return discrete_->instant(piece, t); };
 }
 
-void PdeSolver::record_frame() {
-  const std::vector<double> state = stepper_->state();
-  const Instant now = instant(piece_, stepper_->time());
-  const auto density_on = [&](const Grid& grid) {
-    return scheme_->density_on(grid.seen_from(now.middle), state, now.half_width);
-  };
-  const std::vector<double> density = density_on(problem_.grid);
-  PdeResult& result = progress_.result;
-  result.density.insert(result.density.end(), density.begin(), density.end());
+/// The work of a jump at the present time, if the piece begins with one.
+double PdeSolver::work_of_jump() const {
+  const Protocol& protocol = problem_.protocol;
+  if (progress_.time != protocol.begin(piece_) || !protocol.trap_jumps(piece_)) return 0;
+  const Functionals& functionals = discrete_->functionals();
+  return functionals.work_of_jump(protocol.before(piece_),
+                                  discrete_->instant(piece_, progress_.time),
+                                  functionals.of(stepper_->state()));
+}
 
-  const MeshMoments moments = scheme_->moments(stepper_->vector(), MeshMoments().size());
-  const Powers about_middle = powers_about(now.middle, now, moments);
-  const auto [work, active_work] = progress_.works;
-  const double stored_energy =
-      ledger_->energy(now, ledger_->read(stepper_->vector())) - progress_.first_energy;
-  result.variance.push_back(about_middle.second - square(about_middle.first));
-  result.mean_work.push_back(work);
-  if (result.mean_heat.size() + 1 == result.mean_work.size()) {  // a checkpoint may lack these
-    const Powers about_origin = powers_about(0, now, moments);
-    result.fourth_moment.push_back(about_origin.fourth);
-    result.mean_position.insert(result.mean_position.end(), problem_.envelope.model().dimension(),
-                                about_origin.first);
-    result.mean_active_work.push_back(active_work);
-    result.mean_heat.push_back(work + active_work - stored_energy);
+/// <U> of the present state, under the controls that have shaped it.
+double PdeSolver::energy(const Controls& controls) const {
+  Instant now = discrete_->instant(piece_, progress_.time);
+  now.controls = controls;
+  return discrete_->functionals().energy(now, discrete_->functionals().of(stepper_->state()));
+}
+
+/// Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does all
+/// the work. So the strides must resolve the wave itself. Nor may a moving well pass unseen.
+double PdeSolver::longest_stride() const {
+  const Protocol& protocol = problem_.protocol;
+  const double passage = problem_.envelope.passage_time(piece_);
+  if (!stepping_.resolve_every_piece && !(is_a_wave_ && protocol.trap_varies(piece_)))
+    return passage;
+  const auto degree = static_cast<double>(std::max<std::size_t>(protocol.terms(piece_), 2) - 1);
+  return std::min(passage,
+                  degrees_per_stride * (protocol.end(piece_) - protocol.begin(piece_)) / degree);
+}
+
+FunctionalSample PdeSolver::sample() {
+  const Functionals& functionals = discrete_->functionals();
+  return {stepper_->time(), functionals.of(stepper_->state()), functionals.of(stepper_->rate())};
+}
+
+/// Takes the time steps of one stride.
+void PdeSolver::step_towards(double stop, const std::function<bool()>& pause) {
+  const int steps = stepper_->is_explicit() ? stepping_.explicit_stride : 1;
+  const double longest = longest_stride() / steps;
+  for (int step = 1; stepper_->time() < stop; ++step) {
+    stepper_->step_towards(stop, longest);
+    ++progress_.result.steps;
+    if (step == steps || ranks_.any(pause())) break;
   }
-  result.mass.push_back(scheme_->mass(state));
-
-  const Grid& grid = steady_.target_grid();
-  result.distances.add(grid, grid == problem_.grid ? density : density_on(grid), result.mass.back(),
-                       target_);
 }
 
-void PdeSolver::advance_one_step() {
-  const double frame = problem_.frames[progress_.result.variance.size()];
-  const double piece_end = problem_.protocol.end(piece_);
+/// Returns false if the mesh proved too coarse or too narrow. The solver is then on a better one,
+/// at the beginning of the stride if the discretisation can remap a state, or else at t = 0.
+bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
+  const bool does_work =
+      progress_.time < stop && (ever_swims_ || problem_.protocol.trap_varies(piece_));
+  if (does_work && !work_integrator_)
+    work_integrator_.emplace(discrete_->functionals(), problem_.protocol, piece_, schedule(),
+                             sample());
   try {
-    if (stepper_->time() < frame) step_towards(std::min(frame, piece_end));
+    step_towards(stop, pause);
   } catch (const ModesFilled& error) {
-    return begin(refinement_.with_more_modes(resolution_, error));
+    begin(discrete_->with_more_modes(error));
+    return false;
   }
-  if (resolution_.span) {
-    const ErrorIndicator misfit = scheme_->misfit(stepper_->state());
-    if (const std::optional<Resolution> cured = refinement_.cure(resolution_, misfit))
-      return begin(*cured);
-    progress_.result.mesh_error = std::max(progress_.result.mesh_error, error_shown_by(misfit));
+  const auto [error, better] = discrete_->check_mesh(stepper_->state());
+  if (auto remapped = better ? discrete_->remap(*better) : std::nullopt) {
+    progress_.mesh = *better;
+    progress_.state = std::move(*remapped);
+    set_up();
+    return false;
   }
-  if (stepper_->time() == piece_end) enter_piece(piece_ + 1);
-  if (stepper_->time() == frame) record_frame();
-}
 
-void PdeSolver::advance(const std::function<bool()>& pause) {
-  progress_.result.density.reserve(problem_.frames.size() * problem_.grid.values());
-  while (!finished()) {
-    advance_one_step();
-    if (finished()) stepper_->view_if_asked();
-    if (ranks_.any(pause())) break;
-  }
-}
-
-bool PdeSolver::finished() const {
-  return progress_.result.variance.size() == problem_.frames.size();
-}
-
-double PdeSolver::fraction_done() const {
-  return finished() ? 1 : stepper_->time() / problem_.frames.back();
-}
-
-const PdeProgress& PdeSolver::progress() {
-  progress_.state = stepper_->state();
-  progress_.cells = resolution_.cells;
-  progress_.span = resolution_.span;
+  // The stride is completed even before a fresh start, which may be Interrupted.
+  std::optional<FunctionalSample> last = does_work ? std::optional(sample()) : std::nullopt;
+  discrete_->accept(stepper_->state());
+  if (last) progress_.works.add(work_integrator_.value().advance_to(std::move(*last)));
   progress_.time = stepper_->time();
   progress_.next_step = stepper_->next_step();
-  return progress_;
+  if (better)
+    begin(*better);
+  else
+    progress_.result.note(error);
+  return !better;
+}
+
+std::optional<PatchField> PdeSolver::record_frame() {
+  const Protocol& protocol = problem_.protocol;
+  const Instant now = discrete_->instant(piece_, progress_.time);
+  PdeResult& result = progress_.result;
+  std::optional<PatchField> fields = discrete_->record_frame(now, stepper_->state(), result);
+
+  // The heat follows from the first law. A jump at this very time has not yet shaped the state.
+  const bool at_jump = progress_.time == protocol.begin(piece_) && protocol.trap_jumps(piece_);
+  const double stored = energy(at_jump ? protocol.before(piece_) : now.controls) + work_of_jump() -
+                        progress_.first_energy;
+  const auto [work, active_work] = progress_.works;
+  result.mean_work.push_back(work);
+  result.mean_active_work.push_back(active_work);
+  result.mean_heat.push_back(work + active_work - stored);
+  if (finished()) stepper_->view_if_asked();
+  return fields;
+}
+
+std::optional<PatchField> PdeSolver::advance(const std::function<bool()>& pause) {
+  while (!finished()) {
+    const double frame = problem_.frames[frames_done()];
+    const double piece_end = problem_.protocol.end(piece_);
+    if (take_stride(std::min(frame, piece_end), pause)) {
+      if (progress_.time == piece_end) {
+        enter_piece(piece_ + 1);
+        progress_.works.trap += work_of_jump();
+      }
+      if (auto fields = progress_.time == frame ? record_frame() : std::nullopt) return fields;
+    }
+    if (ranks_.any(pause())) break;
+  }
+  return std::nullopt;
+}
+
+PdeProgress PdeSolver::progress() const {
+  PdeProgress progress = progress_;
+  progress.state = discrete_->to_save(stepper_->state());
+  return progress;
+}
+
+PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem, PdeProgress progress) {
+  const std::unique_ptr<PdeMethod> method = make_pde_method(
+      problem.envelope.model(), {ranks, {.rows = static_cast<std::size_t>(ranks.size())}});
+  PdeSolver solver(*method, problem, std::move(progress));
+  std::vector<PatchField> frames;
+  while (auto fields = solver.advance(interruption_wanted)) frames.push_back(std::move(*fields));
+  if (!solver.finished()) throw Interrupted();
+  PdeResult result = solver.progress().result;
+  for (const PatchField& fields : frames) gather_fields(ranks, fields, problem.grid, result);
+  return result;
+}
+
+void gather_fields(const Communicator& ranks, const PatchField& own, const Grid& grid,
+                   PdeResult& result) {
+  const Share all{0, ranks.is_root() ? grid.cells : 0};
+  const std::vector<double> fields = by_columns(fetch(ranks, own, {all, all}));
+  const auto polarization = fields.begin() + static_cast<std::ptrdiff_t>(all.size() * all.size());
+  result.density.insert(result.density.end(), fields.begin(), polarization);
+  result.polarization.insert(result.polarization.end(), polarization, fields.end());
 }
 
 std::string describe_mesh_error(const PdeResult& result) {
   return fmt::format(
       "the PDE's density may be {:.1g} (L1) off, as no mesh within its limits did better. {}",
-      result.mesh_error, result.mesh_cure);
+      result.mesh_error, result.mesh_advice);
 }
 
-PdeResult solve_pde(const Communicator& ranks, const PdeProblem& problem) {
-  SteadyStates steady(ranks, problem.protocol.transition(), problem.grid, problem.mesh);
-  PdeSolver solver(ranks, problem, steady);
-  solver.advance(interruption_wanted);
-  if (!solver.finished()) throw Interrupted();
-  return solver.progress().result;
+SteadyHistogram initial_distribution(const Envelope& envelope, const MeshChoice& choice) {
+  return make_pde_method(envelope.model())->steady_histogram(envelope, choice).value();
 }
 
 }  // namespace tumble

@@ -17,7 +17,7 @@ class StageShell {
  public:
   using Map = std::function<void(Vec from, Vec to)>;
 
-  /// `solve` undoes `multiply`, or nearly.
+  /// `solve` is the inverse of `multiply`, or an approximation to it.
   StageShell(Map multiply, Map solve) : multiply_(std::move(multiply)), solve_(std::move(solve)) {}
   StageShell(const StageShell&) = delete;  // PETSc holds pointers to it
   StageShell& operator=(const StageShell&) = delete;
@@ -25,7 +25,7 @@ class StageShell {
   Mat create_matrix(MPI_Comm ranks, std::size_t own_rows);
   void precondition(PC preconditioner, const char* name);
 
-  /// The functions stand for another matrix now, which nobody has scaled.
+  /// Tells PETSc that the functions stand for a new matrix, which it has not scaled yet.
   void renew();
 
  private:

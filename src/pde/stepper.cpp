@@ -12,6 +12,23 @@
 namespace tumble {
 namespace {
 
+/// A step that gains less than this part of the way to its stop has stalled. The transient after a
+/// quench may need many such steps, so only a very long run of them is a failure.
+constexpr double stalled_fraction = 1e-6;
+constexpr int most_stalled_steps = 20'000;
+
+/// Times that differ by this relative amount differ only by rounding.
+constexpr double time_rounding = 1e-15;
+
+/// A step may be stretched by this part of itself, if that saves one on the way to a stop.
+constexpr double most_stretch = 0.05;
+
+std::size_t first_entry(Vec vector) {
+  PetscInt first = 0;
+  check(VecGetOwnershipRange(vector, &first, nullptr));
+  return static_cast<std::size_t>(first);
+}
+
 Stepper& stepper_of(void* context) { return *static_cast<Stepper*>(context); }
 
 template <typename... Names>
@@ -23,15 +40,15 @@ bool has_type(TS ts, const Names&... names) {
 
 }  // namespace
 
-Stepper::Stepper(const Communicator& ranks, Equations& equations, const Method& method)
-    : ranks_(ranks), equations_(equations) {
+Stepper::Stepper(const Communicator& ranks, Equations& equations, const TimeStepping& stepping)
+    : equations_(equations), stability_limit_(stepping.stability_limit) {
   check(DMCreateGlobalVector(equations.layout(), state_.receive()));
   check(DMCreateGlobalVector(equations.layout(), scratch_.receive()));
   check(TSCreate(ranks.handle(), ts_.receive()));
   check(TSSetDM(ts_, equations.layout()));
   check(TSSetSolution(ts_, state_));
-  choose_method(method);
-  control_steps(method);
+  choose_method(stepping);
+  control_steps(stepping);
   // The option for the first step has had two names, so see what PETSc makes of it.
   constexpr PetscReal not_chosen = PETSC_MAX_REAL;
   PetscReal step = 0;
@@ -42,39 +59,42 @@ Stepper::Stepper(const Communicator& ranks, Equations& equations, const Method& 
   connect_equations();
 }
 
-void Stepper::control_steps(const Method& method) {
+void Stepper::control_steps(const TimeStepping& stepping) {
   check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
   check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));  // step_towards lands by itself
-  check(TSSetTolerances(ts_, method.tolerance, nullptr, method.tolerance, nullptr));
+  check(TSSetTolerances(ts_, stepping.tolerance, nullptr, stepping.tolerance, nullptr));
   check(TSSetMaxSNESFailures(ts_, -1));
-  check(TSSetMaxStepRejections(ts_, 60));
+  check(TSSetMaxStepRejections(ts_, 60));  // enough to halve a step down to rounding
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
-  // The error estimate cannot foresee a step's rejection for its sign, so steps grow cautiously.
+  // The error estimate cannot foresee that a step will be rejected for a negative density. So a
+  // step at most doubles, is halved by such a rejection, and then does not grow for four steps.
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptSetClip(adapt, 0.1, 2));
   check(TSAdaptSetScaleSolveFailed(adapt, 0.5));
   check(TSAdaptSetTimeStepIncreaseDelay(adapt, 4));
-  // A smooth solution allows steps so long that the estimate runs low.
-  if (method.smooth) check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
+  // A smooth solution allows steps so long that their error is underestimated. PETSc's default
+  // safety factor is 0.9.
+  if (stepping.smooth) check(TSAdaptSetSafety(adapt, 0.6, PETSC_DEFAULT));
 }
 
-void Stepper::choose_method(const Method& method) {
-  if (method.prefer_explicit && !has_petsc_option("-ts_type")) {
+void Stepper::choose_method(const TimeStepping& stepping) {
+  if (stepping.prefer_explicit && !has_petsc_option("-ts_type")) {
     check(TSSetType(ts_, TSRK));
     check(TSRKSetType(ts_, TSRK3BS));
     return;
   }
-  // Order 5 and L-stable, so that the step does not shrink with the cells.
+  // An L-stable method's step does not have to shrink with the cells.
   check(TSSetType(ts_, TSARKIMEX));
   check(TSARKIMEXSetType(ts_, TSARKIMEX5));
   check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
   SNES solver = nullptr;
   check(TSGetSNES(ts_, &solver));
-  equations_.choose_solvers(solver, method.tolerance);
+  equations_.choose_solvers(solver, stepping.tolerance);
 }
 
-/// After the options, since one that changes the type of a PETSc object drops its callbacks.
+/// This comes after the options, since one that changes the type of a PETSc object drops its
+/// callbacks.
 void Stepper::connect_equations() {
   check(TSSetApplicationContext(ts_, this));
   TSAdapt adapt = nullptr;
@@ -137,18 +157,10 @@ bool Stepper::acceptable(double t, Vec stage) const {
   return t < time_ + 0.999 * step || equations_.acceptable(stage, state_);
 }
 
-std::size_t Stepper::first_unknown() const {
-  PetscInt first = 0;
-  check(VecGetOwnershipRange(state_, &first, nullptr));
-  return static_cast<std::size_t>(first);
-}
-
-std::span<const double> Stepper::own_part(std::span<const double> state) const {
-  return state.subspan(first_unknown(), Entries<const double>(state_).values().size());
-}
-
 void Stepper::reset(double time, std::span<const double> state, double next_step) {
-  std::ranges::copy(state, Entries<double>(state_).values().begin());
+  const std::size_t own = Entries<const double>(state_).values().size();
+  std::ranges::copy(state.subspan(state.size() == own ? 0 : first_entry(state_), own),
+                    Entries<double>(state_).values().begin());
   equations_.adapt_to(state_);
   time_ = time;
   next_step_ = chosen_step_.value_or(next_step);
@@ -162,12 +174,16 @@ void Stepper::follow(Schedule schedule) {
 
 void Stepper::step_towards(double stop, double longest) {
   const double remaining = stop - time_;
-  if (remaining < 1e-14 * stop) {  // the gap between two times that differ by rounding
+  if (remaining < 10 * time_rounding * stop) {
     time_ = stop;
     return;
   }
+  if (is_explicit() && stability_limit_ < HUGE_VAL) {
+    if (!prepared_time_) prepare(time_);
+    longest = std::min(longest, stability_limit_ / equations_.fastest_rate());
+  }
   next_step_ = std::min(next_step_, longest);
-  const double step = remaining / std::max(1.0, std::ceil(remaining / next_step_ - 0.05));
+  const double step = remaining / std::max(1.0, std::ceil(remaining / next_step_ - most_stretch));
   PetscInt steps = 0;
   PetscInt most_steps = 0;
   check(TSGetStepNumber(ts_, &steps));
@@ -185,9 +201,10 @@ void Stepper::step_towards(double stop, double longest) {
   check(TSGetTime(ts_, &reached));
   check(TSGetTimeStep(ts_, &proposed));
   check(VecNorm(state_, NORM_1, &size));
-  crawling_steps_ = reached - time_ < 1e-6 * remaining ? crawling_steps_ + 1 : 0;
+  stalled_steps_ = reached - time_ < stalled_fraction * remaining ? stalled_steps_ + 1 : 0;
   const char* fault = nullptr;
-  if (reached <= time_ || crawling_steps_ > 20'000) fault = "its steps have all but vanished";
+  if (reached <= time_ || stalled_steps_ > most_stalled_steps)
+    fault = "its steps have all but vanished";
   if (!std::isfinite(size)) fault = "the solution blew up";
   if (reason < 0) fault = TSConvergedReasons[reason];
   if (steps >= most_steps) fault = "-ts_max_steps is used up";
@@ -200,28 +217,27 @@ void Stepper::step_towards(double stop, double longest) {
     throw StepFailure(message);
   }
   // A step that was cut short to land on `stop` says little about how long the next may be.
-  const bool landed = reached >= stop - 1e-15 * stop;
+  const bool landed = reached >= stop - time_rounding * stop;
   next_step_ =
       proposed >= step && step < next_step_ / 2 ? std::max(proposed, next_step_) : proposed;
   time_ = landed ? stop : reached;
   if (equations_.adapt_to(state_)) check(TSRestartStep(ts_));
 }
 
-std::vector<double> Stepper::state() const {
-  PetscInt size = 0;
-  check(VecGetSize(state_, &size));
-  std::vector<double> whole(static_cast<std::size_t>(size));
-  const Entries<const double> entries(state_);
-  std::copy(entries.values().begin(), entries.values().end(), &whole[first_unknown()]);
-  ranks_.sum(whole);
-  return whole;
-}
-
-Vec Stepper::rate_vector() {
+Vec Stepper::rate() {
   compute_rates(time_, state_, scratch_);
   return scratch_;
 }
 
 void Stepper::view_if_asked() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }
+
+std::vector<double> all_entries(const Communicator& ranks, Vec vector) {
+  PetscInt size = 0;
+  check(VecGetSize(vector, &size));
+  std::vector<double> whole(static_cast<std::size_t>(size));
+  std::ranges::copy(Entries<const double>(vector).values(), &whole[first_entry(vector)]);
+  ranks.sum(whole);
+  return whole;
+}
 
 }  // namespace tumble

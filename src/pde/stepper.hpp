@@ -1,10 +1,11 @@
-// Adaptive time stepping of the equations, by PETSc's TS.
+// Adaptive time stepping of the discretised equations, by PETSc's TS. The default is the implicit
+// part of Kennedy and Carpenter's additive Runge-Kutta method of order 5 (TSARKIMEX5), which is
+// L-stable. The explicit method is that of Bogacki and Shampine, of order 3 (TSRK3BS).
 #pragma once
 
 #include <petscts.h>
 
 #include <cmath>
-#include <functional>
 #include <optional>
 #include <span>
 #include <stdexcept>
@@ -26,24 +27,13 @@ class StepFailure : public std::runtime_error {
 /// options are read last, so that every choice here can be overridden.
 class Stepper {
  public:
-  using Schedule = std::function<Instant(double t)>;
-
-  struct Method {
-    double tolerance;
-    bool smooth;  ///< whether the density is
-    bool prefer_explicit = false;
-  };
-
   /// The equations must outlive it.
-  Stepper(const Communicator& ranks, Equations& equations, const Method& method);
+  Stepper(const Communicator& ranks, Equations& equations, const TimeStepping& stepping);
   Stepper(const Stepper&) = delete;  // PETSc holds pointers to it
   Stepper& operator=(const Stepper&) = delete;
 
-  /// Sets the time, and this rank's part of the state.
+  /// The state may be whole, or this rank's part.
   void reset(double time, std::span<const double> state, double next_step);
-
-  /// That part of a whole state.
-  [[nodiscard]] std::span<const double> own_part(std::span<const double> state) const;
 
   [[nodiscard]] bool is_explicit() const { return matrix_ == nullptr; }
 
@@ -56,38 +46,37 @@ class Stepper {
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] double next_step() const { return next_step_; }
 
-  /// The whole state, on every rank.
-  [[nodiscard]] std::vector<double> state() const;
-
-  /// This rank's part of the state, and of its time derivative.
-  [[nodiscard]] Vec vector() const { return state_; }
-  [[nodiscard]] Vec rate_vector();
+  /// The state, and its time derivative.
+  [[nodiscard]] Vec state() const { return state_; }
+  [[nodiscard]] Vec rate();
 
   /// Honours -ts_view.
   void view_if_asked() const;
 
  private:
-  void choose_method(const Method& method);
-  void control_steps(const Method& method);
+  void choose_method(const TimeStepping& stepping);
+  void control_steps(const TimeStepping& stepping);
   void connect_equations();
   void prepare(double t);
   void compute_rates(double t, Vec state, Vec rate);
   [[nodiscard]] bool acceptable(double t, Vec stage) const;
-  [[nodiscard]] std::size_t first_unknown() const;
 
-  Communicator ranks_;
   Equations& equations_;
+  double stability_limit_;
   Schedule schedule_;
-  std::optional<double> prepared_time_;
+  std::optional<double> prepared_time_;  ///< of the instant that the equations have
   double time_ = 0;
   double next_step_ = 0;
-  std::optional<double> chosen_step_;  ///< the first one, by an option
-  int crawling_steps_ = 0;             ///< in a row
+  std::optional<double> chosen_step_;  ///< the first one, if an option sets it
+  int stalled_steps_ = 0;              ///< in a row
 
   OwnedVec state_;
   OwnedVec scratch_;
-  Mat matrix_ = nullptr;  ///< the equations'
+  Mat matrix_ = nullptr;  ///< owned by the equations
   PetscOwner<TS, TSDestroy> ts_;
 };
+
+/// Collective: all entries of a vector, on every rank.
+std::vector<double> all_entries(const Communicator& ranks, Vec vector);
 
 }  // namespace tumble

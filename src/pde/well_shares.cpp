@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scales/landscape.hpp"
-
 namespace tumble {
 namespace {
 
-/// The sums over a well's cells are good to about a third of this, on a mesh that resolves it.
+/// Two shares agree if their relative difference is below this. On a mesh that resolves a well, the
+/// sums over its cells are good to about a third of that.
 constexpr double agreeing_ratio = 0.05;
 
 /// A probability below this may be lost to rounding.
@@ -16,9 +15,9 @@ constexpr double least_share = 1e-14;
 
 }  // namespace
 
-WellShares::WellShares(const Model& model, const Controls& c, const Box& mesh) {
-  if (model.potential() == nullptr || c[speed] == 0) return;
-  wells_ = Landscape(model, c, c[diffusivity] / model.mobility).wells().found;
+WellShares::WellShares(const SteadyScales& scales, const Controls& c, const Box& mesh) {
+  if (c[speed] == 0) return;
+  wells_ = scales.wells();
   std::erase_if(wells_, [&](const Well& well) { return !contains(mesh, well.place); });
   if (wells_.size() == 1) wells_.clear();
 }
@@ -33,8 +32,8 @@ double nearness(const Well& well, const Points& points, std::size_t index) {
   return distance < 1 ? square(1 - square(distance)) : 0;
 }
 
-/// They are weighted means of the density, times the floor's volume, and so depend little on where
-/// the cells lie.
+/// Each is a weighted mean of the density, times the volume of the well's floor. So it depends
+/// little on where the cells lie.
 std::vector<double> WellShares::of(const Points& points, std::span<const double> masses,
                                    double cell_volume, const Communicator& ranks) const {
   std::vector<double> sums(2 * wells_.size());
@@ -54,8 +53,9 @@ std::vector<double> WellShares::of(const Points& points, std::span<const double>
   return shares;
 }
 
-/// What is found in such a well may be no more than the density at its rim. Swimmers leave a well
-/// at least as easily as particles at rest do, so Boltzmann's factor of its depth bounds the truth.
+/// In a well that is not resolved, the density found may be only that at its rim. Swimmers leave a
+/// well at least as easily as particles at rest do. So its true share is larger by no more than
+/// Boltzmann's factor of its depth.
 double WellShares::hidden(std::span<const double> first, std::span<const double> second) const {
   double sum = 0;
   for (std::size_t i = 0; i < wells_.size(); ++i) {

@@ -7,18 +7,18 @@
 #include <vector>
 
 #include "parallel/communicator.hpp"
-#include "scales/wells.hpp"
+#include "scales/steady_scales.hpp"
 
 namespace tumble {
 
 class WellShares {
  public:
-  /// Of the wells within a mesh. It has none for a single one, at rest, or in a built-in trap.
-  WellShares(const Model& model, const Controls& c, const Box& mesh);
+  /// Takes the wells within a mesh. It keeps none if there is only one, or if the particles rest.
+  WellShares(const SteadyScales& scales, const Controls& c, const Box& mesh);
 
   [[nodiscard]] const std::vector<Well>& wells() const { return wells_; }
 
-  /// About the probability in each well, given that in the cells of each of the ranks.
+  /// About the probability in each well, given the probability in each cell of this rank.
   [[nodiscard]] std::vector<double> of(const Points& points, std::span<const double> masses,
                                        double cell_volume, const Communicator& ranks = {}) const;
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "output/record.hpp"
-#include "pde/solver.hpp"
+#include "pde/problem.hpp"
 
 namespace tumble {
 

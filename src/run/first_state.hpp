@@ -1,4 +1,5 @@
-// Which method tells the particles where to begin, in a user's potential.
+// Chooses the distribution from which the particles start in a user's potential, and says when that
+// is in doubt.
 #pragma once
 
 #include <functional>
@@ -11,7 +12,7 @@
 
 namespace tumble {
 
-/// Null for a trap that is built in. It may add a warning.
+/// Null for a trap that is built in, whose particles find their own start. It may add a warning.
 std::shared_ptr<const InitialDistribution> choose_start(const Deck& deck,
                                                         std::vector<std::string>& warnings);
 

@@ -6,13 +6,13 @@
 #include <numeric>
 
 #include "run/first_state.hpp"
-#include "scales/landscape.hpp"
 #include "validation/unphysical.hpp"
 
 namespace tumble {
 namespace {
 
-double most_beyond(const Grid& grid, const PdeResult& pde) {
+/// The largest probability outside the grid in any frame.
+double most_outside(const Grid& grid, const PdeResult& pde) {
   double most = 0;
   for (auto density = std::span(pde.density); !density.empty();
        density = density.subspan(grid.values())) {
@@ -25,14 +25,12 @@ double most_beyond(const Grid& grid, const PdeResult& pde) {
 /// The mesh's error includes that of the target's steady state.
 std::string doubt_on_target(const Deck& deck, const PdeResult& pde) {
   const auto& [model, initial, target] = deck.transition;
-  if (model.potential() == nullptr || target[speed] == 0 || pde.distances.of_state.empty() ||
-      target == initial)
-    return {};
-  const Wells wells = Landscape(model, target, target[diffusivity] / model.mobility).wells();
-  if (wells.found.size() < 2) return {};
+  if (target[speed] == 0 || pde.distances.of_state.empty() || target == initial) return {};
+  const std::vector<Well>& wells = deck.scales.target.wells();
+  if (wells.size() < 2) return {};
   return fmt::format(
       " The error may lie in the target's shares of {}, and then touches only the distances.",
-      describe_wells(model, wells.found));
+      describe_wells(model, wells));
 }
 
 }  // namespace
@@ -42,24 +40,27 @@ std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const De
                                 const Listener& listener) {
   std::string doubt = doubt_on_shares(envelope, pde.mesh_error);
   std::string number = find_unphysical(pde, pde.density, grid);
-  // No two distributions differ by more. The output's cells may average such ripples away.
+  // No two distributions differ by more than 2. The density on the output grid may not show such
+  // ripples, as its cells average them away.
   if (number.empty() && pde.mesh_error > 2)
     number = fmt::format("a density with ripples of {:.1g} (L1)", pde.mesh_error);
   if (!number.empty()) {
     throw UnphysicalResult(fmt::format(
         "{}the PDE has failed: it gives {}, which is impossible. {}{}{} Or write 'solvers: "
         "[particles]'.",
-        lead, number, doubt, doubt.empty() ? "" : " ", pde.mesh_cure));
+        lead, number, doubt, doubt.empty() ? "" : " ", pde.mesh_advice));
   }
   if (pde.mesh_error > noticeable_error) {
     const std::string warning =
         describe_mesh_error(pde) + (doubt.empty() ? doubt_on_target(deck, pde) : " " + doubt);
     listener.warn(lead + warning);
-    // The particles may have been drawn from that density, and then could not tell.
-    if (doubt.empty() && pde.mesh_error > 10 * deck.validation.tolerance) doubt = warning;
+    // The particles may have been drawn from that density, and would then share its error.
+    constexpr double tolerances_to_doubt = 10;  // below this, the estimate may just be cautious
+    if (doubt.empty() && pde.mesh_error > tolerances_to_doubt * deck.validation.tolerance)
+      doubt = warning;
   }
   // A grid that the user has narrowed has had its warning already.
-  const double missed = most_beyond(grid, pde);
+  const double missed = most_outside(grid, pde);
   if (missed > noticeable_error && !deck.grid.half_width && !deck.grid.half_height) {
     const std::string warning = fmt::format(
         "the ensemble spreads further than was foreseen, and {:.2g} of it is outside the grid. The "

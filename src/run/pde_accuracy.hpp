@@ -1,4 +1,4 @@
-// What a run says of a PDE whose mesh was not good enough.
+// The warnings about a PDE whose mesh or output grid was not good enough.
 #pragma once
 
 #include <string>

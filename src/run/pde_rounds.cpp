@@ -1,122 +1,234 @@
-// The PDE of each protocol, on a team of ranks.
+// The PDE of each protocol, on its team of ranks. The root's checkpoint holds a small PDE's state
+// and frames. A distributed PDE writes its frames into the store as they come, and its state into a
+// file beside the checkpoint; all ranks of the job take part in that writing.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
 
-#include "deck/limits.hpp"
+#include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
-#include "run/checkpoint_contents.hpp"
+#include "output/state_file.hpp"
+#include "run/checkpoint_pde.hpp"
 #include "run/rounds.hpp"
 #include "run/stopwatch.hpp"
 
 namespace tumble {
 namespace {
 
-/// Deals the protocols out to teams of ranks. One rank solves a PDE fastest, since its direct
-/// solver needs no messages; a team has more only if the deck says so, and the scheme is that of P+
-/// and P-.
-class PdeTeams {
+class PdeRounds {
  public:
-  PdeTeams(const Deck& deck, const Grid& grid, const Communicator& ranks)
-      : size_(static_cast<int>(std::min<std::uint64_t>(
-            {deck.transition.model.two_state() ? deck.grid.ranks.value_or(1) : 1,
-             static_cast<std::uint64_t>(ranks.size()), grid.cells / limits::fewest_cells}))),
-        count_(ranks.size() / size_),
-        own_(ranks.rank() / size_),
-        subgroup_(ranks, own_) {}
+  PdeRounds(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
+            std::filesystem::path checkpoint)
+      : rounds_(rounds),
+        ranks_(rounds.ranks),
+        plan_(rounds.plan.pde),
+        frames_(rounds.plan.sampling.frames),
+        run_(state),
+        teams_(teams),
+        store_(store),
+        checkpoint_(std::move(checkpoint)),
+        method_(make_pde_method(rounds.deck.transition.model, teams.own())) {}
 
-  [[nodiscard]] Communicator ranks() const { return subgroup_.ranks(); }
-  [[nodiscard]] int leader_of(std::size_t protocol) const { return team_of(protocol) * size_; }
-  [[nodiscard]] bool is_ours(std::size_t protocol) const { return team_of(protocol) == own_; }
-
- private:
-  [[nodiscard]] int team_of(std::size_t protocol) const {
-    return static_cast<int>(protocol) % count_;
+  bool run() {
+    const ProgressStage stage("PDE");
+    read_distributed_state();
+    while (true) {
+      seconds_ = 0;
+      const bool whole = work_one_round();
+      // Each team's leader speaks for it.
+      std::array sums{current() < count() ? 1.0 : 0.0, seconds_, share_left()};
+      if (!teams_.own().ranks.is_root()) sums = {};
+      ranks_.sum(sums);
+      const auto [busy_teams, seconds, left] = sums;
+      run_.timing["pde"] += seconds;
+      if (busy_teams == 0) break;
+      stage.report(1 - left, work_left(busy_teams == 1));
+      if (!whole && plan_.distributed())
+        rounds_.listener.note(
+            "a steady state of the PDE was given up half done. If no job gets further, allow more "
+            "time.");
+      const Next next = whole ? rounds_.agree_on_next() : Next::stop;
+      if (next != Next::go_on) save(next);
+      if (next == Next::stop) return false;
+    }
+    gather_on_root();
+    if (!ranks_.is_root()) {
+      for (ProtocolState& protocol : run_.protocols) protocol.pde = {};
+    }
+    return true;
   }
 
-  int size_;
-  int count_;
-  int own_;
-  Subgroup subgroup_;
+ private:
+  [[nodiscard]] std::size_t count() const { return run_.protocols.size(); }
+  [[nodiscard]] bool unfinished(std::size_t protocol) const {
+    return run_.protocols[protocol].pde.result.frames() < frames_.size();
+  }
+
+  /// The first protocol that our team has not finished, or `count()`.
+  [[nodiscard]] std::size_t current() const {
+    std::size_t protocol = 0;
+    while (protocol < count() && !(teams_.is_ours(protocol) && unfinished(protocol))) ++protocol;
+    return protocol;
+  }
+
+  /// Returns false if it was Interrupted.
+  bool work_one_round() {
+    const Stopwatch round;
+    const auto is_over = [&] { return round.seconds() > rounds_.seconds(); };
+    do {
+      PatchField fields{{}, 3};
+      std::array place{-1.0, -1.0};  // the protocol and the frame of those fields
+      const bool whole = rounds_.completes([&] {
+        const Stopwatch solving;
+        teams_.own().ranks.collectively([&] { advance(is_over, fields, place); });
+        seconds_ += solving.seconds();
+      });
+      ranks_.max(place);
+      if (!whole || place[0] < 0) return whole;
+      const Stopwatch writing;
+      const auto protocol = static_cast<std::size_t>(place[0]);
+      run_.protocols[protocol].fields_checksum +=
+          ranks_.sum(store_->write(protocol, static_cast<std::uint64_t>(place[1]), fields));
+      run_.timing["output"] += writing.seconds();
+    } while (!ranks_.any(is_over()));
+    return true;
+  }
+
+  /// Our team goes on until the round is over, or until it has distributed fields to write.
+  void advance(const std::function<bool()>& is_over, PatchField& fields,
+               std::array<double, 2>& place) {
+    for (std::size_t protocol = current(); protocol < count(); protocol = current()) {
+      PdeSolver& solver = solver_ ? *solver_ : start_solver(protocol);
+      std::optional<PatchField> frame = solver.advance(is_over);
+      if (frame) {
+        fields = std::move(*frame);
+        place = {static_cast<double>(protocol), static_cast<double>(solver.frames_done() - 1)};
+      }
+      if (!solver.finished()) return;
+      take_progress();
+      solver_.reset();
+      if (frame) return;
+    }
+  }
+
+  /// If it is Interrupted, the protocol's progress stays as it was.
+  PdeSolver& start_solver(std::size_t protocol) {
+    const Stopwatch starting;
+    const PlannedProtocol& planned = rounds_.plan.protocols[protocol];
+    PdeProgress progress = run_.protocols[protocol].pde;
+    if (plan_.distributed()) progress.state = std::exchange(resumed_state_, {});
+    PdeSolver& solver = solver_.emplace(
+        *method_,
+        PdeProblem{planned.protocol, planned.envelope, frames_, rounds_.plan.sampling.grid,
+                   rounds_.deck.grid.tolerance, mesh_choice(rounds_.deck)},
+        std::move(progress));
+    run_.protocols[protocol].pde = {};
+    if (plan_.distributed()) run_.timing["pde_steady"] += starting.seconds();
+    return solver;
+  }
+
+  /// The part of the whole work that our team has still to do. Without a plan, all protocols count
+  /// alike.
+  [[nodiscard]] double share_left() const {
+    double left = 0;
+    for (std::size_t i = current(), first = i; i < count(); ++i) {
+      if (!teams_.is_ours(i) || !unfinished(i)) continue;
+      left += (solver_ && i == first ? 1 - solver_->fraction_done() : 1) *
+              (plan_.distributed() ? plan_.meshes[i].seconds / plan_.seconds()
+                                   : 1 / static_cast<double>(count()));
+    }
+    return left;
+  }
+
+  /// Stability fixes the length of explicit steps, so a plan knows their cost. Otherwise, one
+  /// protocol's cost says nothing of another's.
+  [[nodiscard]] WorkLeft work_left(bool only_team) const {
+    if (plan_.distributed() &&
+        std::ranges::none_of(std::span(plan_.meshes).subspan(current()), &MeshPlan::implicit))
+      return WorkLeft::uniform;
+    if (!solver_ || !only_team || current() + 1 < count()) return WorkLeft::unknown;
+    return adaptive_steps_left(rounds_.plan.protocols.back().protocol, frames_.back(),
+                               solver_->fraction_done());
+  }
+
+  /// Copies the solver's progress into the run's state. A distributed state is returned instead.
+  PlaneState take_progress() {
+    if (!solver_) return {};
+    PdeProgress& progress = run_.protocols[current()].pde;
+    progress = solver_->progress();
+    const PlaneMesh* mesh = std::get_if<PlaneMesh>(&progress.mesh);
+    if (mesh == nullptr) return {};
+    return {*mesh,
+            {teams_.own().patch_of(mesh->cells()), mesh->directions,
+             std::exchange(progress.state, {})}};
+  }
+
+  void gather_on_root() {
+    for (std::size_t i = 0; i < count(); ++i) {
+      const int leader = teams_.leader_of(i);
+      if (leader == 0) continue;
+      PdeProgress& progress = run_.protocols[i].pde;
+      std::string image = ranks_.rank() == leader ? to_image(to_record(progress)) : "";
+      ranks_.send_to_root(image, leader);
+      if (ranks_.is_root()) progress = pde_progress_from(from_image(std::move(image)));
+    }
+  }
+
+  /// A distributed state goes into the file that the last checkpoint does not name. So a run that
+  /// is killed meanwhile can still resume from that one.
+  void save(Next next) {
+    const PlaneState state = take_progress();
+    gather_on_root();
+    const SavedState last = run_.saved_state;
+    if (ranks_.any(!state.field.values.empty())) {
+      const Stopwatch writing;
+      try {
+        const std::int64_t slot = 1 - last.slot;
+        run_.saved_state = {slot, write_state(ranks_, state_path(checkpoint_, slot), state)};
+      } catch (const std::runtime_error& error) {
+        if (next == Next::stop) throw;
+        if (ranks_.is_root() && !std::exchange(warned_, true))
+          rounds_.listener.warn(fmt::format("{} The run goes on.", error.what()));
+        return;
+      }
+      run_.timing["output"] += writing.seconds();
+    }
+    if (!rounds_.save(next)) run_.saved_state = last;
+  }
+
+  void read_distributed_state() {
+    for (std::size_t i = 0; i < count(); ++i) {
+      const PlaneMesh* mesh = std::get_if<PlaneMesh>(&run_.protocols[i].pde.mesh);
+      if (mesh == nullptr || !unfinished(i)) continue;
+      const Patch patch = teams_.is_ours(i) ? teams_.own().patch_of(mesh->cells()) : Patch{};
+      resumed_state_ = read_state(ranks_, state_path(checkpoint_, run_.saved_state.slot), *mesh,
+                                  patch, run_.saved_state.checksum);
+    }
+  }
+
+  const Rounds& rounds_;
+  Communicator ranks_;
+  const PdePlan& plan_;
+  const std::vector<double>& frames_;
+  RunState& run_;
+  const PdeTeams& teams_;
+  Store* store_;
+  std::filesystem::path checkpoint_;
+  std::unique_ptr<PdeMethod> method_;
+  std::optional<PdeSolver> solver_;    ///< of the current protocol
+  std::vector<double> resumed_state_;  ///< our part of a distributed one, until its solver starts
+  double seconds_ = 0;                 ///< that we have spent on solving in this round
+  bool warned_ = false;
 };
 
 }  // namespace
 
-bool run_pde(const Rounds& rounds, RunState& state) {
-  const ProgressStage stage("PDE");
-  const Plan& plan = rounds.plan;
-  const Communicator& ranks = rounds.ranks;
-  const std::vector<double>& frames = plan.sampling.frames;
-  const Grid& grid = plan.sampling.grid;
-  const std::size_t count = plan.protocols.size();
-  const PdeTeams teams(rounds.deck, grid, ranks);
-  const double weight = 1.0 / teams.ranks().size();  // so that a sum over ranks counts a team once
-  SteadyStates steady(teams.ranks(), rounds.deck.transition, grid, mesh_choice(rounds.deck));
-  std::optional<PdeSolver> solver;
-  std::size_t current = 0;
-  double finished = 0;
-  const auto work_one_round = [&](const Stopwatch& round) {
-    for (; current < count; ++current) {
-      if (!teams.is_ours(current)) continue;
-      PdeProgress& progress = state.protocols[current].pde;
-      if (solver || progress.result.variance.size() < frames.size()) {
-        const PlannedProtocol& planned = plan.protocols[current];
-        if (!solver) {
-          solver.emplace(teams.ranks(),
-                         PdeProblem{planned.protocol, planned.envelope, frames, grid,
-                                    rounds.deck.grid.tolerance, mesh_choice(rounds.deck)},
-                         steady, progress);
-          progress = {};
-        }
-        solver->advance([&] { return round.seconds() > rounds.seconds(); });
-        if (!solver->finished()) return;
-        progress = solver->progress();
-        solver.reset();
-      }
-      ++finished;
-    }
-  };
-  const auto gather = [&] {
-    if (solver) state.protocols[current].pde = solver->progress();
-    for (std::size_t i = 0; i < count; ++i) {
-      const int leader = teams.leader_of(i);
-      if (leader == 0) continue;
-      std::string image = ranks.rank() == leader ? to_image(to_record(state.protocols[i].pde)) : "";
-      ranks.send_to_root(image, leader);
-      if (ranks.is_root()) state.protocols[i].pde = pde_progress_from(from_image(std::move(image)));
-    }
-  };
-
-  while (true) {
-    const Stopwatch round;
-    double seconds = 0;
-    const bool whole = rounds.completes([&] {
-      teams.ranks().collectively([&] { work_one_round(round); });
-      seconds = round.seconds();
-    });
-    std::array sums{current < count ? 1.0 : 0.0, weight * seconds,
-                    weight * (finished + (solver ? solver->fraction_done() : 0))};
-    ranks.sum(sums);
-    state.timing["pde"] += sums[1];
-    if (sums[0] == 0) break;
-    // One protocol's pace says nothing of another's.
-    const bool last_one = solver && sums[0] == teams.ranks().size() && current + 1 == count;
-    stage.report(sums[2] / static_cast<double>(count),
-                 last_one ? adaptive_steps_left(plan.protocols[current].protocol, frames.back(),
-                                                solver->fraction_done())
-                          : WorkLeft::unknown);
-    const Next next = whole ? rounds.agree_on_next() : Next::stop;
-    if (next == Next::go_on) continue;
-    gather();
-    rounds.save(next);
-    if (next == Next::stop) return false;
-  }
-  gather();
-  if (!ranks.is_root()) {
-    for (ProtocolState& protocol : state.protocols) protocol.pde = {};
-  }
-  return true;
+bool run_pde(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
+             const std::filesystem::path& checkpoint) {
+  return PdeRounds(rounds, state, teams, store, checkpoint).run();
 }
 
 }  // namespace tumble

@@ -12,7 +12,7 @@
 #include "protocol/sampling.hpp"
 #include "run/first_state.hpp"
 #include "run/output_grid.hpp"
-#include "run/whole_work.hpp"
+#include "run/total_work.hpp"
 
 namespace tumble {
 namespace {
@@ -94,21 +94,22 @@ std::string plan_pde(Deck& deck, Plan& plan) {
     if (std::string reason = why_no_pde(planned.envelope, mesh_choice(deck)); !reason.empty())
       return reason;
   }
-  if (methods_for(deck.transition.model).pde != Discretisation::plane) return {};
-  PlanePlan plane;
+  PdePlan pde;
   for (const PlannedProtocol& planned : plan.protocols)
-    plane.add_protocol(deck, planned.envelope, plan.sampling.frames);
-  blaming_potential(deck, [&] { plane.add_steady_state(deck, Envelope(deck.scales.target)); });
-  std::string reason = plane.why_too_costly(deck);
-  if (reason.empty()) plan.plane = std::move(plane);
+    pde.add(deck, planned.envelope, plan.sampling.frames);
+  if (pde.distributed())
+    blaming_potential(deck, [&] { pde.add(deck, Envelope(deck.scales.target)); });
+  std::string reason = pde.why_too_costly(deck);
+  if (reason.empty()) plan.pde = std::move(pde);
   return reason;
 }
 
 void choose_solvers(Deck& deck, Plan& plan) {
   const std::string reason = deck.run_pde ? plan_pde(deck, plan) : "";
   if (reason.empty()) return;
-  const Methods methods = methods_for(deck.transition.model);
-  const bool sized = methods.pde == Discretisation::plane && deck.grid.sizes_the_mesh();
+  const Model& model = deck.transition.model;
+  const bool sized =
+      pde_parallelism(model) == Parallelism::distributed && deck.grid.sizes_the_mesh();
   if (deck.solvers_named || sized) {
     return deck.complain(
         {deck.solvers_named ? "solvers" : "grid"},
@@ -117,7 +118,7 @@ void choose_solvers(Deck& deck, Plan& plan) {
   deck.run_pde = false;
   deck.settings.set({"solvers"}, "[particles]");
   plan.warnings.push_back(fmt::format("the PDE is left out: {}. {}", reason,
-                                      methods.exact
+                                      methods_for(model).exact
                                           ? "The particles are held against the exact results."
                                           : "Nothing checks the particles."));
 }
@@ -131,7 +132,7 @@ void choose_grid(Deck& deck, Plan& plan, bool kept) {
   if (const std::string warning = why_too_narrow(grid, fitting); !warning.empty())
     plan.warnings.push_back(warning);
   for (const PlannedProtocol& planned : plan.protocols) {
-    if (!deck.run_pde || plan.plane || !has_own_mesh(deck.transition.model)) break;
+    if (!deck.run_pde || plan.pde.distributed() || !has_own_mesh(deck.transition.model)) break;
     const std::size_t needed = resolution_for(planned.envelope, fitting, mesh_choice(deck)).cells;
     if (resolution_for(planned.envelope, grid, mesh_choice(deck)).cells >= needed) continue;
     plan.warnings.push_back(
@@ -172,7 +173,7 @@ double file_bytes(const Deck& deck, const Plan& plan) {
   // In units of one density: the potential with the exact density, or with the particles'
   // polarization; the PDE's fields; and the particles' density and counts.
   const double densities = (grid.directions() > 1 ? 1.5 : 4) + (deck.run_pde ? 1 : 0) +
-                           (plan.plane ? 2 : 0) + (deck.run_particles ? 2 : 0);
+                           (plan.pde.distributed() ? 2 : 0) + (deck.run_particles ? 2 : 0);
   const double stored =
       (plan.store.bytes_per_particle() + number) * static_cast<double>(plan.store.particles);
   const double row = number * static_cast<double>(2 + deck.transition.model.controls.size());
@@ -244,11 +245,11 @@ Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept)
   for (const PlannedProtocol& planned : plan.protocols) {
     if (const std::string doubt = doubt_on_wells(planned.envelope); !doubt.empty())
       plan.warnings.push_back(fmt::format("{}: {}", planned.request.name, doubt));
-    if (std::string warning = why_no_whole_work(deck, plan, planned); !warning.empty())
+    if (std::string warning = why_no_total_work(deck, plan, planned); !warning.empty())
       plan.warnings.push_back(std::move(warning));
   }
   plan.store.frames = sampling.frames.size();
-  plan.store.plane_cells = plan.plane ? sampling.grid.cells : 0;
+  plan.store.plane_cells = plan.pde.distributed() ? sampling.grid.cells : 0;
   plan.file_bytes = file_bytes(deck, plan);
   deck.settings.set({"time", "end"}, fmt::format("{}", end));
   deck.settings.set({"time", "every"}, fmt::format("{}", sampling.every));

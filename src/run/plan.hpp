@@ -13,7 +13,7 @@
 #include "particles/kernel.hpp"
 #include "pde/resolution.hpp"
 #include "run/designs.hpp"
-#include "run/plane_plan.hpp"
+#include "run/pde_plan.hpp"
 #include "scales/envelope.hpp"
 
 namespace tumble {
@@ -37,7 +37,7 @@ struct Plan {
   std::deque<PlannedProtocol> protocols;
   Sampling sampling;
   std::vector<Ensemble> ensembles;  ///< one for each protocol, or none
-  std::optional<PlanePlan> plane;   ///< if the PDE runs there
+  PdePlan pde;
   StoreShape store;
   std::vector<std::string> warnings;
 

@@ -12,7 +12,7 @@
 #include "pde/resolution.hpp"
 #include "run/first_state.hpp"
 #include "run/pde_accuracy.hpp"
-#include "run/whole_work.hpp"
+#include "run/total_work.hpp"
 #include "validation/assumptions.hpp"
 
 namespace tumble {
@@ -23,7 +23,7 @@ namespace {
 Distances exact_distances(const PlannedProtocol& planned, const Sampling& sampling,
                           const ExactFrames& known, const ExactResult& exact) {
   const Transition& transition = planned.protocol.transition();
-  const Grid grid = view_of_target(transition, sampling.grid).grid;
+  const Grid grid = view_of_target(planned.envelope.states().target, sampling.grid).grid;
   const bool fits =
       static_cast<double>(sampling.frames.size() * grid.values()) / 2 <= limits::density_values;
   if (exact.density.empty() || !fits) return {};
@@ -50,14 +50,13 @@ Assumptions assumptions_of(const Deck& deck, const Plan& plan, std::size_t index
   if (deck.run_pde) {
     assumptions.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, deck, planned.envelope,
                                             planned.request.name + ": ", listener);
+    const Model& model = deck.transition.model;
+    assumptions.mesh = make_pde_method(model)->fixed_region(model, pde.mesh, mesh_choice(deck));
   } else if (!assumptions.doubt_on_start.empty()) {
     assumptions.doubt =
         "The particles may not start in their steady state. " + assumptions.doubt_on_start;
   }
   if (assumptions.doubt.empty()) assumptions.doubt = doubt_on_wells(planned.envelope);
-  if (pde.span) assumptions.mesh = {*pde.span};
-  if (pde.plane && !mesh_moves(deck.transition.model, mesh_choice(deck)))
-    assumptions.mesh = {pde.plane->axes[0].span, pde.plane->axes[1].span};
   return assumptions;
 }
 
@@ -131,9 +130,9 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
 
   if (methods.exact == nullptr) {
     const auto& work = deck.run_pde ? state.pde.result.mean_work : particles.mean_work;
-    if (const auto whole =
-            whole_mean_work(deck, plan, plan.protocols[index], work, state.pde, listener))
-      group.attributes["mean_work"] = *whole;
+    if (const auto total =
+            measured_total_work(deck, plan, plan.protocols[index], work, state.pde, listener))
+      group.attributes["mean_work"] = *total;
   }
   add_summary(group, deck, protocol, frames, distances);
   const Tolerances tolerances{deck.validation.tolerance, deck.validation.false_alarm,
@@ -146,7 +145,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   if (methods.exact != nullptr) record.add(std::move(exact));
   if (methods.pde != nullptr) {
     Group& added = record.add(state.pde.result);
-    if (state.pde.plane) add_mesh(added, *state.pde.plane, state.pde.result.mesh_error);
+    add_mesh(added, state.pde.mesh, state.pde.result.mesh_error);
   }
   if (methods.particles != nullptr) {
     Group& added = record.add(std::move(particles));

@@ -39,9 +39,8 @@ WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fracti
 
 // Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the
 // root's state holds its results.
-bool run_pde(const Rounds& rounds, RunState& state);
-bool run_plane_pde(const Rounds& rounds, RunState& state, const PlaneRanks& team, Store& store,
-                   const std::filesystem::path& checkpoint);
+bool run_pde(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
+             const std::filesystem::path& checkpoint);
 bool run_particles(const Rounds& rounds, RunState& state, Store* store);
 
 }  // namespace tumble

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "deck/limits.hpp"
+#include "model/methods.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
 #include "numerics/usage_error.hpp"
@@ -11,6 +13,7 @@
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"
 #include "run/checkpoint_contents.hpp"
+#include "run/checkpoint_upgrade.hpp"
 #include "run/file_header.hpp"
 #include "run/protocol_results.hpp"
 #include "run/rounds.hpp"
@@ -28,7 +31,7 @@ class Run {
       : deck_(deck), files_(files), listener_(listener), ranks_(ranks) {}
 
   bool execute() {
-    take_up_checkpoint();
+    load_checkpoint();
     try {
       return design_and_simulate();
     } catch (const Interrupted&) {
@@ -46,8 +49,7 @@ class Run {
     ranks_.together([&] { plan = make_plan(deck_, state_.designs, state_.sampling); });
     state_.timing["design"] += planning.seconds();
     require_one_plan(plan.sampling);
-    std::optional<PlaneRanks> team;
-    if (plan.plane) team.emplace(deck_, *plan.plane, ranks_);
+    const PdeTeams teams(deck_, plan.pde, ranks_, plan.sampling.grid.cells / limits::fewest_cells);
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_partial_file(plan);
     file_bytes_ = plan.file_bytes;
@@ -57,10 +59,10 @@ class Run {
                         listener_,
                         [this] { return wish(); },
                         [this](Next next) { return save(next); }};
-    const bool solved = team ? run_plane_pde(rounds, state_, *team, store_.value(),
-                                             checkpoint_path(files_.result()))
-                             : !deck_.run_pde || run_pde(rounds, state_);
-    const bool finished = solved && run_particles(rounds, state_, store_ ? &*store_ : nullptr);
+    Store* store = store_ ? &*store_ : nullptr;
+    const bool finished = (!deck_.run_pde || run_pde(rounds, state_, teams, store,
+                                                     checkpoint_path(files_.result()))) &&
+                          run_particles(rounds, state_, store);
     close_store();
     if (!finished) return false;
     ranks_.on_root([&] {
@@ -88,24 +90,25 @@ class Run {
     if (ranks_.is_root()) listener_.warn(text);
   }
 
-  /// Each rank plans for itself, and unlike processors might round to another grid.
+  /// Each rank plans for itself, and different processors might round to different grids.
   void require_one_plan(const Sampling& sampling) const {
     const Grid& grid = sampling.grid;
-    const double mark = sampling.frames.back() +
-                        static_cast<double>(grid.cells + sampling.frames.size()) + grid.half_width +
-                        2 * grid.middle + 3 * grid.half_height + 5 * grid.middle_y;
-    if (ranks_.max(mark) == -ranks_.max(-mark)) return;
+    const double fingerprint =
+        sampling.frames.back() + static_cast<double>(grid.cells + sampling.frames.size()) +
+        grid.half_width + 2 * grid.middle + 3 * grid.half_height + 5 * grid.middle_y;
+    if (ranks_.max(fingerprint) == -ranks_.max(-fingerprint)) return;
     throw UsageError(
         "the ranks have chosen different frames or grids, as unlike processors may. Run the deck "
         "that 'tumble check' prints, which fixes them.");
   }
 
-  void take_up_checkpoint() {
+  void load_checkpoint() {
     const ProgressStage stage("reading the checkpoint");
-    if (const std::optional<Group> checkpoint = files_.take_checkpoint()) {
-      state_ = run_state_from(*checkpoint, deck_);
+    if (std::optional<Group> checkpoint = files_.take_checkpoint()) {
+      const std::string simd = checkpoint->attribute<std::string>("simd");
+      state_ = run_state_from(std::move(*checkpoint), deck_);
       listener_.note(fmt::format("resuming from {}", checkpoint_path(files_.result()).string()));
-      if (const auto& simd = checkpoint->attribute<std::string>("simd"); simd != simd_name()) {
+      if (simd != simd_name()) {
         warn(
             fmt::format("the checkpoint was written with {} and this is {}. The result is as "
                         "valid, but its last bits may differ from an unbroken run's.",
@@ -153,19 +156,19 @@ class Run {
     state_.timing["output"] += writing.seconds();
   }
 
+  /// Checks that the partial file still holds all that the checkpoint counts on.
   void verify_store(const Plan& plan) {
     for (std::size_t i = 0; i < state_.protocols.size(); ++i) {
       const ProtocolState& state = state_.protocols[i];
       const std::uint64_t count = std::min(state.blocks_done * block_size, plan.store.particles);
-      const std::size_t frames = plan.plane ? state.pde.result.variance.size() : 0;
-      const bool particles_whole = store_->particles_checksum(i, count) == state.store_checksum;
-      if (particles_whole && store_->fields_checksum(i, frames) == state.fields_checksum) continue;
+      const std::size_t frames = plan.pde.distributed() ? state.pde.result.frames() : 0;
+      const bool particles_intact = store_->particles_checksum(i, count) == state.store_checksum;
+      if (particles_intact && store_->fields_checksum(i, frames) == state.fields_checksum) continue;
       throw UsageError(
-          fmt::format("{}: the {} of the checkpoint are damaged or "
-                      "missing. Restore this file, or start afresh with --overwrite "
-                      "in place of --resume.",
+          fmt::format("{}: the {} of the checkpoint are damaged or missing. Restore this file, or "
+                      "start afresh with --overwrite in place of --resume.",
                       PartialFile::path_for(files_.result()).string(),
-                      particles_whole ? "PDE's fields" : "stored particles"));
+                      particles_intact ? "PDE's fields" : "stored particles"));
     }
   }
 
@@ -176,6 +179,7 @@ class Run {
     return due ? Next::checkpoint : Next::go_on;
   }
 
+  /// Writes a checkpoint. Failing to is an error only if the run must stop.
   bool save(Next next) {
     const ProgressStage stage("writing a checkpoint");
     const Stopwatch writing;
@@ -206,6 +210,7 @@ class Run {
 
   void write_result(const Plan& plan) {
     const Stopwatch validating;
+    drop_incomplete_series(state_);
     Group root = file_header(deck_, "run", ranks_);
     root.attributes["identity"] = files_.identity();
     root.add_axis("time", "times of the frames", plan.sampling.frames);
@@ -214,8 +219,8 @@ class Run {
     for (std::size_t i = 0; i < plan.protocols.size(); ++i) {
       const ProgressStage stage("validating " + plan.protocols[i].request.name);
       PdeResult& pde = state_.protocols[i].pde.result;
-      if (plan.plane &&
-          (deck_.run_particles || has_exact_method(deck_.transition.model))) {  // to compare with
+      const bool is_compared = deck_.run_particles || methods_for(deck_.transition.model).exact;
+      if (plan.pde.distributed() && is_compared) {  // its fields are in the file already
         const auto read = [&](const char* name) {
           return read_fields(PartialFile::path_for(files_.result()), plan.store.protocols[i], name);
         };
@@ -223,7 +228,7 @@ class Run {
         pde.polarization = read("polarization");
       }
       protocols.groups.push_back(protocol_results(deck_, plan, i, state_.protocols[i], listener_));
-      if (plan.plane) pde.density = pde.polarization = {};
+      if (plan.pde.distributed()) pde.density = pde.polarization = {};
     }
     state_.timing["validation"] += validating.seconds();
     const ProgressStage stage("writing the result");

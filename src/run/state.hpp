@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "output/store.hpp"
-#include "particles/tallies.hpp"
+#include "particles/statistics.hpp"
 #include "pde/solver.hpp"
 #include "run/designs.hpp"
 #include "run/plan.hpp"
@@ -18,13 +18,14 @@ namespace tumble {
 /// The part of a protocol's work that is done. It does not depend on the number of ranks.
 struct ProtocolState {
   PdeProgress pde;
-  std::uint64_t fields_checksum = 0;  ///< of its frames in the partial file, in the plane
+  std::uint64_t fields_checksum = 0;  ///< of a distributed PDE's frames in the partial file
   std::uint64_t blocks_done = 0;      ///< always the first blocks
-  Tallies tallies;                    ///< summed over the ranks, they cover those blocks
+  EnsembleStatistics tallies;         ///< summed over the ranks, they cover those blocks
   std::uint64_t store_checksum = 0;   ///< likewise
 };
 
-/// Where the state of a PDE in the plane was last saved. One protocol's is under way at a time.
+/// Which of two files holds the state of a distributed PDE. Only one protocol's is under way at a
+/// time.
 struct SavedState {
   std::int64_t slot = 0;
   std::uint64_t checksum = 0;

@@ -8,8 +8,8 @@
 
 namespace tumble {
 
-/// For the deck's initial state. All ranks call it, and the root gets it. It writes the grid that
-/// it chooses into the settings.
+/// The record of the deck's initial state. All ranks call it, and the root gets the record. It
+/// writes the grid that it chooses into the settings.
 Group steady_record(Deck& deck, const Communicator& ranks, const Listener& listener);
 
 }  // namespace tumble

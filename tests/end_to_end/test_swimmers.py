@@ -171,8 +171,8 @@ def test_a_sweep_over_the_dimension():
 @pytest.mark.parametrize(
     ("name", "changes", "method", "phase", "variance"),
     [
-        ("abp3", {}, "the exact route", "active-like", 5.3334451808),
-        ("aoup2", {}, "the exact route", "passive-like", 4.6741045214),
+        ("abp3", {}, "the exact method", "active-like", 5.3334451808),
+        ("aoup2", {}, "the exact method", "passive-like", 4.6741045214),
         ("rtp2", {"initial__diffusivity": 0}, "particles", "active-like", 4 / (0.91 * 1.31)),
         ("abp2", {"model__trap": "{quartic: 1e-7}"}, "the PDE", "active-like", 4.6741045214),
     ],

@@ -10,8 +10,6 @@
 
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
-#include "pde/plane/sizing.hpp"
-#include "pde/plane/solver.hpp"
 #include "pde/resolution.hpp"
 #include "protocol/lag.hpp"
 
@@ -119,25 +117,7 @@ Ensemble Experiment::ensemble(const EnsembleOptions& options) const {
 }
 
 PdeResult Experiment::pde(double tolerance, const Communicator& ranks) const {
-  const PdeProblem problem{protocol, envelope, frames, grid, tolerance, mesh};
-  if (!grid.plane()) return solve_pde(ranks, problem);
-  const auto& [model, initial, target] = protocol.transition();
-  const PlaneSetting setting{{ranks, {1, static_cast<std::size_t>(ranks.size())}}, mesh};
-  const PlaneView view = view_steady_state(
-      setting, model, target, first_mesh(Envelope(envelope.states().target), mesh), grid);
-  PlaneSolver solver(setting, problem, first_mesh(envelope, mesh), view);
-  std::array<std::vector<double>, 2> fields;
-  while (!solver.finished()) {
-    const PatchField own = solver.advance([] { return false; }).value();
-    const std::vector<double> whole =
-        by_columns(fetch(ranks, own, {{0, grid.cells}, {0, grid.cells}}));
-    for (std::size_t n = 0; n < whole.size(); ++n)
-      fields.at(n < grid.values() ? 0 : 1).push_back(whole[n]);
-  }
-  PdeResult result = solver.progress().result;
-  result.density = fields[0];
-  result.polarization = fields[1];
-  return result;
+  return solve_pde(ranks, {protocol, envelope, frames, grid, tolerance, mesh});
 }
 
 ParticleResult Experiment::particles(const EnsembleOptions& settings,

@@ -58,7 +58,7 @@ HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& tas
   const Methods methods = methods_for(task.model());
   Distances distances;
   std::string why_not = why_no_pde(envelope, {});
-  if (why_not.empty() && methods.pde == Discretisation::plane)
+  if (why_not.empty() && pde_parallelism(task.model()) == Parallelism::distributed)
     why_not = "that of the plane is too costly for a search, and is left to 'tumble run'";
   if (why_not.empty()) {
     const PdeResult result =
@@ -68,7 +68,7 @@ HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& tas
     checked.work = result.mean_work.back();
     checked.heat = result.mean_heat.front();
   } else if (methods.exact) {
-    grid = view_of_target(protocol.transition(), grid).grid;
+    grid = view_of_target(envelope.states().target, grid).grid;
     const ExactResult result =
         exact_result(protocol, envelope, frames,
                      at_frames(ExactSolution(protocol, frames.back()), frames), grid);

@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "pde/axis/scheme.hpp"
 #include "pde/line/mesh.hpp"
 #include "pde/line/stage_matrix.hpp"
-#include "pde/scheme.hpp"
 
 namespace tumble {
 

@@ -39,12 +39,13 @@ void LineScheme::rates(Vec state, Vec rate) {
   fluxes_.rates(Entries<const double>(ghosted_).values(), Entries<double>(rate).values());
 }
 
-/// The equations are linear but for the bound on the fluxes, so one Newton step is the rule.
+/// The equations are linear except for the flux limiter, so one Newton step is usually enough.
 void LineScheme::choose_solvers(SNES newton, double /*tolerance*/) {
   SNESLineSearch search = nullptr;
   KSP krylov = nullptr;
   PC preconditioner = nullptr;
   check(SNESSetType(newton, SNESNEWTONLS));
+  // The iteration ends by the relative fall of its residual, or when its steps are mere rounding.
   check(SNESSetTolerances(newton, 1e-50, 1e-8, 1e-13, 15, -1));
   check(SNESSetForceIteration(newton, PETSC_TRUE));
   check(SNESGetLineSearch(newton, &search));
@@ -52,7 +53,7 @@ void LineScheme::choose_solvers(SNES newton, double /*tolerance*/) {
   check(SNESGetKSP(newton, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
   if (assembled_) {
-    // What the linear solve leaves over is lost mass, hence the tight tolerance.
+    // The residual of the linear solve is lost mass, so the tolerance is tight.
     check(KSPSetType(krylov, KSPGMRES));
     check(KSPSetTolerances(krylov, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 500));
     check(PCSetType(preconditioner, PCASM));  // ILU(0) of a full band is exact on each rank
@@ -85,15 +86,17 @@ void LineScheme::fill_matrix(Vec state, double shift) {
   finish_assembly(matrix_);
 }
 
-/// No cell may go further below zero than noise does. States are of order one.
+/// No cell may go further below zero than noise does, on states of order one. A state that is
+/// below that already may sink by only a little more in each step.
 bool LineScheme::acceptable(Vec state, Vec before) const {
   constexpr double lowest_state = -10 * Fluxes::noise;
+  constexpr double further_sinking = 1e-4;  // of that
   PetscReal lowest = 0;
   PetscReal lowest_before = 0;
   check(VecMin(state, nullptr, &lowest));
   if (lowest >= lowest_state) return true;
   check(VecMin(before, nullptr, &lowest_before));
-  return lowest >= lowest_before + 1e-4 * lowest_state;
+  return lowest >= lowest_before + further_sinking * lowest_state;
 }
 
 MeshMoments LineScheme::moments(Vec vector, std::size_t count) const {
@@ -112,7 +115,8 @@ MeshMoments LineScheme::moments(Vec vector, std::size_t count) const {
   return sums;
 }
 
-/// The midpoint rule, on the values at the centres that the cells' averages imply.
+/// This is the midpoint rule. The weights give the value at a cell's centre from the averages of
+/// seven cells, and are exact for polynomials of degree 7.
 std::vector<double> LineScheme::at_nodes(Vec vector) const {
   constexpr std::array weights{-5.0 / 7168,      159.0 / 17920, -7621.0 / 107520, 30251.0 / 26880,
                                -7621.0 / 107520, 159.0 / 17920, -5.0 / 7168};
@@ -131,21 +135,23 @@ std::vector<double> LineScheme::at_nodes(Vec vector) const {
   return masses;
 }
 
-ErrorIndicator LineScheme::misfit(std::span<const double> state) const {
+/// The eighth difference, divided by 2^8, leaves a sawtooth as it is and removes what is smooth.
+ErrorIndicator LineScheme::error_indicator(std::span<const double> state) const {
   constexpr std::array<double, 9> eighth_difference{1, -8, 28, -56, 70, -56, 28, -8, 1};
   ErrorIndicator found;
   for (std::size_t i = 0; i + 16 < state.size(); ++i) {
     double sum = 0;
     for (std::size_t j = 0; j < eighth_difference.size(); ++j)
       sum += eighth_difference[j] * state[i + 2 * j];
-    found.roughness += std::abs(sum) / 256 * mesh_.spacing();
+    found.sawtooth += std::abs(sum) / 256 * mesh_.spacing();
   }
-  found.at_walls = {mass_at_wall(mass(state.first(4)), mesh_.cells()),
-                    mass_at_wall(mass(state.last(4)), mesh_.cells())};
+  found.at_ends = {mass_at_end(mass(state.first(4)), mesh_.cells()),
+                   mass_at_end(mass(state.last(4)), mesh_.cells())};
   return found;
 }
 
 Histogram LineScheme::joint_distribution(std::span<const double> state, const Range& span) const {
+  // A histogram is uniform within each bin, so its bins must be much finer than the cells.
   const std::size_t cells = std::max<std::size_t>(8 * mesh_.cells(), 16'384);
   const std::vector<double> density = density_on({cells, 1}, state, 1);
   std::vector<double> weights;
@@ -161,6 +167,15 @@ std::vector<double> LineScheme::precise_steady_state(const Controls& controls,
       mesh_.cells());
   for (double& value : state) value /= mesh_.spacing();
   return state;
+}
+
+std::vector<double> LineScheme::closed_form_density(const Controls& controls,
+                                                    const Grid& grid) const {
+  std::vector<double> density;
+  if (model_.linear_force())
+    ranks_.together(
+        [&] { density = cell_averages(steady_shape(controls, model_.mobility), grid); });
+  return density;
 }
 
 std::vector<double> LineScheme::isotropic_state(std::span<const double> masses) const {
@@ -179,7 +194,7 @@ double LineScheme::mass(std::span<const double> state) const {
   return std::accumulate(state.begin(), state.end(), 0.0) * mesh_.spacing();
 }
 
-/// The end cells take the tails beyond them.
+/// The cell averages of a closed form. The end cells are stretched to take the tails beyond them.
 std::vector<double> LineScheme::state_of(const Shape& shape, double half_width) const {
   std::vector<double> edges(mesh_.faces().begin(), mesh_.faces().end());
   for (double& edge : edges) edge *= half_width;
@@ -194,7 +209,8 @@ std::vector<double> LineScheme::state_of(const Shape& shape, double half_width) 
   return state;
 }
 
-/// Half of the particles move each way. A steep wall leaves ripples about zero in the empty tails.
+/// Solves the linear equations of the steady state. Each direction is normalised to the mass 1/2,
+/// after removing the negative ripples that a steep wall leaves in the empty tails.
 std::vector<double> LineScheme::solve_steady(const Instant& instant) const {
   Fluxes whole(mesh_, model_, 0, mesh_.cells());
   whole.set_instant(instant);
@@ -210,11 +226,11 @@ std::vector<double> LineScheme::solve_steady(const Instant& instant) const {
   return state;
 }
 
-/// In a quartic trap with sharp edges, it starts from the harmonic shape that has the
-/// right ones, and lets that relax. A convex trap relaxes at least as fast as its harmonic part,
-/// and only the end counts, so the steps may be rough.
+/// A linear force has a closed form, and a smooth density is found by a linear solve. With sharp
+/// edges the flux limiter matters. The state then starts from the harmonic shape that has the right
+/// edges, and relaxes in time. A convex trap relaxes at least as fast as its harmonic part.
 std::vector<double> LineScheme::steady_state(const Controls& controls, const Extent& extent) const {
-  if (model_.harmonic())
+  if (model_.linear_force())
     return state_of(steady_shape(controls, model_.mobility), extent.half_width);
   const Instant instant{controls, extent.half_width, 0, extent.middle};
   if (mesh_.edges() == Edges::smooth) return solve_steady(instant);
@@ -224,18 +240,21 @@ std::vector<double> LineScheme::steady_state(const Controls& controls, const Ext
   const Shape guess{beta,
                     extent.core * std::max(1.0, std::sqrt(2 * beta + 1) / Envelope::deviations),
                     square(extent.smoothness)};
+  constexpr double tolerance = 1e-5;    // only the end counts, so the steps may be inaccurate
+  constexpr double first_step = 1e-3;   // in relaxation times
+  constexpr int relaxation_times = 30;  // which leave exp(-30) of the guess's error
   LineScheme scheme(ranks_, model_, {mesh_.cells(), mesh_.edges()});
-  Stepper stepper(ranks_, scheme, {.tolerance = 1e-5, .smooth = false});
-  stepper.reset(0, state_of(guess, extent.half_width), 1e-3 * relaxation_time);
+  Stepper stepper(ranks_, scheme, {.tolerance = tolerance, .smooth = false});
+  stepper.reset(0, state_of(guess, extent.half_width), first_step * relaxation_time);
   stepper.follow([&](double) { return instant; });
-  for (int leg = 1; leg <= 30; ++leg) {
+  for (int leg = 1; leg <= relaxation_times; ++leg) {
     const double stop = leg * relaxation_time;
     while (stepper.time() < stop) {
       ranks_.together(interruption_point);
       stepper.step_towards(stop);
     }
   }
-  return stepper.state();
+  return all_entries(ranks_, stepper.state());
 }
 
 }  // namespace tumble

@@ -1,10 +1,11 @@
-// The equations for P+ and P-, on a line that may be shared out over ranks.
+// The scheme for run-and-tumble particles on a line; line/fluxes.hpp gives its equations. A state
+// has the averages of P+ and P- for one cell after another. Several ranks may share the line.
 #pragma once
 
 #include "model/steady_state.hpp"
 #include "parallel/petsc.hpp"
+#include "pde/axis/scheme.hpp"
 #include "pde/line/fluxes.hpp"
-#include "pde/scheme.hpp"
 #include "pde/stage_shell.hpp"
 
 namespace tumble {
@@ -28,11 +29,13 @@ class LineScheme final : public Scheme {
     return Grid{mesh_.cells(), 1}.centres();
   }
   [[nodiscard]] std::vector<double> at_nodes(Vec vector) const override;
-  [[nodiscard]] ErrorIndicator misfit(std::span<const double> state) const override;
+  [[nodiscard]] ErrorIndicator error_indicator(std::span<const double> state) const override;
   [[nodiscard]] Histogram joint_distribution(std::span<const double> state,
                                              const Range& span) const override;
   [[nodiscard]] std::vector<double> precise_steady_state(const Controls& controls,
                                                          const Extent& extent) const override;
+  [[nodiscard]] std::vector<double> closed_form_density(const Controls& controls,
+                                                        const Grid& grid) const override;
   [[nodiscard]] std::vector<double> isotropic_state(std::span<const double> masses) const override;
   [[nodiscard]] std::vector<double> cell_masses(std::span<const double> state) const override;
   [[nodiscard]] double mass(std::span<const double> state) const override;

@@ -29,7 +29,7 @@ Patch widened(const Patch& patch, std::size_t margin, const PlaneMesh& mesh) {
   return {along(0), along(1)};
 }
 
-PlaneDrift::PlaneDrift(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh)
+PlaneDrift::PlaneDrift(const PdeTeam& team, const Model& model, const PlaneMesh& mesh)
     : team_(team),
       model_(model),
       mesh_(mesh),

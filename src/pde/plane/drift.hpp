@@ -9,7 +9,7 @@
 
 #include "model/model.hpp"
 #include "pde/equations.hpp"
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 #include "pde/plane/stencil.hpp"
 
 namespace tumble {
@@ -28,7 +28,7 @@ class PlaneDrift {
   static constexpr double highest_energy = 1e150;
 
   /// The model must outlive it.
-  PlaneDrift(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh);
+  PlaneDrift(const PdeTeam& team, const Model& model, const PlaneMesh& mesh);
 
   /// Notes which cells are occupied, given the probability in each.
   void follow(const PatchField& marginals);
@@ -61,7 +61,7 @@ class PlaneDrift {
   void measure_faces();
   void apply_caps(const Controls& c);
 
-  PlaneTeam team_;
+  PdeTeam team_;
   const Model& model_;
   PlaneMesh mesh_;
   Patch patch_;

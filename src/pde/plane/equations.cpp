@@ -12,7 +12,13 @@ namespace {
 
 constexpr std::size_t halo = FaceStencil::radius;
 
-/// Of the trigonometric series through equally spaced values.
+// Setting up the multigrid is costly. So it is used again while the shift stays within this
+// factor, and under changing controls for about the stages of one step.
+constexpr double multigrid_shift_factor = 1.6;
+constexpr int multigrid_stages = 8;
+
+/// The weights of the second derivative of the trigonometric series through equally spaced values,
+/// for each lag through two full turns.
 std::vector<double> second_derivative_on(std::size_t directions) {
   const auto count = static_cast<double>(directions);
   std::vector<double> weights(2 * directions);
@@ -43,6 +49,7 @@ double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
   constexpr double second = 7.08;
   constexpr double first = 1.94;
   constexpr double damping = 0.74;
+  constexpr double decay_while_oscillating = 0.7;  // no mode has the most of both
   double decay = mesh.directions == 1
                      ? 0
                      : c[tumble_rate] + c[rotational_diffusivity] *
@@ -54,10 +61,10 @@ double fastest_rate_on(const PlaneMesh& mesh, const Controls& c,
     decay += (second * c[diffusivity] / spacing + damping * std::max(0.0, excess)) / spacing;
     oscillation += first * (drift[axis] + std::abs(c[speed]) / std::numbers::sqrt2) / spacing;
   }
-  return std::max(decay, std::hypot(0.7 * decay, oscillation));  // no mode has the most of both
+  return std::max(decay, std::hypot(decay_while_oscillating * decay, oscillation));
 }
 
-PlaneEquations::PlaneEquations(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh)
+PlaneEquations::PlaneEquations(const PdeTeam& team, const Model& model, const PlaneMesh& mesh)
     : team_(team),
       model_(model),
       mesh_(mesh),
@@ -105,7 +112,7 @@ void PlaneEquations::set_instant(const Instant& instant) {
 
 void PlaneEquations::follow(const PatchField& marginals) { drift_.follow(marginals); }
 
-/// A wall is a mirror.
+/// Fills the halo from the neighbouring ranks, and beyond an end of the mesh by reflection.
 void PlaneEquations::with_halo(Vec state, const std::function<void(const HaloedCells&)>& use) {
   check(DMGlobalToLocal(layout_, state, INSERT_VALUES, haloed_));
   const std::array cells{patch_.x.size(), patch_.y.size()};
@@ -138,8 +145,9 @@ double PlaneEquations::fastest_rate() const {
   return fastest_rate_on(mesh_, instant_.controls, {drift_.largest(0), drift_.largest(1)});
 }
 
-PlaneErrorIndicator PlaneEquations::misfit(Vec state) {
-  std::array<double, 7> sums{};  // the roughness along each axis, the last harmonic, and the walls
+PlaneErrorIndicator PlaneEquations::error_indicator(Vec state) {
+  // The sawtooth along each axis, the highest angular harmonic, and the mass at the four ends.
+  std::array<double, 7> sums{};
   with_halo(state, [&](const HaloedCells& cells) {
     std::ranges::copy(sawtooth_norms(cells), sums.begin());
   });
@@ -153,15 +161,16 @@ PlaneErrorIndicator PlaneEquations::misfit(Vec state) {
     const std::span values = entries.values().subspan(cell * mesh_.directions, mesh_.directions);
     sums[2] += std::sqrt(std::norm(
         std::inner_product(values.begin(), values.end(), wave.begin(), std::complex<double>())));
-    const std::array at_wall{i == 0, i + 1 == mesh_.axes[0].cells, j == 0,
-                             j + 1 == mesh_.axes[1].cells};
-    for (std::size_t wall = 0; wall < 4; ++wall) {
-      if (at_wall[wall]) sums[3 + wall] += std::abs(std::reduce(values.begin(), values.end()));
+    const std::array at_end{i == 0, i + 1 == mesh_.axes[0].cells, j == 0,
+                            j + 1 == mesh_.axes[1].cells};
+    for (std::size_t end = 0; end < 4; ++end) {
+      if (at_end[end]) sums[3 + end] += std::abs(std::reduce(values.begin(), values.end()));
     }
   });
   team_.ranks.sum(sums);
   for (double& sum : sums) sum /= mesh_.unknowns();
-  // The directions sum any harmonic rightly up to twice the last one that they hold.
+  // A sum over the directions is exact up to twice the highest harmonic. The harmonics fall
+  // geometrically, so the error is about the square of that one's size.
   return {{FaceStencil::error_per_detail * sums[0], FaceStencil::error_per_detail * sums[1]},
           square(sums[2]),
           {{{sums[3], sums[4]}, {sums[5], sums[6]}}}};
@@ -171,13 +180,16 @@ void PlaneEquations::choose_solvers(SNES solver, double tolerance) {
   KSP krylov = nullptr;
   check(SNESSetType(solver, SNESKSPONLY));
   check(SNESGetKSP(solver, &krylov));
-  choose_solvers(krylov, 0.1 * tolerance);
+  choose_solvers(krylov, 0.1 * tolerance);  // so that the steps' error estimate does not see it
 }
 
 void PlaneEquations::choose_solvers(KSP krylov, double error) {
   PC preconditioner = nullptr;
   check(KSPSetType(krylov, KSPGMRES));
-  check(KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, 600));
+  constexpr int most_iterations = 600;  // bounds the time lost on a solve that stagnates
+  // Only the absolute tolerance counts. A state has the mean 1, which turns L1 into the 2-norm.
+  check(
+      KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, most_iterations));
   check(KSPGetPC(krylov, &preconditioner));
   shell_.precondition(preconditioner, "multigrid on a scheme of second order");
 }
@@ -190,10 +202,11 @@ Mat PlaneEquations::create_matrix() {
 void PlaneEquations::fill_matrix(Vec state, double shift) {
   shift_ = shift;
   check(VecAXPBY(shape_, 1 / mesh_.unknowns(), 0, state));
-  const bool serves = multigrid_ && multigrid_->shift() <= 1.6 * shift &&
-                      shift <= 1.6 * multigrid_->shift() &&
-                      (multigrid_->instant().controls == instant_.controls || stages_served_ < 8);
-  if (!serves) {
+  const bool is_fresh =
+      multigrid_ && multigrid_->shift() <= multigrid_shift_factor * shift &&
+      shift <= multigrid_shift_factor * multigrid_->shift() &&
+      (multigrid_->instant().controls == instant_.controls || stages_served_ < multigrid_stages);
+  if (!is_fresh) {
     multigrid_.reset();
     multigrid_ = std::make_unique<Multigrid>(
         team_, model_, mesh_,

@@ -18,7 +18,7 @@ constexpr std::size_t most_cells_to_pair_directions = 1500;
 constexpr std::size_t least_directions_to_pair = 16;
 
 struct Level {
-  Level(const PlaneTeam& team, const PlaneMesh& its_mesh)
+  Level(const PdeTeam& team, const PlaneMesh& its_mesh)
       : mesh(its_mesh), tiling{team.array, mesh.cells()} {
     // A coarse level has fewer ranks, since a smoother needs a few cells.
     tiling.ranks.columns =
@@ -235,7 +235,7 @@ double build_interpolation(const Communicator& ranks, const Level& fine, const L
 
 }  // namespace
 
-Multigrid::Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh,
+Multigrid::Multigrid(const PdeTeam& team, const Model& model, const PlaneMesh& mesh,
                      const Problem& problem)
     : problem_(problem) {
   std::vector levels{Level(team, mesh)};

@@ -10,7 +10,7 @@
 #include "model/model.hpp"
 #include "parallel/petsc.hpp"
 #include "pde/equations.hpp"
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 
 namespace tumble {
 
@@ -26,8 +26,7 @@ class Multigrid {
     double unit;                 ///< a rate, so that the entries do not depend on the deck's units
   };
 
-  Multigrid(const PlaneTeam& team, const Model& model, const PlaneMesh& mesh,
-            const Problem& problem);
+  Multigrid(const PdeTeam& team, const Model& model, const PlaneMesh& mesh, const Problem& problem);
 
   [[nodiscard]] double shift() const { return problem_.shift; }
   [[nodiscard]] const Instant& instant() const { return problem_.instant; }

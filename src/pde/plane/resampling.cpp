@@ -86,8 +86,7 @@ Weights sum_over_cell(const Lattice::Axis& from, const Lattice::Axis& to, std::s
 using Axes = std::array<Lattice::Axis, 2>;
 
 /// Resamples along x, and then along y.
-PatchField resampled(const PlaneTeam& team, const PatchField& field, const Axes& from,
-                     const Axes& to,
+PatchField resampled(const PdeTeam& team, const PatchField& field, const Axes& from, const Axes& to,
                      Weights (*weights_for)(const Lattice::Axis&, const Lattice::Axis&,
                                             std::size_t)) {
   const Patch patch = team.patch_of({to[0].cells, to[1].cells});
@@ -148,7 +147,7 @@ PatchField with_directions_of(const PlaneMesh& mesh, const PlaneState& state) {
   return combined(state.field.patch, state.field.values, rows);
 }
 
-double sum_over_ranks(const PlaneTeam& team, double own) {
+double sum_over_ranks(const PdeTeam& team, double own) {
   team.ranks.sum(std::span(&own, 1));
   return own;
 }
@@ -163,7 +162,7 @@ PatchField marginals_of(const PlaneMesh& mesh, const Patch& patch, std::span<con
   return combined(patch, state, rows);
 }
 
-PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMesh& mesh) {
+PlaneState on_mesh(const PdeTeam& team, const PlaneState& state, const PlaneMesh& mesh) {
   PlaneState moved{mesh, mesh.directions == state.mesh.directions
                              ? state.field
                              : with_directions_of(mesh, state)};
@@ -174,7 +173,7 @@ PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMe
   return moved;
 }
 
-PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
+PatchField on_grid(const PdeTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
                    const Grid& grid) {
   PatchField field =
       resampled(team, marginals, mesh.axes,
@@ -188,13 +187,13 @@ PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchFiel
   return field;
 }
 
-double total_of(const PlaneTeam& team, const PatchField& field) {
+double total_of(const PdeTeam& team, const PatchField& field) {
   long double sum = 0;
   for (std::size_t n = 0; n < field.values.size(); n += field.depth) sum += field.values[n];
   return sum_over_ranks(team, static_cast<double>(sum));
 }
 
-double distance_between(const PlaneTeam& team, const PatchField& a, const PatchField& b) {
+double distance_between(const PdeTeam& team, const PatchField& a, const PatchField& b) {
   double sum = 0;
   for (std::size_t n = 0; n < a.values.size(); n += a.depth)
     sum += std::abs(a.values[n] - b.values[n]);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "numerics/grid.hpp"
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 
 namespace tumble {
 
@@ -15,15 +15,15 @@ inline PatchField marginals_of(const PlaneState& state) {
 }
 
 /// Interpolates to the order of the stencil, and trigonometrically in the angle. The mass is kept.
-PlaneState on_mesh(const PlaneTeam& team, const PlaneState& state, const PlaneMesh& mesh);
+PlaneState on_mesh(const PdeTeam& team, const PlaneState& state, const PlaneMesh& mesh);
 
 /// The marginals as cell averages on a grid, which is seen from the mesh. Where the density dips
 /// below zero, by an error in an empty tail, a cell counts as empty, and the others make up for it.
-PatchField on_grid(const PlaneTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
+PatchField on_grid(const PdeTeam& team, const PlaneMesh& mesh, const PatchField& marginals,
                    const Grid& grid);
 
 // The sum and the L1 distance of the cells' first values, over all ranks.
-double total_of(const PlaneTeam& team, const PatchField& field);
-double distance_between(const PlaneTeam& team, const PatchField& a, const PatchField& b);
+double total_of(const PdeTeam& team, const PatchField& field);
+double distance_between(const PdeTeam& team, const PatchField& a, const PatchField& b);
 
 }  // namespace tumble

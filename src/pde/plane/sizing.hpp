@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 #include "pde/resolution.hpp"
 #include "scales/envelope.hpp"
 

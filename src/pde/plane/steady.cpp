@@ -15,9 +15,9 @@
 namespace tumble {
 namespace {
 
-/// Gives all directions an equal share of the mass 1. If the particles never turn, nothing else
-/// does.
-void normalise(const PlaneTeam& team, PlaneState& state) {
+/// Gives all directions an equal share of the mass 1. If the particles never turn, the equations
+/// leave those shares open.
+void normalise(const PdeTeam& team, PlaneState& state) {
   std::vector<double>& values = state.field.values;
   std::vector<double> sums(state.mesh.directions);
   for (std::size_t n = 0; n < values.size(); ++n) sums[n % sums.size()] += values[n];
@@ -31,7 +31,7 @@ void normalise(const PlaneTeam& team, PlaneState& state) {
 }
 
 /// Multiplies the values in each cell.
-void weigh(const PlaneTeam& team, PlaneState& state,
+void weigh(const PdeTeam& team, PlaneState& state,
            const std::function<double(std::size_t, std::size_t, std::size_t)>& weight) {
   PatchField& field = state.field;
   field.patch.for_each([&](std::size_t i, std::size_t j, std::size_t cell) {
@@ -42,9 +42,9 @@ void weigh(const PlaneTeam& team, PlaneState& state,
   normalise(team, state);
 }
 
-/// At rest it is the steady state, and for swimmers a guess. Where the potential is no number, the
-/// equations will say so.
-PlaneState boltzmann_on(const PlaneTeam& team, const Model& model, const Instant& instant,
+/// Boltzmann's distribution: the steady state at rest, and for swimmers a guess. It is zero where
+/// the potential is not finite, which the equations will report.
+PlaneState boltzmann_on(const PdeTeam& team, const Model& model, const Instant& instant,
                         const PlaneMesh& mesh) {
   PlaneState state{mesh, {team.patch_of(mesh.cells()), mesh.directions}};
   std::vector<double> energies =
@@ -52,8 +52,10 @@ PlaneState boltzmann_on(const PlaneTeam& team, const Model& model, const Instant
   std::ranges::replace_if(
       energies, [](double energy) { return !std::isfinite(energy); }, HUGE_VAL);
   const double least = -team.ranks.max(-std::ranges::min(energies));
+  constexpr double narrowest_well = 2.5;  // in cells, that the mesh can resolve
   const double temperature = spreading_temperature(
-      model, instant.controls, 2.5 * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
+      model, instant.controls,
+      narrowest_well * std::min(mesh.axes[0].spacing(), mesh.axes[1].spacing()));
   std::ranges::fill(state.field.values, 1);
   weigh(team, state, [&](std::size_t, std::size_t, std::size_t cell) {
     return energies[cell] == least ? 1 : std::exp((least - energies[cell]) / temperature);
@@ -64,7 +66,7 @@ PlaneState boltzmann_on(const PlaneTeam& team, const Model& model, const Instant
 /// Solves on one mesh. At rest there is nothing to solve.
 class SteadySolver {
  public:
-  SteadySolver(const PlaneTeam& team, const Model& model, const Instant& instant, PlaneState guess)
+  SteadySolver(const PdeTeam& team, const Model& model, const Instant& instant, PlaneState guess)
       : team_(team),
         instant_(instant),
         state_(at_rest() ? boltzmann_on(team, model, instant, guess.mesh) : std::move(guess)),
@@ -87,7 +89,7 @@ class SteadySolver {
     check(KSPMonitorSet(krylov_, watch, &team_.ranks, nullptr));
   }
 
-  /// Aims at this L1 error. Returns about the one that is left.
+  /// Aims at this L1 error, and returns an estimate of the one that is left.
   double improve(double error) {
     if (at_rest()) return 0;
     equations_.choose_solvers(krylov_, error);
@@ -106,13 +108,15 @@ class SteadySolver {
     return left / std::sqrt(state_.mesh.unknowns());
   }
 
-  [[nodiscard]] PlaneErrorIndicator misfit() { return equations_.misfit(values_); }
+  [[nodiscard]] PlaneErrorIndicator error_indicator() {
+    return equations_.error_indicator(values_);
+  }
   PlaneState take_state() { return std::move(state_); }
 
  private:
   [[nodiscard]] bool at_rest() const { return instant_.controls[speed] == 0; }
 
-  PlaneTeam team_;
+  PdeTeam team_;
   Instant instant_;
   PlaneState state_;
   PlaneEquations equations_;
@@ -124,29 +128,29 @@ class SteadySolver {
 
 class SteadyFinder {
  public:
-  SteadyFinder(const PlaneTeam& team, const Model& model, const Instant& instant,
-               const Adaptation& adaptation)
-      : team_(team), model_(model), instant_(instant), adaptation_(adaptation) {}
+  SteadyFinder(const PdeTeam& team, const Model& model, const Instant& instant,
+               const PlaneRefinement& refinement)
+      : team_(team), model_(model), instant_(instant), refinement_(refinement) {}
 
-  [[nodiscard]] PlaneSteady find(const PlaneMesh& mesh) const {
+  [[nodiscard]] PlaneSteady find(const SteadyScales& scales, const PlaneMesh& mesh) const {
     PlaneSteady found = first_that_fits(boltzmann_on(team_, model_, instant_, mesh));
-    const WellShares wells(model_, instant_.controls, {mesh.axes[0].span, mesh.axes[1].span});
+    const WellShares wells(scales, instant_.controls, {mesh.axes[0].span, mesh.axes[1].span});
     std::optional<PlaneSteady> kept;  // the last that was much better than the one before
     for (bool with_directions = false;;) {
-      // A coarser mesh has several times the error.
       const auto [difference, hidden] = difference_from_coarser(found.state, wells);
-      const double error = std::max(difference / 8, hidden);
-      found.fault.cover({error,
-                         "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
-                         "potential's barriers."});
-      if (error <= 2 * adaptation_.aim(found.state.mesh)) return found;
-      const bool gains = !kept || found.fault.error < kept->fault.error / 2;
+      const double error = std::max(difference / coarser_error_ratio, hidden);
+      found.error.raise_to({error,
+                            "Raise grid.mesh_cells, grid.mesh_cells_y and grid.modes, or lower the "
+                            "potential's barriers."});
+      // The estimate includes the errors along both axes.
+      if (error <= 2 * refinement_.tolerance_on(found.state.mesh)) return found;
+      const bool gains = !kept || found.error.size < kept->error.size / 2;
       if (!gains && with_directions) {  // as at a kink, or where only rounding is left
-        kept->fault.cover({difference, found.fault.cure});
+        kept->error.raise_to({difference, found.error.advice});
         return std::move(*kept);
       }
-      with_directions = !gains;  // they are seldom at fault
-      const std::optional<PlaneMesh> finer = adaptation_.finer(found.state.mesh, with_directions);
+      with_directions = !gains;  // more directions are seldom needed, so they come last
+      const std::optional<PlaneMesh> finer = refinement_.finer(found.state.mesh, with_directions);
       if (!finer) return found;
       PlaneState guess = on_mesh(team_, found.state, *finer);
       if (gains) kept = std::move(found);
@@ -156,23 +160,29 @@ class SteadyFinder {
 
  private:
   /// The mesh and the cap of the drift are chosen after the first solve. It is so accurate that the
-  /// choice does not hang on the preconditioner, and so not on the ranks.
-  static constexpr double rough = 2e-9;
-  static constexpr double fine = 1e-10;
+  /// choice does not depend on the preconditioner, and so not on the ranks.
+  static constexpr double first_solve_error = 2e-9;
+  static constexpr double last_solve_error = 1e-10;
 
+  /// The mesh to compare with has a sixth fewer cells along each axis, and an eighth fewer
+  /// directions. At the scheme's order it has about (6/5)^12 times the error, or 8 times more.
+  static constexpr double coarser_error_ratio = 8;
+
+  /// Solves, and refines the mesh until the error indicator is content or the limits are reached.
   [[nodiscard]] PlaneSteady first_that_fits(PlaneState guess) const {
     while (true) {
       const PlaneMesh mesh = guess.mesh;
       SteadySolver solver(team_, model_, instant_, std::move(guess));
-      solver.improve(rough);
-      if (const std::optional<PlaneMesh> cured = adaptation_.cure(mesh, solver.misfit())) {
-        guess = on_mesh(team_, solver.take_state(), *cured);
+      solver.improve(first_solve_error);
+      if (const std::optional<PlaneMesh> better =
+              refinement_.improved(mesh, solver.error_indicator())) {
+        guess = on_mesh(team_, solver.take_state(), *better);
         continue;
       }
-      MeshFault fault{solver.improve(fine),
+      MeshError error{solver.improve(last_solve_error),
                       "Its steady state did not converge. Lower the potential's barriers."};
-      fault.cover(MeshFault::shown_by(solver.misfit()));
-      return {solver.take_state(), fault};
+      error.raise_to(error_shown_by(solver.error_indicator()));
+      return {solver.take_state(), error};
     }
   }
 
@@ -186,8 +196,9 @@ class SteadyFinder {
                     state.mesh.axes[0].spacing() * state.mesh.axes[1].spacing(), team_.ranks);
   }
 
-  /// The L1 distance, and the probability that may be hidden in wells. The coarser one's guess is
-  /// tilted and has other shares, so those that the solver cannot move show as a difference too.
+  /// The L1 distance to the solution on a coarser mesh, and the probability that may be hidden in
+  /// wells. That solution starts from a guess which is tilted, and has other shares of the wells,
+  /// by arbitrary factors. So shares that the solver cannot move show as a difference too.
   [[nodiscard]] std::pair<double, double> difference_from_coarser(const PlaneState& state,
                                                                   const WellShares& wells) const {
     PlaneMesh mesh = state.mesh;
@@ -203,8 +214,8 @@ class SteadyFinder {
       return factor;
     });
     SteadySolver solver(team_, model_, instant_, std::move(guess));
-    solver.improve(rough);
-    solver.improve(fine);
+    solver.improve(first_solve_error);
+    solver.improve(last_solve_error);
     PlaneMesh positions = state.mesh;
     positions.directions = 1;
     const PlaneState coarser = solver.take_state();
@@ -213,20 +224,21 @@ class SteadyFinder {
             wells.hidden(shares_in(state, wells), shares_in(coarser, wells))};
   }
 
-  PlaneTeam team_;
+  PdeTeam team_;
   const Model& model_;
   Instant instant_;
-  const Adaptation& adaptation_;
+  const PlaneRefinement& refinement_;
 };
 
 }  // namespace
 
-PlaneSteady plane_steady_state(const PlaneTeam& team, const Model& model, const Instant& instant,
-                               const PlaneMesh& mesh, const Adaptation& adaptation) {
+PlaneSteady plane_steady_state(const PdeTeam& team, const Model& model, const SteadyScales& scales,
+                               const Instant& instant, const PlaneMesh& mesh,
+                               const PlaneRefinement& refinement) {
   const ProgressStage stage("refining a steady state");
-  const SteadyFinder finder(team, model, instant, adaptation);
-  if (instant.controls[speed] != 0) return finder.find(mesh);
-  PlaneSteady found = finder.find({mesh.axes, 1});  // all directions are alike
+  const SteadyFinder finder(team, model, instant, refinement);
+  if (instant.controls[speed] != 0) return finder.find(scales, mesh);
+  PlaneSteady found = finder.find(scales, {mesh.axes, 1});  // all directions are alike
   found.state = on_mesh(team, found.state, {found.state.mesh.axes, mesh.directions});
   return found;
 }

@@ -1,19 +1,22 @@
-// Steady states in the plane, by a preconditioned solve, or at rest by Boltzmann's formula.
+// Steady states in the plane. For swimmers they solve rates(P) = 0, by GMRES under multigrid from a
+// guess with the right mass. At rest they are Boltzmann's distribution, exp(-U/kT).
 #pragma once
 
-#include "pde/plane/adaptation.hpp"
+#include "pde/plane/refinement.hpp"
 
 namespace tumble {
 
 struct PlaneSteady {
   PlaneState state;
-  MeshFault fault;
+  MeshError error;
 };
 
-/// On the first mesh from this one on that fits the state, and with which a coarser one agrees. The
-/// shares of deep wells hang on the barrier between them, where there is too little density to show
-/// a misfit. All ranks make the same calls. If one is Interrupted, all are.
-PlaneSteady plane_steady_state(const PlaneTeam& team, const Model& model, const Instant& instant,
-                               const PlaneMesh& mesh, const Adaptation& adaptation);
+/// The steady state on the first mesh, from this one on, that the error indicator accepts and with
+/// which a coarser one agrees. The indicator alone would not do: the shares of deep wells depend on
+/// the barrier between them, where there is too little density to show an error. All ranks make the
+/// same calls. If one is Interrupted, all are.
+PlaneSteady plane_steady_state(const PdeTeam& team, const Model& model, const SteadyScales& scales,
+                               const Instant& instant, const PlaneMesh& mesh,
+                               const PlaneRefinement& refinement);
 
 }  // namespace tumble

@@ -18,7 +18,23 @@ namespace {
 /// The L1 size of a mode that counts as empty. What is left out then changes the density of each
 /// direction by a small part of this.
 constexpr double empty_mode = 3e-5;
+
+/// So many of the highest modes must be empty. With two, both parities are tested.
 constexpr std::size_t spare_modes = 2;
+
+/// When all modes are in use, the highest may hold this much before the result is of no use.
+constexpr double overfull_mode = 100 * empty_mode;
+
+/// The steady equations pin one cell's density. If that is below this part of the largest, rounding
+/// spoils the solution, and it is repeated with the fullest cell pinned.
+constexpr double least_pinned_density = 1e-6;
+
+// The bins of a joint distribution. It is uniform within each, so they are much finer than the
+// cells.
+constexpr std::size_t bins_per_cell = 8;
+constexpr std::size_t fewest_position_bins = 1024;
+constexpr std::size_t most_position_bins = 4096;
+constexpr std::size_t propulsion_bins = 256;
 
 }  // namespace
 
@@ -30,7 +46,7 @@ RadialScheme::RadialScheme(const Model& model, const Resolution& resolution)
       in_use_(fewest_modes_),
       equations_(model_, shells_, modes_),
       stages_(shells_.cells(), modes_.size()) {
-  // The rest are zero by symmetry.
+  // In a symmetric ensemble the moments from `y` on are zero.
   for (const int power : std::span(MeshMoments::powers)
                              .first(model.symmetric() ? MeshMoments::y : MeshMoments().size()))
     moment_weights_.push_back(shells_.moment_weights(power));
@@ -47,6 +63,7 @@ void RadialScheme::rates(Vec state, Vec rate) {
   std::ranges::fill(rates.values().subspan(used), 0);
 }
 
+/// Gershgorin's bound, on the rows of the highest mode.
 double RadialScheme::fastest_rate() const {
   const BlockRow last = equations_.stage_rows(modes_.size() - 1, 0);
   std::vector<double> sums(shells_.cells());
@@ -64,7 +81,7 @@ void RadialScheme::choose_solvers(SNES solver, double tolerance) {
   stages_.choose_solvers(krylov, tolerance);
 }
 
-/// All that hold anything, and some more if the last of those are not empty.
+/// The number of modes that hold anything, and about an eighth more if the highest are not empty.
 std::size_t RadialScheme::modes_wanted(std::span<const double> state) const {
   const std::size_t cells = shells_.cells();
   const auto size_of = [&](std::size_t mode) {
@@ -75,7 +92,7 @@ std::size_t RadialScheme::modes_wanted(std::span<const double> state) const {
   std::size_t held = state.size() / cells;
   while (held > fewest_modes_ && size_of(held - 1) == 0) --held;
   for (std::size_t mode = held - spare_modes; mode < held; ++mode) {
-    if (held == modes_.size() && held > fewest_modes_ && size_of(mode) > 100 * empty_mode) {
+    if (held == modes_.size() && held > fewest_modes_ && size_of(mode) > overfull_mode) {
       throw ModesFilled(
           fmt::format("the PDE has filled its {} modes of the propulsion on {} cells. Raise "
                       "grid.mesh_cells or grid.modes.",
@@ -113,27 +130,28 @@ std::vector<double> RadialScheme::at_nodes(Vec vector) const {
   return masses;
 }
 
-ErrorIndicator RadialScheme::misfit(std::span<const double> state) const {
+ErrorIndicator RadialScheme::error_indicator(std::span<const double> state) const {
   const std::size_t cells = shells_.cells();
   ErrorIndicator found;
   for (std::size_t mode = 0; mode < 2; ++mode) {
     std::vector<double> halves(cells);
     shells_.stencils(mode).face_dissipation.add_product(1, &state[mode * cells], halves.data());
-    for (const double half : halves) found.roughness += 2 * std::abs(half);
+    for (const double half : halves) found.sawtooth += 2 * std::abs(half);
   }
   const auto mass_from = [&](std::size_t first) {
-    return mass_at_wall((state[first] + state[first + 1]) * shells_.spacing(), cells);
+    return mass_at_end((state[first] + state[first + 1]) * shells_.spacing(), cells);
   };
-  found.at_walls = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - 2)};
+  found.at_ends = {shells_.whole_line() ? mass_from(0) : 0, mass_from(cells - 2)};
   return found;
 }
 
-/// A series that ends dips below zero in places. Those count as empty, and each place keeps its
-/// mass.
+/// A truncated series of modes dips below zero in places. Those bins count as empty, and the others
+/// at that position are scaled to keep its mass.
 Histogram RadialScheme::joint_distribution(std::span<const double> state, const Range& span) const {
   const std::size_t cells = shells_.cells();
   const Lattice lattice{
-      {{span, std::clamp<std::size_t>(8 * cells, 1024, 4096)}, {propulsion_span(model_), 256}}};
+      {{span, std::clamp(bins_per_cell * cells, fewest_position_bins, most_position_bins)},
+       {propulsion_span(model_), propulsion_bins}}};
   const std::size_t places = lattice.axes[0].cells;
   const std::size_t bins = lattice.axes[1].cells;
   const std::size_t modes = modes_wanted(state);
@@ -166,27 +184,28 @@ Histogram RadialScheme::joint_distribution(std::span<const double> state, const 
   return {lattice, std::move(weights)};
 }
 
+/// Solves the block tridiagonal equations, with more modes each time until the highest are empty.
 std::vector<double> RadialScheme::steady_state(const Controls& controls,
                                                const Extent& extent) const {
   const std::size_t cells = shells_.cells();
   ModeEquations equations(model_, shells_, modes_);
   equations.set_instant({controls, extent.half_width, 0, extent.middle});
-  std::size_t held = lowest_cell(equations.drift());
+  std::size_t pinned = lowest_cell(equations.drift());
   std::vector<double> state;
   BlockTridiagonal factors;
   for (std::size_t modes = fewest_modes_;; modes = std::min(modes + 3 + modes / 4, modes_.size())) {
     interruption_point();
-    factors.factor(modes, [&](std::size_t n) { return equations.steady_rows(n, held); });
+    factors.factor(modes, [&](std::size_t n) { return equations.steady_rows(n, pinned); });
     state.assign(modes * cells, 0);
-    state[held] = 1;
+    state[pinned] = 1;
     factors.solve(state);
     const double total = mass(state);
     for (double& value : state) value /= total;
     const auto fullest = static_cast<std::size_t>(
         std::max_element(state.data(), state.data() + cells) - state.data());
-    const bool well_held = state[held] > 1e-6 * state[fullest];
-    if (modes_wanted(state) <= modes && (well_held || modes == modes_.size())) break;
-    held = fullest;
+    const bool well_pinned = state[pinned] > least_pinned_density * state[fullest];
+    if (modes_wanted(state) <= modes && (well_pinned || modes == modes_.size())) break;
+    pinned = fullest;
   }
   state.resize(modes_.size() * cells);
   return state;
@@ -214,7 +233,7 @@ std::vector<double> RadialScheme::density_on(const Grid& grid, std::span<const d
                                              double half_width) const {
   const std::size_t cells = shells_.cells();
   const std::span<const double> total = state.first(cells);
-  std::vector<double> surplus(cells);
+  std::vector<double> surplus(cells);  // of the swimmers that move outward over the others
   for (std::size_t n = 1; n < modes_.size(); n += 2) {
     for (std::size_t i = 0; i < cells; ++i)
       surplus[i] += modes_[n].outward_surplus * state[n * cells + i];

@@ -1,12 +1,14 @@
-// The equation of a swimmer with many directions, in a round trap or on a line, on one rank.
+// The scheme for a swimmer with many directions, in a radially symmetric trap or on a line. It is a
+// Galerkin method in the propulsion, with finite volumes in r or x; radial_operator.hpp gives
+// the equations. A state has the cells of one mode after another, and lives on one rank.
 #pragma once
 
+#include "pde/axis/scheme.hpp"
 #include "pde/radial/stage_solver.hpp"
-#include "pde/scheme.hpp"
 
 namespace tumble {
 
-/// It starts with some modes of the propulsion, and takes up more whenever the last ones fill.
+/// It starts with a few modes of the propulsion, and uses more whenever the highest ones fill.
 class RadialScheme final : public Scheme {
  public:
   RadialScheme(const Model& model, const Resolution& resolution);
@@ -26,7 +28,7 @@ class RadialScheme final : public Scheme {
                                                  const Extent& extent) const override;
   [[nodiscard]] std::vector<double> nodes() const override { return shells_.nodes(); }
   [[nodiscard]] std::vector<double> at_nodes(Vec vector) const override;
-  [[nodiscard]] ErrorIndicator misfit(std::span<const double> state) const override;
+  [[nodiscard]] ErrorIndicator error_indicator(std::span<const double> state) const override;
   [[nodiscard]] Histogram joint_distribution(std::span<const double> state,
                                              const Range& span) const override;
   [[nodiscard]] std::vector<double> isotropic_state(std::span<const double> masses) const override;

@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "parallel/petsc.hpp"
+#include "pde/axis/scheme.hpp"
 #include "pde/radial/mode_equations.hpp"
-#include "pde/scheme.hpp"
 #include "pde/stage_shell.hpp"
 
 namespace tumble {

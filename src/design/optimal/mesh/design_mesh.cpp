@@ -7,8 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "pde/axis/scheme.hpp"
 #include "pde/radial/radial_scheme.hpp"
-#include "pde/refinement.hpp"
 
 namespace tumble {
 namespace {

@@ -1,4 +1,4 @@
-#include "run/whole_work.hpp"
+#include "run/total_work.hpp"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,10 @@
 #include <array>
 #include <cmath>
 
+#include "model/methods.hpp"
 #include "numerics/error.hpp"
-#include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
+#include "pde/solver.hpp"
 
 namespace tumble {
 namespace {
@@ -40,8 +41,10 @@ bool still_lags(const Protocol& protocol, double t, double response_times, doubl
 /// From this time on the controls are constant.
 double end_of_lag(const Protocol& protocol) { return protocol.begin(protocol.last_piece()); }
 
-/// On a line and in r the PDE is cheap enough for one rank to take it past the last frame.
-bool pde_can_go_on(const Deck& deck, const Plan& plan) { return deck.run_pde && !plan.plane; }
+/// Unless it is distributed, the PDE is cheap enough for one rank to take it past the last frame.
+bool pde_can_go_on(const Deck& deck, const Plan& plan) {
+  return deck.run_pde && !plan.pde.distributed();
+}
 
 std::string left_out(const PlannedProtocol& planned, const std::string& cause) {
   return fmt::format("{}: the mean work of the whole protocol is left out: {}",
@@ -51,9 +54,10 @@ std::string left_out(const PlannedProtocol& planned, const std::string& cause) {
 /// The PDE's last state and nothing else, if its mesh also serves the longer envelope.
 PdeProgress state_to_go_on_from(const PdeProgress& last, const Envelope& so_far,
                                 const Resolution& needed) {
-  const bool wide_enough = !needed.span || (last.span && last.span->contains(needed.span->min) &&
-                                            last.span->contains(needed.span->max));
-  if (!wide_enough || last.cells < needed.cells || edges_of(so_far) != needed.edges) return {};
+  const auto& mesh = std::get<Resolution>(last.mesh);
+  const bool wide_enough = !needed.span || (mesh.span && mesh.span->contains(needed.span->min) &&
+                                            mesh.span->contains(needed.span->max));
+  if (!wide_enough || mesh.cells < needed.cells || edges_of(so_far) != needed.edges) return {};
   PdeProgress progress = last;
   progress.result = {};
   return progress;
@@ -64,19 +68,15 @@ double work_by_longer_pde(const Deck& deck, const PlannedProtocol& planned, cons
   const ProgressStage stage("work of the lag");
   const Protocol& protocol = planned.protocol;
   const std::array frames{end_of_lag(protocol)};
-  const Envelope envelope(protocol, frames[0]);
+  const Envelope envelope(protocol, frames[0], deck.scales);
   const MeshChoice mesh = mesh_choice(deck);
   if (const std::string reason = why_no_pde(envelope, mesh); !reason.empty())
     throw InputError(reason + ".");
   require_solvable(protocol, envelope);
   const Grid grid = default_grid(std::array{&envelope});
-  SteadyStates steady(Communicator(), protocol.transition(), grid, mesh);
-  PdeSolver solver(
-      Communicator(), {protocol, envelope, frames, grid, deck.grid.tolerance, mesh}, steady,
-      state_to_go_on_from(last, planned.envelope, resolution_for(envelope, grid, mesh)));
-  solver.advance(interruption_wanted);
-  if (!solver.finished()) throw Interrupted();
-  const PdeResult& result = solver.progress().result;
+  const PdeResult result =
+      solve_pde(Communicator(), {protocol, envelope, frames, grid, deck.grid.tolerance, mesh},
+                state_to_go_on_from(last, planned.envelope, resolution_for(envelope, grid, mesh)));
   if (result.mesh_error > std::max(noticeable_error, last.result.mesh_error))
     listener.warn(fmt::format("{}: in the lag after time.end, {}", planned.request.name,
                               describe_mesh_error(result)));
@@ -115,11 +115,11 @@ std::string advice_to_end_at(double end) {
 
 }  // namespace
 
-std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedProtocol& planned) {
+std::string why_no_total_work(const Deck& deck, const Plan& plan, const PlannedProtocol& planned) {
   const double end = plan.sampling.frames.back();
   const double duration = planned.protocol.duration();
   const bool measured = deck.run_pde || deck.particles.work;
-  if (has_exact_method(deck.transition.model) || pde_can_go_on(deck, plan) || !measured ||
+  if (methods_for(deck.transition.model).exact || pde_can_go_on(deck, plan) || !measured ||
       end < duration || !still_lags(planned.protocol, end, lag_is_small))
     return {};
   const bool needs_longer = still_lags(planned.protocol, end_beyond(planned, lag_is_small),
@@ -128,13 +128,14 @@ std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedP
                   advice_to_end_at(end_beyond(planned, needs_longer ? lag_is_tiny : lag_is_small)));
 }
 
-std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
-                                      const PlannedProtocol& planned, std::span<const double> work,
-                                      const PdeProgress& pde, const Listener& listener) {
+std::optional<double> measured_total_work(const Deck& deck, const Plan& plan,
+                                          const PlannedProtocol& planned,
+                                          std::span<const double> work, const PdeProgress& pde,
+                                          const Listener& listener) {
   const Protocol& protocol = planned.protocol;
   const std::vector<double>& frames = plan.sampling.frames;
   if (work.empty() || frames.back() < protocol.duration() ||
-      !why_no_whole_work(deck, plan, planned).empty())
+      !why_no_total_work(deck, plan, planned).empty())
     return std::nullopt;
   if (frames.back() >= end_of_lag(protocol) ||
       !still_lags(protocol, frames.back(), lag_is_rounding))
@@ -149,9 +150,9 @@ std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
       cause = fmt::format("the PDE cannot follow the lag after time.end: {}", error.what());
     }
   }
-  const std::optional<double> whole = extrapolated_work(planned, frames, work);
-  if (!whole) listener.warn(left_out(planned, cause));
-  return whole;
+  const std::optional<double> total = extrapolated_work(planned, frames, work);
+  if (!total) listener.warn(left_out(planned, cause));
+  return total;
 }
 
 }  // namespace tumble

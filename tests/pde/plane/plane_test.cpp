@@ -2,7 +2,6 @@
 
 #include "numerics/quadrature.hpp"
 #include "pde/plane/sizing.hpp"
-#include "pde/plane/solver.hpp"
 #include "support/instruction_sets.hpp"
 #include "support/traps.hpp"
 
@@ -11,11 +10,11 @@ namespace {
 
 constexpr Rotor in_the_plane{2, true};
 
-PlaneView steady_in_the_plane(const Transition& transition, const MeshChoice& choice = {}) {
-  const Protocol hold = holding(transition.model, transition.initial);
-  const Envelope envelope(hold, 0);
-  return view_steady_state({{}, choice}, transition.model, transition.initial,
-                           first_mesh(envelope, choice), default_grid(std::array{&envelope}));
+PdeResult steady_in_the_plane(const Transition& transition, const MeshChoice& choice = {}) {
+  const Envelope hold(SteadyScales(transition.model, transition.initial));
+  return make_pde_method(transition.model)
+      ->steady_result(hold, default_grid(std::array{&hold}), 1e-8, choice)
+      .result;
 }
 
 void expect_whole_mass(const PdeResult& result) {
@@ -72,15 +71,15 @@ TEST(PdePlane, MeetsTheReferenceSteadyStates) {
   std::vector<reference::PlaneCase> cases = reference::planes();
   cases[0].transition.model.trap = PotentialTrap("(x^2 + y^2)/2 + 0.075*(x^2 + y^2)^2", 2);
   for (const auto& [transition, mean, variance] : cases) {
-    const PlaneView view = steady_in_the_plane(transition);
-    EXPECT_NEAR(view.moments.mean[0], mean[0], 3e-5);
-    EXPECT_NEAR(view.moments.mean[1], mean[1], 3e-5);
-    EXPECT_NEAR(view.moments.variance, variance, 3e-5);
-    EXPECT_LT(view.fault.error, 3e-5);
+    const PdeResult found = steady_in_the_plane(transition);
+    EXPECT_NEAR(found.mean_position[0], mean[0], 3e-5);
+    EXPECT_NEAR(found.mean_position[1], mean[1], 3e-5);
+    EXPECT_NEAR(found.variance[0], variance, 3e-5);
+    EXPECT_LT(found.mesh_error, 3e-5);
   }
 }
 
-TEST(PdePlane, AgreesWithTheRadialSolverInARoundTrap) {
+TEST(PdePlane, AgreesWithTheRadialSolverInARadialTrap) {
   const auto protocol = [](const char* formula) {
     const NamedValues initial{{"k", 1},
                               {"speed", 2},
@@ -90,18 +89,18 @@ TEST(PdePlane, AgreesWithTheRadialSolverInARoundTrap) {
     return design_by_names(in_potential(formula, initial, {{"k", 2}, {"speed", 1}}, in_the_plane),
                            0.4, {{"k", "1.5 + t"}, {"speed", "3 - 5*t"}});
   };
-  const Experiment round(protocol("k*r^2/2 + 0.075*r^4"), {0, 0.5}, 4000);
-  const Experiment plane(protocol("k*(x^2 + y^2)/2 + 0.075*(x^2 + y^2)^2"), round.frames);
-  const PdeResult radial = round.pde();
+  const Experiment in_r(protocol("k*r^2/2 + 0.075*r^4"), {0, 0.5}, 4000);
+  const Experiment plane(protocol("k*(x^2 + y^2)/2 + 0.075*(x^2 + y^2)^2"), in_r.frames);
+  const PdeResult radial = in_r.pde();
   const PdeResult found = plane.pde();
   std::vector<double> expected;
   for (std::size_t frame = 0; frame < 2; ++frame) {
     const auto in_shell = [&](std::size_t i) {
-      const double* rows = &radial.density[frame * round.grid.values()];
-      return i < round.grid.cells ? (rows[i] + rows[round.grid.cells + i]) /
-                                        (2 * std::numbers::pi * (static_cast<double>(i) + 0.5) *
-                                         round.grid.spacing())
-                                  : 0;
+      const double* rows = &radial.density[frame * in_r.grid.values()];
+      return i < in_r.grid.cells
+                 ? (rows[i] + rows[in_r.grid.cells + i]) /
+                       (2 * std::numbers::pi * (static_cast<double>(i) + 0.5) * in_r.grid.spacing())
+                 : 0;
     };
     const Grid along_y = plane.grid.along_y();
     for (const double x : plane.grid.centres()) {
@@ -111,7 +110,7 @@ TEST(PdePlane, AgreesWithTheRadialSolverInARoundTrap) {
           for (const QuadratureNode& w : gauss_rule<3>()) {
             const double r = std::hypot(x + (u.x - 0.5) * plane.grid.spacing(),
                                         y + (w.x - 0.5) * along_y.spacing());
-            const double place = std::max(0.0, r / round.grid.spacing() - 0.5);
+            const double place = std::max(0.0, r / in_r.grid.spacing() - 0.5);
             const auto i = static_cast<std::size_t>(place);
             mean += u.weight * w.weight *
                     std::lerp(in_shell(i), in_shell(i + 1), place - static_cast<double>(i));
@@ -182,22 +181,22 @@ TEST(PdePlane, IsRightOnEveryInstructionSet) {
   });
 }
 
-TEST(PdePlane, KeepsBoltzmannsLawBehindAHighBarrier) {
-  const PlaneView view = steady_in_the_plane(
+TEST(PdePlane, KeepsBoltzmannsDistributionBehindAHighBarrier) {
+  const PdeResult found = steady_in_the_plane(
       in_potential("20*(x^2 - 1)^2 + 0.5*x + (y - x)^2", {{"diffusivity", 1}}, {}, in_the_plane));
   const BoltzmannIntegrals right([](double x) { return 20 * square(x * x - 1) + 0.5 * x; },
                                  {-2, 2});
-  EXPECT_NEAR(view.moments.mean[0], right.mean, 3e-5);
-  EXPECT_NEAR(view.moments.mean[1], right.mean, 3e-5);
-  EXPECT_NEAR(view.moments.variance, 2 * right.variance + 0.5, 3e-5);
+  EXPECT_NEAR(found.mean_position[0], right.mean, 3e-5);
+  EXPECT_NEAR(found.mean_position[1], right.mean, 3e-5);
+  EXPECT_NEAR(found.variance[0], 2 * right.variance + 0.5, 3e-5);
 }
 
 TEST(PdePlane, SharesOutSwimmersThatNeverTurnInAnyUnits) {
   const NamedValues initial{{"speed", 1e-6}, {"diffusivity", 1e-12}};
-  const PlaneView view = steady_in_the_plane(
+  const PdeResult found = steady_in_the_plane(
       in_potential("1e-8*((x - 1e-3)^2/2 + y^2)", initial, {}, in_the_plane, 1e8));
-  EXPECT_NEAR(view.moments.mean[0], 1e-3, 1e-11);
-  EXPECT_THAT(view.moments.variance, near_relative(1e-12 * (1 + 0.5 + 0.5 + 0.125), 1e-5));
+  EXPECT_NEAR(found.mean_position[0], 1e-3, 1e-11);
+  EXPECT_THAT(found.variance[0], near_relative(1e-12 * (1 + 0.5 + 0.5 + 0.125), 1e-5));
 }
 
 TEST(PdePlane, ReportsAResolutionThatIsTooLow) {
@@ -208,9 +207,9 @@ TEST(PdePlane, ReportsAResolutionThatIsTooLow) {
         {"mesh_cells_y", {.modes = 16, .cells_y = 14}},
         {"modes", {.modes = 4}},
         {"mesh_x", {.cells = 32, .modes = 16, .spans = {Range{-3, 7}}}}}) {
-    const MeshFault fault = steady_in_the_plane(transition, choice).fault;
-    EXPECT_GT(fault.error, noticeable_error) << key;
-    EXPECT_THAT(fault.cure, HasSubstr(key));
+    const PdeResult found = steady_in_the_plane(transition, choice);
+    EXPECT_GT(found.mesh_error, noticeable_error) << key;
+    EXPECT_THAT(found.mesh_advice, HasSubstr(key));
   }
 }
 

@@ -86,7 +86,7 @@ TEST(PdeSolver, ResolvesLambdaOfOneHundred) {
   expect_exact_pde(Experiment(design(transition, "quench"), {0.3, 1}), 1e-6);
 }
 
-TEST(PdeSolver, EndsAthermalShortcutsOnTheExactLaw) {
+TEST(PdeSolver, EndsAthermalShortcutsOnTheExactDistribution) {
   for (const double beta : {0.2, 3.0}) {
     const Transition transition{{1}, {0.5, 5, 0, beta}, {0.5, 2, 0, beta}};
     for (const char* type : {"polynomial", "minimal_time", "minimal_work"}) {
@@ -156,9 +156,9 @@ TEST(PdeSolver, GivesTheSameWithSteadyStatesThatAnotherProtocolFound) {
   const Experiment first(design(transition, "quench"), {0.2}, 100);
   Experiment second(design_by_formula(transition, 0.1, {"", "t"}), {0.2});
   second.grid = first.grid;
-  SteadyStates shared({}, transition, first.grid);
+  const auto shared = make_pde_method(transition.model);
   for (const Experiment* run : {&first, &std::as_const(second), &first}) {
-    PdeSolver solver({}, {run->protocol, run->envelope, run->frames, run->grid}, shared);
+    PdeSolver solver(*shared, {run->protocol, run->envelope, run->frames, run->grid});
     solver.advance([] { return false; });
     const PdeResult alone = run->pde();
     EXPECT_EQ(solver.progress().result.density, alone.density);
@@ -188,12 +188,11 @@ TEST(PdeSolver, GoesOnFromItsProgress) {
   const auto& change = reference::speed_changes[0];
   const Experiment run(design(change.transition, "minimal_time", {}, change.polynomial_stiffness),
                        {0, 1, 3});
-  SteadyStates steady(Communicator(), change.transition, run.grid);
+  const auto method = make_pde_method(change.transition.model);
   PdeProgress progress;
   int restarts = 0;
-  for (; progress.result.variance.size() < 3 && restarts < 1000; ++restarts) {
-    PdeSolver solver(Communicator(), {run.protocol, run.envelope, run.frames, run.grid}, steady,
-                     progress);
+  for (; progress.result.frames() < 3 && restarts < 1000; ++restarts) {
+    PdeSolver solver(*method, {run.protocol, run.envelope, run.frames, run.grid}, progress);
     solver.advance([] { return true; });
     progress = solver.progress();
   }

@@ -122,15 +122,13 @@ TEST(PdeRadial, FollowsASuddenSqueezeOfAWideEnsemble) {
 
 TEST(PdeRadial, GoesOnWithTheMeshThatItBeganWith) {
   const Experiment run(design(reference::swimmers[2].transition, "quench"), {0, 0.5});
-  SteadyStates steady({}, run.protocol.transition(), run.grid);
-  PdeSolver first({}, {run.protocol, run.envelope, run.frames, run.grid, 1e-8, {.cells = 41}},
-                  steady);
+  const auto method = make_pde_method(run.envelope.model());
+  PdeSolver first(*method, {run.protocol, run.envelope, run.frames, run.grid, 1e-8, {.cells = 41}});
   first.advance([&] { return first.fraction_done() > 0.3; });
   ASSERT_FALSE(first.finished());
-  PdeSolver second({}, {run.protocol, run.envelope, run.frames, run.grid}, steady,
-                   first.progress());
+  PdeSolver second(*method, {run.protocol, run.envelope, run.frames, run.grid}, first.progress());
   second.advance([] { return false; });
-  EXPECT_EQ(second.progress().cells, 41);
+  EXPECT_EQ(std::get<Resolution>(second.progress().mesh).cells, 41);
   EXPECT_LT(worst_distance(run.grid, second.progress().result.density, run.exact().density), 1e-6);
   EXPECT_NEAR(second.progress().result.mean_heat.at(1), run.exact().mean_heat[1], 1e-6);
 }

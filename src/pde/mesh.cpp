@@ -1,4 +1,4 @@
-#include "pde/plane/mesh.hpp"
+#include "pde/mesh.hpp"
 
 #include <cmath>
 

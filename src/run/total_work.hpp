@@ -12,12 +12,13 @@
 namespace tumble {
 
 /// A warning if the frames end so early in a lag that the solvers cannot give that work, or empty.
-std::string why_no_whole_work(const Deck& deck, const Plan& plan, const PlannedProtocol& planned);
+std::string why_no_total_work(const Deck& deck, const Plan& plan, const PlannedProtocol& planned);
 
 /// Given the mean work up to each frame, and the PDE as it was at the last one, if it ran. The
 /// result is empty if the work cannot be known.
-std::optional<double> whole_mean_work(const Deck& deck, const Plan& plan,
-                                      const PlannedProtocol& planned, std::span<const double> work,
-                                      const PdeProgress& pde, const Listener& listener);
+std::optional<double> measured_total_work(const Deck& deck, const Plan& plan,
+                                          const PlannedProtocol& planned,
+                                          std::span<const double> work, const PdeProgress& pde,
+                                          const Listener& listener);
 
 }  // namespace tumble

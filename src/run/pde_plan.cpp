@@ -1,10 +1,11 @@
-#include "run/plane_plan.hpp"
+#include "run/pde_plan.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "parallel/memory.hpp"
 #include "run/plan.hpp"
@@ -12,37 +13,40 @@
 namespace tumble {
 namespace {
 
+/// A PDE that would take longer on one core is left out, unless the deck asks for it.
 constexpr double most_seconds_unasked = 3600;
 constexpr auto most_indices = static_cast<double>(std::numeric_limits<PetscInt>::max());
 
 /// A row of the preconditioner has up to about 16 entries, which a PetscInt counts on each rank.
 constexpr double most_for_a_rank = most_indices / 16;
 
-const PlaneMesh& largest_of(const PlanePlan& plan) {
-  return *std::ranges::max_element(plan.meshes, {}, &PlaneMesh::unknowns);
+const PlaneMesh& largest_of(const PdePlan& plan) {
+  const auto unknowns = [](const MeshPlan& planned) { return planned.mesh.unknowns(); };
+  return std::ranges::max_element(plan.meshes, {}, unknowns)->mesh;
+}
+
+RankArray array_of_a_team(const Deck& deck, const PdePlan& plan, std::uint64_t ranks,
+                          std::uint64_t most_ranks) {
+  if (plan.distributed()) return plan.array_for(deck, ranks);
+  if (pde_parallelism(deck.transition.model) == Parallelism::serial) return {};
+  return {std::min<std::uint64_t>({deck.grid.ranks.value_or(1), ranks, most_ranks})};
 }
 
 }  // namespace
 
-void PlanePlan::add_protocol(const Deck& deck, const Envelope& envelope,
-                             std::span<const double> frames) {
-  meshes.push_back(first_mesh(envelope, mesh_choice(deck)));
-  costs.push_back(cost_on(meshes.back(), envelope.protocol(), frames));
+void PdePlan::add(const Deck& deck, const Envelope& envelope, std::span<const double> frames) {
+  if (auto mesh = make_pde_method(envelope.model())->plan(envelope, frames, mesh_choice(deck)))
+    meshes.push_back(std::move(*mesh));
 }
 
-void PlanePlan::add_steady_state(const Deck& deck, const Envelope& hold) {
-  steady_grid = default_grid(std::array{&hold});
-  meshes.push_back(first_mesh(hold, mesh_choice(deck)));
-  costs.push_back(cost_of_steady_state(meshes.back(), hold.protocol().transition().initial));
-}
-
-double PlanePlan::seconds() const {
+double PdePlan::seconds() const {
   double sum = 0;
-  for (const PlaneCost& cost : costs) sum += cost.seconds;
+  for (const MeshPlan& planned : meshes) sum += planned.seconds;
   return sum;
 }
 
-std::string PlanePlan::why_too_costly(const Deck& deck) const {
+std::string PdePlan::why_too_costly(const Deck& deck) const {
+  if (!distributed()) return {};
   const PlaneMesh& mesh = largest_of(*this);
   if (mesh.unknowns() > most_indices)
     return fmt::format(
@@ -56,33 +60,37 @@ std::string PlanePlan::why_too_costly(const Deck& deck) const {
       describe_mesh(mesh), describe_seconds(seconds()));
 }
 
-RankArray PlanePlan::array_for(const Deck& deck, std::size_t ranks) const {
-  std::array cells = meshes[0].cells();
-  for (const PlaneMesh& mesh : meshes)
-    cells = {std::min(cells[0], mesh.axes[0].cells), std::min(cells[1], mesh.axes[1].cells)};
+RankArray PdePlan::array_for(const Deck& deck, std::size_t ranks) const {
+  std::array cells = meshes[0].mesh.cells();
+  for (const MeshPlan& planned : meshes)
+    cells = {std::min(cells[0], planned.mesh.cells()[0]),
+             std::min(cells[1], planned.mesh.cells()[1])};
   return RankArray::for_cells(cells, std::min<std::size_t>(ranks, deck.grid.ranks.value_or(ranks)),
-                              PlaneTeam::least_cells);
+                              PdeTeam::least_cells);
 }
 
-double PlanePlan::bytes_on(const RankArray& array) const {
+double PdePlan::bytes_on(const RankArray& array) const {
   double most = 0;
-  for (std::size_t i = 0; i < meshes.size(); ++i)
-    most = std::max(most, bytes_for(meshes[i], array, costs[i]));
+  for (const MeshPlan& planned : meshes) most = std::max(most, planned.bytes_on(array));
   return most;
 }
 
-PlaneRanks::PlaneRanks(Deck& deck, const PlanePlan& plan, const Communicator& ranks)
-    : array_(plan.array_for(deck, static_cast<std::size_t>(ranks.size()))),
-      takes_part_(static_cast<std::size_t>(ranks.rank()) < array_.size()),
-      subgroup_(ranks, takes_part_ ? 0 : 1),
-      setting_{{subgroup_.ranks(), array_}, mesh_choice(deck)} {
+PdeTeams::PdeTeams(Deck& deck, const PdePlan& plan, const Communicator& ranks,
+                   std::uint64_t most_ranks)
+    : array_(array_of_a_team(deck, plan, static_cast<std::uint64_t>(ranks.size()), most_ranks)),
+      size_(static_cast<int>(array_.size())),
+      count_(plan.distributed() ? 1 : ranks.size() / size_),
+      own_(ranks.rank() / size_),
+      subgroup_(ranks, own_),
+      team_{subgroup_.ranks(), array_} {
+  if (!plan.distributed()) return;
   const PlaneMesh& mesh = largest_of(plan);
   const double needed = plan.bytes_on(array_);
   const double at_hand = memory_for_each(ranks, array_.size());
   const double indexed =
       std::min(most_indices, most_for_a_rank * static_cast<double>(array_.size()));
-  setting_.most_unknowns = std::min(mesh.unknowns() * at_hand / needed, indexed);
-  if (mesh.unknowns() <= setting_.most_unknowns) return;
+  team_.most_unknowns = std::min(mesh.unknowns() * at_hand / needed, indexed);
+  if (mesh.unknowns() <= team_.most_unknowns) return;
   deck.complain(
       {"grid"},
       fmt::format("the PDE does not fit: with {}, each rank needs {} of memory on {} of them, and "

@@ -1,14 +1,13 @@
-#include "pde/scheme.hpp"
+#include "pde/axis/scheme.hpp"
 
 #include <algorithm>
 
 #include "parallel/petsc.hpp"
-#include "pde/line/line_scheme.hpp"
-#include "pde/radial/radial_scheme.hpp"
 
 namespace tumble {
 
-Powers powers_about(double place, const Instant& instant, std::span<const double> moments) {
+PositionMoments moments_about(double place, const Instant& instant,
+                              std::span<const double> moments) {
   const double width2 = square(instant.half_width);
   const double x1 = instant.half_width * moments[MeshMoments::y];
   const double x2 = width2 * moments[MeshMoments::y2];
@@ -19,10 +18,9 @@ Powers powers_about(double place, const Instant& instant, std::span<const double
           x4 + s * (4 * x3 + s * (6 * x2 + s * (4 * x1 + s)))};
 }
 
-std::unique_ptr<Scheme> make_scheme(const Communicator& ranks, const Model& model,
-                                    const Resolution& resolution) {
-  if (model.two_state()) return std::make_unique<LineScheme>(ranks, model, resolution);
-  return std::make_unique<RadialScheme>(model, resolution);
+Extent extent_of(const Model& model, const Range& span) {
+  if (model.symmetric()) return {.half_width = span.max};
+  return {.half_width = span.width() / 2, .middle = span.middle()};
 }
 
 bool options_need_a_matrix() {

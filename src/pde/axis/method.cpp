@@ -1,0 +1,275 @@
+// In a trap that is built in, the envelope is a strict bound, so the mesh follows it and needs no
+// check. In a user's potential the mesh is at rest on `Resolution::span`, and is refined by its
+// error indicator. A solution costs little, so a better mesh starts again from t = 0.
+#include "pde/axis/method.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "pde/axis/functionals.hpp"
+#include "pde/axis/refinement.hpp"
+#include "pde/solver.hpp"
+#include "pde/stepper.hpp"
+
+namespace tumble {
+namespace {
+
+/// The steady states that all protocols of one transition share. If one rank is Interrupted while
+/// they are found, all are.
+class SteadyStates {
+ public:
+  SteadyStates(const Communicator& ranks, const SchemeFactory& make_scheme,
+               const PdeProblem& problem) {
+    const Transition& transition = problem.protocol.transition();
+    ranks.together([&] {
+      const SteadyScales& scales = problem.envelope.states().target;
+      target_ = view_of_target(scales, problem.grid, problem.mesh);
+      if (!target_.resolution.span) return;
+      const AxisRefinement refinement(transition.model, make_scheme, problem.mesh);
+      refined_target_ = refinement.steady_state(transition.target, scales, target_.resolution);
+      target_density_ = refinement.density_on(target_.grid, refined_target_);
+    });
+  }
+
+  /// In a potential, the target's state on a mesh of its own.
+  [[nodiscard]] const AxisRefinement::Steady& refined_target() const { return refined_target_; }
+
+  /// The grid on which distances to the target are measured.
+  [[nodiscard]] const Grid& target_grid() const { return target_.grid; }
+
+  /// The target's density on that grid. Without a mesh of its own or a closed form, it is the
+  /// steady state of the given scheme.
+  std::vector<double> target_density(const Controls& target, const Scheme& scheme,
+                                     const Resolution& mesh) {
+    const Grid grid = target_.grid.seen_from(target_.extent.middle);
+    if (target_density_.empty()) target_density_ = scheme.closed_form_density(target, grid);
+    if (!target_density_.empty()) return target_density_;
+    return scheme.density_on(grid, on_mesh(target, scheme, mesh, target_.extent),
+                             target_.extent.half_width);
+  }
+
+  /// The steady state of a scheme, when its mesh spans this extent.
+  std::vector<double> on_mesh(const Controls& controls, const Scheme& scheme,
+                              const Resolution& mesh, const Extent& extent) {
+    for (const Known& known : known_) {
+      if (known.mesh == mesh && known.half_width == extent.half_width && known.controls == controls)
+        return known.state;
+    }
+    known_.push_back({controls, mesh, extent.half_width, scheme.steady_state(controls, extent)});
+    return known_.back().state;
+  }
+
+ private:
+  struct Known {
+    Controls controls;
+    Resolution mesh;
+    double half_width;
+    std::vector<double> state;
+  };
+
+  TargetView target_{};
+  AxisRefinement::Steady refined_target_{};
+  std::vector<double> target_density_;  ///< unless it depends on a protocol's mesh
+  std::vector<Known> known_;
+};
+
+class AxisProblem final : public DiscreteProblem {
+ public:
+  AxisProblem(const Communicator& ranks, const SchemeFactory& make_scheme,
+              const PdeProblem& problem, SteadyStates& steady)
+      : ranks_(ranks),
+        make_scheme_(make_scheme),
+        problem_(problem),
+        model_(problem.envelope.model()),
+        ever_swims_(problem.protocol.ever_swims()),
+        highest_energy_(problem.envelope.highest_energy()),
+        steady_(steady),
+        refinement_(model_, make_scheme, problem.mesh) {}
+
+  /// A state that is under way keeps its mesh, whatever would be chosen now.
+  PdeMesh first_mesh(const PdeMesh& saved) override {
+    Resolution mesh = resolution_for(problem_.envelope, problem_.grid, problem_.mesh);
+    if (const Resolution* kept = std::get_if<Resolution>(&saved))
+      return Resolution{kept->cells, mesh.edges, kept->modes, mesh.first_modes, kept->span};
+    return mesh.span ? refinement_.as_fine_as(mesh, steady_.refined_target().resolution) : mesh;
+  }
+
+  PdeProgress steady_start(const PdeMesh& mesh) override {
+    constexpr double first_step = 1e-2;  // in relaxation times; error control soon corrects it
+    const Controls initial = effective(problem_.protocol.transition().initial);
+    AxisRefinement::Steady found{std::get<Resolution>(mesh)};
+    if (found.resolution.span) {
+      ranks_.together([&] {
+        found =
+            refinement_.steady_state(initial, problem_.envelope.states().initial, found.resolution);
+      });
+    } else {
+      found.state = steady_.on_mesh(initial, *make_scheme_(ranks_, found.resolution),
+                                    found.resolution, problem_.envelope.at(0));
+    }
+    PdeProgress start{.mesh = found.resolution,
+                      .state = std::move(found.state),
+                      .next_step = first_step / problem_.envelope.relaxation_rate()};
+    start.result.note({std::max(found.error, steady_.refined_target().error)});
+    return start;
+  }
+
+  void set_mesh(const PdeMesh& mesh) override {
+    mesh_ = std::get<Resolution>(mesh);
+    scheme_ = make_scheme_(ranks_, mesh_);
+    functionals_ =
+        mesh_.span ? node_functionals(problem_.protocol, *scheme_, extent_of(model_, *mesh_.span))
+                   : moment_functionals(model_, *scheme_);
+    target_ =
+        steady_.target_density(effective(problem_.protocol.transition().target), *scheme_, mesh_);
+  }
+
+  Equations& equations() override { return *scheme_; }
+  [[nodiscard]] const Functionals& functionals() const override { return *functionals_; }
+  TimeStepping time_stepping() override {
+    return {problem_.tolerance, mesh_.edges == Edges::smooth, many_short_pieces()};
+  }
+
+  [[nodiscard]] Instant instant(std::size_t piece, double t) const override {
+    const Extent extent =
+        mesh_.span ? extent_of(model_, *mesh_.span) : problem_.envelope.at(piece, t);
+    return {effective(problem_.protocol.at(piece, t)),
+            extent.half_width,
+            extent.growth,
+            extent.middle,
+            extent.velocity,
+            highest_energy_};
+  }
+
+  MeshCheck check_mesh(Vec state) override {
+    if (!mesh_.span) return {};
+    const ErrorIndicator indicator = scheme_->error_indicator(all_entries(ranks_, state));
+    return {{error_shown_by(indicator)}, refinement_.improved(mesh_, indicator)};
+  }
+
+  [[nodiscard]] PdeMesh with_more_modes(const ModesFilled& error) const override {
+    return refinement_.with_more_modes(mesh_, error);
+  }
+
+  [[nodiscard]] std::vector<double> to_save(Vec state) const override {
+    return all_entries(ranks_, state);
+  }
+
+  std::optional<PatchField> record_frame(const Instant& now, Vec state,
+                                         PdeResult& result) override {
+    const MeshMoments moments = scheme_->moments(state, MeshMoments().size());
+    const PositionMoments about_middle = moments_about(now.middle, now, moments);
+    const PositionMoments about_origin = moments_about(0, now, moments);
+    result.variance.push_back(about_middle.second - square(about_middle.first));
+    result.fourth_moment.push_back(about_origin.fourth);
+    result.mean_position.insert(result.mean_position.end(), model_.dimension(), about_origin.first);
+
+    const std::vector<double> whole = all_entries(ranks_, state);
+    const auto density_on = [&](const Grid& grid) {
+      return scheme_->density_on(grid.seen_from(now.middle), whole, now.half_width);
+    };
+    const std::vector<double> density = density_on(problem_.grid);
+    result.density.reserve(problem_.frames.size() * density.size());
+    result.density.insert(result.density.end(), density.begin(), density.end());
+    const Grid& grid = steady_.target_grid();
+    result.distances.add(grid, grid == problem_.grid ? density : density_on(grid),
+                         result.mass.emplace_back(scheme_->mass(whole)), target_);
+    return std::nullopt;
+  }
+
+ private:
+  /// If no particle ever swims, all directions stay alike, and turning could only add rounding
+  /// errors. So it is switched off.
+  [[nodiscard]] Controls effective(Controls controls) const {
+    for (const Control& control : model_.controls) {
+      if (control.idle_at_rest() && !ever_swims_)
+        controls[control] = control.turning == Turning::rate ? 0 : HUGE_VAL;
+    }
+    return controls;
+  }
+
+  /// A long table forces a step for each row. If those steps are about as short as an explicit
+  /// method needs anyway, it is the cheaper one.
+  bool many_short_pieces() {
+    constexpr std::size_t fewest_pieces = 1000;  // with fewer, either method is quick
+    constexpr double stability_limit = 2.5;      // of a Runge-Kutta method of order 3
+    constexpr double implicit_cost = 5;          // of a step, in explicit steps
+    constexpr int samples = 64;
+    const Protocol& protocol = problem_.protocol;
+    const double end = problem_.frames.back();
+    const std::size_t pieces = protocol.piece_at(end);
+    if (pieces < fewest_pieces) return false;
+    double stable_steps = 0;
+    for (int i = 0; i < samples; ++i) {
+      const double t = end * (i + 0.5) / samples;
+      scheme_->set_instant(instant(protocol.piece_at(t), t));
+      stable_steps += scheme_->fastest_rate() / stability_limit * end / samples;
+    }
+    return stable_steps < implicit_cost * static_cast<double>(pieces);
+  }
+
+  Communicator ranks_;
+  const SchemeFactory& make_scheme_;
+  const PdeProblem& problem_;
+  const Model& model_;
+  bool ever_swims_;
+  double highest_energy_;  ///< that a particle can have
+  SteadyStates& steady_;
+  AxisRefinement refinement_;
+  Resolution mesh_{};
+  std::unique_ptr<Scheme> scheme_;
+  std::unique_ptr<Functionals> functionals_;
+  std::vector<double> target_;  ///< the density on the target's grid
+};
+
+class AxisMethod final : public PdeMethod {
+ public:
+  AxisMethod(const PdeTeam& team, SchemeFactory make_scheme)
+      : PdeMethod(team), make_scheme_(std::move(make_scheme)) {}
+
+  std::unique_ptr<DiscreteProblem> discretise(const PdeProblem& problem) override {
+    if (!steady_) steady_.emplace(team().ranks, make_scheme_, problem);
+    return std::make_unique<AxisProblem>(team().ranks, make_scheme_, problem, *steady_);
+  }
+
+  /// The heat rate is the propulsion's power, which the driver measures over a short time.
+  SteadyResult steady_result(const Envelope& hold, const Grid& grid, double tolerance,
+                             const MeshChoice& choice) override {
+    constexpr double short_time = 1e-3;  // of the time that a particle takes to cross the ensemble
+    const Controls& c = hold.protocol().transition().initial;
+    const std::array frames{
+        0.0, short_time * square(hold.at(0).spread) / (c[diffusivity] + hold.widest() * c[speed])};
+    const Envelope held(hold.protocol(), frames[1], hold.states());
+    const PdeResult result =
+        solve_pde(team().ranks, {held.protocol(), held, frames, grid, tolerance, choice});
+    return {result, result.mean_active_work[1] / frames[1]};
+  }
+
+  [[nodiscard]] std::optional<SteadyHistogram> steady_histogram(
+      const Envelope& hold, const MeshChoice& choice) const override {
+    const auto [mesh, state, error] =
+        AxisRefinement(hold.model(), make_scheme_, choice)
+            .steady_state(hold.protocol().transition().initial, hold.states().initial,
+                          resolution_for(hold, {}, choice));
+    return {{make_scheme_({}, mesh)->joint_distribution(state, mesh.span.value()), error}};
+  }
+
+  [[nodiscard]] Box fixed_region(const Model& /*model*/, const PdeMesh& mesh,
+                                 const MeshChoice& /*choice*/) const override {
+    const std::optional<Range>& span = std::get<Resolution>(mesh).span;
+    return span ? Box{*span} : Box{};
+  }
+
+ private:
+  SchemeFactory make_scheme_;
+  std::optional<SteadyStates> steady_;
+};
+
+}  // namespace
+
+std::unique_ptr<PdeMethod> make_axis_method(const PdeTeam& team, SchemeFactory make_scheme) {
+  return std::make_unique<AxisMethod>(team, std::move(make_scheme));
+}
+
+}  // namespace tumble
