@@ -25,7 +25,6 @@ struct SearchRecord {
        {"curvature", &SearchRecord::hessian},
        {"found", &SearchRecord::found}}};
 };
-using StartNotes = SearchRecord;
 
 /// The callbacks of a long design. Every rank makes the calls.
 struct SearchHooks {

@@ -53,12 +53,19 @@ class FrameDensities {
 
   FrameDensities(const ExactFrames& known, const Grid& grid) : known_(known), grid_(grid) {}
 
-  /// The distribution about the mean, for the frames that follow.
-  void change_to(Averages averages) {
+  /// Sets the distribution about the mean from this frame on.
+  void change_at(std::size_t frame, Averages averages) {
+    add_frames_before(frame);
     averages_ = std::move(averages);
     last_.clear();
   }
 
+  ExactDensity finish() {
+    add_frames_before(known_.means.size());
+    return {std::move(values_), {}};
+  }
+
+ private:
   void add_frames_before(std::size_t end) {
     for (; frames_ < end; ++frames_) {
       interruption_point();
@@ -73,13 +80,6 @@ class FrameDensities {
     stage_.report(static_cast<double>(frames_) / static_cast<double>(known_.means.size()),
                   WorkLeft::unknown);
   }
-
-  ExactDensity finish() {
-    add_frames_before(known_.means.size());
-    return {std::move(values_), {}};
-  }
-
- private:
   ProgressStage stage_{"exact density"};
   const ExactFrames& known_;
   Grid grid_;
@@ -101,8 +101,7 @@ ExactDensity by_closed_form(const std::vector<Parameters>& frames, const Average
   FrameDensities densities(known, grid);
   for (std::size_t i = 0, computed = 0; i < frames.size(); ++i) {
     if (i > 0 && same_density(frames[i], frames[computed])) continue;
-    densities.add_frames_before(i);
-    densities.change_to(averages_for(frames[i]));
+    densities.change_at(i, averages_for(frames[i]));
     computed = i;
   }
   return densities.finish();
@@ -117,10 +116,9 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
       scales_at(model, envelope.at(0), steady_second_moments(model, initial))};
   for (std::size_t i = 0; i < frames.size(); ++i)
     scales.push_back(scales_at(model, envelope.at(frames[i]), known.moments[i]));
-  if (std::ranges::any_of(scales, [&](const auto& s) {
-        return s.wave_count() > max_wave_count(envelope.model());
-      })) {
-    return {{}, "with so little diffusion it has too fine a detail"};
+  for (const Spectrum::Scales& frame : scales) {
+    if (frame.wave_count() > max_wave_count(model))
+      return {{}, "with so little diffusion it has too fine a detail"};
   }
 
   FrameDensities densities(known, grid);
@@ -146,10 +144,8 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
     if (batch.empty() || (values < batch_values && i + 1 < frames.size())) continue;
     std::vector<RadialDistribution> distributions =
         radial_distributions({shown_dimension(model, grid.geometry)}, batch);
-    for (std::size_t j = 0; j < batch.size(); ++j) {
-      densities.add_frames_before(batch_frames[j]);
-      densities.change_to(averages_of(std::move(distributions[j])));
-    }
+    for (std::size_t j = 0; j < batch.size(); ++j)
+      densities.change_at(batch_frames[j], averages_of(std::move(distributions[j])));
     batch.clear();
     batch_frames.clear();
     values = 0;
@@ -185,16 +181,16 @@ ExactDensity exact_density(const Protocol& protocol, const Envelope& envelope,
   };
   if (!known.shapes.empty()) return by_closed_form(known.shapes, of_shape, known, grid);
   const Model& model = envelope.model();
-  const auto of_moments = [&](const Moments& m) {
-    return averages_of(shown_gaussian(model, grid, m));
+  const auto gaussian = [&](GaussianPropulsion) {
+    const auto of_moments = [&](const Moments& m) {
+      return averages_of(shown_gaussian(model, grid, m));
+    };
+    return by_closed_form(known.moments, of_moments, known, grid);
   };
-  return std::visit(Overloaded{[&](GaussianPropulsion) {
-                                 return by_closed_form(known.moments, of_moments, known, grid);
-                               },
-                               [&](UnitPropulsion) {
-                                 return by_fourier_modes(protocol, envelope, frames, known, grid);
-                               }},
-                    statistics_of(model, protocol.ever_swims()));
+  const auto unit = [&](UnitPropulsion) {
+    return by_fourier_modes(protocol, envelope, frames, known, grid);
+  };
+  return std::visit(Overloaded{gaussian, unit}, statistics_of(model, protocol.ever_swims()));
 }
 
 SteadyDensity steady_density(const Model& model, const Controls& state, const Grid& output,

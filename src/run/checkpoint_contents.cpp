@@ -75,20 +75,20 @@ Protocol design_from(const Group& group, const Transition& transition) {
   return protocol;
 }
 
-void save_search(Group& group, const std::vector<StartNotes>& starts) {
+void save_search(Group& group, const std::vector<SearchRecord>& starts) {
   for (std::size_t i = 0; i < starts.size(); ++i) {
     if (starts[i].points.empty() && starts[i].found.empty()) continue;
     Group& start = group.add_group(std::to_string(i));
-    for (const auto& [name, part] : StartNotes::parts) add_values(start, name, starts[i].*part);
+    for (const auto& [name, part] : SearchRecord::parts) add_values(start, name, starts[i].*part);
   }
 }
 
-std::vector<StartNotes> search_from(const Group& group) {
-  std::vector<StartNotes> starts;
+std::vector<SearchRecord> search_from(const Group& group) {
+  std::vector<SearchRecord> starts;
   for (const Group& start : group.groups) {
     const std::size_t number = std::stoul(start.name);
     starts.resize(std::max(starts.size(), number + 1));
-    for (const auto& [name, part] : StartNotes::parts)
+    for (const auto& [name, part] : SearchRecord::parts)
       starts[number].*part = start.values<double>(name);
   }
   return starts;

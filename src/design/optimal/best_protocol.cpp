@@ -109,7 +109,7 @@ class Selection {
       obstacle_ = error;
       return;
     }
-    Parametrisation shortest = initial_guess(1, task_, exact_);
+    Parametrisation shortest = initial_guess(quench_guess, task_, exact_);
     // If the surrogate is unstable even over a negligible duration, no search can be made.
     if (task_.minimizes_time())
       shortest.duration = task_.least_duration() + 1e-3 * task_.relaxation_time;
@@ -134,8 +134,9 @@ class Selection {
   }
 
   void search_from_initial_guesses() {
-    // With no exact shortcut to start from, the quench is the best guess for a lone start.
-    const std::size_t first = task_.settings.starts == 1 && !exact_ ? 1 : 0;
+    // With no exact shortcut to start from, the quench is the best guess for a lone start. Every
+    // second search is exploratory.
+    const std::size_t first = task_.settings.starts == 1 && !exact_ ? quench_guess : 0;
     search(task_.settings.starts, [&](std::size_t i) {
       return Guess{initial_guess(first + i, task_, exact_), (first + i) % 2 == 1};
     });
@@ -166,7 +167,7 @@ class Selection {
   /// is crossed slowly. So one more begins at the quench's own.
   void try_quench_for_time() {
     std::optional<Protocol> quench;
-    Parametrisation guess = initial_guess(1, task_, exact_);
+    Parametrisation guess = initial_guess(quench_guess, task_, exact_);
     context_.ranks.together([&] {
       quench = held_until_arrival(fastest_quench(task_), task_, objective_);
       if (!quench) return;

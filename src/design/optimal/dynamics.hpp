@@ -26,10 +26,7 @@ struct Prediction {
 /// The error must be of second or higher order in the step length, for Richardson extrapolation.
 class Dynamics {
  public:
-  Dynamics() = default;
   virtual ~Dynamics() = default;
-  Dynamics(const Dynamics&) = delete;
-  Dynamics& operator=(const Dynamics&) = delete;
 
   virtual Prediction forward(const TimeGrid& time_grid) = 0;
 

@@ -109,7 +109,7 @@ Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
       const double u = static_cast<double>(i) / static_cast<double>(path.pieces());
       path.nodes[i] = exact->at(std::min(u, 1 - 1e-9) * exact->duration());
     }
-  } else if (number != 1) {
+  } else if (number != quench_guess) {
     const std::vector<Control> all(task.model().controls.begin(), task.model().controls.end());
     return perturbed(path, all, task, number);
   }
@@ -120,8 +120,8 @@ std::vector<Control> unmoved_controls(const Parametrisation& found, const Contro
                                       const std::optional<Protocol>& exact) {
   // In units of a control's scale. The surrogate's own errors move it off a saddle by less.
   constexpr double least_move = 0.01;
-  const std::array guesses{initial_guess(exact ? 0 : 1, task, exact),
-                           initial_guess(1, task, exact)};
+  const std::array guesses{initial_guess(exact ? 0 : quench_guess, task, exact),
+                           initial_guess(quench_guess, task, exact)};
   std::vector<Control> unmoved;
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;

@@ -15,6 +15,8 @@ namespace tumble {
 /// exact only on an ideal task.
 std::optional<Protocol> best_exact_shortcut(const ControlTask& task);
 
+inline constexpr std::uint64_t quench_guess = 1;
+
 /// Guess 0 is the exact shortcut if there is one, and guess 1 is a quench. The rest are random
 /// sines about the target's controls, which depend on their number alone.
 Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,

@@ -16,10 +16,7 @@ namespace tumble {
 /// inward.
 class ProfileModel {
  public:
-  ProfileModel() = default;
   virtual ~ProfileModel() = default;
-  ProfileModel(const ProfileModel&) = delete;
-  ProfileModel& operator=(const ProfileModel&) = delete;
 
   virtual std::vector<double> forward(std::span<const TimeStep> steps) = 0;
 
