@@ -18,14 +18,17 @@ class Band {
       : size_(static_cast<std::ptrdiff_t>(size)), entries_((2 * half_bandwidth + 1) * size) {}
 
   [[nodiscard]] std::ptrdiff_t size() const { return size_; }
-  double& at(std::ptrdiff_t row, std::ptrdiff_t column) { return diagonal(column - row)[row]; }
+  double& at(std::ptrdiff_t row, std::ptrdiff_t column) {
+    return entries_[index(row, column - row)];
+  }
 
   /// Calls `visit(row, column, entry)` for each entry within the band.
   template <typename Visit>
   void for_each(const Visit& visit) const {
     for (std::ptrdiff_t offset = -half_bandwidth; offset <= half_bandwidth; ++offset) {
-      for (std::ptrdiff_t row = first_row(offset); row < end_row(offset); ++row)
-        visit(row, row + offset, diagonal(offset)[row]);
+      const std::ptrdiff_t end = std::min(size_, size_ - offset);
+      for (std::ptrdiff_t row = std::max<std::ptrdiff_t>(0, -offset); row < end; ++row)
+        visit(row, row + offset, entries_[index(row, offset)]);
     }
   }
 
@@ -66,17 +69,8 @@ class Band {
   }
 
  private:
-  [[nodiscard]] static std::ptrdiff_t first_row(std::ptrdiff_t offset) {
-    return std::max<std::ptrdiff_t>(0, -offset);
-  }
-  [[nodiscard]] std::ptrdiff_t end_row(std::ptrdiff_t offset) const {
-    return std::min(size_, size_ - offset);
-  }
-  [[nodiscard]] const double* diagonal(std::ptrdiff_t offset) const {
-    return entries_.data() + (offset + half_bandwidth) * size_;
-  }
-  double* diagonal(std::ptrdiff_t offset) {
-    return entries_.data() + (offset + half_bandwidth) * size_;
+  [[nodiscard]] std::ptrdiff_t index(std::ptrdiff_t row, std::ptrdiff_t offset) const {
+    return (offset + half_bandwidth) * size_ + row;
   }
 
   std::ptrdiff_t size_;

@@ -72,15 +72,9 @@ void BlockTridiagonal::factor_as_band(std::size_t cells,
   const std::size_t width = Band::half_bandwidth * blocks_ + 1;
   BandedSystem& band = band_.emplace(cells * blocks_, width, width);
   for (std::size_t n = 0; n < blocks_; ++n) {
-    const BlockRow rows = rows_of(n);
-    const auto insert = [&](const Band& block, std::size_t other) {
-      block.for_each([&](std::ptrdiff_t row, std::ptrdiff_t column, double entry) {
-        band.entry(row * blocks_ + n, column * blocks_ + other) = entry;
-      });
-    };
-    if (n > 0) insert(rows.below, n - 1);
-    insert(rows.own, n);
-    if (n + 1 < blocks_) insert(rows.above, n + 1);
+    rows_of(n).for_each(n, blocks_, [&](std::size_t m, auto row, auto column, double entry) {
+      band.entry(row * blocks_ + n, column * blocks_ + m) = entry;
+    });
   }
 }
 

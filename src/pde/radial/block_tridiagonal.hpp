@@ -17,6 +17,15 @@ struct BlockRow {
   Band below;
   Band own;
   Band above;
+
+  /// Calls `visit(block, row, column, entry)` for each entry of the n-th of so many block rows.
+  /// `block` is the number of the block column, and the row and the column count within the block.
+  template <typename Visit>
+  void for_each(std::size_t n, std::size_t blocks, const Visit& visit) const {
+    if (n > 0) below.for_each(std::bind_front(visit, n - 1));
+    own.for_each(std::bind_front(visit, n));
+    if (n + 1 < blocks) above.for_each(std::bind_front(visit, n + 1));
+  }
 };
 
 /// The blocks are eliminated from the last to the first, because only the first becomes nearly

@@ -14,7 +14,7 @@ Shells::Polynomial::Polynomial(std::ptrdiff_t first_shell, std::size_t count, st
   for (std::size_t shell = 0; shell < count; ++shell) {
     for (const auto& [u, weight] : gauss_rule<8>()) {
       const std::vector<double> terms =
-          basis(static_cast<double>(first) + static_cast<double>(shell) + u, false);
+          basis(static_cast<double>(first) + static_cast<double>(shell) + u, value);
       for (std::size_t n = 0; n < count; ++n) coefficients_[shell * count + n] += weight * terms[n];
     }
   }
@@ -28,15 +28,15 @@ double Shells::Polynomial::area_at(double position) const {
 }
 
 /// The Chebyshev polynomials over the shells, or their slopes, times |position|^(d-1).
-std::vector<double> Shells::Polynomial::basis(double position, bool slope) const {
+std::vector<double> Shells::Polynomial::basis(double position, Quantity quantity) const {
   const double scale = 2 / static_cast<double>(count_);
   const double u = (position - static_cast<double>(first)) * scale - 1;
   const double area = area_at(position);
   std::vector<double> terms(count_);
-  terms[0] = slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
-  terms[1] = slope ? area * scale : area * u;
+  terms[0] = quantity == slope ? 0 : area;  // T_n' is n U_(n-1), and U has the same recurrence
+  terms[1] = quantity == slope ? area * scale : area * u;
   for (std::size_t n = 2; n < count_; ++n) terms[n] = 2 * u * terms[n - 1] - terms[n - 2];
-  for (std::size_t n = 2; slope && n < count_; ++n) terms[n] *= static_cast<double>(n);
+  for (std::size_t n = 2; quantity == slope && n < count_; ++n) terms[n] *= static_cast<double>(n);
   return terms;
 }
 
@@ -72,7 +72,7 @@ std::vector<double> Shells::Polynomial::integral(double from, double to, int pow
     // Only some builds would turn pow(x, -1) into this division, which rounds differently.
     const double raised = power == 0 ? 1 : power == -1 ? 1 / position : std::pow(position, power);
     const double factor = weight * (to - from) * raised;
-    const std::vector<double> terms = basis(position, false);
+    const std::vector<double> terms = basis(position, value);
     for (std::size_t n = 0; n < count_; ++n) sums[n] += factor * terms[n];
   }
   return combined(sums);
@@ -94,12 +94,8 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
 
   for (std::ptrdiff_t i = 0; i < count; ++i)
     polynomials_.emplace_back(i - Band::half_bandwidth, 2 * Band::half_bandwidth + 1, dimension);
-  stencils_.fill({Band(cells),
-                  Band(cells),
-                  Band(cells),
-                  Band(cells),
-                  Band(cells),
-                  {Band(cells), Band(cells), Band(cells)}});
+  const Band zero(cells);
+  stencils_.fill({zero, zero, zero, zero, zero, {zero, zero, zero}});
   for (std::ptrdiff_t i = 0; i < count; ++i) {
     const auto position = static_cast<double>(i);
     const auto add = [&](const auto& band, const std::vector<double>& weights, double factor) {
@@ -113,12 +109,12 @@ Shells::Shells(std::size_t cells, std::size_t dimension, bool whole_line)
     for (std::size_t node = 0; node < 3; ++node) {
       const auto [u, weight] = gauss_rule<3>()[node];
       add([node](Stencils& stencils) -> Band& { return stencils.at_nodes[node]; },
-          about_shell.value(position + u), weight* spacing());
+          about_shell.at(position + u, Polynomial::value), weight* spacing());
     }
     if (whole_line && i == 0) continue;  // a wall
     const Polynomial about_face(i - Band::half_bandwidth, 2 * Band::half_bandwidth, dimension);
-    add(&Stencils::face_value, about_face.value(position), 1);
-    add(&Stencils::face_slope, about_face.slope(position), per_length());
+    add(&Stencils::face_value, about_face.at(position, Polynomial::value), 1);
+    add(&Stencils::face_slope, about_face.at(position, Polynomial::slope), per_length());
     add(&Stencils::face_dissipation, about_face.highest_term(position), spacing());
     if (dimension == 1) continue;
     add(&Stencils::over_y, about_shell.integral(position, position + 1, -1), per_length());

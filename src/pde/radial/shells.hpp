@@ -55,14 +55,13 @@ class Shells {
   /// The reconstruction on consecutive shells. Positions are in shell widths from the first face.
   class Polynomial {
    public:
+    enum Quantity { value, slope };
+
     Polynomial(std::ptrdiff_t first, std::size_t count, std::size_t dimension);
 
     /// Each shell's weight in position^(d-1) times P or its slope there.
-    [[nodiscard]] std::vector<double> value(double position) const {
-      return weights(position, false);
-    }
-    [[nodiscard]] std::vector<double> slope(double position) const {
-      return weights(position, true);
+    [[nodiscard]] std::vector<double> at(double position, Quantity quantity) const {
+      return combined(basis(position, quantity));
     }
 
     /// The same for the term of highest degree, scaled so that a sawtooth of height 1 gives 1/2.
@@ -75,11 +74,8 @@ class Shells {
 
    private:
     [[nodiscard]] double area_at(double position) const;
-    [[nodiscard]] std::vector<double> basis(double position, bool slope) const;
+    [[nodiscard]] std::vector<double> basis(double position, Quantity quantity) const;
     [[nodiscard]] std::vector<double> combined(std::span<const double> terms) const;
-    [[nodiscard]] std::vector<double> weights(double position, bool slope) const {
-      return combined(basis(position, slope));
-    }
 
     std::size_t count_;
     std::size_t dimension_;

@@ -59,21 +59,15 @@ void StageSolver::set_tolerance() {
 }
 
 void StageSolver::assemble() {
-  const auto cells = static_cast<PetscInt>(cells_);
-  for (std::size_t n = 0; n * cells_ < size_; ++n) {
-    const BlockRow rows = equations_->stage_rows(n, shift_);
-    const auto first = static_cast<PetscInt>(n * cells_);
-    const auto insert = [&](const Band& band, PetscInt first_column, bool in_use) {
-      band.for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
-        const PetscInt row = first + static_cast<PetscInt>(i);
-        const PetscInt column = first_column + static_cast<PetscInt>(j);
-        const double idle = row == column ? shift_ : 0;
-        check(MatSetValue(matrix_, row, column, in_use ? entry : idle, INSERT_VALUES));
-      });
+  const std::size_t blocks = size_ / cells_;
+  for (std::size_t n = 0; n < blocks; ++n) {
+    const auto insert = [&](std::size_t m, std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
+      const auto row = static_cast<PetscInt>(n * cells_ + i);
+      const auto column = static_cast<PetscInt>(m * cells_ + j);
+      if (std::max(n, m) >= modes_) entry = row == column ? shift_ : 0;
+      check(MatSetValue(matrix_, row, column, entry, INSERT_VALUES));
     };
-    if (n > 0) insert(rows.below, first - cells, n < modes_);
-    insert(rows.own, first, n < modes_);
-    if ((n + 1) * cells_ < size_) insert(rows.above, first + cells, n + 1 < modes_);
+    equations_->stage_rows(n, shift_).for_each(n, blocks, insert);
   }
   finish_assembly(matrix_);
 }
