@@ -10,7 +10,6 @@
 
 #include <hwy/highway.h>
 
-#include <type_traits>
 #include <utility>
 
 #include "particles/block_trap.hpp"
@@ -56,10 +55,10 @@ HWY_INLINE void apply_cubic_force(QuarticTrap /*trap*/, const BlockView block, d
 }
 
 /// The block's positions are measured from the centre at which the trap is held.
-template <typename TrapType>
+template <BuiltInTrap Kind>
 class BuiltInForce final : public BlockTrap {
  public:
-  BuiltInForce(TrapType trap, const Ensemble& ensemble, const BlockView& block)
+  BuiltInForce(Kind trap, const Ensemble& ensemble, const BlockView& block)
       : trap_(trap), ensemble_(ensemble), block_(block) {}
 
   void start(const StepKey& /*key*/) override {
@@ -75,7 +74,7 @@ class BuiltInForce final : public BlockTrap {
     add_active_work(planned.extras.active_work.drag_before,
                     planned.extras.active_work.force_before);
     const double change = ensemble_.settings.work ? planned.stiffness_change : 0;
-    if constexpr (std::is_same_v<TrapType, HarmonicTrap>) return change;
+    if constexpr (Kind::linear_force) return change;
     if (change != 0) add_energy(change, block_.work, block_.work);
     pending_cubic_ += planned.step.cubic_before;
     apply_pending_cubic();
@@ -149,7 +148,7 @@ class BuiltInForce final : public BlockTrap {
   }
 
   BlockArray<double> work_at_frame_{};  ///< with the part that no step has added yet
-  TrapType trap_;
+  Kind trap_;
   const Ensemble& ensemble_;
   BlockView block_;
   double stiffness_ = 0;
