@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "parallel/communicator.hpp"
 #include "protocol/error.hpp"
 #include "protocol/protocol.hpp"
+#include "scales/steady_scales.hpp"
 
 namespace tumble {
 
@@ -46,6 +48,8 @@ struct DesignContext {
   SearchHooks hooks = {};
   /// Where the caller keeps the searches' records, if it wants to resume after an interruption.
   std::vector<SearchRecord>* records = nullptr;
+  /// Those of the transition, if the caller has them already.
+  std::optional<TransitionScales> scales = {};
 };
 
 }  // namespace tumble

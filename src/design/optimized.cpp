@@ -175,7 +175,7 @@ Protocol design(const OptimizedSettings& settings, const DesignContext& context)
   check_settings(settings, context.transition);
   std::optional<ControlTask> actual;
   context.ranks.together(
-      [&] { actual.emplace(settings, context.transition, context.response_time); });
+      [&] { actual.emplace(settings, context.transition, context.response_time, context.scales); });
   const bool idealised = settings.design_for == DesignFor::ideal && !actual->ideal();
   Protocol command =
       idealised ? best_for_ideal(*actual, context) : best_for_actual(*actual, context);

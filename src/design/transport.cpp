@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "design/shortcut.hpp"
-#include "protocol/trajectory.hpp"
+#include "scales/trajectory.hpp"
 
 namespace tumble {
 namespace {

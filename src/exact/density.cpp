@@ -161,10 +161,10 @@ std::optional<RadialDistribution> steady_distribution(const Model& model, const 
     return shown_gaussian(model, grid, moments);
   };
   const auto unit_vector = [&](UnitPropulsion) -> Result {
-    const Protocol hold = holding(model, state);
-    const Spectrum::Scales scales = scales_at(model, Envelope(hold, 0).at(0), moments);
+    const Envelope hold(SteadyScales(model, state));
+    const Spectrum::Scales scales = scales_at(model, hold.at(0), moments);
     if (scales.wave_count() > max_wave_count(model)) return std::nullopt;
-    const SpectrumTracker tracker(hold, scales, scales.half_width);
+    const SpectrumTracker tracker(hold.protocol(), scales, scales.half_width);
     return radial_distributions({shown_dimension(model, grid.geometry)},
                                 {&tracker.spectrum(), 1})[0];
   };

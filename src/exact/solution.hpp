@@ -12,7 +12,7 @@
 #include "model/moments.hpp"
 #include "model/steady_state.hpp"
 #include "protocol/protocol.hpp"
-#include "protocol/trajectory.hpp"
+#include "scales/trajectory.hpp"
 
 namespace tumble {
 

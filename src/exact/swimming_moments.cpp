@@ -6,7 +6,7 @@
 #include "exact/harmonics.hpp"
 #include "exact/swimmer_theory.hpp"
 #include "model/moments.hpp"
-#include "protocol/trajectory.hpp"
+#include "scales/trajectory.hpp"
 
 namespace tumble {
 namespace {

@@ -50,11 +50,6 @@ struct MeshChoice {
   }
 };
 
-/// Whether the model's PDE is the one in x, y and the direction.
-inline bool has_plane_pde(const Model& model) {
-  return methods_for(model).pde == Discretisation::plane;
-}
-
 /// Whether the mesh moves and stretches with the ensemble. That takes a single well, in which the
 /// ensemble's extent is known at every time. Otherwise the mesh is at rest.
 inline bool mesh_follows_ensemble(const Model& model) { return model.single_well(); }

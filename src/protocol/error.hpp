@@ -1,4 +1,4 @@
-// The error that says why a protocol cannot be had.
+// The error that says why a protocol cannot be designed or followed.
 #pragma once
 
 #include <string>

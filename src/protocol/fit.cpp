@@ -13,6 +13,20 @@
 namespace tumble {
 namespace {
 
+/// Relative to the fit's last time, the shortest piece. Within a shorter one, times round too
+/// coarsely for a fit.
+constexpr double shortest_piece = 1e-13;
+
+/// Pieces shrink to nearly the shortest at a cusp too. Only this many in a row show that the fit is
+/// making no progress.
+constexpr int most_tiny_pieces = 500;
+
+/// Many brief pieces show that the function itself is noisy, as asin(sin(t)) is at its peaks, where
+/// it has only half of its digits. The tolerance is then raised to about the root of the rounding.
+constexpr double brief_piece = 1e-8;  ///< relative to the fit's last time
+constexpr std::size_t brief_pieces_of_noise = 300;
+constexpr double tolerance_for_noise = 2e-8;
+
 [[noreturn]] void refuse_as_abrupt(double t) {
   throw ProtocolError("", fmt::format("near t = {:.6g} the controls change too abruptly to follow. "
                                       "Make them smoother there.",
@@ -22,7 +36,7 @@ namespace {
 struct FittedControl {
   Control control;
   ChebyshevValues<double> series{};
-  double allowed = 0;     ///< the error
+  double allowed = 0;     ///< the error that is allowed
   double negligible = 0;  ///< a last term of this size may be dropped
 };
 
@@ -56,11 +70,11 @@ class Fitter {
     while (const std::optional<double> missed = missed_probe(piece)) {
       piece = longest_before(*missed);
     }
-    if (piece.length() < 100 * sliver()) {
+    if (piece.length() < 100 * shortest()) {
       refuse_a_pole(piece.end);
-      if (++slivers_in_a_row_ == 500) refuse_as_abrupt(piece.end);
+      if (++tiny_pieces_in_a_row_ == most_tiny_pieces) refuse_as_abrupt(piece.end);
     } else {
-      slivers_in_a_row_ = 0;
+      tiny_pieces_in_a_row_ = 0;
     }
     // A jump at a time that the user typed should fall on exactly that time.
     const double unit = std::pow(10.0, std::floor(std::log10(piece.end)) - 9);
@@ -68,26 +82,26 @@ class Fitter {
     if (piece.end < last_ && std::abs(typed - piece.end) < 1e-14 * piece.end) {
       piece.end = std::min(typed, last_);
     }
-    if (piece.length() < 1e-8 * last_) ++brief_pieces_;
+    if (piece.length() < brief_piece * last_) ++brief_pieces_;
     lengths_[pieces_++ % 2] = piece.length();
     begin_ = piece.end;
     return piece;
   }
 
  private:
-  /// In a shorter time than this, times round too coarsely for a fit.
-  [[nodiscard]] double sliver() const { return 1e-13 * last_; }
+  [[nodiscard]] double shortest() const { return shortest_piece * last_; }
 
-  /// Many brief pieces show that the function itself is noisy, as asin(sin(t)) is at its peaks,
-  /// where it has only half of its digits.
   [[nodiscard]] double tolerance() const {
-    return brief_pieces_ < 300 ? options_.tolerance : std::max(options_.tolerance, 2e-8);
+    return brief_pieces_ < brief_pieces_of_noise
+               ? options_.tolerance
+               : std::max(options_.tolerance, tolerance_for_noise);
   }
 
-  /// The ends of a piece are not judged, since a jump may lie on them.
+  /// A piece is not tested within a few roundings of its ends, since a jump may lie on them.
   static double margin(double end) { return 2e-15 * end; }
 
-  [[nodiscard]] bool meets(const FittedPiece& piece, double t, double slack = 4) const {
+  /// Whether the piece is within `slack` times the allowed error of the function, at t.
+  [[nodiscard]] bool matches(const FittedPiece& piece, double t, double slack = 4) const {
     const double u = 2 * (t - piece.begin) / piece.length() - 1;
     const Controls wanted = controls_(t);
     return std::ranges::all_of(piece.controls, [&](const FittedControl& fit) {
@@ -96,15 +110,15 @@ class Fitter {
     });
   }
 
-  /// One control up to `end`, given all of them at the nodes.
+  /// Interpolates one control up to `end`, given all of them at the nodes.
   [[nodiscard]] FittedControl interpolate(const Control& control, double end,
                                           const ChebyshevValues<Controls>& at_nodes) const {
     ChebyshevValues<double> values{};
     for (std::size_t j = 0; j < chebyshev_terms; ++j) values[j] = at_nodes[j][control];
     const auto [low, high] = std::ranges::minmax(values);
     const double size = std::max(-low, high) + options_.floor[control];
-    // The time's rounding shows through the slope. Where the slopes of two waves cancel it still
-    // does, in proportion to their phase, and that is a few radians for each piece so far.
+    // The rounding of the time causes an error in proportion to the slope. Where the slopes of two
+    // waves cancel, their phases still round, and a phase grows by a few radians with each piece.
     const double noise =
         1e-15 * ((high - low) * end / (end - begin_) + size * static_cast<double>(pieces_));
     const bool constant = std::ranges::count(values, low) == std::ssize(values);
@@ -112,7 +126,7 @@ class Fitter {
             tolerance() * size + noise, 0.01 * tolerance() * size + 0.2 * noise};
   }
 
-  /// Interpolates the function up to `end`, if that meets the tolerance.
+  /// Interpolates the function up to `end`, if that matches the tolerance.
   [[nodiscard]] std::optional<FittedPiece> interpolate(double end) const {
     ChebyshevValues<Controls> at_nodes;
     for (std::size_t j = 0; j < chebyshev_terms; ++j) {
@@ -137,7 +151,7 @@ class Fitter {
       for (FittedControl& fit : piece.controls) fit.series[n] = 0;
     }
     // The nodes stop short of the ends, so look there too.
-    if (!meets(piece, begin_ + margin(end)) || !meets(piece, end - margin(end)))
+    if (!matches(piece, begin_ + margin(end)) || !matches(piece, end - margin(end)))
       return std::nullopt;
     return piece;
   }
@@ -152,14 +166,14 @@ class Fitter {
   /// The longest piece that fits and ends by `limit`. The search starts from the length of the last
   /// piece but one, which in a wave is the best guess, and takes ever larger strides from there.
   [[nodiscard]] FittedPiece longest_before(double limit) const {
-    constexpr double closeness = 1.0 / 128;
+    constexpr double closeness = 1.0 / 128;  // a closer search would save under 1% of the pieces
     std::optional<FittedPiece> good;
     double bad = HUGE_VAL;
     double length = lengths_[pieces_ % 2] * (1 + closeness / 4);
     for (double stride = closeness / 2;; stride = std::min(4 * stride, 7.0)) {
       const double end = std::min(begin_ + length, limit);
-      if (end - begin_ <= sliver() && !good)
-        return constant_up_to(std::min(begin_ + sliver(), last_));
+      if (end - begin_ <= shortest() && !good)
+        return constant_up_to(std::min(begin_ + shortest(), last_));
       if (std::optional<FittedPiece> trial = interpolate(end)) {
         good = std::move(trial);
         if (end == limit) return *good;
@@ -175,26 +189,26 @@ class Fitter {
     }
   }
 
-  /// If a jump or a kink lies before `bad`, the piece up to exactly there. So near, its series can
-  /// be carried on to see where the function leaves it.
+  /// Extends the piece up to a jump or a kink, if one lies before `bad`. That is so near that the
+  /// series can be extrapolated, and bisection finds where the function leaves it.
   [[nodiscard]] FittedPiece extended(const FittedPiece& piece, double bad) const {
-    if (meets(piece, bad, 2)) return piece;
+    if (matches(piece, bad, 2)) return piece;
     double good = piece.end;
     while (bad - good > 5e-16 * bad) {
       const double middle = (good + bad) / 2;
-      (meets(piece, middle, 2) ? good : bad) = middle;
+      (matches(piece, middle, 2) ? good : bad) = middle;
     }
     return interpolate(good).value_or(piece);
   }
 
   [[nodiscard]] std::optional<double> missed_probe(const FittedPiece& piece) const {
-    if (piece.length() < 2 * sliver()) return std::nullopt;
+    if (piece.length() < 2 * shortest()) return std::nullopt;
     const Scan& probes = options_.probes;
     for (std::uint64_t i = probes.interval_at(piece.begin); i < probes.count; ++i) {
       if (i % 4096 == 0) interruption_point();
       const double t = probes.time(i);
       if (t >= piece.end - margin(piece.end)) break;
-      if (t > piece.begin + margin(piece.end) && !meets(piece, t)) return t;
+      if (t > piece.begin + margin(piece.end) && !matches(piece, t)) return t;
     }
     return std::nullopt;
   }
@@ -202,7 +216,7 @@ class Fitter {
   /// Pieces shrink to nothing at a cusp and at a pole alike. Towards a cusp the function changes
   /// less with each tenth of the distance, and towards a pole, even a logarithm's, it does not.
   void refuse_a_pole(double t) const {
-    for (const double nearest : {-1e3 * sliver(), 1e3 * sliver()}) {
+    for (const double nearest : {-1e3 * shortest(), 1e3 * shortest()}) {
       if (t + 1000 * nearest < first_ || t + 1000 * nearest > last_) continue;
       const std::array near{controls_(t + nearest), controls_(t + 10 * nearest),
                             controls_(t + 100 * nearest), controls_(t + 1000 * nearest)};
@@ -229,7 +243,7 @@ class Fitter {
   std::size_t pieces_ = 0;
   std::size_t brief_pieces_ = 0;
   std::array<double, 2> lengths_{HUGE_VAL, HUGE_VAL};  ///< of the last two pieces
-  int slivers_in_a_row_ = 0;
+  int tiny_pieces_in_a_row_ = 0;
 };
 
 }  // namespace
@@ -255,6 +269,7 @@ void append_fit(Protocol& protocol, double end, const ControlFunction& controls,
 
 double estimate_pieces(const ControlList& list, double end, const ControlFunction& controls,
                        const FitOptions& options) {
+  // It counts the pieces at the start of each of 100 windows, which is enough for a rough average.
   const Scan windows{end, 100, true};
   const double width = end / static_cast<double>(windows.count);
   FitOptions unprobed = options;

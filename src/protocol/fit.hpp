@@ -1,4 +1,6 @@
-// Turns any function of time into the polynomial pieces of a Protocol.
+// Turns any function of time into the polynomial pieces of a Protocol, by adaptive piecewise
+// Chebyshev interpolation. A piece is accepted if the last two terms of its series are small, and
+// jumps and kinks are located by bisection.
 #pragma once
 
 #include <functional>
@@ -10,13 +12,13 @@
 namespace tumble {
 
 struct FitOptions {
-  /// The error allowed in a control, relative to its size on the piece plus its `floor`. What the
-  /// rounding of the time does to the control is allowed on top of it.
+  /// The error allowed in a control, relative to its size on the piece plus its `floor`. The error
+  /// that the rounding of the time causes is allowed on top of that.
   double tolerance = 1e-12;
   Controls floor;
   /// Times at which the fit must hold too. They reveal narrow pulses.
   Scan probes;
-  std::size_t most_pieces = 20'000;
+  std::size_t most_pieces = 20'000;  ///< bounds the time that a hopeless fit takes
 };
 
 /// Extends the protocol to `end` with pieces that follow `controls`. Each piece is about as long as

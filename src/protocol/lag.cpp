@@ -13,7 +13,10 @@ namespace {
 
 constexpr double memory = 32;  ///< response times after which the past weighs 1e-14
 
-/// The lagging controls at t, given their values at the start of the piece.
+/// The lagging controls y at t, given their values at the start t0 of the piece. With the command u
+/// and the response time T, Gauss quadrature on panels of up to 8 T gives
+///
+///   y(t) = u(t) + (y(t0) - u(t)) exp(-(t - t0)/T) + integral of (u(t - s T) - u(t)) exp(-s) ds.
 Controls response(const Protocol& commanded, std::size_t piece, const Controls& start,
                   double response_time, double t) {
   const double elapsed = (t - commanded.begin(piece)) / response_time;
@@ -46,7 +49,8 @@ Protocol with_lag(const Protocol& commanded, double response_time) {
                                     response_time));
   }
   FitOptions options;
-  options.tolerance = 1e-12 + 1e-15 * commanded.duration() / response_time;
+  // The rounding of the time counts relative to the response time.
+  options.tolerance += 1e-15 * commanded.duration() / response_time;
   options.floor = commanded.scale();
   Protocol lagging(transition);
   Controls start = transition.initial;

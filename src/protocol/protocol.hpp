@@ -44,8 +44,8 @@ class Protocol {
   [[nodiscard]] std::size_t terms(std::size_t piece) const;
   [[nodiscard]] bool is_constant(std::size_t piece) const { return terms(piece) == 1; }
 
-  /// The controls when so much of a piece has elapsed. Late in a long protocol that is far more
-  /// precise than a time counted from 0.
+  /// The controls at the time `elapsed` after a piece begins. Late in a long protocol that is far
+  /// more precise than a time counted from 0.
   [[nodiscard]] Controls after(std::size_t piece, double elapsed) const;
   [[nodiscard]] Controls at(std::size_t piece, double t) const {
     return after(piece, t - begin(piece));
@@ -58,7 +58,7 @@ class Protocol {
   /// Whether a piece begins with a larger jump in some control than is `allowed`.
   [[nodiscard]] bool jumps(std::size_t piece, const Controls& allowed) const;
 
-  /// Whether any of the trap's controls changes within a piece, and as it begins.
+  /// Whether any of the trap's controls changes within a piece, and whether any jumps at its start.
   [[nodiscard]] bool trap_varies(std::size_t piece) const;
   [[nodiscard]] bool trap_jumps(std::size_t piece) const;
 
@@ -77,7 +77,7 @@ class Protocol {
   /// Whether it is ever other than its initial value.
   [[nodiscard]] bool ever_changes(const Control& control) const;
 
-  /// Its value when so much of a piece has elapsed.
+  /// Its value at the time `elapsed` after a piece begins.
   [[nodiscard]] double value_after(const Control& control, std::size_t piece,
                                    double elapsed) const {
     return value(control, piece, place_in(piece, elapsed));
@@ -99,16 +99,19 @@ class Protocol {
   /// The extremes over the appended pieces; for a quench, the target's value.
   [[nodiscard]] Range range(const Control& control) const { return tracks_[control].range; }
 
-  /// The width of that range, or a little if that is less; and about how often the control crosses
-  /// it. With many swings of the trap, the work is a small remainder of large parts.
+  /// The width of that range, but at least 1e-4 of the control's scale, so that one can divide by
+  /// it.
   [[nodiscard]] double span(const Control& control) const;
+
+  /// About how often the control crosses its range: its total variation over its span. With many
+  /// swings of the trap, the work is a small remainder of large parts.
   [[nodiscard]] double swings(const Control& control) const;
 
  private:
   /// One control's series on all pieces.
   struct Track {
-    std::vector<std::size_t>
-        offsets;  ///< where each piece's series begins, and where the last ends
+    /// Where each piece's series begins, and where the last ends.
+    std::vector<std::size_t> offsets;
     std::vector<double> coefficients;
     Range range;
   };

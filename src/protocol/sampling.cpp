@@ -13,10 +13,10 @@
 namespace tumble {
 namespace {
 
-/// How far a line across a piece may be from one control. With n equal intervals it is 1/n^2 of
-/// that.
-double curvature(std::span<const double> series, double size) {
-  constexpr int probes = 64;
+/// The relative error of linear interpolation across a whole piece, h^2 |f''|/8 with a fifth to
+/// spare. With n equal intervals the error is 1/n^2 of that.
+double interpolation_error(std::span<const double> series, double size) {
+  constexpr int probes = 64;  // several for each term of the longest series
   constexpr double h = 2.0 / probes;
   double bend = 0;  // the largest second difference, relative to the control
   double middle = chebyshev_sum(series, -1.0);
@@ -31,7 +31,7 @@ double curvature(std::span<const double> series, double size) {
 }
 
 /// The largest of any control, for each piece but the last.
-std::vector<double> curvatures(const Protocol& protocol) {
+std::vector<double> interpolation_errors(const Protocol& protocol) {
   const Controls size = protocol.scale();
   std::vector<double> largest(protocol.last_piece());
   for (std::size_t piece = 0; piece < largest.size(); ++piece) {
@@ -39,15 +39,15 @@ std::vector<double> curvatures(const Protocol& protocol) {
       const std::span<const double> series = protocol.series(control, piece);
       if (series.size() <= 2) continue;
       interruption_point();
-      largest[piece] = std::max(largest[piece], curvature(series, size[control]));
+      largest[piece] = std::max(largest[piece], interpolation_error(series, size[control]));
     }
   }
   return largest;
 }
 
-double rows_at_usual_accuracy(std::span<const double> curvatures) {
+double rows_at_usual_accuracy(std::span<const double> errors) {
   double rows = 0;
-  for (const double bend : curvatures) rows += std::sqrt(bend / usual_accuracy);
+  for (const double error : errors) rows += std::sqrt(error / usual_accuracy);
   return rows;
 }
 
@@ -55,7 +55,7 @@ double rows_at_usual_accuracy(std::span<const double> curvatures) {
 /// adds those within a piece.
 ControlRows sample(const Protocol& protocol, bool at_kinks,
                    const std::function<void(std::size_t piece, ControlRows&)>& fill) {
-  const Controls fit_error = 1e-8 * protocol.scale();
+  const Controls fit_error = 1e-8 * protocol.scale();  // a smaller step between pieces is no jump
   ControlRows rows(protocol.controls());
   for (std::size_t piece = 0; piece < protocol.pieces(); ++piece) {
     const double begin = protocol.begin(piece);
@@ -71,11 +71,11 @@ ControlRows sample(const Protocol& protocol, bool at_kinks,
 }  // namespace
 
 CurveRows sample_curves(const Protocol& protocol) {
-  const std::vector<double> bends = curvatures(protocol);
+  const std::vector<double> errors = interpolation_errors(protocol);
   const double accuracy =
-      usual_accuracy * square(std::max(1.0, rows_at_usual_accuracy(bends) / most_curve_rows));
+      usual_accuracy * square(std::max(1.0, rows_at_usual_accuracy(errors) / most_curve_rows));
   const auto fill = [&](std::size_t piece, ControlRows& rows) {
-    const long intervals = 1 + static_cast<long>(std::sqrt(bends[piece] / accuracy));
+    const long intervals = 1 + static_cast<long>(std::sqrt(errors[piece] / accuracy));
     for (long i = 1; i < intervals; ++i) {
       const double t = std::lerp(protocol.begin(piece), protocol.end(piece),
                                  static_cast<double>(i) / static_cast<double>(intervals));
@@ -96,7 +96,7 @@ ControlRows sample_evenly(const Protocol& protocol, double every) {
 }
 
 double count_curve_rows(const Protocol& protocol) {
-  return std::min(rows_at_usual_accuracy(curvatures(protocol)), most_curve_rows) +
+  return std::min(rows_at_usual_accuracy(interpolation_errors(protocol)), most_curve_rows) +
          2 * static_cast<double>(protocol.pieces());
 }
 

@@ -6,7 +6,10 @@
 
 namespace tumble {
 
+/// Lines between the rows follow the controls to this fraction, far closer than an instrument does.
 inline constexpr double usual_accuracy = 1e-6;
+
+/// This keeps a file of rows to about a hundred megabytes.
 inline constexpr double most_curve_rows = 2e6;
 
 struct CurveRows {

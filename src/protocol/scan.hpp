@@ -16,8 +16,9 @@ using ControlFunction = std::function<Controls(double t)>;
 struct Scan {
   double end = 0;
   std::uint64_t count = 0;
-  /// Whether each lies at a place of its own within its interval, so that no period can hide
-  /// between them. If not, it lies at the start, where users' round times are.
+  /// Whether the times are scattered within their intervals by the golden-ratio sequence, so that
+  /// no period can hide between them. If not, each is its interval's start, as users' round times
+  /// are.
   bool scattered = false;
 
   [[nodiscard]] double time(std::uint64_t index) const {

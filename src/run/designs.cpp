@@ -31,8 +31,12 @@ class Designer {
     if (costly) hooks_.listener.note("designing " + name);
     const ProgressStage stage("designing " + name);
     const DesignContext context{
-        deck_.transition, ranks_, 0, hooks_for(name, stage),
-        costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr};
+        deck_.transition,
+        ranks_,
+        0,
+        hooks_for(name, stage),
+        costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr,
+        deck_.scales};
     std::optional<Protocol> protocol;
     ranks_.collectively([&] {
       blaming_protocol(deck_, name, [&] {

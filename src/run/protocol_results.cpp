@@ -138,7 +138,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   const Tolerances tolerances{deck.validation.tolerance, deck.validation.false_alarm,
                               plan.protocols.size()};
   Validation validation =
-      validate(methods, scales_of(protocol, envelope, frames), grid, tolerances, assumptions);
+      validate(methods, magnitudes_of(envelope, frames), grid, tolerances, assumptions);
   ProtocolRecord record(group, frames, grid, deck.transition.model.dimension());
   record.add_controls(protocol);
   record.add_potential(protocol);

@@ -6,7 +6,7 @@
 
 #include "numerics/interruption.hpp"
 #include "numerics/quadrature.hpp"
-#include "scales/energy_bounds.hpp"
+#include "scales/landscape/energy_bounds.hpp"
 
 namespace tumble {
 namespace {
@@ -14,18 +14,22 @@ namespace {
 /// In kT. Where the bounds on the energy differ by more, a well may lie between the nodes.
 constexpr double widest_sampled_range = 8;
 
-/// They take a few seconds.
+/// The refinement gives up after these, which take a few seconds.
 constexpr double most_evaluations = 6e7;
+constexpr int most_quadrature_passes = 300;
+
+/// A part with few nodes costs about as much as this many evaluations.
+constexpr double least_cost_of_a_part = 128;
 
 /// A part of the box, within one cell of the lattice. Its integrals are of exp((least - U)/kT).
 struct Part {
   EnergyCell cell;
-  std::size_t owner;  ///< the lattice's cell, or beyond the last one if it is in none
-  double least = HUGE_VAL;
+  std::size_t owner;        ///< the lattice's cell, or beyond the last one if it is in none
+  double least = HUGE_VAL;  ///< the lowest energy at a node
   double mass = 0;
   std::array<double, 3> first{};  ///< moments, about the middle of the whole box
   double second = 0;
-  double log_error = 0;  ///< of the mass, as a logarithm, and with `least` at 0
+  double log_error = 0;  ///< the logarithm of the error in the integral of exp(-U/kT)
 };
 
 class Quadrature {
@@ -33,18 +37,20 @@ class Quadrature {
   Quadrature(const Model& model, const Controls& c, const Box& box)
       : model_(model),
         temperature_(c[diffusivity] / model.mobility),
-        bounds_(model, c, temperature_, std::ranges::max(box, {}, &Range::width).width(), true),
-        origin_(model.symmetric() ? Place{0} : middle_of(box)) {}
+        bounds_(model, c, temperature_, box),
+        origin_(coordinates_.radial() ? Place{0} : middle_of(box)) {}
 
   void add(std::vector<Box> boxes, const std::vector<std::size_t>& owners) {
     std::vector<EnergyCell> cells = bounds_.cells(std::move(boxes));
     for (std::size_t i = 0; i < cells.size(); ++i) {
       interruption_point();
-      Part& part = parts_.emplace_back(sum_up({std::move(cells[i]), owners[i]}, gauss_rule<3>()));
+      Part& part =
+          parts_.emplace_back(integrated({std::move(cells[i]), owners[i]}, gauss_rule<3>()));
       if (part.cell.energies.width() <= widest_sampled_range * temperature_) {
-        const Part rough = std::exchange(part, sum_up({part.cell, part.owner}, gauss_rule<8>()));
+        const Part coarse =
+            std::exchange(part, integrated({part.cell, part.owner}, gauss_rule<8>()));
         part.log_error =
-            std::log(std::abs(part.mass - weight(rough.least, part.least) * rough.mass)) -
+            std::log(std::abs(part.mass - weight(coarse.least, part.least) * coarse.mass)) -
             part.least / temperature_;
       } else {
         part.log_error = std::log(volume_of(part.cell.box)) - part.cell.energies.min / temperature_;
@@ -53,7 +59,7 @@ class Quadrature {
     }
   }
 
-  /// Halves the parts with the largest errors, and returns false if there is no need or no time.
+  /// Halves the parts with the largest errors, unless the aim is met or the budget is spent.
   bool refine(double aimed_error) {
     error_ = 0;
     const double log_total = std::log(total()) - least_ / temperature_;
@@ -61,13 +67,15 @@ class Quadrature {
       return part.log_error > -HUGE_VAL ? std::exp(std::min(part.log_error - log_total, 0.0)) : 0;
     };
     for (const Part& part : parts_) error_ += error_of(part);
-    if (error_ < aimed_error || evaluations_ > most_evaluations || ++rounds_ > 300) return false;
+    if (error_ < aimed_error || evaluations_ > most_evaluations ||
+        ++passes_ > most_quadrature_passes)
+      return false;
     const double allowed = std::min(error_, 1.0) / 2 / static_cast<double>(parts_.size());
     std::vector<Box> halves;
     std::vector<std::size_t> owners;
     std::erase_if(parts_, [&](const Part& part) {
       if (error_of(part) < allowed) return false;
-      for (Box& half : part.cell.halves()) halves.push_back(std::move(half));
+      part.cell.add_halves_to(halves);
       owners.insert(owners.end(), 2, part.owner);
       return true;
     });
@@ -83,7 +91,7 @@ class Quadrature {
       const double factor = weight(part.least, least_) / partition;
       if (part.owner < cells) found.masses[part.owner] += factor * part.mass;
       found.variance += factor * part.second;
-      for (std::size_t axis = 0; axis < origin_.size() && !model_.symmetric(); ++axis)
+      for (std::size_t axis = 0; axis < origin_.size() && !coordinates_.radial(); ++axis)
         found.mean[axis] += factor * part.first[axis];
     }
     for (std::size_t axis = 0; axis < origin_.size(); ++axis) {
@@ -98,13 +106,8 @@ class Quadrature {
     return energy < HUGE_VAL ? std::exp((zero - energy) / temperature_) : 0;
   }
 
-  /// In a round trap, the area of the shell but for a constant.
-  [[nodiscard]] double area_at(double r) const {
-    return model_.symmetric() ? std::pow(r, model_.dimension() - 1) : 1;
-  }
-
   [[nodiscard]] double volume_of(const Box& box) const {
-    double volume = area_at(box[0].max);
+    double volume = coordinates_.jacobian(box[0].max);
     for (const Range& span : box) volume *= span.width();
     return volume;
   }
@@ -115,7 +118,7 @@ class Quadrature {
     return sum;
   }
 
-  Part sum_up(Part part, std::span<const QuadratureNode> rule) {
+  Part integrated(Part part, std::span<const QuadratureNode> rule) {
     const Box& box = part.cell.box;
     const Lattice nodes{std::vector(box.size(), Lattice::Axis{{}, rule.size()})};
     Points points(box.size(), std::vector<double>(nodes.size()));
@@ -128,10 +131,11 @@ class Quadrature {
       }
     }
     const std::vector<double> energies = bounds_.energies(points);
-    evaluations_ += std::max(128.0, static_cast<double>(energies.size()));
+    evaluations_ += std::max(least_cost_of_a_part, static_cast<double>(energies.size()));
     part.least = std::ranges::min(energies);
     for (std::size_t n = 0; n < weights.size(); ++n) {
-      const double mass = weights[n] * area_at(points[0][n]) * weight(energies[n], part.least);
+      const double mass =
+          weights[n] * coordinates_.jacobian(points[0][n]) * weight(energies[n], part.least);
       part.mass += mass;
       for (std::size_t axis = 0; axis < box.size(); ++axis) {
         part.first[axis] += mass * (points[axis][n] - origin_[axis]);
@@ -142,6 +146,7 @@ class Quadrature {
   }
 
   const Model& model_;
+  Coordinates coordinates_{model_};
   double temperature_;
   EnergyBounds bounds_;
   Place origin_;
@@ -149,7 +154,7 @@ class Quadrature {
   double least_ = HUGE_VAL;
   double error_ = 0;
   double evaluations_ = 0;
-  int rounds_ = 0;
+  int passes_ = 0;
 };
 
 }  // namespace

@@ -12,11 +12,12 @@ struct BoltzmannState {
   std::vector<double> masses;  ///< the probability in each cell of the lattice
   std::vector<double> mean;    ///< a component for each of the model's dimensions
   double variance = 0;
-  double error = 0;  ///< about the most by which those probabilities are off in all
+  double error = 0;  ///< an estimate of those probabilities' error, in the L1 norm
 };
 
-/// The distribution is cut off outside the box. The lattice spans its first axes, or none. The
-/// error that is aimed at is that of a rule of three nodes, and so far larger than the true one.
+/// The distribution is cut off outside the box. The lattice spans the box's first axes, or none.
+/// The result is by the rule of eight nodes, and `aimed_error` is for that of three, so the true
+/// error is far smaller.
 BoltzmannState integrate_boltzmann(const Model& model, const Controls& c, const Box& box,
                                    const Lattice& lattice = {}, double aimed_error = 1e-6);
 

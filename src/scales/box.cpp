@@ -8,6 +8,24 @@
 
 namespace tumble {
 
+Box Coordinates::scaled(Box box, double factor) const {
+  for (Range& span : box) span = widened(span, (factor - 1) * span.width() / 2);
+  return box;
+}
+
+Points Coordinates::places_of(const Points& positions) const {
+  if (!radial_) return positions;
+  Points distances{positions[0]};
+  for (std::size_t i = 0; i < distances[0].size(); ++i) distances[0][i] = length_at(positions, i);
+  return distances;
+}
+
+void Coordinates::move_to(const Place& place, Points& positions, std::size_t i) const {
+  const double radius = length_at(positions, i);
+  for (std::size_t axis = 0; axis < dimension_; ++axis)
+    positions[axis][i] = radial_ ? positions[axis][i] * place[0] / radius : place[axis];
+}
+
 Place place_at(const Points& points, std::size_t index) {
   Place place;
   for (const std::vector<double>& axis : points) place.push_back(axis[index]);
@@ -20,6 +38,12 @@ Points points_of(std::span<const Place> places) {
     for (std::size_t axis = 0; axis < place.size(); ++axis) points[axis].push_back(place[axis]);
   }
   return points;
+}
+
+double length_at(const Points& vectors, std::size_t index) {
+  double sum = 0;
+  for (const std::vector<double>& axis : vectors) sum += square(axis[index]);
+  return std::sqrt(sum);
 }
 
 double distance_between(const Place& a, const Place& b) {
@@ -56,20 +80,17 @@ void cover(Box& box, const Box& other) {
   for (std::size_t axis = 0; axis < box.size(); ++axis) box[axis].cover(other[axis]);
 }
 
-Box scaled_box(const Model& model, Box box, double factor) {
-  for (Range& span : box) {
-    const double margin = (factor - 1) * span.width() / 2;
-    span = {model.symmetric() ? 0 : span.min - margin, span.max + margin};
-  }
-  return box;
-}
-
 std::string describe_place(const Model& model, const Place& place) {
   std::vector<std::string> parts;
-  const bool is_distance = model.symmetric() && place.size() == 1;
-  for (std::size_t axis = 0; axis < place.size(); ++axis)
-    parts.push_back(fmt::format("{} = {:.4g}", is_distance ? 'r' : "xyz"[axis], place[axis]));
+  for (const double x : place)
+    parts.push_back(fmt::format("{} = {:.4g}", Coordinates(model).name(parts.size()), x));
   return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::vector<double> energies_or_walls(const Model& model, const Controls& c, const Points& points) {
+  std::vector<double> energies = model.energies(c, points);
+  for (double& energy : energies) energy = std::isnan(energy) ? HUGE_VAL : energy;
+  return energies;
 }
 
 }  // namespace tumble

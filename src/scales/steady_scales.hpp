@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "model/model.hpp"
+#include "protocol/protocol.hpp"
 #include "scales/boltzmann.hpp"
 #include "scales/boltzmann_state.hpp"
-#include "scales/wells.hpp"
+#include "scales/estimator.hpp"
 
 namespace tumble {
 
@@ -26,10 +26,10 @@ class SteadyScales {
 
   /// The time to allow for an ensemble to settle into this state, by a factor of e. It is
   /// `Envelope::settling_time`, but at most a tenth of the longest that can be measured.
-  [[nodiscard]] double settling_time() const;
+  [[nodiscard]] double settling_time() const { return estimate_of_hold()->capped_settling_time; }
 
-  /// Every well that can hold a noticeable share of the state, the deepest first. There are none in
-  /// a trap that is known to have a single well.
+  /// Every well that can hold a noticeable share of the state, the deepest first. None is listed
+  /// for a trap that is known to have a single one.
   [[nodiscard]] const std::vector<Well>& wells() const;
 
   /// The state itself by quadrature, for particles at rest in a user's potential; otherwise none.
@@ -42,6 +42,13 @@ class SteadyScales {
 
  private:
   friend class Envelope;
+
+  /// Follows the ensemble from this state through a protocol.
+  [[nodiscard]] std::shared_ptr<const Estimator> estimate(const Protocol& protocol,
+                                                          double end) const;
+  [[nodiscard]] const Protocol& hold() const;
+  [[nodiscard]] const std::shared_ptr<const Estimator>& estimate_of_hold() const;
+
   struct Shared;
   std::shared_ptr<Shared> shared_;
 };

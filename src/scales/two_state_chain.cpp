@@ -9,10 +9,11 @@ namespace {
 
 using PlusAndMinus = std::array<double, 2>;
 
-/// In kT, from one node to the next. Products of the rates of such jumps do not underflow.
+/// In kT, the largest rise from one node to the next. Products of such jumps' rates do not
+/// underflow.
 constexpr double steepest_rise = 150;
 
-/// The rate of a jump up so many kT, in that of a level one: the Bernoulli function.
+/// The Bernoulli function: the rate of a jump up `rise` kT, relative to that of a level jump.
 double jump_rate(double rise) { return rise == 0 ? 1 : rise / std::expm1(rise); }
 
 double log_of_sum(double a, double b) {
@@ -24,11 +25,11 @@ std::vector<PlusAndMinus> log_densities(const Model& model, const Controls& c, c
                                         std::size_t steps) {
   const double step = span.width() / static_cast<double>(steps);
   std::vector<double> x = spaced_values(span.min, span.max, steps + 1, false);
-  for (double& node : x) node += 1e-7 * step;  // off any 0/0
+  for (double& node : x) node += 1e-7 * step;  // to miss any 0/0
   std::vector<double> heights = model.energies(c, {x});
   for (double& height : heights)
     height = std::fmin(height * model.mobility / c[diffusivity], 1e300);
-  // A steeper wall goes on as a straight line from both sides, which keeps the levels beyond it.
+  // A steeper wall is cut down to that slope from both sides, which keeps the energies beyond it.
   for (std::size_t i = 1; i <= steps; ++i)
     heights[i] = std::min(heights[i], heights[i - 1] + steepest_rise);
   for (std::size_t i = steps; i > 0; --i)
@@ -77,7 +78,7 @@ std::vector<double> two_state_masses(const Model& model, const Controls& c, cons
     const auto peak =
         static_cast<std::size_t>(std::ranges::max_element(fine, {}, in_direction) - fine.begin()) /
         2;
-    // Where the two differ by more than this, they are in a wall that neither resolves.
+    // Where the two meshes differ by more than this, they are in a wall that neither resolves.
     constexpr double largest_correction = 1;
     const auto density = [&](std::size_t node) {
       const double better = fine[2 * node][d] - fine[2 * peak][d];

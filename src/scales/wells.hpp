@@ -1,12 +1,11 @@
-// The local minima of a user's potential.
+// The local minima of a user's potential. landscape/well_search.hpp finds them.
 #pragma once
 
-#include <functional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "scales/energy_bounds.hpp"
+#include "scales/box.hpp"
 
 namespace tumble {
 
@@ -15,52 +14,22 @@ struct Well {
   Place widths;       ///< along each axis, the distance within which the energy rises by kT
   double energy = 0;  ///< at its bottom
 
-  /// In kT, the most that the barrier to a lower well can be. It is infinite for the lowest.
+  /// In kT, an upper bound on the barrier to a lower well. It is infinite for the lowest well.
   double depth = HUGE_VAL;
 
-  /// Reaches as far along each axis as the energy stays within about kT of the bottom.
+  /// The box that extends along each axis as far as the energy stays within about kT of the bottom.
   Box floor = {};
 
-  /// So many widths to each side.
+  /// The box that extends by `factor` widths to each side.
   [[nodiscard]] Box surroundings(double factor) const;
 };
 
 struct Wells {
-  std::vector<Well> found;  ///< the deepest first
-  bool complete = true;     ///< whether the search has ruled out any that lie far outside these
+  std::vector<Well> found;
+  bool complete = true;  ///< whether the search has ruled out any that lie far outside these
 };
 
-/// The well into which the middle of a cell descends.
-Well well_below(const EnergyBounds& bounds, const EnergyCell& cell);
-
-/// Finds the cells in which the force may vanish, and keeps those that a barrier parts from all
-/// lower ones.
-class WellSearch {
- public:
-  /// A dip of fewer kT holds no particle for long, and so is no well.
-  static constexpr double least_depth = 2;
-
-  /// The bounds must outlive it.
-  explicit WellSearch(const EnergyBounds& bounds) : bounds_(bounds) {}
-
-  /// Begins anew in this region. `ceiling` gives the highest energy that matters in a box. Returns
-  /// the cells that it had to leave open, each of which is searched only from its middle.
-  std::vector<EnergyCell> look_in(const Box& region,
-                                  const std::function<double(const Box&)>& ceiling);
-
-  /// The deepest first.
-  [[nodiscard]] std::vector<Well> wells() const;
-
- private:
-  [[nodiscard]] std::vector<Well> parted_by_barriers(std::vector<Well> candidates) const;
-  void keep_floor_inside(Well& well) const;
-  [[nodiscard]] double barrier(const Well& from, const Place& to) const;
-
-  const EnergyBounds& bounds_;
-  std::vector<EnergyCell> level_cells_;
-};
-
-/// As "x = 1, y = 2", rounded to a hundredth of its width.
+/// As "x = 1, y = 2", rounded to about a hundredth of the well's width.
 std::string describe_well(const Model& model, const Well& well);
 
 /// As "the wells near x = -1 and near x = 1".

@@ -24,7 +24,7 @@ std::size_t held_frames(const Protocol& protocol, std::span<const double> frames
 
 std::vector<Comparison> check_steadiness(const std::string& method, const Means& means,
                                          const Means* errors, const Assumptions& assumptions,
-                                         const Scales& scales, double tolerance,
+                                         const Magnitudes& magnitudes, double tolerance,
                                          const SamplingBounds& sampling) {
   const std::optional<BoltzmannState>& known = assumptions.boltzmann;
   if (assumptions.held_frames < (known ? 1 : 2)) return {};
@@ -60,11 +60,11 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
     }
   };
   const std::size_t dimension = means.mean_position.size() / frames;
-  for (std::size_t axis = 0; axis < dimension && !scales.position.range.empty(); ++axis) {
-    check(position_names.at(axis), &Means::mean_position, dimension, axis, scales.position,
+  for (std::size_t axis = 0; axis < dimension && !magnitudes.position.range.empty(); ++axis) {
+    check(position_names.at(axis), &Means::mean_position, dimension, axis, magnitudes.position,
           known ? std::optional(known->mean[axis]) : std::nullopt);
   }
-  check("variance", &Means::variance, 1, 0, scales.variance,
+  check("variance", &Means::variance, 1, 0, magnitudes.variance,
         known ? std::optional(known->variance) : std::nullopt);
   return checks;
 }

@@ -15,7 +15,7 @@ std::size_t held_frames(const Protocol& protocol, std::span<const double> frames
 /// for the PDE.
 std::vector<Comparison> check_steadiness(const std::string& method, const Means& means,
                                          const Means* errors, const Assumptions& assumptions,
-                                         const Scales& scales, double tolerance,
+                                         const Magnitudes& magnitudes, double tolerance,
                                          const SamplingBounds& sampling);
 
 /// Counts the particles that are beyond the PDE's mesh, as far as the grid shows that.

@@ -24,10 +24,10 @@ struct Method {
 /// Bonferroni's correction: the false-alarm rate is divided among all tests. A frame has at most
 /// six random quantities, and three more if the mean position is one. Each is compared with at most
 /// two other methods. The factor 4 is that of `SamplingBounds`.
-double log_odds_for(const Scales& scales, const Tolerances& tolerances) {
-  const std::size_t quantities = scales.position.range.empty() ? 6 : 9;
+double log_odds_for(const Magnitudes& magnitudes, const Tolerances& tolerances) {
+  const std::size_t quantities = magnitudes.position.range.empty() ? 6 : 9;
   const auto tests =
-      static_cast<double>(2 * quantities * scales.span.size() * tolerances.protocols);
+      static_cast<double>(2 * quantities * magnitudes.span.size() * tolerances.protocols);
   return std::log(4 * tests / tolerances.false_alarm);
 }
 
@@ -35,7 +35,7 @@ double log_odds_for(const Scales& scales, const Tolerances& tolerances) {
 struct MethodPair {
   const Method& first;
   const Method& second;
-  const Scales& scales;
+  const Magnitudes& magnitudes;
   const Grid& grid;
   double tolerance;
   SamplingBounds sampling;
@@ -52,16 +52,16 @@ struct MethodPair {
     } else {
       // The variance alone cannot tell the swimmers apart. A relative error in x is four times
       // larger in x^4.
-      compare_means(&Means::fourth_moment, scales.fourth_moment, 4);
+      compare_means(&Means::fourth_moment, magnitudes.fourth_moment, 4);
     }
-    compare_means(&Means::variance, scales.variance);
-    if (!scales.position.range.empty()) compare_positions();
-    compare_means(&Means::mean_work, scales.work);
-    compare_means(&Means::mean_active_work, scales.active_work);
-    compare_means(&Means::mean_heat, scales.heat);
+    compare_means(&Means::variance, magnitudes.variance);
+    if (!magnitudes.position.range.empty()) compare_positions();
+    compare_means(&Means::mean_work, magnitudes.work);
+    compare_means(&Means::mean_active_work, magnitudes.active_work);
+    compare_means(&Means::mean_heat, magnitudes.heat);
   }
 
-  [[nodiscard]] std::size_t frames() const { return scales.span.size(); }
+  [[nodiscard]] std::size_t frames() const { return magnitudes.span.size(); }
 
   Comparison& add(const char* quantity, const std::string& description) {
     const std::vector<double> zeros(frames());
@@ -98,10 +98,11 @@ struct MethodPair {
           add(position_names.at(axis), fmt::format("difference in the mean of {}", "xyz"[axis]));
       for (std::size_t i = 0; i < frames(); ++i) {
         const std::size_t place = i * dimension + axis;
-        const double error = sampling_error(&Means::mean_position, place, scales.position.range[i]);
+        const double error =
+            sampling_error(&Means::mean_position, place, magnitudes.position.range[i]);
         comparison.statistic[i] =
             std::abs(first.means.mean_position[place] - second.means.mean_position[place]);
-        comparison.bound[i] = tolerance * scales.position.gross[i] + error;
+        comparison.bound[i] = tolerance * magnitudes.position.gross[i] + error;
         comparisons[variance].bound[i] += square(error);
       }
     }
@@ -150,8 +151,8 @@ struct MethodPair {
   void compare_densities(std::size_t direction) {
     Comparison& comparison =
         add(direction == 0 ? "density_plus" : "density_minus",
-            scales.sharp_edges ? "Wasserstein-1 distance, over the ensemble's full width"
-                               : "largest difference of the distribution functions");
+            magnitudes.sharp_edges ? "Wasserstein-1 distance, over the ensemble's full width"
+                                   : "largest difference of the distribution functions");
     const double spacing = grid.spacing();
     for (std::size_t i = 0; i < frames(); ++i) {
       const std::size_t row = (2 * i + direction) * grid.cells;
@@ -161,9 +162,9 @@ struct MethodPair {
         return static_cast<std::size_t>(
             std::clamp(gap / spacing - 1, 0.0, static_cast<double>(grid.cells - 1)));
       };
-      const std::size_t margin = cells_in(grid.span().max - scales.span[i].max);
+      const std::size_t margin = cells_in(grid.span().max - magnitudes.span[i].max);
       const std::size_t inner_margin =
-          std::min(cells_in(scales.span[i].min - grid.span().min), grid.cells - 1 - margin);
+          std::min(cells_in(magnitudes.span[i].min - grid.span().min), grid.cells - 1 - margin);
       const auto spanned = static_cast<double>(grid.cells - inner_margin - margin);
       double difference = 0;
       double largest = 0;
@@ -175,8 +176,8 @@ struct MethodPair {
           mean += std::abs(difference) / spanned;
       }
       // A singular edge may fall on either side of a cell's face, which moves its mass by one cell.
-      const double misplaced = scales.sharp_edges ? largest / spanned : 0;
-      comparison.statistic[i] = scales.sharp_edges ? mean : largest;
+      const double misplaced = magnitudes.sharp_edges ? largest / spanned : 0;
+      comparison.statistic[i] = magnitudes.sharp_edges ? mean : largest;
       comparison.bound[i] = tolerance + misplaced + sampling.of_distribution();
     }
   }
@@ -198,7 +199,7 @@ bool Validation::passed() const {
                       [](const Comparison& c) { return c.worst_failure().has_value(); });
 }
 
-Validation validate(const MethodResults& results, const Scales& scales, const Grid& grid,
+Validation validate(const MethodResults& results, const Magnitudes& magnitudes, const Grid& grid,
                     const Tolerances& tolerances, const Assumptions& assumptions) {
   const auto [particles, pde, exact] = results;
   std::vector<Method> methods;
@@ -209,12 +210,13 @@ Validation validate(const MethodResults& results, const Scales& scales, const Gr
   if (exact != nullptr) methods.push_back({"exact", *exact, exact->density});
 
   Validation result{
-      {}, scales.mesh_key, scales.span_keys, assumptions.doubt_on_start, assumptions.doubt};
-  const double log_odds = log_odds_for(scales, tolerances);
+      {}, magnitudes.mesh_key, magnitudes.span_keys, assumptions.doubt_on_start, assumptions.doubt};
+  const double log_odds = log_odds_for(magnitudes, tolerances);
   for (auto first = methods.begin(); first != methods.end(); ++first) {
     for (auto second = first + 1; second != methods.end(); ++second) {
       const SamplingBounds sampling{log_odds, first->samples};
-      MethodPair{*first, *second, scales, grid, tolerances.tolerance, sampling, result.comparisons}
+      MethodPair{*first,   *second,           magnitudes, grid, tolerances.tolerance,
+                 sampling, result.comparisons}
           .compare();
     }
   }
@@ -224,7 +226,7 @@ Validation validate(const MethodResults& results, const Scales& scales, const Gr
   if (exact != nullptr) return result;  // it has vouched for the initial state
   for (const Method& method : methods) {
     std::ranges::move(check_steadiness(method.name, method.means, method.errors, assumptions,
-                                       scales, tolerances.tolerance, sampling),
+                                       magnitudes, tolerances.tolerance, sampling),
                       std::back_inserter(result.comparisons));
   }
   return result;

@@ -15,7 +15,7 @@
 #include "particles/summary.hpp"
 #include "pde/solver.hpp"
 #include "scales/boltzmann_state.hpp"
-#include "validation/scales.hpp"
+#include "validation/magnitudes.hpp"
 
 namespace tumble {
 
@@ -54,7 +54,7 @@ struct Comparison {
 
 struct Validation {
   std::vector<Comparison> comparisons;
-  // These are copied from `Scales` and `Assumptions`, for the explanation.
+  // These are copied from `Magnitudes` and `Assumptions`, for the explanation.
   std::string mesh_key;
   std::string span_keys;
   std::string doubt_on_start;
@@ -82,7 +82,7 @@ struct Assumptions {
   Box mesh = {};               ///< the extent of the PDE's mesh, if that does not move
 };
 
-Validation validate(const MethodResults& results, const Scales& scales, const Grid& grid,
+Validation validate(const MethodResults& results, const Magnitudes& magnitudes, const Grid& grid,
                     const Tolerances& tolerances, const Assumptions& assumptions = {});
 
 }  // namespace tumble

@@ -1,7 +1,6 @@
 #include <numbers>
 #include <random>
 
-#include "scales/landscape.hpp"
 #include "support/formulas.hpp"
 #include "support/traps.hpp"
 
@@ -68,11 +67,8 @@ KnownFormula random_formula(std::mt19937& random, std::vector<KnownFormula>& par
   return parts.emplace_back(patterns[random() % patterns.size()].of(first, second));
 }
 
-std::string fault_of(const std::string& formula, const Swimmer& swimmer = RunAndTumble{}) {
-  return error_of([&] {
-    const Transition transition = in_potential(formula, {}, {}, swimmer);
-    require_steady_state(transition.model, transition.initial);
-  });
+std::string fault_of(const std::string& formula) {
+  return error_of([&] { in_potential(formula, {}); });
 }
 
 }  // namespace
@@ -173,48 +169,6 @@ TEST(ModelPotential, SaysWhatIsWrongWithAFormula) {
         {std::string(3000, '(') + "x", "nested too deeply"},
         {"a+b+c+d+e+f+g+h+i+j+k+l+m+n+o+p+q", "limit of 16 controls"}}) {
     EXPECT_THAT(fault_of(formula), HasSubstr(message)) << formula;
-  }
-}
-
-TEST(ModelPotential, RefusesOneWithoutASteadyState) {
-  for (const auto& [formula, message] :
-       {std::pair{"-500*exp(-x^2)", "+ wall*x^4"},
-        {"x^3", "as x falls"},
-        {"x^2 - 1e-3*x^4", "does not confine"},
-        {"cos(x)", "does not confine"},
-        {"log(1 + x^2)", "does not confine"},
-        {"x^2 + 1/x", "potential is not finite near x = 0"},
-        {"x^2 + 1e-3/(x - 2)^2", "potential is not finite near x = 2"},
-        {"x^2 + log(x)", "potential is not finite near x = 0"},
-        {"x^2 + sqrt(x)^3", "potential is not finite near x = -"},
-        {"x^2/0", "not finite anywhere"},
-        {"x^2 + sqrt(abs(x - 0.7))", "force is not finite, as at a jump or a cusp, near x = 0.7"},
-        {"x^2 + 0.01*(x > 0.3)", "force is not finite, as at a jump or a cusp, near x = 0.3"}}) {
-    EXPECT_THAT(fault_of(formula), HasSubstr(message)) << formula;
-  }
-  for (const auto& [formula, message] : {std::pair{"-5*exp(-r^2)", "+ wall*r^4"},
-                                         {"x^2", "as y grows"},
-                                         {"(x - 2.7*y)^2", "along (1, 0.37)"},
-                                         {"r^2 + sqrt(r)", "near r = 0"}}) {
-    EXPECT_THAT(fault_of(formula, Rotor{2, true}), HasSubstr(message)) << formula;
-  }
-  for (const char* formula :
-       {"abs(x)", "abs(x)^1.5", "sin(x)/x + x^2", "exp(x^2)", "x^2 + 1e6", "-50*log(1 - x^2)",
-        "max(0, abs(x) - 1)^2", "x^2 + sin(100*x)", "x^2 + 1/x^12",
-        "exp((x - 5)/1e-3) + exp(-(x + 5)/1e-3)", "1e3*log(1 + exp(9*(abs(x) - 5)))",
-        "x^2 + (x > 7)", "(x - 9)^2 + sqrt(abs(x))"}) {
-    EXPECT_EQ(fault_of(formula), "nothing was thrown") << formula;
-  }
-}
-
-TEST(ModelPotential, FindsItsWellsInAnyUnits) {
-  for (const auto& [formula, lowest, highest] : {std::tuple{"(x/1e-9)^2", -6e-9, 6e-9},
-                                                 {"(x - 1e5)^2", 1e5 - 6, 1e5 + 6},
-                                                 {"1e5*(x^2 - 1)^2", -1.0, 1.0}}) {
-    const Transition transition = in_potential(formula, {});
-    const Range found = Landscape(transition.model, transition.initial, 1).support()[0];
-    EXPECT_TRUE(found.contains(lowest) && found.contains(highest)) << formula;
-    EXPECT_LT(found.width(), 1.2 * (highest - lowest)) << formula;
   }
 }
 

@@ -184,9 +184,9 @@ TEST(ParticlesPotential, AreCountedOnAPlane) {
         40);
     const ParticleResult particles = run.particles({.count = 100'000});
     const ExactResult exact = run.exact();
-    const Scales scales = scales_of(run.protocol, run.envelope, run.frames);
+    const Magnitudes magnitudes = magnitudes_of(run.envelope, run.frames);
     const Validation validation =
-        validate({&particles, nullptr, &exact}, scales, run.grid, {1e-4, 1e-6, 1});
+        validate({&particles, nullptr, &exact}, magnitudes, run.grid, {1e-4, 1e-6, 1});
     EXPECT_EQ(validation.comparisons.at(0).quantity, "density");
     EXPECT_TRUE(validation.passed()) << validation.explain(run.frames);
     EXPECT_NEAR(
@@ -205,7 +205,8 @@ TEST(ParticlesPotential, AreCountedOnAPlane) {
 
     ParticleResult shifted = particles;  // by one cell along y
     std::rotate(shifted.density.begin(), shifted.density.begin() + 1, shifted.density.end());
-    EXPECT_FALSE(validate({&shifted, nullptr, &exact}, scales, run.grid, {1e-4, 1e-6, 1}).passed());
+    EXPECT_FALSE(
+        validate({&shifted, nullptr, &exact}, magnitudes, run.grid, {1e-4, 1e-6, 1}).passed());
   }
 }
 

@@ -114,17 +114,6 @@ TEST(ProtocolStiff, AnyTumbleRateRelaxesToTheSteadyVariance) {
   }
 }
 
-TEST(ProtocolStiff, TheEnvelopeGrowsAsItSaysWhereTheSpeedReverses) {
-  const Protocol protocol =
-      design_by_formula({{1}, {1, 2, 1, 1}, {1, 2, 1, 1}}, 20, {"", "2*cos(3*t)"});
-  const Envelope envelope(protocol, 20);
-  for (int i = 1; i < 2000; ++i) {
-    const double t = 0.01 * i;
-    const double change = envelope.at(t + 1e-6).half_width - envelope.at(t - 1e-6).half_width;
-    ASSERT_NEAR(change / 2e-6, envelope.at(t).growth, 1e-5) << t;
-  }
-}
-
 TEST(ProtocolPassive, TheTumbleRateIsNoGroundForARefusal) {
   const auto work = [](double first_rate, double last_rate) {
     const Transition transition{{1}, {1, 0, 1, first_rate}, {2, 0, 1, last_rate}};

@@ -84,11 +84,4 @@ TEST(ProtocolLag, IsTheFirstOrderResponse) {
   }
 }
 
-TEST(ProtocolEnvelope, RefusesAnEnsembleThatEscapes) {
-  Transition transition = reference::passive_stiffening;
-  transition.model.trap = QuarticTrap{1};
-  const Protocol inverted = design_by_formula(transition, 1, {"-3"});
-  EXPECT_THAT(error_of([&] { Envelope(inverted, 1); }), HasSubstr("grows without bound"));
-}
-
 }  // namespace tumble

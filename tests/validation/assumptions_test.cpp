@@ -13,8 +13,8 @@ Protocol swimmers_held(double tilt) {
 
 std::string findings_of(const Experiment& run, const MethodResults& results,
                         const std::string& doubt = "") {
-  return validate(results, scales_of(run.protocol, run.envelope, run.frames), run.grid,
-                  {1e-4, 1e-4, 1}, {held_frames(run.protocol, run.frames), {}, doubt})
+  return validate(results, magnitudes_of(run.envelope, run.frames), run.grid, {1e-4, 1e-4, 1},
+                  {held_frames(run.protocol, run.frames), {}, doubt})
       .explain(run.frames);
 }
 

@@ -13,9 +13,8 @@ Protocol fig2_quench(double d, double gamma) {
 /// Compares the solvers' results with the exact ones of `run`.
 std::string outcome(const Experiment& run, const ParticleResult* particles, const PdeResult* pde) {
   const ExactResult exact = run.exact();
-  const Validation validation =
-      validate({particles, pde, &exact}, scales_of(run.protocol, run.envelope, run.frames),
-               run.grid, {1e-4, 1e-4, 1});
+  const Validation validation = validate(
+      {particles, pde, &exact}, magnitudes_of(run.envelope, run.frames), run.grid, {1e-4, 1e-4, 1});
   return validation.passed() ? "passed" : validation.explain(run.frames);
 }
 
@@ -85,8 +84,8 @@ TEST(Validation, NoticesAWrongCorrelationAndAWrongPolarizationOnAPlane) {
   const ParticleResult particles = run.particles({.count = 50'000});
   const PdeResult pde = run.pde();
   const auto explain = [&](const PdeResult& solved) {
-    return validate({&particles, &solved}, scales_of(run.protocol, run.envelope, run.frames),
-                    run.grid, {1e-4, 1e-4, 1})
+    return validate({&particles, &solved}, magnitudes_of(run.envelope, run.frames), run.grid,
+                    {1e-4, 1e-4, 1})
         .explain(run.frames);
   };
   EXPECT_EQ(explain(pde), "");
@@ -147,14 +146,15 @@ TEST(Validation, KeepsToItsFalseAlarmRate) {
     const Experiment run(protocol, spaced_values(0, 3, 11, false), 200);
     const PdeResult pde = run.pde();
     const ExactResult exact = run.exact();
-    const Scales scales = scales_of(protocol, run.envelope, run.frames);
+    const Magnitudes magnitudes = magnitudes_of(run.envelope, run.frames);
     int alarms = 0;
     for (std::uint64_t seed = 0; seed < 300; ++seed) {
       constexpr std::array<std::uint64_t, 5> counts{1, 2, 30, 1000, 10'000};
       const ParticleResult particles =
           run.particles({.count = counts[seed % 5], .seed = seed, .heat = seed % 3 == 0});
-      alarms +=
-          validate({&particles, &pde, &exact}, scales, run.grid, {1e-4, 1e-2, 1}).passed() ? 0 : 1;
+      alarms += validate({&particles, &pde, &exact}, magnitudes, run.grid, {1e-4, 1e-2, 1}).passed()
+                    ? 0
+                    : 1;
     }
     EXPECT_LE(alarms, 13);
   }

@@ -17,10 +17,11 @@ constexpr double likely_excursion = 4;
 
 }  // namespace
 
-ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag)
+ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag,
+                         const std::optional<TransitionScales>& known)
     : settings(wanted),
       transition(change),
-      states(scales_of(change)),
+      states(known ? *known : scales_of(change)),
       response_time(lag),
       relaxation_time(states.target.settling_time()) {
   for (const auto& [state, scales] :

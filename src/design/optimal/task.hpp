@@ -16,7 +16,8 @@
 namespace tumble {
 
 struct ControlTask {
-  ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag);
+  ControlTask(const OptimizedSettings& wanted, const Transition& change, double lag,
+              const std::optional<TransitionScales>& known = {});
 
   OptimizedSettings settings;
   Transition transition;  ///< in the trap that is designed for

@@ -155,8 +155,10 @@ class MeshFinder {
       span_ = empty_range;
       finest_ = HUGE_VAL;
       for (Controls& state : controls_) {
+        const SteadyScales& given =
+            state == task_.transition.initial ? task_.states.initial : task_.states.target;
         state[diffusivity] += added_diffusivity_;
-        const Envelope envelope(SteadyScales(model_, state));
+        const Envelope envelope(added_diffusivity_ > 0 ? SteadyScales(model_, state) : given);
         span_.cover(envelope.bounds()[0]);
         finest_ = std::min(finest_, envelope.finest());
       }

@@ -1,4 +1,4 @@
-#include "scales/curvatures.hpp"
+#include "scales/pilot/curvatures.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,14 +6,14 @@
 namespace tumble {
 namespace {
 
-/// In kT. A rise of so much within the distance, beyond what swimming can step_forward, is a steep
+/// In kT. A rise of this much within the distance, beyond what swimming can overcome, is a steep
 /// wall.
 constexpr double rise_of_a_wall = 100;
 
-/// In kT. A step that is stable so far up a wall throws no particle out of the trap.
+/// In kT. A step that is stable this far up a wall throws no particle out of the trap.
 constexpr double rise_to_the_foot = 3;
 
-/// The root of that order of the mean of that power.
+/// The power mean of order 2 or 4. The values are scaled by the largest, so that nothing overflows.
 double power_mean(const std::vector<double>& values, int power) {
   const double largest = std::ranges::max(values);
   if (!(largest > 0)) return 0;
@@ -26,8 +26,8 @@ double power_mean(const std::vector<double>& values, int power) {
 /// The sizes of the second and third derivatives of the energy, at each of some places.
 struct Derivatives {
   std::vector<double> curvatures;
-  std::vector<double> squeezes;  ///< the positive curvatures along the axes
-  std::vector<double> bends;
+  std::vector<double> compressive;  ///< the positive curvatures along the axes
+  std::vector<double> third;
 };
 
 Points shifted(Points points, std::size_t axis, double side, std::span<const double> distances) {
@@ -52,8 +52,8 @@ Derivatives derivatives_at(const PotentialTrap& trap, const Controls& c, const P
       }
       // std::max passes over a NaN in its second argument.
       found.curvatures[i] = std::max(found.curvatures[i], length_at(slope, i));
-      found.squeezes[i] = std::max(found.squeezes[i], slope[axis][i]);
-      found.bends[i] = std::max(found.bends[i], length_at(bend, i));
+      found.compressive[i] = std::max(found.compressive[i], slope[axis][i]);
+      found.third[i] = std::max(found.third[i], length_at(bend, i));
     }
   }
   return found;
@@ -66,56 +66,54 @@ class SteepWalls {
   SteepWalls(const Model& model, const Controls& c, const Points& positions, double distance)
       : distances(positions[0].size(), distance), model_(model), controls_(c) {
     const std::vector<double> whole = distances;
-    const std::vector<double> here = energies(positions);
-    const double step_forward =
+    const std::vector<double> here = model_.energies(controls_, positions);
+    const double steep_rise =
         rise_of_a_wall * (c[diffusivity] + std::abs(c[speed]) * distance) / model.mobility;
     for (std::size_t axis = 0; axis < positions.size() && c[diffusivity] > 0; ++axis) {
       for (const double side : {-1, 1}) {
-        const std::vector<double> there = energies(shifted(positions, axis, side, whole));
+        const std::vector<double> there =
+            model_.energies(controls_, shifted(positions, axis, side, whole));
         std::vector<std::size_t> near;
         for (std::size_t i = 0; i < here.size(); ++i) {
-          if (there[i] > here[i] + step_forward) near.push_back(i);
+          if (there[i] > here[i] + steep_rise) near.push_back(i);
         }
         if (!near.empty()) approach(positions, near, axis, side, distance);
       }
     }
   }
 
-  std::vector<double> distances;  ///< from each position, which reach no further than a foot
-  double stiffest = 0;            ///< the largest U'' at a foot
+  std::vector<double> distances;  ///< for each position; none extends past the foot of a wall
+  double largest = 0;             ///< the largest U'' at a foot
 
  private:
-  [[nodiscard]] std::vector<double> energies(const Points& points) const {
-    return model_.energies(controls_, points);
-  }
-
   void approach(const Points& positions, std::span<const std::size_t> near, std::size_t axis,
                 double side, double distance) {
-    constexpr int halvings = 20;
+    constexpr int halvings = 20;  // to a millionth of the distance
     Points feet(positions.size());
     for (std::size_t part = 0; part < feet.size(); ++part) {
       for (const std::size_t i : near) feet[part].push_back(positions[part][i]);
     }
-    const std::vector<double> first = energies(feet);
+    const std::vector<double> first = model_.energies(controls_, feet);
     const double rise = rise_to_the_foot * controls_[diffusivity] / model_.mobility;
     std::vector<double> steps(near.size(), distance);
     for (int halving = 0; halving < halvings; ++halving) {
       for (double& step : steps) step /= 2;
       const Points further = shifted(feet, axis, side, steps);
-      const std::vector<double> there = energies(further);
+      const std::vector<double> there = model_.energies(controls_, further);
       for (std::size_t n = 0; n < near.size(); ++n) {
         if (there[n] < first[n] + rise) feet[axis][n] = further[axis][n];
       }
     }
-    // Over a tenth of the way in which the energy rises so much again.
+    // The differences at a foot span a tenth of the distance in which the energy rises as much
+    // again.
     const Points gradients = model_.potential()->gradients(controls_, feet);
     for (std::size_t n = 0; n < near.size(); ++n) {
-      const double way = std::abs(feet[axis][n] - positions[axis][near[n]]) + steps[n];
-      distances[near[n]] = std::min(distances[near[n]], way);
-      steps[n] = std::max(steps[n], std::min(way, 0.1 * rise / length_at(gradients, n)));
+      const double to_foot = std::abs(feet[axis][n] - positions[axis][near[n]]) + steps[n];
+      distances[near[n]] = std::min(distances[near[n]], to_foot);
+      steps[n] = std::max(steps[n], std::min(to_foot, 0.1 * rise / length_at(gradients, n)));
     }
     const Derivatives found = derivatives_at(*model_.potential(), controls_, feet, steps);
-    stiffest = std::max(stiffest, std::ranges::max(found.curvatures));
+    largest = std::max(largest, std::ranges::max(found.curvatures));
   }
 
   const Model& model_;
@@ -124,31 +122,20 @@ class SteepWalls {
 
 }  // namespace
 
-void Curvatures::cover(const Curvatures& other) {
-  *this = {std::max(curvature, other.curvature), std::max(stiffest, other.stiffest),
-           std::max(squeezing, other.squeezing), std::max(roughness, other.roughness)};
-}
-
-Curvatures curvatures_at(const Model& model, const Controls& c, const Points& positions,
-                         double distance, const std::function<double(double)>& speed_over) {
+CurvatureRates curvatures_at(const Model& model, const Controls& c, const Points& positions,
+                             double distance, const std::function<double(double)>& speed_over) {
   const SteepWalls walls(model, c, positions, distance);
-  const auto [curvatures, squeezes, bends] =
+  const auto [curvatures, compressive, third] =
       derivatives_at(*model.potential(), c, positions, walls.distances);
   const double mobility = model.mobility;
   const double curvature = mobility * power_mean(curvatures, 4);
-  const double bend = mobility * power_mean(bends, 2);
+  const double bend = mobility * power_mean(third, 2);
   const double swimming = speed_over(1 / (curvature + 1e-300));
-  return {.curvature = curvature,
-          .stiffest = mobility * std::max(std::ranges::max(curvatures), walls.stiffest),
-          .squeezing = mobility * power_mean(squeezes, 4),
-          .roughness = std::sqrt(std::abs(swimming) * bend +
+  return {.typical = curvature,
+          .largest = mobility * std::max(std::ranges::max(curvatures), walls.largest),
+          .compressive = mobility * power_mean(compressive, 4),
+          .variation = std::sqrt(std::abs(swimming) * bend +
                                  std::pow(c[diffusivity] * square(bend), 2.0 / 3))};
-}
-
-double length_at(const Points& vectors, std::size_t i) {
-  double sum = 0;
-  for (const std::vector<double>& axis : vectors) sum += square(axis[i]);
-  return std::sqrt(sum);
 }
 
 }  // namespace tumble

@@ -1,4 +1,5 @@
-// The solution, at any time, of a few ordinary differential equations that a protocol drives.
+// The solution, at any time, of a few ordinary differential equations dy/dt = f(controls(t), y),
+// such as those of an ensemble's moments or of the bounds on its width.
 #pragma once
 
 #include <deque>
@@ -17,8 +18,8 @@ struct Drive {
   double center_slope = 0;
 };
 
-/// No loop may lead from one component through the rates of others back to it. The rates may kink
-/// where the speed changes sign.
+/// In some order of the components the system must be triangular: each rate depends only on its own
+/// component and on earlier ones. The rates may have a kink where the speed changes sign.
 struct DrivenEquations {
   OdeState start{};
   OdeState floor{};  ///< the size below which a component's error is absolute
@@ -26,8 +27,9 @@ struct DrivenEquations {
   std::function<void(std::size_t piece, OdeState& y)> jump;  ///< at each piece's start; optional
 };
 
-/// A piece that takes only a few explicit steps gets them, as a table's short rows do. Any other is
-/// integrated by collocation, whose cost does not grow with the number of relaxation times.
+/// A piece is integrated by an explicit Runge-Kutta method if that takes only a few steps, as on a
+/// table's short rows. Any other piece is integrated by collocation, whose cost does not grow with
+/// the number of relaxation times.
 ///
 /// The protocol must outlive it.
 class Trajectory {
@@ -42,8 +44,8 @@ class Trajectory {
     return equations_.rates(drive(piece, t - protocol_->begin(piece)), y);
   }
 
-  /// Shows the state at times so close that they resolve everything that happens, for as long as
-  /// `visit` returns true. Says whether it always did.
+  /// Calls `visit` with the state at times so close that they resolve everything that happens, for
+  /// as long as it returns true. Returns whether it always did.
   bool scan(const std::function<bool(std::size_t piece, double t, const OdeState& y)>& visit) const;
 
  private:

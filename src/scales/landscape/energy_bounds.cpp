@@ -1,4 +1,4 @@
-#include "scales/energy_bounds.hpp"
+#include "scales/landscape/energy_bounds.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,8 +8,15 @@
 namespace tumble {
 namespace {
 
-/// A search gives up beyond so many cells at a time, which is after some tens of milliseconds.
+/// A search gives up beyond this many cells at a time, which is after some tens of milliseconds.
 constexpr std::size_t most_open_cells = 4096;
+
+/// In kT, how far the energy is taken to fall at most between samples. A larger value is safer, but
+/// takes more bisection around each removable singularity.
+constexpr double deepest_unsampled_dip = 50;
+
+/// A range that is narrower than this, relative to its ends, has only a few hundred numbers left.
+constexpr double narrowest_range = 1e-13;
 
 bool may_jump(const Program& program) {
   return std::ranges::any_of(program.instructions(), [](const Program::Instruction& step) {
@@ -20,28 +27,25 @@ bool may_jump(const Program& program) {
 
 }  // namespace
 
-std::array<Box, 2> EnergyCell::halves() const {
-  std::array parts{box, box};
-  parts[0][steepest].max = parts[1][steepest].min = box[steepest].middle();
-  return parts;
+void EnergyCell::add_halves_to(std::vector<Box>& boxes) const {
+  boxes.emplace_back(box)[steepest].max = box[steepest].middle();
+  boxes.emplace_back(box)[steepest].min = box[steepest].middle();
 }
 
-EnergyBounds::EnergyBounds(const Model& model, const Controls& c, double temperature, double scale,
-                           bool continuous)
+EnergyBounds::EnergyBounds(const Model& model, const Controls& c, double temperature, double scale)
     : model_(model),
       controls_(c),
       temperature_(temperature),
       scale_(scale),
-      continuous_(continuous || !may_jump(model.potential()->programs().energy)) {
+      continuous_(!may_jump(model.potential()->programs().energy)) {
   model.potential()->programs().energy.find_coefficients(c.values, energy_coefficients_);
   model.potential()->programs().gradient.find_coefficients(c.values, gradient_coefficients_);
 }
 
-std::vector<double> EnergyBounds::energies(const Points& points) const {
-  std::vector<double> values = model_.energies(controls_, points);
-  std::ranges::replace_if(
-      values, [](double value) { return std::isnan(value); }, HUGE_VAL);
-  return values;
+EnergyBounds::EnergyBounds(const Model& model, const Controls& c, double temperature,
+                           const Box& box)
+    : EnergyBounds(model, c, temperature, std::ranges::max(box, {}, &Range::width).width()) {
+  continuous_ = true;
 }
 
 std::vector<EnergyCell> EnergyBounds::cells(std::vector<Box> boxes) const {
@@ -55,19 +59,19 @@ std::vector<EnergyCell> EnergyBounds::cells(std::vector<Box> boxes) const {
   return found;
 }
 
-/// It takes the bounds of the formula itself and those of the mean value theorem, which are closer
-/// in a small cell. Where a 0/0 leaves none, samples stand in for them.
+/// Intersects the natural interval extension of the formula with the mean value form, which is
+/// closer in a small cell. Where a 0/0 leaves no lower bound, samples stand in for one.
 void EnergyBounds::enclose(EnergyCell& cell) const {
   const PotentialTrap::Programs& programs = model_.potential()->programs();
   const Box& box = cell.box;
   const std::vector<Range> slopes = programs.gradient.enclose(gradient_coefficients_, box);
   cell.energies = programs.energy.enclose(energy_coefficients_, box)[0];
-  cell.may_be_level = true;
+  cell.may_be_stationary = true;
   double rise = 0;
   std::pair<double, double> steepest{-1, 0};
   for (std::size_t axis = 0; axis < box.size(); ++axis) {
     const double width = box[axis].width();
-    cell.may_be_level = cell.may_be_level && slopes[axis].contains(0);
+    cell.may_be_stationary = cell.may_be_stationary && slopes[axis].contains(0);
     if (width == 0) continue;
     const double along = std::max(-slopes[axis].min, slopes[axis].max) * width * off_centre;
     rise += along;
@@ -95,8 +99,8 @@ void EnergyBounds::enclose(EnergyCell& cell) const {
   if (least == HUGE_VAL) {
     cell.energies = {HUGE_VAL, HUGE_VAL};
   } else if (unbounded) {
-    // Between the samples it is taken to fall by no more than their range, or than 50 kT.
-    cell.energies = {least - std::min(50 * temperature_, most - least), most};
+    // Between the samples it is taken to fall by no more than their range.
+    cell.energies = {least - std::min(deepest_unsampled_dip * temperature_, most - least), most};
   }
 }
 
@@ -107,7 +111,7 @@ bool EnergyBounds::is_small(const Box& box) const {
 }
 
 bool EnergyBounds::can_be_halved(const Range& span) const {
-  return span.width() > 1e-13 * std::max({scale_, -span.min, span.max});
+  return span.width() > narrowest_range * std::max({scale_, -span.min, span.max});
 }
 
 std::vector<EnergyCell> EnergyBounds::bisect(
@@ -122,9 +126,7 @@ std::vector<EnergyCell> EnergyBounds::bisect(
     });
     if (open.size() > most_open_cells) return open;
     boxes.clear();
-    for (const EnergyCell& cell : open) {
-      for (Box& half : cell.halves()) boxes.push_back(std::move(half));
-    }
+    for (const EnergyCell& cell : open) cell.add_halves_to(boxes);
   }
   return {};
 }

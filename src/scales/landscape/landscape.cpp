@@ -1,4 +1,4 @@
-#include "scales/landscape.hpp"
+#include "scales/landscape/landscape.hpp"
 
 #include <fmt/format.h>
 
@@ -7,14 +7,16 @@
 
 #include "numerics/error.hpp"
 #include "numerics/progress_stage.hpp"
-#include "scales/confinement.hpp"
-#include "scales/regularity.hpp"
+#include "scales/landscape/confinement.hpp"
+#include "scales/landscape/regularity.hpp"
+#include "scales/landscape/well_search.hpp"
 #include "scales/two_state_chain.hpp"
 
 namespace tumble {
 namespace {
 
-/// The regions to search, in widths of the box that the rays have found.
+/// The regions to search, in widths of the box that the rays have found. Interval bounds on an
+/// intricate formula may be too loose for the widest, and then a smaller one must do.
 constexpr std::array region_sizes{1e6, 30.0, 2.0};
 
 /// The support is found to this fraction of its width.
@@ -29,6 +31,7 @@ Landscape::Landscape(const Model& model, const Controls& c, double temperature)
       near_(confining_box(model, c, temperature)),
       bounds_(model, c, temperature, near_[0].max),
       lowest_(find_lowest()) {
+  // A pole looks like a well whose width is at the limit of the arithmetic or of the search.
   const auto is_a_point = [&](double width, double x) {
     return width < 1e-10 * std::abs(x) + 1e-12 * near_[0].max + 1e-29;
   };
@@ -44,9 +47,9 @@ Landscape::Landscape(const Model& model, const Controls& c, double temperature)
 
 bool Landscape::search_widely(
     const std::function<std::vector<EnergyCell>(const Box&)>& search) const {
-  const Box nearest = scaled_box(model_, near_, region_sizes.back());
+  const Box nearest = bounds_.coordinates().scaled(near_, region_sizes.back());
   for (const double size : region_sizes) {
-    const std::vector<EnergyCell> open = search(scaled_box(model_, near_, size));
+    const std::vector<EnergyCell> open = search(bounds_.coordinates().scaled(near_, size));
     if (std::ranges::all_of(open,
                             [&](const EnergyCell& cell) { return contains(nearest, cell.box); }))
       return size == region_sizes.front();
@@ -68,9 +71,9 @@ Well Landscape::find_lowest() const {
 /// The highest energy that matters anywhere in a box. In a steady state on a line or in r, the
 /// density obeys |D d(ln p)/dx + mu dU/dx| <= v, as no probability flows. So swimming against the
 /// force can make up for v/mu times the distance, and for no more.
-double Landscape::ceiling(const Box& box, double height, double swim_force) const {
+double Landscape::cutoff(const Box& box, double height, double swim_force) const {
   Place furthest;
-  double volume = 1;  // in that of the lowest well
+  double volume = 1;  // of the region out to the box, relative to that of the lowest well
   for (std::size_t axis = 0; axis < box.size(); ++axis) {
     const double x = lowest_.place[axis];
     furthest.push_back(x > box[axis].middle() ? box[axis].min : box[axis].max);
@@ -82,31 +85,31 @@ double Landscape::ceiling(const Box& box, double height, double swim_force) cons
 }
 
 Box Landscape::support(double height) const {
-  return box_below([&](const Box& box) { return ceiling(box, height, 0); });
+  return box_below([&](const Box& box) { return cutoff(box, height, 0); });
 }
 
 Box Landscape::support_of_swimmers(double height) const {
-  const double swim_force = fastest_speed(model_, controls_) / model_.mobility;
   const double turning = static_cast<double>(model_.dimension()) * model_.turning_rate(controls_);
-  const double heating =
-      swim_force == 0 ? 1 : 1 + square(controls_[speed]) / (turning * controls_[diffusivity]);
+  const double temperature_ratio =
+      swim_force_ == 0 ? 1 : 1 + square(controls_[speed]) / (turning * controls_[diffusivity]);
   return box_below([&](const Box& box) {
-    return std::min(ceiling(box, height, swim_force), ceiling(box, heating * height, 0));
+    return std::min(cutoff(box, height, swim_force_), cutoff(box, temperature_ratio * height, 0));
   });
 }
 
 std::optional<Box> Landscape::steady_support(double height, std::span<const Well> wells) const {
-  constexpr double fewest_cells = 1000;
-  constexpr double most_cells = 1e5;  // which take a few tenths of a second
+  constexpr double fewest_cells = 1000;  // which locate the ends to a thousandth of the span
+  constexpr double most_cells = 1e5;     // which take a few tenths of a second
   if (controls_[speed] == 0) return support(height);
-  if (!model_.two_state() || controls_[diffusivity] == 0) return std::nullopt;
-  const double swim_force = fastest_speed(model_, controls_) / model_.mobility;
-  const Range span = box_below([&](const Box& box) { return ceiling(box, height, swim_force); })[0];
+  if (!propulsion_of(model_)->has_two_state_chain() || controls_[diffusivity] == 0)
+    return std::nullopt;
+  const Range span = box_below([&](const Box& box) { return cutoff(box, height, swim_force_); })[0];
   double cells = fewest_cells;
   for (const Well& well : wells) cells = std::max(cells, span.width() / (2 * well.widths[0]));
   if (cells > most_cells) return std::nullopt;
   const Lattice::Axis axis{span, static_cast<std::size_t>(cells)};
   const std::vector<double> masses = two_state_masses(model_, controls_, span, axis.cells);
+  // There are two masses for each cell.
   const auto cells_in_tail = [&](auto first) {
     double count = 0;
     for (double tail = *first; tail < 0.1 * std::exp(-height); tail += *++first) count += 0.5;
@@ -118,7 +121,9 @@ std::optional<Box> Landscape::steady_support(double height, std::span<const Well
 
 Box Landscape::box_below(const std::function<double(const Box&)>& highest) const {
   Box found = box_through(lowest_.place, lowest_.place);
-  const auto with_margin = [&] { return scaled_box(model_, found, 1 + 2 * support_precision); };
+  const auto with_margin = [&] {
+    return bounds_.coordinates().scaled(found, 1 + 2 * support_precision);
+  };
   search_widely([&](const Box& region) {
     return bounds_.bisect(region, [&](const EnergyCell& cell) {
       if (cell.energies.min > highest(cell.box)) return false;
@@ -131,30 +136,19 @@ Box Landscape::box_below(const std::function<double(const Box&)>& highest) const
 }
 
 Wells Landscape::wells(double level) const {
-  const double swim_force = fastest_speed(model_, controls_) / model_.mobility;
   const ProgressStage stage("searching for wells");
-  WellSearch search(bounds_);
-  const bool complete = search_widely([&](const Box& region) {
-    return search.look_in(region, [&](const Box& box) {
-      return std::max(level, ceiling(box, negligible_height, swim_force));
-    });
-  });
-  return {search.wells(), complete};
+  const auto highest = [&](const Box& box) {
+    return std::max(level, cutoff(box, negligible_height, swim_force_));
+  };
+  std::vector<EnergyCell> cells;
+  const bool complete = search_widely(
+      [&](const Box& region) { return find_stationary_cells(bounds_, region, highest, cells); });
+  return {wells_below(bounds_, cells), complete};
 }
 
-double fastest_speed(const Model& model, const Controls& c) {
-  constexpr double gaussian_tail = 7.5;  // standard deviations, beyond which lies 1e-13
-  return std::abs(c[speed]) * (model.keeps_its_speed() ? 1 : gaussian_tail);
-}
-
-void require_steady_state(const Model& model, const Controls& c) {
-  const double temperature = c[diffusivity] / model.mobility;
-  const Landscape landscape(model, c, temperature);
-  const Place& lowest = landscape.lowest();
-  const double least = model.energies(c, points_of(std::array{lowest}))[0];
-  require_regular(model, c,
-                  {landscape.support(), lowest, least + Landscape::negligible_height * temperature,
-                   temperature});
+void Landscape::require_regular_in(const Box& support) const {
+  const double highest = lowest_.energy + negligible_height * temperature_;
+  require_regular(model_, controls_, {support, lowest_.place, highest, temperature_});
 }
 
 }  // namespace tumble

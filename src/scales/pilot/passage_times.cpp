@@ -1,4 +1,4 @@
-#include "scales/trap_motion.hpp"
+#include "scales/pilot/passage_times.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,10 +10,11 @@
 namespace tumble {
 namespace {
 
-/// The times at which the potential is sampled, over all the way that a control goes.
+/// The number of times at which the potential is sampled, over a control's whole variation. More
+/// would catch a well that moves by still more of its widths, at a cost to every run.
 constexpr double samples_in_all = 4096;
 
-/// The places along each axis, for one, two and three axes.
+/// The places along each axis, for one, two and three axes. That makes a few hundred in each case.
 constexpr std::array<std::size_t, 3> places_on_axis{192, 16, 7};
 
 /// A larger departure from a straight line is not resolved by its samples.
@@ -23,16 +24,16 @@ constexpr double resolved_departure = 0.02;
 /// kink.
 class ForceScan {
  public:
-  ForceScan(const Protocol& protocol, const Occupied& occupied)
+  ForceScan(const Protocol& protocol, const Estimator& found)
       : protocol_(protocol),
         model_(protocol.transition().model),
-        highest_energy_(occupied.highest_energy),
+        highest_energy_(found.highest_energy),
         temperature_(protocol.scale()[diffusivity] / model_.mobility) {
+    const Box& box = found.fixed_support.value();
     Lattice lattice;
-    for (const Range& span : occupied.box)
-      lattice.axes.push_back({span, places_on_axis.at(occupied.box.size() - 1)});
+    for (const Range& span : box) lattice.axes.push_back({span, places_on_axis.at(box.size() - 1)});
     places_ = lattice.points(off_centre);
-    double offset = occupied.detail;
+    double offset = found.finest;
     for (std::vector<double>& axis : places_) {
       const std::vector<double> firsts = axis;
       for (const double x : firsts) axis.push_back(x + offset);
@@ -40,7 +41,8 @@ class ForceScan {
     }
   }
 
-  /// It closes in on the worst sample. What stays abrupt is a jump, which no step could resolve.
+  /// Zooms in on the worst sample, six times closer each time. A change that is still abrupt after
+  /// a millionfold zoom is a jump, which no step could resolve.
   [[nodiscard]] double passage_time(std::size_t piece, Range times, std::size_t steps) const {
     constexpr int most_zooms = 8;
     constexpr std::size_t steps_in_a_zoom = 12;
@@ -55,7 +57,7 @@ class ForceScan {
   }
 
  private:
-  /// They are NaN where no particle gets.
+  /// The energy difference across each pair of places, or NaN where no particle gets.
   [[nodiscard]] std::vector<double> forces(std::size_t piece, double elapsed) const {
     std::vector<double> values = model_.energies(protocol_.after(piece, elapsed), places_);
     const std::size_t count = values.size() / 2;
@@ -95,34 +97,35 @@ class ForceScan {
   Points places_;  ///< the lattice, and then the same again a little further on
 };
 
-/// At least the change of a control within a piece, and about that if it is monotonic.
-double way_of(const Protocol& protocol, const Control& control, std::size_t piece) {
+/// A bound on a control's total variation within a piece, since that of T_n is 2n.
+double total_variation(const Protocol& protocol, const Control& control, std::size_t piece) {
   const std::span<const double> series = protocol.series(control, piece);
-  double way = 0;
+  double sum = 0;
   for (std::size_t n = 1; n < series.size(); ++n)
-    way += static_cast<double>(n) * std::abs(series[n]);
-  return 2 * way;
+    sum += static_cast<double>(n) * std::abs(series[n]);
+  return 2 * sum;
 }
 
 }  // namespace
 
-std::vector<double> passage_times(const Protocol& protocol, double end, const Occupied& occupied) {
+std::vector<double> find_passage_times(const Protocol& protocol, double end,
+                                       const Estimator& found) {
   const std::span<const Control> controls = protocol.transition().model.trap_controls();
   const std::size_t pieces = protocol.piece_at(end) + 1;
-  Controls ways{};
+  Controls variations{};
   for (const Control& control : controls) {
     for (std::size_t piece = 0; piece < pieces; ++piece)
-      ways[control] += way_of(protocol, control, piece);
+      variations[control] += total_variation(protocol, control, piece);
   }
-  const ForceScan scan(protocol, occupied);
+  const ForceScan scan(protocol, found);
   std::vector<double> times(pieces, HUGE_VAL);
   for (std::size_t piece = 0; piece < pieces; ++piece) {
     const double length = std::min(protocol.end(piece), end) - protocol.begin(piece);
     if (!protocol.trap_varies(piece) || length <= 0) continue;
     double share = 0;
     for (const Control& control : controls) {
-      if (ways[control] > 0)
-        share = std::max(share, way_of(protocol, control, piece) / ways[control]);
+      if (variations[control] > 0)
+        share = std::max(share, total_variation(protocol, control, piece) / variations[control]);
     }
     const auto steps =
         std::max(protocol.terms(piece), static_cast<std::size_t>(share * samples_in_all));

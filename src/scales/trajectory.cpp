@@ -1,4 +1,4 @@
-#include "protocol/trajectory.hpp"
+#include "scales/trajectory.hpp"
 
 #include <fmt/format.h>
 
@@ -14,7 +14,8 @@ namespace tumble {
 namespace {
 
 bool has_overflowed(const OdeState& y) {
-  return std::any_of(y.begin(), y.end(), [](double value) { return std::abs(value) > 1e140; });
+  constexpr double largest = 1e140;  // whose square is still finite
+  return std::ranges::any_of(y, [](double value) { return std::abs(value) > largest; });
 }
 
 [[noreturn]] void refuse_width(double t, const char* fault) {
@@ -30,7 +31,7 @@ Trajectory::Trajectory(const Protocol& protocol, DrivenEquations equations, doub
                        double end)
     : protocol_(&protocol), equations_(std::move(equations)) {
   for (double& floor : equations_.floor)
-    floor = floor == 0 ? 1 : floor;  // of a component not in use
+    floor = floor == 0 ? 1 : floor;  // 0 marks a component that is not in use
   OdeState y = equations_.start;
   const std::size_t last = protocol.piece_at(end);
   double length = 0;
@@ -69,8 +70,8 @@ bool Trajectory::integrate_explicitly(std::size_t piece, double elapsed, double 
 
 void Trajectory::integrate_by_collocation(std::size_t piece, double elapsed, double length,
                                           OdeState& y) {
-  constexpr double tolerance = 1e-10;  // of the last terms; the error is far smaller
-  constexpr long most_tries = 200'000;
+  constexpr double tolerance = 1e-10;   // of the last terms; the error is far smaller
+  constexpr long most_tries = 200'000;  // on one piece, so that a blow-up ends in an error
   std::array<Drive, collocation_nodes> drives;
   const auto rates = [&](std::size_t node, const OdeState& state) {
     return equations_.rates(drives[node], state);
@@ -95,7 +96,8 @@ void Trajectory::integrate_by_collocation(std::size_t piece, double elapsed, dou
   }
 }
 
-/// Fills in the drive at a step's nodes, and returns its length: less, if the speed changes sign.
+/// Fills in the drive at a step's nodes, and returns the step's length. The step is cut short where
+/// the speed changes sign.
 double Trajectory::sample_drive(std::size_t piece, double elapsed, double length,
                                 std::span<Drive, collocation_nodes> drives) const {
   const auto& fractions = collocation_fractions();

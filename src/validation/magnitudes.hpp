@@ -1,18 +1,18 @@
-// The sizes of the quantities, against which differences between the methods are judged.
+// The magnitudes of the compared quantities. A difference between two methods is judged relative
+// to these, and not to the quantity's mean, which may be a small remainder of large parts.
 #pragma once
 
 #include <span>
 #include <vector>
 
-#include "protocol/protocol.hpp"
 #include "scales/envelope.hpp"
 
 namespace tumble {
 
-/// Of a quantity that each particle has. There is one entry for each frame.
+/// The sizes of a quantity that each particle has. There is one entry for each frame.
 struct Sizes {
-  std::vector<double> range;  ///< of its value for any one particle
-  std::vector<double> gross;  ///< of its mean, if none of it cancelled
+  std::vector<double> range;  ///< a bound on the range of its values over the particles
+  std::vector<double> gross;  ///< the size that its mean would have if no parts of it cancelled
 
   void add(double its_range, double its_gross) {
     range.push_back(its_range);
@@ -20,7 +20,7 @@ struct Sizes {
   }
 };
 
-struct Scales {
+struct Magnitudes {
   bool sharp_edges = false;    ///< whether densities are compared by Wasserstein's distance
   const char* mesh_key = "";   ///< the deck's keys that refine the PDE's mesh
   const char* span_keys = "";  ///< and those that widen it, if any do
@@ -33,7 +33,6 @@ struct Scales {
   Sizes heat;
 };
 
-Scales scales_of(const Protocol& protocol, const Envelope& envelope,
-                 std::span<const double> frames);
+Magnitudes magnitudes_of(const Envelope& envelope, std::span<const double> frames);
 
 }  // namespace tumble
