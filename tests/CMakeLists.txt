@@ -21,14 +21,16 @@ target_link_libraries(tests_app PRIVATE tumble_app)
 set(environment ASAN_OPTIONS=detect_leaks=0)
 # Under the sanitizers these would take minutes each, on paths that shorter tests take too.
 if(TUMBLE_SANITIZE)
-  string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn" *.KeepsBoltzmannsLawInDeepWells
-         *.DoesTheWorkOfAFreeEnergyWhenSlow *.FollowsTheExactDensityWhenAllControlsSwing
-         *.HaveWeakOrderTwoAndADefaultStepOfLittleBias *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten
-         *.KeepsToItsFalseAlarmRate *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
-         ParticlesGlides.FollowAllFourControls *.FollowsAMovingCenterAsTheExactRouteDoes
+  string(JOIN : left_out "-*.GivesTheResultsOfTheTrapsThatAreBuiltIn"
+         *.KeepsBoltzmannsDistributionInDeepWells *.DoesTheWorkOfAFreeEnergyWhenSlow
+         *.FollowsTheExactDensityWhenAllControlsSwing *.HaveWeakOrderTwoAndADefaultStepOfLittleBias
+         *.FollowAMovingHarmonicTrapWhetherBuiltInOrWritten *.KeepsToItsFalseAlarmRate
+         *.LeaveLittleBiasInTheWorkOfSwimmers *.LoseNoPulseOfATrain
+         ParticlesInterpolatedSteps.FollowAllFourControls *.FollowsAMovingCenterAsTheExactMethodDoes
          *.ArrivesWithEverySwimmerAndTrap *.DragsATrapWithTheLeastWork
-         *.BeatsTheQuenchOverABarrierThatIsSlowToCross *.ArrivesAtKramersTime *.AllowForANarrowWellThatOpens
-         *.FollowSwingingControlsOnEveryInstructionSet PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
+         *.BeatsTheQuenchOverABarrierThatIsSlowToCross *.ArrivesAtKramersTime
+         *.AllowsForANarrowWellThatOpens *.FollowOscillatingControlsOnEveryInstructionSet
+         PdePotential.MeetsTheReference *.AgreesWithTheFullSolvers
          *.TakeOneExactStepForEachFrameWithoutRotationalDiffusion *.FollowAMovingQuarticTrapAsThePdeDoes
          PdePlane.Meets* PdePlane.Agrees* PdePlane.Follows* PdePlane.HasAnOrder* PdePlane.Reports*)
 endif()
@@ -52,5 +54,9 @@ if(NOT TUMBLE_SANITIZE)
     add_test(NAME ${name} COMMAND ${TUMBLE_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
     set_tests_properties(${name} PROPERTIES LABELS end_to_end TIMEOUT 600
                                             ENVIRONMENT TUMBLE_BUILD=${PROJECT_BINARY_DIR})
+  endforeach()
+  # These solve the most. They start first, so that no core is left idle behind one at the end.
+  foreach(name optimized wells random_wells random_decks examples plane resume)
+    set_tests_properties(end_to_end.${name} PROPERTIES COST 100)
   endforeach()
 endif()

@@ -76,7 +76,7 @@ TEST(PdePotential, FollowsAMovingCenterAsTheExactMethodDoes) {
   }
 }
 
-TEST(PdePotential, KeepsBoltzmannsLawInDeepWells) {
+TEST(PdePotential, KeepsBoltzmannsDistributionInDeepWells) {
   for (const Swimmer& swimmer : {Swimmer(RunAndTumble{}), Swimmer(OrnsteinUhlenbeck{1})}) {
     for (const double barrier : {15, 40}) {
       Transition transition = in_potential(
