@@ -16,8 +16,6 @@
 
 namespace tumble {
 
-inline bool has_exact_method(const Model& model) { return model.linear_force(); }
-
 /// The moments and the work at one time, from which their equations can go on.
 struct ExactState {
   double time = 0;
