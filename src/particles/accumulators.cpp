@@ -32,7 +32,10 @@ HWY_INLINE std::array<double, 2> sum_block(const Snapshot& particles, const Quan
   Real sum = hn::Zero(d);
   Real squares = hn::Zero(d);
   std::size_t i = 0;
-  for (; i + 2 * lanes <= particles.count; i += 2 * lanes) {  // pairs halve the dependency chains
+  // Taking the vectors in pairs halves the chains of dependent additions.
+  const std::size_t paired = particles.count - particles.count % (2 * lanes);
+  HWY_UNROLL(4)
+  for (; i < paired; i += 2 * lanes) {
     const Real first = quantity(particles, i);
     const Real second = quantity(particles, i + lanes);
     sum = hn::Add(sum, hn::Add(first, second));
@@ -57,8 +60,8 @@ auto with_squares(const Quantity& quantity) {
   };
 }
 
-/// Sums a quantity alone. Such sums serve standard errors, and are of high powers, which may
-/// overflow while the means are still finite. So each block's is capped, with room for the total.
+/// Sums a quantity alone. A high power that serves a standard error may overflow while the means
+/// are still finite. So each block's sum is capped, with room for the total.
 template <typename Quantity>
 auto without_squares(const Quantity& quantity) {
   return [quantity](const Snapshot& particles, PowerSums& sums) HWY_ATTR {
@@ -130,7 +133,10 @@ std::vector<Accumulator> moments_of_position(const Ensemble& ensemble) {
                                             : at.squares(component(b)));
                       at.result.mean_position.back() += at.ensemble.reference_point(at.frame)[b];
                     }});
-    if (symmetric) continue;
+    if (symmetric) {
+      list.back().add = without_squares(y);
+      continue;
+    }
     const auto y2_y = [=](const Snapshot& p, std::size_t i)
                           HWY_ATTR { return hn::Mul(y2(p, i), y(p, i)); };
     list.push_back({"y_squared_" + component(b), without_squares(y2_y)});
