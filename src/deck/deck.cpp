@@ -36,8 +36,8 @@ ParticleSettings read_particles(Section section) {
   particles.dt = section.number_or("auto", "dt", Sign::positive);
   particles.store = section.count("store", 0, limits::particles, particles.store);
   if (particles.store > particles.count) {
-    section.complain("store", fmt::format("{} is more than the {} particles. Lower it.",
-                                          particles.store, particles.count));
+    section.complain("store", "{} is more than the {} particles. Lower it.", particles.store,
+                     particles.count);
   }
   section.finish();
   return particles;
@@ -48,14 +48,15 @@ double read_fraction(Section& section, const char* key, double least, double mos
                      double fallback) {
   const double value = section.number(key, Sign::positive, fallback);
   if (value < least || value > most) {
-    section.complain(key, fmt::format("{} must be between {:g} and {:g}.", value, least, most));
+    section.complain(key, "{} must be between {:g} and {:g}.", value, least, most);
   }
   return value;
 }
 
 std::optional<Range> read_span(Section& section, const char* key) {
-  if (!section.gives(key, {.kind = Form::Kind::range, .words = {"auto"}, .fallback = "auto"}) ||
-      lowercase(section.take(key)->text) == "auto") {
+  const Node* node =
+      section.take(key, {.kind = Form::Kind::range, .words = {"auto"}, .fallback = "auto"});
+  if (node == nullptr || lowercase(node->text) == "auto") {
     section.record(key, "auto");
     return std::nullopt;
   }
@@ -112,13 +113,13 @@ void read_output(Section section, Deck& deck) {
 }
 
 std::vector<PhasePoint> read_phase_points(Section& section, Deck& deck) {
-  if (!section.gives("points", {Form::Kind::maps})) return {};
-  const Node* list = section.take("points");
+  const Node* list = section.take("points", {Form::Kind::maps});
+  if (list == nullptr) return {};
   constexpr std::size_t most = 100;
   if (list->kind != Node::Kind::list || list->children.size() > most) {
-    section.complain("points", fmt::format("this must be a list of up to {} points, such as "
-                                           "[{{kappa: 1, lambda: 3}}].",
-                                           most));
+    section.complain("points",
+                     "this must be a list of up to {} points, such as [{{kappa: 1, lambda: 3}}].",
+                     most);
     return {};
   }
   std::vector<PhasePoint> points;
@@ -128,12 +129,12 @@ std::vector<PhasePoint> read_phase_points(Section& section, Deck& deck) {
     Section point(&item, section.path_of("points"), deck.problems, unrecorded);
     point.require("kappa", "1");
     point.require("lambda", "3");
-    points.push_back(
-        {point.number("kappa", Sign::positive, 1), point.number("lambda", Sign::not_negative, 1)});
+    const double kappa = point.number("kappa", Sign::positive, 1);
+    const double lambda = point.number("lambda", Sign::not_negative, 1);
     point.finish();
     deck.settings.declared.add(unrecorded.declared);
-    texts.push_back(
-        fmt::format("{{kappa: {}, lambda: {}}}", points.back().kappa, points.back().lambda));
+    points.push_back({kappa, lambda});
+    texts.push_back(fmt::format("{{kappa: {}, lambda: {}}}", kappa, lambda));
   }
   section.record("points", fmt::format("[{}]", fmt::join(texts, ", ")));
   return points;
@@ -148,13 +149,12 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
                    fmt::format("{{from: {}, to: {}, count: {}, spacing: log}}", from, to, count));
     return spaced_values(from, to, count, true);
   };
-  PhaseDiagramSettings diagram;
-  diagram.kappa = axis("kappa", Sign::positive, 0.1, 10);
-  diagram.lambda = axis("lambda", Sign::not_negative, 0.5, 10);
-  diagram.points = read_phase_points(section, deck);
+  PhaseDiagramSettings diagram{.kappa = axis("kappa", Sign::positive, 0.1, 10),
+                               .lambda = axis("lambda", Sign::not_negative, 0.5, 10),
+                               .points = read_phase_points(section, deck)};
   if (diagram.kappa.size() * diagram.lambda.size() > limits::phase_diagram_points) {
-    section.complain("", fmt::format("the grid is over the limit of {} points. Lower the counts.",
-                                     limits::phase_diagram_points));
+    section.complain("", "the grid is over the limit of {} points. Lower the counts.",
+                     limits::phase_diagram_points);
   }
   const Model& model = deck.transition.model;
   double fastest = 0;
@@ -162,9 +162,8 @@ std::optional<PhaseDiagramSettings> read_phase_diagram(Section section, Deck& de
   for (const PhasePoint& point : diagram.points) fastest = std::max(fastest, point.lambda);
   const bool has_angular_modes = model.bounded_propulsion() && !model.direction_count();
   if (has_angular_modes && fastest > limits::lambda_with_angular_modes) {
-    section.complain(
-        "", fmt::format("a lambda of {} is over the limit of {} for this swimmer. Lower it.",
-                        fastest, limits::lambda_with_angular_modes));
+    section.complain("", "a lambda of {} is over the limit of {} for this swimmer. Lower it.",
+                     fastest, limits::lambda_with_angular_modes);
   }
   if (!model.linear_force()) {
     section.complain("", "the phase diagram is that of the harmonic trap. Remove model.trap.");
@@ -191,8 +190,8 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read, double sweep
   if (!states_valid) deck.protocols.clear();  // designs for stand-in values would only mislead
 
   const auto solvers = top.words("solvers", {"particles", "pde"}, {"particles", "pde"});
-  deck.run_particles = std::ranges::count(solvers, "particles") > 0;
-  deck.run_pde = std::ranges::count(solvers, "pde") > 0;
+  deck.run_particles = contains(solvers, "particles");
+  deck.run_pde = contains(solvers, "pde");
   deck.solvers_named = top.has("solvers");
   deck.time = read_time(top.section("time"));
   deck.particles = read_particles(top.section("particles"));
@@ -213,9 +212,7 @@ void read_sections(Deck& deck, Needs needs, const FileReader& read, double sweep
 
 Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>& overrides,
                Needs needs, const FileReader& read) {
-  Deck deck;
-  deck.path = path;
-  deck.problems = Problems(path.string());
+  Deck deck{.path = path, .problems = Problems(path.string())};
   deck.text = decode_text(read(path, limits::deck_bytes), path.string());
   deck.tree = parse_yaml(deck.text, deck.problems);
   if (deck.tree.kind != Node::Kind::map) {
@@ -239,18 +236,17 @@ Deck load_deck(const std::filesystem::path& path, const std::vector<std::string>
 }
 
 Deck sweep_case(const Deck& deck, std::uint64_t index, const FileReader& read) {
-  Deck one;
-  one.path = deck.path;
-  one.in_sweep = true;
-  one.problems = Problems(deck.path.filename().string());
-  one.text = deck.text;
-  one.tree = deck.tree;
+  Deck one{.in_sweep = true,
+           .path = deck.path,
+           .text = deck.text,
+           .tree = deck.tree,
+           .problems = Problems(deck.path.filename().string())};
   const int line = deck.tree.line_of({"sweep"});
   std::erase_if(one.tree.children, [](const Node& node) { return lowercase(node.key) == "sweep"; });
   const std::vector<std::string> values = deck.sweep->values_of(index);
   for (std::size_t axis = 0; axis < values.size(); ++axis) {
     for (const KeyPath& path : deck.sweep->axes[axis].paths) {
-      set_value(one.tree, path, {Node::Kind::scalar, line, {}, values[axis], {}});
+      set_value(one.tree, path, {.kind = Node::Kind::scalar, .line = line, .text = values[axis]});
     }
   }
   read_sections(one, Needs::protocols, read);

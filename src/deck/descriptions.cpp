@@ -1,20 +1,17 @@
 // What each key of a deck means, for the schema.
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <string_view>
+#include <utility>
 
-#include "deck/known_keys.hpp"
+#include "deck/schema.hpp"
 
 namespace tumble {
 namespace {
 
-struct Description {
-  std::string_view key;
-  std::string_view text;
-};
+using Description = std::pair<std::string_view, std::string_view>;  ///< a key and its text
 
 constexpr auto of_controls = std::to_array<Description>({
     {"stiffness", "the trap's stiffness k"},
@@ -135,11 +132,10 @@ std::string describe_control(const KeyPath& path) {
 std::string describe_key(const KeyPath& path) {
   if (std::string text = describe_control(path); !text.empty()) return text;
   const std::string whole = "." + dotted(path);
-  const auto found = std::ranges::find_if(of_keys, [&](const Description& description) {
-    return whole.ends_with(fmt::format(".{}", description.key));
-  });
-  if (found == of_keys.end()) throw std::logic_error(dotted(path) + " has no description.");
-  return std::string(found->text);
+  for (const auto& [key, text] : of_keys) {
+    if (whole.ends_with(fmt::format(".{}", key))) return std::string(text);
+  }
+  throw std::logic_error(dotted(path) + " has no description.");
 }
 
 }  // namespace tumble

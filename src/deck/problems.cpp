@@ -1,8 +1,7 @@
 #include "deck/problems.hpp"
 
 #include <fmt/format.h>
-
-#include <algorithm>
+#include <fmt/ranges.h>
 
 #include "deck/text.hpp"
 
@@ -22,22 +21,21 @@ void Problems::add(int line, const KeyPath& path, const std::string& message) {
   if (line > 0) place += fmt::format("{}:", line);
   if (line == command_line) place += " --set";
   if (!path.empty()) place += fmt::format(" {}:", dotted(path));
-  found_.emplace_back(line, fmt::format("{} {}", place, message));
+  found_.emplace(line, fmt::format("{} {}", place, message));
 }
 
 void Problems::raise() const {
   if (found_.empty()) return;
   constexpr std::size_t most_shown = 100;
-  auto sorted = found_;
-  std::ranges::stable_sort(sorted, {}, &std::pair<int, std::string>::first);
-  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-  std::string report;
-  for (std::size_t i = 0; i < std::min(sorted.size(), most_shown); ++i) {
-    report += (i > 0 ? "\n" : "") + sorted[i].second;
+  std::vector<std::string> lines;
+  for (const auto& [line, text] : found_) {
+    if (lines.empty() || lines.back() != text) lines.push_back(text);
   }
-  if (sorted.size() > most_shown)
-    report += fmt::format("\nand {} more.", sorted.size() - most_shown);
-  throw DeckError(report);
+  if (lines.size() > most_shown) {
+    lines[most_shown] = fmt::format("and {} more.", lines.size() - most_shown);
+    lines.resize(most_shown + 1);
+  }
+  throw DeckError(fmt::format("{}", fmt::join(lines, "\n")));
 }
 
 }  // namespace tumble

@@ -1,6 +1,7 @@
 // The errors of a deck, gathered so that one report names them all.
 #pragma once
 
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -36,7 +37,7 @@ class Problems {
 
  private:
   std::string source_;
-  std::vector<std::pair<int, std::string>> found_;
+  std::multimap<int, std::string> found_;  ///< by line, and then in the order of finding
 };
 
 }  // namespace tumble

@@ -1,13 +1,17 @@
-// The `protocols` section.
+// The `protocols` section, and the tables that it names.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
 #include "deck/limits.hpp"
 #include "deck/sections.hpp"
+#include "deck/table/header.hpp"
+#include "deck/table/table.hpp"
 #include "deck/text.hpp"
 #include "design/kinds.hpp"
+#include "numerics/interruption.hpp"
 
 namespace tumble {
 namespace {
@@ -17,13 +21,71 @@ std::string name_fault(const std::string& name) {
   if (name.find('/') != std::string::npos || name == "." || name == "..") {
     return "this name would act as a path in the HDF5 file. Choose one without '/'.";
   }
-  const bool has_control =
-      std::ranges::any_of(name, [](unsigned char c) { return c < ' ' || c == 0x7F; });
-  if (trim(name).empty() || name.size() > limits::name_bytes || has_control) {
+  if (trim(name).empty() || name.size() > limits::name_bytes ||
+      std::ranges::any_of(name, is_control_character)) {
     return fmt::format("a name must have 1 to {} bytes, and no control character.",
                        limits::name_bytes);
   }
   return {};
+}
+
+std::map<std::string, double> read_scale(Section section, const std::vector<std::string>& names) {
+  std::map<std::string, double> scale;
+  for (const std::string& name : names) {
+    const Sign sign = name == "time" ? Sign::positive : Sign::any;
+    if (name == "skip" || !section.gives(name, Form::number(sign))) continue;
+    scale[name] = section.number(name, sign, 1);
+    if (scale[name] == 0) section.complain(name, "a factor of 0 would wipe out the column.");
+  }
+  section.finish();
+  return scale;
+}
+
+constexpr std::array table_layout_keys{"interpolation", "columns", "scale", "time_origin",
+                                       "skip_rows"};
+
+/// Reads a key that names a table, the keys of its layout, and the table itself.
+void read_table_key(Section& section, const std::string& key, const holds::Table& wanted,
+                    ProtocolRequest& request, Deck& deck, const FileReader& read) {
+  const std::size_t faults = deck.problems.count();
+  const std::string file = section.text(key);
+  *wanted.interpolation = section.choice("interpolation", {"linear", "step"}) == 0
+                              ? Interpolation::linear
+                              : Interpolation::step;
+  const std::vector<std::string> names = table_column_names(deck.transition.model.controls);
+  TableLayout layout{.columns = section.words("columns", names, {}),
+                     .duration = *wanted.duration,
+                     .interpolation = *wanted.interpolation,
+                     .scale = read_scale(section.section("scale"), names),
+                     .transition = deck.transition};
+  if (section.gives("time_origin", Form::number(Sign::any, "first"))) {
+    layout.origin = {section.number_or("first", "time_origin", Sign::any)};
+  }
+  if (section.gives("skip_rows", {.kind = Form::Kind::count, .most = limits::table_bytes})) {
+    layout.skip_rows = section.count("skip_rows", 0, limits::table_bytes, 0);
+  }
+  if (file.empty() || deck.problems.count() > faults) return;
+
+  const std::filesystem::path path = deck.path.parent_path() / with_home_folder(file);
+  section.record(key, yaml_text(std::filesystem::absolute(path).lexically_normal().string()));
+  try {
+    const std::string text = decode_text(read(path, limits::table_bytes), path.string());
+    Table table = parse_table(text, path.string(), layout);
+    for (const Control& control : table.rows.controls()) {
+      for (std::size_t i = 0; i < table.rows.size() && !request.drives[control]; ++i)
+        request.drives[control] = table.rows.value(i, control) != 0;
+    }
+    *wanted.rows = request.rows_from_file =
+        std::make_shared<const ControlRows>(std::move(table.rows));
+    deck.notices.push_back(fmt::format("{}: {}", request.name, table.summary));
+    for (const std::string& warning : table.warnings) {
+      deck.notices.push_back(fmt::format("warning: {}: {}", request.name, warning));
+    }
+  } catch (const InputError& error) {
+    section.complain(key, error.what());
+  } catch (const Interrupted&) {
+    deck.interrupted = true;  // read on, since the other ranks may need this one for the next file
+  }
 }
 
 /// Reads the value of one key into the protocol's settings, according to what the key holds.
@@ -56,9 +118,10 @@ struct ValueReader {
   void operator()(const holds::Bounds& bounds) const {
     Form form{Form::Kind::range, bounds.control.in_range};
     if (bounds.may_refer) form.words.emplace_back(any_name);
-    if (!section.gives(key, form)) return;
+    const Node* node = section.take(key, form);
+    if (node == nullptr) return;
     request.drives[bounds.control] = true;
-    if (bounds.may_refer && section.take(key)->kind == Node::Kind::scalar) {
+    if (bounds.may_refer && node->kind == Node::Kind::scalar) {
       request.range_reference = {key, section.text(key)};
     } else {
       *bounds.range = section.range(key, bounds.control.in_range);
@@ -160,9 +223,9 @@ bool check_references(const ProtocolRequest& request, const std::vector<Protocol
 void read_protocols(Section protocols, Deck& deck, const FileReader& read) {
   const std::size_t count = protocols.entries().size();
   if (protocols.present() && (count == 0 || count > limits::protocols)) {
-    protocols.complain("", fmt::format("there are {} protocols; give 1 to {}, such as 'quench: "
-                                       "{{type: quench}}'.",
-                                       count, limits::protocols));
+    protocols.complain("",
+                       "there are {} protocols; give 1 to {}, such as 'quench: {{type: quench}}'.",
+                       count, limits::protocols);
     return;
   }
   std::vector<ProtocolRequest> all;
@@ -174,12 +237,8 @@ void read_protocols(Section protocols, Deck& deck, const FileReader& read) {
     request.name = entry.key;
     valid.push_back(read_request(protocols.section(entry), request, deck, read) && fault.empty());
   }
-  std::vector<bool> usable;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    usable.push_back(check_references(all[i], all, valid, deck) && valid[i]);
-  }
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    if (usable[i]) deck.protocols.push_back(std::move(all[i]));
+    if (check_references(all[i], all, valid, deck) && valid[i]) deck.protocols.push_back(all[i]);
   }
 }
 

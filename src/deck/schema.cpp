@@ -1,3 +1,5 @@
+// The reader declares each key that it asks for. So the keys are found by reading a deck of every
+// kind, and are then written as a JSON Schema.
 #include "deck/schema.hpp"
 
 #include <fmt/format.h>
@@ -5,11 +7,84 @@
 
 #include <algorithm>
 
-#include "deck/known_keys.hpp"
+#include "deck/deck.hpp"
 #include "deck/text.hpp"
 
 namespace tumble {
 namespace {
+
+struct KnownKey {
+  KeyPath path;  ///< in which a protocol's type stands for its name
+  Form form;     ///< the widest that any swimmer and trap allow
+  bool required = false;
+  std::vector<KnownKey> below;
+};
+
+/// Reads a deck with this model and every section. Its trap is off the centre, so that the grid has
+/// all its keys. Missing keys do no harm, as the reader goes on after a fault.
+Declarations declared_for(const std::string& model) {
+  std::string text = fmt::format("model: {{{}}}\n", model);
+  text += R"(
+initial: {center: 1, speed: 1}
+sweep: {any_name: &values {from: 1, to: 2, count: 2}}
+phase_diagram: {kappa: *values, lambda: *values, points: [{}]}
+protocols:
+)";
+  for (const ProtocolKind& kind : protocol_kinds())
+    text += fmt::format("  {0}: {{type: {0}}}\n", kind.type);
+  const auto read = [&](const std::filesystem::path&, std::size_t) { return text; };
+  return load_deck("example", {}, Needs::steady_state, read).settings.declared;
+}
+
+KnownKey& key_at(KnownKey& top, const KeyPath& path) {
+  KnownKey* key = &top;
+  for (auto end = path.begin(); end != path.end();) {
+    const KeyPath part(path.begin(), ++end);
+    const auto found = std::ranges::find(key->below, part, &KnownKey::path);
+    key = found != key->below.end() ? &*found : &key->below.emplace_back(KnownKey{part});
+  }
+  return *key;
+}
+
+void widen(Form& form, const Form& other) {
+  if (form.kind == Form::Kind::map) form = other;
+  form.sign = std::min(form.sign, other.sign);
+  form.least = std::min(form.least, other.least);
+  form.most = std::max(form.most, other.most);
+  if (form.fallback != other.fallback) form.fallback.clear();
+  for (const std::string& word : other.words) {
+    if (!contains(form.words, word)) form.words.push_back(word);
+  }
+}
+
+/// The tree of all keys for the built-in traps and, if wanted, for potentials.
+KnownKey known_keys(bool with_potentials) {
+  KnownKey top;
+  for (const auto& [path, form] : declared_for("").forms) widen(key_at(top, path).form, form);
+  const std::vector<std::string> swimmers = key_at(top, {"model", "type"}).form.words;
+  std::vector<std::string> traps{""};
+  if (with_potentials) traps.emplace_back("potential: stiffness*(x - center)^2 + any_name*x");
+
+  std::vector<Declarations> all;
+  for (const std::string& swimmer : swimmers) {
+    for (const int dimension : {1, 2}) {
+      for (const std::string& trap : traps) {
+        all.push_back(declared_for(
+            fmt::format("type: {}, dimension: {}, trap: {{{}}}", swimmer, dimension, trap)));
+        for (const auto& [path, form] : all.back().forms) widen(key_at(top, path).form, form);
+      }
+    }
+  }
+  for (const KeyPath& path : all[0].required) {
+    key_at(top, path).required = std::ranges::all_of(
+        all, [&](const Declarations& one) { return std::ranges::count(one.required, path) > 0; });
+  }
+  // A control has no fixed default: the target's is the initial value, and that is required.
+  for (const char* state : {"initial", "target"}) {
+    for (KnownKey& control : key_at(top, {state}).below) control.form.fallback.clear();
+  }
+  return top;
+}
 
 using Json = std::string;
 using Members = std::vector<std::pair<std::string, Json>>;
@@ -70,7 +145,7 @@ Members in_any_case(std::vector<std::string> words) {
 
 /// An editor takes its completions from the `enum`.
 Members word_schema(const Form& form) {
-  if (std::ranges::count(form.words, any_name) > 0) return {{"type", json_text("string")}};
+  if (contains(form.words, any_name)) return {{"type", json_text("string")}};
   return either({{"enum", json_words(form.words)}}, in_any_case(form.words));
 }
 

@@ -9,16 +9,8 @@
 
 #include "deck/limits.hpp"
 #include "deck/text.hpp"
-#include "numerics/numbers.hpp"
 
 namespace tumble {
-namespace {
-
-bool contains(const std::vector<std::string>& words, const std::string& word) {
-  return std::ranges::count(words, word) > 0;
-}
-
-}  // namespace
 
 Section::Section(const Node* node, KeyPath path, Problems& problems, Settings& settings)
     : node_(node), path_(std::move(path)), problems_(problems), settings_(settings) {
@@ -49,26 +41,14 @@ const Node* Section::take(std::string_view key) {
   return find(key);
 }
 
-void Section::declare(std::string_view key, Form form) {
+const Node* Section::take(std::string_view key, Form form) {
   settings_.declared.forms.emplace_back(path_of(key), std::move(form));
-}
-
-bool Section::gives(std::string_view key, Form form) {
-  declare(key, std::move(form));
-  return take(key) != nullptr;
+  return take(key);
 }
 
 void Section::require(std::string_view key, std::string_view example) {
   settings_.declared.required.push_back(path_of(key));
   if (take(key) == nullptr && present()) missing_.emplace_back(key, example);
-}
-
-Section Section::section(std::string_view key) {
-  return {take(key), path_of(key), problems_, settings_};
-}
-
-Section Section::section(const Node& entry) {
-  return {&entry, path_of(entry.key), problems_, settings_};
 }
 
 void Section::complain(std::string_view key, const std::string& message) {
@@ -99,13 +79,12 @@ void Section::finish() {
   }
   for (const auto& [key, example] : missing_) {
     if (contains(hints, suggestion(key, allowed_))) continue;  // it is there, but misspelt
-    complain(key, fmt::format("this key is missing. Add, for example, '{}: {}'.", key, example));
+    complain(key, "this key is missing. Add, for example, '{}: {}'.", key, example);
   }
 }
 
 const Node* Section::scalar(std::string_view key, Form form) {
-  declare(key, std::move(form));
-  const Node* node = take(key);
+  const Node* node = take(key, std::move(form));
   if (node == nullptr || node->kind == Node::Kind::scalar) return node;
   complain(key, node->kind == Node::Kind::empty
                     ? "this key has no value. Give it one, or remove it."
@@ -118,8 +97,7 @@ std::size_t Section::checked_choice(const Node& node, std::string_view key,
                                     const std::vector<std::string>& choices) {
   const auto found = std::ranges::find(choices, lowercase(trim(node.text)));
   if (found != choices.end()) return static_cast<std::size_t>(found - choices.begin());
-  complain(key,
-           fmt::format("{} is unknown. {}", in_quotes(node.text), suggestion(node.text, choices)));
+  complain(key, "{} is unknown. {}", in_quotes(node.text), suggestion(node.text, choices));
   return 0;
 }
 
@@ -129,32 +107,33 @@ std::optional<double> Section::checked_number(const Node& node, std::string_view
   if (!value) {
     complain(key, why_not_a_number(node.text));
   } else if (sign == Sign::positive && *value <= 0) {
-    complain(key, fmt::format("{} is {}; this must be positive.", *value,
-                              *value < 0 ? "negative" : "not allowed"));
+    complain(key, "{} is {}; this must be positive.", *value,
+             *value < 0 ? "negative" : "not allowed");
   } else if (sign == Sign::not_negative && *value < 0) {
-    complain(key, fmt::format("{} is negative; this must be zero or positive.", *value));
+    complain(key, "{} is negative; this must be zero or positive.", *value);
   } else if (size > limits::largest_number || (size > 0 && size < 1 / limits::largest_number)) {
-    complain(key, fmt::format("{} is beyond the limits of {:g} and {:g}. Choose other units.",
-                              *value, 1 / limits::largest_number, limits::largest_number));
+    complain(key, "{} is beyond the limits of {:g} and {:g}. Choose other units.", *value,
+             1 / limits::largest_number, limits::largest_number);
   } else {
     return value;
   }
   return std::nullopt;
 }
 
-std::optional<std::uint64_t> Section::checked_count(const Node& node, std::string_view key,
-                                                    std::uint64_t least, std::uint64_t most) {
-  const std::optional<double> number = parse_number(node.text);
-  const std::optional<std::uint64_t> count = parse_count(node.text);
-  if (count && least <= *count && *count <= most) return count;
+/// Nothing if the key is absent, has a fault, or holds one of the form's words.
+std::optional<std::uint64_t> Section::read_count(std::string_view key, const Form& form) {
+  const Node* node = scalar(key, form);
+  if (node == nullptr || contains(form.words, lowercase(trim(node->text)))) return std::nullopt;
+  const std::optional<double> number = parse_number(node->text);
+  const std::optional<std::uint64_t> count = parse_count(node->text);
+  if (count && form.least <= *count && *count <= form.most) return count;
   if (!number) {
-    complain(key, why_not_a_number(node.text));
+    complain(key, why_not_a_number(node->text));
   } else if (!count && *number > 0 && *number < 1e19) {
-    complain(key, fmt::format("{} is not a whole number. Round it.", in_quotes(node.text)));
+    complain(key, "{} is not a whole number. Round it.", in_quotes(node->text));
   } else {
-    complain(key,
-             fmt::format("{} is outside the limits; this must be a whole number from {} to {}.",
-                         in_quotes(node.text), least, most));
+    complain(key, "{} is outside the limits; this must be a whole number from {} to {}.",
+             in_quotes(node->text), form.least, form.most);
   }
   return std::nullopt;
 }
@@ -174,7 +153,7 @@ std::optional<double> Section::number_or(std::string_view word, std::string_view
       value.reset();
     } else if (!word.empty() && text.size() > 3 &&
                text.find_first_of("0123456789.") == std::string::npos) {
-      complain(key, fmt::format("{} is neither a finite number nor '{}'.", in_quotes(text), word));
+      complain(key, "{} is neither a finite number nor '{}'.", in_quotes(text), word);
     } else if (const std::optional<double> given = checked_number(*node, key, sign)) {
       value = given;
     }
@@ -185,23 +164,15 @@ std::optional<double> Section::number_or(std::string_view word, std::string_view
 
 std::uint64_t Section::count(std::string_view key, std::uint64_t least, std::uint64_t most,
                              std::uint64_t fallback) {
-  const Node* node = scalar(key, {.kind = Form::Kind::count,
-                                  .least = least,
-                                  .most = most,
-                                  .fallback = std::to_string(fallback)});
-  const std::uint64_t value =
-      node != nullptr ? checked_count(*node, key, least, most).value_or(fallback) : fallback;
+  const Form form{Form::Kind::count, Sign::any, least, most, {}, std::to_string(fallback)};
+  const std::uint64_t value = read_count(key, form).value_or(fallback);
   record(key, std::to_string(value), true);
   return value;
 }
 
 std::optional<std::uint64_t> Section::count_or_auto(std::string_view key, std::uint64_t least,
                                                     std::uint64_t most) {
-  const Node* node = scalar(key, {Form::Kind::count, Sign::any, least, most, {"auto"}, "auto"});
-  std::optional<std::uint64_t> value;
-  if (node != nullptr && lowercase(trim(node->text)) != "auto") {
-    value = checked_count(*node, key, least, most);
-  }
+  const auto value = read_count(key, {Form::Kind::count, Sign::any, least, most, {"auto"}, "auto"});
   record(key, value ? std::to_string(*value) : "auto", true);
   return value;
 }
@@ -215,7 +186,7 @@ bool Section::flag(std::string_view key, bool fallback) {
     const std::string word = lowercase(trim(node->text));
     value = is_one_of(word, {"true", "yes", "on"});
     if (!contains(form.words, word)) {
-      complain(key, fmt::format("{} is neither true nor false.", in_quotes(node->text)));
+      complain(key, "{} is neither true nor false.", in_quotes(node->text));
     }
   }
   record(key, value ? "true" : "false");
@@ -241,9 +212,8 @@ std::string Section::text(std::string_view key) {
 std::vector<std::string> Section::words(std::string_view key,
                                         const std::vector<std::string>& choices,
                                         std::vector<std::string> fallback) {
-  declare(key, {.kind = Form::Kind::choices, .words = choices});
   std::vector<std::string> words = std::move(fallback);
-  if (const Node* node = take(key)) {
+  if (const Node* node = take(key, {.kind = Form::Kind::choices, .words = choices})) {
     words.clear();
     for (const Node& item : node->kind == Node::Kind::list ? node->children : std::vector{*node}) {
       words.push_back(lowercase(trim(item.text)));
@@ -256,8 +226,7 @@ std::vector<std::string> Section::words(std::string_view key,
 }
 
 std::optional<Range> Section::range(std::string_view key, Sign sign) {
-  declare(key, {Form::Kind::range, sign});
-  const Node* node = take(key);
+  const Node* node = take(key, {Form::Kind::range, sign});
   if (node == nullptr) return std::nullopt;
   if (node->kind != Node::Kind::list || node->children.size() != 2) {
     complain(key, "this must be two numbers, as [min, max], with no decimal comma.");
@@ -266,14 +235,13 @@ std::optional<Range> Section::range(std::string_view key, Sign sign) {
   const std::optional<double> min = checked_number(node->children[0], key, sign);
   const std::optional<double> max = checked_number(node->children[1], key, sign);
   if (!min || !max) return std::nullopt;
-  if (*min > *max) complain(key, fmt::format("{} is above {}. Write [min, max].", *min, *max));
+  if (*min > *max) complain(key, "{} is above {}. Write [min, max].", *min, *max);
   record(key, fmt::format("[{}, {}]", *min, *max));
   return Range{*min, *max};
 }
 
 std::vector<double> Section::values(std::string_view key, Sign sign, std::uint64_t most) {
-  declare(key, {Form::Kind::values, sign});
-  const Node* node = take(key);
+  const Node* node = take(key, {Form::Kind::values, sign});
   if (node == nullptr) return {};
   if (node->kind == Node::Kind::map) {
     const std::size_t faults = problems_.count();
@@ -293,9 +261,10 @@ std::vector<double> Section::values(std::string_view key, Sign sign, std::uint64
     return spaced_values(from, to, count, logarithmic);
   }
   if (node->children.empty() || node->children.size() > most) {
-    complain(key, fmt::format("this must be a list of 1 to {} numbers, or a range such as "
-                              "{{from: 1, to: 10, count: 5, spacing: log}}.",
-                              most));
+    complain(key,
+             "this must be a list of 1 to {} numbers, or a range such as {{from: 1, to: 10, count: "
+             "5, spacing: log}}.",
+             most);
     return {};
   }
   std::vector<double> values;

@@ -1,6 +1,8 @@
 // Typed, checked reading of one map of a deck.
 #pragma once
 
+#include <fmt/format.h>
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -28,11 +30,13 @@ class Section {
 
   /// The value at a key, which thereby counts as allowed; null if it is absent.
   const Node* take(std::string_view key);
+  /// The same, and declares the key's form.
+  const Node* take(std::string_view key, Form form);
   /// Declares a key that has no default, and returns whether the deck gives it.
-  bool gives(std::string_view key, Form form);
+  bool gives(std::string_view key, const Form& form) { return take(key, form) != nullptr; }
   void require(std::string_view key, std::string_view example);
-  Section section(std::string_view key);
-  Section section(const Node& entry);
+  Section section(std::string_view key) { return {take(key), path_of(key), problems_, settings_}; }
+  Section section(const Node& entry) { return {&entry, path_of(entry.key), problems_, settings_}; }
 
   double number(std::string_view key, Sign sign, double fallback);
 
@@ -59,6 +63,11 @@ class Section {
   std::vector<double> values(std::string_view key, Sign sign, std::uint64_t most);
 
   void complain(std::string_view key, const std::string& message);
+  template <typename... Args>
+  void complain(std::string_view key, fmt::format_string<Args...> format,
+                Args&&... args) requires(sizeof...(Args) > 0) {
+    complain(key, fmt::format(format, std::forward<Args>(args)...));
+  }
   void record(std::string_view key, std::string value, bool numeric = false);
   void finish();
 
@@ -66,13 +75,11 @@ class Section {
 
  private:
   [[nodiscard]] const Node* find(std::string_view key) const;
-  void declare(std::string_view key, Form form);
   const Node* scalar(std::string_view key, Form form);
   std::size_t checked_choice(const Node& node, std::string_view key,
                              const std::vector<std::string>& choices);
   std::optional<double> checked_number(const Node& node, std::string_view key, Sign sign);
-  std::optional<std::uint64_t> checked_count(const Node& node, std::string_view key,
-                                             std::uint64_t least, std::uint64_t most);
+  std::optional<std::uint64_t> read_count(std::string_view key, const Form& form);
 
   const Node* node_;
   KeyPath path_;

@@ -1,28 +1,10 @@
 // The readers of the deck's larger sections.
 #pragma once
 
-#include <array>
-#include <string_view>
-
 #include "deck/deck.hpp"
 #include "deck/section.hpp"
 
 namespace tumble {
-
-/// Reads `model.type` and `model.dimension`. The rest of the model has its defaults.
-Model read_swimmer(Section& section);
-
-/// Whether any swimmer has a control of this name.
-bool is_swimmer_control(std::string_view name);
-
-/// Complains of each key of a state that is a control only of other swimmers than the model's.
-void refuse_controls_of_other_swimmers(Section& section, const Model& model);
-
-/// Throws DeckError if a potential cannot be read, as the rest of the deck depends on its names.
-Trap read_trap(Section section, std::size_t dimension, const Problems& problems);
-
-/// The message for a potential's control that `initial` lacks.
-std::string why_no_value(const Control& control);
 
 /// Sets the deck's scales, and refuses a potential that lacks the initial or the target state.
 void find_steady_scales(Deck& deck);
@@ -39,13 +21,6 @@ void require_swimming_controls(const Section& initial, Deck& deck);
 
 /// Needs the deck's transition, for the controls that a table leaves out.
 void read_protocols(Section protocols, Deck& deck, const FileReader& read);
-
-inline constexpr std::array<std::string_view, 5> table_layout_keys{
-    "interpolation", "columns", "scale", "time_origin", "skip_rows"};
-
-/// Reads a key that names a table, the keys of its layout, and the table itself.
-void read_table_key(Section& section, const std::string& key, const holds::Table& wanted,
-                    ProtocolRequest& request, Deck& deck, const FileReader& read);
 
 /// A required key may appear only in the sweep. It is then added to the tree with one of its
 /// values, which `fraction` chooses, from 0 for the first to 1 for the last.

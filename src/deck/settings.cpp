@@ -9,12 +9,9 @@
 namespace tumble {
 
 void Settings::set(const KeyPath& path, std::string value, bool numeric) {
-  if (const auto known = std::ranges::find(settings_, path, &Setting::path);
-      known != settings_.end()) {
-    known->value = std::move(value);
-  } else {
-    settings_.push_back({path, std::move(value), numeric});
-  }
+  const auto known = std::ranges::find(settings_, path, &Setting::path);
+  if (known == settings_.end()) return settings_.push_back({path, std::move(value), numeric});
+  known->value = std::move(value);
 }
 
 const Setting* Settings::find(const KeyPath& path) const {

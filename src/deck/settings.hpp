@@ -1,13 +1,47 @@
-// A deck with every default filled in, as a flat list.
+// What reading a deck records: every value, with the defaults filled in, and the form of every key.
 #pragma once
 
+#include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "deck/form.hpp"
 #include "deck/problems.hpp"
+#include "model/controls.hpp"
 
 namespace tumble {
+
+/// What type of value a key takes, within what limits, and its default. The reader declares the
+/// form of each key that it asks for, and the schema is made from these.
+struct Form {
+  enum class Kind { map, maps, number, count, flag, choice, choices, text, range, values };
+
+  Kind kind = Kind::map;
+  Sign sign = Sign::any;
+  std::uint64_t least = 0;  ///< of a count
+  std::uint64_t most = 0;
+  std::vector<std::string> words;  ///< the choices, or what may stand in place of the value
+  std::string fallback;            ///< empty if there is none, or if it is not a fixed one
+
+  static Form number(Sign sign, std::string_view word = {}) {
+    Form form{Kind::number, sign};
+    if (!word.empty()) form.words.emplace_back(word);
+    return form;
+  }
+};
+
+/// A placeholder for a name that the user chooses, as a key or as a value.
+inline constexpr std::string_view any_name = "any_name";
+
+struct Declarations {
+  std::vector<std::pair<KeyPath, Form>> forms;
+  std::vector<KeyPath> required;
+
+  void add(const Declarations& more) {
+    forms.insert(forms.end(), more.forms.begin(), more.forms.end());
+    required.insert(required.end(), more.required.begin(), more.required.end());
+  }
+};
 
 struct Setting {
   KeyPath path;

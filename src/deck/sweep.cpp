@@ -81,8 +81,8 @@ void keep_large_counts_exact(Section& section, const Node& range, SweepAxis& axi
 /// Keys may be dotted, or nested as in the deck itself.
 void read_axes(Section& section, const std::string& prefix, const Node& tree, Sweep& sweep) {
   if (section.entries().size() > limits::sweep_axes || sweep.axes.size() > limits::sweep_axes) {
-    return section.complain(
-        "", fmt::format("there are more than the limit of {} keys to vary.", limits::sweep_axes));
+    return section.complain("", "there are more than the limit of {} keys to vary.",
+                            limits::sweep_axes);
   }
   for (const Node& entry : section.entries()) {
     const std::string key = prefix + entry.key;
@@ -128,17 +128,13 @@ bool is_numeric(const Settings& settings, KeyPath path) {
   return range != nullptr && path.back().ends_with("_range") && range->value.starts_with('[');
 }
 
-bool takes_a_count(const Settings& settings, const KeyPath& path) {
-  return std::ranges::any_of(settings.declared.forms, [&](const auto& declared) {
-    return declared.first == path && declared.second.kind == Form::Kind::count;
-  });
-}
-
 /// For a key that takes whole numbers, the values of a range are rounded. Those of a list stay as
 /// the user wrote them.
 void round_counts(const Settings& settings, SweepAxis& axis) {
-  axis.counts = std::ranges::any_of(
-      axis.paths, [&](const KeyPath& path) { return takes_a_count(settings, path); });
+  for (const auto& [path, form] : settings.declared.forms) {
+    if (form.kind == Form::Kind::count && std::ranges::count(axis.paths, path) > 0)
+      axis.counts = true;
+  }
   if (!axis.counts || !axis.from_range) return;
   for (std::string& value : axis.values) {
     if (parse_count(value)) continue;
@@ -150,20 +146,16 @@ void round_counts(const Settings& settings, SweepAxis& axis) {
 /// Notes that a sweep of the initial state designs its protocols anew. Users may mistake it for a
 /// test of one protocol's robustness.
 void note_designs_for_each_start(Deck& deck) {
-  const auto varies_the_start = [](const SweepAxis& axis) {
-    return !axis.paths.empty() && axis.paths[0][0] == "initial";
-  };
-  const auto axis = std::ranges::find_if(deck.sweep->axes, varies_the_start);
-  if (axis == deck.sweep->axes.end() ||
-      std::ranges::all_of(deck.protocols,
-                          [](const auto& request) { return request.rows_from_file != nullptr; }))
-    return;
-  deck.notices.push_back(
-      fmt::format("note: the sweep of {} designs each case's protocols anew, from that case's "
-                  "initial state, so it is not a test of robustness. To test one fixed protocol, "
-                  "write it out with 'tumble design -o FILE.csv', and sweep it as a protocol of "
-                  "'type: table'.",
-                  axis->key));
+  const auto is_fixed = [](const auto& request) { return request.rows_from_file != nullptr; };
+  if (std::ranges::all_of(deck.protocols, is_fixed)) return;
+  for (const SweepAxis& axis : deck.sweep->axes) {
+    if (axis.paths.empty() || axis.paths[0][0] != "initial") continue;
+    return deck.notices.push_back(fmt::format(
+        "note: the sweep of {} designs each case's protocols anew, from that case's initial state, "
+        "so it is not a test of robustness. To test one fixed protocol, write it out with 'tumble "
+        "design -o FILE.csv', and sweep it as a protocol of 'type: table'.",
+        axis.key));
+  }
 }
 
 }  // namespace
@@ -197,8 +189,8 @@ std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settin
     section.complain("", "name a key to vary, such as 'target.speed: [0.5, 1]'.");
   }
   if (sweep.cases() > limits::sweep_cases) {
-    section.complain("", fmt::format("there are more than the limit of {} cases. Split the sweep.",
-                                     limits::sweep_cases));
+    section.complain("", "there are more than the limit of {} cases. Split the sweep.",
+                     limits::sweep_cases);
   }
   const int line = tree.line_of({"sweep"});
   for (const SweepAxis& axis : sweep.axes) {
@@ -209,7 +201,8 @@ std::optional<Sweep> read_sweep(Node& tree, Problems& problems, Settings& settin
       if (may_be_required && !exists(tree, path) && exists(tree, {path.begin(), path.end() - 1})) {
         const auto index =
             static_cast<std::size_t>(fraction * static_cast<double>(axis.values.size() - 1));
-        set_value(tree, path, {Node::Kind::scalar, line, {}, axis.values[index], {}});
+        set_value(tree, path,
+                  {.kind = Node::Kind::scalar, .line = line, .text = axis.values[index]});
         sweep.supplies_keys = true;
       }
     }

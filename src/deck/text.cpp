@@ -13,6 +13,7 @@
 #include <cstring>
 #include <fstream>
 #include <numeric>
+#include <vector>
 
 #include "numerics/error.hpp"
 
@@ -169,8 +170,7 @@ std::string with_home_folder(const std::string& path) {
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t bytes_shown = 60;
   std::string shown(whole_characters(text, bytes_shown));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  std::ranges::replace_if(shown, is_control_character, '?');
   return fmt::format("'{}{}'", shown, shown.size() < text.size() ? "..." : "");
 }
 

@@ -1,13 +1,13 @@
 // Text as editors, spreadsheets and instruments write it. Nothing here depends on the locale.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "numerics/characters.hpp"
 
@@ -24,6 +24,12 @@ std::string decode_text(std::string bytes, const std::string& source);
 std::string_view take_line(std::string_view& text);
 
 std::string_view trim(std::string_view text);
+
+constexpr bool is_control_character(unsigned char c) { return c < ' ' || c == 0x7F; }
+
+inline bool contains(std::span<const std::string> words, std::string_view word) {
+  return std::ranges::count(words, word) > 0;
+}
 
 /// Such as "```yaml" or "~~~".
 bool is_markdown_fence(std::string_view line);

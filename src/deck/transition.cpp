@@ -1,7 +1,10 @@
 // The `model`, `initial` and `target` sections.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
+#include <map>
 #include <utility>
 
 #include "deck/sections.hpp"
@@ -9,6 +12,145 @@
 
 namespace tumble {
 namespace {
+
+/// The swimmers of one `type()` stand together, with one for each of their dimensions in ascending
+/// order. The first type is the default, and so is the first dimension of a type.
+constexpr auto all_swimmers = std::to_array<Swimmer>({
+    RunAndTumble{}, Rotor{2, false}, Rotor{3, false},                  // rtp
+    Rotor{2, true}, Rotor{3, true},                                    // abp
+    OrnsteinUhlenbeck{1}, OrnsteinUhlenbeck{2}, OrnsteinUhlenbeck{3},  // aoup
+});
+
+constexpr bool lists_every_alternative() {
+  std::array<bool, std::variant_size_v<Swimmer>> listed{};
+  for (const Swimmer& swimmer : all_swimmers) listed[swimmer.index()] = true;
+  return std::ranges::count(listed, false) == 0;
+}
+static_assert(lists_every_alternative(), "Add the new swimmer to `all_swimmers`.");
+
+/// For each type, a model in each of its dimensions. The traps are of no importance.
+std::vector<std::vector<Model>> models_by_type() {
+  std::vector<std::vector<Model>> types;
+  for (const Swimmer& swimmer : all_swimmers) {
+    const Model model{.swimmer = swimmer};
+    if (types.empty() || types.back()[0].type() != model.type()) types.emplace_back();
+    types.back().push_back(model);
+  }
+  return types;
+}
+
+ControlList controls_of_swimmer(const Swimmer& swimmer) {
+  return std::visit([](const auto& kind) { return kind.controls(); }, swimmer);
+}
+
+/// Reads `model.type` and `model.dimension`. The rest of the model has its defaults.
+Model read_swimmer(Section& section) {
+  const std::vector<std::vector<Model>> types = models_by_type();
+  std::vector<std::string> names(types.size());
+  for (std::size_t i = 0; i < types.size(); ++i) names[i] = types[i][0].type();
+  const std::vector<Model>& models = types[section.choice("type", names)];
+  const std::size_t least = models[0].dimension();
+  const std::size_t dimension = section.count("dimension", 1, models.back().dimension(), least);
+  if (dimension >= least) return models[dimension - least];
+  section.complain(
+      "dimension",
+      "the direction of an {} cannot turn on a line. Write 2 or 3, or choose rtp or aoup.",
+      models[0].type());
+  return models[0];
+}
+
+/// Complains of each key of a state that is a control only of other swimmers than the model's.
+void refuse_controls_of_other_swimmers(Section& section, const Model& model) {
+  std::map<std::string_view, std::vector<std::string>> owners;
+  for (const std::vector<Model>& models : models_by_type()) {
+    for (const Control& control : controls_of_swimmer(models.back().swimmer)) {
+      if (!section.has(control.name) || model.has(control)) continue;
+      const char* where = models[0].has(control) ? "" : " beyond one dimension";
+      owners[control.name].push_back(fmt::format("{}{}", models[0].type(), where));
+    }
+  }
+  for (const auto& [name, types] : owners) {
+    section.take(name);
+    section.complain(
+        name,
+        "this is a control of {}, but the model is {} in {}D. Change model.type, or remove it.",
+        fmt::join(types, " and of "), model.type(), model.dimension());
+  }
+}
+
+/// What else has that name, in a place where a control may stand; null if nothing has.
+const char* other_meaning(const std::string& name) {
+  for (const Swimmer& swimmer : all_swimmers) {
+    if (std::ranges::count(controls_of_swimmer(swimmer), name, &Control::name) > 0)
+      return "a control of the swimmers";
+  }
+  if (is_one_of(name, {"type", "duration", "response_time"}) || name.ends_with("_range") ||
+      name.ends_with("_max_slope"))
+    return "a key of a protocol";
+  if (name == "skip") return "a word for a table's columns";
+  if (is_one_of(name, {"direction", "x_edges", "y_edges", "r_edges", "control_time"}))
+    return "an axis of the result";
+  return nullptr;
+}
+
+void check_names(Section& section, const PotentialTrap& trap) {
+  std::map<std::string, std::string_view> seen;
+  for (const Control& control : trap.controls()) {
+    const std::string name = lowercase(control.name);
+    if (control.name == "t" || name == "time") {
+      section.complain("potential",
+                       "the name '{}' stands for the time, on which a potential depends only "
+                       "through its controls. Name one, and let it vary in a 'formula' protocol.",
+                       control.name);
+    } else if (const char* meaning = other_meaning(name)) {
+      section.complain("potential", "the name '{}' collides with {}. Choose another name.",
+                       control.name, meaning);
+    } else if (const auto [other, is_new] = seen.emplace(name, control.name); !is_new) {
+      section.complain("potential",
+                       "the name '{}' collides with '{}', since keys may be in any letter case. "
+                       "Rename one of them.",
+                       control.name, other->second);
+    }
+  }
+}
+
+/// Throws DeckError if a potential cannot be read, as the rest of the deck depends on its names.
+Trap read_trap(Section section, std::size_t dimension, const Problems& problems) {
+  if (section.take("potential") == nullptr) {
+    const double quartic = section.number("quartic", Sign::not_negative, 0);
+    section.finish();
+    if (quartic > 0) return QuarticTrap{quartic};
+    return HarmonicTrap{};
+  }
+  const std::size_t faults = problems.count();
+  if (section.take("quartic") != nullptr)
+    section.complain(
+        "quartic", "a potential is the whole trap. Write this term into it, and remove this key.");
+  const std::string formula = section.text("potential");
+  Trap trap;
+  try {
+    if (!trim(formula).empty())
+      check_names(section, trap.emplace<PotentialTrap>(formula, dimension));
+  } catch (const InputError& error) {
+    section.complain("potential", error.what());
+  }
+  section.finish();
+  if (problems.count() > faults) problems.raise();
+  return trap;
+}
+
+/// The message for a potential's control that `initial` lacks.
+std::string why_no_value(const Control& control) {
+  const std::string name = lowercase(control.name);
+  const bool is_known = is_one_of(name, {"pi", "x", "y", "z", "r"});
+  const std::string hint = is_known      ? fmt::format(", as by writing {}", name)
+                           : name == "e" ? ", as by writing exp(...)"
+                                         : "";
+  return fmt::format(
+      "the potential has the name '{0}', which has no value. Add, for example, '{0}: 1', or mend "
+      "the formula{1}.",
+      control.name, hint);
+}
 
 Model read_model(Section section, const Problems& problems) {
   const Model swimming = read_swimmer(section);
@@ -86,6 +228,34 @@ void require_swimming_controls(const Section& initial, Deck& deck) {
                               "example, '{}: 1'.",
                               control.name));
   }
+}
+
+void find_steady_scales(Deck& deck) {
+  const auto& [model, initial, target] = deck.transition;
+  deck.scales = scales_of(deck.transition);
+  if (model.potential() == nullptr) return;
+  for (const auto& [name, state] : {std::pair{"initial", initial}, {"target", target}}) {
+    if (state[diffusivity] == 0)
+      return deck.complain(
+          {name, "diffusivity"},
+          "a potential needs a positive diffusivity in both states. Give a small one.");
+    try {
+      (state == initial ? deck.scales.initial : deck.scales.target).require_to_exist();
+    } catch (const InputError& error) {
+      return deck.complain({"model", "trap", "potential"},
+                           fmt::format("with the {} controls, {}", name, error.what()));
+    }
+    if (initial == target) return;
+  }
+}
+
+void drop_unused_center(Deck& deck) {
+  auto& [model, initial, target] = deck.transition;
+  const bool driven = std::ranges::any_of(
+      deck.protocols, [](const ProtocolRequest& request) { return request.drives[center]; });
+  const std::size_t count = model.controls.size();
+  model.set_movable(driven || initial[center] != 0 || target[center] != 0);
+  if (model.controls.size() != count) deck.scales = scales_of(deck.transition);
 }
 
 }  // namespace tumble

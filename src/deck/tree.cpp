@@ -77,12 +77,10 @@ void set_value(Node& root, const KeyPath& path, Node value) {
       node = &node->children[lower == "min" ? 0 : 1];
       continue;
     }
-    if (node->kind != Node::Kind::map) *node = {Node::Kind::map, value.line, node->key, {}, {}};
-    if (Node* child = find_child(*node, name)) {
-      node = child;
-    } else {
-      node = &node->children.emplace_back(Node{Node::Kind::empty, value.line, name, {}, {}});
-    }
+    if (node->kind != Node::Kind::map) *node = {Node::Kind::map, value.line, node->key};
+    if (node->find(name) == nullptr)
+      node->children.push_back({Node::Kind::empty, value.line, name});
+    node = find_child(*node, name);
   }
   value.key = node->key;
   *node = std::move(value);
@@ -99,7 +97,7 @@ void apply_setting(Node& root, const std::string& setting, Problems& problems) {
   }
   const std::string text(trim(std::string_view(setting).substr(equals + 1)));
   if (text == "null") return remove_value(root, path, problems);
-  Node value{text.empty() ? Node::Kind::empty : Node::Kind::scalar, 0, {}, text, {}};
+  Node value{text.empty() ? Node::Kind::empty : Node::Kind::scalar, 0, {}, text};
   if (text.find_first_of("[{\"'") == 0) {  // anything else is one scalar, even with a ':' in it
     Problems inner(fmt::format("--set {}", dotted(path)));
     value = parse_yaml(text, inner);

@@ -59,13 +59,13 @@ class TreeBuilder : public YAML::EventHandler {
   void OnDocumentEnd() override {}
 
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    complete({Node::Kind::empty, mark.line + 1, {}, {}, {}}, anchor);
+    complete({Node::Kind::empty, mark.line + 1}, anchor);
   }
 
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
     if (!open_.empty()) note_spacing(open_.back(), mark.pos, value);
-    complete({Node::Kind::scalar, mark.line + 1, {}, value, {}}, anchor);
+    complete({Node::Kind::scalar, mark.line + 1, {}, value}, anchor);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -122,9 +122,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   void begin(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
     if (open_.size() == limits::nesting) give_up(problems_, mark.line + 1, too_deep());
-    open_.emplace_back();
-    open_.back().node = {kind, mark.line + 1, {}, {}, {}};
-    open_.back().anchor = anchor;
+    open_.push_back({.node = {kind, mark.line + 1}, .anchor = anchor});
   }
 
   /// [0,5, 1,5] is four numbers to YAML. The uneven spacing shows that two were meant.
@@ -133,10 +131,9 @@ class TreeBuilder : public YAML::EventHandler {
     const auto start = static_cast<std::size_t>(position);
     if (!open.node.children.empty()) {
       const bool tight = start == open.last_end + 1;
-      const bool splits = parse_number(open.node.children.back().text) &&
-                          open.node.children.back().text.find('.') == std::string::npos &&
-                          is_whole_number(value) && value.find('.') == std::string::npos;
-      open.tight_comma |= tight && splits;
+      const std::string& before = open.node.children.back().text;
+      const bool has_point = (before + value).find('.') != std::string::npos;
+      open.tight_comma |= tight && !has_point && parse_number(before) && is_whole_number(value);
       open.loose_comma |= !tight;
     }
     open.last_end = start + value.size();

@@ -60,86 +60,71 @@ class UpdatedCholesky {
   std::vector<std::vector<double>> rows_;
 };
 
-class BoxQuadratic {
- public:
-  BoxQuadratic(std::span<const double> hessian, std::span<const double> gradient,
-               std::span<const Range> box)
-      : hessian_(hessian),
-        box_(box),
-        gradient_(gradient.begin(), gradient.end()),
-        d_(box.size()),
-        active_(box.size(), true) {}
+/// The state of the search, which starts at d = 0 with every variable held fixed.
+struct ActiveSet {
+  std::span<const double> hessian;
+  std::span<const Range> box;
+  std::vector<double> gradient;  ///< at d
+  std::vector<double> d = std::vector<double>(box.size());
+  std::vector<std::size_t> free;  ///< the variables that are not fixed, as the factor's rows
+  UpdatedCholesky factor;
 
-  std::vector<double> minimum() {
-    for (int passes = 0; passes < most_active_set_passes && release(); ++passes) {
-      while (!move()) {
-      }
-    }
-    return d_;
-  }
-
- private:
   /// Frees every active variable that the gradient does not press against its bound, and returns
   /// whether there were any.
   bool release() {
-    const std::size_t before = free_.size();
-    for (std::size_t i = 0; i < d_.size(); ++i) {
-      const bool binding = (d_[i] <= box_[i].min && gradient_[i] >= 0) ||
-                           (d_[i] >= box_[i].max && gradient_[i] <= 0);
-      if (!active_[i] || binding) continue;
-      active_[i] = false;
-      free_.push_back(i);
-      std::vector<double> row(free_.size());
-      for (std::size_t k = 0; k < row.size(); ++k) row[k] = hessian_[i * d_.size() + free_[k]];
-      factor_.append(std::move(row));
+    const std::size_t before = free.size();
+    for (std::size_t i = 0; i < d.size(); ++i) {
+      const bool binding =
+          (d[i] <= box[i].min && gradient[i] >= 0) || (d[i] >= box[i].max && gradient[i] <= 0);
+      if (binding || std::ranges::count(free, i) > 0) continue;
+      free.push_back(i);
+      std::vector<double> row(free.size());
+      for (std::size_t k = 0; k < row.size(); ++k) row[k] = hessian[i * d.size() + free[k]];
+      factor.append(std::move(row));
     }
-    return free_.size() > before;
+    return free.size() > before;
   }
 
   /// Takes the Newton step in the free variables as far as the first bound, which becomes active.
   /// Returns whether it took the whole step.
   bool move() {
-    std::vector<double> step(free_.size());
-    for (std::size_t k = 0; k < step.size(); ++k) step[k] = -gradient_[free_[k]];
-    factor_.solve(step);
+    std::vector<double> step(free.size());
+    for (std::size_t k = 0; k < step.size(); ++k) step[k] = -gradient[free[k]];
+    factor.solve(step);
     const auto bound = [&](std::size_t k) {
-      return step[k] > 0 ? box_[free_[k]].max : box_[free_[k]].min;
+      return step[k] > 0 ? box[free[k]].max : box[free[k]].min;
     };
     double fraction = 1;
     std::size_t blocked = step.size();
     for (std::size_t k = 0; k < step.size(); ++k) {
-      const double room = step[k] == 0 ? 1 : std::max((bound(k) - d_[free_[k]]) / step[k], 0.0);
+      const double room = step[k] == 0 ? 1 : std::max((bound(k) - d[free[k]]) / step[k], 0.0);
       if (room < fraction) blocked = k;
       fraction = std::min(fraction, room);
     }
     for (std::size_t k = 0; k < step.size() && fraction > 0; ++k) {
       const double change = fraction * step[k];
-      const double* row = &hessian_[free_[k] * d_.size()];
-      d_[free_[k]] += change;
-      for (std::size_t j = 0; j < d_.size(); ++j) gradient_[j] += change * row[j];
+      const double* row = &hessian[free[k] * d.size()];
+      d[free[k]] += change;
+      for (std::size_t j = 0; j < d.size(); ++j) gradient[j] += change * row[j];
     }
     if (blocked == step.size()) return true;
-    d_[free_[blocked]] = bound(blocked);
-    active_[free_[blocked]] = true;
-    free_.erase(free_.begin() + static_cast<std::ptrdiff_t>(blocked));
-    factor_.remove(blocked);
+    d[free[blocked]] = bound(blocked);
+    free.erase(free.begin() + static_cast<std::ptrdiff_t>(blocked));
+    factor.remove(blocked);
     return false;
   }
-
-  std::span<const double> hessian_;
-  std::span<const Range> box_;
-  std::vector<double> gradient_;  ///< at d
-  std::vector<double> d_;
-  std::vector<bool> active_;       ///< whether a variable is held fixed
-  std::vector<std::size_t> free_;  ///< in the order of the factor's rows
-  UpdatedCholesky factor_;
 };
 
 }  // namespace
 
 std::vector<double> minimise_in_box(std::span<const double> hessian,
                                     std::span<const double> gradient, std::span<const Range> box) {
-  return BoxQuadratic(hessian, gradient, box).minimum();
+  ActiveSet search{hessian, box, {gradient.begin(), gradient.end()}};
+  for (int passes = 0; passes < most_active_set_passes && search.release(); ++passes) {
+    while (!search.move()) {
+    }
+  }
+  return search.d;
 }
 
 }  // namespace tumble

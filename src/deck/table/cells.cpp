@@ -1,7 +1,5 @@
 #include "deck/table/cells.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cstring>
 
@@ -9,13 +7,6 @@
 
 namespace tumble {
 namespace {
-
-/// Whether the cell reads like 1,234 or 12.500, where the mark might group thousands.
-bool might_group_thousands(std::string_view cell, std::size_t mark) {
-  const std::size_t first = cell.find_first_of("0123456789");
-  return mark > first && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
-         cell.find_first_of("eEdD") == std::string_view::npos;
-}
 
 /// Whether the line starts with an error such as #DIV/0! or ####. Such a row is damaged data, and
 /// must not pass for a comment.
@@ -51,7 +42,7 @@ bool is_almost_number(std::string_view cell) {
 
 }  // namespace
 
-void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells) {
+Cells split_cells(std::string_view line, char separator, Cells cells) {
   cells.clear();
   std::size_t begin = 0;
   bool in_quotes = false;
@@ -70,6 +61,7 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
     cells.push_back(cell);
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
 }
 
 TableLine TableLines::next() {
@@ -110,31 +102,6 @@ bool counts_from_zero(std::span<const std::string_view> cells) {
     if (cells[i] != std::to_string(i)) return false;
   }
   return true;
-}
-
-void DecimalMarks::note(std::string_view cell, std::size_t row) {
-  const std::size_t mark = cell.find_first_of(".,");
-  if (mark == std::string_view::npos) return;
-  Use& use = cell[mark] == '.' ? point_ : comma_;
-  if (use.row == 0) use = {row, std::string(cell)};
-  use.surely_decimal = use.surely_decimal || !might_group_thousands(cell, mark);
-}
-
-std::optional<DecimalMarks::Ambiguity> DecimalMarks::ambiguity(char separator) const {
-  if (point_.row > 0 && comma_.row > 0) {
-    return Ambiguity{
-        std::max(point_.row, comma_.row),
-        fmt::format("the table has both {} (row {}) and {} (row {}). Use one decimal "
-                    "mark, and no thousands separator.",
-                    in_quotes(point_.cell), point_.row, in_quotes(comma_.cell), comma_.row)};
-  }
-  // Semicolons go with decimal commas, and the other separators with decimal points.
-  const Use& unusual = separator == ';' ? point_ : comma_;
-  if (unusual.row == 0 || unusual.surely_decimal) return std::nullopt;
-  return Ambiguity{unusual.row,
-                   fmt::format("{} is ambiguous: its mark may be a decimal mark or a thousands "
-                               "separator. Save the table with commas and decimal points.",
-                               in_quotes(unusual.cell))};
 }
 
 }  // namespace tumble

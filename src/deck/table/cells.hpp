@@ -4,7 +4,6 @@
 #include <array>
 #include <optional>
 #include <span>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -38,9 +37,16 @@ class TableLines {
   std::size_t number_ = 0;
 };
 
+using Cells = std::vector<std::string_view>;
+
+inline std::string_view cell_at(const Cells& cells, std::size_t column) {
+  return column < cells.size() ? cells[column] : "";
+}
+
 /// Cuts a line at a separator, or at runs of blanks if that is a space. Cells lose their padding
-/// and quotes, and empty ones at the end are dropped.
-void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
+/// and quotes, and empty ones at the end are dropped. Old `cells` may be given, to reuse their
+/// memory.
+Cells split_cells(std::string_view line, char separator, Cells cells = {});
 
 /// A number with a decimal point or a decimal comma, and an exponent with E or Fortran's D.
 std::optional<double> parse_cell(std::string_view cell);
@@ -60,29 +66,5 @@ inline bool looks_numeric(CellKind kind) {
 
 /// Whether the cells are 0, 1, 2 and so on, as pandas heads columns that have no names.
 bool counts_from_zero(std::span<const std::string_view> cells);
-
-/// Watches the numbers of a table, to tell a decimal mark from a thousands separator.
-class DecimalMarks {
- public:
-  struct Ambiguity {
-    std::size_t row;
-    std::string reason;
-  };
-
-  void note(std::string_view cell, std::size_t row);
-
-  /// Why the marks so far are ambiguous with this separator of cells, if they are.
-  [[nodiscard]] std::optional<Ambiguity> ambiguity(char separator) const;
-
- private:
-  struct Use {
-    std::size_t row = 0;  ///< of the first use; 0 if there is none
-    std::string cell;
-    bool surely_decimal = false;
-  };
-
-  Use point_;
-  Use comma_;
-};
 
 }  // namespace tumble

@@ -18,10 +18,9 @@ Heading heading_of(std::string_view cell, std::span<const std::string> names) {
   Heading heading{std::string(cell), lowercase(trim(cell.substr(0, cut))), {}};
   std::ranges::replace_if(
       heading.name, [](char c) { return c == ' ' || c == '-'; }, '_');
-  if (std::ranges::count(names, heading.name) == 0 &&
-      (cell.empty() || (cut > 0 && names_an_index(heading.name))))
+  if (!contains(names, heading.name) && (cell.empty() || (cut > 0 && names_an_index(heading.name))))
     heading.name = "skip";
-  heading.known = std::ranges::count(names, heading.name) > 0;
+  heading.known = contains(names, heading.name);
   if (cut == cell.size()) {
     const std::string last = heading.name.substr(heading.name.find_last_of('_') + 1);
     const bool is_time = is_one_of(last, {"s", "ms", "us", "ns", "min"});
@@ -46,9 +45,8 @@ std::optional<int> header_score(const std::vector<Heading>& headings) {
 }
 
 bool is_all_numbers(std::string_view line) {
-  std::vector<std::string_view> cells;
   return std::ranges::any_of(table_separators, [&](char separator) {
-    split_cells(line, separator, cells);
+    const Cells cells = split_cells(line, separator);
     return std::all_of(cells.begin(), cells.end(), parse_cell);
   });
 }
@@ -66,11 +64,9 @@ std::vector<std::string> table_column_names(const ControlList& controls) {
 
 std::vector<Heading> read_headings(std::string_view line, char separator,
                                    std::span<const std::string> names) {
-  std::vector<std::string_view> cells;
-  split_cells(line, separator, cells);
   std::vector<std::string> texts;
   bool in_unit = false;
-  for (const std::string_view cell : cells) {
+  for (const std::string_view cell : split_cells(line, separator)) {
     // Between blanks, a unit belongs to the name before it, unless the line is all units.
     const bool opens_unit = cell.find_first_of("([") == 0 && !texts.empty() &&
                             texts.back().find_first_of("([") == std::string::npos;
@@ -106,7 +102,6 @@ std::optional<Header> find_header(std::span<const TableLine> lines,
       Header header{
           i, separator,
           read_headings(line.text.substr(std::min(start, line.text.size())), separator, names)};
-
       const std::optional<int> score = header_score(header.headings);
       if (!score || (comment && !header.all_known())) continue;
       // In a tie the later line wins, except that a comment wins only over another comment.

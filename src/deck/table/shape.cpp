@@ -1,7 +1,5 @@
 #include "deck/table/shape.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 
@@ -10,12 +8,6 @@
 
 namespace tumble {
 namespace {
-
-using Cells = std::vector<std::string_view>;
-
-std::string_view cell_at(const Cells& cells, std::size_t column) {
-  return column < cells.size() ? cells[column] : std::string_view();
-}
 
 /// Looks only at the head of a table, which is its first few thousand lines.
 class ShapeFinder {
@@ -55,9 +47,7 @@ class ShapeFinder {
 
  private:
   [[nodiscard]] Cells cells_of(const TableLine& line) const {
-    Cells cells;
-    split_cells(line.text, shape_.separator, cells);
-    return cells;
+    return split_cells(line.text, shape_.separator);
   }
 
   [[nodiscard]] bool is_row(const TableLine& line) const {
@@ -142,9 +132,9 @@ class ShapeFinder {
       shape_.columns[i].remarks = true;
       if (has_control && words_over_numbers >= 0 && nearest_word(name, meant) == nullptr) continue;
       report_.refuse(head_[header_->line].number,
-                     fmt::format("the column {} is unknown. {} To rename columns, or to skip some, "
-                                 "give 'columns' in the deck.",
-                                 in_quotes(name), suggestion(name, names_)));
+                     "the column {} is unknown. {} To rename columns, or to skip some, give "
+                     "'columns' in the deck.",
+                     in_quotes(name), suggestion(name, names_));
     }
   }
 
@@ -173,9 +163,10 @@ class ShapeFinder {
         continue;
       }
       const std::size_t header = head_[header_->line].number;
-      report_.refuse(line.number, fmt::format("these numbers come before the header in row {}. If "
-                                              "they are no data, give 'skip_rows: {}'.",
-                                              header, header - 1));
+      report_.refuse(line.number,
+                     "these numbers come before the header in row {}. If they are no data, give "
+                     "'skip_rows: {}'.",
+                     header, header - 1);
     }
   }
 
@@ -268,9 +259,8 @@ class ShapeFinder {
     if (!maybe_row) return;
     report_.warn(
         above.number,
-        fmt::format("{} is passed over, and the data start below it. To confirm that, give "
-                    "'skip_rows: {}'{}.",
-                    in_quotes(above.text), above.number, header_ ? " and 'columns'" : ""));
+        "{} is passed over, and the data start below it. To confirm that, give 'skip_rows: {}'{}.",
+        in_quotes(above.text), above.number, header_ ? " and 'columns'" : "");
   }
 
   /// The one or two lines of words above the rows may give names and units, whatever the names.
@@ -299,7 +289,7 @@ class ShapeFinder {
 
 }  // namespace
 
-bool TableShape::holds_row(const std::vector<std::string_view>& cells) const {
+bool TableShape::holds_row(const Cells& cells) const {
   for (std::size_t i = 0; i < columns.size(); ++i) {
     if (columns[i].used() && !parse_cell(cell_at(cells, i))) return false;
   }

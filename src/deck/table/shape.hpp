@@ -1,7 +1,6 @@
 // What the top of a table shows: its columns, its separator, and where its rows begin.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -33,7 +32,7 @@ struct TableShape {
   bool labelled = false;      ///< whether a line above the rows heads them, by any names
 
   /// Whether every column that is used has a number among these cells.
-  [[nodiscard]] bool holds_row(const std::vector<std::string_view>& cells) const;
+  [[nodiscard]] bool holds_row(const Cells& cells) const;
 };
 
 /// `columns` are the deck's, or empty. Lines that might be rows and are passed over draw a warning.

@@ -41,7 +41,7 @@ class TableReader {
     const std::size_t skipped = layout_.skip_rows.value_or(0);
     for (std::size_t i = 0; i < skipped && !lines.done(); ++i) lines.next();
     if (skipped > 0 && lines.done()) {
-      report_.refuse(0, fmt::format("'skip_rows: {}' passes over the whole file.", skipped));
+      report_.refuse(0, "'skip_rows: {}' passes over the whole file.", skipped);
     }
     report_.pass_over(1, skipped);
     shape_ = find_table_shape(lines, controls(), layout_.columns, report_);
@@ -78,24 +78,24 @@ class TableReader {
   }
 
   void check_columns() const {
-    const auto refuse = [&](const std::string& message) { report_.refuse(0, message); };
     for (const TableColumn& column : shape_.columns) {
       if (column.used() && count_columns(column.name) > 1) {
-        refuse(fmt::format("there are two columns named '{}'. Keep one of them.", column.name));
+        report_.refuse(0, "there are two columns named '{}'. Keep one of them.", column.name);
       }
     }
     if (has_column("time") && layout_.duration) {
-      refuse("the last time is the duration, so the deck must not give 'duration' too.");
+      report_.refuse(0, "the last time is the duration, so the deck must not give 'duration' too.");
     }
     if (!has_column("time") && !layout_.duration) {
-      refuse("there is no time column. Add one, or give 'duration' for evenly spaced rows.");
+      report_.refuse(
+          0, "there is no time column. Add one, or give 'duration' for evenly spaced rows.");
     }
     if (!has_column("time") && layout_.origin) {
-      refuse("there is no time column for 'time_origin' to shift. Remove that key.");
+      report_.refuse(0, "there is no time column for 'time_origin' to shift. Remove that key.");
     }
     for (const auto& [name, factor] : layout_.scale) {
-      if (has_column(name)) continue;
-      refuse(fmt::format("there is no {0} column to scale. Remove 'scale.{0}'.", name));
+      if (!has_column(name))
+        report_.refuse(0, "there is no {0} column to scale. Remove 'scale.{0}'.", name);
     }
   }
 
@@ -104,23 +104,22 @@ class TableReader {
   void warn_if_first_row_may_be_header(TableLines lines) {
     const ControlRows& rows = rows_.values;
     if (layout_.skip_rows || !shape_.columns[0].heading.empty() || rows.size() < 2) return;
+    if (shape_.labelled && shape_.columns.size() > 1) return;
     if (!layout_.duration && !layout_.origin && rows.time(1) > rows.time(0)) return;
     TableLine line = lines.next();
     while (line.number < shape_.first_row) line = lines.next();
-    std::vector<std::string_view> cells;
-    split_cells(line.text, shape_.separator, cells);
+    const Cells cells = split_cells(line.text, shape_.separator);
     // One more line, such as the interval, may follow a count.
     const auto counts = [&](std::size_t count) {
       return count > 2 && cells[0] == std::to_string(count);
     };
     const bool is_count = counts(rows.size() - 1) || counts(rows.size() - 2);
     const bool is_setting = layout_.duration && kind_of(cells[0]) == CellKind::word;
-    if (shape_.labelled && shape_.columns.size() > 1) return;
     if (!counts_from_zero(cells) && !is_count && !is_setting) return;
     report_.warn(line.number,
-                 fmt::format("{} is read as data, but may be a header. Give 'skip_rows: {}' if it "
-                             "is one, and 'skip_rows: {}' if not.",
-                             in_quotes(line.text), line.number, line.number - 1));
+                 "{} is read as data, but may be a header. Give 'skip_rows: {}' if it is one, and "
+                 "'skip_rows: {}' if not.",
+                 in_quotes(line.text), line.number, line.number - 1);
   }
 
   void count_time_from_origin() {
@@ -128,9 +127,8 @@ class TableReader {
     for (std::size_t i = 1; i < rows.size(); ++i) {
       const double before = rows.time(i - 1);
       if (rows.time(i) < before - 1e-15 * std::abs(before)) {
-        report_.refuse(rows_.lines[i], fmt::format("the time goes backwards, from {} to {}. Sort "
-                                                   "the rows.",
-                                                   before, rows.time(i)));
+        report_.refuse(rows_.lines[i], "the time goes backwards, from {} to {}. Sort the rows.",
+                       before, rows.time(i));
       }
       rows.time(i) = std::max(rows.time(i), before);
     }
@@ -143,11 +141,9 @@ class TableReader {
     if (first > origin + rounding || (first < -rounding && !layout_.origin)) {
       report_.refuse(
           rows_.lines[0],
-          fmt::format(
-              "the first time is {}, and must be {}. Give 'time_origin: first' to count "
-              "from it{}.",
-              first, layout_.origin ? "at or before time_origin" : "0",
-              first < origin ? ", or 'time_origin: 0' to pass over the rows before 0" : ""));
+          "the first time is {}, and must be {}. Give 'time_origin: first' to count from it{}.",
+          first, layout_.origin ? "at or before time_origin" : "0",
+          first < origin ? ", or 'time_origin: 0' to pass over the rows before 0" : "");
     }
     if (first < origin - rounding) drop_rows_before(origin, rounding);
     const std::optional<double> scale = scale_of("time");
@@ -164,8 +160,8 @@ class TableReader {
   void drop_rows_before(double origin, double rounding) {
     ControlRows& rows = rows_.values;
     if (rows.last_time() <= origin + rounding) {
-      report_.refuse(0, fmt::format("time_origin is {}, and the last time is {}. Lower it.", origin,
-                                    rows.last_time()));
+      report_.refuse(0, "time_origin is {}, and the last time is {}. Lower it.", origin,
+                     rows.last_time());
     }
     std::size_t start = 0;
     while (rows.time(start) < origin - rounding) ++start;
@@ -188,8 +184,7 @@ class TableReader {
 
   void check_size(std::string_view name, double value, std::size_t row) const {
     if (std::abs(value) <= limits::largest_number) return;
-    report_.refuse(rows_.lines[row],
-                   fmt::format("{} is over the limit of {:g}.", name, limits::largest_number));
+    report_.refuse(rows_.lines[row], "{} is over the limit of {:g}.", name, limits::largest_number);
   }
 
   void scale_control(const Control& control) {
@@ -199,13 +194,11 @@ class TableReader {
       value = scale * value + 0.0;  // no negative zero
       check_size(control.name, value, i);
       if (value <= 0 && control.in_protocol == Sign::positive) {
-        report_.refuse(rows_.lines[i],
-                       fmt::format("{} is {}; it must be positive.", control.name, value));
+        report_.refuse(rows_.lines[i], "{} is {}; it must be positive.", control.name, value);
       }
-      if (value >= 0 || control.in_protocol == Sign::any) continue;
-      report_.refuse(
-          rows_.lines[i],
-          fmt::format("{} is negative ({}); it must be zero or positive.", control.name, value));
+      if (value < 0 && control.in_protocol == Sign::not_negative)
+        report_.refuse(rows_.lines[i], "{} is negative ({}); it must be zero or positive.",
+                       control.name, value);
     }
   }
 
@@ -243,8 +236,8 @@ class TableReader {
     // In a potential, a control of any name may or may not set the rate of relaxation.
     const bool speeds_up_trap = control == stiffness && model.potential() == nullptr;
     const bool brief = rows_.values.last_time() * model.relaxation_rate(initial) < brief_kick;
-    if (ratio > refused_ratio && speeds_up_trap && !brief) report_.refuse(0, message);
-    report_.warn(0, message);
+    if (ratio > refused_ratio && speeds_up_trap && !brief) report_.refuse(0, "{}", message);
+    report_.warn(0, "{}", message);
   }
 
   void warn_of_units() {
@@ -257,10 +250,9 @@ class TableReader {
     }
     if (units.empty()) return;
     report_.warn(0,
-                 fmt::format("the header gives {}, and units are not converted. Give each a "
-                             "factor, as in 'scale: {{{}: 1e-3}}', or 1 if the deck has the same "
-                             "unit.",
-                             fmt::join(units, " and "), example));
+                 "the header gives {}, and units are not converted. Give each a factor, as in "
+                 "'scale: {{{}: 1e-3}}', or 1 if the deck has the same unit.",
+                 fmt::join(units, " and "), example);
   }
 
   /// The name of a column that is used, and the range of its values.

@@ -1,8 +1,11 @@
-#include "numerics/formula/enclosure.hpp"
-
+// Interval arithmetic: the range of an operation, given those of its operands. It contains the true
+// range, but for rounding, and may be wider. Operands for which the operation is not defined, such
+// as negative numbers under a root, are ignored.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+
+#include "numerics/formula/program.hpp"
 
 namespace tumble {
 namespace {
@@ -50,19 +53,11 @@ Range powers_of(const Range& a, const Range& b) {
   return values;
 }
 
-}  // namespace
-
-Range enclose_square(const Range& a) { return product_of(magnitudes_of(a), magnitudes_of(a)); }
-
-Range enclose(Operation operation, const Range& a, const Range& b, const Range& c) {
+Range range_of(Operation operation, const Range& a, const Range& b, const Range& c) {
   const auto monotonic = [&](const Range& x, const Range& y) {
     return hull_of({apply(operation, x.min, y.min, 0), apply(operation, x.max, y.max, 0)});
   };
   switch (operation) {
-    case Operation::multiply:
-      return product_of(a, b);
-    case Operation::multiply_add:
-      return enclose(Operation::add, product_of(a, b), c, {});
     case Operation::divide:
       return product_of(a, reciprocals_of(b));
     case Operation::power:
@@ -85,6 +80,37 @@ Range enclose(Operation operation, const Range& a, const Range& b, const Range& 
     default:
       return monotonic(a, b);
   }
+}
+
+}  // namespace
+
+std::vector<Range> Program::enclose(std::span<const double> coefficients,
+                                    std::span<const Range> box) const {
+  std::vector<Range> ranges(arrays_);
+  std::ranges::copy(box, ranges.begin());
+  const auto range_at = [&](const Operand& operand) {
+    return operand.is_array ? ranges[operand.place]
+                            : Range{coefficients[operand.place], coefficients[operand.place]};
+  };
+  for (const auto& [operation, operands, result, factor] : instructions_) {
+    const Range a = range_at(operands[0]);
+    const Range b = range_at(operands[1]);
+    const Range c = range_at(operands[2]);
+    if (operation != Operation::multiply_add) {
+      ranges[result] = range_of(operation, a, b, c);
+      continue;
+    }
+    // A square has a narrower range than a product of two independent factors.
+    const Range product = operands[0] == operands[1]
+                              ? product_of(magnitudes_of(a), magnitudes_of(a))
+                              : product_of(a, b);
+    const double scale = factor ? coefficients[*factor] : 1;
+    ranges[result] = range_of(Operation::add, product_of(product, {scale, scale}), c, {});
+  }
+  std::vector<Range> found;
+  found.reserve(results_.size());
+  for (const std::uint32_t result : results_) found.push_back(ranges[result]);
+  return found;
 }
 
 }  // namespace tumble

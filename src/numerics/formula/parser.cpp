@@ -27,24 +27,19 @@ constexpr const char* ambiguous_negation =
     "'not' takes only the bracket in MATLAB and SymPy, but also what follows it in Python. Write "
     "(not (a))*b or not ((a)*b).";
 
-/// Whether the text starts with a bracket, on which an operator of arithmetic acts.
-bool has_arithmetic_after_brackets(std::string_view text) {
-  if (!text.starts_with('(')) return false;
-  int depth = 0;
-  do {
+/// The text from the first such sign on that leaves no round bracket open. Empty if there is none.
+std::string_view from_outer_sign(std::string_view text, char sign) {
+  for (int depth = 0; !text.empty(); text.remove_prefix(1)) {
     depth += text[0] == '(' ? 1 : text[0] == ')' ? -1 : 0;
-    text.remove_prefix(1);
-  } while (depth > 0 && !text.empty());
-  return without_leading_blanks(text).find_first_of("+-*/^.") == 0;
+    if (depth == 0 && text[0] == sign) break;
+  }
+  return text;
 }
 
-/// Whether there is a ^ outside all brackets.
-bool has_bare_power(std::string_view text) {
-  int depth = 0;
-  return std::ranges::any_of(text, [&](char letter) {
-    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
-    return depth == 0 && letter == '^';
-  });
+/// Whether the text starts with a bracket, on which an operator of arithmetic acts.
+bool has_arithmetic_after_brackets(std::string_view text) {
+  const std::string_view closing = text.starts_with('(') ? from_outer_sign(text, ')') : "";
+  return !closing.empty() && without_leading_blanks(closing.substr(1)).find_first_of("+-*/^.") == 0;
 }
 
 /// A recursive-descent parser. It has a function for each level of precedence, from the lowest.
@@ -252,7 +247,7 @@ class FormulaParser {
     if (!is_matlabs && !take("^") && !take("**")) return base;
     const std::string_view start = rest_;
     const Index exponent = nested(&FormulaParser::signed_power);
-    if (is_matlabs && has_bare_power(start.substr(0, start.size() - rest_.size())))
+    if (is_matlabs && from_outer_sign(start, '^').size() > rest_.size())
       refuse_formula(
           start, "MATLAB groups powers from the left, and others from the right. Add brackets.");
     return make(Operation::power, base, exponent);

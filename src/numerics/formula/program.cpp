@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "numerics/formula/enclosure.hpp"
-
 namespace tumble {
 
 /// Emits an instruction for each term that depends on the coordinates. It fuses products into sums,
@@ -68,10 +66,8 @@ class Program::Compiler {
   /// A product of two arrays with no other use, if the term is a coefficient times it; else 0.
   [[nodiscard]] Term scaled_in(Term term) const {
     const auto [factor, rest, none] = graph_[term].operands;
-    const bool scales =
-        graph_[term].operation == Operation::multiply && !graph_[factor].has_coordinate;
-    return scales && is_lone_product(rest) && graph_[graph_[rest].operands[0]].has_coordinate ? rest
-                                                                                              : 0;
+    if (graph_[term].operation != Operation::multiply || graph_[factor].has_coordinate) return 0;
+    return is_lone_product(rest) && graph_[graph_[rest].operands[0]].has_coordinate ? rest : 0;
   }
 
   void add_array(Term term) {
@@ -102,10 +98,8 @@ class Program::Compiler {
       if (place.is_array && place.place >= inputs && ++used_[operand] == uses_[operand])
         free_.push_back(place.place);
     }
-    if (std::ranges::any_of(operands, [&](Term operand) {
-          return places_[operand] == Operand{true, accumulator};
-        }))
-      free_.push_back(accumulator);
+    const auto is_accumulator = [&](Term a) { return places_[a] == Operand{true, accumulator}; };
+    if (std::ranges::any_of(operands, is_accumulator)) free_.push_back(accumulator);
     places_[term] = {true, emit(arithmetic ? Operation::multiply_add : node.operation, operands)};
     program_.instructions_.back().factor = factor;
   }
@@ -184,32 +178,6 @@ Points Program::evaluate(std::span<const double> parameters, const Points& point
       std::copy_n(&rows[batch * results_[i]], count, &values[i][first]);
   }
   return values;
-}
-
-std::vector<Range> Program::enclose(std::span<const double> coefficients,
-                                    std::span<const Range> box) const {
-  std::vector<Range> ranges(arrays_);
-  std::ranges::copy(box, ranges.begin());
-  const auto range_of = [&](const Operand& operand) {
-    return operand.is_array ? ranges[operand.place]
-                            : Range{coefficients[operand.place], coefficients[operand.place]};
-  };
-  for (const auto& [operation, operands, result, factor] : instructions_) {
-    const auto& [a, b, c] = operands;
-    if (operation != Operation::multiply_add) {
-      ranges[result] = tumble::enclose(operation, range_of(a), range_of(b), range_of(c));
-      continue;
-    }
-    const Range product = a == b
-                              ? enclose_square(range_of(a))
-                              : tumble::enclose(Operation::multiply, range_of(a), range_of(b), {});
-    ranges[result] = tumble::enclose(
-        operation, product, factor ? range_of({false, *factor}) : Range{1, 1}, range_of(c));
-  }
-  std::vector<Range> found;
-  found.reserve(results_.size());
-  for (const std::uint32_t result : results_) found.push_back(ranges[result]);
-  return found;
 }
 
 }  // namespace tumble
