@@ -129,7 +129,7 @@ std::optional<std::uint64_t> Section::read_count(std::string_view key, const For
   if (count && form.least <= *count && *count <= form.most) return count;
   if (!number) {
     complain(key, why_not_a_number(node->text));
-  } else if (!count && *number > 0 && *number < 1e19) {
+  } else if (!count && *number > 0 && *number < 1e19) {  // so it would fit 64 bits
     complain(key, "{} is not a whole number. Round it.", in_quotes(node->text));
   } else {
     complain(key, "{} is outside the limits; this must be a whole number from {} to {}.",
@@ -153,6 +153,7 @@ std::optional<double> Section::number_or(std::string_view word, std::string_view
       value.reset();
     } else if (!word.empty() && text.size() > 3 &&
                text.find_first_of("0123456789.") == std::string::npos) {
+      // Shorter words, such as "inf" and "nan", get the advice on numbers.
       complain(key, "{} is neither a finite number nor '{}'.", in_quotes(text), word);
     } else if (const std::optional<double> given = checked_number(*node, key, sign)) {
       value = given;

@@ -48,6 +48,7 @@ std::vector<KeyPath> expand(const Node& tree, const std::string& key) {
   return paths;
 }
 
+/// Whether a map is meant as {from, to, count}, and not as a section that holds further keys.
 bool is_range_of_values(const Node& node) {
   return node.find("from") != nullptr || node.find("to") != nullptr ||
          std::ranges::none_of(node.children,
@@ -119,6 +120,7 @@ const Setting* find_in_any_case(const Settings& settings, const KeyPath& path) {
   return found == settings.all().end() ? nullptr : &*found;
 }
 
+/// Whether a sweep may vary this key, which may also be the `min` or the `max` of a range.
 bool is_numeric(const Settings& settings, KeyPath path) {
   if (const Setting* setting = find_in_any_case(settings, path))
     return setting->numeric && path[0] != "output";

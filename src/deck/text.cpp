@@ -186,7 +186,7 @@ std::optional<double> parse_number(std::string_view text) {
 
 std::optional<std::uint64_t> parse_count(std::string_view text) {
   const std::optional<double> value = parse_number(text);
-  if (!value || *value < 0 || *value > 2e19) return std::nullopt;
+  if (!value || *value < 0 || *value > 2e19) return std::nullopt;  // beyond 2^64
   if (*value == 0) return 0;
   // A double has too few digits, so move the decimal point in the text.
   std::string digits = lowercase(plain_digits(text));
@@ -226,7 +226,7 @@ std::string why_not_a_number(std::string_view text) {
 }
 
 const std::string* nearest_word(std::string_view given, std::span<const std::string> words) {
-  const std::string lower = lowercase(given.substr(0, 100));
+  const std::string lower = lowercase(given.substr(0, 100));  // bounds the cost
   const std::string* nearest = nullptr;
   std::size_t least = 2 + lower.size() / 4;  // allows one typo, and one for every four letters
   for (const std::string& word : words) {

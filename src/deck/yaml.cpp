@@ -273,6 +273,7 @@ void check_lines(std::string_view text, Problems& problems) {
     for (const char c : content.substr(0, content.find(" #"))) {
       brackets += c == '[' || c == '{' ? 1 : 0;
       brackets -= (c == ']' || c == '}') && brackets > 0 ? 1 : 0;
+      // This count includes brackets within quotes, so it has a wide margin over the limit.
       if (brackets > 10 * static_cast<long>(limits::nesting)) give_up(problems, number, too_deep());
     }
   }

@@ -23,6 +23,7 @@ bool starts_with_spreadsheet_error(std::string_view line) {
          (capitals && cell.size() > 2 && cell.find_first_of("/!?") != std::string_view::npos);
 }
 
+/// Whether a cell that is no number stands for one, as do "~5", "12:30", "-" and "n/a".
 bool is_almost_number(std::string_view cell) {
   if (cell.starts_with('#') && starts_with_spreadsheet_error(cell)) return true;
   for (const std::string_view sign : {"\u2248", "~", "<", ">"}) {

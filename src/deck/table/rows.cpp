@@ -128,6 +128,8 @@ class EmptyRows {
   bool uneven_ = false;            ///< whether the gaps between rows differ in size
 };
 
+/// Reads the rows of a table of known shape. A row is odd if it has a word in a skipped column that
+/// usually holds numbers.
 class RowReader {
  public:
   RowReader(const TableShape& shape, const TableLayout& layout, TableReport& report)
@@ -287,6 +289,7 @@ class RowReader {
     report_.warn(line.number, "this line is passed over as a comment, though it may be a row.");
   }
 
+  /// Whether a line such as "1,5" might be two cells as well as one with a decimal comma.
   static bool may_be_two_integers(std::string_view text) {
     const std::size_t comma = text.find(',');
     if (comma == std::string_view::npos || text.starts_with('"')) return false;
@@ -305,6 +308,7 @@ class RowReader {
   Cells cells_;                        ///< of the present line
   DecimalMarks marks_;
   TableRows rows_;
+  /// Whether every row so far, of a single column with no heading, might be two cells.
   bool may_be_pairs_ = shape_.columns.size() == 1 && shape_.columns[0].heading.empty();
   std::size_t odd_row_ = 0;  ///< the first odd row since the last ordinary one
   bool in_remark_ = false;

@@ -126,6 +126,7 @@ class TableReader {
     ControlRows& rows = rows_.values;
     for (std::size_t i = 1; i < rows.size(); ++i) {
       const double before = rows.time(i - 1);
+      // A time that falls only in its last digits is a repeated one.
       if (rows.time(i) < before - 1e-15 * std::abs(before)) {
         report_.refuse(rows_.lines[i], "the time goes backwards, from {} to {}. Sort the rows.",
                        before, rows.time(i));

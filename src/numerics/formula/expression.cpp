@@ -91,6 +91,7 @@ Expressions::Term Expressions::parameter(std::size_t number) {
   return insert({Operation::parameter, {}, static_cast<double>(number), false, true});
 }
 
+/// The operation with no simplification, except that it becomes a constant if its operands are.
 Expressions::Term Expressions::folded(Operation operation, Term a, Term b, Term c) {
   Node node{operation, {a, b, c}};
   for (const Term operand : node.operands) {
@@ -150,6 +151,7 @@ Expressions::Term Expressions::multiply(Term a, Term b) {
   const Product first = split(a);
   const Product second = split(b);
   const Term factor = in_order(first.factor, second.factor);
+  // |a|^2 and r^2 become polynomials, which are smooth at 0.
   const Node squared = nodes_[first.rest];
   if (first.rest == second.rest && squared.operation == Operation::abs)
     return multiply(factor, multiply(squared.operands[0], squared.operands[0]));
