@@ -16,7 +16,6 @@
 #include "numerics/error.hpp"
 #include "output/hdf5.hpp"
 #include "parallel/failure.hpp"
-#include "parallel/launch.hpp"
 #include "parallel/session.hpp"
 #include "run/stopping.hpp"
 #include "run/version.hpp"
@@ -25,11 +24,6 @@ namespace tumble {
 namespace {
 
 using Command = Status (*)(const Options&, const Communicator&);
-
-struct Invocation {
-  Command command = nullptr;
-  Options options;
-};
 
 /// Seconds, from Slurm's forms [D-]HH:MM:SS and MM:SS.
 double parse_walltime(const std::string& text) {
@@ -52,54 +46,53 @@ double parse_walltime(const std::string& text) {
                   in_quotes(text)));
 }
 
+std::size_t parse_ranks(const std::string& text) {
+  const double count = parse_number(text).value_or(0);
+  if (count < 1 || count > 1e7 || count != std::floor(count))
+    throw InputError(fmt::format("--ranks: {} is not a count from 1 to 1e7.", in_quotes(text)));
+  return static_cast<std::size_t>(count);
+}
+
+double parse_interval(const std::string& text) {
+  const double every = parse_number(text).value_or(0);
+  if (every > 0) return every;
+  throw InputError(fmt::format("--every: {} is not a positive time.", in_quotes(text)));
+}
+
 class Parser {
  public:
+  Options options;
+
   Parser() {
     app_.set_version_flag("--version", fmt::format("tumble {} ({})", version, git_commit));
     app_.require_subcommand(0, 1);
     app_.footer(
         "Exit status: 0 done, 1 failed, 2 bad input, 3 the solvers disagree, 75 stopped early\n"
         "with a checkpoint. Every command also runs under mpirun.");
-    Options& options = invocation_.options;
 
     CLI::App* run = add("run", "Simulate the protocols and cross-validate them", run_command);
     add_output(run, "The result file (default: output.file, or the deck's name with .h5)");
     run->add_flag("--resume", options.resume, "Go on from the checkpoint, if there is one");
-    add_text(run, "--walltime", "HH:MM:SS", "Stop with a checkpoint before this much time is up",
-             [&options](const std::string& text) { options.stop.walltime = parse_walltime(text); });
-    add_text(run, "--stop-file", "FILE", "Stop with a checkpoint when this file appears",
-             [&options](const std::string& text) { options.stop.file = with_home_folder(text); });
+    add_walltime(run, "Stop with a checkpoint before this much time is up");
+    add_path(run, "--stop-file", "Stop with a checkpoint when this file appears",
+             options.stop.file);
     run->footer("Whatever follows '--' goes to PETSc, as in: -- -ts_type bdf -ts_monitor");
 
     CLI::App* check =
         add("check", "Print the deck with every default filled in, and its cost", check_command);
     add_text(check, "--ranks", "N", "Give the cost for a job of so many ranks, on other machines",
-             [&options](const std::string& text) {
-               const double count = parse_number(text).value_or(0);
-               if (count < 1 || count > 1e7 || count != std::floor(count))
-                 throw InputError(
-                     fmt::format("--ranks: {} is not a count from 1 to 1e7.", in_quotes(text)));
-               options.ranks = static_cast<std::size_t>(count);
-             });
+             [this](const std::string& text) { options.ranks = parse_ranks(text); });
 
     CLI::App* design = add("design", "Design the protocols, with no simulation", design_command);
     add_output(design, "Write one protocol's controls to this CSV file");
-    add_text(design, "--hdf5", "FILE", "Write the controls of all protocols to this HDF5 file",
-             [&options](const std::string& text) { options.hdf5 = with_home_folder(text); });
+    add_path(design, "--hdf5", "Write the controls of all protocols to this HDF5 file",
+             options.hdf5);
     design->add_option("--protocol", options.protocol, "Only this protocol")->type_name("NAME");
-    add_text(
-        design, "--every", "TIME", "The time between rows (default: as the curves need)",
-        [&options](const std::string& text) {
-          options.every = parse_number(text);
-          if (options.every.value_or(0) > 0) return;
-          throw InputError(fmt::format("--every: {} is not a positive time.", in_quotes(text)));
-        });
-
+    add_text(design, "--every", "TIME", "The time between rows (default: as the curves need)",
+             [this](const std::string& text) { options.every = parse_interval(text); });
     design->add_flag("--command", options.commanded,
                      "Write the controls as they are commanded, before any lag");
-    add_text(design, "--walltime", "HH:MM:SS",
-             "Settle for the best protocols found before this much time is up",
-             [&options](const std::string& text) { options.stop.walltime = parse_walltime(text); });
+    add_walltime(design, "Settle for the best protocols found before this much time is up");
 
     CLI::App* steady = add("steady", "The steady state and the phase diagram", steady_command);
     add_output(steady, "The result file (default: output.file, or the deck's name with .h5)");
@@ -107,20 +100,21 @@ class Parser {
     add_plain("schema", "Print a JSON Schema of the deck, for editors", schema_command);
   }
 
-  /// No command is returned if the help or the version was asked for, and printed.
-  Invocation parse(std::vector<std::string> arguments) {
+  /// Fills in the options. The result is null if the help or the version was asked for, and
+  /// printed.
+  Command parse(std::vector<std::string> arguments) {
     if (!arguments.empty() && !arguments[0].starts_with('-') &&
-        std::find(names_.begin(), names_.end(), arguments[0]) == names_.end()) {
+        std::ranges::count(names_, arguments[0]) == 0) {
       throw InputError(fmt::format("tumble: {} is not a command. {}", in_quotes(arguments[0]),
                                    suggestion(arguments[0], names_)));
     }
     refuse_misspelt_flags(arguments);
-    std::reverse(arguments.begin(), arguments.end());  // as CLI11 wants them
+    std::ranges::reverse(arguments);  // as CLI11 wants them
     try {
       app_.parse(arguments);
     } catch (const CLI::Success& request) {
       if (!launched_as_later_rank()) app_.exit(request);
-      return {};
+      return nullptr;
     } catch (const CLI::ExtrasError&) {
       throw InputError(
           fmt::format("tumble: {} is not expected. See 'tumble COMMAND --help'; options for PETSc "
@@ -129,8 +123,8 @@ class Parser {
     } catch (const CLI::ParseError& error) {
       throw InputError(fmt::format("tumble: {}. See 'tumble --help'.", error.what()));
     }
-    if (invocation_.command == nullptr) throw InputError(app_.help());
-    return invocation_;
+    if (command_ == nullptr) throw InputError(app_.help());
+    return command_;
   }
 
  private:
@@ -149,7 +143,7 @@ class Parser {
     bool is_value = false;
     for (const std::string& argument : arguments) {
       if (std::exchange(is_value, false)) continue;
-      if (command == &app_ && std::count(names_.begin(), names_.end(), argument) > 0) {
+      if (command == &app_ && std::ranges::count(names_, argument) > 0) {
         command = app_.get_subcommand(argument);
       }
       if (argument.size() < 2 || argument[0] != '-') continue;
@@ -159,7 +153,7 @@ class Parser {
       if (option != nullptr) {
         is_value = flag == argument && option->get_items_expected_max() > 0;
       } else if (command->get_option_no_throw(flag.substr(0, 2)) == nullptr ||
-                 std::count(flags.begin(), flags.end(), "-" + flag) > 0) {
+                 std::ranges::count(flags, "-" + flag) > 0) {
         throw InputError(fmt::format("tumble: {} is not an option here. {}", in_quotes(flag),
                                      advice_on(flag, flags)));
       }
@@ -178,15 +172,14 @@ class Parser {
   CLI::App* add_plain(const char* name, const char* description, Command command) {
     names_.emplace_back(name);
     CLI::App* sub = app_.add_subcommand(name, description);
-    sub->callback([this, command] { invocation_.command = command; });
+    sub->callback([this, command] { command_ = command; });
     return sub;
   }
 
   /// A command that reads a deck.
   CLI::App* add(const char* name, const char* description, Command command) {
-    Options& options = invocation_.options;
     CLI::App* sub = add_plain(name, description, command);
-    add_text(sub, "deck", "FILE", "The YAML deck", [&options](const std::string& text) {
+    add_text(sub, "deck", "FILE", "The YAML deck", [this](const std::string& text) {
       options.deck = text;
     })->required();
     sub->add_option("--set", options.overrides, "Change a value of the deck; repeatable")
@@ -202,16 +195,25 @@ class Parser {
     return sub->add_option_function<std::string>(name, take, description)->type_name(type);
   }
 
+  static void add_path(CLI::App* sub, const char* name, const char* description,
+                       std::filesystem::path& path) {
+    add_text(sub, name, "FILE", description,
+             [&path](const std::string& text) { path = with_home_folder(text); });
+  }
+
+  void add_walltime(CLI::App* sub, const char* description) {
+    add_text(sub, "--walltime", "HH:MM:SS", description,
+             [this](const std::string& text) { options.stop.walltime = parse_walltime(text); });
+  }
+
   void add_output(CLI::App* sub, const char* description) {
-    Options& options = invocation_.options;
-    add_text(sub, "-o,--output", "FILE", description,
-             [&options](const std::string& text) { options.output = with_home_folder(text); });
+    add_path(sub, "-o,--output", description, options.output);
     sub->add_flag("--overwrite", options.overwrite, "Replace an existing file");
   }
 
   CLI::App app_{"Shortcuts for active particles in a trap (arXiv:2304.06023).", "tumble"};
   std::vector<std::string> names_;
-  Invocation invocation_;
+  Command command_ = nullptr;
 };
 
 /// Runs the work on all ranks, and reports its failure once.
@@ -232,26 +234,27 @@ Status reporting_failure(const std::function<Status()>& work) {
 }  // namespace
 
 int run_command_line(std::vector<std::string> arguments) {
-  const auto divider = std::find(arguments.begin(), arguments.end(), "--");
+  const auto divider = std::ranges::find(arguments, "--");
   const std::vector<std::string> for_petsc(divider + (divider == arguments.end() ? 0 : 1),
                                            arguments.end());
   arguments.erase(divider, arguments.end());
-  Invocation invocation;
+  Parser parser;
+  Command command = nullptr;
   try {
-    invocation = Parser().parse(arguments);
+    command = parser.parse(arguments);
   } catch (const InputError&) {
     const Session session;  // so that only one rank reports it
     return static_cast<int>(reporting_failure([]() -> Status { throw; }));
   }
-  if (invocation.command == nullptr) return 0;
+  if (command == nullptr) return 0;
 
   std::signal(SIGXFSZ, SIG_IGN);  // a write past the limit on file size then fails like any other
-  if (invocation.command == run_command) listen_for_stop_signals();
+  if (command == run_command) listen_for_stop_signals();
   hdf5::start();
   const Session session(for_petsc);
   const Status status = reporting_failure([&] {
-    const Progress progress(Session::world().is_root() && !invocation.options.quiet);
-    return invocation.command(invocation.options, Session::world());
+    const Progress progress(Session::world().is_root() && !parser.options.quiet);
+    return command(parser.options, Session::world());
   });
   if (Session::world().is_root() && status == Status::done) {
     for (const std::string& option : Session::unused_petsc_options()) {

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "app/progress.hpp"
+#include "deck/schema.hpp"
 #include "deck/text.hpp"
 #include "numerics/progress_stage.hpp"
 
@@ -44,8 +45,7 @@ Deck read_deck(const Options& options, Needs needs, const FileReader& read,
                const Communicator& ranks) {
   const ProgressStage stage("reading the deck");
   Deck deck = load_deck(options.deck, options.overrides, needs, read);
-  if (!ranks.is_root()) return deck;
-  for (const std::string& notice : deck.notices) print_message(notice);
+  if (ranks.is_root()) std::ranges::for_each(deck.notices, print_message);
   return deck;
 }
 
@@ -56,6 +56,16 @@ std::filesystem::path choose_output(Deck& deck, const Options& options) {
   }
   deck.settings.set({"output", "file"}, yaml_text(path.string()));
   return path;
+}
+
+Status stopped_early(const std::string& message, const Communicator& ranks) {
+  if (ranks.is_root()) print_output(message + "\n");
+  return Status::stopped;
+}
+
+Status schema_command(const Options& /*options*/, const Communicator& ranks) {
+  ranks.on_root([] { fmt::print("{}", deck_schema()); });
+  return Status::done;
 }
 
 }  // namespace tumble

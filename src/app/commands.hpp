@@ -53,4 +53,7 @@ Deck read_deck(const Options& options, Needs needs, const FileReader& read,
 /// The result's path, from -o or else the deck, whose settings then name it.
 std::filesystem::path choose_output(Deck& deck, const Options& options);
 
+/// Prints the line once, and gives the status of a command that has stopped early.
+Status stopped_early(const std::string& message, const Communicator& ranks);
+
 }  // namespace tumble

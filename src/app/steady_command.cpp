@@ -7,7 +7,6 @@
 #include "app/text_table.hpp"
 #include "numerics/progress_stage.hpp"
 #include "output/partial_file.hpp"
-#include "output/record_io.hpp"
 #include "run/phase_diagram.hpp"
 #include "run/steady_record.hpp"
 #include "run/stopwatch.hpp"
@@ -59,9 +58,7 @@ Status steady_command(const Options& options, const Communicator& ranks) {
     const ProgressStage stage("writing the result");
     if (diagram) root.groups.push_back(std::move(*diagram));
     root.add_group("timing").attributes["total"] = clock.seconds();
-    partial->start_hdf5();
-    partial->edit_hdf5([&](hid_t file) { write_record(file, root); });
-    partial->publish();
+    partial->publish(root);
     print_output(fmt::format("{}\n{}The result is in {}\n",
                              describe(root.group("steady"), deck.transition.model),
                              deck.sweep ? sweep_is_left_out : "", result.string()));

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "numerics/usage_error.hpp"
+#include "output/record_io.hpp"
 
 namespace tumble {
 namespace {
@@ -47,7 +49,43 @@ void refuse_to_replace(const fs::path& result, bool overwrite) {
                           fmt::format("it needs about {:.3g} MB", bytes / 1e6));
 }
 
+/// Takes the lock, unless another process has it.
+bool held_by_another_run(const File& file) {
+  struct flock whole_file {};
+  whole_file.l_type = F_WRLCK;
+  return fcntl(file.descriptor(), F_OFD_SETLK, &whole_file) != 0 &&
+         (errno == EAGAIN || errno == EACCES);
+}
+
+bool has_lost_its_name(const File& file, const std::filesystem::path& path) {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(file.descriptor(), &opened) != 0 || stat(path.c_str(), &named) != 0 ||
+         opened.st_ino != named.st_ino;
+}
+
 }  // namespace
+
+OutputLock::OutputLock(const std::filesystem::path& result)
+    : path_(with_suffix(result, ".runlock")) {
+  // A run that ends may remove the file between our opening and our locking it. The attempts are
+  // limited for the sake of file systems whose inode numbers are not stable.
+  constexpr int most_attempts = 10;
+  for (int attempt = 0; attempt < most_attempts; ++attempt) {
+    const File& file = file_.emplace(path_, O_RDWR | O_CREAT);
+    if (held_by_another_run(file)) {
+      throw UsageError(fmt::format(
+          "{}: another run is writing this result. Wait for it, or choose a name with -o.",
+          result.string()));
+    }
+    if (!has_lost_its_name(file, path_)) return;
+  }
+}
+
+OutputLock::~OutputLock() {
+  std::error_code ignored;
+  std::filesystem::remove(path_, ignored);  // while the lock is still held
+}
 
 fs::path PartialFile::path_for(const fs::path& result) { return with_suffix(result, ".partial"); }
 
@@ -133,6 +171,12 @@ void PartialFile::publish() {
   }
   writing([&] { rename_durably(path_, result_); });
   kept_ = true;  // a partial file of this name would from now on be another run's
+}
+
+void PartialFile::publish(const Group& contents) {
+  start_hdf5();
+  edit_hdf5([&](hid_t file) { write_record(file, contents); });
+  publish();
 }
 
 }  // namespace tumble

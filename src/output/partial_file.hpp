@@ -7,9 +7,27 @@
 
 #include "output/disk.hpp"
 #include "output/hdf5.hpp"
-#include "output/output_lock.hpp"
+#include "output/record.hpp"
 
 namespace tumble {
+
+/// Two runs on one result exclude each other by this. It locks a file of its own, RESULT.runlock.
+/// On NFS, MPI-IO locks the whole of a file that it writes, and would wait for ever for any lock of
+/// ours on that file. The system releases the lock of a run that is killed, and the next run takes
+/// its file over.
+class OutputLock {
+ public:
+  /// Throws UsageError if another run holds the lock, and std::system_error if the file cannot be
+  /// made. On a file system that has no locks, no run is refused.
+  explicit OutputLock(const std::filesystem::path& result);
+  ~OutputLock();
+  OutputLock(const OutputLock&) = delete;
+  OutputLock& operator=(const OutputLock&) = delete;
+
+ private:
+  std::filesystem::path path_;
+  std::optional<File> file_;
+};
 
 /// Lives on one rank. It holds the output lock, so no other run can write to the same name.
 class PartialFile {
@@ -45,6 +63,9 @@ class PartialFile {
 
   /// Gives the file the result's name.
   void publish();
+
+  /// Makes these the whole contents of the file, and publishes it.
+  void publish(const Group& contents);
 
   /// Runs `work`, and rewords its error as one about the result.
   void writing(const std::function<void()>& work) const;

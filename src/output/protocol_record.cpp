@@ -6,7 +6,6 @@
 #include <cmath>
 #include <iterator>
 #include <sstream>
-#include <stdexcept>
 #include <utility>
 
 #include "numerics/histogram.hpp"
@@ -15,42 +14,17 @@
 
 namespace tumble {
 
-namespace {
-
-/// How a file describes the densities of one geometry.
-struct DensityDescriptions {
-  const char* density;
-  const char* directions = nullptr;  ///< if the grid has more than one
-};
-
-DensityDescriptions descriptions_for(const Grid& grid) {
-  switch (grid.geometry) {
-    case Geometry::line:
-      return {"cell averages of P+ and P-", "+1 for particles that move right, -1 for left"};
-    case Geometry::radial:
-      return {"cell averages of the probability for each unit of r, by direction",
-              "+1 for particles that swim outward, -1 for inward"};
-    case Geometry::plane:
-      return {"cell averages of the probability for each unit of area in x and y"};
-  }
-  throw std::logic_error("unknown geometry");
-}
-
-std::vector<Dimension> in_time(std::size_t frames, std::vector<Dimension> dimensions) {
-  dimensions.insert(dimensions.begin(), {"time", frames});
-  return dimensions;
-}
-
-}  // namespace
-
 void add_grid_axes(Group& root, const Grid& grid) {
   for (std::size_t i = 0; const Grid& axis : grid.axes()) {
     const std::string name = grid.axis_name(i++);
     root.add_axis(name, "cell centres", axis.centres());
     root.add_axis(name + "_edges", "cell edges", axis.edges());
   }
-  if (grid.directions() > 1)
-    root.add_axis("direction", descriptions_for(grid).directions, std::vector<std::int8_t>{1, -1});
+  if (grid.directions() == 1) return;
+  root.add_axis("direction",
+                grid.radial() ? "+1 for particles that swim outward, -1 for inward"
+                              : "+1 for particles that move right, -1 for left",
+                std::vector<std::int8_t>{1, -1});
 }
 
 std::vector<Dimension> place_dimensions(const Grid& grid) {
@@ -66,7 +40,11 @@ std::vector<Dimension> density_dimensions(const Grid& grid) {
   return dimensions;
 }
 
-const char* describe_density(const Grid& grid) { return descriptions_for(grid).density; }
+const char* describe_density(const Grid& grid) {
+  if (grid.plane()) return "cell averages of the probability for each unit of area in x and y";
+  return grid.radial() ? "cell averages of the probability for each unit of r, by direction"
+                       : "cell averages of P+ and P-";
+}
 
 std::vector<double> potential_on(const Grid& grid, const Model& model, const Controls& c) {
   const Lattice lattice = lattice_of(grid);
@@ -114,74 +92,72 @@ Group& add_control_rows(Group& protocol, const ControlRows& rows) {
   return group;
 }
 
-ProtocolRecord::ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
-                               std::size_t dimension)
-    : group_(group),
-      frames_(frames),
-      grid_(grid),
-      densities_(in_time(frames.size(), density_dimensions(grid))),
-      dimension_(dimension) {}
+std::vector<Dimension> ProtocolRecord::in_time(std::vector<Dimension> dimensions) const {
+  dimensions.insert(dimensions.begin(), {"time", frames.size()});
+  return dimensions;
+}
 
-void ProtocolRecord::add_controls(const Protocol& protocol) {
+void ProtocolRecord::add_controls(const Protocol& protocol) const {
   CurveRows curves = sample_curves(protocol);
   ControlRows& rows = curves.rows;
-  if (rows.last_time() < frames_.back()) rows.add(frames_.back(), protocol.transition().target);
-  add_control_rows(group_, rows).attributes["accuracy"] = curves.accuracy;
+  if (rows.last_time() < frames.back()) rows.add(frames.back(), protocol.transition().target);
+  add_control_rows(parent, rows).attributes["accuracy"] = curves.accuracy;
 }
 
-void ProtocolRecord::add_potential(const Protocol& protocol) {
+void ProtocolRecord::add_potential(const Protocol& protocol) const {
   std::vector<double> energies;
-  for (const double t : frames_)
-    std::ranges::copy(potential_on(grid_, protocol.transition().model, protocol.at(t)),
+  for (const double t : frames)
+    std::ranges::copy(potential_on(grid, protocol.transition().model, protocol.at(t)),
                       std::back_inserter(energies));
-  group_.add("potential", describe_potential, in_time(frames_.size(), place_dimensions(grid_)),
-             std::move(energies));
+  parent.add("potential", describe_potential, in_time(place_dimensions(grid)), std::move(energies));
 }
 
-Group& ProtocolRecord::add_method(const char* name, Means& means, std::vector<double> density) {
-  Group& method = group_.add_group(name);
-  method.add_axis("component", "number of the axis", numbering(dimension_));
+Group& ProtocolRecord::add_method(const char* name, Means& means,
+                                  std::vector<double> density) const {
+  Group& method = parent.add_group(name);
+  method.add_axis("component", "number of the axis", numbering(dimension));
   if (!density.empty())
-    method.add("density", describe_density(grid_), densities_, std::move(density));
+    method.add("density", describe_density(grid), in_time(density_dimensions(grid)),
+               std::move(density));
   add_means(method, means, false);
   return method;
 }
 
-void ProtocolRecord::add_means(Group& method, Means& means, bool errors) {
+void ProtocolRecord::add_means(Group& method, Means& means, bool errors) const {
   for (const auto& [name, description, values] : mean_series) {
     if ((means.*values).empty()) continue;
-    std::vector<Dimension> dimensions{densities_[0]};
-    if (values == &Means::mean_position) dimensions.push_back({"component", dimension_});
+    std::vector<Dimension> dimensions = in_time({});
+    if (values == &Means::mean_position) dimensions.push_back({"component", dimension});
     method.add(errors ? fmt::format("{}_error", name) : name,
                errors ? fmt::format("standard error of {}", name) : description, dimensions,
                std::move(means.*values));
   }
 }
 
-void ProtocolRecord::add_polarization(Group& method, Values values) {
+void ProtocolRecord::add_polarization(Group& method, Values values) const {
   const Dimension along =
-      dimension_ == 2
+      dimension == 2
           ? Dimension{"component", 2}
           : method.add_axis("plane_component", "number of the axis in the plane", numbering(2));
   method.add("polarization", describe_polarization,
-             {densities_[0], along, densities_[1], densities_[2]}, std::move(values));
+             in_time({along, {"x", grid.cells}, {"y", grid.cells}}), std::move(values));
 }
 
-void ProtocolRecord::add(ExactResult exact) {
+void ProtocolRecord::add(ExactResult exact) const {
   add_method("exact", exact, std::move(exact.density));
 }
 
-Group& ProtocolRecord::add(PdeResult pde) {
-  const bool in_store = grid_.directions() == 1;
+Group& ProtocolRecord::add(PdeResult pde) const {
+  const bool in_store = grid.directions() == 1;
   Group& group = add_method("pde", pde, in_store ? std::vector<double>() : std::move(pde.density));
   if (in_store) {
     group.attributes["steps"] = pde.steps;
-    group.add("density", describe_density(grid_), densities_, {});
+    group.add("density", describe_density(grid), in_time(density_dimensions(grid)), {});
     add_polarization(group, {});
   }
   group.add_list("distance_to_target", "L1 distance to the target's steady state", "time",
                  std::move(pde.distances.of_state));
-  if (pde.distances.of_position.size() == frames_.size())
+  if (pde.distances.of_position.size() == frames.size())
     group.add_list("position_distance_to_target", "the same, after the directions have been summed",
                    "time", std::move(pde.distances.of_position));
   group.add_list("mass", "total probability, inside the grid and outside", "time",
@@ -189,13 +165,14 @@ Group& ProtocolRecord::add(PdeResult pde) {
   return group;
 }
 
-Group& ProtocolRecord::add(ParticleResult particles) {
+Group& ProtocolRecord::add(ParticleResult particles) const {
   Group& group = add_method("particles", particles, std::move(particles.density));
   add_means(group, particles.errors, true);
   group.attributes["count"] = static_cast<std::int64_t>(particles.count);
-  group.add("counts", "particles in each cell", densities_, std::move(particles.counts));
+  group.add("counts", "particles in each cell", in_time(density_dimensions(grid)),
+            std::move(particles.counts));
   group.add_list("outside", "particles beyond the grid", "time", std::move(particles.outside));
-  if (grid_.directions() == 1) add_polarization(group, std::move(particles.polarization));
+  if (grid.directions() == 1) add_polarization(group, std::move(particles.polarization));
   if (particles.work_variance.empty()) return group;
   group.add_list("work_variance", "variance of the work done so far", "time",
                  std::move(particles.work_variance));
@@ -210,13 +187,13 @@ Group& ProtocolRecord::add(ParticleResult particles) {
   return group;
 }
 
-void ProtocolRecord::add(Validation validation) {
-  Group& group = group_.add_group("validation");
+void ProtocolRecord::add(Validation validation) const {
+  Group& group = parent.add_group("validation");
   group.attributes["passed"] = std::int64_t{validation.passed() ? 1 : 0};
   group.attributes["comparisons"] = static_cast<std::int64_t>(
       std::ranges::count(validation.comparisons, Check::methods, &Comparison::kind));
   if (!validation.doubt.empty()) group.attributes["doubt"] = validation.doubt;
-  group.attributes["explanation"] = validation.explain(frames_);
+  group.attributes["explanation"] = validation.explain(frames);
   for (Comparison& comparison : validation.comparisons) {
     const std::string name = comparison.name();
     group.add_list(name, comparison.description, "time", std::move(comparison.statistic));

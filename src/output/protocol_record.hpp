@@ -38,28 +38,24 @@ void add_mesh(Group& group, const PdeMesh& mesh, double error);
 Group& add_control_rows(Group& protocol, const ControlRows& rows);
 
 /// Fills the groups below /protocols/NAME, and takes ownership of the results.
-class ProtocolRecord {
- public:
-  ProtocolRecord(Group& group, std::span<const double> frames, const Grid& grid,
-                 std::size_t dimension);
+struct ProtocolRecord {
+  Group& parent;
+  std::span<const double> frames;
+  Grid grid;
+  std::size_t dimension;
 
-  void add_controls(const Protocol& protocol);
-  void add_potential(const Protocol& protocol);
-  void add(ExactResult exact);
-  Group& add(PdeResult pde);  ///< on a plane its fields are in the file already
-  Group& add(ParticleResult particles);
-  void add(Validation validation);
+  void add_controls(const Protocol& protocol) const;
+  void add_potential(const Protocol& protocol) const;
+  void add(ExactResult exact) const;
+  Group& add(PdeResult pde) const;  ///< on a plane its fields are in the file already
+  Group& add(ParticleResult particles) const;
+  void add(Validation validation) const;
 
  private:
-  Group& add_method(const char* name, Means& means, std::vector<double> density);
-  void add_means(Group& method, Means& means, bool errors);
-  void add_polarization(Group& method, Values values);
-
-  Group& group_;
-  std::span<const double> frames_;
-  Grid grid_;
-  std::vector<Dimension> densities_;  ///< the dimensions of a density at all frames
-  std::size_t dimension_;
+  [[nodiscard]] std::vector<Dimension> in_time(std::vector<Dimension> dimensions) const;
+  Group& add_method(const char* name, Means& means, std::vector<double> density) const;
+  void add_means(Group& method, Means& means, bool errors) const;
+  void add_polarization(Group& method, Values values) const;
 };
 
 /// Whether a finished group below /protocols has passed its validation.

@@ -66,6 +66,12 @@ struct Group {
     return add_list(axis, description, axis, std::move(values));
   }
 
+  /// Adds a list without a description or an axis, which a checkpoint does not need.
+  template <typename T>
+  void add_values(const std::string& dataset, std::vector<T> values) {
+    add_list(dataset, "", "", std::move(values));
+  }
+
   [[nodiscard]] bool has_dataset(const std::string& child) const;
 
   /// Null if there is none.
@@ -83,6 +89,10 @@ struct Group {
   template <typename T>
   [[nodiscard]] const T& attribute(const std::string& key) const {
     return std::get<T>(attributes.at(key));
+  }
+
+  [[nodiscard]] double number_or(const std::string& key, double fallback) const {
+    return attributes.contains(key) ? attribute<double>(key) : fallback;
   }
 };
 

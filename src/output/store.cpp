@@ -21,7 +21,7 @@ void for_each_gap(const std::vector<std::uint64_t>& extents, std::uint64_t size,
   for (std::size_t i = 0; i < extents.size(); i += 2) {
     sorted.push_back({extents[i], extents[i] + extents[i + 1]});
   }
-  std::sort(sorted.begin(), sorted.end(), [](auto a, auto b) { return a.begin < b.begin; });
+  std::ranges::sort(sorted, {}, &Share::begin);
   std::uint64_t offset = 0;
   for (const Share& extent : sorted) {
     visit(offset, extent.begin - offset);

@@ -1,4 +1,4 @@
-// The lifetime of MPI and PETSc.
+// The lifetime of MPI and PETSc, and what the environment says about how this process was started.
 #pragma once
 
 #include <string>
@@ -8,6 +8,11 @@
 
 namespace tumble {
 
+/// Whether a launcher started this process as a rank other than the first. It needs no MPI.
+bool launched_as_later_rank();
+
+/// Starts MPI, after changing the environment so that it can start and does its parallel I/O
+/// safely.
 class Session {
  public:
   /// PETSc sees `petsc_options` and nothing else of the command line.

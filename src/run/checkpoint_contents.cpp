@@ -6,7 +6,6 @@
 #include <iterator>
 
 #include "design/kinds.hpp"
-#include "run/checkpoint_pde.hpp"
 #include "run/checkpoint_upgrade.hpp"
 
 namespace tumble {
@@ -53,9 +52,9 @@ void save_design(Group& group, const Protocol& protocol) {
     }
   }
   group.attributes["duration"] = protocol.duration();
-  add_values(group, "ends", ends);
-  add_values(group, "terms", terms);
-  add_values(group, "coefficients", coefficients);
+  group.add_values("ends", ends);
+  group.add_values("terms", terms);
+  group.add_values("coefficients", coefficients);
 }
 
 Protocol design_from(const Group& group, const Transition& transition) {
@@ -79,7 +78,7 @@ void save_search(Group& group, const std::vector<SearchRecord>& starts) {
   for (std::size_t i = 0; i < starts.size(); ++i) {
     if (starts[i].points.empty() && starts[i].found.empty()) continue;
     Group& start = group.add_group(std::to_string(i));
-    for (const auto& [name, part] : SearchRecord::parts) add_values(start, name, starts[i].*part);
+    for (const auto& [name, part] : SearchRecord::parts) start.add_values(name, starts[i].*part);
   }
 }
 
@@ -98,11 +97,11 @@ void save_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
   const WorkHistogram::State& work = state.tallies.final_work.state;
-  add_values(group, "counts", state.tallies.counts);
+  group.add_values("counts", state.tallies.counts);
   Group& sums = group.add_group("accumulators");
-  for (const auto& [name, frames] : state.tallies.sums) add_values(sums, name, words_of(frames));
-  add_values(group, "work_range", std::vector{work.lowest, work.highest});
-  add_values(group, "work_counts", std::vector(work.counts.begin(), work.counts.end()));
+  for (const auto& [name, frames] : state.tallies.sums) sums.add_values(name, words_of(frames));
+  group.add_values("work_range", std::vector{work.lowest, work.highest});
+  group.add_values("work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
 
 void restore_particles(const Group& group, ProtocolState& state) {
@@ -120,7 +119,74 @@ void restore_particles(const Group& group, ProtocolState& state) {
 
 }  // namespace
 
-Group to_record(const Timing& timing) { return {"timing", {timing.begin(), timing.end()}, {}, {}}; }
+Group to_record(const PdeProgress& progress) {
+  const Resolution* axis = std::get_if<Resolution>(&progress.mesh);
+  Group group{"pde",
+              {{"time", progress.time},
+               {"next_step", progress.next_step},
+               {"work", progress.works.trap},
+               {"active_work", progress.works.propulsion},
+               {"first_energy", progress.first_energy},
+               {"cells", static_cast<std::int64_t>(axis != nullptr ? axis->cells : 0)}}};
+  if (axis != nullptr && axis->span) {
+    group.add_values("span", std::vector{axis->span->min, axis->span->max});
+    group.attributes["mesh_error"] = progress.result.mesh_error;
+  }
+  if (const PlaneMesh* plane = std::get_if<PlaneMesh>(&progress.mesh)) {
+    const auto& [x, y] = plane->axes;
+    group.add_values("plane_spans", std::vector{x.span.min, x.span.max, y.span.min, y.span.max});
+    group.add_values("plane_counts",
+                     std::vector<std::uint64_t>{x.cells, y.cells, plane->directions});
+    group.attributes["mesh_error"] = progress.result.mesh_error;
+    group.attributes["mesh_cure"] = progress.result.mesh_advice;
+    group.attributes["steps"] = progress.result.steps;
+  }
+  group.add_values("state", progress.state);
+  group.add_values("density", progress.result.density);
+  group.add_values("mass", progress.result.mass);
+  group.add_values("distance_to_target", progress.result.distances.of_state);
+  group.add_values("position_distance_to_target", progress.result.distances.of_position);
+  for (const MeanSeries& series : mean_series)
+    group.add_values(series.name, progress.result.*series.values);
+  return group;
+}
+
+PdeProgress pde_progress_from(const Group& record) {
+  PdeProgress progress{
+      .state = record.values<double>("state"),
+      .time = record.attribute<double>("time"),
+      .next_step = record.attribute<double>("next_step"),
+      .works = {record.attribute<double>("work"), record.attribute<double>("active_work")},
+      .first_energy = record.attribute<double>("first_energy")};
+  if (const auto cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
+      cells > 0) {
+    Resolution mesh{.cells = cells, .modes = progress.state.size() / cells};
+    if (record.has_dataset("span")) {
+      mesh.span = {record.values<double>("span").at(0), record.values<double>("span").at(1)};
+      progress.result.mesh_error = record.attribute<double>("mesh_error");
+    }
+    progress.mesh = mesh;
+  }
+  if (record.has_dataset("plane_spans")) {
+    const std::vector<double>& ends = record.values<double>("plane_spans");
+    const std::vector<std::uint64_t>& counts = record.values<std::uint64_t>("plane_counts");
+    progress.mesh = PlaneMesh{
+        {{{{ends.at(0), ends.at(1)}, counts.at(0)}, {{ends.at(2), ends.at(3)}, counts.at(1)}}},
+        counts.at(2)};
+    progress.result.mesh_error = record.attribute<double>("mesh_error");
+    progress.result.mesh_advice = record.attribute<std::string>("mesh_cure");
+    progress.result.steps = record.attribute<std::int64_t>("steps");
+  }
+  progress.result.density = record.values<double>("density");
+  progress.result.mass = record.values<double>("mass");
+  progress.result.distances.of_state = record.values<double>("distance_to_target");
+  progress.result.distances.of_position = record.values<double>("position_distance_to_target");
+  for (const MeanSeries& series : mean_series)
+    progress.result.*series.values = record.values<double>(series.name);
+  return progress;
+}
+
+Group to_record(const Timing& timing) { return {"timing", {timing.begin(), timing.end()}}; }
 
 Group to_record(const RunState& state, const Deck& deck) {
   Group root;
@@ -139,10 +205,10 @@ Group to_record(const RunState& state, const Deck& deck) {
                          {"cells", static_cast<std::int64_t>(state.sampling->grid.cells)},
                          {"half_width", state.sampling->grid.half_width}};
   const Grid& grid = state.sampling->grid;
-  add_values(sampling, "placement", std::vector{grid.middle, grid.half_height, grid.middle_y});
-  add_values(sampling, "frames", state.sampling->frames);
-  add_values(root, "draft_extents", state.skeleton.extents);
-  add_values(root, "draft_structure", state.skeleton.around);
+  sampling.add_values("placement", std::vector{grid.middle, grid.half_height, grid.middle_y});
+  sampling.add_values("frames", state.sampling->frames);
+  root.add_values("draft_extents", state.store_layout.extents);
+  root.add_values("draft_structure", state.store_layout.around);
   root.attributes["state_slot"] = state.saved_state.slot;
   root.attributes["state_checksum"] = std::bit_cast<std::int64_t>(state.saved_state.checksum);
   Group& protocols = root.add_group("protocols");
@@ -176,8 +242,8 @@ RunState run_state_from(Group record, const Deck& deck) {
                     {static_cast<std::size_t>(sampling->attribute<std::int64_t>("cells")),
                      sampling->attribute<double>("half_width"), deck.transition.model.geometry(),
                      placement.at(0), placement.at(1), placement.at(2)}};
-  state.skeleton = {record.values<std::uint64_t>("draft_extents"),
-                    record.values<std::int8_t>("draft_structure")};
+  state.store_layout = {record.values<std::uint64_t>("draft_extents"),
+                        record.values<std::int8_t>("draft_structure")};
   state.saved_state = {record.attribute<std::int64_t>("state_slot"),
                        unsigned_attribute(record, "state_checksum")};
   for (const ProtocolRequest& request : deck.protocols) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "output/record.hpp"
-#include "run/checkpoint_pde.hpp"
 #include "run/state.hpp"
 
 namespace tumble {
@@ -14,5 +13,7 @@ Group to_record(const RunState& state, const Deck& deck);
 RunState run_state_from(Group record, const Deck& deck);
 
 Group to_record(const Timing& timing);
+Group to_record(const PdeProgress& progress);
+PdeProgress pde_progress_from(const Group& record);
 
 }  // namespace tumble

@@ -7,8 +7,6 @@
 #include <iterator>
 #include <map>
 
-#include "run/checkpoint_pde.hpp"
-
 namespace tumble {
 namespace {
 
@@ -59,13 +57,13 @@ void name_the_sums(Group& particles) {
         std::copy_n(slots[slot].empty() ? zero.data() : slots[slot][frame], words,
                     std::back_inserter(values));
     }
-    if (!values.empty()) add_values(accumulators, name, values);
+    if (!values.empty()) accumulators.add_values(name, values);
   }
 }
 
 /// Gives a group a dataset of so many zeros, unless it has it.
 void supply_zeros(Group& group, const char* name, std::size_t count) {
-  if (!group.has_dataset(name)) add_values(group, name, std::vector<double>(count));
+  if (!group.has_dataset(name)) group.add_values(name, std::vector<double>(count));
 }
 
 void upgrade_pde(Group& pde) {

@@ -11,48 +11,44 @@
 namespace tumble {
 namespace {
 
-class Designer {
- public:
-  Designer(Deck& deck, const Communicator& ranks, Designs& designs, const DesignHooks& hooks)
-      : deck_(deck), designs_(designs), hooks_(hooks), ranks_(ranks) {}
+struct Designer {
+  Deck& deck;
+  Communicator ranks;
+  Designs& designs;
+  const DesignHooks& hooks;
+  std::set<std::string> tried = {};
 
   /// Returns whether the protocol now has a design. The recursion ends because a deck with a cycle
   /// of range references has been refused.
   bool design(const std::string& name, bool also_costly) {
-    if (designs_.contains(name)) return true;
-    ProtocolRequest& request = *std::find_if(deck_.protocols.begin(), deck_.protocols.end(),
-                                             [&](const auto& r) { return r.name == name; });
+    if (designs.contains(name)) return true;
+    ProtocolRequest& request = *std::ranges::find(deck.protocols, name, &ProtocolRequest::name);
     if (request.range_reference) {
       if (!design(request.range_reference->source, also_costly)) return false;
-      resolve_range_reference(request, designs_.at(request.range_reference->source));
+      resolve_range_reference(request, designs.at(request.range_reference->source));
     }
     const bool costly = request.kind().searched;
-    if ((costly && !also_costly) || !tried_.insert(name).second) return false;
-    if (costly) hooks_.listener.note("designing " + name);
+    if ((costly && !also_costly) || !tried.insert(name).second) return false;
+    if (costly) hooks.listener.note("designing " + name);
     const ProgressStage stage("designing " + name);
-    const DesignContext context{
-        deck_.transition,
-        ranks_,
-        0,
-        hooks_for(name, stage),
-        costly && hooks_.searches != nullptr ? &(*hooks_.searches)[name] : nullptr,
-        deck_.scales};
+    auto* records = costly && hooks.searches != nullptr ? &(*hooks.searches)[name] : nullptr;
+    const DesignContext context{deck.transition,        ranks,   0,
+                                hooks_for(name, stage), records, deck.scales};
     std::optional<Protocol> protocol;
-    ranks_.collectively([&] {
-      blaming_protocol(deck_, name, [&] {
+    ranks.collectively([&] {
+      blaming_protocol(deck, name, [&] {
         const Protocol command = design_commanded(request, context);
         protocol = with_lag(command, request.response_time);
-        hooks_.commanded(name, command);
+        hooks.commanded(name, command);
       });
     });
     if (!protocol) return false;
-    designs_.emplace(name, std::move(*protocol));
-    if (hooks_.searches != nullptr) hooks_.searches->erase(name);
-    if (costly) hooks_.worth_saving(true);
+    designs.emplace(name, std::move(*protocol));
+    if (hooks.searches != nullptr) hooks.searches->erase(name);
+    if (costly) hooks.worth_saving(true);
     return true;
   }
 
- private:
   [[nodiscard]] SearchHooks hooks_for(const std::string& name, const ProgressStage& stage) const {
     return {.progress =
                 [&stage](double fraction, const std::string& best) {
@@ -60,18 +56,12 @@ class Designer {
                 },
             .warn =
                 [this, name](const std::string& text) {
-                  if (ranks_.is_root()) hooks_.listener.warn(name + ": " + text);
+                  if (ranks.is_root()) hooks.listener.warn(name + ": " + text);
                 },
-            .remark = [this, name](const std::string& text) { hooks_.remark(name, text); },
-            .records_shared = [this] { hooks_.worth_saving(false); },
-            .out_of_time = hooks_.out_of_time};
+            .remark = [this, name](const std::string& text) { hooks.remark(name, text); },
+            .records_shared = [this] { hooks.worth_saving(false); },
+            .out_of_time = hooks.out_of_time};
   }
-
-  Deck& deck_;
-  Designs& designs_;
-  const DesignHooks& hooks_;
-  Communicator ranks_;
-  std::set<std::string> tried_;
 };
 
 }  // namespace
@@ -92,7 +82,7 @@ void blaming_protocol(Deck& deck, const std::string& name, const std::function<v
 
 void design_protocols(Deck& deck, const Communicator& ranks, Designs& designs,
                       const DesignHooks& hooks, const std::string& only) {
-  Designer designer(deck, ranks, designs, hooks);
+  Designer designer{deck, ranks, designs, hooks};
   for (const bool also_costly : {false, true}) {
     for (const ProtocolRequest& request : deck.protocols) {
       if (only.empty() || request.name == only) designer.design(request.name, also_costly);

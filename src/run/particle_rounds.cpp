@@ -34,9 +34,9 @@ void gather_particles(ProtocolState& state, const Communicator& ranks) {
 }
 
 /// Returns false if it stopped early.
-bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Store* store,
-                  const ProgressStage& stage) {
+bool run_ensemble(const Rounds& rounds, std::size_t protocol, const ProgressStage& stage) {
   const Plan& plan = rounds.plan;
+  RunState& run = rounds.state;
   const Communicator& ranks = rounds.ranks;
   const Ensemble& ensemble = plan.ensembles[protocol];
   ProtocolState& state = run.protocols[protocol];
@@ -78,7 +78,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
     run.timing["particles_tallies"] += times.statistics;
     if (storing) {
       const Stopwatch writing;
-      state.store_checksum += store->write(protocol, stored);
+      state.store_checksum += rounds.store->write(protocol, stored);
       run.timing["output"] += writing.seconds();
       run.timing["output_stored"] += writing.seconds();
     }
@@ -102,16 +102,16 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, RunState& run, Sto
 
 }  // namespace
 
-bool run_particles(const Rounds& rounds, RunState& state, Store* store) {
+bool run_particles(const Rounds& rounds) {
   if (!rounds.ranks.is_root()) {  // a checkpoint's sums count once, on the root
-    for (ProtocolState& protocol : state.protocols) {
+    for (ProtocolState& protocol : rounds.state.protocols) {
       protocol.tallies.reset();
       protocol.store_checksum = 0;
     }
   }
   const ProgressStage stage("particles");
   for (std::size_t protocol = 0; protocol < rounds.plan.ensembles.size(); ++protocol) {
-    if (!run_ensemble(rounds, protocol, state, store, stage)) return false;
+    if (!run_ensemble(rounds, protocol, stage)) return false;
   }
   return true;
 }

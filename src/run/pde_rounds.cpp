@@ -11,7 +11,7 @@
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
 #include "output/state_file.hpp"
-#include "run/checkpoint_pde.hpp"
+#include "run/checkpoint_contents.hpp"
 #include "run/rounds.hpp"
 #include "run/stopwatch.hpp"
 
@@ -20,17 +20,8 @@ namespace {
 
 class PdeRounds {
  public:
-  PdeRounds(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
-            std::filesystem::path checkpoint)
-      : rounds_(rounds),
-        ranks_(rounds.ranks),
-        plan_(rounds.plan.pde),
-        frames_(rounds.plan.sampling.frames),
-        run_(state),
-        teams_(teams),
-        store_(store),
-        checkpoint_(std::move(checkpoint)),
-        method_(make_pde_method(rounds.deck.transition.model, teams.own())) {}
+  PdeRounds(const Rounds& rounds, const PdeTeams& teams, std::filesystem::path checkpoint)
+      : rounds_(rounds), teams_(teams), checkpoint_(std::move(checkpoint)) {}
 
   bool run() {
     const ProgressStage stage("PDE");
@@ -91,7 +82,7 @@ class PdeRounds {
       const Stopwatch writing;
       const auto protocol = static_cast<std::size_t>(place[0]);
       run_.protocols[protocol].fields_checksum +=
-          ranks_.sum(store_->write(protocol, static_cast<std::uint64_t>(place[1]), fields));
+          ranks_.sum(rounds_.store->write(protocol, static_cast<std::uint64_t>(place[1]), fields));
       run_.timing["output"] += writing.seconds();
     } while (!ranks_.any(is_over()));
     return true;
@@ -210,14 +201,13 @@ class PdeRounds {
   }
 
   const Rounds& rounds_;
-  Communicator ranks_;
-  const PdePlan& plan_;
-  const std::vector<double>& frames_;
-  RunState& run_;
   const PdeTeams& teams_;
-  Store* store_;
   std::filesystem::path checkpoint_;
-  std::unique_ptr<PdeMethod> method_;
+  Communicator ranks_ = rounds_.ranks;
+  const PdePlan& plan_ = rounds_.plan.pde;
+  const std::vector<double>& frames_ = rounds_.plan.sampling.frames;
+  RunState& run_ = rounds_.state;
+  std::unique_ptr<PdeMethod> method_ = make_pde_method(rounds_.deck.transition.model, teams_.own());
   std::optional<PdeSolver> solver_;    ///< of the current protocol
   std::vector<double> resumed_state_;  ///< our part of a distributed one, until its solver starts
   double seconds_ = 0;                 ///< that we have spent on solving in this round
@@ -226,9 +216,19 @@ class PdeRounds {
 
 }  // namespace
 
-bool run_pde(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
-             const std::filesystem::path& checkpoint) {
-  return PdeRounds(rounds, state, teams, store, checkpoint).run();
+WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fraction) {
+  // Constant controls for this share of the time left make the estimate at most a third too high.
+  constexpr double most_held = 0.25;
+  // In this first share of the time the steps may still be tiny.
+  constexpr double first_transient = 0.01;
+  if (fraction < first_transient) return WorkLeft::unknown;
+  const double left = (1 - fraction) * end;
+  const double held = end - protocol.begin(protocol.last_piece());
+  return held >= left || held <= most_held * left ? WorkLeft::uniform : WorkLeft::unknown;
+}
+
+bool run_pde(const Rounds& rounds, const PdeTeams& teams, const std::filesystem::path& checkpoint) {
+  return PdeRounds(rounds, teams, checkpoint).run();
 }
 
 }  // namespace tumble

@@ -57,9 +57,9 @@ std::vector<double> frame_times(double end, double every, const Designs& designs
   for (std::size_t i = 1; static_cast<double>(i) * every < end; ++i) {
     const double t = round_decimal(static_cast<double>(i) * every);
     const auto is_near = [t](double other) { return std::abs(t - other) < 1e-12 * t; };
-    if (std::none_of(special.begin(), special.end(), is_near)) frames.push_back(t);
+    if (std::ranges::none_of(special, is_near)) frames.push_back(t);
   }
-  std::sort(frames.begin(), frames.end());
+  std::ranges::sort(frames);
   frames.erase(std::unique(frames.begin(), frames.end()), frames.end());
   return frames;
 }

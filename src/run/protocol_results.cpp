@@ -101,7 +101,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
                        const ProtocolState& state, const Listener& listener) {
   const auto& [request, protocol, envelope, planned_exact] = plan.protocols[index];
   const auto& [every, frames, grid] = plan.sampling;
-  Group group{request.name, {{"type", std::string(request.kind().type)}}, {}, {}};
+  Group group{request.name, {{"type", std::string(request.kind().type)}}};
   if (request.matches_positions()) group.attributes["match"] = std::string("position");
   ExactResult exact;
   ParticleResult particles;
@@ -139,14 +139,12 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
                               plan.protocols.size()};
   Validation validation =
       validate(methods, magnitudes_of(envelope, frames), grid, tolerances, assumptions);
-  ProtocolRecord record(group, frames, grid, deck.transition.model.dimension());
+  const ProtocolRecord record{group, frames, grid, deck.transition.model.dimension()};
   record.add_controls(protocol);
   record.add_potential(protocol);
   if (methods.exact != nullptr) record.add(std::move(exact));
-  if (methods.pde != nullptr) {
-    Group& added = record.add(state.pde.result);
-    add_mesh(added, state.pde.mesh, state.pde.result.mesh_error);
-  }
+  if (methods.pde != nullptr)
+    add_mesh(record.add(state.pde.result), state.pde.mesh, state.pde.result.mesh_error);
   if (methods.particles != nullptr) {
     Group& added = record.add(std::move(particles));
     if (plan.store.particles > 0) describe_store(added, plan.store);

@@ -2,8 +2,10 @@
 // write a checkpoint or to stop.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
+#include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
 #include "output/store.hpp"
 #include "run/options.hpp"
@@ -17,6 +19,8 @@ enum class Next { go_on, checkpoint, stop };
 struct Rounds {
   const Deck& deck;
   const Plan& plan;
+  RunState& state;
+  Store* store;  ///< null if nothing is stored
   Communicator ranks;
   const Listener& listener;
   std::function<Next()> wish;  ///< what this rank would do next
@@ -25,12 +29,26 @@ struct Rounds {
   std::function<bool(Next)> save;
 
   /// How long a round should take.
-  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double seconds() const {
+    // Open MPI 5 kills its ranks 0.25 s after its SIGTERM, and the checkpoint needs part of that.
+    constexpr double longest = 0.1;
+    return std::min(longest, deck.checkpoint_every.value_or(longest));
+  }
 
   /// Runs a round on all ranks. Returns false, on all, if any was Interrupted. Ranks that wait for
   /// each other in the round must do so `collectively`.
-  [[nodiscard]] bool completes(const std::function<void()>& round) const;
-  [[nodiscard]] Next agree_on_next() const;
+  [[nodiscard]] bool completes(const std::function<void()>& round) const {
+    try {
+      ranks.together(round);
+      return true;
+    } catch (const Interrupted&) {
+      return false;
+    }
+  }
+
+  [[nodiscard]] Next agree_on_next() const {
+    return static_cast<Next>(ranks.max(static_cast<int>(wish())));
+  }
 };
 
 /// Whether the cost of a PDE's remaining time steps can be extrapolated from the fraction of its
@@ -39,8 +57,7 @@ WorkLeft adaptive_steps_left(const Protocol& protocol, double end, double fracti
 
 // Each takes one solver through all protocols, and returns false if it stopped early. Otherwise the
 // root's state holds its results.
-bool run_pde(const Rounds& rounds, RunState& state, const PdeTeams& teams, Store* store,
-             const std::filesystem::path& checkpoint);
-bool run_particles(const Rounds& rounds, RunState& state, Store* store);
+bool run_pde(const Rounds& rounds, const PdeTeams& teams, const std::filesystem::path& checkpoint);
+bool run_particles(const Rounds& rounds);
 
 }  // namespace tumble

@@ -8,7 +8,7 @@
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
 #include "particles/random.hpp"
-#include "run/identity.hpp"
+#include "run/file_header.hpp"
 
 namespace tumble {
 namespace {

@@ -53,16 +53,13 @@ class Run {
     for (const std::string& warning : plan.warnings) warn(warning);
     prepare_partial_file(plan);
     file_bytes_ = plan.file_bytes;
-    const Rounds rounds{deck_,
-                        plan,
-                        ranks_,
-                        listener_,
-                        [this] { return wish(); },
-                        [this](Next next) { return save(next); }};
+    const auto wishing = [this] { return wish(); };
+    const auto saving = [this](Next next) { return save(next); };
     Store* store = store_ ? &*store_ : nullptr;
-    const bool finished = (!deck_.run_pde || run_pde(rounds, state_, teams, store,
-                                                     checkpoint_path(files_.result()))) &&
-                          run_particles(rounds, state_, store);
+    const Rounds rounds{deck_, plan, state_, store, ranks_, listener_, wishing, saving};
+    const bool pde_done =
+        !deck_.run_pde || run_pde(rounds, teams, checkpoint_path(files_.result()));
+    const bool finished = pde_done && run_particles(rounds);
     close_store();
     if (!finished) return false;
     ranks_.on_root([&] {
@@ -124,12 +121,10 @@ class Run {
 
   void design() {
     const auto worth_saving = [this](bool finished) {
-      if (!deck_.checkpoint_every) return;
-      if (finished || ranks_.any(since_checkpoint_.seconds() >= *deck_.checkpoint_every))
+      if (deck_.checkpoint_every && (finished || ranks_.any(checkpoint_is_due())))
         save(Next::checkpoint);
     };
-    const DesignHooks hooks{listener_, &state_.searches, worth_saving};
-    design_protocols(deck_, ranks_, state_.designs, hooks);
+    design_protocols(deck_, ranks_, state_.designs, {listener_, &state_.searches, worth_saving});
   }
 
   void prepare_partial_file(const Plan& plan) {
@@ -142,13 +137,13 @@ class Run {
     ranks_.on_root([&] {
       PartialFile& partial = files_.partial();
       if (resumed && storing) {
-        restore_layout(partial, state_.skeleton);
+        restore_layout(partial, state_.store_layout);
       } else {
         files_.discard_foreign_checkpoint();
         partial.start_hdf5();
       }
       partial.require_room(plan.file_bytes);
-      if (!resumed && storing) state_.skeleton = lay_out_store(partial, plan.store);
+      if (!resumed && storing) state_.store_layout = lay_out_store(partial, plan.store);
       partial.reserve(plan.file_bytes);
     });
     if (storing) store_.emplace(ranks_, PartialFile::path_for(files_.result()), plan.store);
@@ -172,11 +167,13 @@ class Run {
     }
   }
 
+  [[nodiscard]] bool checkpoint_is_due() const {
+    return deck_.checkpoint_every && since_checkpoint_.seconds() >= *deck_.checkpoint_every;
+  }
+
   [[nodiscard]] Next wish() const {
     if (should_stop(checkpoint_seconds_)) return Next::stop;
-    const bool due =
-        deck_.checkpoint_every && since_checkpoint_.seconds() >= *deck_.checkpoint_every;
-    return due ? Next::checkpoint : Next::go_on;
+    return checkpoint_is_due() ? Next::checkpoint : Next::go_on;
   }
 
   /// Writes a checkpoint. Failing to is an error only if the run must stop.

@@ -38,7 +38,7 @@ struct RunState {
   Searches searches;
   std::optional<Sampling> sampling;  ///< none until the designs are done
   std::vector<ProtocolState> protocols;
-  StoreLayout skeleton;
+  StoreLayout store_layout;
   SavedState saved_state;
   Timing timing;
 };

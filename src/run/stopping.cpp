@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "numerics/interruption.hpp"
+#include "numerics/progress_stage.hpp"
 #include "run/stopwatch.hpp"
 
 namespace tumble {
@@ -27,14 +28,13 @@ constexpr double greatest_margin = 60;
 
 volatile std::sig_atomic_t signalled = 0;
 volatile std::sig_atomic_t terminated = 0;
-const Stopwatch since_launch;
 StopConditions stop_conditions;
 double poll_interval = 0;
 
 bool stop_requested() {
   static double next_poll = 0;
-  if (signalled == 0 && !stop_conditions.file.empty() && since_launch.seconds() >= next_poll) {
-    next_poll = since_launch.seconds() + poll_interval;
+  if (signalled == 0 && !stop_conditions.file.empty() && progress_clock() >= next_poll) {
+    next_poll = progress_clock() + poll_interval;
     if (std::error_code ignored; std::filesystem::exists(stop_conditions.file, ignored))
       signalled = 1;
   }
@@ -72,15 +72,13 @@ void stop_on(const StopConditions& conditions, int ranks) {
   interrupt_when(stop_overdue);
 }
 
-double seconds_since_launch() { return since_launch.seconds(); }
-
 bool should_stop(double needed) {
   const std::optional<double>& walltime = stop_conditions.walltime;
   if (stop_requested()) return true;
   if (!walltime) return false;
   const double margin =
       std::clamp(margin_share * *walltime, least_margin, greatest_margin) + 2 * needed;
-  return since_launch.seconds() + margin > *walltime;
+  return progress_clock() + margin > *walltime;
 }
 
 }  // namespace tumble

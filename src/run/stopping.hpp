@@ -18,8 +18,6 @@ struct StopConditions {
 /// after there is a reason to stop.
 void stop_on(const StopConditions& conditions, int ranks);
 
-double seconds_since_launch();
-
 /// Whether this rank has a reason to stop. `needed` is how long stopping is known to take.
 bool should_stop(double needed = 0);
 

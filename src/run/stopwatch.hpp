@@ -1,18 +1,16 @@
 // Measures the wall-clock time since its construction.
 #pragma once
 
-#include <chrono>
+#include "numerics/progress_stage.hpp"
 
 namespace tumble {
 
 class Stopwatch {
  public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
+  [[nodiscard]] double seconds() const { return progress_clock() - start_; }
 
  private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double start_ = progress_clock();
 };
 
 }  // namespace tumble

@@ -1,5 +1,6 @@
 // Shares the cases of a sweep out over groups of ranks. Each case is an ordinary run into a file of
-// its own, so a sweep stops and resumes as a run does.
+// its own, so a sweep stops and resumes as a run does. At the end the cases are gathered into one
+// file.
 #pragma once
 
 #include "run/stages.hpp"

@@ -38,7 +38,7 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
                          std::optional<double> exact) {
     const auto sampling_error = [&](std::size_t frame) {
       if (errors == nullptr) return 0.0;
-      return sampling.of_mean((errors->*series)[frame * stride + offset], sizes.range[frame]);
+      return sampling.of_mean((errors->*series)[frame * stride + offset], sizes[frame].range);
     };
     const double steady = exact.value_or((means.*series)[offset]);
     Comparison& made = checks.emplace_back(Comparison{
@@ -49,18 +49,18 @@ std::vector<Comparison> check_steadiness(const std::string& method, const Means&
         exact ? Check::boltzmann : Check::drift});
     for (std::size_t i = 0; i < assumptions.held_frames; ++i) {
       const double random =
-          sampling_error(i) + (exact ? known->error * sizes.range[i] : sampling_error(0));
+          sampling_error(i) + (exact ? known->error * sizes[i].range : sampling_error(0));
       made.statistic[i] = std::abs((means.*series)[i * stride + offset] - steady);
       if (series == &Means::variance) {
         made.bound[i] = tolerance * std::abs(steady) + random + mean_errors[i];
       } else {
-        made.bound[i] = tolerance * sizes.gross[i] + random;
+        made.bound[i] = tolerance * sizes[i].gross + random;
         mean_errors[i] += square(random);
       }
     }
   };
   const std::size_t dimension = means.mean_position.size() / frames;
-  for (std::size_t axis = 0; axis < dimension && !magnitudes.position.range.empty(); ++axis) {
+  for (std::size_t axis = 0; axis < dimension && !magnitudes.position.empty(); ++axis) {
     check(position_names.at(axis), &Means::mean_position, dimension, axis, magnitudes.position,
           known ? std::optional(known->mean[axis]) : std::nullopt);
   }

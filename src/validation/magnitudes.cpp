@@ -15,18 +15,6 @@ namespace {
 /// therefore at least that of a change of the trap by this fraction.
 constexpr double least_trap_change = 1e-4;
 
-/// One entry of `Sizes`.
-struct Size {
-  double range = 0;
-  double gross = 0;
-
-  /// Adds a quantity's integral over some length, given its size at both ends.
-  void add(double length, const Size& before, const Size& after) {
-    range += length * std::max(before.range, after.range);
-    gross += length * (before.gross + after.gross) / 2;
-  }
-};
-
 struct SizesAtTime {
   double time;
   Controls controls;
@@ -160,6 +148,11 @@ Magnitudes accumulate_sizes(const TrapSizes& trap, const Envelope& envelope,
                                              : "grid.mesh_cells or grid.modes";
   found.span_keys =
       methods_for(model).pde == Discretisation::plane ? "grid.mesh_x and grid.mesh_y" : "";
+  const auto record = [&means = found.other_means](std::vector<double> Means::*series, Size size) {
+    auto mean = std::ranges::find(means, series, &MeanSizes::series);
+    if (mean == means.end()) mean = means.insert(mean, {series});
+    mean->sizes.push_back(size);
+  };
   const double least_change = least_trap_change * trap.largest_factor;
   double most_energy = 0;
   Size work;
@@ -192,16 +185,17 @@ Magnitudes accumulate_sizes(const TrapSizes& trap, const Envelope& envelope,
     found.span.push_back({extent.middle - extent.half_width, extent.middle + extent.half_width});
     const Range& height = trap.height;
     const double width = std::max((model.symmetric() ? 1 : 2) * extent.half_width, height.width());
-    if (!model.symmetric()) found.position.add(width, std::max(extent.spread, height.width() / 20));
-    found.variance.add(square(width), 0);
-    found.fourth_moment.add(square(square(std::max({std::abs(extent.middle) + extent.half_width,
-                                                    -height.min, height.max}))),
-                            0);
-    found.work.add(work.range, work.gross + least_change * most_energy);
-    found.active_work.add(active_work.range, active_work.gross);
+    if (!model.symmetric())
+      found.position.push_back({width, std::max(extent.spread, height.width() / 20)});
+    found.variance.push_back({square(width)});
+    const double farthest =
+        std::max({std::abs(extent.middle) + extent.half_width, -height.min, height.max});
+    found.fourth_moment.push_back({square(square(farthest))});
+    record(&Means::mean_work, {work.range, work.gross + least_change * most_energy});
+    record(&Means::mean_active_work, active_work);
     Size heat{work.range + active_work.range, work.gross + active_work.gross};
     for (const SizesAtTime& end : {first, last}) heat.add(trap.factor(end), end.energy, end.energy);
-    found.heat.add(heat.range, heat.gross);
+    record(&Means::mean_heat, heat);
   }
   return found;
 }

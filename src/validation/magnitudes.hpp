@@ -2,22 +2,32 @@
 // to these, and not to the quantity's mean, which may be a small remainder of large parts.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
+#include "model/means.hpp"
 #include "scales/envelope.hpp"
 
 namespace tumble {
 
-/// The sizes of a quantity that each particle has. There is one entry for each frame.
-struct Sizes {
-  std::vector<double> range;  ///< a bound on the range of its values over the particles
-  std::vector<double> gross;  ///< the size that its mean would have if no parts of it cancelled
+/// The size of a quantity that each particle has.
+struct Size {
+  double range = 0;  ///< a bound on the range of its values over the particles
+  double gross = 0;  ///< the size that its mean would have if no parts of it cancelled
 
-  void add(double its_range, double its_gross) {
-    range.push_back(its_range);
-    gross.push_back(its_gross);
+  /// Adds a quantity's integral over some length, given its size at both ends.
+  void add(double length, const Size& before, const Size& after) {
+    range += length * std::max(before.range, after.range);
+    gross += length * (before.gross + after.gross) / 2;
   }
+};
+
+using Sizes = std::vector<Size>;  ///< one for each frame
+
+struct MeanSizes {
+  std::vector<double> Means::*series;
+  Sizes sizes;
 };
 
 struct Magnitudes {
@@ -28,9 +38,9 @@ struct Magnitudes {
   Sizes position;              ///< along any axis; none if its mean is 0 by symmetry
   Sizes variance;
   Sizes fourth_moment;
-  Sizes work;
-  Sizes active_work;
-  Sizes heat;
+  /// Each of these is compared, in this order, and counts in the false-alarm rate. So a new mean is
+  /// validated as soon as `magnitudes_of` gives it sizes.
+  std::vector<MeanSizes> other_means;
 };
 
 Magnitudes magnitudes_of(const Envelope& envelope, std::span<const double> frames);

@@ -21,11 +21,12 @@ struct Method {
   std::uint64_t samples = 0;
 };
 
-/// Bonferroni's correction: the false-alarm rate is divided among all tests. A frame has at most
-/// six random quantities, and three more if the mean position is one. Each is compared with at most
-/// two other methods. The factor 4 is that of `SamplingBounds`.
+/// Bonferroni's correction: the false-alarm rate is divided among all tests. Each random quantity
+/// of a frame is compared with at most two other methods. The factor 4 is that of `SamplingBounds`.
 double log_odds_for(const Magnitudes& magnitudes, const Tolerances& tolerances) {
-  const std::size_t quantities = magnitudes.position.range.empty() ? 6 : 9;
+  // The first three are the variance, and the two densities or else the fourth moment.
+  const std::size_t quantities =
+      3 + (magnitudes.position.empty() ? 0 : position_names.size()) + magnitudes.other_means.size();
   const auto tests =
       static_cast<double>(2 * quantities * magnitudes.span.size() * tolerances.protocols);
   return std::log(4 * tests / tolerances.false_alarm);
@@ -55,10 +56,8 @@ struct MethodPair {
       compare_means(&Means::fourth_moment, magnitudes.fourth_moment, 4);
     }
     compare_means(&Means::variance, magnitudes.variance);
-    if (!magnitudes.position.range.empty()) compare_positions();
-    compare_means(&Means::mean_work, magnitudes.work);
-    compare_means(&Means::mean_active_work, magnitudes.active_work);
-    compare_means(&Means::mean_heat, magnitudes.heat);
+    if (!magnitudes.position.empty()) compare_positions();
+    for (const auto& [series, sizes] : magnitudes.other_means) compare_means(series, sizes);
   }
 
   [[nodiscard]] std::size_t frames() const { return magnitudes.span.size(); }
@@ -83,8 +82,8 @@ struct MethodPair {
     Comparison& comparison = add(name, fmt::format("difference in {}", name));
     for (std::size_t i = 0; i < frames(); ++i) {
       comparison.statistic[i] = std::abs(a[i] - b[i]);
-      comparison.bound[i] = multiple * tolerance * std::max(sizes.gross[i], std::abs(b[i])) +
-                            sampling_error(series, i, sizes.range[i]);
+      comparison.bound[i] = multiple * tolerance * std::max(sizes[i].gross, std::abs(b[i])) +
+                            sampling_error(series, i, sizes[i].range);
     }
   }
 
@@ -99,10 +98,10 @@ struct MethodPair {
       for (std::size_t i = 0; i < frames(); ++i) {
         const std::size_t place = i * dimension + axis;
         const double error =
-            sampling_error(&Means::mean_position, place, magnitudes.position.range[i]);
+            sampling_error(&Means::mean_position, place, magnitudes.position[i].range);
         comparison.statistic[i] =
             std::abs(first.means.mean_position[place] - second.means.mean_position[place]);
-        comparison.bound[i] = tolerance * magnitudes.position.gross[i] + error;
+        comparison.bound[i] = tolerance * magnitudes.position[i].gross + error;
         comparisons[variance].bound[i] += square(error);
       }
     }
@@ -195,8 +194,8 @@ std::optional<std::size_t> Comparison::worst_failure() const {
 }
 
 bool Validation::passed() const {
-  return std::none_of(comparisons.begin(), comparisons.end(),
-                      [](const Comparison& c) { return c.worst_failure().has_value(); });
+  return std::ranges::none_of(comparisons,
+                              [](const auto& c) { return c.worst_failure().has_value(); });
 }
 
 Validation validate(const MethodResults& results, const Magnitudes& magnitudes, const Grid& grid,

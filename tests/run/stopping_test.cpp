@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include "numerics/progress_stage.hpp"
 #include "run/walltime.hpp"
 
 namespace tumble {
@@ -10,7 +11,7 @@ namespace tumble {
 TEST(RunStopping, NeverComesWithoutAReason) { EXPECT_FALSE(should_stop(1e9)); }
 
 TEST(RunStopping, LeavesAMinuteAndTwiceTheTimeThatItNeeds) {
-  const ScopedWalltime walltime(seconds_since_launch() + 1060);
+  const ScopedWalltime walltime(progress_clock() + 1060);
   EXPECT_FALSE(should_stop(450));
   EXPECT_TRUE(should_stop(501));
 }

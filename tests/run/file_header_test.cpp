@@ -1,4 +1,4 @@
-#include "run/identity.hpp"
+#include "run/file_header.hpp"
 
 #include "run/small_deck.hpp"
 
