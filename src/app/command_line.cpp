@@ -59,6 +59,7 @@ double parse_interval(const std::string& text) {
   throw InputError(fmt::format("--every: {} is not a positive time.", in_quotes(text)));
 }
 
+/// The commands and their options.
 class Parser {
  public:
   Options options;

@@ -3,8 +3,10 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <vector>
 
 #include "output/record.hpp"
+#include "pde/mesh.hpp"
 
 namespace tumble {
 
@@ -13,10 +15,6 @@ namespace tumble {
 inline constexpr std::int64_t checkpoint_version = 2;
 
 std::filesystem::path checkpoint_path(const std::filesystem::path& result);
-
-/// The PDE's state in the plane goes to slots 0 and 1 in turn, so the file that the current
-/// checkpoint refers to is never the one being written.
-std::filesystem::path state_path(const std::filesystem::path& checkpoint, std::int64_t slot);
 
 /// Replaces the checkpoint, such that a crash leaves the old one or the new one.
 void write_checkpoint(const std::filesystem::path& path, Group contents);
@@ -27,5 +25,24 @@ Group read_checkpoint(const std::filesystem::path& path);
 
 /// Removes the checkpoint with its state files.
 void remove_checkpoint(const std::filesystem::path& path);
+
+/// The state of a distributed PDE is too large for one rank, so it has a file beside the
+/// checkpoint. It goes to slots 0 and 1 in turn, so that the file to which the current checkpoint
+/// refers is never the one being written. The checksum does not depend on the ranks.
+struct SavedState {
+  std::int64_t slot = 0;
+  std::uint64_t checksum = 0;
+};
+
+// Both are collective, also for a rank with no cells.
+
+/// Writes to the slot that `last` does not use, and returns once the disk has the file. The root
+/// must have cells.
+SavedState write_state(const Communicator& ranks, const std::filesystem::path& checkpoint,
+                       const SavedState& last, const PlaneState& state);
+
+/// Throws UsageError if the file is missing or damaged.
+std::vector<double> read_state(const Communicator& ranks, const std::filesystem::path& checkpoint,
+                               const SavedState& saved, const PlaneMesh& mesh, const Patch& patch);
 
 }  // namespace tumble

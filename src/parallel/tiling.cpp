@@ -1,7 +1,6 @@
 #include "parallel/tiling.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace tumble {
 namespace {

@@ -96,10 +96,10 @@ std::vector<SearchRecord> search_from(const Group& group) {
 void save_particles(Group& group, const ProtocolState& state) {
   group.attributes["blocks_done"] = static_cast<std::int64_t>(state.blocks_done);
   group.attributes["store_checksum"] = std::bit_cast<std::int64_t>(state.store_checksum);
-  const WorkHistogram::State& work = state.tallies.final_work.state;
-  group.add_values("counts", state.tallies.counts);
+  const WorkHistogram::State& work = state.statistics.final_work.state;
+  group.add_values("counts", state.statistics.counts);
   Group& sums = group.add_group("accumulators");
-  for (const auto& [name, frames] : state.tallies.sums) sums.add_values(name, words_of(frames));
+  for (const auto& [name, frames] : state.statistics.sums) sums.add_values(name, words_of(frames));
   group.add_values("work_range", std::vector{work.lowest, work.highest});
   group.add_values("work_counts", std::vector(work.counts.begin(), work.counts.end()));
 }
@@ -107,14 +107,25 @@ void save_particles(Group& group, const ProtocolState& state) {
 void restore_particles(const Group& group, ProtocolState& state) {
   state.blocks_done = unsigned_attribute(group, "blocks_done");
   state.store_checksum = unsigned_attribute(group, "store_checksum");
-  state.tallies.counts = group.values<std::uint64_t>("counts");
+  state.statistics.counts = group.values<std::uint64_t>("counts");
   for (const Dataset& sums : group.group("accumulators").datasets)
-    state.tallies.sums[sums.name] = sums_from(std::get<std::vector<std::int64_t>>(sums.values));
-  WorkHistogram::State& work = state.tallies.final_work.state;
+    state.statistics.sums[sums.name] = sums_from(std::get<std::vector<std::int64_t>>(sums.values));
+  WorkHistogram::State& work = state.statistics.final_work.state;
   work.lowest = group.values<double>("work_range").at(0);
   work.highest = group.values<double>("work_range").at(1);
   std::copy_n(group.values<std::uint64_t>("work_counts").begin(), work.counts.size(),
               work.counts.begin());
+}
+
+/// Calls `visit(name, values)` on each series of a PDE's progress.
+template <typename Progress, typename Visit>
+void for_each_series(Progress& progress, const Visit& visit) {
+  visit("state", progress.state);
+  visit("density", progress.result.density);
+  visit("mass", progress.result.mass);
+  visit("distance_to_target", progress.result.distances.of_state);
+  visit("position_distance_to_target", progress.result.distances.of_position);
+  for (const MeanSeries& series : mean_series) visit(series.name, progress.result.*series.values);
 }
 
 }  // namespace
@@ -141,23 +152,19 @@ Group to_record(const PdeProgress& progress) {
     group.attributes["mesh_cure"] = progress.result.mesh_advice;
     group.attributes["steps"] = progress.result.steps;
   }
-  group.add_values("state", progress.state);
-  group.add_values("density", progress.result.density);
-  group.add_values("mass", progress.result.mass);
-  group.add_values("distance_to_target", progress.result.distances.of_state);
-  group.add_values("position_distance_to_target", progress.result.distances.of_position);
-  for (const MeanSeries& series : mean_series)
-    group.add_values(series.name, progress.result.*series.values);
+  for_each_series(progress,
+                  [&](const char* name, auto& values) { group.add_values(name, values); });
   return group;
 }
 
 PdeProgress pde_progress_from(const Group& record) {
   PdeProgress progress{
-      .state = record.values<double>("state"),
       .time = record.attribute<double>("time"),
       .next_step = record.attribute<double>("next_step"),
       .works = {record.attribute<double>("work"), record.attribute<double>("active_work")},
       .first_energy = record.attribute<double>("first_energy")};
+  for_each_series(progress,
+                  [&](const char* name, auto& values) { values = record.values<double>(name); });
   if (const auto cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
       cells > 0) {
     Resolution mesh{.cells = cells, .modes = progress.state.size() / cells};
@@ -177,12 +184,6 @@ PdeProgress pde_progress_from(const Group& record) {
     progress.result.mesh_advice = record.attribute<std::string>("mesh_cure");
     progress.result.steps = record.attribute<std::int64_t>("steps");
   }
-  progress.result.density = record.values<double>("density");
-  progress.result.mass = record.values<double>("mass");
-  progress.result.distances.of_state = record.values<double>("distance_to_target");
-  progress.result.distances.of_position = record.values<double>("position_distance_to_target");
-  for (const MeanSeries& series : mean_series)
-    progress.result.*series.values = record.values<double>(series.name);
   return progress;
 }
 

@@ -28,7 +28,7 @@ double particles_done(const Plan& plan, const RunState& run) {
 
 /// Moves all sums to the root, which writes checkpoints and results.
 void gather_particles(ProtocolState& state, const Communicator& ranks) {
-  state.tallies.move_to_root(ranks);
+  state.statistics.move_to_root(ranks);
   const std::uint64_t checksum = ranks.sum(state.store_checksum);
   state.store_checksum = ranks.is_root() ? checksum : 0;
 }
@@ -40,7 +40,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, const ProgressStag
   const Communicator& ranks = rounds.ranks;
   const Ensemble& ensemble = plan.ensembles[protocol];
   ProtocolState& state = run.protocols[protocol];
-  if (state.blocks_done == 0) state.tallies = empty_statistics(ensemble);
+  if (state.blocks_done == 0) state.statistics = empty_statistics(ensemble);
   StoredParticles stored;
   double blocks_each = 1;
   while (state.blocks_done < ensemble.blocks()) {
@@ -54,16 +54,16 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, const ProgressStag
 
     const Stopwatch computing;
     KernelTimes times;
-    const EnsembleStatistics before = ensemble.slow() ? state.tallies : EnsembleStatistics();
+    const EnsembleStatistics before = ensemble.slow() ? state.statistics : EnsembleStatistics();
     const bool whole = rounds.completes([&] {
-      times = simulate_blocks(ensemble, own, state.tallies, stored);
+      times = simulate_blocks(ensemble, own, state.statistics, stored);
       // Each rank asks for what it can do in a round, so a slow one holds no other back.
       blocks_each = static_cast<double>(own.size()) *
                     std::min(rounds.seconds() / computing.seconds(), most_growth);
     });
     run.timing["particles"] += computing.seconds();
     if (!whole) {  // only whole rounds can be saved, so this one is lost
-      state.tallies = before;
+      state.statistics = before;
       if (ranks.is_root()) {
         rounds.listener.warn(
             "a block of particles was given up half done. If no job gets further, allow more time, "
@@ -96,7 +96,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, const ProgressStag
     if (next == Next::stop) return false;
   }
   gather_particles(state, ranks);
-  if (!ranks.is_root()) state.tallies = EnsembleStatistics();
+  if (!ranks.is_root()) state.statistics = EnsembleStatistics();
   return true;
 }
 
@@ -105,7 +105,7 @@ bool run_ensemble(const Rounds& rounds, std::size_t protocol, const ProgressStag
 bool run_particles(const Rounds& rounds) {
   if (!rounds.ranks.is_root()) {  // a checkpoint's sums count once, on the root
     for (ProtocolState& protocol : rounds.state.protocols) {
-      protocol.tallies.reset();
+      protocol.statistics.reset();
       protocol.store_checksum = 0;
     }
   }

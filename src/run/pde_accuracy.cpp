@@ -36,7 +36,7 @@ std::string doubt_on_target(const Deck& deck, const PdeResult& pde) {
 }  // namespace
 
 std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Deck& deck,
-                                const Envelope& envelope, const std::string& lead,
+                                const Envelope& envelope, const std::string& prefix,
                                 const Listener& listener) {
   std::string doubt = doubt_on_shares(envelope, pde.mesh_error);
   std::string number = find_unphysical(pde, pde.density, grid);
@@ -48,12 +48,12 @@ std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const De
     throw UnphysicalResult(fmt::format(
         "{}the PDE has failed: it gives {}, which is impossible. {}{}{} Or write 'solvers: "
         "[particles]'.",
-        lead, number, doubt, doubt.empty() ? "" : " ", pde.mesh_advice));
+        prefix, number, doubt, doubt.empty() ? "" : " ", pde.mesh_advice));
   }
   if (pde.mesh_error > noticeable_error) {
     const std::string warning =
         describe_mesh_error(pde) + (doubt.empty() ? doubt_on_target(deck, pde) : " " + doubt);
-    listener.warn(lead + warning);
+    listener.warn(prefix + warning);
     // The particles may have been drawn from that density, and would then share its error.
     constexpr double tolerances_to_doubt = 10;  // below this, the estimate may just be cautious
     if (doubt.empty() && pde.mesh_error > tolerances_to_doubt * deck.validation.tolerance)
@@ -67,7 +67,7 @@ std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const De
         "densities and the distances are wrong by as much; variances and works are not. Set a "
         "larger grid.half_width.",
         missed);
-    listener.warn(lead + warning);
+    listener.warn(prefix + warning);
     if (doubt.empty()) doubt = warning;
   }
   return doubt;

@@ -9,11 +9,11 @@
 
 namespace tumble {
 
-/// Warns, after `lead`, of a noticeable error of the mesh and of a grid that misses a part of the
+/// Warns, after `prefix`, of a noticeable error of the mesh and of a grid that misses a part of the
 /// density. Returns why agreement with the particles would not vouch for the result, if it would
 /// not. Throws UnphysicalResult.
 std::string report_pde_accuracy(const PdeResult& pde, const Grid& grid, const Deck& deck,
-                                const Envelope& envelope, const std::string& lead,
+                                const Envelope& envelope, const std::string& prefix,
                                 const Listener& listener);
 
 }  // namespace tumble

@@ -10,7 +10,6 @@
 
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
-#include "output/state_file.hpp"
 #include "run/checkpoint_contents.hpp"
 #include "run/rounds.hpp"
 #include "run/stopwatch.hpp"
@@ -177,8 +176,7 @@ class PdeRounds {
     if (ranks_.any(!state.field.values.empty())) {
       const Stopwatch writing;
       try {
-        const std::int64_t slot = 1 - last.slot;
-        run_.saved_state = {slot, write_state(ranks_, state_path(checkpoint_, slot), state)};
+        run_.saved_state = write_state(ranks_, checkpoint_, last, state);
       } catch (const std::runtime_error& error) {
         if (next == Next::stop) throw;
         if (ranks_.is_root() && !std::exchange(warned_, true))
@@ -195,8 +193,7 @@ class PdeRounds {
       const PlaneMesh* mesh = std::get_if<PlaneMesh>(&run_.protocols[i].pde.mesh);
       if (mesh == nullptr || !unfinished(i)) continue;
       const Patch patch = teams_.is_ours(i) ? teams_.own().patch_of(mesh->cells()) : Patch{};
-      resumed_state_ = read_state(ranks_, state_path(checkpoint_, run_.saved_state.slot), *mesh,
-                                  patch, run_.saved_state.checksum);
+      resumed_state_ = read_state(ranks_, checkpoint_, run_.saved_state, *mesh, patch);
     }
   }
 

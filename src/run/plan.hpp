@@ -9,6 +9,7 @@
 
 #include "deck/deck.hpp"
 #include "exact/result.hpp"
+#include "numerics/grid.hpp"
 #include "output/store.hpp"
 #include "particles/kernel.hpp"
 #include "pde/resolution.hpp"
@@ -56,5 +57,16 @@ MeshChoice mesh_choice(const Deck& deck);
 /// resumed run passes the sampling that its checkpoint has `kept`. What is chosen is also written
 /// into the deck's settings. Throws InputError.
 Plan make_plan(Deck& deck, const Designs& designs, std::optional<Sampling> kept = std::nullopt);
+
+/// The output grid, from the settings and the default grid that fits the ensemble. A width that the
+/// deck gives is centred on 0, unless the deck gives a centre too. With a centre alone, the grid
+/// grows so that it still covers the `fitting` one.
+Grid chosen_grid(const GridSettings& settings, const Grid& fitting);
+
+/// Writes the grid into the deck's settings.
+void record_grid(Deck& deck, const Grid& grid);
+
+/// A warning if the particles may go well beyond the grid, and otherwise empty.
+std::string why_too_narrow(const Grid& grid, const Grid& fitting);
 
 }  // namespace tumble

@@ -123,7 +123,7 @@ Group protocol_results(const Deck& deck, const Plan& plan, std::size_t index,
   if (deck.run_pde) methods.pde = &state.pde.result;
   const Assumptions assumptions = assumptions_of(deck, plan, index, state.pde, listener);
   if (deck.run_particles) {
-    particles = summarise(state.tallies, plan.ensembles[index]);
+    particles = summarise(state.statistics, plan.ensembles[index]);
     methods.particles = &particles;
     warn_of_particles_outside(deck, particles, request.name, listener);
   }

@@ -15,8 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view finished_mark = "finished";
-
 /// How the deck of an existing result differs from this one. There is no answer if the file is
 /// missing or is not a result of tumble; `PartialFile` deals with those cases.
 std::optional<std::string> changes_since(const fs::path& result, const std::string& identity) {
@@ -34,7 +32,6 @@ RunFiles::RunFiles(const Deck& deck, fs::path result, const RunOptions& options,
                    const Communicator& ranks)
     : result_(std::move(result)), identity_(identity_of(deck)) {
   checkpoint_image_ = ranks.from_root([&] { return inspect(options); });
-  already_done_ = checkpoint_image_ == finished_mark;
 }
 
 /// Returns the checkpoint to go on from, `finished_mark`, or nothing for a fresh start.
@@ -59,14 +56,14 @@ std::string RunFiles::inspect(const RunOptions& options) {
                     "go on from it, or --overwrite to start afresh.",
                     checkpoint.string()));
   }
-  // A run that was killed just after it gave the result its name leaves a checkpoint and no
-  // partial.
+  // A run that was killed just after it gave the result its name leaves a checkpoint, and no
+  // partial file.
   const bool under_way = has_checkpoint && fs::exists(PartialFile::path_for(result_), ignored);
   const bool may_be_done = options.resume && !under_way && (has_checkpoint || !options.overwrite);
   const auto changes = may_be_done ? changes_since(result_, identity_) : std::nullopt;
   if (changes && changes->empty()) {
     remove_checkpoint(checkpoint);
-    return std::string(finished_mark);
+    return finished_mark;
   }
   // The run that wrote the checkpoint may have been allowed to replace an older result.
   const bool allowed = contents && contents->attribute<std::int64_t>("overwrite") == 1;

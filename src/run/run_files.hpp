@@ -26,7 +26,7 @@ class RunFiles {
   [[nodiscard]] const std::string& identity() const { return identity_; }
 
   /// With --resume: whether the result is there already, from the same deck.
-  [[nodiscard]] bool already_done() const { return already_done_; }
+  [[nodiscard]] bool already_done() const { return checkpoint_image_ == finished_mark; }
 
   /// The checkpoint to resume from, if there is one. Each rank can take it once.
   std::optional<Group> take_checkpoint();
@@ -41,13 +41,14 @@ class RunFiles {
   void publish();
 
  private:
+  static constexpr const char* finished_mark = "finished";
+
   std::string inspect(const RunOptions& options);
 
   std::filesystem::path result_;
   std::string identity_;
   std::optional<PartialFile> partial_;
   std::string checkpoint_image_;
-  bool already_done_ = false;
   bool overwrite_ = false;
   bool checkpoint_is_ours_ = false;
 };

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "output/checkpoint.hpp"
 #include "output/store.hpp"
 #include "particles/statistics.hpp"
 #include "pde/solver.hpp"
@@ -20,15 +21,8 @@ struct ProtocolState {
   PdeProgress pde;
   std::uint64_t fields_checksum = 0;  ///< of a distributed PDE's frames in the partial file
   std::uint64_t blocks_done = 0;      ///< always the first blocks
-  EnsembleStatistics tallies;         ///< summed over the ranks, they cover those blocks
+  EnsembleStatistics statistics;      ///< summed over the ranks, they cover those blocks
   std::uint64_t store_checksum = 0;   ///< likewise
-};
-
-/// Which of two files holds the state of a distributed PDE. Only one protocol's is under way at a
-/// time.
-struct SavedState {
-  std::int64_t slot = 0;
-  std::uint64_t checksum = 0;
 };
 
 using Timing = std::map<std::string, double>;
@@ -39,7 +33,7 @@ struct RunState {
   std::optional<Sampling> sampling;  ///< none until the designs are done
   std::vector<ProtocolState> protocols;
   StoreLayout store_layout;
-  SavedState saved_state;
+  SavedState saved_state;  ///< only one protocol's distributed PDE is under way at a time
   Timing timing;
 };
 

@@ -14,7 +14,6 @@
 #include "particles/summary.hpp"
 #include "run/file_header.hpp"
 #include "run/first_state.hpp"
-#include "run/output_grid.hpp"
 #include "run/pde_accuracy.hpp"
 #include "run/plan.hpp"
 

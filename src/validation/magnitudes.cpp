@@ -1,6 +1,5 @@
 #include "validation/magnitudes.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "model/methods.hpp"
@@ -87,7 +86,7 @@ struct PotentialSizes {
       points[0].push_back(x);
     if (height.width() == 0) return points;
     // The samples form a cross, since a wall may be arbitrarily high in the corners. Every other
-    // one is moved to the arm along y.
+    // one is moved to the arm along y, which is shorter for the samples where most particles are.
     points.emplace_back(2 * samples, height.middle());
     for (std::size_t n = 1; n < 2 * samples; n += 2) {
       points[0][n] = extent.mean;

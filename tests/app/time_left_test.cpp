@@ -1,4 +1,4 @@
-#include "app/time_left.hpp"
+#include "app/progress_lines.hpp"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "run/output_grid.hpp"
+#include "run/plan.hpp"
 
 #include "support/support.hpp"
 
