@@ -20,7 +20,7 @@ std::span<const ProtocolKind> protocol_kinds() {
   return kinds;
 }
 
-const ProtocolKind& kind_of(const KindSettings& settings) {
+const ProtocolKind& ProtocolRequest::kind() const {
   return *std::ranges::find(protocol_kinds(), settings.index(),
                             [](const ProtocolKind& kind) { return kind.defaults.index(); });
 }

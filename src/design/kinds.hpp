@@ -32,7 +32,6 @@ struct ProtocolKind {
 };
 
 std::span<const ProtocolKind> protocol_kinds();
-const ProtocolKind& kind_of(const KindSettings& settings);
 
 /// The keys point into the settings.
 Keys keys_of(KindSettings& settings, const Model& model);
@@ -53,7 +52,7 @@ struct ProtocolRequest {
   PerControl<bool> drives;  ///< whether it may make a control other than zero
   std::shared_ptr<const ControlRows> rows_from_file;
 
-  [[nodiscard]] const ProtocolKind& kind() const { return kind_of(settings); }
+  [[nodiscard]] const ProtocolKind& kind() const;
   [[nodiscard]] bool matches_positions() const {
     const auto* optimized = std::get_if<OptimizedSettings>(&settings);
     return optimized != nullptr && optimized->match == Match::position;

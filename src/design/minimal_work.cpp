@@ -7,7 +7,6 @@
 
 #include "design/minimal_time.hpp"
 #include "design/shortcut.hpp"
-#include "design/transport.hpp"
 #include "design/work_extremal.hpp"
 #include "model/moments.hpp"
 #include "numerics/roots.hpp"

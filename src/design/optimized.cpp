@@ -14,19 +14,6 @@ namespace {
 
 std::string slope_key(const Control& control) { return fmt::format("{}_max_slope", control.name); }
 
-void check_slope(const OptimizedSettings& settings, const Transition& transition,
-                 const Control& control) {
-  if (!settings.max_slopes[control]) return;
-  const std::optional<Range>& range = settings.ranges[control];
-  const double first = transition.initial[control];
-  const double last = transition.target[control];
-  if (range && range->contains(first) && range->contains(last)) return;
-  throw ProtocolError(slope_key(control),
-                      fmt::format("a control with a limited slope cannot jump, so it needs a "
-                                  "{}_range that holds both {:.6g} and {:.6g}.",
-                                  control.name, first, last));
-}
-
 void check_settings(const OptimizedSettings& settings, const Transition& transition) {
   const ControlList& controls = transition.model.controls;
   if (std::ranges::none_of(controls,
@@ -49,7 +36,17 @@ void check_settings(const OptimizedSettings& settings, const Transition& transit
                         fmt::format("the least {} depends on the time allowed. Add a duration.",
                                     settings.objective_name()));
   }
-  for (const Control& control : controls) check_slope(settings, transition, control);
+  for (const Control& control : controls) {
+    const std::optional<Range>& range = settings.ranges[control];
+    const double first = transition.initial[control];
+    const double last = transition.target[control];
+    if (!settings.max_slopes[control] || (range && range->contains(first) && range->contains(last)))
+      continue;
+    throw ProtocolError(slope_key(control),
+                        fmt::format("a control with a limited slope cannot jump, so it needs a "
+                                    "{}_range that holds both {:.6g} and {:.6g}.",
+                                    control.name, first, last));
+  }
 }
 
 /// The same change in the harmonic trap, with no lag. A potential may have no such counterpart.
@@ -121,10 +118,12 @@ void report_on(const Protocol& command, const ControlTask& actual, bool idealise
   }
   std::string text;
   if (checked.distance) {
-    text = fmt::format(" By {} {} {:.3g} (L1) {} the target{}.", checked.method,
-                       actual.response_time > 0 ? "it stays within" : "it ends", *checked.distance,
-                       actual.response_time > 0 ? "of" : "from",
-                       actual.response_time > 0 ? " from its end on" : "");
+    const std::string reached =
+        actual.response_time > 0
+            ? fmt::format("stays within {:.3g} (L1) of the target from its end on",
+                          *checked.distance)
+            : fmt::format("ends {:.3g} (L1) from the target", *checked.distance);
+    text = fmt::format(" By {} it {}.", checked.method, reached);
     if (settings.match == Match::position) text += " That is in the positions alone.";
   }
   if (settings.minimize == Objective::heat)

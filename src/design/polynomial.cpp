@@ -9,7 +9,6 @@
 #include <cmath>
 
 #include "design/shortcut.hpp"
-#include "design/transport.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/ode.hpp"
 #include "numerics/roots.hpp"
@@ -73,8 +72,8 @@ class Polynomial {
     const double narrowing =  // -d(ln s)/du
         amplitude * bump_slope(u) / alpha + (rate_change / rate - log_heating_) * bump(u);
     const double excess = amplitude * duration * ramp(u) * (first_rate_ + rate) / 2;
-    Controls c =
-        initial + ramp(u) * (target - initial);  // so the rates of turning keep step with r
+    // On the same ramp, the rates of turning keep step with r.
+    Controls c = initial + ramp(u) * (target - initial);
     for (const Control& control : model.controls) {
       if (control.turning != Turning::time || initial[control] == target[control]) continue;
       c[control] = 1 / std::lerp(1 / initial[control], 1 / target[control], ramp(u));

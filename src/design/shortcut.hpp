@@ -3,6 +3,7 @@
 // the ensemble is in the target's steady state as soon as both widths have reached their targets.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "protocol/error.hpp"
@@ -52,5 +53,21 @@ inline std::string_view last_resort(const Model& model) {
 
 /// "raise the speed from 0.5 to 2", for messages.
 std::string describe_change(const Transition& transition);
+
+// A shortcut can also move the trap's centre c. That affects only the ensemble's mean m, by
+// dm/dt = -mu k (m - c), so the other controls are designed first, with the centre left in place. A
+// transport then chooses c(t) so that m ends on the target's centre.
+
+/// The transition with the centre left where it is.
+Transition in_place(Transition transition);
+
+// Both take a protocol for `in_place(transition)`, and keep it if the centre need not move.
+
+/// The centre is continuous, and at a constant stiffness a polynomial.
+Protocol with_smooth_transport(const Protocol& protocol, const Transition& transition);
+
+/// The mean moves at a constant velocity, which costs L^2 / (mu tau). It slows down where the
+/// stiffness is all but zero, as the centre would have to be infinitely far ahead.
+Protocol with_cheapest_transport(const Protocol& protocol, const Transition& transition);
 
 }  // namespace tumble

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "numerics/banded.hpp"
 
@@ -57,66 +56,58 @@ Nodes refined(const WorkProblem& problem, const Nodes& nodes) {
 
 /// The Newton system: two conditions at each end, and continuity between the nodes. Its Jacobian
 /// is banded, and is found by finite differences.
-class ShootingSystem {
- public:
-  ShootingSystem(const WorkProblem& problem, const Nodes& nodes, double tolerance)
-      : size_(unknowns * nodes.size()), band_(size_, 5, 2), right_(size_) {
-    const auto condition = [&](std::size_t row, std::size_t column, double residual, double scale) {
-      band_.entry(row, column) = 1;
-      right_[row] = residual;
-      max_residual_ = std::max(max_residual_, std::abs(residual) / scale);
-    };
-    const OdeState& first = nodes.front().state;
-    const OdeState& last = nodes.back().state;
-    condition(0, 0, -first[0], 1);
-    condition(1, 1, problem.log_active_share - first[1], 1);
-    condition(size_ - 2, size_ - 4, -last[0], 1);
-    condition(size_ - 1, size_ - 3, problem.log_active_share - problem.log_ratio - last[1], 1);
-    for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
-      const auto& [begin, start] = nodes[i];
-      const auto& [end, next] = nodes[i + 1];
-      const double costate = 1 + std::abs(next[2]) + std::abs(next[3]);
-      const OdeState reached = shoot(problem, start, begin, end, tolerance);
-      const std::size_t row = 2 + unknowns * i;
-      for (std::size_t c = 0; c < unknowns; ++c) {
-        condition(row + c, unknowns * (i + 1) + c, reached[c] - next[c], c < 2 ? 1 : costate);
-        OdeState nudged = start;
-        const double nudge = 0.1 * std::sqrt(tolerance) * (1 + std::abs(start[c]));
-        nudged[c] += nudge;
-        nudged = shoot(problem, nudged, begin, end, tolerance);
-        for (std::size_t r = 0; r < unknowns; ++r) {
-          band_.entry(row + r, unknowns * i + c) = (reached[r] - nudged[r]) / nudge;
-        }
+struct ShootingSystem {
+  BandedSystem jacobian;
+  std::vector<double> right;
+  double max_residual = 0;
+};
+
+ShootingSystem linearised(const WorkProblem& problem, const Nodes& nodes, double tolerance) {
+  const std::size_t size = unknowns * nodes.size();
+  ShootingSystem system{{size, 5, 2}, std::vector<double>(size)};
+  const auto condition = [&](std::size_t row, std::size_t column, double residual, double scale) {
+    system.jacobian.entry(row, column) = 1;
+    system.right[row] = residual;
+    system.max_residual = std::max(system.max_residual, std::abs(residual) / scale);
+  };
+  const OdeState& first = nodes.front().state;
+  const OdeState& last = nodes.back().state;
+  condition(0, 0, -first[0], 1);
+  condition(1, 1, problem.log_active_share - first[1], 1);
+  condition(size - 2, size - 4, -last[0], 1);
+  condition(size - 1, size - 3, problem.log_active_share - problem.log_ratio - last[1], 1);
+  for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
+    const auto& [begin, start] = nodes[i];
+    const auto& [end, next] = nodes[i + 1];
+    const double costate = 1 + std::abs(next[2]) + std::abs(next[3]);
+    const OdeState reached = shoot(problem, start, begin, end, tolerance);
+    const std::size_t row = 2 + unknowns * i;
+    for (std::size_t c = 0; c < unknowns; ++c) {
+      condition(row + c, unknowns * (i + 1) + c, reached[c] - next[c], c < 2 ? 1 : costate);
+      OdeState nudged = start;
+      const double nudge = 0.1 * std::sqrt(tolerance) * (1 + std::abs(start[c]));
+      nudged[c] += nudge;
+      nudged = shoot(problem, nudged, begin, end, tolerance);
+      for (std::size_t r = 0; r < unknowns; ++r) {
+        system.jacobian.entry(row + r, unknowns * i + c) = (reached[r] - nudged[r]) / nudge;
       }
     }
   }
-
-  [[nodiscard]] double max_residual() const { return max_residual_; }
-
-  /// Moves the nodes by one Newton step. Returns false if the system is singular.
-  bool correct(Nodes& nodes) {
-    if (!band_.solve(right_)) return false;
-    for (std::size_t i = 0; i < size_; ++i) nodes[i / unknowns].state[i % unknowns] += right_[i];
-    return true;
-  }
-
- private:
-  std::size_t size_;
-  BandedSystem band_;
-  std::vector<double> right_;
-  double max_residual_ = 0;
-};
+  return system;
+}
 
 /// The number of Newton steps that it took to converge, if it did.
 std::optional<int> converge(const WorkProblem& problem, Nodes& nodes, double tolerance) {
   try {
     double previous = HUGE_VAL;
     for (int steps = 0; steps < max_newton_steps; ++steps) {
-      ShootingSystem system(problem, nodes, tolerance);
+      auto [jacobian, right, residual] = linearised(problem, nodes, tolerance);
       // The residual cannot fall far below the error that the integration accumulates.
-      if (system.max_residual() < 300 * tolerance) return steps;
-      if ((steps > 2 && system.max_residual() > previous) || !system.correct(nodes)) break;
-      previous = system.max_residual();
+      if (residual < 300 * tolerance) return steps;
+      if ((steps > 2 && residual > previous) || !jacobian.solve(right)) break;
+      for (std::size_t i = 0; i < right.size(); ++i)
+        nodes[i / unknowns].state[i % unknowns] += right[i];
+      previous = residual;
     }
   } catch (const OdeFailure&) {
     return std::nullopt;  // a shot ran off to infinity: the guess was too far out

@@ -80,6 +80,7 @@ class FrameDensities {
     stage_.report(static_cast<double>(frames_) / static_cast<double>(known_.means.size()),
                   WorkLeft::unknown);
   }
+
   ProgressStage stage_{"exact density"};
   const ExactFrames& known_;
   Grid grid_;
@@ -153,6 +154,7 @@ ExactDensity by_fourier_modes(const Protocol& protocol, const Envelope& envelope
   return densities.finish();
 }
 
+/// There is none if it would take too many wave numbers.
 std::optional<RadialDistribution> steady_distribution(const Model& model, const Controls& state,
                                                       const Grid& grid) {
   const Moments moments = steady_second_moments(model, state);

@@ -25,14 +25,16 @@ std::size_t harmonics_in_use(const Amplitudes& b) {
 }  // namespace
 
 void FourierSolver::advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
-                            const std::function<FourierDrive(double t)>& drive, double begin,
-                            double end, bool linear) {
+                            const DriveAt& drive, double begin, double end, bool linear) {
   std::size_t spare = 6;  // empty harmonics; a step that fills them is repeated with more
   for (double t = begin; t < end;) {
     interruption_point();
     const double step = (end - t) / std::max(1.0, std::ceil((end - t) / next_step_));
     if (t + step == t) throw std::runtime_error("the exact density's time steps have vanished.");
-    make_room(amplitudes, spare);
+    const std::size_t rows = std::min(harmonics_in_use(amplitudes) + spare, harmonics_.count());
+    amplitudes.values.resize(rows * amplitudes.wave_count);
+    ratios_.resize(amplitudes.values.size());
+    while (couplings_.size() < rows) couplings_.push_back(harmonics_.coupling(couplings_.size()));
     const auto [order, error] =
         extrapolate(amplitudes, wave_numbers, drive, t, step, linear ? 2 : 4);
     // The usual step size control, with a safety factor and limits on each change.
@@ -42,7 +44,7 @@ void FourierSolver::advance(Amplitudes& amplitudes, std::span<const double> wave
       continue;
     }
     Amplitudes& result = tableau_[order - 1];
-    if (harmonics_in_use(result) == result.harmonics() && result.harmonics() < harmonics_.count()) {
+    if (harmonics_in_use(result) == rows && rows < harmonics_.count()) {
       spare *= 2;
       continue;
     }
@@ -55,18 +57,11 @@ void FourierSolver::advance(Amplitudes& amplitudes, std::span<const double> wave
   }
 }
 
-void FourierSolver::make_room(Amplitudes& b, std::size_t spare) {
-  b.values.resize(std::min(harmonics_in_use(b) + spare, harmonics_.count()) * b.wave_count);
-  while (couplings_.size() < b.harmonics())
-    couplings_.push_back(harmonics_.coupling(couplings_.size()));
-  ratios_.resize(b.values.size());
-}
-
 /// Aitken and Neville's scheme on 1, 2, 3, ... substeps, until two orders agree.
-FourierSolver::Attempt FourierSolver::extrapolate(
-    const Amplitudes& start, std::span<const double> wave_numbers,
-    const std::function<FourierDrive(double t)>& drive, double t, double step,
-    std::size_t least_order) {
+FourierSolver::Attempt FourierSolver::extrapolate(const Amplitudes& start,
+                                                  std::span<const double> wave_numbers,
+                                                  const DriveAt& drive, double t, double step,
+                                                  std::size_t least_order) {
   tableau_.resize(highest_order);
   for (std::size_t order = 1;; ++order) {
     const auto substeps = static_cast<double>(order);

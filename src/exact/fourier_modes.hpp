@@ -11,6 +11,7 @@
 #include <cmath>
 #include <functional>
 #include <vector>
+
 #include "exact/harmonics.hpp"
 
 namespace tumble {
@@ -38,13 +39,14 @@ class FourierSolver {
  public:
   static constexpr double negligible = 1e-11;  ///< an amplitude that is dropped; b_0(0) is 1
 
+  using DriveAt = std::function<FourierDrive(double t)>;
+
   explicit FourierSolver(const Harmonics& harmonics) : harmonics_(harmonics) {}
 
   /// The drive must be smooth. If its controls are `linear` in time, a low order is trusted too, as
   /// its few samples cannot miss a feature.
-  void advance(Amplitudes& amplitudes, std::span<const double> wave_numbers,
-               const std::function<FourierDrive(double t)>& drive, double begin, double end,
-               bool linear);
+  void advance(Amplitudes& amplitudes, std::span<const double> wave_numbers, const DriveAt& drive,
+               double begin, double end, bool linear);
 
   /// The cost so far, in updates of one amplitude.
   [[nodiscard]] double effort() const { return effort_; }
@@ -56,11 +58,9 @@ class FourierSolver {
   };
 
   Attempt extrapolate(const Amplitudes& start, std::span<const double> wave_numbers,
-                      const std::function<FourierDrive(double t)>& drive, double t, double step,
-                      std::size_t least_order);
+                      const DriveAt& drive, double t, double step, std::size_t least_order);
   void euler_step(Amplitudes& b, std::span<const double> wave_numbers, const FourierDrive& drive,
                   double step);
-  void make_room(Amplitudes& b, std::size_t spare);
 
   Harmonics harmonics_;
   std::vector<double> couplings_;

@@ -19,30 +19,17 @@ constexpr double wave_panel = 4;
 /// Each spectrum is fetched from memory once for so many kernels, which fit in a core's cache.
 constexpr std::size_t kernels_at_once = 4;
 
-/// Gauss's rule over the wave numbers, in units of pi/W.
-struct WaveNumberRule {
-  explicit WaveNumberRule(std::size_t wave_count) {
-    for (int panel = 0; wave_panel * panel < static_cast<double>(wave_count); ++panel) {
-      for (const auto& [u, weight] : gauss_rule<16>()) {
-        numbers.push_back(wave_panel * (panel + u));
-        weights.push_back(wave_panel * weight);
-      }
-    }
-  }
-
-  std::vector<double> numbers;
-  std::vector<double> weights;
-};
-
 /// What each amplitude adds to the density at the fraction y of the half-width: to the sum of both
-/// directions in row 0, and to their difference in the odd rows.
-void fill_kernel(const Harmonics& harmonics, const WaveNumberRule& rule,
-                 std::span<const double> shares, double y, Amplitudes& kernel) {
+/// directions in row 0, and to their difference in the odd rows. The quadrature rule is over the
+/// wave numbers, in units of pi/W.
+void fill_kernel(const Harmonics& harmonics, std::span<const double> numbers,
+                 std::span<const double> weights, std::span<const double> shares, double y,
+                 Amplitudes& kernel) {
   const double factor = harmonics.dimension == 2 ? std::numbers::pi : 2;
   std::vector<double> radial(shares.size());
   for (std::size_t i = 0; i < kernel.wave_count; ++i) {
-    const double z = std::numbers::pi * rule.numbers[i] * y;
-    double weight = factor * rule.weights[i];
+    const double z = std::numbers::pi * numbers[i] * y;
+    double weight = factor * weights[i];
     for (std::size_t axis = 1; axis < harmonics.dimension; ++axis) weight *= z;
     harmonics.radial_functions(z, radial);
     kernel.row(0)[i] = weight * radial[0];
@@ -187,19 +174,25 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
     while (shares.size() < spectrum.amplitudes.harmonics())
       shares.push_back(harmonics.outward_share(shares.size()));
   }
-  const WaveNumberRule rule(wave_count);
+  std::vector<double> numbers;
+  std::vector<double> weights;
+  for (int panel = 0; wave_panel * panel < static_cast<double>(wave_count); ++panel) {
+    for (const auto& [u, weight] : gauss_rule<16>()) {
+      numbers.push_back(wave_panel * (panel + u));
+      weights.push_back(wave_panel * weight);
+    }
+  }
   std::vector<Amplitudes> sampled;
   for (const Spectrum& spectrum : spectra) {
     interruption_point();
     // Beyond its own last wave a spectrum has nothing.
-    const auto end = std::lower_bound(rule.numbers.begin(), rule.numbers.end(),
+    const auto end = std::lower_bound(numbers.begin(), numbers.end(),
                                       static_cast<double>(spectrum.amplitudes.wave_count));
-    sampled.push_back(spectrum.at({rule.numbers.begin(), end}));
+    sampled.push_back(spectrum.at({numbers.begin(), end}));
   }
 
   std::vector<Amplitudes> kernels(
-      kernels_at_once,
-      {rule.numbers.size(), std::vector<double>(rule.numbers.size() * shares.size())});
+      kernels_at_once, {numbers.size(), std::vector<double>(numbers.size() * shares.size())});
   std::vector<std::vector<OutAndIn>> densities(spectra.size());
   std::vector<double> terms;
   const auto panels =
@@ -209,7 +202,7 @@ std::vector<RadialDistribution> radial_distributions(const Harmonics& harmonics,
     interruption_point();
     const std::size_t count = std::min(kernels_at_once, nodes.size() - first);
     for (std::size_t k = 0; k < count; ++k)
-      fill_kernel(harmonics, rule, shares, nodes[first + k], kernels[k]);
+      fill_kernel(harmonics, numbers, weights, shares, nodes[first + k], kernels[k]);
     for (std::size_t i = 0; i < spectra.size(); ++i) {
       for (std::size_t k = 0; k < count; ++k)
         densities[i].push_back(apply_kernel(kernels[k], sampled[i], terms));

@@ -3,8 +3,8 @@
 //
 //   p(r) ~ the integral over q of (q r)^(d-1) R_0(q r) b_0(q),
 //
-// with the radial functions R_n of harmonics.hpp. The odd n give outward less inward in the same
-// way.
+// with the radial functions R_n of harmonics.hpp. In the same way, the odd n give the surplus
+// of outward over inward swimmers.
 #pragma once
 
 #include <span>

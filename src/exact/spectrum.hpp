@@ -4,7 +4,6 @@
 // and diffusion multiplies it by exp(-q^2 s / 2), where s is the thermal variance added on the way.
 #pragma once
 
-#include <optional>
 #include <span>
 
 #include "exact/fourier_modes.hpp"

@@ -1,5 +1,5 @@
 // The moments of a steady state in the harmonic trap, and its phase: passive-like with a peak at
-// the centre, or active-like with a dip (arXiv:2304.06023). swimmer_theory.cpp has the formulas.
+// the centre, or active-like with a dip (arXiv:2304.06023). steady.cpp has the formulas.
 #pragma once
 
 #include <optional>

@@ -1,13 +1,10 @@
-// All that the exact method needs to know of a swimmer, beyond the second moments, which are the
-// same for every swimmer. A new swimmer needs an overload of `theory_for` in swimmer_theory.cpp.
+// What the exact method needs to know of a swimmer's evolution, beyond the second moments, which
+// are the same for every swimmer. Its steady states are in steady.cpp.
 #pragma once
 
-#include <optional>
-#include <span>
 #include <variant>
-#include <vector>
 
-#include "exact/steady.hpp"
+#include "model/model.hpp"
 
 namespace tumble {
 
@@ -18,21 +15,21 @@ struct UnitPropulsion {};
 struct GaussianPropulsion {};
 
 /// This decides how the density and the fourth moment evolve. A new alternative must be handled in
-/// density.cpp, swimming_moments.cpp and the optimiser's harmonic_dynamics.cpp, which visit it.
+/// density.cpp, result.cpp and the optimiser's harmonic_dynamics.cpp, which visit it.
 using PropulsionStatistics = std::variant<UnitPropulsion, GaussianPropulsion>;
 
 struct SwimmerTheory {
   PropulsionStatistics propulsion;
   bool has_shape;  ///< whether its steady density is the `Shape` of model/steady_state.hpp
-
-  // These implement the functions of the same names in exact/steady.hpp.
-  std::vector<double> (*radial_moments)(const Model&, const Controls&, std::size_t order);
-  std::vector<double> (*curvatures)(const SteadyFamily&, double kappa,
-                                    std::span<const double> lambdas);
-  std::optional<double> (*boundary)(const SteadyFamily&, double lambda);
 };
 
-SwimmerTheory theory_of(const Model& model);
+inline SwimmerTheory theory_for(const RunAndTumble&) { return {UnitPropulsion{}, true}; }
+inline SwimmerTheory theory_for(const Rotor&) { return {UnitPropulsion{}, false}; }
+inline SwimmerTheory theory_for(const OrnsteinUhlenbeck&) { return {GaussianPropulsion{}, false}; }
+
+inline SwimmerTheory theory_of(const Model& model) {
+  return std::visit([](const auto& swimmer) { return theory_for(swimmer); }, model.swimmer);
+}
 
 /// Particles that never swim are Gaussian, whatever their propulsion is.
 inline PropulsionStatistics statistics_of(const Model& model, bool swims) {

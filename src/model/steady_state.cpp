@@ -122,21 +122,4 @@ std::vector<double> cell_averages(const Shape& shape, const Grid& grid) {
   return density;
 }
 
-double plus_density_by_series(const Shape& shape, double x, int terms) {
-  const double sigma = std::sqrt(shape.thermal_variance);
-  const double z = x / sigma;
-  double coefficient = 1;  // lambda^n C_n
-  double previous = 0;
-  double hermite = 1;
-  double sum = 0;
-  for (int n = 1; n <= terms; ++n) {
-    sum += coefficient * hermite;
-    coefficient *= shape.active_width / sigma / (n + (n % 2 == 1 ? 2 * shape.beta : 0));
-    const double next = z * hermite - (n - 1) * previous;
-    previous = hermite;
-    hermite = next;
-  }
-  return sum * gaussian(z) / (2 * sigma);
-}
-
 }  // namespace tumble

@@ -37,8 +37,4 @@ std::vector<double> plus_masses(const Shape& shape, std::span<const double> edge
 /// The cell averages of P+ followed by those of P-, for a shape about x = 0.
 std::vector<double> cell_averages(const Shape& shape, const Grid& grid);
 
-/// P+ at x by the Hermite series of arXiv:2304.06023. It is a cross-check only: beyond a lambda
-/// of about 4 its terms cancel to noise in double precision.
-double plus_density_by_series(const Shape& shape, double x, int terms);
-
 }  // namespace tumble

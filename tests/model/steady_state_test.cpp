@@ -1,8 +1,33 @@
 #include "model/steady_state.hpp"
 
+#include <cmath>
+#include <numbers>
+
 #include "support/support.hpp"
 
 namespace tumble {
+namespace {
+
+/// P+ at x by the Hermite series of arXiv:2304.06023. It is a cross-check only: beyond a lambda
+/// of about 4 its terms cancel to noise in double precision.
+double plus_density_by_series(const Shape& shape, double x, int terms) {
+  const double sigma = std::sqrt(shape.thermal_variance);
+  const double z = x / sigma;
+  double coefficient = 1;  // lambda^n C_n
+  double previous = 0;
+  double hermite = 1;
+  double sum = 0;
+  for (int n = 1; n <= terms; ++n) {
+    sum += coefficient * hermite;
+    coefficient *= shape.active_width / sigma / (n + (n % 2 == 1 ? 2 * shape.beta : 0));
+    const double next = z * hermite - (n - 1) * previous;
+    previous = hermite;
+    hermite = next;
+  }
+  return sum * std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi) / (2 * sigma);
+}
+
+}  // namespace
 
 TEST(ModelSteadyState, MeetsTheReference) {
   for (const auto& [mobility, controls, variance, points] : reference::steady_states) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "design/optimal/regularisation.hpp"
+#include "design/optimal/minimiser.hpp"
 
 namespace tumble {
 namespace {
@@ -15,8 +15,7 @@ constexpr int max_inner_iterations = 300;
 /// A larger penalty enforces the constraints sooner, but makes the inner problem ill conditioned.
 constexpr Range penalties{0.2, 200};
 
-/// The slope limits are linear in the nodes and `admissible` enforces them, so less penalty will
-/// do.
+/// The slope limits are linear, and `admissible` enforces them too, so less penalty will do.
 constexpr double slope_penalty_share = 0.25;
 
 /// Iterates approach a constraint from both sides, so each limit is tightened a little. The first
@@ -44,7 +43,6 @@ AugmentedLagrangian::AugmentedLagrangian(const ControlTask& task, const Dynamics
       monitor_(std::move(monitor)),
       variables_(task, guess),
       surrogate_(task, dynamics),
-      minimiser_(variables_.size()),
       penalty_(penalties.min),
       cost_scale_(task.energy),
       distances_(task.settings.tolerance ? task.check_times().size() : 0),
@@ -185,19 +183,16 @@ void AugmentedLagrangian::minimise(bool may_shorten) {
   if (replayed_ + x_.size() <= iterates.size()) {
     std::copy_n(iterates.begin() + static_cast<std::ptrdiff_t>(replayed_), x_.size(), x_.begin());
     replayed_ += x_.size();
-    if (replayed_ == iterates.size() && hessian.size() == minimiser_.hessian().size())
-      minimiser_.hessian() = hessian;
     return;
   }
   const auto function = [this](std::span<const double> x, std::span<double> gradient) {
     if (monitor_.out_of_time()) throw OutOfTime();
     return lagrangian(x, gradient);
   };
-  minimiser_.improve(function, x_, variables_.bounds_near(x_, may_shorten, stable_growth()),
-                     max_inner_iterations);
+  const std::vector<Range> bounds = variables_.bounds_near(x_, may_shorten, stable_growth());
+  hessian = minimise_within(function, x_, bounds, hessian, max_inner_iterations);
   iterates.insert(iterates.end(), x_.begin(), x_.end());
   replayed_ = iterates.size();
-  hessian = minimiser_.hessian();
 }
 
 double AugmentedLagrangian::lagrangian(std::span<const double> x, std::span<double> by_x) {

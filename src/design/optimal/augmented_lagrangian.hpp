@@ -13,9 +13,7 @@
 #include <optional>
 #include <vector>
 
-#include "design/optimal/minimiser.hpp"
 #include "design/optimal/surrogate.hpp"
-#include "design/optimal/variables.hpp"
 
 namespace tumble {
 
@@ -101,7 +99,6 @@ class AugmentedLagrangian {
   std::size_t replayed_ = 0;  ///< how many numbers of the recorded iterates have been used
   Variables variables_;
   Surrogate surrogate_;
-  Minimiser minimiser_;
   std::vector<double> x_;
   std::optional<double> tolerance_;
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <string>
-#include <utility>
 
 #include "design/optimal/high_fidelity.hpp"
 #include "design/optimal/initial_guesses.hpp"
@@ -16,11 +16,14 @@
 namespace tumble {
 namespace {
 
+bool met_step_failure(const Candidate& found) { return found.distance == after_step_failure; }
+bool was_checked(const Candidate& found) { return std::isfinite(found.objective); }
+
 /// Keeps the best of the protocols that have passed the high-fidelity check.
 class Selection {
  public:
   Selection(const ControlTask& task, const DesignContext& context)
-      : task_(task), context_(context), searches_(task, context) {}
+      : task_(task), context_(context) {}
 
   Protocol run() {
     context_.ranks.together([&] {
@@ -32,7 +35,7 @@ class Selection {
       task_.minimizes_time() ? try_quench_for_time() : try_quench_for_cost();
     if (!obstacle_) escape_saddle_point();
     context_.ranks.together([&] { require_a_working_stepper(); });
-    if (searches_.cut_short() && !best_) throw Interrupted();
+    if (searches_.cut_short && !best_) throw Interrupted();
     if (!best_) context_.ranks.together([&] { refuse(); });
     warn_of_limits();
     return best_.value();
@@ -53,23 +56,18 @@ class Selection {
     only_quench_ = much_better;
   }
 
-  [[nodiscard]] std::size_t step_failures() const {
-    return static_cast<std::size_t>(
-        std::ranges::count(searches_.candidates(), after_step_failure, &Candidate::distance));
-  }
-
   /// If the PDE's time stepper fails on most candidates, the fault is its own. Checking one of them
   /// again then throws its error.
   void require_a_working_stepper() const {
-    if (2 * step_failures() <= searches_.candidates().size()) return;
-    const auto failed =
-        std::ranges::find(searches_.candidates(), after_step_failure, &Candidate::distance);
-    high_fidelity_check(failed->path.protocol(task_.transition), task_);
+    std::vector<Candidate> failed = searches_.candidates;
+    std::erase_if(failed, std::not_fn(met_step_failure));
+    if (2 * failed.size() > searches_.candidates.size())
+      high_fidelity_check(failed[0].path.protocol(task_.transition), task_);
   }
 
   void warn_of_limits() const {
     const auto& warn = context_.hooks.warn;
-    if (searches_.cut_short())
+    if (searches_.cut_short)
       warn("the search was cut short by --walltime. With more time it may find a better protocol.");
     const std::string fault = fault_of_search();
     if (only_quench_) {
@@ -83,13 +81,11 @@ class Selection {
   /// Why the search is incomplete. Empty if it finished, and one of its results could be checked.
   [[nodiscard]] std::string fault_of_search() const {
     if (obstacle_) return obstacle_->what();
-    if (step_failures() > 0) {
+    if (std::ranges::any_of(searches_.candidates, met_step_failure)) {
       return "the PDE's time stepper failed on a protocol that the search found. Narrow the "
              "ranges, or try other PETSc options.";
     }
-    const auto was_checked = [](const Candidate& found) { return std::isfinite(found.objective); };
-    if (searches_.cut_short() || std::ranges::any_of(searches_.candidates(), was_checked))
-      return {};
+    if (searches_.cut_short || std::ranges::any_of(searches_.candidates, was_checked)) return {};
     return "no solver can follow any protocol that the search found. Narrow the "
            "ranges, or limit the slopes.";
   }
@@ -97,9 +93,8 @@ class Selection {
   void try_exact_shortcut() {
     exact_ = best_exact_shortcut(task_);
     if (!exact_ || !task_.ideal()) return;
-    offer(*exact_, task_.minimizes_time()
-                       ? exact_->duration()
-                       : high_fidelity_check(*exact_, task_).cost(task_.settings.minimize));
+    offer(*exact_,
+          task_.minimizes_time() ? exact_->duration() : high_fidelity_check(*exact_, task_).cost);
   }
 
   void prepare_surrogate() {
@@ -128,8 +123,8 @@ class Selection {
   }
 
   void search(std::size_t count, const std::function<Guess(std::size_t)>& guess) {
-    searches_.run(dynamics_, count, guess);
-    const Candidate& found = choose(searches_.candidates(), task_);
+    run_searches(task_, context_, dynamics_, count, guess, searches_);
+    const Candidate& found = choose(searches_.candidates, task_);
     if (is_feasible(found, task_)) offer(found.path.protocol(task_.transition), found.objective);
   }
 
@@ -145,7 +140,7 @@ class Selection {
   /// Perturbs the controls that the best search left as they were guessed. It tries both signs,
   /// since a bound may block one of them.
   void escape_saddle_point() {
-    const Parametrisation found = choose(searches_.candidates(), task_).path;
+    const Parametrisation found = choose(searches_.candidates, task_).path;
     const std::vector<Control> unmoved = unmoved_controls(found, task_, exact_);
     if (unmoved.empty()) return;
     const std::uint64_t seed = std::max<std::uint64_t>(task_.settings.starts, 2);  // not yet used
@@ -159,7 +154,7 @@ class Selection {
     context_.ranks.together([&] {
       const std::optional<HighFidelityResult> checked = try_high_fidelity_check(quench, task_);
       if (checked && checked->distance <= task_.settings.tolerance.value_or(HUGE_VAL))
-        offer_quench(quench, checked->cost(task_.settings.minimize));
+        offer_quench(quench, checked->cost);
     });
   }
 
@@ -181,7 +176,7 @@ class Selection {
 
   [[noreturn]] void refuse() const {
     if (obstacle_) throw ProtocolError(*obstacle_);
-    const Parametrisation& nearest = choose(searches_.candidates(), task_).path;
+    const Parametrisation& nearest = choose(searches_.candidates, task_).path;
     // If no solver can follow it, this throws the reason.
     const HighFidelityResult checked =
         high_fidelity_check(nearest.protocol(task_.transition), task_);
@@ -199,7 +194,7 @@ class Selection {
   std::optional<Protocol> exact_;
   DynamicsFactory dynamics_;
   std::optional<ProtocolError> obstacle_;  ///< why no search, or no further one, can be made
-  Multistart searches_;
+  Searches searches_;
 
   std::optional<Protocol> best_;
   double objective_ = HUGE_VAL;

@@ -49,4 +49,15 @@ struct DynamicsFactory {
   double max_steps = HUGE_VAL;  ///< overrides the rate, at the risk of instability
 };
 
+DynamicsFactory harmonic_dynamics(const ControlTask& task, const Fidelity& fidelity);
+
+/// For any trap on a line, or a radially symmetric one.
+DynamicsFactory mesh_dynamics(const ControlTask& task, const Fidelity& fidelity);
+
+/// The cheapest dynamics for the task's trap. Throws ProtocolError if even they are too costly.
+inline DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity = {}) {
+  return task.model().linear_force() ? harmonic_dynamics(task, fidelity)
+                                     : mesh_dynamics(task, fidelity);
+}
+
 }  // namespace tumble

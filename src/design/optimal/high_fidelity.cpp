@@ -39,11 +39,14 @@ void require_possible(const Distances& distances) {
   }
 }
 
-HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& task,
-                                 std::span<const double> times) {
+}  // namespace
+
+HighFidelityResult high_fidelity_check(const Protocol& command, const ControlTask& task,
+                                       std::span<const double> times) {
   Protocol protocol = with_lag(command, task.response_time);
   protocol.set_trap(task.model().trap);
   std::vector<double> frames(times.begin(), times.end());
+  if (frames.empty()) frames = task.check_times(check_density);
   for (double& frame : frames) frame += protocol.duration();
   const Envelope envelope(protocol, frames.back(), task.states);
   Grid grid = default_grid(std::array{&envelope});
@@ -82,6 +85,7 @@ HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& tas
         why_not);
   }
   if (methods.exact) checked.work = total_mean_work(protocol);
+  checked.cost = task.settings.minimize == Objective::heat ? checked.heat : checked.work;
 
   checked.distances =
       task.settings.match == Match::state ? distances.of_state : distances.of_position;
@@ -94,17 +98,11 @@ HighFidelityResult solve_in_full(const Protocol& command, const ControlTask& tas
       why_not);
 }
 
-}  // namespace
-
-HighFidelityResult high_fidelity_check(const Protocol& command, const ControlTask& task) {
-  return solve_in_full(command, task, task.check_times(check_density));
-}
-
 std::optional<HighFidelityResult> try_high_fidelity_check(const Protocol& command,
                                                           const ControlTask& task,
                                                           std::span<const double> times) {
   try {
-    return times.empty() ? high_fidelity_check(command, task) : solve_in_full(command, task, times);
+    return high_fidelity_check(command, task, times);
   } catch (const UsageError&) {
     throw;
   } catch (const InputError&) {

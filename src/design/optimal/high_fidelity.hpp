@@ -18,12 +18,9 @@ struct HighFidelityResult {
   std::vector<double> distances;  ///< to the target, at each check time
   double work = 0;
   double heat = 0;
+  double cost = 0;     ///< the heat if that is the objective, and otherwise the work
   std::string method;  ///< its name, for messages
   Range support;       ///< the interval of x that the particles visit
-
-  [[nodiscard]] double cost(Objective objective) const {
-    return objective == Objective::heat ? heat : work;
-  }
 };
 
 /// The task needs the PDE, which cannot solve its model.
@@ -35,12 +32,13 @@ class NoPde : public ProtocolError {
 };
 
 /// Runs the commanded protocol in the task's trap, with the task's lag. Throws ProtocolError if no
-/// solver can follow it, or can measure the distance that the task asks for.
-HighFidelityResult high_fidelity_check(const Protocol& command, const ControlTask& task);
+/// solver can follow it, or can measure the distance that the task asks for. `times` count from the
+/// protocol's end, and replace the task's check times unless they are empty.
+HighFidelityResult high_fidelity_check(const Protocol& command, const ControlTask& task,
+                                       std::span<const double> times = {});
 
 /// Returns nothing if the protocol itself is at fault, as when it lets the particles escape or
-/// needs too fine a mesh. A failure of the solver, as of PETSc, is thrown. `times` count from the
-/// protocol's end, and replace the task's check times unless they are empty.
+/// needs too fine a mesh. A failure of the solver, as of PETSc, is thrown.
 std::optional<HighFidelityResult> try_high_fidelity_check(const Protocol& command,
                                                           const ControlTask& task,
                                                           std::span<const double> times = {});

@@ -8,7 +8,6 @@
 
 #include "design/minimal_time.hpp"
 #include "design/minimal_work.hpp"
-#include "design/optimal/variables.hpp"
 #include "design/polynomial.hpp"
 #include "design/shortcut.hpp"
 #include "exact/solution.hpp"
@@ -17,20 +16,19 @@
 namespace tumble {
 namespace {
 
-/// Whether the protocol is within the settings' ranges and limits on the slopes.
-bool keeps_to(const Protocol& protocol, const OptimizedSettings& settings) {
+/// Whether the protocol is within the task's ranges and limits on the slopes.
+bool keeps_to(const Protocol& protocol, const ControlTask& task) {
   const ControlRows rows = sample_curves(protocol).rows;
   const Controls scale = protocol.scale();
   for (const Control& control : protocol.controls()) {
-    const double last = protocol.transition().target[control];
     const double rounding = 1e-9 * scale[control];
-    const Range allowed = settings.ranges[control].value_or(Range{last, last});
+    const Range allowed = task.range(control);
+    const std::optional<double> slope = task.settings.max_slopes[control];
     const Range used = protocol.range(control);
     if (used.min < allowed.min - rounding || used.max > allowed.max + rounding) return false;
-    for (std::size_t i = 1; settings.max_slopes[control] && i < rows.size(); ++i) {
+    for (std::size_t i = 1; slope && i < rows.size(); ++i) {
       const double change = std::abs(rows.value(i, control) - rows.value(i - 1, control));
-      if (change > *settings.max_slopes[control] * (rows.time(i) - rows.time(i - 1)) + rounding)
-        return false;
+      if (change > *slope * (rows.time(i) - rows.time(i - 1)) + rounding) return false;
     }
   }
   return true;
@@ -66,7 +64,7 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   const auto consider = [&](const auto& kind) {
     try {
       Protocol shortcut = design(kind, context);
-      if (!keeps_to(shortcut, settings)) return;
+      if (!keeps_to(shortcut, task)) return;
       if (!best || time_or_work(shortcut, task) < time_or_work(*best, task)) best = shortcut;
     } catch (const ProtocolError&) {
       return;  // this kind cannot make the transition
@@ -80,10 +78,10 @@ std::optional<Protocol> best_exact_shortcut(const ControlTask& task) {
   consider(PolynomialSettings{settings.duration, range});
   // The shortest polynomial may be too steep, or leave the range of another control. Then the
   // shortest one that is allowed is bracketed by doubling, and found by bisection.
-  const double relaxation_time = task.relaxation_time;
   if (!settings.duration && !best) {
     double too_short = 0;
-    for (double time = relaxation_time / 64; !best && time < 100 * relaxation_time; time *= 2) {
+    const double unit = task.relaxation_time;
+    for (double time = unit / 64; !best && time < 100 * unit; time *= 2) {
       consider(PolynomialSettings{time, range});
       if (!best) too_short = time;
     }
@@ -110,8 +108,7 @@ Parametrisation initial_guess(std::uint64_t number, const ControlTask& task,
       path.nodes[i] = exact->at(std::min(u, 1 - 1e-9) * exact->duration());
     }
   } else if (number != quench_guess) {
-    const std::vector<Control> all(task.model().controls.begin(), task.model().controls.end());
-    return perturbed(path, all, task, number);
+    return perturbed(path, task.model().controls, task, number);
   }
   return admissible(path, task);
 }
@@ -138,14 +135,11 @@ std::vector<Control> unmoved_controls(const Parametrisation& found, const Contro
 
 Parametrisation perturbed(Parametrisation path, std::span<const Control> controls,
                           const ControlTask& task, std::uint64_t seed, double sign) {
-  const auto& [model, initial, target] = task.transition;
   std::mt19937_64 random(seed);
   for (const Control& control : controls) {
     const std::optional<Range>& range = task.settings.ranges[control];
     if (!range) continue;
-    const double usual_size = control == center
-                                  ? std::abs(target[center] - initial[center])
-                                  : std::max(std::abs(initial[control]), std::abs(target[control]));
+    const double usual_size = task.usual_size(control);
     const double size = std::min(range->width() / 2, usual_size > 0 ? usual_size : HUGE_VAL);
     const std::vector<double> sines = random_sines(random, path.nodes.size());
     for (std::size_t i = 0; i < sines.size(); ++i) path.nodes[i][control] += sign * size * sines[i];

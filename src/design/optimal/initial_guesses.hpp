@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "design/optimal/parametrisation.hpp"
-#include "design/optimal/task.hpp"
 
 namespace tumble {
 

@@ -5,7 +5,6 @@
 
 #include "design/optimal/high_fidelity.hpp"
 #include "design/optimal/quench_baseline.hpp"
-#include "design/optimal/regularisation.hpp"
 #include "pde/stepper.hpp"
 
 namespace tumble {
@@ -60,7 +59,7 @@ class LocalSearch {
     }
     if (!result) return {path, HUGE_VAL, HUGE_VAL};
     fidelity_.support = result->support;
-    return {path, task_.minimizes_time() ? path.duration : result->cost(task_.settings.minimize),
+    return {path, task_.minimizes_time() ? path.duration : result->cost,
             result->distance.value_or(0)};
   }
 

@@ -1,7 +1,6 @@
 // One start of the multistart. It minimises on the surrogate while the tolerance is halved down to
 // the task's (continuation), and puts the result to the high-fidelity check. If the two disagree,
-// it refines the surrogate or tightens its tolerance, and goes on. A last pass regularises the
-// path.
+// it refines the surrogate or tightens its tolerance, and goes on. Last, it smooths the path.
 #pragma once
 
 #include <limits>

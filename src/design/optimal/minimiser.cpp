@@ -1,5 +1,7 @@
 #include "design/optimal/minimiser.hpp"
 
+#include <petsctao.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -26,102 +28,122 @@ double dot(std::span<const double> a, std::span<const double> b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
+/// The state that TAO's callbacks share.
+struct Minimiser {
+  const Differentiable& function;
+  std::span<const Range> bounds;
+  std::vector<double>& hessian;
+
+  // The latest evaluation, which may be a trial of the line search.
+  std::vector<double> latest_x = {};
+  std::vector<double> latest_gradient = {};
+  double latest_value = 0;
+
+  // The last iterate, and the step from it.
+  std::vector<double> last_x = {};
+  std::vector<double> last_gradient = {};
+  std::vector<double> planned_step = {};
+  std::vector<double> values = {};  ///< after each iteration
+
+  /// TAO asks for the gradient where it has just had the value, so the last result is kept. Outside
+  /// the bounds the value is huge, which turns a line search back.
+  double evaluate(std::span<const double> x, std::span<double> gradient) {
+    if (!std::ranges::equal(x, latest_x)) {
+      interruption_point();
+      latest_x.assign(x.begin(), x.end());
+      latest_gradient.assign(x.size(), 0);
+      const auto within = [](double value, const Range& range) {
+        return range.min - 1e-9 <= value && value <= range.max + 1e-9;
+      };
+      latest_value = std::ranges::equal(x, bounds, within) ? function(x, latest_gradient) : 1e100;
+    }
+    std::ranges::copy(latest_gradient, gradient.begin());
+    return latest_value;
+  }
+
+  /// The BFGS update, with Powell's damping to keep the estimate positive definite.
+  void update_hessian(std::span<const double> x) {
+    const std::size_t size = x.size();
+    std::vector<double> gradient(size);
+    evaluate(x, gradient);
+    std::vector<double> step = std::exchange(last_x, {x.begin(), x.end()});
+    std::vector<double> change = std::exchange(last_gradient, gradient);
+    if (step.empty()) return;
+    std::vector<double> predicted(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      step[i] = x[i] - step[i];
+      change[i] = gradient[i] - change[i];
+    }
+    for (std::size_t i = 0; i < size; ++i) predicted[i] = dot({&hessian[i * size], size}, step);
+    const double expected = dot(step, predicted);
+    double found = dot(step, change);
+    if (!(expected > 0) || !std::isfinite(found)) return;
+    if (found < powell_damping * expected) {
+      const double share = (1 - powell_damping) * expected / (expected - found);
+      for (std::size_t i = 0; i < size; ++i) change[i] = std::lerp(predicted[i], change[i], share);
+      found = powell_damping * expected;
+    }
+    for (std::size_t i = 0; i < size; ++i) {
+      const double gain = change[i] / found;
+      const double loss = predicted[i] / expected;
+      for (std::size_t j = 0; j < size; ++j)
+        hessian[i * size + j] += gain * change[j] - loss * predicted[j];
+    }
+  }
+
+  /// Finds the step from x, and says whether it is worth taking. A Newton step that is merely
+  /// projected onto the bounds is poor in an ill-conditioned problem, so this solves the quadratic
+  /// programme within them.
+  bool plan_step(std::span<const double> x) {
+    update_hessian(x);
+    std::vector<Range> box;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const auto room = [](double distance) { return distance > 1e-12 ? distance : 0; };
+      box.push_back({-room(x[i] - bounds[i].min), room(bounds[i].max - x[i])});
+    }
+    planned_step = minimise_in_box(hessian, last_gradient, box);
+    values.push_back(latest_value);
+    if (values.size() > stall_window &&
+        values[values.size() - 1 - stall_window] - latest_value < min_window_decrease)
+      return false;
+    return -dot(planned_step, last_gradient) > min_predicted_decrease;
+  }
+
+  /// The planned step stands in for the solve with the Hessian, and Armijo's search never lengthens
+  /// it. So the iterates keep to bounds of which TAO knows nothing.
+  void take_planned_steps(Tao tao) {
+    TaoLineSearch line = nullptr;
+    check(TaoGetLineSearch(tao, &line));
+    check(TaoLineSearchSetType(line, TAOLINESEARCHARMIJO));
+    KSP newton = nullptr;
+    PC shell = nullptr;
+    check(TaoGetKSP(tao, &newton));
+    check(KSPGetPC(newton, &shell));
+    check(KSPSetType(newton, KSPPREONLY));
+    precondition_by(
+        shell, "the best step within the bounds", *this, [](Minimiser& self, Vec, Vec solution) {
+          std::ranges::transform(self.planned_step, Entries<double>(solution).values().begin(),
+                                 std::negate());
+        });
+  }
+};
+
 }  // namespace
 
-Minimiser::Minimiser(std::size_t variables) : hessian_(variables * variables) {
-  for (std::size_t i = 0; i < variables; ++i) hessian_[i * (variables + 1)] = 1;
-}
-
-/// TAO asks for the gradient where it has just had the value, so the last result is kept. Outside
-/// the bounds the value is huge, which turns a line search back.
-double Minimiser::evaluate(std::span<const double> x, std::span<double> gradient) {
-  if (!std::equal(x.begin(), x.end(), latest_.x.begin(), latest_.x.end())) {
-    interruption_point();
-    latest_.x.assign(x.begin(), x.end());
-    latest_.gradient.assign(x.size(), 0);
-    const auto within = [](double value, const Range& range) {
-      return range.min - 1e-9 <= value && value <= range.max + 1e-9;
-    };
-    latest_.value =
-        std::ranges::equal(x, bounds_, within) ? (*function_)(x, latest_.gradient) : 1e100;
+std::vector<double> minimise_within(const Differentiable& function, std::vector<double>& x,
+                                    std::span<const Range> bounds, std::vector<double> hessian,
+                                    int max_iterations) {
+  if (x.empty()) return {};
+  if (hessian.size() != x.size() * x.size()) {
+    hessian.assign(x.size() * x.size(), 0);
+    for (std::size_t i = 0; i < x.size(); ++i) hessian[i * (x.size() + 1)] = 1;
   }
-  std::copy(latest_.gradient.begin(), latest_.gradient.end(), gradient.begin());
-  return latest_.value;
-}
-
-/// The BFGS update, with Powell's damping to keep the estimate positive definite.
-void Minimiser::update_hessian(std::span<const double> x) {
-  const std::size_t size = x.size();
-  std::vector<double> gradient(size);
-  evaluate(x, gradient);
-  std::vector<double> step = std::exchange(last_x_, {x.begin(), x.end()});
-  std::vector<double> change = std::exchange(last_gradient_, gradient);
-  if (step.empty()) return;
-  std::vector<double> predicted(size);
-  for (std::size_t i = 0; i < size; ++i) {
-    step[i] = x[i] - step[i];
-    change[i] = gradient[i] - change[i];
-  }
-  for (std::size_t i = 0; i < size; ++i) predicted[i] = dot({&hessian_[i * size], size}, step);
-  const double expected = dot(step, predicted);
-  double found = dot(step, change);
-  if (!(expected > 0) || !std::isfinite(found)) return;
-  if (found < powell_damping * expected) {
-    const double share = (1 - powell_damping) * expected / (expected - found);
-    for (std::size_t i = 0; i < size; ++i) change[i] = std::lerp(predicted[i], change[i], share);
-    found = powell_damping * expected;
-  }
-  for (std::size_t i = 0; i < size; ++i) {
-    const double gain = change[i] / found;
-    const double loss = predicted[i] / expected;
-    for (std::size_t j = 0; j < size; ++j)
-      hessian_[i * size + j] += gain * change[j] - loss * predicted[j];
-  }
-}
-
-/// A Newton step that is merely projected onto the bounds is poor in an ill-conditioned problem, so
-/// this solves the quadratic programme within them.
-bool Minimiser::plan_step(std::span<const double> x) {
-  update_hessian(x);
-  std::vector<Range> box;
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const auto room = [](double distance) { return distance > 1e-12 ? distance : 0; };
-    box.push_back({-room(x[i] - bounds_[i].min), room(bounds_[i].max - x[i])});
-  }
-  step_ = minimise_in_box(hessian_, last_gradient_, box);
-  values_.push_back(latest_.value);
-  if (values_.size() > stall_window &&
-      values_[values_.size() - 1 - stall_window] - latest_.value < min_window_decrease)
-    return false;
-  return -dot(step_, last_gradient_) > min_predicted_decrease;
-}
-
-/// The planned step stands in for the solve with the Hessian, and Armijo's search never lengthens
-/// it. So the iterates keep to bounds of which TAO knows nothing.
-void Minimiser::take_planned_steps(Tao tao) {
-  TaoLineSearch line = nullptr;
-  check(TaoGetLineSearch(tao, &line));
-  check(TaoLineSearchSetType(line, TAOLINESEARCHARMIJO));
-  KSP newton = nullptr;
-  PC shell = nullptr;
-  check(TaoGetKSP(tao, &newton));
-  check(KSPGetPC(newton, &shell));
-  check(KSPSetType(newton, KSPPREONLY));
-  precondition_by(shell, "the best step within the bounds", *this,
-                  [](Minimiser& self, Vec, Vec solution) {
-                    std::ranges::transform(self.step_, Entries<double>(solution).values().begin(),
-                                           std::negate());
-                  });
-}
-
-void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
-                        std::span<const Range> bounds, int max_iterations) {
-  if (x.empty()) return;
+  Minimiser minimiser{function, bounds, hessian};
   const auto size = static_cast<PetscInt>(x.size());
   OwnedVec solution;
   OwnedVec lower;
   OwnedVec upper;
-  PetscOwner<Mat, MatDestroy> hessian;
+  PetscOwner<Mat, MatDestroy> matrix;
   PetscOwner<Tao, TaoDestroy> tao;
   check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, x.data(), solution.receive()));
   check(VecDuplicate(solution, lower.receive()));
@@ -130,12 +152,7 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
     Entries<double>(lower).values()[i] = bounds[i].min;
     Entries<double>(upper).values()[i] = bounds[i].max;
   }
-  check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, hessian_.data(), hessian.receive()));
-  last_x_.clear();  // the function may differ from the last call's
-  values_.clear();
-  latest_ = {};
-  function_ = &function;
-  bounds_ = bounds;
+  check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, hessian.data(), matrix.receive()));
 
   const auto objective = [](Tao, Vec at, PetscReal* value, Vec gradient, void* context) {
     return petsc_callback([&] {
@@ -143,10 +160,9 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
                                                           Entries<double>(gradient).values());
     });
   };
-  const auto estimate = [](Tao, Vec, Mat matrix, Mat, void*) {
-    return petsc_callback([&] {
-      finish_assembly(matrix);  // it shares the estimate's memory
-    });
+  // The matrix shares the memory of B, so its entries are already up to date.
+  const auto estimate = [](Tao, Vec, Mat shared, Mat, void*) {
+    return petsc_callback([&] { finish_assembly(shared); });
   };
   const auto after_iteration = [](Tao solver, void* context) {
     return petsc_callback([&] {
@@ -161,9 +177,9 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
   check(TaoSetOptionsPrefix(tao, "optimized_"));
   check(TaoSetType(tao, TAONLS));
   check(TaoSetSolution(tao, solution));
-  check(TaoSetObjectiveAndGradient(tao, nullptr, objective, this));
-  check(TaoSetHessian(tao, hessian, hessian, estimate, this));
-  check(TaoSetConvergenceTest(tao, after_iteration, this));
+  check(TaoSetObjectiveAndGradient(tao, nullptr, objective, &minimiser));
+  check(TaoSetHessian(tao, matrix, matrix, estimate, &minimiser));
+  check(TaoSetConvergenceTest(tao, after_iteration, &minimiser));
   check(TaoSetTolerances(tao, 1e-9, 0, 0));
   check(TaoSetMaximumIterations(tao, max_iterations));
   check(TaoSetMaximumFunctionEvaluations(tao, 4 * max_iterations));
@@ -171,11 +187,12 @@ void Minimiser::improve(const Differentiable& function, std::vector<double>& x,
   TaoType type = nullptr;
   check(TaoGetType(tao, &type));
   if (std::string_view(type) == TAONLS) {
-    take_planned_steps(tao);
+    minimiser.take_planned_steps(tao);
   } else {
     check(TaoSetVariableBounds(tao, lower, upper));
   }
   check(TaoSolve(tao));
+  return hessian;
 }
 
 }  // namespace tumble

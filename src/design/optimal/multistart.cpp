@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
 #include <cmath>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <utility>
 
-#include "design/optimal/regularisation.hpp"
 #include "numerics/interruption.hpp"
 
 namespace tumble {
@@ -55,63 +54,66 @@ void broadcast_record(SearchRecord& record, int owner, const Communicator& ranks
   }
 }
 
+std::string progress_text(const std::optional<Candidate>& best, const ControlTask& task) {
+  if (!best || best->distance > 2) return {};  // only the surrogate's distance can be above 2
+  return is_feasible(*best, task)
+             ? fmt::format("best {} so far {:.5g}", task.settings.objective_name(), best->objective)
+             : fmt::format("nearest so far {:.2g} from the target", best->distance);
+}
+
 }  // namespace
 
-void Multistart::run(const DynamicsFactory& dynamics, std::size_t count,
-                     const std::function<Guess(std::size_t)>& guess) {
-  const auto ranks = static_cast<std::size_t>(context_.ranks.size());
-  const std::size_t earlier = std::exchange(starts_, starts_ + count);
-  records_.resize(std::max(records_.size(), starts_));
-  best_.reset();
-  for (const Candidate& candidate : candidates_) update_best(candidate);
+void run_searches(const ControlTask& task, const DesignContext& context,
+                  const DynamicsFactory& dynamics, std::size_t count,
+                  const std::function<Guess(std::size_t)>& guess, Searches& searches) {
+  std::vector<SearchRecord> unkept;
+  std::vector<SearchRecord>& records = context.records != nullptr ? *context.records : unkept;
+  const auto ranks = static_cast<std::size_t>(context.ranks.size());
+  const std::size_t earlier = std::exchange(searches.starts, searches.starts + count);
+  records.resize(std::max(records.size(), searches.starts));
+  std::optional<Candidate> best;  // that this rank knows of, for the progress report
+  const auto update_best = [&](const Candidate& candidate) {
+    if (!best || is_preferred(candidate, *best, task)) best = candidate;
+  };
+  const auto report = [&](double starts_done) {
+    context.hooks.progress(starts_done / static_cast<double>(searches.starts),
+                           progress_text(best, task));
+  };
+  std::ranges::for_each(searches.candidates, update_best);
   // In each batch the ranks run the starts from `first` up to `end` side by side.
-  for (std::size_t first = earlier; first < starts_ && !cut_short_; first += ranks) {
-    const std::size_t end = std::min(first + ranks, starts_);
-    const std::size_t own = first + static_cast<std::size_t>(context_.ranks.rank());
+  for (std::size_t first = earlier; first < searches.starts && !searches.cut_short;
+       first += ranks) {
+    const std::size_t end = std::min(first + ranks, searches.starts);
+    const std::size_t own = first + static_cast<std::size_t>(context.ranks.rank());
     double iterations = 0;
-    const auto after_iteration = [&](const Candidate& best) {
-      update_best(best);
+    const auto after_iteration = [&](const Candidate& own_best) {
+      update_best(own_best);
       report(std::lerp(static_cast<double>(first), static_cast<double>(end),
                        std::tanh(++iterations / progress_iterations)));
     };
     bool timed_out = false;
-    const auto out_of_time = [&] { return timed_out = timed_out || context_.hooks.out_of_time(); };
+    const auto out_of_time = [&] { return timed_out = timed_out || context.hooks.out_of_time(); };
     bool interrupted = false;
     try {
-      context_.ranks.together([&] {
-        if (own >= end || !records_[own].found.empty()) return;
+      context.ranks.together([&] {
+        if (own >= end || !records[own].found.empty()) return;
         const std::vector<Candidate> found = local_search(
-            task_, dynamics, guess(own - earlier), {records_[own], after_iteration, out_of_time});
-        records_[own] = {.found = as_numbers(found, task_.model().controls)};
+            task, dynamics, guess(own - earlier), {records[own], after_iteration, out_of_time});
+        records[own] = {.found = as_numbers(found, task.model().controls)};
       });
     } catch (const Interrupted&) {
       interrupted = true;
     }
     for (std::size_t i = first; i < end; ++i) {
-      broadcast_record(records_[i], static_cast<int>(i - first), context_.ranks);
-      add_from_numbers(records_[i].found, task_, candidates_);
+      broadcast_record(records[i], static_cast<int>(i - first), context.ranks);
+      add_from_numbers(records[i].found, task, searches.candidates);
     }
     if (interrupted) throw Interrupted();
-    for (const Candidate& candidate : candidates_) update_best(candidate);
+    std::ranges::for_each(searches.candidates, update_best);
     report(static_cast<double>(end));
-    context_.hooks.records_shared();
-    cut_short_ = context_.ranks.any(timed_out);
+    context.hooks.records_shared();
+    searches.cut_short = context.ranks.any(timed_out);
   }
-}
-
-void Multistart::update_best(const Candidate& candidate) {
-  if (!best_ || is_preferred(candidate, *best_, task_)) best_ = candidate;
-}
-
-void Multistart::report(double starts_done) const {
-  std::string text;
-  if (best_ && !(best_->distance > 2)) {  // no true distance is above 2, but the surrogate's can be
-    text = is_feasible(*best_, task_)
-               ? fmt::format("best {} so far {:.5g}", task_.settings.objective_name(),
-                             best_->objective)
-               : fmt::format("nearest so far {:.2g} from the target", best_->distance);
-  }
-  context_.hooks.progress(starts_done / static_cast<double>(starts_), text);
 }
 
 const Candidate& choose(const std::vector<Candidate>& candidates, const ControlTask& task) {

@@ -70,26 +70,22 @@ std::optional<Protocol> held_within(const Protocol& command, const ControlTask& 
 
 bool may_hold_target(const ControlTask& task) {
   return std::ranges::all_of(task.model().controls, [&](const Control& control) {
-    const std::optional<Range>& range = task.settings.ranges[control];
-    return !range || range->contains(task.transition.target[control]);
+    return task.range(control).contains(task.transition.target[control]);
   });
 }
 
 Protocol fastest_quench(const ControlTask& task) {
   const Transition& transition = task.transition;
   const Controls change = transition.target - transition.initial;
-  Controls ramp_times;
   std::set<double> corners;
   for (const Control& control : task.model().controls) {
-    ramp_times[control] =
-        std::abs(change[control]) / task.settings.max_slopes[control].value_or(HUGE_VAL);
-    if (ramp_times[control] > 0) corners.insert(ramp_times[control]);
+    if (task.ramp_time(control) > 0) corners.insert(task.ramp_time(control));
   }
   const auto at = [&](double t) {
     Controls c = transition.target;
     for (const Control& control : task.model().controls) {
-      if (t < ramp_times[control])
-        c[control] = transition.initial[control] + change[control] * t / ramp_times[control];
+      if (t < task.ramp_time(control))
+        c[control] = transition.initial[control] + change[control] * t / task.ramp_time(control);
     }
     return c;
   };

@@ -4,9 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "design/optimal/harmonic/harmonic_dynamics.hpp"
-#include "design/optimal/mesh/mesh_dynamics.hpp"
-
 namespace tumble {
 namespace {
 
@@ -24,38 +21,28 @@ constexpr double smoothing_share = 0.2;
 
 }  // namespace
 
-DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity) {
-  return task.model().linear_force() ? harmonic_dynamics(task, fidelity)
-                                     : mesh_dynamics(task, fidelity);
-}
-
 Surrogate::Surrogate(const ControlTask& task, const DynamicsFactory& kind)
     : task_(&task),
       rate_(kind.rate),
       max_steps_(kind.max_steps),
-      levels_{{{-1.0 / 3, TimeGrid(task), kind.make()}, {4.0 / 3, TimeGrid(task), kind.make()}}} {}
+      levels_{{{-1.0 / 3, 1, TimeGrid(task), kind.make()},
+               {4.0 / 3, 2, TimeGrid(task), kind.make()}}} {}
 
-StepCounts Surrogate::step_counts(std::size_t per_piece) const {
-  StepCounts counts{per_piece, {}};
+StepCounts Surrogate::step_counts(std::size_t per_piece, std::size_t refinement) const {
+  StepCounts counts{refinement * per_piece, {}};
   const std::vector<double> checks = task_->check_times();
   const auto count = static_cast<double>(per_piece);
   for (std::size_t i = 1; i < checks.size(); ++i) {
     const double wanted =
         std::max(count, (checks[i] - checks[i - 1]) * std::max(rate_, count * task_->rate));
-    counts.between_checks.push_back(
-        static_cast<std::size_t>(std::ceil(std::min(wanted, max_steps_ * share_of_a_check))));
+    const double steps = std::ceil(std::min(wanted, max_steps_ * share_of_a_check));
+    counts.between_checks.push_back(refinement * static_cast<std::size_t>(steps));
   }
   return counts;
 }
 
 double Surrogate::max_per_piece(const Parametrisation& path) const {
   return std::max(1.0, max_steps_ / static_cast<double>(path.pieces()));
-}
-
-void Surrogate::set_step_counts(double duration, std::size_t per_piece) {
-  levels_[0].counts = step_counts(per_piece);
-  levels_[1].counts = levels_[0].counts.doubled();
-  counted_duration_ = duration;
 }
 
 bool Surrogate::is_stable(Parametrisation path) {
@@ -67,7 +54,7 @@ bool Surrogate::is_stable(Parametrisation path) {
   if (safety * rate_ * longest <= max_steps_) return true;
   path.duration *= margin;
   Level& coarse = levels_[0];
-  coarse.time_grid.build(path, step_counts(static_cast<std::size_t>(max_per_piece(path))));
+  coarse.time_grid.build(path, step_counts(static_cast<std::size_t>(max_per_piece(path)), 1));
   return std::isfinite(coarse.dynamics->forward(coarse.time_grid).cost);
 }
 
@@ -75,12 +62,11 @@ void Surrogate::choose_step_counts(const Parametrisation& path, double tolerance
   const double most = max_per_piece(path);
   auto count = static_cast<std::size_t>(std::ceil(std::min(rate_ * path.time(1), most)));
   // The count falls only once the path is much shorter, as a search cannot converge if it flickers.
-  if (path.duration > 0.8 * counted_duration_) count = std::max(count, levels_[0].counts.per_piece);
+  if (path.duration > 0.8 * counted_duration_) count = std::max(count, per_piece_);
+  counted_duration_ = path.duration;
   for (; static_cast<double>(count) < most; count += 1 + count / 3) {
-    set_step_counts(path.duration, 2 * count);
-    const Prediction finer = extrapolated(path);
-    set_step_counts(path.duration, count);
-    const Prediction own = extrapolated(path);
+    const Prediction finer = extrapolated(path, 2 * count);
+    const Prediction own = extrapolated(path, count);
     bool agree = std::abs(own.cost - finer.cost) <=
                  cost_accuracy * std::max(std::abs(finer.cost), 0.1 * task_->energy);
     for (std::size_t check = 0; check < own.errors.size(); ++check) {
@@ -92,15 +78,15 @@ void Surrogate::choose_step_counts(const Parametrisation& path, double tolerance
       }
       agree = agree && difference <= distance_accuracy * std::max(tolerance, distance);
     }
-    if (agree) return;
+    if (agree) break;
   }
-  set_step_counts(path.duration, static_cast<std::size_t>(most));
+  per_piece_ = std::min(count, static_cast<std::size_t>(most));
 }
 
-Prediction Surrogate::extrapolated(const Parametrisation& path) {
+Prediction Surrogate::extrapolated(const Parametrisation& path, std::size_t per_piece) {
   Prediction sum;
-  for (auto& [weight, time_grid, dynamics, counts] : levels_) {
-    time_grid.build(path, counts);
+  for (auto& [weight, refinement, time_grid, dynamics] : levels_) {
+    time_grid.build(path, step_counts(per_piece, refinement));
     const Prediction prediction = dynamics->forward(time_grid);
     sum.cost += weight * prediction.cost;
     sum.errors.resize(prediction.errors.size());
@@ -114,7 +100,7 @@ Prediction Surrogate::extrapolated(const Parametrisation& path) {
 }
 
 Evaluation Surrogate::evaluate(const Parametrisation& path, double tolerance) {
-  Prediction prediction = extrapolated(path);
+  Prediction prediction = extrapolated(path, per_piece_);
   Evaluation evaluation{prediction.cost, std::isfinite(prediction.cost) ? 0 : HUGE_VAL};
   nodes_ = path.nodes.size();
   by_errors_ = std::move(prediction.errors);
@@ -137,7 +123,7 @@ Evaluation Surrogate::evaluate(const Parametrisation& path, double tolerance) {
 
 Parametrisation Surrogate::gradient(std::span<const double> distance_weights, double cost_weight) {
   Parametrisation gradient{0, std::vector<Controls>(nodes_)};
-  for (const auto& [weight, time_grid, dynamics, counts] : levels_) {
+  for (const auto& [weight, refinement, time_grid, dynamics] : levels_) {
     Prediction weights{by_errors_, weight * cost_weight};
     for (std::size_t check = 0; check < by_errors_.size(); ++check) {
       if (distance_weights[check] == 0) weights.errors[check].clear();

@@ -12,9 +12,6 @@
 
 namespace tumble {
 
-/// The cheapest dynamics for the task's trap. Throws ProtocolError if even they are too costly.
-DynamicsFactory dynamics_for(const ControlTask& task, const Fidelity& fidelity = {});
-
 struct Evaluation {
   double cost = 0;
   double distance = 0;  ///< the largest over the check times; infinite if the steps were unstable
@@ -42,21 +39,21 @@ class Surrogate {
  private:
   struct Level {
     double weight;
+    std::size_t refinement;  ///< the factor on all step counts
     TimeGrid time_grid;
     std::unique_ptr<Dynamics> dynamics;
-    StepCounts counts = {};
   };
 
-  [[nodiscard]] StepCounts step_counts(std::size_t per_piece) const;
+  [[nodiscard]] StepCounts step_counts(std::size_t per_piece, std::size_t refinement) const;
   [[nodiscard]] double max_per_piece(const Parametrisation& path) const;
-  void set_step_counts(double duration, std::size_t per_piece);
-  Prediction extrapolated(const Parametrisation& path);
+  Prediction extrapolated(const Parametrisation& path, std::size_t per_piece);
 
   const ControlTask* task_;
   double rate_;
   double max_steps_;
   std::array<Level, 2> levels_;
-  double counted_duration_ = 0;  ///< the duration for which the step counts were chosen
+  std::size_t per_piece_ = 1;    ///< the steps on each piece of the coarser level
+  double counted_duration_ = 0;  ///< the duration for which that count was chosen
   std::size_t nodes_ = 0;
   std::vector<std::vector<double>> by_errors_;  ///< each smooth distance's derivatives
 };

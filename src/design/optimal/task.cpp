@@ -43,29 +43,36 @@ ControlTask::ControlTask(const OptimizedSettings& wanted, const Transition& chan
   }
 }
 
+double ControlTask::usual_size(const Control& control) const {
+  const double first = transition.initial[control];
+  const double last = transition.target[control];
+  return control == center ? std::abs(last - first) : std::max(std::abs(first), std::abs(last));
+}
+
+double ControlTask::ramp_time(const Control& control) const {
+  return std::abs(transition.target[control] - transition.initial[control]) /
+         settings.max_slopes[control].value_or(HUGE_VAL);
+}
+
 double ControlTask::scale(const Control& control, double duration) const {
-  const double width = settings.ranges[control].value().width();
+  const double width = range(control).width();
   double natural = width / 40;  // a control of unknown meaning gets a tenth of its range
   if (control == stiffness) natural = std::max(rate, 1 / duration) / model().mobility;
   if (control == center) natural = spread;
   if (control == speed) natural = rate * spread;
   if (control == diffusivity) natural = rate * square(spread);
   if (control.idle_at_rest()) natural = control.turning == Turning::rate ? rate : 0;
-  const double first = transition.initial[control];
-  const double last = transition.target[control];
-  const double usual =
-      control == center ? std::abs(last - first) : std::max(std::abs(first), std::abs(last));
-  return std::min(width, likely_excursion * std::max(usual, natural));
+  return std::min(width, likely_excursion * std::max(usual_size(control), natural));
 }
 
 double ControlTask::largest(const Control& control) const {
   const double usual =
       std::max(std::abs(transition.initial[control]), std::abs(transition.target[control]));
-  const std::optional<Range>& range = settings.ranges[control];
-  if (!range) return usual;
+  if (!settings.ranges[control]) return usual;
+  const auto [min, max] = range(control);
   const double likely =
-      usual > 0 ? likely_excursion * usual : std::abs(range->min) + scale(control, HUGE_VAL);
-  return std::max(usual, std::min(std::max(-range->min, range->max), likely));
+      usual > 0 ? likely_excursion * usual : std::abs(min) + scale(control, HUGE_VAL);
+  return std::max(usual, std::min(std::max(-min, max), likely));
 }
 
 double ControlTask::fastest_turning() const {
@@ -82,11 +89,7 @@ double ControlTask::fastest_turning() const {
 
 double ControlTask::least_duration() const {
   double least = 0;
-  for (const Control& control : model().controls) {
-    const double change = (transition.target - transition.initial)[control];
-    if (settings.max_slopes[control])
-      least = std::max(least, std::abs(change) / *settings.max_slopes[control]);
-  }
+  for (const Control& control : model().controls) least = std::max(least, ramp_time(control));
   return least;
 }
 

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "design/optimized.hpp"
 #include "scales/steady_scales.hpp"
@@ -31,10 +32,20 @@ struct ControlTask {
 
   [[nodiscard]] const Model& model() const { return transition.model; }
   [[nodiscard]] bool minimizes_time() const { return settings.minimize == Objective::time; }
-  [[nodiscard]] bool is_free(const Control& control) const {
-    return settings.ranges[control] && settings.ranges[control]->width() > 0;
-  }
+  [[nodiscard]] bool is_free(const Control& control) const { return range(control).width() > 0; }
   [[nodiscard]] bool ever_swims() const { return largest(speed) > 0; }
+
+  /// The values that a control may take. Without a range in the settings, that is the target's.
+  [[nodiscard]] Range range(const Control& control) const {
+    const double last = transition.target[control];
+    return settings.ranges[control].value_or(Range{last, last});
+  }
+
+  /// A control's larger magnitude in the two states. For the centre, it is the displacement.
+  [[nodiscard]] double usual_size(const Control& control) const;
+
+  /// The time in which a control reaches the target's value at the limit of its slope.
+  [[nodiscard]] double ramp_time(const Control& control) const;
 
   /// The tolerance, less a margin so that a run confirms it on any other output grid.
   [[nodiscard]] double accepted_distance() const {

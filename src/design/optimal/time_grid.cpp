@@ -27,12 +27,6 @@ std::array<double, 4> lag_weights(double length, double response_time) {
 
 }  // namespace
 
-StepCounts StepCounts::doubled() const {
-  StepCounts finer{2 * per_piece, between_checks};
-  for (std::size_t& count : finer.between_checks) count *= 2;
-  return finer;
-}
-
 void TimeGrid::build(const Parametrisation& path, const StepCounts& counts) {
   steps_.clear();
   commands_.clear();

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "design/optimal/parametrisation.hpp"
-#include "design/optimal/task.hpp"
 
 namespace tumble {
 
@@ -21,8 +20,6 @@ struct TimeStep {
 struct StepCounts {
   std::size_t per_piece = 1;
   std::vector<std::size_t> between_checks;  ///< from each check time to the next
-
-  [[nodiscard]] StepCounts doubled() const;
 };
 
 class TimeGrid {

@@ -4,7 +4,6 @@
 
 #include "design/optimal/high_fidelity.hpp"
 #include "design/optimal/initial_guesses.hpp"
-#include "design/optimal/regularisation.hpp"
 #include "support/swimmers.hpp"
 #include "support/traps.hpp"
 
@@ -100,7 +99,7 @@ TEST(DesignSurrogate, AgreesWithTheFullSolvers) {
     surrogate.choose_step_counts(path, 1e-3);
     const Evaluation evaluation = surrogate.evaluate(path, 1e-3);
     const HighFidelityResult checked = high_fidelity_check(path.protocol(task.transition), task);
-    EXPECT_NEAR(evaluation.cost, checked.cost(task.settings.minimize), 3e-4 * task.energy) << name;
+    EXPECT_NEAR(evaluation.cost, checked.cost, 3e-4 * task.energy) << name;
     EXPECT_THAT(evaluation.distance, near_relative(checked.distance.value(), 5e-3)) << name;
   }
 }

@@ -32,8 +32,7 @@ double tail_deviations(const ControlTask& task) {
 }
 
 /// The smaller of two bounds on the target's radius: the active width with a margin plus the
-/// thermal tail, and the tail of a Gaussian of the whole variance. Each refinement widens it by
-/// 15%.
+/// thermal tail, and the tail of a Gaussian of the whole variance. A refinement widens it by 15%.
 double half_width_for(const ControlTask& task, const Fidelity& fidelity) {
   const auto& [model, initial, target] = task.transition;
   const double swimming = 1.1 * target[speed] / model.relaxation_rate(target);
@@ -56,12 +55,10 @@ double bessel_order(std::size_t dimension) { return static_cast<double>(dimensio
 std::vector<double> wave_numbers_for(const ControlTask& task, double half_width, double blur) {
   const double top = tail_deviations(task) /
                      std::sqrt(thermal_variance(task.model(), task.transition.target) + blur);
+  const double order = bessel_order(shown_dimension(task.model(), task.model().geometry()));
   std::vector<double> numbers;
   while (numbers.empty() || numbers.back() < top)
-    numbers.push_back(
-        bessel_zero(bessel_order(shown_dimension(task.model(), task.model().geometry())),
-                    numbers.size() + 1) /
-        half_width);
+    numbers.push_back(bessel_zero(order, numbers.size() + 1) / half_width);
   return numbers;
 }
 
@@ -129,23 +126,23 @@ std::size_t SteadyAmplitudes::harmonics_over(double size, double variance) const
 
 FourierBasis::FourierBasis(const ControlTask& task, const Fidelity& fidelity)
     : harmonics{task.model().dimension()},
+      first_variance(thermal_variance(task.model(), task.transition.initial)),
       half_width(half_width_for(task, fidelity)),
       blur(blur_for(task, half_width)),
       wave_numbers(wave_numbers_for(task, half_width, blur)),
       // A negative stiffness maps the wave numbers to higher initial ones, so this table is longer.
       start(task.model(), task.transition.initial,
             std::min(4 * wave_numbers.back(),
-                     1.2 * tail_deviations(task) /
-                         std::sqrt(thermal_variance(task.model(), task.transition.initial)))),
+                     1.2 * tail_deviations(task) / std::sqrt(first_variance))),
       points(points_per_wave * std::max<std::size_t>(wave_numbers.size(), 16)) {
   const auto& [model, initial, last] = task.transition;
   const SteadyAmplitudes end(model, last, 1.01 * wave_numbers.back());
   const double variance = thermal_variance(model, last) + blur;
   // A harmonic counts if it ever reaches 1% of the tolerance. Spare ones serve the states between.
   const double negligible = 1e-2 * task.settings.tolerance.value();
-  const std::size_t in_use = std::max(
-      start.harmonics_over(negligible, std::max(thermal_variance(model, initial), variance / 4)),
-      end.harmonics_over(negligible, variance));
+  const std::size_t in_use =
+      std::max(start.harmonics_over(negligible, std::max(first_variance, variance / 4)),
+               end.harmonics_over(negligible, variance));
   rows = std::min(in_use + 2 + 4 * static_cast<std::size_t>(fidelity.level), harmonics.count());
   for (std::size_t n = 0; n < rows; ++n) {
     for (const double q : wave_numbers)

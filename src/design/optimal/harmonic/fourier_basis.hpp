@@ -1,6 +1,5 @@
 // The Fourier modes that represent an ensemble in the harmonic trap, with the amplitudes b_n(q) of
-// exact/fourier_modes.hpp. They leave out the thermal part, which only multiplies them by a
-// Gaussian.
+// exact/fourier_modes.hpp. They leave out the thermal part, which is only a Gaussian factor.
 #pragma once
 
 #include <span>
@@ -38,6 +37,7 @@ struct FourierBasis {
   FourierBasis(const ControlTask& task, const Fidelity& fidelity);
 
   Harmonics harmonics;
+  double first_variance;  ///< of the initial thermal part, along one axis
   double half_width;
   double blur;  ///< a variance that is added where the modes cannot resolve the density
   std::vector<double> wave_numbers;

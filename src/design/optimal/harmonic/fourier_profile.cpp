@@ -15,18 +15,8 @@ namespace {
 
 class FourierProfile final : public ProfileModel {
  public:
-  FourierProfile(const Transition& transition, std::shared_ptr<const FourierBasis> basis)
-      : model_(transition.model),
-        first_variance_(transition.initial[diffusivity] /
-                        model_.relaxation_rate(transition.initial)),
-        basis_(std::move(basis)),
-        q_(basis_->wave_numbers),
-        wave_count_(q_.size()),
-        rows_(basis_->rows),
-        size_(rows_ * wave_count_),
-        amplitudes_(size_),
-        start_slopes_(size_),
-        gaussian_(wave_count_) {
+  FourierProfile(const Model& model, std::shared_ptr<const FourierBasis> basis)
+      : model_(model), basis_(std::move(basis)) {
     for (std::size_t n = 0; n < rows_; ++n) couplings_.push_back(basis_->harmonics.coupling(n));
   }
 
@@ -43,7 +33,9 @@ class FourierProfile final : public ProfileModel {
       total_decay_ = to_end_[j] * half_decay;
       thermal += 2 * c[diffusivity] * length * square(to_end_[j]);
     }
-    thermal += first_variance_ * square(total_decay_);
+    thermal += basis_->first_variance * square(total_decay_);
+    amplitudes_.resize(size_);
+    start_slopes_.resize(size_);
     for (std::size_t i = 0; i < size_; ++i) {
       const auto [value, slope] =
           basis_->start.at(i / wave_count_, q_[i % wave_count_] * total_decay_);
@@ -51,8 +43,8 @@ class FourierProfile final : public ProfileModel {
       start_slopes_[i] = slope;
     }
     for (std::size_t j = 0; j < steps.size(); ++j) step_forward(j, steps[j]);
-    for (std::size_t i = 0; i < wave_count_; ++i)
-      gaussian_[i] = std::exp(-square(q_[i]) * thermal / 2);
+    gaussian_.clear();
+    for (const double q : q_) gaussian_.push_back(std::exp(-square(q) * thermal / 2));
     for (std::size_t i = 0; i < size_; ++i) amplitudes_[i] *= gaussian_[i % wave_count_];
     return basis_->profile(amplitudes_);
   }
@@ -69,11 +61,10 @@ class FourierProfile final : public ProfileModel {
     for (std::size_t j = steps.size(); j-- > 0;)
       by_swims[j] = step_adjoint(j, steps[j], adjoint, gradient[j]);
 
-    // A step's relaxation shrinks the start and all earlier swimming and noise, and half of its
-    // own.
+    // A step's relaxation shrinks the start, all earlier swimming and noise, and half of its own.
     double by_earlier =
         std::transform_reduce(adjoint.begin(), adjoint.end(), start_slopes_.begin(),
-                              2 * by_thermal * first_variance_ * square(total_decay_));
+                              2 * by_thermal * basis_->first_variance * square(total_decay_));
     for (std::size_t j = 0; j < steps.size(); ++j) {
       const auto& [length, c] = steps[j];
       auto& [by_length, by] = gradient[j];
@@ -189,12 +180,11 @@ class FourierProfile final : public ProfileModel {
   }
 
   const Model& model_;
-  double first_variance_;  ///< of the thermal part, along one axis
   std::shared_ptr<const FourierBasis> basis_;
-  std::span<const double> q_;
-  std::size_t wave_count_;
-  std::size_t rows_;
-  std::size_t size_;
+  std::span<const double> q_ = basis_->wave_numbers;
+  std::size_t wave_count_ = q_.size();
+  std::size_t rows_ = basis_->rows;
+  std::size_t size_ = rows_ * wave_count_;
   std::vector<double> couplings_;
 
   std::vector<double> amplitudes_;
@@ -214,7 +204,7 @@ ProfileFactory profiles_for(UnitPropulsion, const ControlTask& task, const Fidel
   // A step may turn the highest mode's phase by this much. That mode has almost no amplitude.
   constexpr double max_phase = 8;
   const auto basis = std::make_shared<const FourierBasis>(task, fidelity);
-  return {[&task, basis] { return std::make_unique<FourierProfile>(task.transition, basis); },
+  return {[&task, basis] { return std::make_unique<FourierProfile>(task.model(), basis); },
           basis->profile(basis->target), basis->half_width / static_cast<double>(basis->points),
           task.largest(speed) * basis->wave_numbers.back() / max_phase};
 }

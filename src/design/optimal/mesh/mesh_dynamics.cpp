@@ -1,5 +1,5 @@
-#include "design/optimal/mesh/mesh_dynamics.hpp"
-
+// The optimiser's model of the ensemble in a trap whose force is not linear. It solves the
+// Fokker-Planck equation on a coarse mesh, and gets its gradients from the discrete adjoint.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -52,14 +52,7 @@ struct MeshSetup {
 class MeshDynamics final : public Dynamics {
  public:
   MeshDynamics(const ControlTask& task, std::shared_ptr<const MeshSetup> setup)
-      : task_(task),
-        setup_(std::move(setup)),
-        equations_(setup_->equations),
-        stepper_(equations_, setup_->start),
-        controls_(equations_.trap().controls()),
-        cells_(static_cast<std::size_t>(equations_.cells())),
-        minimizes_heat_(task.settings.minimize == Objective::heat),
-        matches_directions_(task.settings.match == Match::state) {}
+      : task_(task), setup_(std::move(setup)) {}
 
   Prediction forward(const TimeGrid& time_grid) override {
     stepper_.forward(time_grid.steps());
@@ -170,10 +163,8 @@ class MeshDynamics final : public Dynamics {
 
   void add_error_gradient(std::span<const double> weights, Field& adjoint) const {
     const Field folded = from_nodes([&](std::size_t i) {
-      return matches_directions_
-                 ? Pair{weights[2 * i] + weights[2 * i + 1], weights[2 * i] - weights[2 * i + 1]} /
-                       2
-                 : Pair{weights[i], 0};
+      if (!matches_directions_) return Pair{weights[i], 0};
+      return Pair{weights[2 * i] + weights[2 * i + 1], weights[2 * i] - weights[2 * i + 1]} / 2;
     });
     for (std::size_t pair = 0; pair < equations_.pairs(); ++pair) {
       for (std::size_t i = 0; i < cells_; ++i)
@@ -206,9 +197,8 @@ class MeshDynamics final : public Dynamics {
   }
 
   /// The work is the sum of the jumps of the mean energy between steps, with the initial trap
-  /// before
-  /// the first and the target's after the last. With zero energies in their place, the same sum is
-  /// the energy lost during the steps. The heat is that loss plus the propulsion's work.
+  /// before the first and the target's after the last. With zero energies in their place, the same
+  /// sum is the energy lost during the steps. The heat is that loss plus the propulsion's work.
   double cost(std::span<const TimeStep> steps) {
     const auto beyond = [&](const Controls& c) {
       return Points{minimizes_heat_ ? std::vector<double>(nodes_per_cell * cells_)
@@ -249,12 +239,12 @@ class MeshDynamics final : public Dynamics {
 
   const ControlTask& task_;
   std::shared_ptr<const MeshSetup> setup_;
-  const SplitEquations& equations_;
-  MeshStepper stepper_;
-  ControlList controls_;  ///< of the trap
-  std::size_t cells_;
-  bool minimizes_heat_;
-  bool matches_directions_;
+  const SplitEquations& equations_ = setup_->equations;
+  MeshStepper stepper_{equations_, setup_->start};
+  ControlList controls_ = equations_.trap().controls();
+  std::size_t cells_ = equations_.shells().cells();
+  bool minimizes_heat_ = task_.settings.minimize == Objective::heat;
+  bool matches_directions_ = task_.settings.match == Match::state;
   std::vector<Points> energies_;  ///< at the nodes, with their derivatives
   std::vector<Field> masses_;
 };

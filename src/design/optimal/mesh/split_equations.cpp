@@ -15,15 +15,6 @@ std::vector<double> inner_faces(const Shells& shells) {
                        shells.cells(), false);
 }
 
-/// Whether a lag makes a control that is not free vary in time.
-bool lags(const ControlTask& task, const Control& control) {
-  const double last =
-      task.settings.ranges[control]
-          .value_or(Range{task.transition.target[control], task.transition.target[control]})
-          .min;
-  return task.response_time > 0 && last != task.transition.initial[control];
-}
-
 /// Couples the modes of a pair to each other, and to those of the pairs below and above it.
 Pair coupled(const ModeCoupling<Pair>& coupling, Pair below, Pair own, Pair above) {
   return coupling(Pair{below[1], own[0]}, Pair{own[1], above[0]});
@@ -33,12 +24,9 @@ Pair coupled(const ModeCoupling<Pair>& coupling, Pair below, Pair own, Pair abov
 
 SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
     : task_(task),
-      model_(task.model()),
-      trap_(model_.as_potential()),
       cells_(static_cast<std::ptrdiff_t>(mesh.cells)),
       half_width_(mesh.extent.half_width),
       added_diffusivity_(mesh.added_diffusivity),
-      curved_(model_.dimension() > 1),
       shells_(mesh.cells, model_.dimension(), !model_.symmetric()),
       differences_(mesh.extent.middle, half_width_, inner_faces(shells_)),
       face_values_(both_parities(shells_, &Shells::Stencils::face_value)),
@@ -79,8 +67,7 @@ std::vector<double> SplitEquations::dissipation() const {
   std::vector<Controls> likely{initial, target};
   for (const Control& control : trap_.controls()) {
     if (!task_.is_free(control)) continue;
-    const Range& range = task_.settings.ranges[control].value();
-    for (const double end : {range.min, range.max})
+    for (const double end : {task_.range(control).min, task_.range(control).max})
       likely.emplace_back(target)[control] =
           std::clamp(end, -task_.largest(control), task_.largest(control));
   }
@@ -214,6 +201,11 @@ void SplitEquations::add_gradient(double time, const Controls& c, const Field& a
                                   const Pair* state, const Pair* faces, std::span<double> by_drift,
                                   Controls& by_controls, Field& work) const {
   const double carrying = time / differences_.spacing;
+  // Behind a lag, even a control that is not free depends on the duration if it has to change.
+  const bool diffusivity_varies =
+      task_.is_free(diffusivity) ||
+      (task_.response_time > 0 &&
+       task_.range(diffusivity).min != task_.transition.initial[diffusivity]);
   Pair by_diffusion{};
   Pair by_tumbling{};
   Pair by_decorrelation{};
@@ -232,8 +224,7 @@ void SplitEquations::add_gradient(double time, const Controls& c, const Field& a
     const Pair overlap = weighted(state + begin);
     by_tumbling -= modes_[pair].tumbling * overlap;
     by_decorrelation -= modes_[pair].decorrelation * overlap;
-    // Behind a lag, even a control that is not free depends on the duration.
-    if (!task_.is_free(diffusivity) && !lags(task_, diffusivity)) continue;
+    if (!diffusivity_varies) continue;
     diffusion_.multiply(state + begin, &work[begin]);
     by_diffusion += weighted(&work[begin]);
     over_y2_.multiply(state + begin, &work[begin]);

@@ -9,16 +9,40 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "design/optimal/mesh/design_mesh.hpp"
-#include "design/optimal/mesh/pair_band.hpp"
+#include "numerics/band_matrix.hpp"
 #include "pde/drift.hpp"
 #include "pde/radial/propulsion_modes.hpp"
 #include "pde/radial/radial_operator.hpp"
+#include "pde/radial/shells.hpp"
 
 namespace tumble {
+
+/// A number for an even mode and one for the next mode, in one vector register.
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+
+/// The number of zeros that `PairBand::multiply` needs before and after a row of cells.
+inline constexpr std::ptrdiff_t row_padding = Band::half_bandwidth;
+
+/// A band matrix that acts on both modes of a pair at once.
+using PairBand = BandMatrix<Pair, Band::half_bandwidth, LuForm::doolittle>;
+
+/// Interleaves the matrices that `band_of` makes from the even and from the odd stencils.
+template <typename BandOf>
+PairBand both_parities(const Shells& shells, const BandOf& band_of) {
+  PairBand result(static_cast<std::ptrdiff_t>(shells.cells()));
+  for (std::size_t parity = 0; parity < 2; ++parity) {
+    std::invoke(band_of, shells.stencils(parity))
+        .for_each([&](std::ptrdiff_t i, std::ptrdiff_t j, double entry) {
+          result.row(i)[j - i][parity] = entry;
+        });
+  }
+  return result;
+}
 
 /// A state on the mesh. Each pair of modes has a row of cells, with `row_padding` zeros around it.
 using Field = std::vector<Pair>;
@@ -75,12 +99,12 @@ class SplitEquations {
   [[nodiscard]] std::vector<double> dissipation() const;
 
   const ControlTask& task_;
-  const Model& model_;
-  PotentialTrap trap_;
+  const Model& model_ = task_.model();
+  PotentialTrap trap_ = model_.as_potential();
   std::ptrdiff_t cells_;
   double half_width_;
   double added_diffusivity_;
-  bool curved_;
+  bool curved_ = model_.dimension() > 1;
   Shells shells_;
   EnergyDifferences differences_;
   std::vector<PairOfModes> modes_;  ///< with the mesh's half-width divided out

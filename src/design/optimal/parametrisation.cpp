@@ -1,21 +1,29 @@
-#include "design/optimal/variables.hpp"
+#include "design/optimal/parametrisation.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 namespace tumble {
+namespace {
+
+/// In the regulariser |x| becomes the pseudo-Huber function, which is quadratic below this share of
+/// a control's scale.
+constexpr double corner = 0.02;
+
+double smooth_abs(double x) { return std::hypot(x, corner) - corner; }
+double smooth_sign(double x) { return x / std::hypot(x, corner); }
+
+}  // namespace
 
 Parametrisation admissible(Parametrisation path, const ControlTask& task) {
-  const OptimizedSettings& settings = task.settings;
-  const Transition& transition = task.transition;
-  for (const Control& control : transition.model.controls) {
-    const double last = transition.target[control];
-    const Range range = settings.ranges[control].value_or(Range{last, last});
-    double previous = transition.initial[control];
+  for (const Control& control : task.model().controls) {
+    const double last = task.transition.target[control];
+    const Range range = task.range(control);
+    double previous = task.transition.initial[control];
     for (std::size_t i = 0; i < path.nodes.size(); ++i) {
       double value = std::clamp(path.nodes[i][control], range.min, range.max);
-      if (const std::optional<double> slope = settings.max_slopes[control]) {
+      if (const std::optional<double> slope = task.settings.max_slopes[control]) {
         const double to_go = *slope * (path.duration - path.time(i));
         const double step = i == 0 ? 0 : *slope * path.time(1);
         value = std::clamp(std::clamp(value, previous - step, previous + step), last - to_go,
@@ -27,11 +35,43 @@ Parametrisation admissible(Parametrisation path, const ControlTask& task) {
   return path;
 }
 
+double regulariser(const Parametrisation& path, const ControlTask& task, double weight,
+                   Parametrisation* gradient) {
+  double sum = 0;
+  for (const Control& control : task.model().controls) {
+    if (!task.is_free(control)) continue;
+    const double scale = task.scale(control, task.settings.duration.value_or(HUGE_VAL));
+    std::vector<double> changes;
+    double up = 0;
+    double down = 0;
+    for (std::size_t i = 0; i < path.pieces(); ++i) {
+      const double change =
+          changes.emplace_back((path.nodes[i + 1][control] - path.nodes[i][control]) / scale);
+      (change > 0 ? up : down) += smooth_abs(change);
+    }
+    const double both = up + down + corner;
+    sum += 4 * up * down / both;
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      const double bend = i > 0 ? changes[i] - changes[i - 1] : 0;
+      const double next_bend = i + 1 < changes.size() ? changes[i + 1] - changes[i] : 0;
+      sum += smooth_abs(bend) / 2;
+      if (gradient == nullptr) continue;
+      const double other = changes[i] > 0 ? down : up;
+      const double by_change =
+          4 * other * (other + corner) / square(both) * smooth_sign(changes[i]) +
+          (smooth_sign(bend) - smooth_sign(next_bend)) / 2;
+      gradient->nodes[i + 1][control] += weight * by_change / scale;
+      gradient->nodes[i][control] -= weight * by_change / scale;
+    }
+  }
+  return sum;
+}
+
 Variables::Variables(const ControlTask& task, const Parametrisation& guess)
     : fixed_(guess), free_duration_(task.minimizes_time()) {
   for (const Control& control : task.model().controls) {
     if (!task.is_free(control)) continue;
-    const Range& range = task.settings.ranges[control].value();
+    const Range range = task.range(control);
     const double scale = task.scale(control, guess.duration);
     // A control with a limited slope cannot jump, so its first and last nodes are not free.
     const std::size_t pinned = task.settings.max_slopes[control] ? 1 : 0;
