@@ -3,14 +3,12 @@
 // plane/. Only factory.cpp knows of them.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "pde/problem.hpp"
-#include "scales/box.hpp"
 
 namespace tumble {
 
@@ -23,10 +21,7 @@ struct MeshCheck {
 /// The equation of one protocol, discretised in space. All ranks of a team make the same calls.
 class DiscreteProblem {
  public:
-  DiscreteProblem() = default;
   virtual ~DiscreteProblem() = default;
-  DiscreteProblem(const DiscreteProblem&) = delete;
-  DiscreteProblem& operator=(const DiscreteProblem&) = delete;
 
   /// The mesh to begin on; or, given the mesh of a checkpoint, the one to go on with.
   virtual PdeMesh first_mesh(const PdeMesh& saved) = 0;
@@ -64,23 +59,12 @@ class DiscreteProblem {
                                                  PdeResult& result) = 0;
 };
 
-/// The first mesh of a distributed PDE, and an estimate of its cost.
-struct MeshPlan {
-  PlaneMesh mesh;
-  double steps;
-  bool implicit;                                     ///< whether those steps are
-  double seconds;                                    ///< on one core
-  std::function<double(const RankArray&)> bytes_on;  ///< the most that one of those ranks holds
-};
-
 /// The PDE of one model on one team of ranks, which all make the same calls. `hold` is the envelope
 /// of a steady state.
 class PdeMethod {
  public:
   explicit PdeMethod(const PdeTeam& team) : team_(team) {}
   virtual ~PdeMethod() = default;
-  PdeMethod(const PdeMethod&) = delete;
-  PdeMethod& operator=(const PdeMethod&) = delete;
 
   [[nodiscard]] const PdeTeam& team() const { return team_; }
 
@@ -102,10 +86,6 @@ class PdeMethod {
                                                      const MeshChoice& /*choice*/) const {
     return std::nullopt;
   }
-
-  /// The region that a mesh covers at all times. It has no axes if the mesh moves.
-  [[nodiscard]] virtual Box fixed_region(const Model& model, const PdeMesh& mesh,
-                                         const MeshChoice& choice) const = 0;
 
  private:
   PdeTeam team_;

@@ -20,4 +20,11 @@ Points PlaneMesh::points(const Patch& patch, double moved) const {
   return places;
 }
 
+Box fixed_region(const PdeMesh& mesh, const Model& model, const MeshChoice& choice) {
+  if (const PlaneMesh* plane = std::get_if<PlaneMesh>(&mesh))
+    return mesh_moves(model, choice) ? Box{} : Box{plane->axes[0].span, plane->axes[1].span};
+  const Resolution* axis = std::get_if<Resolution>(&mesh);
+  return axis != nullptr && axis->span ? Box{*axis->span} : Box{};
+}
+
 }  // namespace tumble

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <string_view>
 #include <variant>
@@ -11,6 +12,7 @@
 #include "numerics/histogram.hpp"
 #include "parallel/tiling.hpp"
 #include "pde/resolution.hpp"
+#include "scales/box.hpp"
 
 namespace tumble {
 
@@ -51,6 +53,14 @@ struct PlaneState {
 /// No mesh yet, a mesh in x or r, or one in the plane. Only its discretisation interprets it.
 using PdeMesh = std::variant<std::monostate, Resolution, PlaneMesh>;
 
+/// A mesh in the plane follows a centre that moves, unless the user has placed it.
+inline bool mesh_moves(const Model& model, const MeshChoice& choice) {
+  return mesh_follows_ensemble(model) && !choice.spans[0];
+}
+
+/// The region that a mesh covers at all times. It has no axes if the mesh moves.
+Box fixed_region(const PdeMesh& mesh, const Model& model, const MeshChoice& choice);
+
 /// An estimate of the L1 error that a mesh leaves in the density, and what the user can do about
 /// its largest part.
 struct MeshError {
@@ -61,6 +71,15 @@ struct MeshError {
   void raise_to(const MeshError& other) {
     if (other.size > size) *this = other;
   }
+};
+
+/// The first mesh of a distributed PDE, and an estimate of its cost.
+struct MeshPlan {
+  PlaneMesh mesh;
+  double steps;
+  bool implicit;                                     ///< whether those steps are
+  double seconds;                                    ///< on one core
+  std::function<double(const RankArray&)> bytes_on;  ///< the most that one of those ranks holds
 };
 
 /// The ranks that share a mesh. By default it is this rank alone.

@@ -73,7 +73,7 @@ void PdeSolver::set_up() {
 void PdeSolver::enter_piece(std::size_t piece) {
   piece_ = piece;
   stepper_->follow(schedule());
-  work_integrator_.reset();
+  samples_.clear();
 }
 
 Schedule PdeSolver::schedule() const {
@@ -109,20 +109,11 @@ double PdeSolver::longest_stride() const {
                   degrees_per_stride * (protocol.end(piece_) - protocol.begin(piece_)) / degree);
 }
 
-FunctionalSample PdeSolver::sample() {
+void PdeSolver::take_sample() {
   const Functionals& functionals = discrete_->functionals();
-  return {stepper_->time(), functionals.of(stepper_->state()), functionals.of(stepper_->rate())};
-}
-
-/// Takes the time steps of one stride.
-void PdeSolver::step_towards(double stop, const std::function<bool()>& pause) {
-  const int steps = stepper_->is_explicit() ? stepping_.explicit_stride : 1;
-  const double longest = longest_stride() / steps;
-  for (int step = 1; stepper_->time() < stop; ++step) {
-    stepper_->step_towards(stop, longest);
-    ++progress_.result.steps;
-    if (step == steps || ranks_.any(pause())) break;
-  }
+  if (samples_.size() == 3) samples_.erase(samples_.begin());
+  samples_.push_back(
+      {stepper_->time(), functionals.of(stepper_->state()), functionals.of(stepper_->rate())});
 }
 
 /// Returns false if the mesh proved too coarse or too narrow. The solver is then on a better one,
@@ -130,11 +121,14 @@ void PdeSolver::step_towards(double stop, const std::function<bool()>& pause) {
 bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
   const bool does_work =
       progress_.time < stop && (ever_swims_ || problem_.protocol.trap_varies(piece_));
-  if (does_work && !work_integrator_)
-    work_integrator_.emplace(discrete_->functionals(), problem_.protocol, piece_, schedule(),
-                             sample());
+  if (does_work && samples_.empty()) take_sample();
+  const int steps = stepper_->is_explicit() ? stepping_.explicit_stride : 1;
   try {
-    step_towards(stop, pause);
+    for (int step = 1; stepper_->time() < stop; ++step) {
+      stepper_->step_towards(stop, longest_stride() / steps);
+      ++progress_.result.steps;
+      if (step == steps || ranks_.any(pause())) break;
+    }
   } catch (const ModesFilled& error) {
     begin(discrete_->with_more_modes(error));
     return false;
@@ -148,9 +142,12 @@ bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
   }
 
   // The stride is completed even before a fresh start, which may be Interrupted.
-  std::optional<FunctionalSample> last = does_work ? std::optional(sample()) : std::nullopt;
+  if (does_work) take_sample();
   discrete_->accept(stepper_->state());
-  if (last) progress_.works.add(work_integrator_.value().advance_to(std::move(*last)));
+  if (does_work)
+    progress_.works.add(works_during({problem_.protocol, piece_, schedule(), progress_.time,
+                                      stepper_->time(), HermiteCurve(samples_)},
+                                     discrete_->functionals()));
   progress_.time = stepper_->time();
   progress_.next_step = stepper_->next_step();
   if (better)
@@ -225,10 +222,6 @@ std::string describe_mesh_error(const PdeResult& result) {
   return fmt::format(
       "the PDE's density may be {:.1g} (L1) off, as no mesh within its limits did better. {}",
       result.mesh_error, result.mesh_advice);
-}
-
-SteadyHistogram initial_distribution(const Envelope& envelope, const MeshChoice& choice) {
-  return make_pde_method(envelope.model())->steady_histogram(envelope, choice).value();
 }
 
 }  // namespace tumble

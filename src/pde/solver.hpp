@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "pde/discretisation.hpp"
 
@@ -43,8 +44,7 @@ class PdeSolver {
   [[nodiscard]] double work_of_jump() const;
   [[nodiscard]] double energy(const Controls& controls) const;
   [[nodiscard]] double longest_stride() const;
-  FunctionalSample sample();
-  void step_towards(double stop, const std::function<bool()>& pause);
+  void take_sample();
   bool take_stride(double stop, const std::function<bool()>& pause);
   std::optional<PatchField> record_frame();
 
@@ -57,7 +57,7 @@ class PdeSolver {
   std::unique_ptr<DiscreteProblem> discrete_;
   TimeStepping stepping_{};
   std::unique_ptr<Stepper> stepper_;
-  std::optional<WorkIntegrator> work_integrator_;  ///< once work is done on this piece and mesh
+  std::vector<FunctionalSample> samples_;  ///< the last three on this piece and mesh, at most
 };
 
 /// Solves a problem in one go. The fields of a distributed PDE are gathered on the root.
@@ -70,8 +70,5 @@ void gather_fields(const Communicator& ranks, const PatchField& own, const Grid&
 
 /// A warning, for a result whose `mesh_error` is noticeable.
 std::string describe_mesh_error(const PdeResult& result);
-
-/// `PdeMethod::steady_histogram` of a protocol's initial state, where there is sure to be one.
-SteadyHistogram initial_distribution(const Envelope& envelope, const MeshChoice& choice);
 
 }  // namespace tumble

@@ -1,7 +1,5 @@
 #include "pde/work_integrator.hpp"
 
-#include <utility>
-
 #include "numerics/quadrature.hpp"
 
 namespace tumble {
@@ -51,24 +49,11 @@ FunctionalValues HermiteCurve::rates_at(double t) const {
   return rates;
 }
 
-WorkIntegrator::WorkIntegrator(const Functionals& functionals, const Protocol& protocol,
-                               std::size_t piece, Schedule schedule, FunctionalSample first)
-    : functionals_(functionals),
-      protocol_(protocol),
-      piece_(piece),
-      schedule_(std::move(schedule)) {
-  samples_.push_back(std::move(first));
-}
-
-Works WorkIntegrator::advance_to(FunctionalSample next) {
-  const double begin = samples_.back().time;
-  if (samples_.size() == 3) samples_.erase(samples_.begin());
-  const double end = samples_.emplace_back(std::move(next)).time;
-  const Stride stride{protocol_, piece_, schedule_, begin, end, HermiteCurve(samples_)};
-  const Power power = functionals_.power_during(stride);
+Works works_during(const Stride& stride, const Functionals& functionals) {
+  const Power power = functionals.power_during(stride);
   Works works;
   for (const auto& [u, weight] : power.low_order ? gauss_rule<3>() : gauss_rule<8>())
-    works.add(power.at(begin + u * stride.length()), weight * stride.length());
+    works.add(power.at(stride.begin + u * stride.length()), weight * stride.length());
   return works;
 }
 

@@ -56,7 +56,7 @@ class HermiteCurve {
 struct Stride {
   const Protocol& protocol;
   std::size_t piece;
-  const Schedule& instant;
+  Schedule instant;
   double begin;
   double end;
   HermiteCurve functionals;
@@ -74,10 +74,7 @@ struct Power {
 /// make the same calls.
 class Functionals {
  public:
-  Functionals() = default;
   virtual ~Functionals() = default;
-  Functionals(const Functionals&) = delete;
-  Functionals& operator=(const Functionals&) = delete;
 
   /// Applies them to a state, or to its rate.
   [[nodiscard]] virtual FunctionalValues of(Vec vector) const = 0;
@@ -93,22 +90,7 @@ class Functionals {
   [[nodiscard]] virtual Power power_during(const Stride& stride) const = 0;
 };
 
-/// Integrates along one piece of a protocol, on one mesh.
-class WorkIntegrator {
- public:
-  /// The functionals and the protocol must outlive it.
-  WorkIntegrator(const Functionals& functionals, const Protocol& protocol, std::size_t piece,
-                 Schedule schedule, FunctionalSample first);
-
-  /// The works that were done between the last sample and this one.
-  Works advance_to(FunctionalSample next);
-
- private:
-  const Functionals& functionals_;
-  const Protocol& protocol_;
-  std::size_t piece_;
-  Schedule schedule_;
-  std::vector<FunctionalSample> samples_;  ///< the last three at most
-};
+/// The work integrator: the works that were done during a stride.
+Works works_during(const Stride& stride, const Functionals& functionals);
 
 }  // namespace tumble

@@ -50,8 +50,7 @@ Assumptions assumptions_of(const Deck& deck, const Plan& plan, std::size_t index
   if (deck.run_pde) {
     assumptions.doubt = report_pde_accuracy(pde.result, plan.sampling.grid, deck, planned.envelope,
                                             planned.request.name + ": ", listener);
-    const Model& model = deck.transition.model;
-    assumptions.mesh = make_pde_method(model)->fixed_region(model, pde.mesh, mesh_choice(deck));
+    assumptions.mesh = fixed_region(pde.mesh, deck.transition.model, mesh_choice(deck));
   } else if (!assumptions.doubt_on_start.empty()) {
     assumptions.doubt =
         "The particles may not start in their steady state. " + assumptions.doubt_on_start;

@@ -6,10 +6,7 @@ namespace tumble {
 
 namespace {
 
-void start_from_the_pde(Experiment& run) {
-  run.start = std::make_shared<const InitialDistribution>(
-      InitialDistribution{initial_distribution(run.envelope, {}).histogram, true});
-}
+void start_from_the_pde(Experiment& run) { run.start = start_by_pde(run.envelope); }
 
 template <typename Result>
 void expect_means(const ParticleResult& particles, const Result& wanted) {
@@ -151,8 +148,7 @@ TEST(ParticlesPotential, LeaveAWrongStart) {
       Protocol(in_potential(double_well, {{"barrier", 2}, {"speed", 1.5}, {"tumble_rate", 1}})),
       {0.0});
   const Protocol passive(in_potential(double_well, {{"barrier", 2}}));
-  run.start = std::make_shared<const InitialDistribution>(
-      InitialDistribution{initial_distribution(Envelope(passive, 0), {}).histogram, true});
+  run.start = start_by_pde(Envelope(passive, 0));
   const ParticleResult result = run.particles({.count = 100'000});
   const double right = run.pde().variance[0];
   EXPECT_NEAR(result.variance[0], right, sigmas * result.errors.variance[0]);

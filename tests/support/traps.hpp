@@ -33,6 +33,12 @@ struct BoltzmannIntegrals {
 
 inline constexpr const char* double_well = "barrier*(x^2 - 1)^2 + tilt*x";
 
+/// The start of particles in the PDE's steady state, for the initial controls of this envelope.
+inline std::shared_ptr<const InitialDistribution> start_by_pde(const Envelope& envelope) {
+  return std::make_shared<const InitialDistribution>(InitialDistribution{
+      make_pde_method(envelope.model())->steady_histogram(envelope, {}).value().histogram, true});
+}
+
 namespace reference {
 
 /// The barrier dips from 2 to 0.5 while the tilt goes from 0 to 1. By Fourier collocation on two

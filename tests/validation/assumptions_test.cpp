@@ -22,14 +22,12 @@ std::string findings_of(const Experiment& run, const MethodResults& results,
 
 TEST(ValidationAssumptions, FindParticlesThatDriftUnderConstantControls) {
   Experiment run(swimmers_held(0), {0, 5});
-  run.start = std::make_shared<const InitialDistribution>(
-      InitialDistribution{initial_distribution(run.envelope, {}).histogram, true});
+  run.start = start_by_pde(run.envelope);
   const ParticleResult steady = run.particles({.count = 10'000});
   EXPECT_EQ(findings_of(run, {&steady}), "");
 
   const Protocol tilted = swimmers_held(2);
-  run.start = std::make_shared<const InitialDistribution>(
-      InitialDistribution{initial_distribution(Envelope(tilted, 0), {}).histogram, true});
+  run.start = start_by_pde(Envelope(tilted, 0));
   const ParticleResult drifting = run.particles({.count = 10'000});
   EXPECT_THAT(findings_of(run, {&drifting}),
               testing::AllOf(HasSubstr("the mean_position of the particles drifts"),

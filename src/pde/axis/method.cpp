@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 #include <utility>
 
 #include "pde/axis/functionals.hpp"
@@ -15,63 +16,13 @@
 namespace tumble {
 namespace {
 
-/// The steady states that all protocols of one transition share. If one rank is Interrupted while
-/// they are found, all are.
-class SteadyStates {
- public:
-  SteadyStates(const Communicator& ranks, const SchemeFactory& make_scheme,
-               const PdeProblem& problem) {
-    const Transition& transition = problem.protocol.transition();
-    ranks.together([&] {
-      const SteadyScales& scales = problem.envelope.states().target;
-      target_ = view_of_target(scales, problem.grid, problem.mesh);
-      if (!target_.resolution.span) return;
-      const AxisRefinement refinement(transition.model, make_scheme, problem.mesh);
-      refined_target_ = refinement.steady_state(transition.target, scales, target_.resolution);
-      target_density_ = refinement.density_on(target_.grid, refined_target_);
-    });
-  }
-
-  /// In a potential, the target's state on a mesh of its own.
-  [[nodiscard]] const AxisRefinement::Steady& refined_target() const { return refined_target_; }
-
-  /// The grid on which distances to the target are measured.
-  [[nodiscard]] const Grid& target_grid() const { return target_.grid; }
-
-  /// The target's density on that grid. Without a mesh of its own or a closed form, it is the
-  /// steady state of the given scheme.
-  std::vector<double> target_density(const Controls& target, const Scheme& scheme,
-                                     const Resolution& mesh) {
-    const Grid grid = target_.grid.seen_from(target_.extent.middle);
-    if (target_density_.empty()) target_density_ = scheme.closed_form_density(target, grid);
-    if (!target_density_.empty()) return target_density_;
-    return scheme.density_on(grid, on_mesh(target, scheme, mesh, target_.extent),
-                             target_.extent.half_width);
-  }
-
-  /// The steady state of a scheme, when its mesh spans this extent.
-  std::vector<double> on_mesh(const Controls& controls, const Scheme& scheme,
-                              const Resolution& mesh, const Extent& extent) {
-    for (const Known& known : known_) {
-      if (known.mesh == mesh && known.half_width == extent.half_width && known.controls == controls)
-        return known.state;
-    }
-    known_.push_back({controls, mesh, extent.half_width, scheme.steady_state(controls, extent)});
-    return known_.back().state;
-  }
-
- private:
-  struct Known {
-    Controls controls;
-    Resolution mesh;
-    double half_width;
-    std::vector<double> state;
-  };
-
-  TargetView target_{};
-  AxisRefinement::Steady refined_target_{};
-  std::vector<double> target_density_;  ///< unless it depends on a protocol's mesh
-  std::vector<Known> known_;
+/// The steady states that all protocols of one transition share.
+struct SteadyStates {
+  TargetView target;
+  AxisRefinement::Steady refined_target;  ///< in a potential, on a mesh of its own
+  std::vector<double> target_density;     ///< on its grid, unless it depends on a protocol's mesh
+  /// The states on meshes that follow the ensemble, by their controls, mesh and half-width.
+  std::vector<std::pair<std::tuple<Controls, Resolution, double>, std::vector<double>>> solved;
 };
 
 class AxisProblem final : public DiscreteProblem {
@@ -83,7 +34,6 @@ class AxisProblem final : public DiscreteProblem {
         problem_(problem),
         model_(problem.envelope.model()),
         ever_swims_(problem.protocol.ever_swims()),
-        highest_energy_(problem.envelope.highest_energy()),
         steady_(steady),
         refinement_(model_, make_scheme, problem.mesh) {}
 
@@ -92,7 +42,7 @@ class AxisProblem final : public DiscreteProblem {
     Resolution mesh = resolution_for(problem_.envelope, problem_.grid, problem_.mesh);
     if (const Resolution* kept = std::get_if<Resolution>(&saved))
       return Resolution{kept->cells, mesh.edges, kept->modes, mesh.first_modes, kept->span};
-    return mesh.span ? refinement_.as_fine_as(mesh, steady_.refined_target().resolution) : mesh;
+    return mesh.span ? refinement_.as_fine_as(mesh, steady_.refined_target.resolution) : mesh;
   }
 
   PdeProgress steady_start(const PdeMesh& mesh) override {
@@ -105,13 +55,13 @@ class AxisProblem final : public DiscreteProblem {
             refinement_.steady_state(initial, problem_.envelope.states().initial, found.resolution);
       });
     } else {
-      found.state = steady_.on_mesh(initial, *make_scheme_(ranks_, found.resolution),
-                                    found.resolution, problem_.envelope.at(0));
+      found.state = steady_state(initial, *make_scheme_(ranks_, found.resolution), found.resolution,
+                                 problem_.envelope.at(0));
     }
     PdeProgress start{.mesh = found.resolution,
                       .state = std::move(found.state),
                       .next_step = first_step / problem_.envelope.relaxation_rate()};
-    start.result.note({std::max(found.error, steady_.refined_target().error)});
+    start.result.note({std::max(found.error, steady_.refined_target.error)});
     return start;
   }
 
@@ -121,8 +71,16 @@ class AxisProblem final : public DiscreteProblem {
     functionals_ =
         mesh_.span ? node_functionals(problem_.protocol, *scheme_, extent_of(model_, *mesh_.span))
                    : moment_functionals(model_, *scheme_);
-    target_ =
-        steady_.target_density(effective(problem_.protocol.transition().target), *scheme_, mesh_);
+    // Without a mesh of its own or a closed form, the target is solved for on this mesh.
+    const Controls target = effective(problem_.protocol.transition().target);
+    const Extent& extent = steady_.target.extent;
+    const Grid grid = steady_.target.grid.seen_from(extent.middle);
+    std::vector<double>& known = steady_.target_density;
+    if (known.empty()) known = scheme_->closed_form_density(target, grid);
+    target_ = known.empty()
+                  ? scheme_->density_on(grid, steady_state(target, *scheme_, mesh_, extent),
+                                        extent.half_width)
+                  : known;
   }
 
   Equations& equations() override { return *scheme_; }
@@ -134,12 +92,13 @@ class AxisProblem final : public DiscreteProblem {
   [[nodiscard]] Instant instant(std::size_t piece, double t) const override {
     const Extent extent =
         mesh_.span ? extent_of(model_, *mesh_.span) : problem_.envelope.at(piece, t);
-    return {effective(problem_.protocol.at(piece, t)),
+    const Controls c = effective(problem_.protocol.at(piece, t));
+    return {c,
             extent.half_width,
             extent.growth,
             extent.middle,
             extent.velocity,
-            highest_energy_};
+            problem_.envelope.highest_energy()};
   }
 
   MeshCheck check_mesh(Vec state) override {
@@ -172,13 +131,23 @@ class AxisProblem final : public DiscreteProblem {
     const std::vector<double> density = density_on(problem_.grid);
     result.density.reserve(problem_.frames.size() * density.size());
     result.density.insert(result.density.end(), density.begin(), density.end());
-    const Grid& grid = steady_.target_grid();
+    const Grid& grid = steady_.target.grid;
     result.distances.add(grid, grid == problem_.grid ? density : density_on(grid),
                          result.mass.emplace_back(scheme_->mass(whole)), target_);
     return std::nullopt;
   }
 
  private:
+  /// The steady state of a scheme whose mesh spans this extent. It is solved for only once.
+  std::vector<double> steady_state(const Controls& controls, const Scheme& scheme,
+                                   const Resolution& mesh, const Extent& extent) {
+    const std::tuple key(controls, mesh, extent.half_width);
+    for (const auto& [other, state] : steady_.solved) {
+      if (other == key) return state;
+    }
+    return steady_.solved.emplace_back(key, scheme.steady_state(controls, extent)).second;
+  }
+
   /// If no particle ever swims, all directions stay alike, and turning could only add rounding
   /// errors. So it is switched off.
   [[nodiscard]] Controls effective(Controls controls) const {
@@ -214,7 +183,6 @@ class AxisProblem final : public DiscreteProblem {
   const PdeProblem& problem_;
   const Model& model_;
   bool ever_swims_;
-  double highest_energy_;  ///< that a particle can have
   SteadyStates& steady_;
   AxisRefinement refinement_;
   Resolution mesh_{};
@@ -229,7 +197,19 @@ class AxisMethod final : public PdeMethod {
       : PdeMethod(team), make_scheme_(std::move(make_scheme)) {}
 
   std::unique_ptr<DiscreteProblem> discretise(const PdeProblem& problem) override {
-    if (!steady_) steady_.emplace(team().ranks, make_scheme_, problem);
+    if (!steady_) {
+      SteadyStates found{};  // kept on all ranks, or if one is Interrupted on none
+      team().ranks.together([&] {
+        const SteadyScales& scales = problem.envelope.states().target;
+        found.target = view_of_target(scales, problem.grid, problem.mesh);
+        if (!found.target.resolution.span) return;
+        const AxisRefinement refinement(problem.envelope.model(), make_scheme_, problem.mesh);
+        found.refined_target = refinement.steady_state(problem.protocol.transition().target, scales,
+                                                       found.target.resolution);
+        found.target_density = refinement.density_on(found.target.grid, found.refined_target);
+      });
+      steady_ = std::move(found);
+    }
     return std::make_unique<AxisProblem>(team().ranks, make_scheme_, problem, *steady_);
   }
 
@@ -253,12 +233,6 @@ class AxisMethod final : public PdeMethod {
             .steady_state(hold.protocol().transition().initial, hold.states().initial,
                           resolution_for(hold, {}, choice));
     return {{make_scheme_({}, mesh)->joint_distribution(state, mesh.span.value()), error}};
-  }
-
-  [[nodiscard]] Box fixed_region(const Model& /*model*/, const PdeMesh& mesh,
-                                 const MeshChoice& /*choice*/) const override {
-    const std::optional<Range>& span = std::get<Resolution>(mesh).span;
-    return span ? Box{*span} : Box{};
   }
 
  private:

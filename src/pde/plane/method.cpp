@@ -21,7 +21,6 @@ struct SteadyFields {
   Grid grid;
   PatchField fields;
   SteadyResult summary;  ///< without the fields
-  MeshError error;
 };
 
 SteadyFields steady_fields(const PdeTeam& team, const Envelope& hold, const Grid& grid,
@@ -30,16 +29,15 @@ SteadyFields steady_fields(const PdeTeam& team, const Envelope& hold, const Grid
   const Controls& c = hold.protocol().transition().initial;
   const Instant instant{.controls = c, .middle = mesh_moves(model, choice) ? c[center] : 0};
   const PlaneMesh first = first_mesh(hold, choice);
-  const auto [state, error] = plane_steady_state(team, model, hold.states().initial, instant, first,
-                                                 {choice, first, team.most_unknowns});
+  const auto [state, error] =
+      plane_steady_state(team, hold, instant.middle, first, {choice, first, team.most_unknowns});
   const PatchField marginals = marginals_of(state);
   PlaneFunctionals functionals(team, model, state.mesh);
   functionals.follow(marginals);
   SteadyResult summary{{}, functionals.propulsion_power(instant, marginals.values), state.mesh};
   functionals.record_moments(instant, marginals, summary.result);
   summary.result.note(error);
-  return {grid, on_grid(team, state.mesh, marginals, grid.seen_from(instant.middle)), summary,
-          error};
+  return {grid, on_grid(team, state.mesh, marginals, grid.seen_from(instant.middle)), summary};
 }
 
 /// The histogram of y, x and the direction's angle. It is uniform within each cell, which adds 1/12
@@ -78,15 +76,14 @@ class PlaneProblem final : public DiscreteProblem {
   }
 
   PdeProgress steady_start(const PdeMesh& mesh) override {
-    const Instant before{.controls = problem_.protocol.transition().initial,
-                         .middle = instant(0, 0).middle};
-    auto [state, error] = plane_steady_state(team_, model_, problem_.envelope.states().initial,
-                                             before, std::get<PlaneMesh>(mesh), refinement_);
+    const Controls& initial = problem_.protocol.transition().initial;
+    auto [state, error] = plane_steady_state(team_, problem_.envelope, instant(0, 0).middle,
+                                             std::get<PlaneMesh>(mesh), refinement_);
     PdeProgress start{.mesh = state.mesh,
                       .state = std::move(state.field.values),
-                      .next_step = 1 / fastest_rate_on(state.mesh, before.controls, {})};
+                      .next_step = 1 / fastest_rate_on(state.mesh, initial, {})};
     start.result.note(error);
-    start.result.note(target_.error);
+    start.result.note({target_.summary.result.mesh_error, target_.summary.result.mesh_advice});
     return start;
   }
 
@@ -211,27 +208,14 @@ class PlaneMethod final : public PdeMethod {
     if (coarsening > most_coarsening) return std::nullopt;
     for (Lattice::Axis& axis : mesh.axes)
       axis.cells = static_cast<std::size_t>(static_cast<double>(axis.cells) / coarsening);
-    const auto [state, error] =
-        plane_steady_state({}, hold.model(), hold.states().initial,
-                           {hold.protocol().transition().initial}, mesh, {{}, mesh, most_unknowns});
+    const auto [state, error] = plane_steady_state({}, hold, 0, mesh, {{}, mesh, most_unknowns});
     return {{histogram_of(state), error.size}};
   }
 
   [[nodiscard]] std::optional<MeshPlan> plan(const Envelope& envelope,
                                              std::span<const double> frames,
                                              const MeshChoice& choice) const override {
-    const PlaneMesh mesh = first_mesh(envelope, choice);
-    const PlaneCost cost =
-        frames.empty() ? cost_of_steady_state(mesh, envelope.protocol().transition().initial)
-                       : cost_on(mesh, envelope.protocol(), frames);
-    return {{mesh, cost.steps, cost.implicit, cost.seconds,
-             [=](const RankArray& ranks) { return bytes_for(mesh, ranks, cost); }}};
-  }
-
-  [[nodiscard]] Box fixed_region(const Model& model, const PdeMesh& mesh,
-                                 const MeshChoice& choice) const override {
-    const auto& [x, y] = std::get<PlaneMesh>(mesh).axes;
-    return mesh_moves(model, choice) ? Box{} : Box{x.span, y.span};
+    return cost_on(first_mesh(envelope, choice), envelope.protocol(), frames);
   }
 
  private:

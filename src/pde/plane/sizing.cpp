@@ -202,14 +202,24 @@ double spreading_temperature(const Model& model, const Controls& c, double fines
   return (c[diffusivity] + square(c[speed]) / (2 * decay_rate)) / model.mobility;
 }
 
-/// If the particles do not swim, one direction stands for all.
-PlaneCost cost_of_steady_state(const PlaneMesh& mesh, const Controls& c) {
-  const double share = c[speed] == 0 ? 1 / static_cast<double>(mesh.directions) : 1;
-  return {.seconds = share * steady_seconds * mesh.unknowns(),
-          .bytes_per_unknown = std::max(share * steady_bytes, explicit_bytes)};
-}
+MeshPlan cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<const double> frames) {
+  const auto bytes = [mesh](double for_an_unknown) {
+    return [=](const RankArray& ranks) {
+      const auto share = [&](std::size_t axis, std::size_t parts) {
+        return std::ceil(static_cast<double>(mesh.axes[axis].cells) / static_cast<double>(parts));
+      };
+      return rank_bytes + share(0, ranks.columns) * share(1, ranks.rows) *
+                              (cell_bytes + static_cast<double>(mesh.directions) * for_an_unknown);
+    };
+  };
+  // A steady state at rest is solved with a single direction.
+  const double solved =
+      protocol.transition().initial[speed] == 0 ? 1 / static_cast<double>(mesh.directions) : 1;
+  MeshPlan cost{.mesh = mesh,
+                .seconds = solved * steady_seconds * mesh.unknowns(),
+                .bytes_on = bytes(std::max(solved * steady_bytes, explicit_bytes))};
+  if (frames.empty()) return cost;
 
-PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<const double> frames) {
   const double end = frames.back();
   constexpr int samples = 32;  // of the controls, to average the limit on an explicit step
   constexpr double stability_limit = 2.5;  // about the longest stable step, times the fastest rate
@@ -229,22 +239,12 @@ PlaneCost cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<con
   const double explicit_steps =
       rejection_factor * stable_steps + 2 * forced_steps + least_explicit_steps;
   const double implicit_steps = forced_steps + least_implicit_steps;
-  PlaneCost cost = cost_of_steady_state(mesh, protocol.transition().initial);
   cost.implicit = implicit_steps * implicit_step_seconds < explicit_steps * explicit_step_seconds;
   cost.steps = cost.implicit ? implicit_steps : explicit_steps;
   cost.seconds += cost.steps * mesh.unknowns() *
                   (cost.implicit ? implicit_step_seconds : explicit_step_seconds);
-  if (cost.implicit) cost.bytes_per_unknown = implicit_bytes;
+  if (cost.implicit) cost.bytes_on = bytes(implicit_bytes);
   return cost;
-}
-
-double bytes_for(const PlaneMesh& mesh, const RankArray& ranks, const PlaneCost& cost) {
-  const double across =
-      std::ceil(static_cast<double>(mesh.axes[0].cells) / static_cast<double>(ranks.columns));
-  const double up =
-      std::ceil(static_cast<double>(mesh.axes[1].cells) / static_cast<double>(ranks.rows));
-  return rank_bytes +
-         across * up * (cell_bytes + static_cast<double>(mesh.directions) * cost.bytes_per_unknown);
 }
 
 }  // namespace tumble

@@ -232,11 +232,12 @@ class SteadyFinder {
 
 }  // namespace
 
-PlaneSteady plane_steady_state(const PdeTeam& team, const Model& model, const SteadyScales& scales,
-                               const Instant& instant, const PlaneMesh& mesh,
-                               const PlaneRefinement& refinement) {
+PlaneSteady plane_steady_state(const PdeTeam& team, const Envelope& envelope, double middle,
+                               const PlaneMesh& mesh, const PlaneRefinement& refinement) {
   const ProgressStage stage("refining a steady state");
-  const SteadyFinder finder(team, model, instant, refinement);
+  const SteadyScales& scales = envelope.states().initial;
+  const Instant instant{.controls = envelope.protocol().transition().initial, .middle = middle};
+  const SteadyFinder finder(team, envelope.model(), instant, refinement);
   if (instant.controls[speed] != 0) return finder.find(scales, mesh);
   PlaneSteady found = finder.find(scales, {mesh.axes, 1});  // all directions are alike
   found.state = on_mesh(team, found.state, {found.state.mesh.axes, mesh.directions});

@@ -11,12 +11,12 @@ struct PlaneSteady {
   MeshError error;
 };
 
-/// The steady state on the first mesh, from this one on, that the error indicator accepts and with
-/// which a coarser one agrees. The indicator alone would not do: the shares of deep wells depend on
-/// the barrier between them, where there is too little density to show an error. All ranks make the
-/// same calls. If one is Interrupted, all are.
-PlaneSteady plane_steady_state(const PdeTeam& team, const Model& model, const SteadyScales& scales,
-                               const Instant& instant, const PlaneMesh& mesh,
-                               const PlaneRefinement& refinement);
+/// The steady state of a protocol's initial controls, with x counted from `middle`. It is on the
+/// first mesh, from this one on, that the error indicator accepts and with which a coarser one
+/// agrees. The indicator alone would not do: the shares of deep wells depend on the barrier between
+/// them, where there is too little density to show an error. All ranks make the same calls. If one
+/// is Interrupted, all are.
+PlaneSteady plane_steady_state(const PdeTeam& team, const Envelope& envelope, double middle,
+                               const PlaneMesh& mesh, const PlaneRefinement& refinement);
 
 }  // namespace tumble
