@@ -55,8 +55,10 @@ void PdeSolver::begin(const PdeMesh& mesh) {
   progress_ = std::visit([&](const SteadyStart&) { return discrete_->steady_start(mesh); },
                          transition.model.start);
   set_up();
-  progress_.first_energy = energy(transition.initial);
-  progress_.works.trap += work_of_jump();
+  Instant before = discrete_->instant(piece_, 0);
+  before.controls = transition.initial;
+  progress_.first_energy = discrete_->functionals().energy(before, values());
+  add_work_of_jump();
 }
 
 /// Builds the equations on the mesh of `progress_`, and hands its state to a new stepper.
@@ -80,21 +82,20 @@ Schedule PdeSolver::schedule() const {
   return [this, piece = piece_](double t) { return discrete_->instant(piece, t); };
 }
 
-/// The work of a jump at the present time, if the piece begins with one.
-double PdeSolver::work_of_jump() const {
-  const Protocol& protocol = problem_.protocol;
-  if (progress_.time != protocol.begin(piece_) || !protocol.trap_jumps(piece_)) return 0;
-  const Functionals& functionals = discrete_->functionals();
-  return functionals.work_of_jump(protocol.before(piece_),
-                                  discrete_->instant(piece_, progress_.time),
-                                  functionals.of(stepper_->state()));
+/// The functionals of the present state.
+FunctionalValues PdeSolver::values() const {
+  return discrete_->functionals().of(stepper_->state());
 }
 
-/// <U> of the present state, under the controls that have shaped it.
-double PdeSolver::energy(const Controls& controls) const {
-  Instant now = discrete_->instant(piece_, progress_.time);
-  now.controls = controls;
-  return discrete_->functionals().energy(now, discrete_->functionals().of(stepper_->state()));
+/// Whether the trap jumps at the present time.
+bool PdeSolver::at_jump() const {
+  return progress_.time == problem_.protocol.begin(piece_) && problem_.protocol.trap_jumps(piece_);
+}
+
+void PdeSolver::add_work_of_jump() {
+  if (!at_jump()) return;
+  progress_.works.trap += discrete_->functionals().work_of_jump(
+      problem_.protocol.before(piece_), discrete_->instant(piece_, progress_.time), values());
 }
 
 /// Under a fast wave the density may ripple by less than the tolerance, and yet the ripple does all
@@ -110,10 +111,8 @@ double PdeSolver::longest_stride() const {
 }
 
 void PdeSolver::take_sample() {
-  const Functionals& functionals = discrete_->functionals();
   if (samples_.size() == 3) samples_.erase(samples_.begin());
-  samples_.push_back(
-      {stepper_->time(), functionals.of(stepper_->state()), functionals.of(stepper_->rate())});
+  samples_.push_back({stepper_->time(), values(), discrete_->functionals().of(stepper_->rate())});
 }
 
 /// Returns false if the mesh proved too coarse or too narrow. The solver is then on a better one,
@@ -133,7 +132,8 @@ bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
     begin(discrete_->with_more_modes(error));
     return false;
   }
-  const auto [error, better] = discrete_->check_mesh(stepper_->state());
+  auto [error, better] = discrete_->check_mesh(stepper_->state());
+  if (progress_.time == stop) better.reset();  // a frame at t = 0 is on the mesh of the start
   if (auto remapped = better ? discrete_->remap(*better) : std::nullopt) {
     progress_.mesh = *better;
     progress_.state = std::move(*remapped);
@@ -145,9 +145,9 @@ bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
   if (does_work) take_sample();
   discrete_->accept(stepper_->state());
   if (does_work)
-    progress_.works.add(works_during({problem_.protocol, piece_, schedule(), progress_.time,
-                                      stepper_->time(), HermiteCurve(samples_)},
-                                     discrete_->functionals()));
+    add_works({problem_.protocol, piece_, schedule(), progress_.time, stepper_->time(),
+               HermiteCurve(samples_)},
+              discrete_->functionals(), progress_.works);
   progress_.time = stepper_->time();
   progress_.next_step = stepper_->next_step();
   if (better)
@@ -158,19 +158,19 @@ bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
 }
 
 std::optional<PatchField> PdeSolver::record_frame() {
-  const Protocol& protocol = problem_.protocol;
   const Instant now = discrete_->instant(piece_, progress_.time);
   PdeResult& result = progress_.result;
   std::optional<PatchField> fields = discrete_->record_frame(now, stepper_->state(), result);
 
-  // The heat follows from the first law. A jump at this very time has not yet shaped the state.
-  const bool at_jump = progress_.time == protocol.begin(piece_) && protocol.trap_jumps(piece_);
-  const double stored = energy(at_jump ? protocol.before(piece_) : now.controls) + work_of_jump() -
-                        progress_.first_energy;
+  const Functionals& functionals = discrete_->functionals();
+  const double energy =
+      at_jump() ? functionals.energy_after_jump(problem_.protocol.before(piece_), now, values())
+                : functionals.energy(now, values());
   const auto [work, active_work] = progress_.works;
   result.mean_work.push_back(work);
   result.mean_active_work.push_back(active_work);
-  result.mean_heat.push_back(work + active_work - stored);
+  result.mean_heat.push_back(work + active_work -
+                             (energy - progress_.first_energy));  // the first law
   if (finished()) stepper_->view_if_asked();
   return fields;
 }
@@ -182,7 +182,7 @@ std::optional<PatchField> PdeSolver::advance(const std::function<bool()>& pause)
     if (take_stride(std::min(frame, piece_end), pause)) {
       if (progress_.time == piece_end) {
         enter_piece(piece_ + 1);
-        progress_.works.trap += work_of_jump();
+        add_work_of_jump();
       }
       if (auto fields = progress_.time == frame ? record_frame() : std::nullopt) return fields;
     }

@@ -41,8 +41,9 @@ class PdeSolver {
   void set_up();
   void enter_piece(std::size_t piece);
   [[nodiscard]] Schedule schedule() const;
-  [[nodiscard]] double work_of_jump() const;
-  [[nodiscard]] double energy(const Controls& controls) const;
+  [[nodiscard]] FunctionalValues values() const;
+  [[nodiscard]] bool at_jump() const;
+  void add_work_of_jump();
   [[nodiscard]] double longest_stride() const;
   void take_sample();
   bool take_stride(double stop, const std::function<bool()>& pause);

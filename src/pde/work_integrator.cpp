@@ -49,12 +49,13 @@ FunctionalValues HermiteCurve::rates_at(double t) const {
   return rates;
 }
 
-Works works_during(const Stride& stride, const Functionals& functionals) {
+void add_works(const Stride& stride, const Functionals& functionals, Works& total) {
   const Power power = functionals.power_during(stride);
-  Works works;
+  Works works{.trap = power.boundary_term};
   for (const auto& [u, weight] : power.low_order ? gauss_rule<3>() : gauss_rule<8>())
-    works.add(power.at(stride.begin + u * stride.length()), weight * stride.length());
-  return works;
+    power.add(stride.begin + u * stride.length(), weight * stride.length(), works);
+  total.trap += works.trap;
+  total.propulsion += works.propulsion;
 }
 
 }  // namespace tumble

@@ -7,6 +7,9 @@
 // Being linear, they turn the state's rate into their own rates too. So they are interpolated in
 // time by Hermite's polynomial, and the powers are integrated by Gauss-Legendre quadrature. The
 // controls and the mesh, which may change much faster, are evaluated exactly at each node.
+//
+// The optimiser uses the works on a line and in r. So their last bits reach the designed protocols,
+// and through those the particles.
 #pragma once
 
 #include <array>
@@ -19,15 +22,10 @@
 
 namespace tumble {
 
-/// The integrals over time that the PDE accumulates, or their rates.
+/// The integrals over time that the PDE accumulates.
 struct Works {
   double trap = 0;
   double propulsion = 0;
-
-  void add(const Works& other, double weight = 1) {
-    trap += weight * other.trap;
-    propulsion += weight * other.propulsion;
-  }
 };
 
 using FunctionalValues = std::vector<double>;
@@ -64,10 +62,12 @@ struct Stride {
   [[nodiscard]] double length() const { return end - begin; }
 };
 
-/// The rates of the works during a stride.
+/// The integrand of the works during a stride.
 struct Power {
-  std::function<Works(double t)> at;
-  bool low_order;  ///< whether 3 nodes of quadrature are enough, in place of 8
+  std::function<void(double t, double weight, Works& sum)>
+      add;                   ///< the powers at t, times a weight
+  bool low_order;            ///< whether 3 nodes of quadrature are enough, in place of 8
+  double boundary_term = 0;  ///< of the trap's work, if that is integrated by parts
 };
 
 /// The linear functionals of one mesh, and the energies that follow from their values. All ranks
@@ -86,11 +86,17 @@ class Functionals {
   [[nodiscard]] virtual double work_of_jump(const Controls& before, const Instant& now,
                                             const FunctionalValues& values) const = 0;
 
+  /// <U> just after such a jump, when the state still has the shape that `before` gave it.
+  [[nodiscard]] virtual double energy_after_jump(const Controls& /*before*/, const Instant& now,
+                                                 const FunctionalValues& values) const {
+    return energy(now, values);
+  }
+
   /// The result refers to the stride.
   [[nodiscard]] virtual Power power_during(const Stride& stride) const = 0;
 };
 
-/// The work integrator: the works that were done during a stride.
-Works works_during(const Stride& stride, const Functionals& functionals);
+/// The work integrator: adds the works that were done during a stride.
+void add_works(const Stride& stride, const Functionals& functionals, Works& total);
 
 }  // namespace tumble

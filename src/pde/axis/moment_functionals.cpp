@@ -1,5 +1,7 @@
 // In a trap U = k u(x - c) whose u is a polynomial, the functionals are a few moments. The trap's
 // power is <u> dk/dt - k <u'> dc/dt.
+#include <functional>
+
 #include "numerics/numbers.hpp"
 #include "pde/axis/functionals.hpp"
 
@@ -35,12 +37,12 @@ class MomentFunctionals final : public Functionals {
     // The rows of a long table are pieces of low degree, and so short that little changes in one.
     constexpr double short_stride = 1e-4;  // of the time so far
     return {
-        [this, &stride](double t) { return power_at(stride, t); },
+        std::bind_front(&MomentFunctionals::add_power, this, std::cref(stride)),
         stride.length() < short_stride * stride.begin && stride.protocol.terms(stride.piece) <= 4};
   }
 
  private:
-  [[nodiscard]] Works power_at(const Stride& stride, double t) const {
+  void add_power(const Stride& stride, double t, double weight, Works& sum) const {
     const Instant now = stride.instant(t);
     const Controls& c = now.controls;
     const FunctionalValues values = stride.functionals.at(t);
@@ -51,12 +53,13 @@ class MomentFunctionals final : public Functionals {
     const double e_x = width * values[MeshMoments::e_y];
     const double e_x3 = width * square(width) * values[MeshMoments::e_y3] +
                         3 * offset * (square(width) * values[MeshMoments::e_y2] + offset * e_x);
-    return {stride.protocol.slope(stiffness, stride.piece, t) *
-                    model_.energy_per_stiffness(x.second, x.fourth) -
-                stride.protocol.slope(center, stride.piece, t) * c[stiffness] *
-                    model_.force_per_stiffness(x.first, x.third),
-            c[speed] * (c[speed] / model_.mobility -
-                        c[stiffness] * model_.force_per_stiffness(e_x, e_x3))};
+    sum.trap += weight * stride.protocol.slope(stiffness, stride.piece, t) *
+                model_.energy_per_stiffness(x.second, x.fourth);
+    sum.trap -= weight * stride.protocol.slope(center, stride.piece, t) * c[stiffness] *
+                model_.force_per_stiffness(x.first, x.third);
+    sum.propulsion +=
+        weight * c[speed] *
+        (c[speed] / model_.mobility - c[stiffness] * model_.force_per_stiffness(e_x, e_x3));
   }
 
   [[nodiscard]] double energy_per_stiffness(const Controls& c, const Instant& mesh,

@@ -61,22 +61,20 @@ class NodeFunctionals final : public Functionals {
     const std::vector<std::size_t> counted = accessible(last, at_end);
     const double boundary_term =
         trap_varies ? sum_over(counted, potential_.changes(first, last, nodes_), at_end.data()) : 0;
-    const auto power = [=, this, &stride, slopes = std::vector<double>()](double t) mutable {
+    const auto add_power = [=, this, &stride, slopes = std::vector<double>()](
+                               double t, double weight, Works& sum) mutable {
       const Controls c = stride.instant(t).controls;
-      Works rates;
       if (trap_varies)
-        rates.trap = boundary_term / stride.length() -
-                     sum_over(counted, potential_.changes(first, c, nodes_),
-                              stride.functionals.rates_at(t).data());
-      if (c[speed] == 0) return rates;
+        sum.trap -= weight * sum_over(counted, potential_.changes(first, c, nodes_),
+                                      stride.functionals.rates_at(t).data());
+      if (c[speed] == 0) return;
       if (trap_varies || slopes.empty()) slopes = potential_.gradients(c, nodes_)[0];
-      rates.propulsion =
-          c[speed] * (c[speed] / model_.mobility -
-                      sum_over(counted, slopes, &stride.functionals.at(t)[slopes.size()]));
-      return rates;
+      sum.propulsion += weight * c[speed] *
+                        (c[speed] / model_.mobility -
+                         sum_over(counted, slopes, &stride.functionals.at(t)[slopes.size()]));
     };
     // Under constant controls the power is Hermite's quintic, which 3 nodes integrate exactly.
-    return {power, stride.protocol.is_constant(stride.piece)};
+    return {add_power, stride.protocol.is_constant(stride.piece), boundary_term};
   }
 
  private:

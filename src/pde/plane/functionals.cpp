@@ -57,6 +57,13 @@ double PlaneFunctionals::work_of_jump(const Controls& before, const Instant& now
   return mean_of(changes(before, now.controls, now.middle), shaping, values);
 }
 
+double PlaneFunctionals::energy_after_jump(const Controls& before, const Instant& now,
+                                           const FunctionalValues& values) const {
+  Instant shaping = now;
+  shaping.controls = before;
+  return energy(shaping, values) + work_of_jump(before, now, values);
+}
+
 double PlaneFunctionals::propulsion_power(const Instant& now,
                                           const FunctionalValues& values) const {
   const double v = now.controls[speed];
@@ -79,23 +86,23 @@ Power PlaneFunctionals::power_during(const Stride& stride) const {
   // The controls are nearly linear over a stride that is 1/8 of the piece for each of its terms.
   constexpr double strides_per_term = 8;
   const Protocol& protocol = stride.protocol;
-  const auto power = [this, &stride, &protocol](double t) {
+  const auto add_power = [this, &stride, &protocol](double t, double weight, Works& sum) {
     const Instant now = stride.instant(t);
     const FunctionalValues values = stride.functionals.at(t);
-    Works rates{.propulsion = propulsion_power(now, values)};
-    if (!protocol.trap_varies(stride.piece)) return rates;
+    sum.propulsion += weight * propulsion_power(now, values);
+    if (!protocol.trap_varies(stride.piece)) return;
     const double step = difference_step * stride.length();
     Controls change;
     for (const Control& control : model_.trap_controls())
       change[control] = step * protocol.slope(control, stride.piece, t);
-    rates.trap =
+    sum.trap +=
+        weight *
         mean_of(changes(now.controls - change, now.controls + change, now.middle), now, values) /
         (2 * step);
-    return rates;
   };
   const auto terms = static_cast<double>(protocol.terms(stride.piece));
-  return {power, strides_per_term * stride.length() * terms <
-                     protocol.end(stride.piece) - protocol.begin(stride.piece)};
+  return {add_power, strides_per_term * stride.length() * terms <
+                         protocol.end(stride.piece) - protocol.begin(stride.piece)};
 }
 
 void PlaneFunctionals::record_moments(const Instant& now, const PatchField& marginals,

@@ -20,6 +20,8 @@ class PlaneFunctionals final : public Functionals {
   [[nodiscard]] double energy(const Instant& now, const FunctionalValues& values) const override;
   [[nodiscard]] double work_of_jump(const Controls& before, const Instant& now,
                                     const FunctionalValues& values) const override;
+  [[nodiscard]] double energy_after_jump(const Controls& before, const Instant& now,
+                                         const FunctionalValues& values) const override;
   [[nodiscard]] Power power_during(const Stride& stride) const override;
 
   [[nodiscard]] double propulsion_power(const Instant& now, const FunctionalValues& values) const;
