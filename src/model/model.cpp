@@ -77,10 +77,6 @@ std::size_t Model::dimension() const {
   return std::visit([](const auto& kind) { return kind.dimension; }, swimmer);
 }
 
-bool Model::keeps_its_speed() const {
-  return std::visit([](const auto& kind) { return kind.keeps_its_speed; }, swimmer);
-}
-
 double Model::decorrelation_rate(const Controls& c) const {
   return std::visit([&](const auto& kind) { return kind.decorrelation_rate(c); }, swimmer);
 }

@@ -41,8 +41,6 @@ struct Model {
   Start start = SteadyStart{};
   ControlList controls = declared_controls(trap, swimmer);
 
-  [[nodiscard]] bool harmonic() const { return std::holds_alternative<HarmonicTrap>(trap); }
-
   /// Null for a trap that is built in.
   [[nodiscard]] const PotentialTrap* potential() const { return std::get_if<PotentialTrap>(&trap); }
 
@@ -57,7 +55,7 @@ struct Model {
   /// Whether the ensemble is symmetric about the origin under any protocol, so that its mean is 0.
   [[nodiscard]] bool symmetric() const;
 
-  /// That of the results. It is chosen in model/methods.cpp.
+  /// The geometry of the results. It is chosen in model/methods.cpp.
   [[nodiscard]] Geometry geometry() const;
 
   /// mu k, the rate at which the trap's centre pulls a particle back.
@@ -67,9 +65,6 @@ struct Model {
   [[nodiscard]] double turning_rate(const Controls& c) const {
     return c[tumble_rate] + decorrelation_rate(c);
   }
-
-  /// Whether the swimmer is that of arXiv:2304.06023, which has closed forms of its own.
-  [[nodiscard]] bool two_state() const { return std::holds_alternative<RunAndTumble>(swimmer); }
 
   /// U at some points. An axis that they lack is 0.
   [[nodiscard]] std::vector<double> energies(const Controls& c, const Points& points) const;
@@ -94,7 +89,7 @@ struct Model {
         trap);
   }
 
-  // As such a trap has them.
+  // The properties of a trap that is built in.
   [[nodiscard]] double energy_per_stiffness(double x2, double x4) const;
   [[nodiscard]] double force_per_stiffness(double x, double x3) const;
   [[nodiscard]] double excess_curvature(double x) const;
@@ -102,7 +97,6 @@ struct Model {
   // The swimmer's properties, which model/swimmer.hpp explains.
   [[nodiscard]] std::string_view type() const;
   [[nodiscard]] std::size_t dimension() const;
-  [[nodiscard]] bool keeps_its_speed() const;
   [[nodiscard]] double decorrelation_rate(const Controls& c) const;
   void add_decorrelation_gradient(const Controls& c, double weight, Controls& gradient) const;
   [[nodiscard]] double greatest_propulsion(double deviations) const;

@@ -2,8 +2,6 @@
 // of variance 1/d, so v is the root mean square of its swim speed.
 #pragma once
 
-#include <optional>
-
 #include "model/swimmer.hpp"
 
 namespace tumble {
@@ -18,7 +16,6 @@ inline constexpr Control persistence_time{.name = "persistence_time",
 
 struct OrnsteinUhlenbeck {
   std::size_t dimension;
-  static constexpr bool keeps_its_speed = false;
   static constexpr std::optional<std::size_t> direction_count = std::nullopt;
   static constexpr double turning_share = 1;
   static constexpr std::string_view turns_are_called = "tumbles";

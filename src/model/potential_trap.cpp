@@ -11,6 +11,7 @@
 namespace tumble {
 namespace {
 
+/// In characters. It bounds the time that compiling a formula and its derivatives takes.
 constexpr std::size_t longest_formula = 10'000;
 
 /// A copy that lasts as long as the program, as the names of the other controls do.
@@ -76,6 +77,7 @@ std::vector<std::size_t> places_of(std::span<const Control> controls) {
   return places;
 }
 
+/// The change of the energy when these controls go from their first set of values to their second.
 Expressions::Term change_in(Expressions& graph, Expressions::Term energy,
                             std::span<const std::size_t> places) {
   return graph.difference(graph.shifted(energy, places, Controls::places), energy);

@@ -2,8 +2,6 @@
 // run-and-tumble and the active Brownian particle.
 #pragma once
 
-#include <optional>
-
 #include "model/swimmer.hpp"
 
 namespace tumble {
@@ -15,7 +13,6 @@ inline constexpr Control rotational_diffusivity{
 struct Rotor {
   std::size_t dimension;
   bool brownian;  ///< true for `abp`; it only decides which of the two rates a deck must give
-  static constexpr bool keeps_its_speed = true;
   static constexpr std::optional<std::size_t> direction_count = std::nullopt;
   static constexpr double turning_share = 1;
   static constexpr std::string_view turns_are_called = "tumbles";

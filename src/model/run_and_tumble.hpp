@@ -1,8 +1,6 @@
 // The run-and-tumble particle on a line.
 #pragma once
 
-#include <optional>
-
 #include "model/swimmer.hpp"
 
 namespace tumble {
@@ -10,7 +8,6 @@ namespace tumble {
 /// The propulsion is +1 or -1. This is the swimmer of arXiv:2304.06023.
 struct RunAndTumble {
   static constexpr std::size_t dimension = 1;
-  static constexpr bool keeps_its_speed = true;
   static constexpr std::optional<std::size_t> direction_count = 2;
   static constexpr double turning_share = 0.5;
   static constexpr std::string_view turns_are_called = "flips";

@@ -27,7 +27,11 @@ struct StateFault {
 };
 
 /// The fault of a state that has neither diffusion nor the `lacking` control.
-StateFault without_density(const Control& lacking);
+inline StateFault without_density(const Control& lacking) {
+  return {diffusivity, "with diffusivity 0 and " + std::string(lacking.name) +
+                           " 0 the particles come to rest at single points, and have no density. "
+                           "Make one of the two positive."};
+}
 
 /// The properties that every swimmer declares. None has a default.
 template <typename T>
