@@ -14,7 +14,6 @@
 #include "numerics/formula/scalar_formula.hpp"
 #include "numerics/interruption.hpp"
 #include "protocol/fit.hpp"
-#include "protocol/scan.hpp"
 
 namespace tumble {
 namespace {

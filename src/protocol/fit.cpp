@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "numerics/chebyshev.hpp"
@@ -17,8 +16,8 @@ namespace {
 /// coarsely for a fit.
 constexpr double shortest_piece = 1e-13;
 
-/// Pieces shrink to nearly the shortest at a cusp too. Only this many in a row show that the fit is
-/// making no progress.
+/// A tiny piece is less than 100 of the shortest. A cusp causes some too, so only this many in a
+/// row show that the fit is making no progress.
 constexpr int most_tiny_pieces = 500;
 
 /// Many brief pieces show that the function itself is noisy, as asin(sin(t)) is at its peaks, where
@@ -53,12 +52,7 @@ class Fitter {
  public:
   Fitter(const ControlList& list, const ControlFunction& controls, const FitOptions& options,
          double first, double last)
-      : list_(list),
-        controls_(controls),
-        options_(options),
-        first_(first),
-        last_(last),
-        begin_(first) {}
+      : list_(list), controls_(controls), options_(options), first_(first), last_(last) {}
 
   [[nodiscard]] double reached() const { return begin_; }
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
@@ -70,13 +64,12 @@ class Fitter {
     while (const std::optional<double> missed = missed_probe(piece)) {
       piece = longest_before(*missed);
     }
-    if (piece.length() < 100 * shortest()) {
-      refuse_a_pole(piece.end);
-      if (++tiny_pieces_in_a_row_ == most_tiny_pieces) refuse_as_abrupt(piece.end);
-    } else {
-      tiny_pieces_in_a_row_ = 0;
-    }
-    // A jump at a time that the user typed should fall on exactly that time.
+    const bool is_tiny = piece.length() < 100 * shortest();
+    if (is_tiny) refuse_a_pole(piece.end);
+    tiny_pieces_in_a_row_ = is_tiny ? tiny_pieces_in_a_row_ + 1 : 0;
+    if (tiny_pieces_in_a_row_ == most_tiny_pieces) refuse_as_abrupt(piece.end);
+    // A jump at a time that the user typed, with up to ten digits, should fall on exactly that
+    // time.
     const double unit = std::pow(10.0, std::floor(std::log10(piece.end)) - 9);
     const double typed = round_decimal(std::round(piece.end / unit) * unit);
     if (piece.end < last_ && std::abs(typed - piece.end) < 1e-14 * piece.end) {
@@ -92,9 +85,8 @@ class Fitter {
   [[nodiscard]] double shortest() const { return shortest_piece * last_; }
 
   [[nodiscard]] double tolerance() const {
-    return brief_pieces_ < brief_pieces_of_noise
-               ? options_.tolerance
-               : std::max(options_.tolerance, tolerance_for_noise);
+    const bool is_noisy = brief_pieces_ >= brief_pieces_of_noise;
+    return is_noisy ? std::max(options_.tolerance, tolerance_for_noise) : options_.tolerance;
   }
 
   /// A piece is not tested within a few roundings of its ends, since a jump may lie on them.
@@ -142,12 +134,11 @@ class Fitter {
         return std::abs(fit.series[n]) <= fit.*bound;
       });
     };
-    if (!term_within(chebyshev_terms - 1, &FittedControl::allowed) ||
-        !term_within(chebyshev_terms - 2, &FittedControl::allowed)) {
-      return std::nullopt;
+    constexpr std::size_t last = chebyshev_terms - 1;
+    for (const std::size_t n : {last, last - 1}) {
+      if (!term_within(n, &FittedControl::allowed)) return std::nullopt;
     }
-    for (std::size_t n = chebyshev_terms - 1; n > 0 && term_within(n, &FittedControl::negligible);
-         --n) {
+    for (std::size_t n = last; n > 0 && term_within(n, &FittedControl::negligible); --n) {
       for (FittedControl& fit : piece.controls) fit.series[n] = 0;
     }
     // The nodes stop short of the ends, so look there too.
@@ -201,6 +192,7 @@ class Fitter {
     return interpolate(good).value_or(piece);
   }
 
+  /// The first of the probe times at which the piece is off the function.
   [[nodiscard]] std::optional<double> missed_probe(const FittedPiece& piece) const {
     if (piece.length() < 2 * shortest()) return std::nullopt;
     const Scan& probes = options_.probes;
@@ -239,7 +231,7 @@ class Fitter {
   const FitOptions& options_;
   double first_;
   double last_;
-  double begin_;
+  double begin_ = first_;  ///< of the next piece
   std::size_t pieces_ = 0;
   std::size_t brief_pieces_ = 0;
   std::array<double, 2> lengths_{HUGE_VAL, HUGE_VAL};  ///< of the last two pieces
@@ -280,6 +272,7 @@ double estimate_pieces(const ControlList& list, double end, const ControlFunctio
     const double last = std::min(first + width, end);
     Fitter fitter(list, controls, unprobed, first, last);
     // Brief pieces, at a cusp or in noise, say nothing of the rest, unless there is no rest.
+    // Forty pieces give their mean length well enough, and ten times as many bound the cost.
     const auto others = [&] { return fitter.pieces() - fitter.brief_pieces(); };
     while (fitter.reached() < last && others() < 40 && fitter.pieces() < 400) fitter.next();
     const std::size_t counted = others() > 0 ? others() : fitter.pieces();

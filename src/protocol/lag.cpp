@@ -26,6 +26,7 @@ Controls response(const Protocol& commanded, std::size_t piece, const Controls& 
 
   const double window = std::min(elapsed, memory);
   const int panels = 1 + static_cast<int>(window / 8);
+  // Three nodes are enough for a straight line over so short a time, as between a table's rows.
   const bool brief_line = window < 1e-3 && commanded.terms(piece) == 2;
   for (int panel = 0; panel < panels; ++panel) {
     for (const auto& [u, weight] : brief_line ? gauss_rule<3>() : gauss_rule<16>()) {
@@ -41,7 +42,6 @@ Controls response(const Protocol& commanded, std::size_t piece, const Controls& 
 
 Protocol with_lag(const Protocol& commanded, double response_time) {
   if (response_time == 0) return commanded;
-  const Transition& transition = commanded.transition();
   if (response_time < 1e-9 * commanded.duration()) {
     throw ProtocolError("response_time",
                         fmt::format("{:.6g} is under 1e-9 of the duration, too brief to resolve. "
@@ -52,8 +52,8 @@ Protocol with_lag(const Protocol& commanded, double response_time) {
   // The rounding of the time counts relative to the response time.
   options.tolerance += 1e-15 * commanded.duration() / response_time;
   options.floor = commanded.scale();
-  Protocol lagging(transition);
-  Controls start = transition.initial;
+  Protocol lagging(commanded.transition());
+  Controls start = commanded.transition().initial;
   for (std::size_t piece = 0; piece < commanded.pieces(); ++piece) {
     const double end = piece == commanded.last_piece()
                            ? commanded.begin(piece) + memory * response_time

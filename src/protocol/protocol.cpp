@@ -12,24 +12,19 @@ namespace tumble {
 namespace {
 
 /// The least value of `f` on [begin, end], where it is a polynomial of `terms` coefficients.
+/// It is refined between the neighbours of the least of some samples.
 template <typename Function>
 double least_value(const Function& f, double begin, double end, std::size_t terms) {
-  double least = std::min(f(begin), f(end));
-  if (terms <= 2) return least;
+  if (terms <= 2) return std::min(f(begin), f(end));
   const std::size_t intervals = 2 * terms;
   const auto time = [&](std::size_t i) {
     return std::lerp(begin, end, static_cast<double>(i) / static_cast<double>(intervals));
   };
-  std::size_t best = 0;
-  double best_value = HUGE_VAL;
-  for (std::size_t i = 0; i <= intervals; ++i) {
-    if (const double value = f(time(i)); value < best_value) {
-      best = i;
-      best_value = value;
-    }
-  }
+  std::vector<double> samples(intervals + 1);
+  for (std::size_t i = 0; i <= intervals; ++i) samples[i] = f(time(i));
+  const auto best = static_cast<std::size_t>(std::ranges::min_element(samples) - samples.begin());
   const double left = time(best == 0 ? 0 : best - 1);
-  return std::min(best_value, find_minimum(f, left, time(std::min(best + 1, intervals))));
+  return std::min(samples[best], find_minimum(f, left, time(std::min(best + 1, intervals))));
 }
 
 }  // namespace
@@ -44,6 +39,7 @@ Protocol::Protocol(const Transition& transition) : transition_(transition) {
 void Protocol::append(double end, const PerControl<std::span<const double>>& series) {
   if (end <= starts_.back()) return;
   duration_ = end;
+  // A constant piece that continues a constant piece only lengthens it.
   const auto stays = [&](const Control& control) {
     const std::span<const double> previous = this->series(control, pieces() - 2);
     return previous.size() == 1 &&
@@ -144,22 +140,18 @@ double Protocol::slope_after(const Control& control, std::size_t piece, double e
 }
 
 double Protocol::integral(const Control& control, std::size_t piece, double from, double to) const {
-  const auto at_fraction = [&](double u) {
-    return value(control, piece, place_in(piece, std::lerp(from, to, u)));
-  };
-  if (series(control, piece).size() <= 2) return (to - from) * at_fraction(0.5);
+  const auto level = [&](double u) { return value_after(control, piece, std::lerp(from, to, u)); };
+  if (series(control, piece).size() <= 2) return (to - from) * level(0.5);
   double mean = 0;
-  for (const auto& [u, weight] : gauss_rule<8>()) mean += weight * at_fraction(u);
+  for (const auto& [u, weight] : gauss_rule<8>()) mean += weight * level(u);
   return (to - from) * mean;
 }
 
 void Protocol::widen_range(const Control& control, std::size_t piece) {
   const std::span<const double> coefficients = series(control, piece);
-  double swing = 0;
+  double swing = 0;  // bounds the distance from the first term, since |T_n| is at most 1
   for (const double term : coefficients.subspan(1)) swing += std::abs(term);
-  const auto level = [&](double t) {
-    return value(control, piece, place_in(piece, t - begin(piece)));
-  };
+  const auto level = [&](double t) { return value_after(control, piece, t - begin(piece)); };
   const auto negative = [&](double t) { return -level(t); };
   auto& [lowest, highest] = tracks_[control].range;
   if (piece == 0) lowest = highest = level(0);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "model/controls.hpp"
@@ -13,7 +14,9 @@ namespace tumble {
 class ControlRows {
  public:
   ControlRows() = default;
-  explicit ControlRows(ControlList controls);
+  explicit ControlRows(ControlList controls) : controls_(std::move(controls)) {
+    for (std::size_t i = 0; i < controls_.size(); ++i) columns_[controls_[i]] = 1 + i;
+  }
 
   [[nodiscard]] const ControlList& controls() const { return controls_; }
   [[nodiscard]] std::size_t size() const { return numbers_.size() / width(); }
@@ -29,13 +32,23 @@ class ControlRows {
   double& value(std::size_t row, const Control& control) {
     return numbers_[row * width() + columns_[control]];
   }
-  [[nodiscard]] Controls at(std::size_t row) const;
+  [[nodiscard]] Controls at(std::size_t row) const {
+    Controls values;
+    for (const Control& control : controls_) values[control] = value(row, control);
+    return values;
+  }
 
   /// Row after row: the time, and then the controls in the order of their list.
   [[nodiscard]] std::span<const double> numbers() const { return numbers_; }
 
-  void add(double time, const Controls& values);
-  void drop_first(std::size_t count);
+  void add(double time, const Controls& values) {
+    numbers_.push_back(time);
+    for (const Control& control : controls_) numbers_.push_back(values[control]);
+  }
+
+  void drop_first(std::size_t rows) {
+    numbers_.erase(numbers_.begin(), numbers_.begin() + static_cast<long>(rows * width()));
+  }
 
  private:
   [[nodiscard]] std::size_t width() const { return 1 + controls_.size(); }

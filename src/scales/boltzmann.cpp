@@ -53,10 +53,9 @@ std::vector<BoltzmannSampler::Cell> BoltzmannSampler::make_cells(std::vector<Box
       }
       double log_volume = 0;
       for (const Range& span : cell.box) log_volume += std::log(span.width());
-      made.push_back({cell,
-                      {height_of(cell.energies.min, cell.box[0].max),
-                       height_of(cell.energies.max, cell.box[0].min)},
-                      log_volume});
+      const Range heights{height_of(cell.energies.min, cell.box[0].max),
+                          height_of(cell.energies.max, cell.box[0].min)};
+      made.push_back({cell, heights, log_volume});
     }
   }
   return made;
@@ -107,9 +106,9 @@ Points BoltzmannSampler::draw(std::size_t count, const Variates& variates) const
     Points tried(points.size());
     std::vector<double> floors;
     for (const std::size_t i : waiting) {
-      const Cell& cell = cells_[std::upper_bound(cumulative_.begin(), cumulative_.end() - 1,
-                                                 uniform[i][4] * cumulative_.back()) -
-                                cumulative_.begin()];
+      const double mass = uniform[i][4] * cumulative_.back();
+      const auto chosen = std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, mass);
+      const Cell& cell = cells_[chosen - cumulative_.begin()];
       for (std::size_t axis = 0; axis < points.size(); ++axis) {
         points[axis][i] = cell.box[axis].min + uniform[i][axis] * cell.box[axis].width();
         tried[axis].push_back(points[axis][i]);

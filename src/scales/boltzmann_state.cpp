@@ -35,57 +35,56 @@ struct Part {
 class Quadrature {
  public:
   Quadrature(const Model& model, const Controls& c, const Box& box)
-      : model_(model),
-        temperature_(c[diffusivity] / model.mobility),
+      : temperature_(c[diffusivity] / model.mobility),
         bounds_(model, c, temperature_, box),
         origin_(coordinates_.radial() ? Place{0} : middle_of(box)) {}
 
   void add(std::vector<Box> boxes, const std::vector<std::size_t>& owners) {
-    std::vector<EnergyCell> cells = bounds_.cells(std::move(boxes));
+    const std::vector<EnergyCell> cells = bounds_.cells(std::move(boxes));
     for (std::size_t i = 0; i < cells.size(); ++i) {
       interruption_point();
-      Part& part =
-          parts_.emplace_back(integrated({std::move(cells[i]), owners[i]}, gauss_rule<3>()));
+      Part& part = parts_.emplace_back(integrated({cells[i], owners[i]}, gauss_rule<3>()));
       if (part.cell.energies.width() <= widest_sampled_range * temperature_) {
-        const Part coarse =
-            std::exchange(part, integrated({part.cell, part.owner}, gauss_rule<8>()));
-        part.log_error =
-            std::log(std::abs(part.mass - weight(coarse.least, part.least) * coarse.mass)) -
-            part.least / temperature_;
+        const Part coarse = std::exchange(part, integrated({cells[i], owners[i]}, gauss_rule<8>()));
+        const double difference = part.mass - weight(coarse.least, part.least) * coarse.mass;
+        part.log_error = std::log(std::abs(difference)) - part.least / temperature_;
       } else {
-        part.log_error = std::log(volume_of(part.cell.box)) - part.cell.energies.min / temperature_;
+        double volume = coordinates_.jacobian(part.cell.box[0].max);
+        for (const Range& span : part.cell.box) volume *= span.width();
+        part.log_error = std::log(volume) - part.cell.energies.min / temperature_;
       }
       least_ = std::min(least_, part.least);
     }
   }
 
-  /// Halves the parts with the largest errors, unless the aim is met or the budget is spent.
-  bool refine(double aimed_error) {
-    error_ = 0;
-    const double log_total = std::log(total()) - least_ / temperature_;
-    const auto error_of = [&](const Part& part) {
-      return part.log_error > -HUGE_VAL ? std::exp(std::min(part.log_error - log_total, 0.0)) : 0;
-    };
-    for (const Part& part : parts_) error_ += error_of(part);
-    if (error_ < aimed_error || evaluations_ > most_evaluations ||
-        ++passes_ > most_quadrature_passes)
-      return false;
-    const double allowed = std::min(error_, 1.0) / 2 / static_cast<double>(parts_.size());
-    std::vector<Box> halves;
-    std::vector<std::size_t> owners;
-    std::erase_if(parts_, [&](const Part& part) {
-      if (error_of(part) < allowed) return false;
-      part.cell.add_halves_to(halves);
-      owners.insert(owners.end(), 2, part.owner);
-      return true;
-    });
-    add(std::move(halves), owners);
-    return true;
+  /// Halves the parts with the largest errors until the aim is met or the budget is spent. Returns
+  /// the relative error that is left.
+  double refine(double aimed_error) {
+    for (int pass = 0;; ++pass) {
+      const double log_total = std::log(total()) - least_ / temperature_;
+      const auto error_of = [&](const Part& part) {
+        return part.log_error > -HUGE_VAL ? std::exp(std::min(part.log_error - log_total, 0.0)) : 0;
+      };
+      double error = 0;
+      for (const Part& part : parts_) error += error_of(part);
+      if (error < aimed_error || evaluations_ > most_evaluations || pass == most_quadrature_passes)
+        return error;
+      const double allowed = std::min(error, 1.0) / 2 / static_cast<double>(parts_.size());
+      std::vector<Box> halves;
+      std::vector<std::size_t> owners;
+      std::erase_if(parts_, [&](const Part& part) {
+        if (error_of(part) < allowed) return false;
+        part.cell.add_halves_to(halves);
+        owners.insert(owners.end(), 2, part.owner);
+        return true;
+      });
+      add(std::move(halves), owners);
+    }
   }
 
-  [[nodiscard]] BoltzmannState result(std::size_t cells) const {
-    BoltzmannState found{std::vector<double>(cells), std::vector<double>(model_.dimension()), 0,
-                         error_};
+  [[nodiscard]] BoltzmannState result(std::size_t cells, std::size_t dimension,
+                                      double error) const {
+    BoltzmannState found{std::vector<double>(cells), std::vector<double>(dimension), 0, error};
     const double partition = total();
     for (const Part& part : parts_) {
       const double factor = weight(part.least, least_) / partition;
@@ -104,12 +103,6 @@ class Quadrature {
  private:
   [[nodiscard]] double weight(double energy, double zero) const {
     return energy < HUGE_VAL ? std::exp((zero - energy) / temperature_) : 0;
-  }
-
-  [[nodiscard]] double volume_of(const Box& box) const {
-    double volume = coordinates_.jacobian(box[0].max);
-    for (const Range& span : box) volume *= span.width();
-    return volume;
   }
 
   [[nodiscard]] double total() const {
@@ -145,16 +138,13 @@ class Quadrature {
     return part;
   }
 
-  const Model& model_;
-  Coordinates coordinates_{model_};
   double temperature_;
   EnergyBounds bounds_;
+  Coordinates coordinates_ = bounds_.coordinates();
   Place origin_;
   std::vector<Part> parts_;
   double least_ = HUGE_VAL;
-  double error_ = 0;
   double evaluations_ = 0;
-  int passes_ = 0;
 };
 
 }  // namespace
@@ -184,9 +174,8 @@ BoltzmannState integrate_boltzmann(const Model& model, const Controls& c, const 
   }
   Quadrature quadrature(model, c, box);
   quadrature.add(std::move(boxes), owners);
-  while (quadrature.refine(aimed_error)) {
-  }
-  return quadrature.result(cells);
+  const double error = quadrature.refine(aimed_error);
+  return quadrature.result(cells, model.dimension(), error);
 }
 
 }  // namespace tumble

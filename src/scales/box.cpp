@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace tumble {
 
@@ -30,14 +29,6 @@ Place place_at(const Points& points, std::size_t index) {
   Place place;
   for (const std::vector<double>& axis : points) place.push_back(axis[index]);
   return place;
-}
-
-Points points_of(std::span<const Place> places) {
-  Points points(places.empty() ? 1 : places[0].size());
-  for (const Place& place : places) {
-    for (std::size_t axis = 0; axis < place.size(); ++axis) points[axis].push_back(place[axis]);
-  }
-  return points;
 }
 
 double length_at(const Points& vectors, std::size_t index) {

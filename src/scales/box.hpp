@@ -69,7 +69,6 @@ class Coordinates {
 };
 
 Place place_at(const Points& points, std::size_t index);
-Points points_of(std::span<const Place> places);
 double length_at(const Points& vectors, std::size_t index);
 double distance_between(const Place& a, const Place& b);
 

@@ -39,7 +39,6 @@ struct Estimator {
   double highest_energy = HUGE_VAL;
   double relaxation_rate = 0;
   double settling_time = 0;
-  double capped_settling_time = 0;    ///< as `SteadyScales::settling_time`
   std::vector<double> passage_times;  ///< of the first pieces; those of the rest are infinite
   std::vector<Well> initial_wells;
   Wells wells;

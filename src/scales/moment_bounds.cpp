@@ -12,7 +12,7 @@
 namespace tumble {
 namespace {
 
-/// The components of the state of the equations.
+/// The components of the state of the equations. The first three are L, M^2 and S^2.
 enum BoundsComponent : std::size_t {
   swim_range,
   margin_squared,
@@ -123,7 +123,8 @@ struct BoundsEquations {
 };
 
 template <BuiltInTrap Kind>
-DrivenEquations bounds_equations(const Kind& trap, const Transition& transition, double side) {
+Trajectory solve_side(const Kind& trap, const Protocol& protocol, double end, double side) {
+  const Transition& transition = protocol.transition();
   const BoundsEquations<Kind> equations{transition.model, trap, transition.initial[center], side};
   const OdeState start = equations.steady(transition.initial);
   const auto width = [&](const OdeState& y) {
@@ -138,37 +139,26 @@ DrivenEquations bounds_equations(const Kind& trap, const Transition& transition,
     c[speed] = std::max(std::abs(c[speed]), least_speed);
     return equations.rates(c, y);
   };
-  return {.start = start,
-          .floor = {small, square(small), square(small), square(small), small, 1e3 * small},
-          .rates = rates,
-          .jump = {}};
-}
-
-Trajectory solve_side(const Protocol& protocol, double end, double side) {
-  const auto equations_for = [&](const auto& trap) {
-    return bounds_equations(trap, protocol.transition(), side);
-  };
-  return {protocol, protocol.transition().model.with_built_in_trap(equations_for), 0, end};
+  const OdeState floor{small, square(small), square(small), square(small), small, 1e3 * small};
+  return {protocol, {start, floor, rates}, 0, end};
 }
 
 class MomentBounds : public Estimator {
  public:
-  MomentBounds(const Protocol& protocol, double end)
+  MomentBounds(const BuiltInTrap auto& trap, const Protocol& protocol, double end)
       : protocol_(protocol),
-        widths_(protocol.transition().model),
         least_margin_(protocol.scale()[diffusivity] > 0 ? least_relative_margin : 0),
-        right_(solve_side(protocol, end, 1)) {
-    const Model& model = protocol.transition().model;
-    if (!model.linear_force() && protocol.ever_changes(center))
-      left_ = solve_side(protocol, end, -1);
+        right_(solve_side(trap, protocol, end, 1)) {
+    if (!model_.linear_force() && protocol.ever_changes(center))
+      left_ = solve_side(trap, protocol, end, -1);
     right_.scan([&](std::size_t piece, double t, const OdeState& y) {
       include(extent(piece, t, y));
       return true;
     });
     bounds[1] = {-widest, widest};
-    always_sharp = least_margin_ == 0 && model.bounded_propulsion();
-    relaxation_rate = model.relaxation_rate(protocol.transition().initial);
-    settling_time = capped_settling_time = 1 / relaxation_rate;
+    always_sharp = least_margin_ == 0 && model_.bounded_propulsion();
+    relaxation_rate = model_.relaxation_rate(protocol.transition().initial);
+    settling_time = 1 / relaxation_rate;
   }
 
   [[nodiscard]] Extent at(std::size_t piece, double t) const override {
@@ -176,60 +166,60 @@ class MomentBounds : public Estimator {
   }
 
  private:
-  [[nodiscard]] Extent extent(std::size_t piece, double t, const OdeState& right) const;
-  [[nodiscard]] Extent one_side(const OdeState& y, const OdeState& rate) const;
+  [[nodiscard]] Extent extent(std::size_t piece, double t, const OdeState& right) const {
+    const OdeState rate = right_.rates(piece, t, right);
+    Extent both = one_side(right, rate);
+    if (left_) {
+      const OdeState y = left_->at(t);
+      const Extent left = one_side(y, left_->rates(piece, t, y));
+      both = {.half_width = (both.half_width + left.half_width) / 2,
+              .growth = (both.growth + left.growth) / 2,
+              .core = (both.core + left.core) / 2,
+              .bulk = std::max(both.bulk, left.bulk),
+              .spread = std::max(both.spread, left.spread),
+              .smoothness = std::min(both.smoothness, left.smoothness),
+              .middle = (both.half_width - left.half_width) / 2,
+              .velocity = (both.growth - left.growth) / 2};
+    }
+    if (!model_.has(center)) return both;
+    both.mean = protocol_.transition().initial[center] + right[travel];
+    both.middle += both.mean;
+    both.velocity += rate[travel];
+    both.bulk += std::abs(both.mean - protocol_.at(piece, t)[center]);
+    return both;
+  }
+
+  [[nodiscard]] Extent one_side(const OdeState& y, const OdeState& rate) const {
+    const double core = widths_.core(y);
+    double core_growth = rate[swim_range];
+    if (core < y[swim_range])
+      core_growth = core > 0 ? core * rate[swim_variance] / (2 * y[swim_variance]) : 0;
+    const double margin = std::hypot(root(y[margin_squared]), least_margin_ * core);
+    const double margin_growth =
+        margin > 0
+            ? (rate[margin_squared] / 2 + square(least_margin_) * core * core_growth) / margin
+            : 0;
+    return {.half_width = core + margin,
+            .growth = core_growth + margin_growth,
+            .core = core,
+            .bulk = widths_.bulk(y),
+            .spread = std::hypot(std::min(core, widths_.spread(y)), margin / Extent::deviations),
+            .smoothness = root(y[smoothness_squared])};
+  }
 
   const Protocol& protocol_;
-  Widths widths_;
+  const Model& model_ = protocol_.transition().model;
+  Widths widths_{model_};
   double least_margin_;
   Trajectory right_;
   std::optional<Trajectory> left_;  ///< unless it mirrors the right
 };
 
-Extent MomentBounds::extent(std::size_t piece, double t, const OdeState& right) const {
-  const OdeState rate = right_.rates(piece, t, right);
-  Extent both = one_side(right, rate);
-  if (left_) {
-    const OdeState y = left_->at(t);
-    const Extent left = one_side(y, left_->rates(piece, t, y));
-    both = {.half_width = (both.half_width + left.half_width) / 2,
-            .growth = (both.growth + left.growth) / 2,
-            .core = (both.core + left.core) / 2,
-            .bulk = std::max(both.bulk, left.bulk),
-            .spread = std::max(both.spread, left.spread),
-            .smoothness = std::min(both.smoothness, left.smoothness),
-            .middle = (both.half_width - left.half_width) / 2,
-            .velocity = (both.growth - left.growth) / 2};
-  }
-  if (!protocol_.transition().model.has(center)) return both;
-  both.mean = protocol_.transition().initial[center] + right[travel];
-  both.middle += both.mean;
-  both.velocity += rate[travel];
-  both.bulk += std::abs(both.mean - protocol_.at(piece, t)[center]);
-  return both;
-}
-
-Extent MomentBounds::one_side(const OdeState& y, const OdeState& rate) const {
-  const double core = widths_.core(y);
-  double core_growth = rate[swim_range];
-  if (core < y[swim_range])
-    core_growth = core > 0 ? core * rate[swim_variance] / (2 * y[swim_variance]) : 0;
-  const double margin = std::hypot(root(y[margin_squared]), least_margin_ * core);
-  const double margin_growth =
-      margin > 0 ? (rate[margin_squared] / 2 + square(least_margin_) * core * core_growth) / margin
-                 : 0;
-  return {.half_width = core + margin,
-          .growth = core_growth + margin_growth,
-          .core = core,
-          .bulk = widths_.bulk(y),
-          .spread = std::hypot(std::min(core, widths_.spread(y)), margin / Extent::deviations),
-          .smoothness = root(y[smoothness_squared])};
-}
-
 }  // namespace
 
 std::shared_ptr<const Estimator> moment_bounds(const Protocol& protocol, double end) {
-  return std::make_shared<MomentBounds>(protocol, end);
+  return protocol.transition().model.with_built_in_trap(
+      [&](const auto& trap) { return std::make_shared<MomentBounds>(trap, protocol, end); });
 }
 
 }  // namespace tumble

@@ -5,7 +5,6 @@
 
 #include "scales/box.hpp"
 #include "scales/extent.hpp"
-#include "scales/pilot/variates.hpp"
 
 namespace tumble {
 namespace {
@@ -84,14 +83,11 @@ struct GaussianVector : Propulsion {
 }  // namespace
 
 std::shared_ptr<const Propulsion> propulsion_of(const Model& model) {
-  using Result = std::shared_ptr<const Propulsion>;
-  return std::visit(
-      Overloaded{[](const RunAndTumble&) -> Result { return std::make_shared<UnitVector>(true); },
-                 [](const Rotor&) -> Result { return std::make_shared<UnitVector>(false); },
-                 [](const OrnsteinUhlenbeck& swimmer) -> Result {
-                   return std::make_shared<GaussianVector>(swimmer.dimension);
-                 }},
-      model.swimmer);
+  const Overloaded of_swimmer{
+      [](const RunAndTumble&) { return std::make_shared<UnitVector>(true); },
+      [](const Rotor&) { return std::make_shared<UnitVector>(false); },
+      [](const OrnsteinUhlenbeck& it) { return std::make_shared<GaussianVector>(it.dimension); }};
+  return std::visit<std::shared_ptr<const Propulsion>>(of_swimmer, model.swimmer);
 }
 
 }  // namespace tumble

@@ -34,7 +34,7 @@ struct SteadyScales::Shared {
   std::optional<std::vector<Well>> wells;
   std::optional<BoltzmannState> boltzmann;  ///< for the last request only
   std::pair<std::vector<Lattice::Axis>, double> boltzmann_request;
-  std::optional<PilotStart> pilot;
+  std::optional<PilotEstimates> pilot;  ///< at t = 0; every protocol goes on from a copy
   std::shared_ptr<const Estimator> of_hold;
 };
 
@@ -51,7 +51,7 @@ std::shared_ptr<const Estimator> SteadyScales::estimate(const Protocol& protocol
   const auto by_pilot_run = [&](const PotentialTrap&, const Unbounded&, const SteadyStart&) {
     const ProgressStage stage("pilot run");
     if (!state.pilot) state.pilot.emplace(state.model, state.c, state.landscape(), state.sampler());
-    return pilot_estimates(*state.pilot, protocol, end);
+    return state.pilot->under(protocol, end);
   };
   return std::visit(Overloaded{by_moments, by_pilot_run}, state.model.trap, state.model.domain,
                     state.model.start);
@@ -66,6 +66,11 @@ const std::shared_ptr<const Estimator>& SteadyScales::estimate_of_hold() const {
 
 void SteadyScales::require_to_exist() const {
   if (!shared_->model.single_well()) shared_->landscape().require_regular_in(shared_->support());
+}
+
+double SteadyScales::settling_time() const {
+  const Estimator& found = *estimate_of_hold();
+  return std::min(found.settling_time, 0.1 * longest_measured_settling / found.relaxation_rate);
 }
 
 const std::vector<Well>& SteadyScales::wells() const {

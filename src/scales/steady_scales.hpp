@@ -26,7 +26,7 @@ class SteadyScales {
 
   /// The time to allow for an ensemble to settle into this state, by a factor of e. It is
   /// `Envelope::settling_time`, but at most a tenth of the longest that can be measured.
-  [[nodiscard]] double settling_time() const { return estimate_of_hold()->capped_settling_time; }
+  [[nodiscard]] double settling_time() const;
 
   /// Every well that can hold a noticeable share of the state, the deepest first. None is listed
   /// for a trap that is known to have a single one.

@@ -29,20 +29,26 @@ constexpr double room_between_rays = 2.2;
 /// The search for valleys is on a box this many times as large, far from where the wells are.
 constexpr double valley_distance = 1e4;
 
-[[noreturn]] void refuse_as_unconfined(const Model& model, const std::string& where) {
+[[noreturn]] void refuse_as_unconfined(const Model& model, const Place& direction) {
+  std::string where = fmt::format("along ({})", fmt::join(direction, ", "));
+  const bool along_an_axis = std::ranges::count(direction, 0.0) + 1 == std::ssize(direction);
+  for (std::size_t axis = 0; axis < direction.size(); ++axis) {
+    if (along_an_axis && direction[axis] != 0)
+      where = fmt::format("as {} {}", Coordinates(model).name(axis),
+                          direction[axis] > 0 ? "grows" : "falls");
+  }
   throw InputError(fmt::format(
-      "the potential does not confine the particles{}, so they have no steady state. {}", where,
+      "the potential does not confine the particles {}, so they have no steady state. {}", where,
       advice_on_walls(model)));
 }
 
 /// The vectors of whole numbers from -2 to 2 that have no common factor.
-std::vector<std::array<double, 3>> ray_directions(const Coordinates& coordinates) {
-  std::vector<std::array<double, 3>> directions;
+std::vector<Place> ray_directions(const Coordinates& coordinates) {
+  std::vector<Place> directions;
   const Lattice lattice{std::vector(coordinates.axes(), Lattice::Axis{{-2.5, 2.5}, 5})};
   const Points points = lattice.points();
   for (std::size_t i = lattice.size(); i-- > 0;) {
-    std::array<double, 3> direction{};
-    for (std::size_t axis = 0; axis < points.size(); ++axis) direction[axis] = points[axis][i];
+    const Place direction = place_at(points, i);
     if (direction[0] >= coordinates.least() &&
         std::ranges::any_of(direction, [](double x) { return std::abs(x) == 1; }))
       directions.push_back(direction);
@@ -53,28 +59,18 @@ std::vector<std::array<double, 3>> ray_directions(const Coordinates& coordinates
   return directions;
 }
 
-std::string describe_direction(const Model& model, const std::array<double, 3>& direction) {
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    if (std::ranges::count(direction, 0.0) == 2 && direction[axis] != 0)
-      return fmt::format(" as {} {}", Coordinates(model).name(axis),
-                         direction[axis] > 0 ? "grows" : "falls");
-  }
-  return fmt::format(" along ({})", fmt::join(std::span(direction).first(model.dimension()), ", "));
-}
-
 /// Gives U/kT at some points.
 using Heights = std::function<std::vector<double>(const Points&)>;
 
 /// The energy must end in a wall, or rise fast enough over the last ten decades of the ray.
-void require_to_rise(const Model& model, const std::vector<double>& ray,
-                     const std::array<double, 3>& direction) {
+void require_to_rise(const Model& model, const std::vector<double>& ray, const Place& direction) {
   const auto wall = std::find_if(ray.rbegin(), ray.rend(), [](double u) { return u < HUGE_VAL; });
   if (wall == ray.rend()) return;
   const auto last = static_cast<std::size_t>(ray.rend() - wall) - 1;
   const double rise = ray[last] - ray[last - std::min(last, ray.size() / 6)];
   const bool falls_away = ray[last] < -1e200;
   if (falls_away || (wall == ray.rbegin() && !(rise > least_decay_exponent * std::log(1e10))))
-    refuse_as_unconfined(model, describe_direction(model, direction));
+    refuse_as_unconfined(model, direction);
 }
 
 /// A valley may lead out between the rays. It shows as a low place on a face of a large box, so
@@ -88,17 +84,15 @@ void require_no_valley(const Model& model, const Heights& heights, double half_w
     for (int zoom = 0; zoom < 10; ++zoom) {
       const std::vector<double> values = heights(face.points(off_centre));
       const auto lowest = std::ranges::min_element(values);
-      const std::array<std::size_t, 3> index =
-          face.indices(static_cast<std::size_t>(lowest - values.begin()));
-      std::array<double, 3> direction{};
+      const std::array index = face.indices(static_cast<std::size_t>(lowest - values.begin()));
+      Place direction(face.axes.size());
       for (std::size_t axis = 0; axis < face.axes.size(); ++axis) {
         Lattice::Axis& along = face.axes[axis];
         const auto cell = static_cast<double>(index[axis]);
         along.span = {along.at(cell - 1), along.at(cell + 2)};
         direction[axis] = std::round(1e3 * along.span.middle() / half_width) / 1e3;
       }
-      if (*lowest < least + negligible_height)
-        refuse_as_unconfined(model, describe_direction(model, direction));
+      if (*lowest < least + negligible_height) refuse_as_unconfined(model, direction);
     }
   }
 }
@@ -116,7 +110,7 @@ Box box_by_rays(const Model& model, const Heights& heights) {
       ray_span.min, ray_span.max, axes == 1 ? samples_on_one_axis : samples_on_many_rays, true);
   std::vector<std::vector<double>> rays;
   double least = HUGE_VAL;
-  for (const auto& direction : ray_directions(coordinates)) {
+  for (const Place& direction : ray_directions(coordinates)) {
     Points points(axes, distances);
     for (std::size_t axis = 0; axis < axes; ++axis) {
       for (double& x : points[axis]) x *= direction[axis];

@@ -49,9 +49,12 @@ EnergyBounds::EnergyBounds(const Model& model, const Controls& c, double tempera
 }
 
 std::vector<EnergyCell> EnergyBounds::cells(std::vector<Box> boxes) const {
-  std::vector<Place> middles(boxes.size());
-  std::ranges::transform(boxes, middles.begin(), middle_of);
-  const std::vector<double> at_middles = energies(points_of(middles));
+  Points middles(coordinates_.axes());
+  for (const Box& box : boxes) {
+    const Place middle = middle_of(box);
+    for (std::size_t axis = 0; axis < box.size(); ++axis) middles[axis].push_back(middle[axis]);
+  }
+  const std::vector<double> at_middles = energies(middles);
   std::vector<EnergyCell> found;
   found.reserve(boxes.size());
   for (std::size_t i = 0; i < boxes.size(); ++i)

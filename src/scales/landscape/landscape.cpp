@@ -9,7 +9,6 @@
 #include "numerics/progress_stage.hpp"
 #include "scales/landscape/confinement.hpp"
 #include "scales/landscape/regularity.hpp"
-#include "scales/landscape/well_search.hpp"
 #include "scales/two_state_chain.hpp"
 
 namespace tumble {
@@ -73,12 +72,10 @@ Well Landscape::find_lowest() const {
 /// force can make up for v/mu times the distance, and for no more.
 double Landscape::cutoff(const Box& box, double height, double swim_force) const {
   Place furthest;
-  double volume = 1;  // of the region out to the box, relative to that of the lowest well
-  for (std::size_t axis = 0; axis < box.size(); ++axis) {
-    const double x = lowest_.place[axis];
-    furthest.push_back(x > box[axis].middle() ? box[axis].min : box[axis].max);
-  }
+  for (std::size_t axis = 0; axis < box.size(); ++axis)
+    furthest.push_back(lowest_.place[axis] > box[axis].middle() ? box[axis].min : box[axis].max);
   const double distance = distance_between(furthest, lowest_.place);
+  double volume = 1;  // of the region out to the box, relative to that of the lowest well
   for (std::size_t axis = 0; axis < model_.dimension(); ++axis)
     volume *= 1 + distance / lowest_.widths[std::min(axis, box.size() - 1)];
   return lowest_.energy + temperature_ * (height + std::log(volume)) + swim_force * distance;
@@ -119,6 +116,7 @@ std::optional<Box> Landscape::steady_support(double height, std::span<const Well
               axis.at(static_cast<double>(axis.cells) - cells_in_tail(masses.rbegin()))}};
 }
 
+/// The box that holds every place where the energy is at most `highest` of that place.
 Box Landscape::box_below(const std::function<double(const Box&)>& highest) const {
   Box found = box_through(lowest_.place, lowest_.place);
   const auto with_margin = [&] {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include "numerics/error.hpp"
 
@@ -84,16 +83,17 @@ class Transect {
     return found;
   }
 
+  /// The step that ends at a sample, and one more step to each side.
   [[nodiscard]] Range around(std::size_t i) const {
     const std::vector<double>& x = points_[axis_];
     const double step = x[1] - x[0];
     return {std::max(x[i] - 2 * step, Coordinates(model_).least()), x[i] + step};
   }
 
+  /// The message gives a coordinate that is smaller than the resolution as 0.
   [[noreturn]] void refuse(const char* fault, std::size_t i, double resolution = 0) const {
     Place place = place_at(points_, i);
-    std::ranges::replace_if(
-        place, [&](double x) { return std::abs(x) < resolution; }, 0);
+    for (double& x : place) x = std::abs(x) < resolution ? 0 : x;
     throw InputError(
         fmt::format("{} near {}, within or next to the ensemble's range. Make the formula finite "
                     "and continuous there, with a finite slope.",
@@ -128,17 +128,18 @@ void require_regular_along(const Model& model, const Controls& c, const Accessib
     for (int zoom = 0;; ++zoom) {
       const Transect close(model, c, accessible, through, axis, near, samples_in_a_zoom);
       const std::size_t worst = close.worst();
-      if (zoom <= 1)
-        std::tie(first_defect, first_energy) =
-            std::pair(std::max(first_defect, close.defect(worst)), close.energy(worst));
-      if (close.defect(worst) <= smooth_decrease * first_defect) break;
+      const double defect = close.defect(worst);
+      if (zoom <= 1) {  // the first two zooms are the reference for the later ones
+        first_defect = std::max(first_defect, defect);
+        first_energy = close.energy(worst);
+      }
+      if (defect <= smooth_decrease * first_defect) break;
       near = close.around(worst);
       if (near.width() > finest) continue;
-      if (close.defect(worst) < singular_increase * first_defect) break;
+      if (defect < singular_increase * first_defect) break;
       // At a pole the energy itself has grown with the zoom, by more than a jump could explain.
-      const bool pole = std::abs(close.energy(worst)) >
-                        1.3 * std::abs(first_energy) +
-                            std::abs(whole.energy(suspect) - whole.energy(suspect - 1));
+      const double jump = std::abs(whole.energy(suspect) - whole.energy(suspect - 1));
+      const bool pole = std::abs(close.energy(worst)) > 1.3 * std::abs(first_energy) + jump;
       close.refuse(pole ? "the potential is not finite"
                         : "the potential's force is not finite, as at a jump or a cusp,",
                    worst, 1e3 * finest);

@@ -61,70 +61,65 @@ Derivatives derivatives_at(const PotentialTrap& trap, const Controls& c, const P
 
 /// A steep wall may be far too thin for a few hundred particles to touch, and a difference that
 /// reaches into it may overflow. So its foot is found by bisection.
-class SteepWalls {
- public:
-  SteepWalls(const Model& model, const Controls& c, const Points& positions, double distance)
-      : distances(positions[0].size(), distance), model_(model), controls_(c) {
-    const std::vector<double> whole = distances;
-    const std::vector<double> here = model_.energies(controls_, positions);
+struct SteepWalls {
+  const Model& model;
+  const Controls& c;
+  const Points& positions;
+  double distance;
+  std::vector<double> energies = model.energies(c, positions);
+
+  /// For each position, the distance for its differences. None extends past the foot of a wall.
+  std::vector<double> distances = std::vector(energies.size(), distance);
+  double largest = 0;  ///< the largest U'' at a foot
+
+  /// Looks for walls within the distance, to one side of each position.
+  void search(std::size_t axis, double side) {
+    constexpr int halvings = 20;  // to a millionth of the distance
+    std::vector<double> steps(energies.size(), distance);
+    const std::vector<double> beyond = model.energies(c, shifted(positions, axis, side, steps));
     const double steep_rise =
         rise_of_a_wall * (c[diffusivity] + std::abs(c[speed]) * distance) / model.mobility;
-    for (std::size_t axis = 0; axis < positions.size() && c[diffusivity] > 0; ++axis) {
-      for (const double side : {-1, 1}) {
-        const std::vector<double> there =
-            model_.energies(controls_, shifted(positions, axis, side, whole));
-        std::vector<std::size_t> near;
-        for (std::size_t i = 0; i < here.size(); ++i) {
-          if (there[i] > here[i] + steep_rise) near.push_back(i);
-        }
-        if (!near.empty()) approach(positions, near, axis, side, distance);
-      }
+    std::vector<std::size_t> near;  // the positions that have a wall there
+    for (std::size_t i = 0; i < energies.size(); ++i) {
+      if (beyond[i] > energies[i] + steep_rise) near.push_back(i);
     }
-  }
+    if (near.empty()) return;
 
-  std::vector<double> distances;  ///< for each position; none extends past the foot of a wall
-  double largest = 0;             ///< the largest U'' at a foot
-
- private:
-  void approach(const Points& positions, std::span<const std::size_t> near, std::size_t axis,
-                double side, double distance) {
-    constexpr int halvings = 20;  // to a millionth of the distance
     Points feet(positions.size());
     for (std::size_t part = 0; part < feet.size(); ++part) {
       for (const std::size_t i : near) feet[part].push_back(positions[part][i]);
     }
-    const std::vector<double> first = model_.energies(controls_, feet);
-    const double rise = rise_to_the_foot * controls_[diffusivity] / model_.mobility;
-    std::vector<double> steps(near.size(), distance);
+    const double rise = rise_to_the_foot * c[diffusivity] / model.mobility;
+    steps.resize(near.size());
     for (int halving = 0; halving < halvings; ++halving) {
       for (double& step : steps) step /= 2;
       const Points further = shifted(feet, axis, side, steps);
-      const std::vector<double> there = model_.energies(controls_, further);
+      const std::vector<double> there = model.energies(c, further);
       for (std::size_t n = 0; n < near.size(); ++n) {
-        if (there[n] < first[n] + rise) feet[axis][n] = further[axis][n];
+        if (there[n] < energies[near[n]] + rise) feet[axis][n] = further[axis][n];
       }
     }
     // The differences at a foot span a tenth of the distance in which the energy rises as much
     // again.
-    const Points gradients = model_.potential()->gradients(controls_, feet);
+    const Points gradients = model.potential()->gradients(c, feet);
     for (std::size_t n = 0; n < near.size(); ++n) {
       const double to_foot = std::abs(feet[axis][n] - positions[axis][near[n]]) + steps[n];
       distances[near[n]] = std::min(distances[near[n]], to_foot);
       steps[n] = std::max(steps[n], std::min(to_foot, 0.1 * rise / length_at(gradients, n)));
     }
-    const Derivatives found = derivatives_at(*model_.potential(), controls_, feet, steps);
+    const Derivatives found = derivatives_at(*model.potential(), c, feet, steps);
     largest = std::max(largest, std::ranges::max(found.curvatures));
   }
-
-  const Model& model_;
-  const Controls& controls_;
 };
 
 }  // namespace
 
 CurvatureRates curvatures_at(const Model& model, const Controls& c, const Points& positions,
                              double distance, const std::function<double(double)>& speed_over) {
-  const SteepWalls walls(model, c, positions, distance);
+  SteepWalls walls{model, c, positions, distance};
+  for (std::size_t axis = 0; axis < positions.size() && c[diffusivity] > 0; ++axis) {
+    for (const double side : {-1, 1}) walls.search(axis, side);
+  }
   const auto [curvatures, compressive, third] =
       derivatives_at(*model.potential(), c, positions, walls.distances);
   const double mobility = model.mobility;

@@ -165,9 +165,8 @@ double PilotEnsemble::step(const std::function<Controls(double)>& controls, doub
       // two forces then differ by only the first, which would pass. So if the correction is over
       // ten free moves, it must also be a smaller part of the whole move.
       const bool is_thrown = correction2 > 100 * free_move2 && correction2 > 0.7 * move2;
-      worst = std::isfinite(correction2 + move2) && !is_thrown
-                  ? std::max(worst, correction2 / move2)
-                  : HUGE_VAL;
+      const bool has_failed = is_thrown || !std::isfinite(correction2 + move2);
+      worst = has_failed ? HUGE_VAL : std::max(worst, correction2 / move2);
     }
     const double factor = std::clamp(aimed_stiffness / std::sqrt(worst), 0.2, 1.5);
     if (worst > 2) {

@@ -11,7 +11,6 @@
 
 #include "scales/boltzmann.hpp"
 #include "scales/extent.hpp"
-#include "scales/pilot/variates.hpp"
 #include "scales/propulsion.hpp"
 #include "scales/wells.hpp"
 

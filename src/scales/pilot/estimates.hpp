@@ -3,7 +3,6 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 
 #include "scales/estimator.hpp"
 #include "scales/pilot/run.hpp"
@@ -11,23 +10,30 @@
 
 namespace tumble {
 
-/// The two runs at t = 0, after they have relaxed into a steady state. Every protocol that begins
-/// in that state goes on from a copy. The model and the landscape must outlive it.
-struct PilotStart {
-  /// The landscape and the sampler are those of the state. Throws as `pilot_estimates` does.
-  PilotStart(const Model& model, const Controls& state, const Landscape& landscape,
-             const BoltzmannSampler& sampler);
+/// The constructor and `under` throw ProtocolError if the particles escape, or meet a place where
+/// the potential is not regular.
+class PilotEstimates : public Estimator {
+ public:
+  /// Relaxes both ensembles into a steady state, given that state's landscape and sampler. The
+  /// model and the landscape must outlive it. Only what `under` returns has all the estimates.
+  PilotEstimates(const Model& model, const Controls& state, const Landscape& landscape,
+                 const BoltzmannSampler& sampler);
 
-  PilotRun hot;
-  WellTracker tracker;
-  PilotRun usual;
-  std::vector<Well> wells;
-  double settling_time;
+  /// A copy whose ensembles have followed a protocol from that state up to `end`.
+  [[nodiscard]] std::shared_ptr<const Estimator> under(const Protocol& protocol, double end) const;
+
+  [[nodiscard]] Extent at(std::size_t piece, double t) const override;
+  [[nodiscard]] std::optional<CurvatureRates> curvatures(double begin, double end) const override;
+
+ private:
+  void follow(const Protocol& protocol, double end);
+  void allow_for_rare_encounters(const Protocol& protocol, double end);
+  void find_support(const Protocol& protocol);
+
+  PilotRun hot_;
+  WellTracker tracker_;
+  PilotRun usual_;
+  Range along_x_;
 };
-
-/// Throws ProtocolError if the particles escape before `end`, or meet a place where the potential
-/// is not regular.
-std::shared_ptr<const Estimator> pilot_estimates(PilotStart start, const Protocol& protocol,
-                                                 double end);
 
 }  // namespace tumble

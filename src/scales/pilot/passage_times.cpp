@@ -20,26 +20,26 @@ constexpr std::array<std::size_t, 3> places_on_axis{192, 16, 7};
 /// A larger departure from a straight line is not resolved by its samples.
 constexpr double resolved_departure = 0.02;
 
-/// Samples the force on a lattice. It takes differences of the energy, which have no jump at a
-/// kink.
-class ForceScan {
- public:
-  ForceScan(const Protocol& protocol, const Estimator& found)
-      : protocol_(protocol),
-        model_(protocol.transition().model),
-        highest_energy_(found.highest_energy),
-        temperature_(protocol.scale()[diffusivity] / model_.mobility) {
-    const Box& box = found.fixed_support.value();
-    Lattice lattice;
-    for (const Range& span : box) lattice.axes.push_back({span, places_on_axis.at(box.size() - 1)});
-    places_ = lattice.points(off_centre);
-    double offset = found.finest;
-    for (std::vector<double>& axis : places_) {
-      const std::vector<double> firsts = axis;
-      for (const double x : firsts) axis.push_back(x + offset);
-      offset *= off_centre;
-    }
+/// A lattice in the box, and then the same lattice again, shifted by about `offset`.
+Points paired_places(const Box& box, double offset) {
+  Lattice lattice;
+  for (const Range& span : box) lattice.axes.push_back({span, places_on_axis.at(box.size() - 1)});
+  Points places = lattice.points(off_centre);
+  for (std::vector<double>& axis : places) {
+    for (std::size_t i = 0; i < lattice.size(); ++i) axis.push_back(axis[i] + offset);
+    offset *= off_centre;
   }
+  return places;
+}
+
+/// Samples the force as the difference of the energy within each pair of places, which has no jump
+/// at a kink.
+struct ForceScan {
+  const Protocol& protocol;
+  Points places;
+  double highest_energy;
+  const Model& model = protocol.transition().model;
+  double temperature = protocol.scale()[diffusivity] / model.mobility;
 
   /// Zooms in on the worst sample, six times closer each time. A change that is still abrupt after
   /// a millionfold zoom is a jump, which no step could resolve.
@@ -56,13 +56,12 @@ class ForceScan {
     return HUGE_VAL;
   }
 
- private:
   /// The energy difference across each pair of places, or NaN where no particle gets.
   [[nodiscard]] std::vector<double> forces(std::size_t piece, double elapsed) const {
-    std::vector<double> values = model_.energies(protocol_.after(piece, elapsed), places_);
+    std::vector<double> values = model.energies(protocol.after(piece, elapsed), places);
     const std::size_t count = values.size() / 2;
     for (std::size_t i = 0; i < count; ++i) {
-      const bool is_reached = std::max(values[i], values[count + i]) <= highest_energy_;
+      const bool is_reached = std::max(values[i], values[count + i]) <= highest_energy;
       values[i] = is_reached ? values[count + i] - values[i] : NAN;
     }
     values.resize(count);
@@ -82,19 +81,13 @@ class ForceScan {
       for (std::size_t i = 0; i < now.size(); ++i) {
         const double size = std::max({std::abs(before[i]), std::abs(now[i]), std::abs(after[i])});
         const double departure =
-            std::abs((before[i] + after[i]) / 2 - now[i]) / (size + temperature_);
+            std::abs((before[i] + after[i]) / 2 - now[i]) / (size + temperature);
         if (departure > found.first) found = {departure, time};
       }
       before = std::exchange(now, std::move(after));
     }
     return found;
   }
-
-  const Protocol& protocol_;
-  const Model& model_;
-  double highest_energy_;
-  double temperature_;
-  Points places_;  ///< the lattice, and then the same again a little further on
 };
 
 /// A bound on a control's total variation within a piece, since that of T_n is 2n.
@@ -117,7 +110,8 @@ std::vector<double> find_passage_times(const Protocol& protocol, double end,
     for (std::size_t piece = 0; piece < pieces; ++piece)
       variations[control] += total_variation(protocol, control, piece);
   }
-  const ForceScan scan(protocol, found);
+  const ForceScan scan{protocol, paired_places(found.fixed_support.value(), found.finest),
+                       found.highest_energy};
   std::vector<double> times(pieces, HUGE_VAL);
   for (std::size_t piece = 0; piece < pieces; ++piece) {
     const double length = std::min(protocol.end(piece), end) - protocol.begin(piece);

@@ -69,12 +69,12 @@ double PilotRun::relax(std::span<const Well> from) {
 }
 
 void PilotRun::record_start(std::span<const Well> wells) {
-  records_.clear();
+  records.clear();
   probe(initial_, wells, 0);
   hold(steps_for_first_record);
-  Record first = records_.back();
-  for (const Record& other : records_) first.curvatures.cover(other.curvatures);
-  records_ = {first};
+  Record first = records.back();
+  for (const Record& other : records) first.curvatures.cover(other.curvatures);
+  records = {first};
 }
 
 /// Particles may have found these wells at any time since the last inspection.
@@ -83,8 +83,8 @@ void PilotRun::probe(const Controls& c, std::span<const Well> wells, double sinc
   widen_box();
   const CurvatureRates found = ensemble_.curvatures(c, difference_step * smoothness_);
   curvatures_.cover(found);
-  for (std::size_t i = records_.size(); i > 1 && records_[i - 1].time >= since; --i)
-    records_[i - 1].curvatures.cover(found);
+  for (std::size_t i = records.size(); i > 1 && records[i - 1].time >= since; --i)
+    records[i - 1].curvatures.cover(found);
 }
 
 void PilotRun::follow(const Protocol& protocol, double end, std::span<const double> times,
@@ -137,8 +137,8 @@ double PilotRun::time_to_forget() {
   double t = 0;
   double early_time = 0;
   for (double left = 1;
-       t * records_.back().curvatures.typical < longest_measured_settling && steps_ < last_step;) {
-    const double step = hold_for_a_step(0.25 / records_.back().curvatures.typical);
+       t * records.back().curvatures.typical < longest_measured_settling && steps_ < last_step;) {
+    const double step = hold_for_a_step(0.25 / records.back().curvatures.typical);
     const double before = std::exchange(left, ensemble_.separation());
     const auto passing = [&](double level) {
       return t + step * std::log(before / level) / std::log(before / left);
@@ -221,7 +221,7 @@ void PilotRun::measure(const Controls& c, double elapsed, double t, bool must_re
   smoothness_ = std::sqrt(std::clamp(detail2, 1e-8 * variance, variance));
   finest_ = std::min(finest_, smoothness_);
   if (!must_record && ++measurements_ % measurements_in_a_record != 0) return;
-  records_.push_back({t, curvatures_, mean, std::sqrt(variance), finest_});
+  records.push_back({t, curvatures_, mean, std::sqrt(variance), finest_});
   curvatures_ = now;
   finest_ = smoothness_;
 }

@@ -53,7 +53,8 @@ class PilotRun {
   [[nodiscard]] const Range& energies() const { return energies_; }
 
   [[nodiscard]] const PilotEnsemble& ensemble() const { return ensemble_; }
-  std::vector<Record> take_records() { return std::move(records_); }
+
+  std::vector<Record> records;  ///< in order of time
 
  private:
   using Schedule = std::function<Controls(double)>;
@@ -70,7 +71,8 @@ class PilotRun {
   const Model& model_;
   Coordinates coordinates_{model_};
   Controls initial_;
-  double greatest_diffusivity_ = initial_[diffusivity];
+  double greatest_diffusivity_ =
+      initial_[diffusivity];  ///< sets the size of a negligible jump in U
   PilotEnsemble ensemble_;
   Box box_ = Box(coordinates_.axes(), empty_range);
   Range energies_ = empty_range;
@@ -85,7 +87,6 @@ class PilotRun {
   // The extremes since the last record.
   CurvatureRates curvatures_;
   double finest_ = HUGE_VAL;
-  std::vector<Record> records_;
 };
 
 }  // namespace tumble

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "numerics/error.hpp"
-#include "scales/landscape/well_search.hpp"
 
 namespace tumble {
 namespace {
@@ -37,8 +36,8 @@ const std::vector<Well>& WellTracker::inspect(const PilotRun& hot, double t, con
   const Accessible accessible{box_, place_at(places, 0),
                               std::ranges::max(energies) + spare_height * temperature, temperature};
   const bool everywhere = skipped > 0;
-  if (inspections.empty() || c != inspections.back().controls ||
-      (!support_ && !contains(searched_, box_)) || (everywhere && !searched_everywhere_))
+  const bool is_new = inspections.empty() || c != inspections.back().controls;
+  if (is_new || (!support_ && !contains(searched_, box_)) || (everywhere && !searched_everywhere_))
     search(c, temperature, level, everywhere);
   if (everywhere && support_) cover(box_, reachable_part(*support_, c, skipped));
   std::vector<Well> wells = found_;
@@ -87,10 +86,9 @@ void WellTracker::search(const Controls& c, double temperature, double level, bo
 
 /// The part of a box to which free particles could spread from the present box in some time.
 Box WellTracker::reachable_part(Box box, const Controls& c, double time) const {
+  if (std::isinf(time)) return box;
   const double distance =
-      std::isfinite(time)
-          ? free_deviations * std::sqrt(2 * c[diffusivity] * time) + std::abs(c[speed]) * time
-          : time;
+      free_deviations * std::sqrt(2 * c[diffusivity] * time) + std::abs(c[speed]) * time;
   for (std::size_t axis = 0; axis < box.size(); ++axis) {
     const Range limits{box_[axis].min - distance, box_[axis].max + distance};
     box[axis] = {std::clamp(box[axis].min, limits.min, limits.max),

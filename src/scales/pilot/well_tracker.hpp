@@ -24,10 +24,7 @@ class WellTracker {
   /// `initial` serves the first inspection. It and the model must outlive the tracker. A hot
   /// ensemble that has not settled may still be spreading.
   WellTracker(const Model& model, const Landscape& initial, bool has_settled)
-      : model_(model),
-        initial_(initial),
-        has_settled_(has_settled),
-        box_(Coordinates(model).axes(), empty_range) {}
+      : model_(model), initial_(initial), has_settled_(has_settled) {}
 
   /// Returns the wells that may hold particles now. `skipped` is the time that the run has not
   /// simulated since the last call.
@@ -47,7 +44,7 @@ class WellTracker {
   const Model& model_;
   const Landscape& initial_;
   bool has_settled_;
-  Box box_;
+  Box box_ = Box(Coordinates(model_).axes(), empty_range);
 
   // The results of the last search.
   Box searched_;
