@@ -14,14 +14,13 @@ std::vector<std::array<double, 5>> variates_for(const StepKey& key, std::size_t 
   constexpr std::size_t first_free_number = 5;  // the swimmer uses 0 and 1, and `place` 2 to 4
   std::array<std::uint64_t, block_size> particles{};
   std::iota(particles.begin(), particles.end(), key.block * block_size);
-  std::array<std::array<std::array<std::uint32_t, 4>, block_size>, 2> words{};
-  for (std::size_t half = 0; half < 2; ++half)
-    philox_words(key.draw(Stream::start, first_free_number + 2 * attempt + half), particles,
-                 words[half]);
+  const std::size_t number = first_free_number + 2 * attempt;
+  const PhiloxWords first = philox_words(key.draw(Stream::start, number), particles);
+  const PhiloxWords second = philox_words(key.draw(Stream::start, number + 1), particles);
   std::vector<std::array<double, 5>> variates(block_size);
   for (std::size_t i = 0; i < block_size; ++i) {
-    for (std::size_t n = 0; n < 4; ++n) variates[i][n] = (words[0][i][n] + 0.5) * 0x1p-32;
-    variates[i][4] = words[1][i][0] * 0x1p-32 + (words[1][i][1] >> 12) * 0x1p-52;
+    for (std::size_t n = 0; n < 4; ++n) variates[i][n] = (first[i][n] + 0.5) * 0x1p-32;
+    variates[i][4] = second[i][0] * 0x1p-32 + (second[i][1] >> 12) * 0x1p-52;
   }
   return variates;
 }

@@ -75,10 +75,8 @@ std::optional<InterpolatedSteps> InterpolatedSteps::fit(
   fitted.first_extra_ = first_hazard_term + hazard_terms;
   fitted.width_ = fitted.first_extra_ + (extras ? std::tuple_size_v<ExtraCoefficients> : 0);
   fitted.terms_.resize(chebyshev_terms * fitted.width_);
-  ChebyshevValues<Coefficients> numbers;
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    numbers[j] = coefficients_of(samples[j], fitted.swim_terms_, fitted.first_extra_);
-  }
+  const auto numbers = tabulate(
+      [&](auto j) { return coefficients_of(samples[j], fitted.swim_terms_, fitted.first_extra_); });
 
   std::size_t needed = 1;
   double size = 0;
@@ -89,12 +87,8 @@ std::optional<InterpolatedSteps> InterpolatedSteps::fit(
       size = i == decay_less_one ? least_decay_size : 0;
     if (i >= fitted.first_extra_ && i != fitted.first_extra_ + shift_place)
       size = i == fitted.first_extra_ + correlation_place ? 1 : 0;
-    ChebyshevValues<double> values{};
-    for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-      values[j] = numbers[j][i];
-      size = std::max(size, std::abs(values[j]));
-    }
-    const ChebyshevValues<double> series = chebyshev_series(values);
+    for (const Coefficients& sample : numbers) size = std::max(size, std::abs(sample[i]));
+    const StepSeries series = fit_series([&](auto j) { return numbers[j][i]; });
     for (std::size_t n = 0; n < chebyshev_terms; ++n) {
       if (n + 2 >= chebyshev_terms && std::abs(series[n]) > fit_tolerance * size)
         return std::nullopt;
@@ -141,7 +135,7 @@ void InterpolatedSteps::get_pair(std::uint64_t first, std::array<StepIntegrals, 
 }
 
 double InterpolatedSteps::hazard() const {
-  double mean = 0;
+  double mean = 0;  // that of T_n is 1 / (1 - n^2) if n is even, and otherwise 0
   for (std::size_t n = 0; n * width_ < terms_.size(); n += 2) {
     mean += terms_[n * width_ + first_swim_term + swim_terms_] / (1 - static_cast<double>(n * n));
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <chrono>
 #include <memory>
-#include <type_traits>
 
 #include "numerics/interruption.hpp"
 
@@ -47,8 +46,7 @@ class BlockIntegrator {
         trap(std::visit([&](const auto& kind)
                             HWY_ATTR { return make_trap(kind, ensemble, block.view()); },
                         ensemble.model().trap)),
-        ensemble_(ensemble),
-        slow_(ensemble.slow()) {}
+        ensemble_(ensemble) {}
 
   void start(std::uint64_t index) {
     key_ = {ensemble_.settings.seed, index, 0};
@@ -99,7 +97,7 @@ class BlockIntegrator {
   static constexpr std::uint64_t steps_between_interruption_points = 256;
 
   const Ensemble& ensemble_;
-  bool slow_;
+  bool slow_ = ensemble_.slow();
   StepKey key_{};
   std::size_t segment_ = 0;
   std::array<StepIntegrals, 2> pair_;  ///< the current two of a sequence of interpolated steps
@@ -141,33 +139,21 @@ KernelTimes run_blocks(const Ensemble& ensemble, const Share& blocks,
   return {scale * sampled.start, scale * sampled.steps, scale * sampled.statistics};
 }
 
-// Each overload calls `run` with the type of a swimmer's block. A new swimmer needs one.
-template <typename Run>
-KernelTimes with_block(const RunAndTumble& /*swimmer*/, const Run& run) {
-  return run(std::type_identity<RunAndTumbleBlock>());
+// Each overload chooses the code for a kind of swimmer. A new swimmer needs one.
+auto* kernel_for(const RunAndTumble& /*swimmer*/) { return &run_blocks<RunAndTumbleBlock>; }
+
+auto* kernel_for(const Rotor& swimmer) {
+  return swimmer.dimension == 2 ? &run_blocks<RotorBlock<2>> : &run_blocks<RotorBlock<3>>;
 }
 
-template <typename Run>
-KernelTimes with_block(const Rotor& swimmer, const Run& run) {
-  if (swimmer.dimension == 2) return run(std::type_identity<RotorBlock<2>>());
-  return run(std::type_identity<RotorBlock<3>>());
+auto* kernel_for(const OrnsteinUhlenbeck& swimmer) {
+  if (swimmer.dimension == 1) return &run_blocks<OrnsteinUhlenbeckBlock<1>>;
+  if (swimmer.dimension == 2) return &run_blocks<OrnsteinUhlenbeckBlock<2>>;
+  return &run_blocks<OrnsteinUhlenbeckBlock<3>>;
 }
 
-template <typename Run>
-KernelTimes with_block(const OrnsteinUhlenbeck& swimmer, const Run& run) {
-  if (swimmer.dimension == 1) return run(std::type_identity<OrnsteinUhlenbeckBlock<1>>());
-  if (swimmer.dimension == 2) return run(std::type_identity<OrnsteinUhlenbeckBlock<2>>());
-  return run(std::type_identity<OrnsteinUhlenbeckBlock<3>>());
-}
-
-KernelTimes run_any_blocks(const Ensemble& ensemble, const Share& blocks,
-                           EnsembleStatistics& statistics, StoredParticles& stored) {
-  const auto run = [&](const auto& swimmer) HWY_ATTR {
-    return with_block(swimmer, [&](auto block) HWY_ATTR {
-      return run_blocks<typename decltype(block)::type>(ensemble, blocks, statistics, stored);
-    });
-  };
-  return std::visit(run, ensemble.model().swimmer);
+auto* choose_kernel(const Swimmer& swimmer) {
+  return std::visit([](const auto& kind) HWY_ATTR { return kernel_for(kind); }, swimmer);
 }
 
 }  // namespace tumble::HWY_NAMESPACE
@@ -176,7 +162,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tumble {
 
-HWY_EXPORT(run_any_blocks);
+HWY_EXPORT(choose_kernel);
 
 KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks,
                             EnsembleStatistics& statistics, StoredParticles& stored) {
@@ -184,7 +170,8 @@ KernelTimes simulate_blocks(const Ensemble& ensemble, const Share& blocks,
   stored.resize(
       {std::min(blocks.begin * block_size, limit), std::min(blocks.end * block_size, limit)},
       ensemble.plan.frames.size(), stored_columns(ensemble.model(), ensemble.settings));
-  return HWY_DYNAMIC_DISPATCH(run_any_blocks)(ensemble, blocks, statistics, stored);
+  const auto kernel = HWY_DYNAMIC_DISPATCH(choose_kernel)(ensemble.model().swimmer);
+  return kernel(ensemble, blocks, statistics, stored);
 }
 
 ParticleResult simulate(const Ensemble& ensemble, StoredParticles* stored) {

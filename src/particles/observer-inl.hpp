@@ -9,7 +9,7 @@
 
 #include "particles/accumulators.hpp"
 #include "particles/block_trap.hpp"
-#include "particles/kernel.hpp"
+#include "particles/stored.hpp"
 #include "particles/vectors-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,10 +1,5 @@
-// Evaluates a compiled formula, a `Program`, on a block of particles.
-#if defined(TUMBLE_PARTICLES_PROGRAM_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_PROGRAM_INL
-#undef TUMBLE_PARTICLES_PROGRAM_INL
-#else
-#define TUMBLE_PARTICLES_PROGRAM_INL
-#endif
+// Evaluates a compiled formula, a `Program`, on a block of particles. Only potential-inl.hpp
+// includes this file, so it has no include guard.
 
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
@@ -188,5 +183,3 @@ class BlockProgram {
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

@@ -30,43 +30,34 @@ Substep compose(const Substep& first, const Substep& second) {
 
 /// For a substep that is short enough for one series. The noise dW that e gains at some time
 /// remains in it at the end by the factor `correlation`, and displaces the particle by
-/// `swim_to_come`.
+/// `to_come`.
 std::optional<Substep> integrate_substep(const Model& model, double length,
                                          const StepControls& controls, double speed_scale) {
   const double half = length / 2;
-  StepSeries relaxation{};
-  StepSeries turning{};
-  StepSeries swim{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const Controls c = controls((1 + chebyshev_node(j)) / 2);
-    relaxation[j] = half * model.relaxation_rate(c);
-    turning[j] = half * model.decorrelation_rate(c);
-    swim[j] = half * c[speed];
-  }
-  const StepSeries turning_series = chebyshev_series(turning);
-  const StepSeries relaxation_to_end = integral_to_end(chebyshev_series(relaxation));
+  const auto c = at_nodes(controls);
+  const auto relaxation = [&](auto j) { return half * model.relaxation_rate(c[j]); };
+  const auto turning = [&](auto j) { return half * model.decorrelation_rate(c[j]); };
+  const StepSeries turning_series = fit_series(turning);
+  const StepSeries relaxation_to_end = integral_to_end(fit_series(relaxation));
   const StepSeries decorrelation_to_end = integral_to_end(turning_series);
-  StepSeries correlation{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    correlation[j] = std::exp(-value_at(decorrelation_to_end, chebyshev_node(j)));
-    swim[j] *= std::exp(-value_at(relaxation_to_end, chebyshev_node(j))) / correlation[j];
-  }
-  swim = chebyshev_series(swim);
+  const auto decay = decay_at_nodes(relaxation_to_end);
+  const auto correlation = decay_at_nodes(decorrelation_to_end);
+  StepSeries swim =
+      fit_series([&](auto j) { return half * c[j][speed] * (decay[j] / correlation[j]); });
   if (!converged(swim, half * speed_scale) || !converged(turning_series, 1)) return std::nullopt;
   swim = integral_to_end(swim);
 
-  StepSeries covariance{};
-  StepSeries variance{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const double swim_to_come = correlation[j] * value_at(swim, chebyshev_node(j));
-    covariance[j] = 2 * turning[j] * swim_to_come * correlation[j];
-    variance[j] = 2 * turning[j] * square(swim_to_come);
-  }
+  const auto to_come =
+      tabulate([&](auto j) { return correlation[j] * value_at(swim, chebyshev_node(j)); });
+  const auto covariance = [&](auto j) { return 2 * turning(j) * to_come[j] * correlation[j]; };
+  const auto variance = [&](auto j) { return 2 * turning(j) * square(to_come[j]); };
   const double decorrelation = value_at(decorrelation_to_end, -1);
-  return Substep{
-      {std::exp(-decorrelation) * value_at(swim, -1), std::exp(-decorrelation),
-       -std::expm1(-2 * decorrelation), whole_integral(covariance), whole_integral(variance)},
-      std::exp(-value_at(relaxation_to_end, -1))};
+  return Substep{{.swim = std::exp(-decorrelation) * value_at(swim, -1),
+                  .correlation = std::exp(-decorrelation),
+                  .innovation = -std::expm1(-2 * decorrelation),
+                  .covariance = whole_integral(fit_series(covariance)),
+                  .swim_variance = whole_integral(fit_series(variance))},
+                 std::exp(-value_at(relaxation_to_end, -1))};
 }
 
 double fastest_rate(const Model& model, const Controls& c) {
@@ -78,22 +69,22 @@ double fastest_rate(const Model& model, const Controls& c) {
 std::optional<PropulsionMoments> integrate_propulsion(const Model& model, double length,
                                                       const StepControls& controls,
                                                       const Controls& scale) {
+  const auto samples = at_nodes(controls);
   double fastest = 0;
   double top_speed = 0;
-  StepSeries turning{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const Controls c = controls((1 + chebyshev_node(j)) / 2);
-    turning[j] = model.decorrelation_rate(c) * length / 2;
+  for (const Controls& c : samples) {
     fastest = std::max(fastest, fastest_rate(model, c));
     top_speed = std::max(top_speed, std::abs(c[speed]));
   }
-  turning = chebyshev_series(turning);
+  const StepSeries turning =
+      fit_series([&](auto j) { return model.decorrelation_rate(samples[j]) * length / 2; });
   if (total_size(turning) == 0) return PropulsionMoments{};
   if (top_speed == 0 && converged(turning, 1)) {
-    const double decorrelation = value_at(integral_to_end(turning), -1);
+    const double decorrelation = whole_integral(turning);
     return PropulsionMoments{.correlation = std::exp(-decorrelation),
                              .innovation = -std::expm1(-2 * decorrelation)};
   }
+  // The step was chosen by the rates at three times, so there is a margin for those between them.
   if (fastest * length > 4 * most_decorrelation_times) return std::nullopt;
   const int parts = 1 + static_cast<int>(fastest * length);
   Substep whole;

@@ -1,19 +1,11 @@
 // The counter-based generator Philox4x32-10 (Salmon et al., SC'11), and normals from it by the
 // Box-Muller transform: sqrt(-2 ln u) times the cosine and the sine of a uniform angle.
 //
-// Highway includes each -inl.hpp file once for each instruction set, hence the toggle in place of
-// an include guard.
-#if defined(TUMBLE_PARTICLES_RANDOM_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef TUMBLE_PARTICLES_RANDOM_INL
-#undef TUMBLE_PARTICLES_RANDOM_INL
-#else
-#define TUMBLE_PARTICLES_RANDOM_INL
-#endif
+// This file has no include guard. Include vectors-inl.hpp, which has one, to use it in the kernel.
 
 #include <hwy/highway.h>
 
 #include <array>
-#include <cstring>
 #include <utility>
 
 #include "particles/random.hpp"
@@ -46,12 +38,11 @@ class Philox {
   }
 
   /// 128 random bits for each index, as two 64-bit halves.
-  HWY_INLINE void operator()(Word index, Word& first, Word& second) const {
+  HWY_INLINE std::array<Word, 2> operator()(Word index) const {
     Counter<Word> counter = counter_of(index, hn::ShiftRight<32>(index));
     HWY_UNROLL(10)
     for (const Key& key : keys_) mix(key, counter);
-    first = join(counter[0], counter[1]);
-    second = join(counter[2], counter[3]);
+    return {join(counter[0], counter[1]), join(counter[2], counter[3])};
   }
 
   /// The same for `count` consecutive indices, which begin at a multiple of `count`, a power of
@@ -245,11 +236,10 @@ HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* norma
   box_muller(random.data(), normals);
 }
 
-HWY_INLINE void fill_normals(const Draw& draw, std::uint64_t block, float* normals) {
-  fill_normals(draw, block, normals, [](std::size_t /*first*/) {});
+/// The same with no other work. Its code is long, so all callers share one copy.
+inline HWY_NOINLINE void draw_normals(const Draw& draw, std::uint64_t block, Normals& normals) {
+  fill_normals(draw, block, normals.data(), [](std::size_t /*first*/) {});
 }
 
 }  // namespace tumble::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

@@ -1,6 +1,6 @@
 #include "particles/random.hpp"
 
-#include <algorithm>
+#include <bit>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "particles/random.cpp"
@@ -13,21 +13,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace tumble::HWY_NAMESPACE {
 
-void philox_halves(const Draw& draw, const std::uint64_t* indices, std::uint64_t* first,
-                   std::uint64_t* second) {
+PhiloxWords draw_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices) {
   const Words w;
   const Philox philox(draw);
+  std::array<std::uint64_t, 2 * block_size> halves{};
   for (std::size_t i = 0; i < block_size; i += hn::Lanes(w)) {
-    Word low;
-    Word high;
-    philox(hn::LoadU(w, indices + i), low, high);
-    hn::StoreU(low, w, first + i);
-    hn::StoreU(high, w, second + i);
+    const auto [first, second] = philox(hn::LoadU(w, &indices[i]));
+    hn::StoreInterleaved2(first, second, w, &halves[2 * i]);
   }
-}
-
-void aligned_normals(const Draw& draw, std::uint64_t block, float* normals) {
-  fill_normals(draw, block, normals);
+  return std::bit_cast<PhiloxWords>(halves);  // little-endian, as in `box_muller`
 }
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }
@@ -38,23 +32,16 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tumble {
 
-HWY_EXPORT(philox_halves);
-HWY_EXPORT(aligned_normals);
+HWY_EXPORT(draw_words);
+HWY_EXPORT(draw_normals);
 HWY_EXPORT(target_name);
 
-void philox_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices,
-                  std::span<std::array<std::uint32_t, 4>, block_size> words) {
-  std::array<std::uint64_t, block_size> first{};
-  std::array<std::uint64_t, block_size> second{};
-  HWY_DYNAMIC_DISPATCH(philox_halves)(draw, indices.data(), first.data(), second.data());
-  for (std::size_t i = 0; i < block_size; ++i) {
-    words[i] = {static_cast<std::uint32_t>(first[i]), static_cast<std::uint32_t>(first[i] >> 32),
-                static_cast<std::uint32_t>(second[i]), static_cast<std::uint32_t>(second[i] >> 32)};
-  }
+PhiloxWords philox_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices) {
+  return HWY_DYNAMIC_DISPATCH(draw_words)(draw, indices);
 }
 
 void block_normals(const Draw& draw, std::uint64_t block, Normals& normals) {
-  HWY_DYNAMIC_DISPATCH(aligned_normals)(draw, block, normals.data());
+  HWY_DYNAMIC_DISPATCH(draw_normals)(draw, block, normals);
 }
 
 std::string simd_name() { return HWY_DYNAMIC_DISPATCH(target_name)(); }

@@ -37,9 +37,10 @@ struct Draw {
   }
 };
 
+using PhiloxWords = std::array<std::array<std::uint32_t, 4>, block_size>;
+
 /// The four words of Philox4x32-10 for each index, from the vector code.
-void philox_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices,
-                  std::span<std::array<std::uint32_t, 4>, block_size> words);
+PhiloxWords philox_words(const Draw& draw, std::span<const std::uint64_t, block_size> indices);
 
 /// A standard normal for each particle of a block.
 void block_normals(const Draw& draw, std::uint64_t block, Normals& normals);

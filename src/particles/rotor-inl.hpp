@@ -22,9 +22,7 @@ template <std::size_t D>
 HWY_INLINE Vector<D> random_direction(const Philox& philox, Word particle) {
   const Reals d;
   const Real one = hn::Set(d, 1);
-  Word first;
-  Word second;
-  philox(particle, first, second);
+  const auto [first, second] = philox(particle);
   const Real half_turns = hn::MulSub(uniform(first), hn::Set(d, 2), one);
   const Real cosine = hn::Cos(d, hn::Mul(half_turns, hn::Set(d, std::numbers::pi)));
   const Real sine =
@@ -54,7 +52,7 @@ class Rotation<2> {
                                 : -2 * std::log(std::max(moments.correlation, 1e-20));
     const Float deviation = hn::Set(f, static_cast<float>(std::sqrt(variance) / std::numbers::pi));
     const Float rounder = hn::Set(f, 0x1.8p23F);  // adding it rounds to a whole number
-    draw_normals(key, Stream::propulsion, 0, sines_);
+    draw_normals(key.draw(Stream::propulsion), key.block, sines_);
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(f)) {
       const Float half_turns = hn::Mul(deviation, hn::Load(f, &sines_[i]));
       const Float rounded = hn::Add(half_turns, rounder);
@@ -129,10 +127,7 @@ class RotorBlock : public SwimmerBlock<D> {
     for (std::size_t i = 0; i < block_size; i += hn::Lanes(Reals())) {
       const Word particle = hn::Iota(Words(), key.block * block_size + i);
       store(random_direction<D>(for_direction, particle), this->propulsion, i);
-      Word first;
-      Word second;
-      for_clock(particle, first, second);
-      tumbles_.start(i, first);
+      tumbles_.start(i, for_clock(particle)[0]);
     }
     start_positions(ensemble_, key, normals_, *this);
   }
@@ -170,8 +165,7 @@ class RotorBlock : public SwimmerBlock<D> {
 
   HWY_INLINE void flip(const StepKey& key, const FlipBatch& batch) {
     const Reals d;
-    const Word particle =
-        hn::Add(hn::BitCast(Words(), batch.index), hn::Set(Words(), key.block * block_size));
+    const Word particle = number_in_ensemble(key, batch.index);
     const Vector<D> drawn =
         random_direction<D>(Philox(key.draw(Stream::direction, batch.round)), particle);
     const auto real = hn::Gt(batch.thinned(hn::Set(d, 1)), hn::Zero(d));

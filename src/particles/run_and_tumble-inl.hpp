@@ -27,7 +27,7 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
   /// Draws the particles from the harmonic steady state.
   void start(const StepKey& key) {
     const Reals d;
-    draw_normals(key, Stream::start_noise, 0, normals_);
+    draw_normals(key.draw(Stream::start_noise), key.block, normals_);
     drawn_for_.reset();
     const Philox for_position(key.draw(Stream::start, 0));
     const Philox for_direction(key.draw(Stream::start, 1));
@@ -39,9 +39,7 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
       // draws with no rejection. The bounds -40 and 1e-300 only keep the arithmetic finite as beta
       // goes to 0.
       const Word particle = hn::Iota(Words(), key.block * block_size + i);
-      Word first;
-      Word second;
-      for_position(particle, first, second);
+      const auto [first, second] = for_position(particle);
       const Real log_q = hn::Mul(hn::Log(d, uniform(first)), inverse_beta);
       const Real not_q = hn::Neg(hn::Expm1(d, hn::Max(log_q, hn::Set(d, -40))));
       const Real cosine = hn::Cos(d, hn::Mul(uniform(second), hn::Set(d, std::numbers::pi)));
@@ -53,10 +51,10 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
       hn::Store(hn::MulAdd(y, hn::Set(d, shape_.active_width), thermal), d, &position[0][i]);
 
       // A particle at y moves right with probability (1 + y) / 2.
-      for_direction(particle, first, second);
-      const auto rightward = hn::Lt(hn::MulSub(uniform(first), hn::Set(d, 2), one), y);
+      const auto [direction_bits, clock_bits] = for_direction(particle);
+      const auto rightward = hn::Lt(hn::MulSub(uniform(direction_bits), hn::Set(d, 2), one), y);
       hn::Store(hn::IfThenElse(rightward, one, hn::Neg(one)), d, &propulsion[0][i]);
-      tumbles_.start(i, second);
+      tumbles_.start(i, clock_bits);
     }
   }
 
@@ -65,7 +63,8 @@ class RunAndTumbleBlock : public SwimmerBlock<1> {
   HWY_INLINE void move(const StepKey& key, const Step& step, const PropulsionMoments& /*moments*/,
                        const double* series, double change) {
     const Reals d;
-    if (step.noise != 0 && drawn_for_ != key.step) draw_normals(key, Stream::noise, 0, normals_);
+    if (step.noise != 0 && drawn_for_ != key.step)
+      draw_normals(key.draw(Stream::noise), key.block, normals_);
     const Real decay = hn::Set(d, step.decay);
     // The XOR of this with a propulsion of 1 or -1 is swim * e, which saves a multiplication.
     const Real to_swim = hn::Xor(hn::Set(d, step.swim), hn::Set(d, 1));

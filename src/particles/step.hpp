@@ -83,15 +83,13 @@ struct StepIntegrals {
 /// that U/k is treated as a parabola over both: Simpson's rule. The centre is adjusted in the same
 /// way.
 inline void apply_simpson_weights(StepIntegrals& first, StepIntegrals& second) {
-  const double correction = (second.held_stiffness - first.held_stiffness) / 6;
-  first.held_stiffness -= correction;
-  second.held_stiffness += correction;
-  const double center_correction =
+  const double stiffness_change = (second.held_stiffness - first.held_stiffness) / 6;
+  const double center_change =
       (second.extras.center.displacement - first.extras.center.displacement) / 6;
-  for (const auto& [integrals, by] :
-       {std::pair{&first, -center_correction}, {&second, center_correction}}) {
-    integrals->extras.center.displacement += by;
-    integrals->extras.center.shift -= by * (1 - integrals->step.decay);
+  for (const auto& [integrals, sign] : {std::pair{&first, -1.0}, {&second, 1.0}}) {
+    integrals->held_stiffness += sign * stiffness_change;
+    integrals->extras.center.displacement += sign * center_change;
+    integrals->extras.center.shift -= sign * center_change * (1 - integrals->step.decay);
   }
 }
 

@@ -36,45 +36,31 @@ std::optional<StepIntegrals> integrate_step(const Model& model, double length,
                                             const StepControls& controls, const Controls& scale) {
   const double half = length / 2;  // dt/du
   const double flips = model.turning_share();
-  StepSeries relaxation{};
-  StepSeries swim{};
-  StepSeries noise{};
-  StepSeries hazard{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const Controls c = controls((1 + chebyshev_node(j)) / 2);
-    relaxation[j] = half * model.mobility * c[stiffness];
-    swim[j] = half * c[speed];
-    noise[j] = half * 2 * c[diffusivity];
-    hazard[j] = length * flips * c[tumble_rate];
-  }
-  const StepSeries phi_to_end = integral_to_end(chebyshev_series(relaxation));
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const double decay = std::exp(-value_at(phi_to_end, chebyshev_node(j)));
-    swim[j] *= decay;
-    noise[j] *= square(decay);
-  }
-  swim = chebyshev_series(swim);
-  noise = chebyshev_series(noise);
-  hazard = chebyshev_series(hazard);
-  if (!converged(swim, half * scale[speed]) || !converged(noise, half * scale[diffusivity])) {
+  const auto c = at_nodes(controls);
+  const StepSeries phi_to_end =
+      integral_to_end(fit_series([&](auto j) { return half * model.mobility * c[j][stiffness]; }));
+  const auto decay = decay_at_nodes(phi_to_end);
+  StepSeries swim = fit_series([&](auto j) { return half * c[j][speed] * decay[j]; });
+  const StepSeries noise =
+      fit_series([&](auto j) { return half * 2 * c[j][diffusivity] * square(decay[j]); });
+  StepSeries hazard = fit_series([&](auto j) { return length * flips * c[j][tumble_rate]; });
+  if (!converged(swim, half * scale[speed]) || !converged(noise, half * scale[diffusivity]))
     return std::nullopt;
-  }
   swim = integral_to_end(swim);
 
   const double phi = value_at(phi_to_end, -1);
   const double late_phi = value_at(phi_to_end, 0);
   const double cubic = 2 * trap_traits(model).cubic;
-  StepIntegrals result{
-      .step = {.decay = std::exp(-phi),
-               .swim = value_at(swim, -1),
-               .noise = std::sqrt(std::max(0.0, value_at(integral_to_end(noise), -1))),
-               .cubic_before = cubic * (phi - late_phi),
-               .cubic_after = cubic * late_phi},
-      .series = trimmed(swim),
-      .held_stiffness = phi / (model.mobility * length)};
+  StepIntegrals result{.step = {.decay = std::exp(-phi),
+                                .swim = value_at(swim, -1),
+                                .noise = std::sqrt(std::max(0.0, whole_integral(noise))),
+                                .cubic_before = cubic * (phi - late_phi),
+                                .cubic_after = cubic * late_phi},
+                       .series = trimmed(swim),
+                       .held_stiffness = phi / (model.mobility * length)};
   result.step.swim_terms = static_cast<std::uint16_t>(result.series.size());
   if (total_size(swim) == 0) {  // at rest it does not matter when the flips come
-    hazard = {std::min(value_at(integral_to_end(hazard), -1) / 2, flips * forgetful_tumbles)};
+    hazard = {std::min(whole_integral(hazard) / 2, flips * forgetful_tumbles)};
   }
   set_flips(result, trimmed(hazard));
   return result;
@@ -97,20 +83,13 @@ ActiveWorkWeights integrate_active_work(const Model& model, double length,
 
 CenterMotion integrate_center_motion(const Model& model, double length,
                                      const StepControls& controls, double first_center) {
-  StepSeries relaxation{};
-  StepSeries displacement{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j) {
-    const Controls c = controls((1 + chebyshev_node(j)) / 2);
-    relaxation[j] = length / 2 * model.relaxation_rate(c);
-    displacement[j] = c[center] - first_center;
-  }
-  const double mean = whole_integral(displacement) / 2;
-  const StepSeries phi_to_end = integral_to_end(chebyshev_series(relaxation));
-  StepSeries shift{};
-  for (std::size_t j = 0; j < chebyshev_terms; ++j)
-    shift[j] = std::exp(-value_at(phi_to_end, chebyshev_node(j))) * relaxation[j] *
-               (displacement[j] - mean);
-  return {mean, whole_integral(shift)};
+  const auto c = at_nodes(controls);
+  const auto relaxation = [&](auto j) { return length / 2 * model.relaxation_rate(c[j]); };
+  const auto displacement = [&](auto j) { return c[j][center] - first_center; };
+  const double mean = whole_integral(fit_series(displacement)) / 2;
+  const auto decay = decay_at_nodes(integral_to_end(fit_series(relaxation)));
+  const auto shift = [&](auto j) { return decay[j] * relaxation(j) * (displacement(j) - mean); };
+  return {mean, whole_integral(fit_series(shift))};
 }
 
 double trap_memory_time(const Model& model, const Controls& controls) {
@@ -120,10 +99,9 @@ double trap_memory_time(const Model& model, const Controls& controls) {
 
 StepIntegrals integrate_constant_step(const Model& model, double length, const Controls& controls) {
   const double rate = model.relaxation_rate(controls);
-  if (std::abs(rate) * length < longest_series_step) {
-    const auto constant = [&](double) { return controls; };
+  const auto constant = [&](double) { return controls; };
+  if (std::abs(rate) * length < longest_series_step)
     return integrate_step(model, length, constant, {}).value();
-  }
   // Earlier flips than these leave no trace, in the position or in the direction.
   const double remembered = (controls[speed] == 0 ? 0 : trap_memory_time(model, controls)) +
                             forgetful_tumbles / controls[tumble_rate];

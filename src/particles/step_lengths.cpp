@@ -46,12 +46,23 @@ constexpr Range local_times{6, 60};
 /// The relative error that is assumed for a start which is only a guess.
 constexpr double error_of_guess = 0.3;
 
+/// Such a start relaxes until that error is below the bias, but for at most this many local
+/// relaxation times. This bounds the cost where particles seldom cross between wells.
+constexpr double most_local_times_for_guess = 2 * Envelope::longest_settling;
+
+/// Slow rotational diffusion hardly allows longer steps. The particles then gather on a ring, which
+/// is as narrow as the diffusion is slow. So its rate counts as at least this share of the trap's.
+constexpr double least_rotation_share = 0.2;
+
+/// The error of the propulsion's work adds up as t, and its scatter only as sqrt(t). After about
+/// this many relaxation times, the steps must shrink to make up for that.
+constexpr double relaxations_until_drift = 5;
+
 }  // namespace
 
 StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
                          const VarianceEstimate& variance, const EnsembleOptions& settings)
     : protocol_(protocol),
-      model_(protocol.transition().model),
       envelope_(envelope),
       variance_(variance),
       settings_(settings),
@@ -66,7 +77,7 @@ StepLengths::StepLengths(const Protocol& protocol, const Envelope& envelope,
 /// The relative bias allowed in positions. A narrow peak must not move by much of its own width,
 /// unless it is so narrow that only its place can be judged, as at D = 0.
 double StepLengths::allowed_position_bias(const Extent& extent) const {
-  constexpr double unresolved_width = 1.0 / 500;
+  constexpr double unresolved_width = 1.0 / 500;  // of the ensemble's; this bounds the step count
   constexpr double bias_per_width = 2.5;  // so a peak counts as narrow below 0.4 of the ensemble
   const double width = extent.smoothness / extent.bulk;
   return width < unresolved_width ? bias_ : bias_ * std::min(1.0, bias_per_width * width);
@@ -80,7 +91,7 @@ StepLengths::Relaxation StepLengths::relaxation(bool starts_steady) const {
         starts_steady ? std::clamp(settling_times * settling, local_times.min / rates->typical,
                                    local_times.max / rates->typical)
                       : std::min(std::log(error_of_guess / bias_) * settling,
-                                 2 * Envelope::longest_settling / rates->typical);
+                                 most_local_times_for_guess / rates->typical);
     return {time, longest_for_runge_kutta(initial, *rates, 0)};
   }
   if (linear_ && (swimmer_.exact_start || initial[speed] == 0)) return {};
@@ -119,14 +130,11 @@ double StepLengths::longest_for_splitting(const Controls& c, const Extent& exten
                    (stiffening * (stiffening + relaxation)));
 }
 
-/// Slow rotational diffusion hardly allows longer steps. The particles then gather on a ring, which
-/// is as narrow as the diffusion is slow. So its rate counts as at least a fifth of the trap's.
 double StepLengths::longest_for_rotation(const Controls& c, double relaxation) const {
   const double decorrelation = model_.decorrelation_rate(c);
   if (settings_.dt || !ever_swims_ || swimmer_.exact_step || decorrelation == 0) return HUGE_VAL;
-  return std::sqrt(
-      rotation_factor * bias_ /
-      (std::max(decorrelation, 0.2 * relaxation) * (relaxation + model_.turning_rate(c))));
+  const double rate = std::max(decorrelation, least_rotation_share * relaxation);
+  return std::sqrt(rotation_factor * bias_ / (rate * (relaxation + model_.turning_rate(c))));
 }
 
 /// For a force that is given by a formula, at the time t.
@@ -136,9 +144,9 @@ double StepLengths::longest_for_runge_kutta(const Controls& c, const CurvatureRa
   if (settings_.dt) return std::min(*settings_.dt, to_integrate);
   double rate = std::max(rates.typical, rates.variation);
   if (settings_.heat && c[speed] != 0 && t > 0) {
-    // The mean of e . grad U also relaxes by turning. Its error adds up in the propulsion's work as
-    // t, and the scatter only as sqrt(t), which matters after about five relaxation times.
-    rate = std::sqrt(rate * (rate + model_.turning_rate(c) * std::sqrt(1 + rates.typical * t / 5)));
+    // The mean of e . grad U also relaxes by turning.
+    const double drift = std::sqrt(1 + rates.typical * t / relaxations_until_drift);
+    rate = std::sqrt(rate * (rate + model_.turning_rate(c) * drift));
   }
   return std::min({to_integrate, std::sqrt(runge_kutta_factor * bias_) / rate,
                    stable_step / rates.largest, longest_for_rotation(c, rates.typical)});
@@ -173,6 +181,7 @@ double StepLengths::longest_for_simpson(double begin, double end) const {
   const auto [a, b, c, d, e] = variances;
   const double least = std::ranges::min(variances);
   const double bend = std::abs((a + e) / 2 - c) / least;
+  // The times are h/4 apart, so their fourth difference is h^4 / 256 times the derivative.
   const double error =
       std::max(std::abs(a - 4 * b + 6 * c - 4 * d + e) / least * 256 / 180, square(bend) / 3);
   return (end - begin) * std::pow(simpson_share * bias_ / error, 0.25);
@@ -189,6 +198,7 @@ double StepLengths::longest_for_trap_changes(std::size_t piece) {
   for (const Control& control : model_.trap_controls()) {
     if (!protocol_.varies(control, piece)) continue;
     double mean_square = 0;
+    // Three Gauss points are exact for the squared slope of a cubic.
     for (const auto& [u, weight] : degree <= 3 ? gauss_rule<3>() : gauss_rule<16>())
       mean_square += weight * square(protocol_.slope_after(control, piece, u * length));
     longest_on_piece_ = std::min(
@@ -231,7 +241,8 @@ double StepLengths::longest(std::size_t piece, double begin, double end) {
 bool StepLengths::may_be_single(std::size_t piece, double begin, double end) const {
   if (protocol_.varies(center, piece) && (settings_.work || !linear_)) return false;
   if (!does_work(piece)) return true;
-  // Between the ends, the mean departure from a straight line is 2/3 of that in the middle.
+  // Between the ends, the mean departure from a straight line is 2/3 of that in the middle. So the
+  // latter may be 3/2 of the bias.
   const double straight = (variance_(begin) + variance_(end)) / 2;
   return std::abs(straight / variance_((begin + end) / 2) - 1) * swings_ <= 1.5 * bias_;
 }

@@ -55,7 +55,7 @@ class StepLengths {
   [[nodiscard]] double longest_for_trap_changes(std::size_t piece);
 
   const Protocol& protocol_;
-  const Model& model_;
+  const Model& model_ = protocol_.transition().model;
   SwimmerTraits swimmer_ = swimmer_traits(model_);
   bool free_steps_ = trap_traits(model_).formula != nullptr;
   bool linear_ = model_.linear_force();

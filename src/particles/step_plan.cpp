@@ -29,6 +29,21 @@ constexpr double gain_to_halve = 1.3;
 /// the length that the interval was judged to allow.
 constexpr double most_shortening = 0.7;
 
+/// That shortest step is sought at the ends of this many equal parts of the interval. More would
+/// find narrower dips in the allowed length, and take longer to plan.
+constexpr int probe_intervals = 8;
+
+/// A span of `add_constant`, in units of 1/(mu k). Doubling the step makes its error four times as
+/// large, but over a span the trap damps that error by exp(2), which is more.
+constexpr double relaxations_per_span = 2;
+
+/// Once the doubled step would be this many spans long, rotational diffusion no longer limits it. A
+/// larger number would add more spans, each with a single step.
+constexpr double spans_to_forget = 4;
+
+/// A span is cut only from an interval of more than this many, so that no sliver is left over.
+constexpr double fewest_spans_to_divide = 1.5;
+
 // Relative to the time at which it lies, an interval below the first length is lost in rounding,
 // and takes one step. Below the second, the times within a step are too coarse to fit a series to.
 constexpr double instantaneous = 1e-12;
@@ -36,30 +51,44 @@ constexpr double shortest_fitted_step = 1e-10;
 
 /// The number of equal steps, allowing for the rounding in, say, 0.1 / 0.001.
 double steps_in(double length, double longest) {
-  return std::max(1.0, std::ceil(length / longest * (1 - 1e-9)));
+  constexpr double rounding = 1e-9;  // far above that of a quotient, and far below any bias
+  return std::max(1.0, std::ceil(length / longest * (1 - rounding)));
 }
 
 class Planner {
  public:
   Planner(const Protocol& protocol, const Envelope& envelope, const VarianceEstimate& variance,
-          const EnsembleOptions& settings, bool starts_steady)
+          const EnsembleOptions& settings)
       : protocol_(protocol),
-        model_(protocol.transition().model),
         lengths_(protocol, envelope, variance, settings),
-        scale_(protocol.scale()),
-        free_steps_(trap_traits(model_).formula != nullptr),
-        center_moves_(!free_steps_ && protocol.ever_changes(center)),
-        needs_extras_((settings.heat && !free_steps_) || swimmer_traits(model_).continuous ||
-                      center_moves_) {
+        heat_(settings.heat) {}
+
+  StepPlan plan(std::span<const double> frames, bool starts_steady) && {
     const auto [time, longest, last] = std::visit(
         [&](const SteadyStart&) { return lengths_.relaxation(starts_steady); }, model_.start);
     if (time > 0) add_constant(protocol_.transition().initial, time, longest, last);
     plan_.relaxation_segments = plan_.segments.size();
-    follows_heat_ = settings.heat && !free_steps_;
+    follows_heat_ = heat_ && !free_steps_;
+
+    std::size_t piece = 0;
+    double t = 0;
+    pending_work_ += protocol_.jump(stiffness, piece);
+    for (const double frame : frames) {
+      while (protocol_.end(piece) <= frame) {
+        add_interval(piece, t, protocol_.end(piece));
+        t = protocol_.end(piece);
+        pending_work_ += protocol_.jump(stiffness, ++piece);
+      }
+      add_interval(piece, t, frame);
+      t = frame;
+      const Controls c = protocol_.at(t);
+      plan_.frames.push_back(
+          {plan_.segments.size(), pending_work_, c[stiffness], displacement_of(c), t});
+    }
+    return std::move(plan_);
   }
 
-  void jump_into(std::size_t piece) { pending_work_ += protocol_.jump(stiffness, piece); }
-
+ private:
   void add_interval(std::size_t piece, double begin, double end) {
     if (end <= begin) return;
     if (free_steps_) {
@@ -73,14 +102,6 @@ class Planner {
     }
   }
 
-  void mark_frame(double t) {
-    const Controls c = protocol_.at(t);
-    plan_.frames.push_back(
-        {plan_.segments.size(), pending_work_, c[stiffness], displacement_of(c), t});
-  }
-  StepPlan finish() { return std::move(plan_); }
-
- private:
   [[nodiscard]] double displacement_of(const Controls& c) const {
     return c[center] - protocol_.transition().initial[center];
   }
@@ -101,17 +122,14 @@ class Planner {
     interruption_point();
     const double longest = lengths_.longest(piece, begin, end);
     const double middle = (begin + end) / 2;
-    const auto swimmer_varies = [&](const Control& control) {
-      return protocol_.varies(control, piece);
-    };
+    const auto swimmer_controls = std::span(model_.controls).subspan(model_.trap_controls().size());
+    const auto varies = [&](const Control& control) { return protocol_.varies(control, piece); };
     if (end - begin > fewest_steps_to_halve * longest &&
         std::max(lengths_.longest(piece, begin, middle), lengths_.longest(piece, middle, end)) >
             gain_to_halve * longest) {
       add_free_steps(piece, begin, middle);
       add_free_steps(piece, middle, end);
-    } else if (std::ranges::any_of(
-                   std::span(model_.controls).subspan(model_.trap_controls().size()),
-                   swimmer_varies)) {
+    } else if (std::ranges::any_of(swimmer_controls, varies)) {
       add_varying(piece, begin, end);
     } else {
       set_clock(piece, begin);
@@ -121,17 +139,21 @@ class Planner {
 
   /// Adds steps at constant controls. The trap soon forgets the error of rotational diffusion, so
   /// only the final steps need be as short as `last`. Going back from the end, the step doubles
-  /// with each span of two relaxation times, and it is free of that limit once it would be four
-  /// spans long.
+  /// with each span.
   void add_constant(const Controls& controls, double length, double longest, double last) {
+    const bool relaxes = in_coefficients(controls)[stiffness] > 0;
     const double span =
-        in_coefficients(controls)[stiffness] > 0 ? 2 / model_.relaxation_rate(controls) : HUGE_VAL;
+        relaxes ? relaxations_per_span / model_.relaxation_rate(controls) : HUGE_VAL;
+    const double forgotten = spans_to_forget * span;
     std::vector<std::pair<double, double>> spans;  // the length and the step of each, from the last
     double step = last;
-    for (; step < std::min(longest, 4 * span) && length > 1.5 * span; step *= 2, length -= span)
+    while (step < std::min(longest, forgotten) && length > fewest_spans_to_divide * span) {
       spans.emplace_back(span, step);
+      step *= 2;
+      length -= span;
+    }
     add_equal_steps(controls, length,
-                    step < 4 * span || spans.empty() ? std::min(step, longest) : longest);
+                    step < forgotten || spans.empty() ? std::min(step, longest) : longest);
     for (; !spans.empty(); spans.pop_back())
       add_equal_steps(controls, spans.back().first, spans.back().second);
   }
@@ -166,7 +188,7 @@ class Planner {
     if (steps <= 2) {
       const bool single =
           !free_steps_ && (instant || (steps == 1 && lengths_.may_be_single(piece, begin, end)));
-      if (single ? add_single(piece, begin, end) : add_pair(piece, begin, end)) return;
+      if (add_one_or_two(piece, begin, end, single ? 1 : 2)) return;
     } else if (steps >= fewest_interpolated &&
                steps + static_cast<double>(plan_.segments.size()) > few_segments) {
       if (add_interpolated(piece, begin, end, steps)) return;
@@ -209,29 +231,24 @@ class Planner {
     if (protocol_.varies(stiffness, piece)) pending_work_ += to - from;
   }
 
-  void add_consecutive(std::size_t piece, double begin, double end,
-                       std::span<const StepIntegrals> steps) {
+  /// Adds one step, or a pair with the weights of Simpson's rule. Returns false if they are too
+  /// long to be integrated.
+  bool add_one_or_two(std::size_t piece, double begin, double end, int count) {
+    const double length = (end - begin) / count;
+    std::vector<StepIntegrals> steps;
+    for (int i = 0; i < count; ++i) {
+      std::optional<StepIntegrals> step = step_at(piece, begin, length, i);
+      if (!step) return false;
+      steps.push_back(std::move(*step));
+    }
+    if (count == 2) apply_simpson_weights(steps[0], steps[1]);
     double held = protocol_.at(piece, begin)[stiffness];
-    set_clock(piece, begin, (end - begin) / static_cast<double>(steps.size()));
+    set_clock(piece, begin, length);
     for (const StepIntegrals& integrals : steps) {
       jump_within(piece, std::exchange(held, integrals.held_stiffness), integrals.held_stiffness);
       add_steps(integrals, 1);
     }
     jump_within(piece, held, protocol_.at(piece, end)[stiffness]);
-  }
-
-  bool add_single(std::size_t piece, double begin, double end) {
-    const auto step = step_at(piece, begin, end - begin, 0);
-    if (step) add_consecutive(piece, begin, end, {&*step, 1});
-    return step.has_value();
-  }
-
-  bool add_pair(std::size_t piece, double begin, double end) {
-    auto first = step_at(piece, begin, (end - begin) / 2, 0);
-    auto second = step_at(piece, begin, (end - begin) / 2, 1);
-    if (!first || !second) return false;
-    apply_simpson_weights(*first, *second);
-    add_consecutive(piece, begin, end, std::array{std::move(*first), std::move(*second)});
     return true;
   }
 
@@ -239,8 +256,8 @@ class Planner {
   bool add_interpolated(std::size_t piece, double begin, double end, double steps) {
     const double trial = (end - begin) / steps;
     double longest = trial;
-    for (int i = 0; i <= 8; ++i) {
-      const double t = std::lerp(begin, end - trial, i / 8.0);
+    for (int i = 0; i <= probe_intervals; ++i) {
+      const double t = std::lerp(begin, end - trial, static_cast<double>(i) / probe_intervals);
       longest = std::min(longest, lengths_.longest(piece, t, t + trial));
     }
     if (longest < most_shortening * trial) return false;
@@ -297,12 +314,14 @@ class Planner {
   }
 
   const Protocol& protocol_;
-  const Model& model_;
+  const Model& model_ = protocol_.transition().model;
   StepLengths lengths_;
-  Controls scale_;
-  bool free_steps_;
-  bool center_moves_;
-  bool needs_extras_;
+  Controls scale_ = protocol_.scale();
+  bool heat_;  ///< whether the options ask for it
+  bool free_steps_ = trap_traits(model_).formula != nullptr;
+  bool center_moves_ = !free_steps_ && protocol_.ever_changes(center);
+  bool needs_extras_ =
+      (heat_ && !free_steps_) || swimmer_traits(model_).continuous || center_moves_;
   bool follows_heat_ = false;  ///< not before t = 0
   StepPlan plan_;
   double pending_work_ = 0;
@@ -314,20 +333,7 @@ class Planner {
 StepPlan plan_steps(const Protocol& protocol, const Envelope& envelope,
                     const VarianceEstimate& variance, std::span<const double> frames,
                     const EnsembleOptions& settings, bool starts_steady) {
-  Planner planner(protocol, envelope, variance, settings, starts_steady);
-  planner.jump_into(0);
-  std::size_t piece = 0;
-  double t = 0;
-  for (const double frame : frames) {
-    for (; protocol.end(piece) <= frame; planner.jump_into(++piece)) {
-      planner.add_interval(piece, t, protocol.end(piece));
-      t = protocol.end(piece);
-    }
-    planner.add_interval(piece, t, frame);
-    t = frame;
-    planner.mark_frame(frame);
-  }
-  return planner.finish();
+  return Planner(protocol, envelope, variance, settings).plan(frames, starts_steady);
 }
 
 }  // namespace tumble

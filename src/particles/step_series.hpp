@@ -19,9 +19,27 @@ inline double value_at(const StepSeries& series, double u) {
   return chebyshev_sum<double>(series, u);
 }
 
-/// The integral over the whole step, given the values at the nodes.
-inline double whole_integral(const StepSeries& values) {
-  return value_at(integral_to_end(chebyshev_series(values)), -1);
+inline double whole_integral(const StepSeries& series) {
+  return value_at(integral_to_end(series), -1);
+}
+
+/// The values `value(j)`, for the number j of each node.
+auto tabulate(const auto& value) {
+  ChebyshevValues<decltype(value(std::size_t{}))> values{};
+  for (std::size_t j = 0; j < chebyshev_terms; ++j) values[j] = value(j);
+  return values;
+}
+
+/// The series through those values.
+StepSeries fit_series(const auto& value) { return chebyshev_series(tabulate(value)); }
+
+inline ChebyshevValues<Controls> at_nodes(const StepControls& controls) {
+  return tabulate([&](auto j) { return controls((1 + chebyshev_node(j)) / 2); });
+}
+
+/// exp(-exponent) at each node.
+inline ChebyshevValues<double> decay_at_nodes(const StepSeries& exponent) {
+  return tabulate([&](auto j) { return std::exp(-value_at(exponent, chebyshev_node(j))); });
 }
 
 /// The sum of the magnitudes of the terms, which bounds the function.

@@ -46,15 +46,11 @@ struct SwimmerBlock {
   }
 };
 
-/// Its code is long, so all callers share one copy.
-inline HWY_NOINLINE void draw_normals(const StepKey& key, Stream stream, std::size_t axis,
-                                      Normals& normals) {
-  fill_normals(key.draw(stream, axis), key.block, normals.data());
-}
-
+/// A standard normal for each axis of each particle.
 template <std::size_t D>
 HWY_INLINE void fill_normals(const StepKey& key, Stream stream, std::array<Normals, D>& normals) {
-  for (std::size_t axis = 0; axis < D; ++axis) draw_normals(key, stream, axis, normals[axis]);
+  for (std::size_t axis = 0; axis < D; ++axis)
+    draw_normals(key.draw(stream, axis), key.block, normals[axis]);
 }
 
 /// The swim displacement of a step, as its linear regression on the propulsion at both ends:

@@ -47,6 +47,11 @@ HWY_INLINE std::uint64_t flags_of(hn::Mask<Reals> mask) {
   return bits[0];
 }
 
+/// The numbers of particles, which select their random numbers, from their places in the block.
+HWY_INLINE Word number_in_ensemble(const StepKey& key, hn::Vec<Indices> index) {
+  return hn::Add(hn::BitCast(Words(), index), hn::Set(Words(), key.block * block_size));
+}
+
 /// A vector of particles that flip. The block of a swimmer that tumbles applies it in its `flip`.
 struct FlipBatch {
   hn::Vec<Indices> index;  ///< within the block
@@ -141,10 +146,7 @@ class Tumbles {
 
     // The long chain of dependent operations has a loop of its own, so that its iterations overlap.
     for (std::size_t i = 0; i < due; i += hn::Lanes(d)) {
-      const Word particle = hn::BitCast(Words(), hn::Load(n, &list_[i]));
-      Word first;
-      Word second;
-      philox(hn::Add(particle, hn::Set(Words(), key.block * block_size)), first, second);
+      const auto [first, second] = philox(number_in_ensemble(key, hn::Load(n, &list_[i])));
       hn::Store(uniform(first), d, &waiting_[i]);
       hn::Store(uniform(second), d, &variates_[i]);
     }

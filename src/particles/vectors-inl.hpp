@@ -1,4 +1,7 @@
 // Vectors of D dimensions, with one particle in each SIMD lane.
+//
+// Highway includes each -inl.hpp file once for each instruction set, hence the toggle in place of
+// an include guard.
 #if defined(TUMBLE_PARTICLES_VECTORS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TUMBLE_PARTICLES_VECTORS_INL
 #undef TUMBLE_PARTICLES_VECTORS_INL

@@ -12,6 +12,7 @@ std::int64_t bin_of(double value, int exponent) {
 }  // namespace
 
 int WorkHistogram::exponent() const {
+  // The lower bound keeps the width of a bin, and its inverse, within the range of a double.
   const double largest = std::max({-state.lowest, state.highest, 1e-280});
   int exponent = std::ilogb(largest) - 40;  // keeps the bin numbers below 2^41
   if (state.highest > state.lowest) {
@@ -23,7 +24,7 @@ int WorkHistogram::exponent() const {
 
 void WorkHistogram::add_rebinned(const WorkHistogram& finer) {
   if (finer.state.lowest > finer.state.highest) return;
-  const int shift = std::min(exponent() - finer.exponent(), 62);
+  const int shift = std::min(exponent() - finer.exponent(), 62);  // within the width of an int64_t
   const std::int64_t from = bin_of(finer.state.lowest, finer.exponent());
   const std::int64_t first = bin_of(state.lowest, exponent());
   for (std::int64_t i = 0; i < capacity; ++i) {
@@ -64,10 +65,9 @@ std::vector<std::uint64_t> WorkHistogram::counts() const {
 std::vector<double> WorkHistogram::edges() const {
   if (state.lowest == state.highest) return {state.lowest - 0.5, state.highest + 0.5};
   std::vector<double> edges;
-  for (std::int64_t bin = bin_of(state.lowest, exponent());
-       bin <= bin_of(state.highest, exponent()) + 1; ++bin) {
+  const std::int64_t last = bin_of(state.highest, exponent());
+  for (std::int64_t bin = bin_of(state.lowest, exponent()); bin <= last + 1; ++bin)
     edges.push_back(std::ldexp(static_cast<double>(bin), exponent()));
-  }
   return edges;
 }
 

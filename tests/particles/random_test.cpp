@@ -17,12 +17,11 @@ TEST(ParticlesRandom, PhiloxEqualsRandom123OnEveryInstructionSet) {
   for_each_instruction_set([] {
     std::mt19937_64 random(1);
     std::array<std::uint64_t, block_size> indices{};
-    std::array<std::array<std::uint32_t, 4>, block_size> words{};
     for (int trial = 0; trial < 8; ++trial) {
       for (std::uint64_t& index : indices) index = random();
       const Draw draw{random(), Stream::tumble, random() >> 24,
                       static_cast<std::uint32_t>(random() >> 44)};
-      philox_words(draw, indices, words);
+      const PhiloxWords words = philox_words(draw, indices);
       const auto low = [](std::uint64_t x) { return static_cast<std::uint32_t>(x); };
       for (std::size_t i = 0; i < block_size; ++i) {
         const auto expected = r123::Philox4x32()(
@@ -39,9 +38,8 @@ TEST(ParticlesRandom, NormalsAreBoxMullerToSinglePrecision) {
     const Draw draw{7, Stream::noise, 123};
     const std::uint64_t block = (1ULL << 36) + 5;  // far beyond 2^32 particles
     std::array<std::uint64_t, block_size> indices{};
-    std::array<std::array<std::uint32_t, 4>, block_size> words{};
     std::iota(indices.begin(), indices.end(), block * block_size / 4);
-    philox_words(draw, indices, words);
+    const PhiloxWords words = philox_words(draw, indices);
     Normals normals{};
     block_normals(draw, block, normals);
     for (std::size_t i = 0; i < block_size / 2; ++i) {
