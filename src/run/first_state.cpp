@@ -64,7 +64,7 @@ std::string doubt_on_wells(const Envelope& envelope) {
 std::shared_ptr<const InitialDistribution> choose_start(const Deck& deck,
                                                         std::vector<std::string>& warnings) {
   const Model& model = deck.transition.model;
-  if (model.potential() == nullptr) return nullptr;
+  if (model.single_well()) return nullptr;
   auto start = std::make_shared<const InitialDistribution>(std::visit(
       [&](const SteadyStart&) { return steady_distribution(deck, Envelope(deck.scales.initial)); },
       model.start));

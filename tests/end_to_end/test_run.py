@@ -65,6 +65,24 @@ def test_particles_are_bit_identical_on_any_number_of_ranks(count, store):
     assert_identical("1.h5", "3.h5", containing="")
 
 
+def test_ranks_share_the_pde_of_a_quartic_trap_without_diffusion():
+    deck("""\
+model: {trap: {quartic: 1}}
+initial: {stiffness: 1, speed: 2, diffusivity: 0, tumble_rate: 4}
+target: {speed: 1.5}
+protocols: {jump: {type: quench}}
+time: {end: 0.1, every: 0.1}
+solvers: [pde]
+grid: {cells: 60}
+""")
+    tumble("run", "deck.yaml", "-o", "one.h5")
+    tumble("run", "deck.yaml", *settings(grid__ranks=2), "-o", "two.h5", ranks=2)
+    shared = datasets("two.h5", "pde/density")
+    assert shared
+    for name, density in datasets("one.h5", "pde/density").items():
+        np.testing.assert_allclose(shared[name], density, atol=1e-5, rtol=0)
+
+
 def test_the_pde_may_be_distributed_and_tuned_by_petsc_options():
     only_pde = settings(solvers="[pde]", grid__tolerance=1e-7, time__end=0.5)
     tumble("run", deck(), *only_pde, "-o", "plain.h5")

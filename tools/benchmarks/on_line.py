@@ -22,7 +22,7 @@ def _refine(
     peer: Callable[[int], Callable[[], Array]],
     error_of: Callable[[Array], float],
     cells: int,
-    patience: float,
+    time_limit: float,
 ) -> tuple[float, str]:
     """A peer's time and outcome, on the first multiple of the cells that reaches the goal or takes
     too long."""
@@ -34,9 +34,9 @@ def _refine(
         seconds = time.perf_counter() - began
         if error <= GOAL:
             return bench.time(solve)[0], f"{cells} cells, error {error:.1e}"
-        if seconds > patience:
+        if seconds > time_limit:
             return seconds, f"{cells} cells, error {error:.1e}, given up"
-        wanted = cells * min(1.01 * math.sqrt(error / GOAL), 1.7 if patience < math.inf else 5)
+        wanted = cells * min(1.01 * math.sqrt(error / GOAL), 1.7 if time_limit < math.inf else 5)
         cells = unit * math.ceil(wanted / unit)  # at second order
 
 
@@ -69,7 +69,7 @@ def pde(bench: Bench) -> None:
     """Time for the PDE on a line to reach an L1 error of 1e-6 at the protocol's end."""
     fastest = math.inf
     for name, peer in pde_peers.PEERS.items():
-        seconds, outcome = _refine(bench, peer, _error_on_line, 200, patience=fastest)
+        seconds, outcome = _refine(bench, peer, _error_on_line, 200, time_limit=fastest)
         fastest = min(fastest, seconds)
         show(name, f"{seconds:.2f} s, {outcome}")
     _show_ours(partial(pde_run, bench), {"grid__cells": 120, "grid__tolerance": 1e-6}, fastest)
@@ -81,8 +81,8 @@ def radial(bench: Bench) -> None:
     task = problem.swimmer("abp", 2) | TO_THE_END | {"solvers": "pde"}
     task |= {"grid__cells": rings, "grid__half_width": radial_peer.RADIUS}
 
-    def probabilities(route: str) -> Array:
-        density = bench.read(f"protocols/smooth/{route}/density")[-1]
+    def probabilities(method: str) -> Array:
+        density = bench.read(f"protocols/smooth/{method}/density")[-1]
         return np.array(density.sum(axis=0) * radial_peer.RADIUS / rings)
 
     bench.once(0, (), **task)
@@ -97,6 +97,6 @@ def radial(bench: Bench) -> None:
     def peer(cells: int) -> Callable[[], Array]:
         return partial(radial_peer.with_scipy, cells)
 
-    seconds, outcome = _refine(bench, peer, error_of, rings, patience=math.inf)
+    seconds, outcome = _refine(bench, peer, error_of, rings, time_limit=math.inf)
     show("SciPy", f"{seconds:.2f} s, {outcome}")
     _show_ours(ours, {"grid__mesh_cells": 26, "grid__modes": 8, "grid__tolerance": 1e-6}, seconds)
