@@ -5,6 +5,7 @@
 
 #include <exception>
 #include <span>
+#include <type_traits>
 
 namespace tumble {
 
@@ -13,6 +14,14 @@ inline constexpr PetscErrorCode petsc_success{};
 
 /// Throws with PETSc's own message if a call failed.
 void check(PetscErrorCode code);
+
+/// The value that one of PETSc's getters gives, as in `get_from(ts, TSGetTime)`.
+template <typename Object, typename Value>
+Value get_from(std::type_identity_t<Object> object, PetscErrorCode (*getter)(Object, Value*)) {
+  Value value{};
+  check(getter(object, &value));
+  return value;
+}
 
 /// Makes PETSc keep an error's message for `check`, in place of printing a trace on every rank.
 void quieten_petsc_errors();

@@ -1,6 +1,6 @@
 // What a discretisation gives the driver (pde/solver.hpp) and a run. There are two implementations:
 // axis/ for the meshes in one coordinate, which line/ and radial/ supply with their schemes, and
-// plane/. Only factory.cpp knows of them.
+// plane/. Only factory.cpp chooses between them.
 #pragma once
 
 #include <memory>
@@ -93,6 +93,10 @@ class PdeMethod {
 
 /// The model must have a PDE, by `methods_for`. Nothing is computed until it is asked for.
 std::unique_ptr<PdeMethod> make_pde_method(const Model& model, const PdeTeam& team = {});
+
+// Its two choices, which are in axis/method.cpp and plane/method.cpp.
+std::unique_ptr<PdeMethod> make_axis_method(const PdeTeam& team);
+std::unique_ptr<PdeMethod> make_plane_method(const PdeTeam& team);
 
 /// How a model's PDE can use several ranks.
 enum class Parallelism {

@@ -55,10 +55,7 @@ struct TimeStepping {
 /// All of its ranks make the same calls. It serves one stepper.
 class Equations {
  public:
-  Equations() = default;
   virtual ~Equations() = default;
-  Equations(const Equations&) = delete;  // PETSc holds pointers to it
-  Equations& operator=(const Equations&) = delete;
 
   [[nodiscard]] virtual DM layout() const = 0;
 

@@ -1,27 +1,25 @@
 // The one place that turns the discretisation which model/methods.hpp names into its classes.
 #include "model/methods.hpp"
-#include "pde/axis/method.hpp"
+#include "pde/axis/scheme.hpp"
 #include "pde/discretisation.hpp"
-#include "pde/line/line_scheme.hpp"
-#include "pde/plane/method.hpp"
-#include "pde/radial/radial_scheme.hpp"
 
 namespace tumble {
 
 std::unique_ptr<PdeMethod> make_pde_method(const Model& model, const PdeTeam& team) {
   switch (methods_for(model).pde.value()) {
     case Discretisation::line:
-      return make_axis_method(team, [model](const Communicator& ranks, const Resolution& mesh) {
-        return std::make_unique<LineScheme>(ranks, model, mesh);
-      });
     case Discretisation::radial:
-      return make_axis_method(team, [model](const Communicator&, const Resolution& mesh) {
-        return std::make_unique<RadialScheme>(model, mesh);
-      });
+      return make_axis_method(team);
     case Discretisation::plane:
       return make_plane_method(team);
   }
   return nullptr;
+}
+
+std::unique_ptr<Scheme> make_scheme(const Model& model, const Resolution& mesh,
+                                    const Communicator& ranks) {
+  return methods_for(model).pde == Discretisation::line ? make_line_scheme(model, mesh, ranks)
+                                                        : make_radial_scheme(model, mesh);
 }
 
 Parallelism pde_parallelism(const Model& model) {

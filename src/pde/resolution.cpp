@@ -9,10 +9,13 @@
 
 #include "numerics/error.hpp"
 #include "numerics/numbers.hpp"
-#include "pde/sizing.hpp"
+#include "pde/radial/sizing.hpp"
 
 namespace tumble {
 namespace {
+
+/// On the line, so many cells for each finest detail give an L1 error of about 1e-6 or less.
+constexpr double line_cells_per_detail = 3.5;
 
 // The default number of cells of the output grid, which the line's moving mesh shares.
 constexpr double fewest_cells = 200;         ///< enough for a smooth plot
@@ -21,11 +24,6 @@ constexpr double usual_most_cells = 1000;    ///< for singular edges, and to sho
 constexpr double sharp_cells = 2000;       ///< keeps the error of the first-order cells below 1e-4
 constexpr std::size_t plane_cells = 80;    ///< along each axis; the files grow with its square
 constexpr std::size_t cell_multiple = 20;  ///< keeps the count a round number
-
-/// Other models get the radial sizes too. Nothing is solved with them, but they are harmless.
-const MeshSizing& sizing_for(const Model& model) {
-  return methods_for(model).pde == Discretisation::line ? line_sizing : radial_sizing;
-}
 
 /// Rounds up to three significant digits, which reads well and is the same on every machine.
 double round_up(double value) {
@@ -51,23 +49,32 @@ Edges edges_of(const Envelope& envelope) {
                                                                              : Edges::smooth;
 }
 
-std::size_t most_cells(const Model& model, std::size_t modes) {
-  return sizing_for(model).most_cells(modes);
-}
-
+/// Models with another PDE, or with none, get the radial sizes too. Nothing is solved with those.
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice) {
-  return sizing_for(envelope.model()).resolution_for(envelope, output, choice);
+  if (methods_for(envelope.model()).pde != Discretisation::line)
+    return radial_resolution(envelope, output, choice);
+  constexpr double fewest = 100;  // a smaller mesh would save next to no time
+  const auto support = envelope.fixed_support();
+  if (!support) return {choice.cells.value_or(output.cells), edges_of(envelope)};
+  const double cells =
+      std::clamp(line_cells_per_detail * envelope.most_detail(), fewest, most_cells_at_rest);
+  return {.cells = choice.cells.value_or(static_cast<std::size_t>(cells)), .span = (*support)[0]};
 }
 
 std::string why_no_pde(const Envelope& envelope, const MeshChoice& choice) {
   const Methods methods = methods_for(envelope.model());
   if (!methods.pde) return std::string(methods.why_no_pde);
+  if (methods.pde == Discretisation::line) {
+    const double cells = line_cells_per_detail * envelope.most_detail();
+    if (!envelope.fixed_support() || choice.cells || cells <= most_cells_at_rest) return {};
+    return fmt::format(
+        "it would need {:.3g} cells, which is too costly unless grid.mesh_cells insists", cells);
+  }
   // Only the line's stretched mesh can resolve sharp edges.
-  if (methods.pde != Discretisation::line && !std::isfinite(envelope.most_detail()))
+  if (!std::isfinite(envelope.most_detail()))
     return "at diffusivity 0 the density has edges that it cannot resolve in more than one "
            "dimension";
-  if (methods.pde == Discretisation::plane) return {};
-  return sizing_for(envelope.model()).why_no_pde(envelope, choice);
+  return methods.pde == Discretisation::radial ? why_no_radial_pde(envelope, choice) : "";
 }
 
 void require_solvable(const Protocol& protocol, const Envelope& envelope) {

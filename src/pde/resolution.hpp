@@ -2,6 +2,7 @@
 // protocols. The mesh in the plane is sized by plane/sizing.hpp.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <span>
@@ -15,6 +16,15 @@ namespace tumble {
 
 /// An L1 error of the mesh above this is reported.
 inline constexpr double noticeable_error = 1e-4;
+
+/// The L1 error that a refinement accepts. A kink converges slowly, so that is more than the `aim`
+/// once the mesh's `expense`, which is its size over that of a cheap mesh, exceeds 1.
+inline double mesh_tolerance(double aim, double expense) {
+  return std::min(aim * std::max(1.0, square(expense)), noticeable_error / 3);
+}
+
+/// A mesh at rest in a potential is refined up to this, which bounds the time of a run.
+inline constexpr double most_cells_at_rest = 40'000;
 
 /// How sharp the density is at the ends of its support.
 enum class Edges {
@@ -58,9 +68,6 @@ inline bool mesh_follows_ensemble(const Model& model) { return model.single_well
 inline bool has_own_mesh(const Model& model) {
   return methods_for(model).pde != Discretisation::line || !mesh_follows_ensemble(model);
 }
-
-/// The number of cells up to which a mesh with so many modes may be refined.
-std::size_t most_cells(const Model& model, std::size_t modes);
 
 /// For a mesh at rest this is only a first guess, which the solver refines.
 Resolution resolution_for(const Envelope& envelope, const Grid& output, const MeshChoice& choice);

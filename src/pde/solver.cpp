@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "numerics/interruption.hpp"
@@ -31,7 +30,6 @@ bool is_a_wave(const Protocol& protocol) {
 PdeSolver::PdeSolver(PdeMethod& method, const PdeProblem& problem, PdeProgress progress)
     : ranks_(method.team().ranks),
       problem_(problem),
-      ever_swims_(problem.protocol.ever_swims()),
       is_a_wave_(is_a_wave(problem.protocol)),
       progress_(std::move(progress)),
       discrete_(method.discretise(problem_)) {

@@ -22,8 +22,6 @@ class PdeSolver {
   /// The method must outlive it.
   PdeSolver(PdeMethod& method, const PdeProblem& problem, PdeProgress progress = {});
   ~PdeSolver();
-  PdeSolver(const PdeSolver&) = delete;
-  PdeSolver& operator=(const PdeSolver&) = delete;
 
   /// Goes on until the last frame, or until `pause` says so after a step. A distributed PDE also
   /// returns at each frame, with this rank's part of its fields.
@@ -51,7 +49,7 @@ class PdeSolver {
 
   Communicator ranks_;
   PdeProblem problem_;
-  bool ever_swims_;
+  bool ever_swims_ = problem_.protocol.ever_swims();
   bool is_a_wave_;
   PdeProgress progress_;  ///< after the last accepted stride; the stepper has its state
   std::size_t piece_ = 0;

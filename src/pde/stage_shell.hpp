@@ -12,15 +12,14 @@ namespace tumble {
 
 /// From 3.20 on, PETSc's stepper scales the matrix by 2e-16 to find a first slope. The
 /// preconditioner must follow, or the residual would seem to be nil and the slope stay wrong.
-/// Any other change that PETSc tries on the matrix is an error.
+/// Any other change that PETSc tries on the matrix is an error. PETSc holds pointers to the shell,
+/// whose `PetscOwner` keeps it from being copied or moved.
 class StageShell {
  public:
   using Map = std::function<void(Vec from, Vec to)>;
 
   /// `solve` is the inverse of `multiply`, or an approximation to it.
   StageShell(Map multiply, Map solve) : multiply_(std::move(multiply)), solve_(std::move(solve)) {}
-  StageShell(const StageShell&) = delete;  // PETSc holds pointers to it
-  StageShell& operator=(const StageShell&) = delete;
 
   Mat create_matrix(MPI_Comm ranks, std::size_t own_rows);
   void precondition(PC preconditioner, const char* name);

@@ -51,10 +51,9 @@ Stepper::Stepper(const Communicator& ranks, Equations& equations, const TimeStep
   control_steps(stepping);
   // The option for the first step has had two names, so see what PETSc makes of it.
   constexpr PetscReal not_chosen = PETSC_MAX_REAL;
-  PetscReal step = 0;
   check(TSSetTimeStep(ts_, not_chosen));
   check(TSSetFromOptions(ts_));
-  check(TSGetTimeStep(ts_, &step));
+  const PetscReal step = get_from(ts_, TSGetTimeStep);
   if (step != not_chosen) chosen_step_ = step;
   connect_equations();
 }
@@ -68,8 +67,7 @@ void Stepper::control_steps(const TimeStepping& stepping) {
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
   // The error estimate cannot foresee that a step will be rejected for a negative density. So a
   // step at most doubles, is halved by such a rejection, and then does not grow for four steps.
-  TSAdapt adapt = nullptr;
-  check(TSGetAdapt(ts_, &adapt));
+  TSAdapt adapt = get_from(ts_, TSGetAdapt);
   check(TSAdaptSetClip(adapt, 0.1, 2));
   check(TSAdaptSetScaleSolveFailed(adapt, 0.5));
   check(TSAdaptSetTimeStepIncreaseDelay(adapt, 4));
@@ -88,17 +86,14 @@ void Stepper::choose_method(const TimeStepping& stepping) {
   check(TSSetType(ts_, TSARKIMEX));
   check(TSARKIMEXSetType(ts_, TSARKIMEX5));
   check(TSARKIMEXSetFullyImplicit(ts_, PETSC_TRUE));
-  SNES solver = nullptr;
-  check(TSGetSNES(ts_, &solver));
-  equations_.choose_solvers(solver, stepping.tolerance);
+  equations_.choose_solvers(get_from(ts_, TSGetSNES), stepping.tolerance);
 }
 
 /// This comes after the options, since one that changes the type of a PETSc object drops its
 /// callbacks.
 void Stepper::connect_equations() {
   check(TSSetApplicationContext(ts_, this));
-  TSAdapt adapt = nullptr;
-  check(TSGetAdapt(ts_, &adapt));
+  TSAdapt adapt = get_from(ts_, TSGetAdapt);
   check(TSAdaptSetCheckStage(adapt, [](TSAdapt, TS ts, PetscReal t, Vec stage, PetscBool* accept) {
     return petsc_callback([&] {
       void* context = nullptr;
@@ -152,8 +147,7 @@ void Stepper::compute_rates(double t, Vec state, Vec rate) {
 
 bool Stepper::acceptable(double t, Vec stage) const {
   // Only the stage at the step's end is a solution; the others are of low order.
-  PetscReal step = 0;
-  check(TSGetTimeStep(ts_, &step));
+  const PetscReal step = get_from(ts_, TSGetTimeStep);
   return t < time_ + 0.999 * step || equations_.acceptable(stage, state_);
 }
 
@@ -184,22 +178,17 @@ void Stepper::step_towards(double stop, double longest) {
   }
   next_step_ = std::min(next_step_, longest);
   const double step = remaining / std::max(1.0, std::ceil(remaining / next_step_ - most_stretch));
-  PetscInt steps = 0;
-  PetscInt most_steps = 0;
-  check(TSGetStepNumber(ts_, &steps));
-  check(TSGetMaxSteps(ts_, &most_steps));
+  const PetscInt steps = get_from(ts_, TSGetStepNumber);
+  const PetscInt most_steps = get_from(ts_, TSGetMaxSteps);
   check(TSMonitor(ts_, steps, time_, state_));
   check(TSSetTime(ts_, time_));
   check(TSSetTimeStep(ts_, step));
   check(TSStep(ts_));
 
-  TSConvergedReason reason = TS_CONVERGED_ITERATING;
-  PetscReal reached = 0;
-  PetscReal proposed = 0;
   PetscReal size = 0;
-  check(TSGetConvergedReason(ts_, &reason));
-  check(TSGetTime(ts_, &reached));
-  check(TSGetTimeStep(ts_, &proposed));
+  const TSConvergedReason reason = get_from(ts_, TSGetConvergedReason);
+  const PetscReal reached = get_from(ts_, TSGetTime);
+  const PetscReal proposed = get_from(ts_, TSGetTimeStep);
   check(VecNorm(state_, NORM_1, &size));
   stalled_steps_ = reached - time_ < stalled_fraction * remaining ? stalled_steps_ + 1 : 0;
   const char* fault = nullptr;
@@ -231,10 +220,24 @@ Vec Stepper::rate() {
 
 void Stepper::view_if_asked() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }
 
+double stable_steps(double end, int samples, const std::function<double(double t)>& fastest_rate) {
+  constexpr double stability_limit = 2.5;  // of a Runge-Kutta method of order 3
+  double steps = 0;
+  for (int i = 0; i < samples; ++i)
+    steps += fastest_rate(end * (i + 0.5) / samples) / stability_limit * end / samples;
+  return steps;
+}
+
+std::vector<PetscInt> shares_of(std::size_t cells, std::size_t parts) {
+  std::vector<PetscInt> sizes;
+  for (std::size_t part = 0; part < parts; ++part)
+    sizes.push_back(static_cast<PetscInt>(
+        share_of({0, cells}, static_cast<int>(part), static_cast<int>(parts)).size()));
+  return sizes;
+}
+
 std::vector<double> all_entries(const Communicator& ranks, Vec vector) {
-  PetscInt size = 0;
-  check(VecGetSize(vector, &size));
-  std::vector<double> whole(static_cast<std::size_t>(size));
+  std::vector<double> whole(get_from(vector, VecGetSize));
   std::ranges::copy(Entries<const double>(vector).values(), &whole[first_entry(vector)]);
   ranks.sum(whole);
   return whole;

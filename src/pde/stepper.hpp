@@ -24,13 +24,12 @@ class StepFailure : public std::runtime_error {
 };
 
 /// All ranks of the communicator make the same calls. The defaults are set first and PETSc's
-/// options are read last, so that every choice here can be overridden.
+/// options are read last, so that every choice here can be overridden. PETSc holds pointers to
+/// the stepper, whose `PetscOwner`s keep it from being copied or moved.
 class Stepper {
  public:
   /// The equations must outlive it.
   Stepper(const Communicator& ranks, Equations& equations, const TimeStepping& stepping);
-  Stepper(const Stepper&) = delete;  // PETSc holds pointers to it
-  Stepper& operator=(const Stepper&) = delete;
 
   /// The state may be whole, or this rank's part.
   void reset(double time, std::span<const double> state, double next_step);
@@ -75,6 +74,13 @@ class Stepper {
   Mat matrix_ = nullptr;  ///< owned by the equations
   PetscOwner<TS, TSDestroy> ts_;
 };
+
+/// About the number of explicit steps that stability demands up to the time `end`, from so many
+/// samples of `Equations::fastest_rate`.
+double stable_steps(double end, int samples, const std::function<double(double t)>& fastest_rate);
+
+/// The number of cells that each of so many ranks holds along an axis, as a DMDA takes them.
+std::vector<PetscInt> shares_of(std::size_t cells, std::size_t parts);
 
 /// Collective: all entries of a vector, on every rank.
 std::vector<double> all_entries(const Communicator& ranks, Vec vector);

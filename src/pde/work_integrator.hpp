@@ -64,8 +64,8 @@ struct Stride {
 
 /// The integrand of the works during a stride.
 struct Power {
-  std::function<void(double t, double weight, Works& sum)>
-      add;                   ///< the powers at t, times a weight
+  /// Adds the powers at t, times a weight.
+  std::function<void(double t, double weight, Works& sum)> add;
   bool low_order;            ///< whether 3 nodes of quadrature are enough, in place of 8
   double boundary_term = 0;  ///< of the trap's work, if that is integrated by parts
 };

@@ -1,14 +1,13 @@
+// The PDE in one coordinate, x or r, by any `Scheme`.
+//
 // In a trap that is built in, the envelope is a strict bound, so the mesh follows it and needs no
 // check. In a user's potential the mesh is at rest on `Resolution::span`, and is refined by its
 // error indicator. A solution costs little, so a better mesh starts again from t = 0.
-#include "pde/axis/method.hpp"
-
 #include <algorithm>
 #include <array>
 #include <tuple>
 #include <utility>
 
-#include "pde/axis/functionals.hpp"
 #include "pde/axis/refinement.hpp"
 #include "pde/solver.hpp"
 #include "pde/stepper.hpp"
@@ -19,55 +18,49 @@ namespace {
 /// The steady states that all protocols of one transition share.
 struct SteadyStates {
   TargetView target;
-  AxisRefinement::Steady refined_target;  ///< in a potential, on a mesh of its own
-  std::vector<double> target_density;     ///< on its grid, unless it depends on a protocol's mesh
+  Resolution target_mesh;              ///< in a potential, after refinement
+  double target_error;                 ///< on that mesh
+  std::vector<double> target_density;  ///< on its grid, unless it depends on a protocol's mesh
   /// The states on meshes that follow the ensemble, by their controls, mesh and half-width.
   std::vector<std::pair<std::tuple<Controls, Resolution, double>, std::vector<double>>> solved;
 };
 
 class AxisProblem final : public DiscreteProblem {
  public:
-  AxisProblem(const Communicator& ranks, const SchemeFactory& make_scheme,
-              const PdeProblem& problem, SteadyStates& steady)
-      : ranks_(ranks),
-        make_scheme_(make_scheme),
-        problem_(problem),
-        model_(problem.envelope.model()),
-        ever_swims_(problem.protocol.ever_swims()),
-        steady_(steady),
-        refinement_(model_, make_scheme, problem.mesh) {}
+  AxisProblem(const Communicator& ranks, const PdeProblem& problem, SteadyStates& steady)
+      : ranks_(ranks), problem_(problem), steady_(steady) {}
 
   /// A state that is under way keeps its mesh, whatever would be chosen now.
   PdeMesh first_mesh(const PdeMesh& saved) override {
     Resolution mesh = resolution_for(problem_.envelope, problem_.grid, problem_.mesh);
     if (const Resolution* kept = std::get_if<Resolution>(&saved))
       return Resolution{kept->cells, mesh.edges, kept->modes, mesh.first_modes, kept->span};
-    return mesh.span ? refinement_.as_fine_as(mesh, steady_.refined_target.resolution) : mesh;
+    return mesh.span ? refinement_.as_fine_as(mesh, steady_.target_mesh) : mesh;
   }
 
   PdeProgress steady_start(const PdeMesh& mesh) override {
     constexpr double first_step = 1e-2;  // in relaxation times; error control soon corrects it
     const Controls initial = effective(problem_.protocol.transition().initial);
-    AxisRefinement::Steady found{std::get<Resolution>(mesh)};
+    AxisSteady found{std::get<Resolution>(mesh)};
     if (found.resolution.span) {
       ranks_.together([&] {
         found =
             refinement_.steady_state(initial, problem_.envelope.states().initial, found.resolution);
       });
     } else {
-      found.state = steady_state(initial, *make_scheme_(ranks_, found.resolution), found.resolution,
-                                 problem_.envelope.at(0));
+      found.state = steady_state(initial, *make_scheme(model_, found.resolution, ranks_),
+                                 found.resolution, problem_.envelope.at(0));
     }
     PdeProgress start{.mesh = found.resolution,
                       .state = std::move(found.state),
                       .next_step = first_step / problem_.envelope.relaxation_rate()};
-    start.result.note({std::max(found.error, steady_.refined_target.error)});
+    start.result.note({std::max(found.error, steady_.target_error)});
     return start;
   }
 
   void set_mesh(const PdeMesh& mesh) override {
     mesh_ = std::get<Resolution>(mesh);
-    scheme_ = make_scheme_(ranks_, mesh_);
+    scheme_ = make_scheme(model_, mesh_, ranks_);
     functionals_ =
         mesh_.span ? node_functionals(problem_.protocol, *scheme_, extent_of(model_, *mesh_.span))
                    : moment_functionals(model_, *scheme_);
@@ -93,12 +86,8 @@ class AxisProblem final : public DiscreteProblem {
     const Extent extent =
         mesh_.span ? extent_of(model_, *mesh_.span) : problem_.envelope.at(piece, t);
     const Controls c = effective(problem_.protocol.at(piece, t));
-    return {c,
-            extent.half_width,
-            extent.growth,
-            extent.middle,
-            extent.velocity,
-            problem_.envelope.highest_energy()};
+    const double highest = problem_.envelope.highest_energy();
+    return {c, extent.half_width, extent.growth, extent.middle, extent.velocity, highest};
   }
 
   MeshCheck check_mesh(Vec state) override {
@@ -162,29 +151,25 @@ class AxisProblem final : public DiscreteProblem {
   /// method needs anyway, it is the cheaper one.
   bool many_short_pieces() {
     constexpr std::size_t fewest_pieces = 1000;  // with fewer, either method is quick
-    constexpr double stability_limit = 2.5;      // of a Runge-Kutta method of order 3
     constexpr double implicit_cost = 5;          // of a step, in explicit steps
     constexpr int samples = 64;
     const Protocol& protocol = problem_.protocol;
     const double end = problem_.frames.back();
     const std::size_t pieces = protocol.piece_at(end);
     if (pieces < fewest_pieces) return false;
-    double stable_steps = 0;
-    for (int i = 0; i < samples; ++i) {
-      const double t = end * (i + 0.5) / samples;
+    const auto fastest_rate = [&](double t) {
       scheme_->set_instant(instant(protocol.piece_at(t), t));
-      stable_steps += scheme_->fastest_rate() / stability_limit * end / samples;
-    }
-    return stable_steps < implicit_cost * static_cast<double>(pieces);
+      return scheme_->fastest_rate();
+    };
+    return stable_steps(end, samples, fastest_rate) < implicit_cost * static_cast<double>(pieces);
   }
 
   Communicator ranks_;
-  const SchemeFactory& make_scheme_;
   const PdeProblem& problem_;
-  const Model& model_;
-  bool ever_swims_;
+  const Model& model_ = problem_.envelope.model();
+  bool ever_swims_ = problem_.protocol.ever_swims();
   SteadyStates& steady_;
-  AxisRefinement refinement_;
+  AxisRefinement refinement_{model_, problem_.mesh};
   Resolution mesh_{};
   std::unique_ptr<Scheme> scheme_;
   std::unique_ptr<Functionals> functionals_;
@@ -193,8 +178,7 @@ class AxisProblem final : public DiscreteProblem {
 
 class AxisMethod final : public PdeMethod {
  public:
-  AxisMethod(const PdeTeam& team, SchemeFactory make_scheme)
-      : PdeMethod(team), make_scheme_(std::move(make_scheme)) {}
+  using PdeMethod::PdeMethod;
 
   std::unique_ptr<DiscreteProblem> discretise(const PdeProblem& problem) override {
     if (!steady_) {
@@ -203,14 +187,16 @@ class AxisMethod final : public PdeMethod {
         const SteadyScales& scales = problem.envelope.states().target;
         found.target = view_of_target(scales, problem.grid, problem.mesh);
         if (!found.target.resolution.span) return;
-        const AxisRefinement refinement(problem.envelope.model(), make_scheme_, problem.mesh);
-        found.refined_target = refinement.steady_state(problem.protocol.transition().target, scales,
-                                                       found.target.resolution);
-        found.target_density = refinement.density_on(found.target.grid, found.refined_target);
+        const AxisRefinement refinement(problem.envelope.model(), problem.mesh);
+        const AxisSteady refined = refinement.steady_state(problem.protocol.transition().target,
+                                                           scales, found.target.resolution);
+        found.target_mesh = refined.resolution;
+        found.target_error = refined.error;
+        found.target_density = refined.density_on(found.target.grid);
       });
       steady_ = std::move(found);
     }
-    return std::make_unique<AxisProblem>(team().ranks, make_scheme_, problem, *steady_);
+    return std::make_unique<AxisProblem>(team().ranks, problem, *steady_);
   }
 
   /// The heat rate is the propulsion's power, which the driver measures over a short time.
@@ -228,22 +214,21 @@ class AxisMethod final : public PdeMethod {
 
   [[nodiscard]] std::optional<SteadyHistogram> steady_histogram(
       const Envelope& hold, const MeshChoice& choice) const override {
-    const auto [mesh, state, error] =
-        AxisRefinement(hold.model(), make_scheme_, choice)
+    const AxisSteady found =
+        AxisRefinement(hold.model(), choice)
             .steady_state(hold.protocol().transition().initial, hold.states().initial,
                           resolution_for(hold, {}, choice));
-    return {{make_scheme_({}, mesh)->joint_distribution(state, mesh.span.value()), error}};
+    return {{found.scheme->joint_distribution(found.state, found.span()), found.error}};
   }
 
  private:
-  SchemeFactory make_scheme_;
   std::optional<SteadyStates> steady_;
 };
 
 }  // namespace
 
-std::unique_ptr<PdeMethod> make_axis_method(const PdeTeam& team, SchemeFactory make_scheme) {
-  return std::make_unique<AxisMethod>(team, std::move(make_scheme));
+std::unique_ptr<PdeMethod> make_axis_method(const PdeTeam& team) {
+  return std::make_unique<AxisMethod>(team);
 }
 
 }  // namespace tumble

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "numerics/numbers.hpp"
-#include "pde/axis/functionals.hpp"
+#include "pde/axis/scheme.hpp"
 
 namespace tumble {
 namespace {

@@ -4,9 +4,8 @@
 //
 //   sum_i dU_i(t1) p_i(t1) - integral of sum_i dU_i(t) dp_i/dt dt.
 #include <algorithm>
-#include <cmath>
 
-#include "pde/axis/functionals.hpp"
+#include "pde/axis/scheme.hpp"
 
 namespace tumble {
 namespace {

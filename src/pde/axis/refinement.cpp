@@ -7,6 +7,7 @@
 
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
+#include "pde/radial/sizing.hpp"
 #include "scales/boltzmann_state.hpp"
 
 namespace tumble {
@@ -58,6 +59,40 @@ ErrorIndicator weighted_by_variance(const Model& model, ErrorIndicator indicator
   return indicator;
 }
 
+/// A far well with a tiny share may hold much of the variance. So its relative change counts too,
+/// with a weight that makes a change of 1e-4 as large as the aimed L1 error.
+double distance(const Model& model, const AxisSteady& a, const AxisSteady& b) {
+  constexpr double weight_of_variance = 0.02;
+  const Grid grid{a.resolution.cells, a.extent.half_width, model.geometry(), a.extent.middle};
+  const std::array densities{a.density_on(grid), b.density_on(grid)};
+  const std::vector<double> x = grid.centres();
+  std::array<double, 2> variances{};
+  for (std::size_t which = 0; which < 2; ++which) {
+    const auto mean_of = [&](const auto& quantity) {
+      double sum = 0;
+      for (std::size_t i = 0; i < grid.values(); ++i)
+        sum += densities[which][i] * quantity(x[i % grid.cells]);
+      return sum * grid.spacing();
+    };
+    const double mean = grid.radial() ? 0 : mean_of(std::identity());
+    variances[which] = mean_of([&](double place) { return square(place - mean); });
+  }
+  return std::max(
+      l1_distance(grid, densities[0], densities[1]),
+      weight_of_variance * std::abs(variances[0] - variances[1]) / std::ranges::max(variances));
+}
+
+/// The distance, or the probability that may be hidden in the wells if that is more.
+double difference(const Model& model, const AxisSteady& a, const AxisSteady& b,
+                  const WellShares& wells) {
+  const auto shares_in = [&](const AxisSteady& steady) {
+    const Lattice cells{{{steady.span(), steady.resolution.cells}}};
+    return wells.of(cells.points(), steady.scheme->cell_masses(steady.state),
+                    cells.axes[0].spacing());
+  };
+  return std::max(distance(model, a, b), wells.hidden(shares_in(a), shares_in(b)));
+}
+
 }  // namespace
 
 double error_shown_by(const ErrorIndicator& indicator) {
@@ -68,19 +103,18 @@ double error_shown_by(const ErrorIndicator& indicator) {
 
 Resolution AxisRefinement::scaled(Resolution resolution, double factor) const {
   if (choice_.cells) return resolution;
-  const auto most = static_cast<double>(most_cells(model_, resolution.modes));
+  const auto most = static_cast<double>(most_cells(resolution.modes));
   resolution.cells = std::max(
       resolution.cells,
       static_cast<std::size_t>(std::min(factor * static_cast<double>(resolution.cells), most)));
   return resolution;
 }
 
-/// A kink converges slowly, so a larger error is accepted once the mesh is expensive.
 double AxisRefinement::tolerance_on(const Resolution& resolution) const {
   const double expense =
       static_cast<double>(resolution.cells) /
       (model_.direction_count() ? cheap_cells_of_directions : cheap_cells_of_modes);
-  return std::min(aimed_error * std::max(1.0, square(expense)), noticeable_error / 3);
+  return mesh_tolerance(aimed_error, expense);
 }
 
 std::optional<Resolution> AxisRefinement::improved(const Resolution& resolution,
@@ -104,8 +138,7 @@ std::optional<Resolution> AxisRefinement::improved(const Resolution& resolution,
 
 Resolution AxisRefinement::with_more_modes(Resolution resolution, const ModesFilled& error) const {
   resolution.modes += resolution.modes / 2;
-  if (!resolution.span || choice_.modes ||
-      resolution.cells > 2 * most_cells(model_, resolution.modes))
+  if (!resolution.span || choice_.modes || resolution.cells > 2 * most_cells(resolution.modes))
     throw error;
   return resolution;
 }
@@ -119,7 +152,7 @@ Resolution AxisRefinement::as_fine_as(const Resolution& resolution, const Resolu
 
 /// The barrier between deep wells is crossed by swimmers with rare propulsions. So the next mesh
 /// has more modes too, unless a few directions describe the propulsion exactly.
-Resolution AxisRefinement::next_to_try(const Steady& found, bool swims) const {
+Resolution AxisRefinement::next_to_try(const AxisSteady& found, bool swims) const {
   Resolution next = scaled(found.resolution, comparing_factor);
   if (next == found.resolution || model_.direction_count() || choice_.modes || !swims) return next;
   const auto last = std::find_if(found.state.rbegin(), found.state.rend(),
@@ -132,23 +165,23 @@ Resolution AxisRefinement::next_to_try(const Steady& found, bool swims) const {
 }
 
 /// Solves, and refines the mesh until the error indicator is content or the limits are reached.
-AxisRefinement::Steady AxisRefinement::first_that_fits(const Controls& controls,
-                                                       Resolution resolution) const {
+AxisSteady AxisRefinement::first_that_fits(const Controls& controls, Resolution resolution) const {
   while (true) {
     interruption_point();
-    const std::unique_ptr<Scheme> scheme = make_scheme_({}, resolution);
+    const std::shared_ptr<const Scheme> scheme = make_scheme(model_, resolution);
+    const Range span = resolution.span.value();
+    const Extent extent = extent_of(model_, span);
     try {
-      const Range span = resolution.span.value();
       std::vector<double> state =
           controls[speed] == 0
               ? scheme->isotropic_state(
                     integrate_boltzmann(model_, controls, {span}, {{{span, resolution.cells}}})
                         .masses)
-              : scheme->precise_steady_state(controls, extent_of(model_, span));
+              : scheme->precise_steady_state(controls, extent);
       const ErrorIndicator indicator = scheme->error_indicator(state);
       const std::optional<Resolution> better = improved(
           resolution, weighted_by_variance(model_, indicator, span, scheme->cell_masses(state)));
-      if (!better) return {resolution, std::move(state), error_shown_by(indicator)};
+      if (!better) return {resolution, extent, scheme, std::move(state), error_shown_by(indicator)};
       resolution = *better;
     } catch (const ModesFilled& error) {
       resolution = with_more_modes(resolution, error);
@@ -156,55 +189,14 @@ AxisRefinement::Steady AxisRefinement::first_that_fits(const Controls& controls,
   }
 }
 
-std::vector<double> AxisRefinement::density_on(const Grid& grid, const Steady& steady) const {
-  const Extent mesh = extent_of(model_, steady.resolution.span.value());
-  return make_scheme_({}, steady.resolution)
-      ->density_on(grid.seen_from(mesh.middle), steady.state, mesh.half_width);
-}
-
-/// A far well with a tiny share may hold much of the variance. So its relative change counts too,
-/// with a weight that makes a change of 1e-4 as large as the aimed L1 error.
-double AxisRefinement::distance(const Steady& a, const Steady& b) const {
-  constexpr double weight_of_variance = 0.02;
-  const Extent mesh = extent_of(model_, a.resolution.span.value());
-  const Grid grid{a.resolution.cells, mesh.half_width, model_.geometry(), mesh.middle};
-  const std::array densities{density_on(grid, a), density_on(grid, b)};
-  const std::vector<double> x = grid.centres();
-  std::array<double, 2> variances{};
-  for (std::size_t which = 0; which < 2; ++which) {
-    const auto mean_of = [&](const auto& quantity) {
-      double sum = 0;
-      for (std::size_t i = 0; i < grid.values(); ++i)
-        sum += densities[which][i] * quantity(x[i % grid.cells]);
-      return sum * grid.spacing();
-    };
-    const double mean = grid.radial() ? 0 : mean_of(std::identity());
-    variances[which] = mean_of([&](double place) { return square(place - mean); });
-  }
-  return std::max(
-      l1_distance(grid, densities[0], densities[1]),
-      weight_of_variance * std::abs(variances[0] - variances[1]) / std::ranges::max(variances));
-}
-
-double AxisRefinement::difference(const Steady& a, const Steady& b, const WellShares& wells) const {
-  const auto shares_in = [&](const Steady& steady) {
-    const Lattice cells{{{steady.resolution.span.value(), steady.resolution.cells}}};
-    return wells.of(cells.points(), make_scheme_({}, steady.resolution)->cell_masses(steady.state),
-                    cells.axes[0].spacing());
-  };
-  if (wells.wells().empty()) return distance(a, b);
-  return std::max(distance(a, b), wells.hidden(shares_in(a), shares_in(b)));
-}
-
 /// Estimates the error when no finer mesh is allowed.
-AxisRefinement::Steady AxisRefinement::checked_by_a_coarser(const Controls& controls, Steady found,
-                                                            const WellShares& wells) const {
+AxisSteady AxisRefinement::checked_by_a_coarser(const Controls& controls, AxisSteady found,
+                                                const WellShares& wells) const {
   MeshChoice fewer = choice_;
   Resolution resolution = found.resolution;
   fewer.cells = resolution.cells -= resolution.cells / 8;
-  const double change =
-      difference(AxisRefinement(model_, make_scheme_, fewer).first_that_fits(controls, resolution),
-                 found, wells);
+  const double change = difference(
+      model_, AxisRefinement(model_, fewer).first_that_fits(controls, resolution), found, wells);
   if (change > noticeable_error) found.error = std::max(found.error, change);
   return found;
 }
@@ -213,14 +205,13 @@ AxisRefinement::Steady AxisRefinement::checked_by_a_coarser(const Controls& cont
 /// barrier is right only on a mesh whose own equations have that steady state, so the mesh is
 /// refined until they do. Behind a barrier that nothing crosses, rounding prevents that, and the
 /// refinement stops as soon as it gains too little.
-AxisRefinement::Steady AxisRefinement::resolving_barriers(const Controls& controls,
-                                                          Steady found) const {
+AxisSteady AxisRefinement::resolving_barriers(const Controls& controls, AxisSteady found) const {
   constexpr double least_gain = 0.9;  // the factor by which a finer mesh must lower the error
-  const auto error_of = [&](const Steady& exact) {
-    const Extent mesh = extent_of(model_, exact.resolution.span.value());
+  const auto error_of = [&](const AxisSteady& exact) {
     try {
-      const std::unique_ptr<Scheme> scheme = make_scheme_({}, exact.resolution);
-      return distance(exact, {exact.resolution, scheme->steady_state(controls, mesh), 0});
+      AxisSteady solved = exact;
+      solved.state = exact.scheme->steady_state(controls, exact.extent);
+      return distance(model_, exact, solved);
     } catch (const NoSteadyState&) {
       return HUGE_VAL;
     }
@@ -228,7 +219,7 @@ AxisRefinement::Steady AxisRefinement::resolving_barriers(const Controls& contro
   for (double error = error_of(found); error > tolerance_on(found.resolution);) {
     const Resolution next = next_to_try(found, false);
     if (next == found.resolution) break;
-    Steady finer = first_that_fits(controls, next);
+    AxisSteady finer = first_that_fits(controls, next);
     const double finer_error = error_of(finer);
     if (!(finer_error < least_gain * error)) break;
     finer.error = std::max(finer.error, found.error);
@@ -238,28 +229,29 @@ AxisRefinement::Steady AxisRefinement::resolving_barriers(const Controls& contro
   return found;
 }
 
-AxisRefinement::Steady AxisRefinement::steady_state(const Controls& controls,
-                                                    const SteadyScales& scales,
-                                                    const Resolution& resolution) const {
+AxisSteady AxisRefinement::steady_state(const Controls& controls, const SteadyScales& scales,
+                                        const Resolution& resolution) const {
   const ProgressStage stage("refining a steady state");
-  Steady found = first_that_fits(controls, resolution);
+  AxisSteady found = first_that_fits(controls, resolution);
   if (controls[speed] != 0) found = converged(controls, scales, std::move(found));
   return resolving_barriers(controls, std::move(found));
 }
 
 /// Refines until two successive meshes agree.
-AxisRefinement::Steady AxisRefinement::converged(const Controls& controls,
-                                                 const SteadyScales& scales, Steady found) const {
-  const WellShares wells(scales, controls, {found.resolution.span.value()});
+AxisSteady AxisRefinement::converged(const Controls& controls, const SteadyScales& scales,
+                                     AxisSteady found) const {
+  const WellShares wells(scales, controls, {found.span()});
   double last_change = HUGE_VAL;
   for (int round = 1;; ++round) {
     const Resolution next = next_to_try(found, true);
     if (next == found.resolution)
       return round > 1 ? found : checked_by_a_coarser(controls, std::move(found), wells);
-    Steady finer = first_that_fits(controls, next);
-    const double change = difference(found, finer, wells);
-    if (change <= tolerance_on(found.resolution))
-      return {found.resolution, std::move(found.state), finer.error};
+    AxisSteady finer = first_that_fits(controls, next);
+    const double change = difference(model_, found, finer, wells);
+    if (change <= tolerance_on(found.resolution)) {
+      found.error = finer.error;
+      return found;
+    }
     if (change > noticeable_error) finer.error = found.error = std::max(finer.error, change);
     const bool only_rounding_is_left =
         change >= last_change && (change < settled_change || round >= most_futile_rounds);

@@ -3,6 +3,7 @@
 // steady state also by comparing the solutions on successive meshes.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -11,12 +12,25 @@
 
 namespace tumble {
 
+/// A steady state on a mesh at rest.
+struct AxisSteady {
+  Resolution resolution;
+  Extent extent;
+  std::shared_ptr<const Scheme> scheme;
+  std::vector<double> state;
+  double error = 0;  ///< about its L1 error, if the limits kept that from being small
+
+  [[nodiscard]] Range span() const { return resolution.span.value(); }
+  [[nodiscard]] std::vector<double> density_on(const Grid& grid) const {
+    return scheme->density_on(grid.seen_from(extent.middle), state, extent.half_width);
+  }
+};
+
 /// It changes only what the user has left open. Its steady states are solved by one rank alone.
 class AxisRefinement {
  public:
-  /// The model and the factory must outlive it.
-  AxisRefinement(const Model& model, const SchemeFactory& make_scheme, const MeshChoice& choice)
-      : model_(model), make_scheme_(make_scheme), choice_(choice) {}
+  /// The model must outlive it.
+  AxisRefinement(const Model& model, const MeshChoice& choice) : model_(model), choice_(choice) {}
 
   /// A wider or a finer mesh, if the indicator asks for one and the user and the cost allow it.
   [[nodiscard]] std::optional<Resolution> improved(const Resolution& resolution,
@@ -28,35 +42,24 @@ class AxisRefinement {
   /// The mesh with cells as fine as those of another, as far as the limits allow.
   [[nodiscard]] Resolution as_fine_as(const Resolution& resolution, const Resolution& other) const;
 
-  struct Steady {
-    Resolution resolution;
-    std::vector<double> state;
-    double error = 0;  ///< about its L1 error, if the limits kept that from being small
-  };
-
   /// The steady state on the first mesh, from this one on, with which a finer mesh agrees. The
   /// indicator alone would not do: the shares of deep wells depend on the barrier between them,
   /// where there is too little density to show an error. At rest the state is Boltzmann's.
-  [[nodiscard]] Steady steady_state(const Controls& controls, const SteadyScales& scales,
-                                    const Resolution& resolution) const;
-
-  [[nodiscard]] std::vector<double> density_on(const Grid& grid, const Steady& steady) const;
+  [[nodiscard]] AxisSteady steady_state(const Controls& controls, const SteadyScales& scales,
+                                        const Resolution& resolution) const;
 
  private:
-  [[nodiscard]] Steady first_that_fits(const Controls& controls, Resolution resolution) const;
-  [[nodiscard]] double distance(const Steady& a, const Steady& b) const;
-  [[nodiscard]] Steady checked_by_a_coarser(const Controls& controls, Steady found,
-                                            const WellShares& wells) const;
-  [[nodiscard]] double difference(const Steady& a, const Steady& b, const WellShares& wells) const;
-  [[nodiscard]] Steady converged(const Controls& controls, const SteadyScales& scales,
-                                 Steady found) const;
-  [[nodiscard]] Steady resolving_barriers(const Controls& controls, Steady found) const;
-  [[nodiscard]] Resolution next_to_try(const Steady& found, bool swims) const;
+  [[nodiscard]] AxisSteady first_that_fits(const Controls& controls, Resolution resolution) const;
+  [[nodiscard]] AxisSteady checked_by_a_coarser(const Controls& controls, AxisSteady found,
+                                                const WellShares& wells) const;
+  [[nodiscard]] AxisSteady converged(const Controls& controls, const SteadyScales& scales,
+                                     AxisSteady found) const;
+  [[nodiscard]] AxisSteady resolving_barriers(const Controls& controls, AxisSteady found) const;
+  [[nodiscard]] Resolution next_to_try(const AxisSteady& found, bool swims) const;
   [[nodiscard]] Resolution scaled(Resolution resolution, double factor) const;
   [[nodiscard]] double tolerance_on(const Resolution& resolution) const;
 
   const Model& model_;
-  const SchemeFactory& make_scheme_;
   MeshChoice choice_;
 };
 

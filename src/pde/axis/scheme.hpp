@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -15,6 +14,7 @@
 #include "parallel/communicator.hpp"
 #include "pde/equations.hpp"
 #include "pde/resolution.hpp"
+#include "pde/work_integrator.hpp"
 #include "scales/envelope.hpp"
 
 namespace tumble {
@@ -109,9 +109,22 @@ class Scheme : public Equations {
                                                        double half_width) const = 0;
 };
 
-/// Makes a model's scheme on a mesh.
-using SchemeFactory =
-    std::function<std::unique_ptr<Scheme>(const Communicator& ranks, const Resolution& mesh)>;
+/// The scheme that `methods_for` names for the model, which is one of the two below.
+std::unique_ptr<Scheme> make_scheme(const Model& model, const Resolution& mesh,
+                                    const Communicator& ranks = {});
+
+// These are in line/line_scheme.cpp and radial/radial_scheme.cpp.
+std::unique_ptr<Scheme> make_line_scheme(const Model& model, const Resolution& mesh,
+                                         const Communicator& ranks);
+std::unique_ptr<Scheme> make_radial_scheme(const Model& model, const Resolution& mesh);
+
+/// A scheme's functionals in a trap that is built in, whose energy is a polynomial. The model and
+/// the scheme must outlive them.
+std::unique_ptr<Functionals> moment_functionals(const Model& model, const Scheme& scheme);
+
+/// The same in a user's potential, on a mesh that is at rest on this extent.
+std::unique_ptr<Functionals> node_functionals(const Protocol& protocol, const Scheme& scheme,
+                                              const Extent& mesh);
 
 /// Whether the user's options for PETSc need a matrix with entries.
 bool options_need_a_matrix();

@@ -12,48 +12,40 @@ namespace {
 
 constexpr double quarter_turn = std::numbers::pi / 2;
 
-/// Interpolates the cumulative probability within one cell, through up to ten faces around it.
-class CellInterpolant {
- public:
-  static constexpr std::size_t most_radius = 4;  ///< that of the fluxes
+constexpr std::size_t most_interpolation_radius = 4;  ///< that of the fluxes
 
-  /// `fraction` is the position within the cell, and `radius` the number of cells used on each
-  /// side.
-  CellInterpolant(double fraction, int radius) : radius_(radius) {
-    // The Lagrange weights for the faces -radius ... radius + 1, from products to either side.
-    const int count = 2 * radius + 2;
-    double product = 1;
-    for (int j = 0; j < count; ++j) {
-      weights_[j] = product;
-      product *= (fraction - (j - radius)) / (j + 1);
-    }
-    product = 1;
-    for (int j = count - 1; j >= 0; --j) {
-      weights_[j] *= product;
-      product *= (fraction - (j - radius)) / (j - count);
-    }
+/// For each direction, the state integrated from a cell's left face over a `fraction` of the cell,
+/// in cell widths. It interpolates the cumulative probability through the faces of this cell and of
+/// `radius` more on each side.
+std::array<double, 2> integrals_within(const double* cell, double fraction, int radius) {
+  // The Lagrange weights for the faces -radius ... radius + 1, from products to either side.
+  std::array<double, 2 * most_interpolation_radius + 2> weights{};
+  const int count = 2 * radius + 2;
+  double product = 1;
+  for (int j = 0; j < count; ++j) {
+    weights[j] = product;
+    product *= (fraction - (j - radius)) / (j + 1);
   }
-
-  /// The state integrated from the cell's left face, in cell widths. Cells are 2 apart in `cell`.
-  [[nodiscard]] double integral(const double* cell) const {
-    double sum = 0;
+  product = 1;
+  for (int j = count - 1; j >= 0; --j) {
+    weights[j] *= product;
+    product *= (fraction - (j - radius)) / (j - count);
+  }
+  std::array<double, 2> sums{};
+  for (std::ptrdiff_t d = 0; d < 2; ++d) {
     double cumulative = 0;
-    for (std::ptrdiff_t j = 0; j <= radius_; ++j) {
-      cumulative += cell[2 * j];
-      sum += weights_[radius_ + 1 + j] * cumulative;
+    for (std::ptrdiff_t j = 0; j <= radius; ++j) {
+      cumulative += cell[d + 2 * j];
+      sums[d] += weights[radius + 1 + j] * cumulative;
     }
     cumulative = 0;
-    for (std::ptrdiff_t j = 1; j <= radius_; ++j) {
-      cumulative -= cell[-2 * j];
-      sum += weights_[radius_ - j] * cumulative;
+    for (std::ptrdiff_t j = 1; j <= radius; ++j) {
+      cumulative -= cell[d - 2 * j];
+      sums[d] += weights[radius - j] * cumulative;
     }
-    return sum;
   }
-
- private:
-  int radius_;
-  std::array<double, 2 * most_radius + 2> weights_{};
-};
+  return sums;
+}
 
 }  // namespace
 
@@ -100,12 +92,13 @@ std::vector<double> Mesh::density_on(const Grid& grid, std::span<const double> s
     if (cell < cells() && y > -1) {
       // The end cells may hold a singularity, so no other cell's stencil includes them.
       const auto to_end =
-          static_cast<int>(std::min({cell, cells() - 1 - cell, CellInterpolant::most_radius + 1}));
-      const CellInterpolant within(place - static_cast<double>(cell), std::max(to_end - 1, 0));
+          static_cast<int>(std::min({cell, cells() - 1 - cell, most_interpolation_radius + 1}));
+      const std::array within = integrals_within(
+          &state[2 * cell], place - static_cast<double>(cell), std::max(to_end - 1, 0));
       for (std::size_t d = 0; d < 2; ++d) {
         const double whole = state[2 * cell + d];
-        const double part = std::clamp(within.integral(&state[2 * cell + d]),
-                                       std::min(given[d], whole), std::max(given[d], whole));
+        const double part =
+            std::clamp(within[d], std::min(given[d], whole), std::max(given[d], whole));
         mass[d] += part - given[d];
         given[d] = part;
       }

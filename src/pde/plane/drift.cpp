@@ -30,11 +30,7 @@ Patch widened(const Patch& patch, std::size_t margin, const PlaneMesh& mesh) {
 }
 
 PlaneDrift::PlaneDrift(const PdeTeam& team, const Model& model, const PlaneMesh& mesh)
-    : team_(team),
-      model_(model),
-      mesh_(mesh),
-      patch_(team.patch_of(mesh.cells())),
-      region_(widened(patch_, margin, mesh)) {
+    : team_(team), model_(model), mesh_(mesh), region_(widened(patch_, margin, mesh)) {
   for (auto* arrays : {&uncapped_, &faces_, &cells_})
     arrays->fill(std::vector<double>(row_length() * (patch_.y.size() + 2 * margin)));
 }

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "model/model.hpp"
@@ -64,7 +63,7 @@ class PlaneDrift {
   PdeTeam team_;
   const Model& model_;
   PlaneMesh mesh_;
-  Patch patch_;
+  Patch patch_ = team_.patch_of(mesh_.cells());
   Patch region_;  ///< that part of the arrays which lies on the mesh
   std::optional<Instant> instant_;
   std::array<std::vector<std::size_t>, 2> occupied_faces_;

@@ -7,6 +7,8 @@
 #include <complex>
 #include <numeric>
 
+#include "pde/stepper.hpp"
+
 namespace tumble {
 namespace {
 
@@ -31,14 +33,6 @@ std::vector<double> second_derivative_on(std::size_t directions) {
     weights[directions + lag] = weights[lag];
   }
   return weights;
-}
-
-std::vector<PetscInt> shares_of(std::size_t cells, std::size_t parts) {
-  std::vector<PetscInt> sizes;
-  for (std::size_t part = 0; part < parts; ++part)
-    sizes.push_back(static_cast<PetscInt>(
-        share_of({0, cells}, static_cast<int>(part), static_cast<int>(parts)).size()));
-  return sizes;
 }
 
 }  // namespace
@@ -68,9 +62,7 @@ PlaneEquations::PlaneEquations(const PdeTeam& team, const Model& model, const Pl
     : team_(team),
       model_(model),
       mesh_(mesh),
-      patch_(team.patch_of(mesh.cells())),
       drift_(team, model, mesh),
-      propulsions_{mesh.propulsions(0), mesh.propulsions(1)},
       second_derivative_(second_derivative_on(mesh.directions)) {
   const auto as_int = [](std::size_t count) { return static_cast<PetscInt>(count); };
   const auto [columns, rows] = team.array;
@@ -109,8 +101,6 @@ void PlaneEquations::set_instant(const Instant& instant) {
   for (std::size_t axis = 0; axis < 2; ++axis)
     transport_.axes[axis].swimming = times(c[speed], propulsions_[axis]);
 }
-
-void PlaneEquations::follow(const PatchField& marginals) { drift_.follow(marginals); }
 
 /// Fills the halo from the neighbouring ranks, and beyond an end of the mesh by reflection.
 void PlaneEquations::with_halo(Vec state, const std::function<void(const HaloedCells&)>& use) {
@@ -177,21 +167,18 @@ PlaneErrorIndicator PlaneEquations::error_indicator(Vec state) {
 }
 
 void PlaneEquations::choose_solvers(SNES solver, double tolerance) {
-  KSP krylov = nullptr;
   check(SNESSetType(solver, SNESKSPONLY));
-  check(SNESGetKSP(solver, &krylov));
-  choose_solvers(krylov, 0.1 * tolerance);  // so that the steps' error estimate does not see it
+  // The stages are solved so well that the steps' error estimate does not see what is left.
+  choose_solvers(get_from(solver, SNESGetKSP), 0.1 * tolerance);
 }
 
 void PlaneEquations::choose_solvers(KSP krylov, double error) {
-  PC preconditioner = nullptr;
   check(KSPSetType(krylov, KSPGMRES));
   constexpr int most_iterations = 600;  // bounds the time lost on a solve that stagnates
   // Only the absolute tolerance counts. A state has the mean 1, which turns L1 into the 2-norm.
   check(
       KSPSetTolerances(krylov, 1e-14, error * std::sqrt(mesh_.unknowns()), 1e30, most_iterations));
-  check(KSPGetPC(krylov, &preconditioner));
-  shell_.precondition(preconditioner, "multigrid on a scheme of second order");
+  shell_.precondition(get_from(krylov, KSPGetPC), "multigrid on a scheme of second order");
 }
 
 Mat PlaneEquations::create_matrix() {
@@ -225,8 +212,7 @@ void PlaneEquations::multiply(Vec x, Vec y) {
 /// No correction has any mass, so every iterate keeps that of the state.
 void PlaneEquations::precondition(Vec residual, Vec correction) {
   multigrid_->apply(residual, correction);
-  PetscScalar mass = 0;
-  check(VecSum(correction, &mass));
+  const PetscScalar mass = get_from(correction, VecSum);
   check(VecAXPY(correction, -mass, shape_));
 }
 

@@ -47,7 +47,7 @@ class PlaneEquations final : public Equations {
   void choose_solvers(KSP krylov, double error);
 
   /// As `PlaneDrift::follow`.
-  void follow(const PatchField& marginals);
+  void follow(const PatchField& marginals) { drift_.follow(marginals); }
 
   [[nodiscard]] PlaneErrorIndicator error_indicator(Vec state);
 
@@ -59,11 +59,11 @@ class PlaneEquations final : public Equations {
   PdeTeam team_;
   const Model& model_;
   PlaneMesh mesh_;
-  Patch patch_;
+  Patch patch_ = team_.patch_of(mesh_.cells());
   PlaneDrift drift_;
   Instant instant_;
   Transport transport_;
-  std::array<std::vector<double>, 2> propulsions_;
+  std::array<std::vector<double>, 2> propulsions_{mesh_.propulsions(0), mesh_.propulsions(1)};
   std::vector<double> second_derivative_;  ///< by the angle
 
   PetscOwner<DM, DMDestroy> layout_;

@@ -10,13 +10,6 @@
 
 namespace tumble {
 
-PlaneFunctionals::PlaneFunctionals(const PdeTeam& team, const Model& model, const PlaneMesh& mesh)
-    : team_(team),
-      model_(model),
-      mesh_(mesh),
-      patch_(team.patch_of(mesh.cells())),
-      drift_(team, model, mesh) {}
-
 FunctionalValues PlaneFunctionals::of(Vec vector) const {
   return marginals_of(mesh_, patch_, Entries<const double>(vector).values()).values;
 }

@@ -11,7 +11,8 @@ namespace tumble {
 class PlaneFunctionals final : public Functionals {
  public:
   /// The model must outlive it.
-  PlaneFunctionals(const PdeTeam& team, const Model& model, const PlaneMesh& mesh);
+  PlaneFunctionals(const PdeTeam& team, const Model& model, const PlaneMesh& mesh)
+      : team_(team), model_(model), mesh_(mesh), drift_(team, model, mesh) {}
 
   /// As `PlaneDrift::follow`.
   void follow(const PatchField& marginals) { drift_.follow(marginals); }
@@ -38,7 +39,7 @@ class PlaneFunctionals final : public Functionals {
   PdeTeam team_;
   const Model& model_;
   PlaneMesh mesh_;
-  Patch patch_;
+  Patch patch_ = team_.patch_of(mesh_.cells());
   mutable PlaneDrift drift_;  ///< at the last instant that was asked about
 };
 

@@ -1,7 +1,7 @@
+// The PDE in the plane, whose states and fields are distributed over a team of ranks.
+//
 // A solution in the plane is costly. So when a mesh proves too coarse or too narrow, the last
 // accepted state is remapped to a better one, and only the last stride is taken again.
-#include "pde/plane/method.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -63,12 +63,7 @@ Histogram histogram_of(const PlaneState& state) {
 class PlaneProblem final : public DiscreteProblem {
  public:
   PlaneProblem(const PdeTeam& team, const PdeProblem& problem, const SteadyFields& target)
-      : team_(team),
-        problem_(problem),
-        model_(problem.envelope.model()),
-        target_(target),
-        planned_(tumble::first_mesh(problem.envelope, problem.mesh)),
-        refinement_(problem.mesh, planned_, team.most_unknowns) {}
+      : team_(team), problem_(problem), target_(target) {}
 
   PdeMesh first_mesh(const PdeMesh& saved) override {
     if (std::holds_alternative<PlaneMesh>(saved)) return saved;
@@ -160,10 +155,10 @@ class PlaneProblem final : public DiscreteProblem {
  private:
   PdeTeam team_;
   const PdeProblem& problem_;
-  const Model& model_;
+  const Model& model_ = problem_.envelope.model();
   const SteadyFields& target_;
-  PlaneMesh planned_;
-  PlaneRefinement refinement_;
+  PlaneMesh planned_ = tumble::first_mesh(problem_.envelope, problem_.mesh);
+  PlaneRefinement refinement_{problem_.mesh, planned_, team_.most_unknowns};
   PlaneState accepted_{};
   std::unique_ptr<PlaneEquations> equations_;
   std::unique_ptr<PlaneFunctionals> functionals_;
@@ -200,8 +195,7 @@ class PlaneMethod final : public PdeMethod {
     constexpr double quick_settling = 25;
     constexpr double first_unknowns = 5e5;  // a few seconds on one core
     constexpr double most_unknowns = 1e6;   // after refinement
-    constexpr double most_coarsening =
-        2;  // along each axis; it leaves about a cell for each detail
+    constexpr double most_coarsening = 2;   // of each axis; it leaves about a cell for each detail
     if (hold.settling_time() * hold.relaxation_rate() <= quick_settling) return std::nullopt;
     PlaneMesh mesh = first_mesh(hold, {});
     const double coarsening = std::sqrt(std::max(1.0, mesh.unknowns() / first_unknowns));

@@ -8,8 +8,8 @@
 namespace tumble {
 namespace {
 
-constexpr double most_for_lu =
-    4000;  ///< unknowns of the coarsest level, which each rank factorises
+/// The most unknowns of the coarsest level, which each rank factorises.
+constexpr double most_for_lu = 4000;
 constexpr double least_shift = 1e-12;         ///< since a steady state's matrix is singular
 constexpr std::size_t least_level_cells = 6;  ///< along an axis, for a rank's smoother to be of use
 
@@ -107,104 +107,91 @@ Controls effective_controls(const Model& model, const PlaneMesh& mesh, Controls 
   return c;
 }
 
-class LevelMatrixBuilder {
- public:
-  LevelMatrixBuilder(const Model& model, const Level& level, const Multigrid::Problem& problem)
-      : level_(level),
-        problem_(problem),
-        mobility_(model.mobility),
-        around_(widened(level.patch, 1, level.mesh)),
-        energies_(model.energies(problem.instant.controls,
-                                 level.mesh.points(around_, problem.instant.middle))),
-        propulsions_{level.mesh.propulsions(0), level.mesh.propulsions(1)},
-        turns_(turns_of(level.mesh, problem.instant.controls)),
-        controls_(effective_controls(model, level.mesh, problem.instant.controls)) {}
+/// A face between a cell and its neighbour.
+struct CellFace {
+  std::size_t axis;
+  std::size_t side;  ///< 1 if the neighbour lies ahead
+  PetscInt neighbour;
+  double drift;
+};
 
-  void build(const Communicator& ranks, Mat* matrix) const {
-    const Patch& patch = level_.patch;
-    std::vector<PetscInt> off_rank_entries;
-    patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
-      const bool at_border =
-          i == patch.x.begin || i + 1 == patch.x.end || j == patch.y.begin || j + 1 == patch.y.end;
-      off_rank_entries.insert(off_rank_entries.end(), level_.mesh.directions,
-                              at_border && level_.tiling.ranks.size() > 1 ? 4 : 0);
-    });
-    check(MatCreateAIJ(ranks.handle(), level_.own_unknowns(), level_.own_unknowns(),
-                       PETSC_DETERMINE, PETSC_DETERMINE,
-                       static_cast<PetscInt>(5 + 2 * turns_.size()), nullptr, 0,
-                       off_rank_entries.data(), matrix));
-    patch.for_each([&](std::size_t i, std::size_t j, std::size_t) { add_rows(*matrix, i, j); });
-    finish_assembly(*matrix);
-  }
-
- private:
-  struct Face {
-    std::size_t axis;
-    std::size_t side;  ///< 1 if the neighbour lies ahead
-    PetscInt neighbour;
-    double drift;
-  };
-
-  [[nodiscard]] std::vector<Face> faces_of(std::size_t i, std::size_t j) const {
-    std::vector<Face> faces;
+/// Sets the entries of shift * I - d(rate)/d(state), in the problem's unit.
+void fill_level_matrix(const Model& model, const Level& level, const Multigrid::Problem& problem,
+                       Mat matrix) {
+  const PlaneMesh& mesh = level.mesh;
+  const Instant& now = problem.instant;
+  const Patch around = widened(level.patch, 1, mesh);
+  const std::vector<double> energies =
+      model.energies(now.controls, mesh.points(around, now.middle));
+  const auto faces_of = [&](std::size_t i, std::size_t j) {
+    std::vector<CellFace> faces;
     for (std::size_t axis = 0; axis < 2; ++axis) {
       for (std::size_t side = 0; side < 2; ++side) {
         std::array other{i, j};
-        if (other[axis] == side * (level_.mesh.axes[axis].cells - 1)) continue;
+        if (other[axis] == side * (mesh.axes[axis].cells - 1)) continue;
         other[axis] = other[axis] + 2 * side - 1;
         const double rise =
-            energies_[around_.index(other[0], other[1])] - energies_[around_.index(i, j)];
+            energies[around.index(other[0], other[1])] - energies[around.index(i, j)];
         // A coarse level may extend beyond the mesh, to where the potential is not finite.
-        const double drift = std::isnan(rise) ? 0
-                                              : (side == 0 ? 1 : -1) * mobility_ * rise /
-                                                    level_.mesh.axes[axis].spacing();
-        faces.push_back({axis, side, level_.first_of(other[0], other[1]),
-                         std::clamp(drift - (axis == 0 ? problem_.instant.velocity : 0),
-                                    -problem_.caps[axis], problem_.caps[axis])});
+        const double pull = std::isnan(rise) ? 0
+                                             : (side == 0 ? 1 : -1) * model.mobility * rise /
+                                                   mesh.axes[axis].spacing();
+        const double drift = pull - (axis == 0 ? now.velocity : 0);
+        faces.push_back({axis, side, level.first_of(other[0], other[1]),
+                         std::clamp(drift, -problem.caps[axis], problem.caps[axis])});
       }
     }
     return faces;
-  }
+  };
 
-  void add_rows(Mat matrix, std::size_t i, std::size_t j) const {
-    const Controls& c = controls_;
-    const std::size_t directions = level_.mesh.directions;
-    const PetscInt first = level_.first_of(i, j);
-    const std::vector<Face> faces = faces_of(i, j);
-    std::vector<PetscInt> columns;
-    std::vector<double> entries;
-    for (std::size_t m = 0; m < directions; ++m) {
+  const std::array propulsions{mesh.propulsions(0), mesh.propulsions(1)};
+  const std::vector<Turn> turns = turns_of(mesh, now.controls);
+  const Controls c = effective_controls(model, mesh, now.controls);
+  std::vector<PetscInt> columns;
+  std::vector<double> entries;
+  const auto link = [&](PetscInt column, double out, double in) {
+    columns.push_back(column);
+    entries.push_back(-in / problem.unit);
+    entries[0] += out / problem.unit;
+  };
+  level.patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
+    const PetscInt first = level.first_of(i, j);
+    const std::vector<CellFace> faces = faces_of(i, j);
+    for (std::size_t m = 0; m < mesh.directions; ++m) {
       const PetscInt row = first + static_cast<PetscInt>(m);
       columns = {row};
-      entries = {std::max(problem_.shift / problem_.unit, least_shift)};
-      const auto link = [&](PetscInt column, double out, double in) {
-        columns.push_back(column);
-        entries.push_back(-in / problem_.unit);
-        entries[0] += out / problem_.unit;
-      };
-      for (const Face& face : faces) {
-        const std::array rates = jump_rates(face.drift + c[speed] * propulsions_[face.axis][m],
-                                            c[diffusivity], level_.mesh.axes[face.axis].spacing());
+      entries = {std::max(problem.shift / problem.unit, least_shift)};
+      for (const CellFace& face : faces) {
+        const std::array rates = jump_rates(face.drift + c[speed] * propulsions[face.axis][m],
+                                            c[diffusivity], mesh.axes[face.axis].spacing());
         link(face.neighbour + static_cast<PetscInt>(m), rates[face.side], rates[1 - face.side]);
       }
-      for (const auto& [by, rate] : turns_) {
-        for (const std::size_t other : {m + by, m + directions - by})
-          link(first + static_cast<PetscInt>(other % directions), rate, rate);
+      for (const auto& [by, rate] : turns) {
+        for (const std::size_t other : {m + by, m + mesh.directions - by})
+          link(first + static_cast<PetscInt>(other % mesh.directions), rate, rate);
       }
       check(MatSetValues(matrix, 1, &row, static_cast<PetscInt>(columns.size()), columns.data(),
                          entries.data(), ADD_VALUES));
     }
-  }
+  });
+  finish_assembly(matrix);
+}
 
-  const Level& level_;
-  const Multigrid::Problem& problem_;
-  double mobility_;
-  Patch around_;
-  std::vector<double> energies_;
-  std::array<std::vector<double>, 2> propulsions_;
-  std::vector<Turn> turns_;
-  Controls controls_;
-};
+/// A row has room for the diagonal, four neighbours, and the turns to both sides.
+void create_level_matrix(const Communicator& ranks, const Level& level, const Controls& c,
+                         Mat* matrix) {
+  const Patch& patch = level.patch;
+  std::vector<PetscInt> off_rank_entries;
+  patch.for_each([&](std::size_t i, std::size_t j, std::size_t) {
+    const bool at_border =
+        i == patch.x.begin || i + 1 == patch.x.end || j == patch.y.begin || j + 1 == patch.y.end;
+    off_rank_entries.insert(off_rank_entries.end(), level.mesh.directions,
+                            at_border && level.tiling.ranks.size() > 1 ? 4 : 0);
+  });
+  const auto entries = static_cast<PetscInt>(5 + 2 * turns_of(level.mesh, c).size());
+  check(MatCreateAIJ(ranks.handle(), level.own_unknowns(), level.own_unknowns(), PETSC_DETERMINE,
+                     PETSC_DETERMINE, entries, nullptr, 0, off_rank_entries.data(), matrix));
+}
 
 /// Builds the piecewise constant interpolation. Returns the number of fine unknowns per coarse one.
 double build_interpolation(const Communicator& ranks, const Level& fine, const Level& coarse,
@@ -255,16 +242,15 @@ Multigrid::Multigrid(const PdeTeam& team, const Model& model, const PlaneMesh& m
   double fine_per_coarse = 1;
   for (std::size_t n = levels.size(); n-- > 0;) {
     auto& matrix = matrices_.emplace_back();
-    LevelMatrixBuilder(model, levels[n], problem).build(team.ranks, matrix.receive());
+    create_level_matrix(team.ranks, levels[n], problem.instant.controls, matrix.receive());
+    fill_level_matrix(model, levels[n], problem, matrix);
     check(MatScale(matrix, fine_per_coarse));
     KSP smoother = nullptr;
-    PC factors = nullptr;
     check(PCMGGetSmoother(cycle_, static_cast<PetscInt>(n), &smoother));
     check(KSPSetOperators(smoother, matrix, matrix));
-    check(KSPGetPC(smoother, &factors));
     check(KSPSetType(smoother, n == 0 ? KSPPREONLY : KSPRICHARDSON));
     check(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
-    check(PCSetType(factors, n == 0 ? PCREDUNDANT : PCBJACOBI));
+    check(PCSetType(get_from(smoother, KSPGetPC), n == 0 ? PCREDUNDANT : PCBJACOBI));
     if (n == 0) break;
     auto& interpolation = matrices_.emplace_back();
     fine_per_coarse *=

@@ -49,8 +49,7 @@ PlaneRefinement::PlaneRefinement(const MeshChoice& choice, const PlaneMesh& firs
       most_unknowns_(std::min(most_unknowns, most_expense * usual_unknowns_)) {}
 
 double PlaneRefinement::tolerance_on(const PlaneMesh& mesh) const {
-  return std::min(plane_aim * std::max(1.0, square(mesh.unknowns() / usual_unknowns_)),
-                  noticeable_error / 3);
+  return mesh_tolerance(plane_aim, mesh.unknowns() / usual_unknowns_);
 }
 
 PlaneMesh PlaneRefinement::scaled(PlaneMesh mesh, const std::array<double, 3>& factors) const {

@@ -18,8 +18,7 @@ class PlaneRefinement {
   /// A mesh may grow to a multiple of the first one, and to at most so many unknowns.
   PlaneRefinement(const MeshChoice& choice, const PlaneMesh& first, double most_unknowns);
 
-  /// The L1 error that is good enough. A kink converges slowly, so a larger error is accepted once
-  /// the mesh is expensive.
+  /// The L1 error that is good enough.
   [[nodiscard]] double tolerance_on(const PlaneMesh& mesh) const;
 
   /// A wider or a finer mesh, if the indicator asks for one and the limits allow it.

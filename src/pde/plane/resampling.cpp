@@ -16,24 +16,17 @@ struct Weights {
   std::vector<double> weights;
 };
 
-/// Positions are in cell widths from the centre of the first cell. Beyond the mesh lies its mirror
-/// image.
-class LagrangeWeights {
- public:
-  LagrangeWeights(std::size_t cells, double from, double to)
-      : cells_(static_cast<std::ptrdiff_t>(cells)) {
-    const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - radius);
-    result.first = static_cast<std::size_t>(first);
-    result.weights.resize(
-        static_cast<std::size_t>(std::min(cells_, cell_below(to) + radius + 1) - first));
-  }
-
-  static std::ptrdiff_t cell_below(double position) {
-    return static_cast<std::ptrdiff_t>(std::floor(position));
-  }
-
-  /// Adds `factor` times the weights of the interpolated value at a position.
-  void add(double position, double factor) {
+/// The weights of the old cells in a quadrature of their Lagrange interpolant, whose nodes lie
+/// between `from` and `to`. Positions are in cell widths from the centre of the first cell. Beyond
+/// the mesh lies its mirror image.
+Weights lagrange_weights(std::size_t cell_count, double from, double to,
+                         const std::vector<QuadratureNode>& nodes) {
+  constexpr auto radius = static_cast<std::ptrdiff_t>(FaceStencil::radius);
+  const auto cells = static_cast<std::ptrdiff_t>(cell_count);
+  const auto cell_below = [](double x) { return static_cast<std::ptrdiff_t>(std::floor(x)); };
+  const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, cell_below(from) - radius);
+  std::vector<double> weights(std::min(cells, cell_below(to) + radius + 1) - first);
+  for (const auto& [position, factor] : nodes) {
     const std::ptrdiff_t below = cell_below(position);
     for (std::ptrdiff_t n = below - radius + 1; n <= below + radius; ++n) {
       double numerator = factor;
@@ -42,17 +35,12 @@ class LagrangeWeights {
         numerator *= other == n ? 1 : position - static_cast<double>(other);
         denominator *= other == n ? 1 : static_cast<double>(n - other);
       }
-      const std::ptrdiff_t cell = n < 0 ? -1 - n : n >= cells_ ? 2 * cells_ - 1 - n : n;
-      result.weights[static_cast<std::size_t>(cell) - result.first] += numerator / denominator;
+      const std::ptrdiff_t cell = n < 0 ? -1 - n : n >= cells ? 2 * cells - 1 - n : n;
+      weights[cell - first] += numerator / denominator;
     }
   }
-
-  Weights result;
-
- private:
-  static constexpr auto radius = static_cast<std::ptrdiff_t>(FaceStencil::radius);
-  std::ptrdiff_t cells_;
-};
+  return {static_cast<std::size_t>(first), weights};
+}
 
 double position_on(const Lattice::Axis& axis, double x) {
   return (x - axis.span.min) / axis.spacing() - 0.5;
@@ -61,9 +49,7 @@ double position_on(const Lattice::Axis& axis, double x) {
 Weights value_at_centre(const Lattice::Axis& from, const Lattice::Axis& to, std::size_t cell) {
   if (!from.span.contains(to.centre(cell))) return {};
   const double position = position_on(from, to.centre(cell));
-  LagrangeWeights lagrange(from.cells, position, position);
-  lagrange.add(position, 1);
-  return lagrange.result;
+  return lagrange_weights(from.cells, position, position, {{position, 1}});
 }
 
 /// Integrates the interpolant over a new cell. Each old value's weights add up to 1 over the mesh.
@@ -72,15 +58,14 @@ Weights sum_over_cell(const Lattice::Axis& from, const Lattice::Axis& to, std::s
   const double end = std::min(position_on(from, to.at(static_cast<double>(cell + 1))),
                               static_cast<double>(from.cells) - 0.5);
   if (begin >= end) return {};
-  LagrangeWeights lagrange(from.cells, begin, end);
-  for (std::ptrdiff_t n = LagrangeWeights::cell_below(begin); n <= LagrangeWeights::cell_below(end);
-       ++n) {
-    const double left = std::max(begin, static_cast<double>(n));
-    const double length = std::min(end, static_cast<double>(n + 1)) - left;
+  std::vector<QuadratureNode> nodes;
+  for (auto n = static_cast<int>(std::floor(begin)); n <= end; ++n) {
+    const double left = std::max<double>(begin, n);
+    const double length = std::min<double>(end, n + 1) - left;
     for (const auto& [u, weight] : gauss_rule<8>())
-      lagrange.add(left + u * length, weight * length);
+      nodes.push_back({left + u * length, weight * length});
   }
-  return lagrange.result;
+  return lagrange_weights(from.cells, begin, end, nodes);
 }
 
 using Axes = std::array<Lattice::Axis, 2>;

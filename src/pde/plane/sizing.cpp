@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "pde/plane/equations.hpp"
+#include "pde/stepper.hpp"
 
 namespace tumble {
 namespace {
@@ -65,15 +66,12 @@ class PotentialScan {
   /// A far tail counts too if the jump to the next controls does much work on it.
   void add_sample(const Controls& c, const Controls& next) {
     constexpr double least_height = 16;  // in kT; exp(-16) is 1e-7
-    constexpr double large_work =
-        100;  // in kT; beyond it, the tail is followed further in proportion
+    constexpr double large_work = 100;   // in kT; with more, the tail is followed further
     const Model& model = envelope_.model();
-    std::vector<double> energies = model.energies(c, points_);
+    const std::vector<double> energies = energies_or_walls(model, c, points_);
     const PotentialTrap trap = model.as_potential();
     const std::vector<double> works = trap.changes(c, next, points_);
     const Points gradients = trap.gradients(c, points_);
-    std::ranges::replace_if(
-        energies, [](double energy) { return std::isnan(energy); }, HUGE_VAL);
     const auto lowest =
         static_cast<std::size_t>(std::ranges::min_element(energies) - energies.begin());
     const double temperature = spreading_temperature(model, c, envelope_.finest());
@@ -222,22 +220,18 @@ MeshPlan cost_on(const PlaneMesh& mesh, const Protocol& protocol, std::span<cons
 
   const double end = frames.back();
   constexpr int samples = 32;  // of the controls, to average the limit on an explicit step
-  constexpr double stability_limit = 2.5;  // about the longest stable step, times the fastest rate
   // Rough allowances for rejected steps, and for those that accuracy asks for in any protocol.
   constexpr double rejection_factor = 1.1;
   constexpr double least_explicit_steps = 100;
   constexpr double least_implicit_steps = 60;
-  double stable_steps = 0;
-  for (int i = 0; i < samples; ++i) {
-    const Controls c = protocol.at(end * (i + 0.5) / samples);
-    const std::array drift{least_cap(c, mesh.axes[0]), least_cap(c, mesh.axes[1])};
-    stable_steps += fastest_rate_on(mesh, c, drift) / stability_limit * end / samples;
-  }
+  const double stable = stable_steps(end, samples, [&](double t) {
+    const Controls c = protocol.at(t);
+    return fastest_rate_on(mesh, c, {least_cap(c, mesh.axes[0]), least_cap(c, mesh.axes[1])});
+  });
   auto forced_steps = static_cast<double>(frames.size());
   for (std::size_t piece = 0; piece < protocol.pieces() && protocol.begin(piece) < end; ++piece)
     forced_steps += static_cast<double>(protocol.terms(piece)) / 2;
-  const double explicit_steps =
-      rejection_factor * stable_steps + 2 * forced_steps + least_explicit_steps;
+  const double explicit_steps = rejection_factor * stable + 2 * forced_steps + least_explicit_steps;
   const double implicit_steps = forced_steps + least_implicit_steps;
   cost.implicit = implicit_steps * implicit_step_seconds < explicit_steps * explicit_step_seconds;
   cost.steps = cost.implicit ? implicit_steps : explicit_steps;

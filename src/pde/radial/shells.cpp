@@ -1,7 +1,7 @@
 #include "pde/radial/shells.hpp"
 
 #include <cmath>
-#include <functional>
+#include <numeric>
 
 #include "numerics/dense.hpp"
 #include "numerics/numbers.hpp"
@@ -144,17 +144,19 @@ std::vector<double> Shells::moment_weights(int power) const {
   return weights;
 }
 
-double Shells::integral_to(double y, std::span<const double> shells, std::span<const double> sums,
-                           std::size_t parity) const {
-  const double position = std::max((y - y_at(0)) * per_length(), 0.0);
-  if (position >= static_cast<double>(cells())) return sums[cells()] * spacing();
-  const auto i = static_cast<std::size_t>(position);
-  double sum = sums[i];
-  fold(polynomials_[i].first, polynomials_[i].integral(std::floor(position), position, 0), parity,
-       [&](std::ptrdiff_t shell, double weight) {
-         sum += weight * shells[static_cast<std::size_t>(shell)];
-       });
-  return sum * spacing();
+std::function<double(double)> Shells::cumulative(std::span<const double> shells,
+                                                 std::size_t parity) const {
+  std::vector<double> sums(cells() + 1);  // of the shells below each face
+  std::partial_sum(shells.begin(), shells.end(), sums.begin() + 1);
+  return [this, shells, parity, sums](double y) {
+    const double position = std::max((y - y_at(0)) * per_length(), 0.0);
+    if (position >= static_cast<double>(cells())) return sums[cells()] * spacing();
+    const auto i = static_cast<std::size_t>(position);
+    double sum = sums[i];
+    fold(polynomials_[i].first, polynomials_[i].integral(std::floor(position), position, 0), parity,
+         [&](std::ptrdiff_t shell, double weight) { sum += weight * shells[shell]; });
+    return sum * spacing();
+  };
 }
 
 }  // namespace tumble

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -47,9 +48,9 @@ class Shells {
   /// The weight of each shell in the integral of y^power y^(d-1) P, for a P of that parity.
   [[nodiscard]] std::vector<double> moment_weights(int power) const;
 
-  /// The integral of y^(d-1) P up to y, given the sums of the shells below each face.
-  [[nodiscard]] double integral_to(double y, std::span<const double> shells,
-                                   std::span<const double> sums, std::size_t parity) const;
+  /// The integral of y^(d-1) P up to y, as a function of y. It refers to the values of the shells.
+  [[nodiscard]] std::function<double(double)> cumulative(std::span<const double> shells,
+                                                         std::size_t parity) const;
 
  private:
   /// The reconstruction on consecutive shells. Positions are in shell widths from the first face.

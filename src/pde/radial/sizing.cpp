@@ -1,5 +1,4 @@
-// The numbers of shells and of modes in the radial discretisation, and whether they are affordable.
-#include "pde/sizing.hpp"
+#include "pde/radial/sizing.hpp"
 
 #include <fmt/format.h>
 
@@ -24,6 +23,8 @@ double shells_needed(const Envelope& envelope) {
   return envelope.model().symmetric() ? half : 2 * half;
 }
 
+}  // namespace
+
 Resolution radial_resolution(const Envelope& envelope, const Grid& output,
                              const MeshChoice& choice) {
   constexpr double most_count = 2000;        // of shells or modes, whose estimates may be infinite
@@ -46,7 +47,7 @@ Resolution radial_resolution(const Envelope& envelope, const Grid& output,
       .span = support ? std::optional((*support)[0]) : std::nullopt};
 }
 
-std::size_t most_shells(std::size_t modes) {
+std::size_t most_cells(std::size_t modes) {
   double cells = most_cells_at_rest;
   while (BlockTridiagonal::cost(cells, static_cast<double>(modes)) > most_refined_entries)
     cells *= 0.9;
@@ -63,9 +64,5 @@ std::string why_no_radial_pde(const Envelope& envelope, const MeshChoice& choice
       "it would need {:.3g} cells and up to {:.3g} modes of the propulsion, which is too costly{}",
       cells, modes, fits ? " unless grid.mesh_cells or grid.modes insists" : "");
 }
-
-}  // namespace
-
-const MeshSizing radial_sizing{radial_resolution, most_shells, why_no_radial_pde};
 
 }  // namespace tumble

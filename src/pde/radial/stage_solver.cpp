@@ -7,8 +7,7 @@
 namespace tumble {
 
 void StageSolver::choose_solvers(KSP krylov, double tolerance) {
-  PC preconditioner = nullptr;
-  check(KSPGetPC(krylov, &preconditioner));
+  PC preconditioner = get_from(krylov, KSPGetPC);
   check(KSPSetType(krylov, KSPGMRES));
   // What the linear solve leaves over is lost mass, hence the tight relative tolerances. The limits
   // on the iterations are far above what either preconditioner needs.

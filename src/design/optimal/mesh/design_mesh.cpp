@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 
 #include "pde/axis/scheme.hpp"
-#include "pde/radial/radial_scheme.hpp"
 
 namespace tumble {
 namespace {
@@ -49,13 +49,14 @@ struct SteadyPair {
              double count)
       : extent(extent_of(model, span)),
         cells(static_cast<std::size_t>(std::ceil(count))),
-        scheme(model,
-               {.cells = cells, .modes = most_design_modes, .first_modes = first_design_modes}),
-        states{scheme.steady_state(controls[0], extent), scheme.steady_state(controls[1], extent)} {
-  }
+        scheme(make_radial_scheme(
+            model,
+            {.cells = cells, .modes = most_design_modes, .first_modes = first_design_modes})),
+        states{scheme->steady_state(controls[0], extent),
+               scheme->steady_state(controls[1], extent)} {}
 
   [[nodiscard]] std::vector<double> density_on(const Grid& grid, std::size_t which) const {
-    return scheme.density_on(grid.seen_from(extent.middle), states[which], extent.half_width);
+    return scheme->density_on(grid.seen_from(extent.middle), states[which], extent.half_width);
   }
 
   /// The number of modes up to the last one whose L1 size exceeds `size`.
@@ -74,7 +75,7 @@ struct SteadyPair {
 
   Extent extent;
   std::size_t cells;
-  RadialScheme scheme;
+  std::unique_ptr<Scheme> scheme;
   std::array<std::vector<double>, 2> states;
 };
 
