@@ -4,8 +4,8 @@
 #include "app/commands.hpp"
 #include "app/progress.hpp"
 #include "deck/text.hpp"
+#include "numerics/error.hpp"
 #include "numerics/progress_stage.hpp"
-#include "numerics/usage_error.hpp"
 #include "run/plan.hpp"
 
 namespace tumble {

@@ -1,6 +1,5 @@
 #include "deck/section.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 #include <iconv.h>
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <charconv>

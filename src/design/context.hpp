@@ -10,7 +10,6 @@
 
 #include "parallel/communicator.hpp"
 #include "protocol/error.hpp"
-#include "protocol/protocol.hpp"
 #include "scales/steady_scales.hpp"
 
 namespace tumble {

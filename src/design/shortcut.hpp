@@ -6,7 +6,6 @@
 #include <string>
 #include <string_view>
 
-#include "protocol/error.hpp"
 #include "protocol/fit.hpp"
 
 namespace tumble {

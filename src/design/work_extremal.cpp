@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/banded.hpp"
+#include "numerics/lapack.hpp"
 
 namespace tumble {
 namespace {

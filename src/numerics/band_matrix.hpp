@@ -3,7 +3,7 @@
 //
 // The compiler unrolls every loop over the band, which makes this several times faster than a
 // general factorisation. It suits the matrices of implicit time steps, whose symmetric part is
-// positive. A system that needs pivoting goes to LAPACK, through numerics/banded.hpp.
+// positive. A system that needs pivoting goes to LAPACK, through numerics/lapack.hpp.
 #pragma once
 
 #include <array>

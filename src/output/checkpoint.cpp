@@ -8,7 +8,7 @@
 #include <string_view>
 #include <system_error>
 
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 #include "output/disk.hpp"
 #include "output/record_io.hpp"
 #include "output/shared_file.hpp"

@@ -11,7 +11,7 @@
 #include <system_error>
 #include <utility>
 
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 #include "output/record_io.hpp"
 
 namespace tumble {

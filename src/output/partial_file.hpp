@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "output/disk.hpp"
-#include "output/hdf5.hpp"
 #include "output/record.hpp"
 
 namespace tumble {

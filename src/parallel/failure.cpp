@@ -8,8 +8,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
-#include "numerics/usage_error.hpp"
 
 namespace tumble {
 namespace {

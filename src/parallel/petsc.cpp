@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 namespace {

@@ -7,7 +7,6 @@
 #pragma once
 
 #include <cmath>
-#include <optional>
 
 #include "particles/step_plan.hpp"
 #include "particles/traits.hpp"

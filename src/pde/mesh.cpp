@@ -1,7 +1,5 @@
 #include "pde/mesh.hpp"
 
-#include <cmath>
-
 namespace tumble {
 
 std::vector<double> PlaneMesh::propulsions(std::size_t axis) const {

@@ -3,11 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <stdexcept>
 #include <utility>
 
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 
 namespace tumble {
 namespace {

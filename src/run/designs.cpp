@@ -4,8 +4,8 @@
 #include <set>
 
 #include "design/kinds.hpp"
+#include "numerics/error.hpp"
 #include "numerics/progress_stage.hpp"
-#include "numerics/usage_error.hpp"
 #include "protocol/lag.hpp"
 
 namespace tumble {

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 #include "output/checkpoint.hpp"
 #include "output/record_io.hpp"
 #include "particles/random.hpp"

@@ -6,9 +6,9 @@
 
 #include "deck/limits.hpp"
 #include "model/methods.hpp"
+#include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
 #include "numerics/progress_stage.hpp"
-#include "numerics/usage_error.hpp"
 #include "output/checkpoint.hpp"
 #include "output/protocol_record.hpp"
 #include "output/record_io.hpp"

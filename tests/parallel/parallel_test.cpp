@@ -1,6 +1,6 @@
 // These run on three ranks.
+#include "numerics/error.hpp"
 #include "numerics/interruption.hpp"
-#include "numerics/usage_error.hpp"
 #include "parallel/session.hpp"
 #include "parallel/tiling.hpp"
 #include "support/support.hpp"

@@ -1,7 +1,5 @@
 #include "deck/table/header.hpp"
 
-#include <algorithm>
-
 #include "deck/text.hpp"
 
 namespace tumble {

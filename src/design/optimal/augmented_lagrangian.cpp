@@ -1,6 +1,5 @@
 #include "design/optimal/augmented_lagrangian.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 

@@ -8,7 +8,7 @@
 #include "exact/density.hpp"
 #include "exact/result.hpp"
 #include "model/methods.hpp"
-#include "numerics/usage_error.hpp"
+#include "numerics/error.hpp"
 #include "pde/solver.hpp"
 #include "pde/stepper.hpp"
 #include "protocol/lag.hpp"

@@ -1,7 +1,5 @@
 #include "pde/axis/scheme.hpp"
 
-#include <algorithm>
-
 #include "parallel/petsc.hpp"
 
 namespace tumble {

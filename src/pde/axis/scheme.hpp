@@ -15,7 +15,6 @@
 #include "pde/equations.hpp"
 #include "pde/resolution.hpp"
 #include "pde/work_integrator.hpp"
-#include "scales/envelope.hpp"
 
 namespace tumble {
 

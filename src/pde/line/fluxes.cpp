@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/banded.hpp"
+#include "numerics/lapack.hpp"
 #include "pde/drift.hpp"
 
 namespace tumble {

@@ -1,6 +1,5 @@
 #include "pde/line/mesh.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>

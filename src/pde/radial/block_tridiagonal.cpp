@@ -1,10 +1,7 @@
 #include "pde/radial/block_tridiagonal.hpp"
 
-#include <algorithm>
 #include <stdexcept>
 #include <utility>
-
-#include "numerics/dense.hpp"
 
 namespace tumble {
 namespace {

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "numerics/banded.hpp"
+#include "numerics/lapack.hpp"
 #include "pde/radial/band.hpp"
 
 namespace tumble {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "numerics/dense.hpp"
+#include "numerics/lapack.hpp"
 #include "numerics/numbers.hpp"
 #include "numerics/quadrature.hpp"
 

@@ -1,4 +1,4 @@
-// Banded systems of any width, by LAPACK's LU factorisation with partial pivoting (dgbtrf).
+// Banded systems and small dense inverses, by LAPACK's LU factorisation with partial pivoting.
 // numerics/band_matrix.hpp is faster for a narrow band that needs no pivoting.
 #pragma once
 
@@ -32,5 +32,8 @@ class BandedSystem {
   std::vector<double> band_;
   std::vector<int> pivots_;  ///< empty until the matrix has been factorised
 };
+
+/// Replaces a square matrix of `size` rows by its inverse. Throws if it is singular.
+void invert(std::span<double> matrix, std::size_t size);
 
 }  // namespace tumble
