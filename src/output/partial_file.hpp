@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "output/disk.hpp"
+#include "output/hdf5.hpp"
 #include "output/record.hpp"
 
 namespace tumble {
