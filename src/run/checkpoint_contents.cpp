@@ -163,8 +163,10 @@ PdeProgress pde_progress_from(const Group& record) {
       .next_step = record.attribute<double>("next_step"),
       .works = {record.attribute<double>("work"), record.attribute<double>("active_work")},
       .first_energy = record.attribute<double>("first_energy")};
-  for_each_series(progress,
-                  [&](const char* name, auto& values) { values = record.values<double>(name); });
+  // As with the particles' sums, a series that the record lacks is left out of the result.
+  for_each_series(progress, [&](const char* name, auto& values) {
+    if (record.has_dataset(name)) values = record.values<double>(name);
+  });
   if (const auto cells = static_cast<std::size_t>(record.attribute<std::int64_t>("cells"));
       cells > 0) {
     Resolution mesh{.cells = cells, .modes = progress.state.size() / cells};

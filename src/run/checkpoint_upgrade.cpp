@@ -61,17 +61,10 @@ void name_the_sums(Group& particles) {
   }
 }
 
-/// Gives a group a dataset of so many zeros, unless it has it.
-void supply_zeros(Group& group, const char* name, std::size_t count) {
-  if (!group.has_dataset(name)) group.add_values(name, std::vector<double>(count));
-}
-
 void upgrade_pde(Group& pde) {
   // A checkpoint without these is of run-and-tumble particles on a line, with two values in a cell.
   const auto cells = static_cast<std::int64_t>(pde.values<double>("state").size() / 2);
   pde.attributes.insert({{"cells", cells}, {"active_work", 0.0}, {"first_energy", 0.0}});
-  supply_zeros(pde, "position_distance_to_target", 0);
-  for (const MeanSeries& series : mean_series) supply_zeros(pde, series.name, 0);
 }
 
 void upgrade_from_version_1(Group& root) {
@@ -79,7 +72,8 @@ void upgrade_from_version_1(Group& root) {
   root.attributes.insert({{"state_slot", none}, {"state_checksum", none}});
   if (root.find_group("searches") == nullptr) root.add_group("searches");
   for (Group& group : root.groups) {
-    if (group.name == "sampling") supply_zeros(group, "placement", 3);
+    if (group.name == "sampling" && !group.has_dataset("placement"))
+      group.add_values("placement", std::vector<double>(3));
     if (group.name != "protocols") continue;
     for (Group& protocol : group.groups) {
       protocol.attributes.emplace("fields_checksum", none);
@@ -113,10 +107,10 @@ bool is_implied_setting(std::string_view key, std::string_view value) {
 void drop_incomplete_series(RunState& state) {
   for (ProtocolState& protocol : state.protocols) {
     PdeResult& result = protocol.pde.result;
-    if (result.distances.of_position.size() < result.variance.size())
-      result.distances.of_position = {};
-    if (result.mean_heat.size() < result.variance.size())
-      result.fourth_moment = result.mean_position = result.mean_active_work = result.mean_heat = {};
+    if (result.distances.of_position.size() < result.frames()) result.distances.of_position = {};
+    for (const MeanSeries& series : mean_series) {
+      if ((result.*series.values).size() < result.frames()) result.*series.values = {};
+    }
   }
 }
 

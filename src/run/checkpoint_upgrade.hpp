@@ -15,8 +15,8 @@ void upgrade_checkpoint(Group& checkpoint);
 /// Whether a checkpoint whose deck lacks this key, such as "particles.heat", means this value.
 bool is_implied_setting(std::string_view key, std::string_view value);
 
-/// The earliest checkpoints lack some series of the PDE, which then miss their first frames. This
-/// empties such series, so that the result leaves them out. Call it once the PDEs are finished.
+/// A series of the PDE that is newer than the checkpoint misses its first frames. This empties such
+/// series, so that the result leaves them out. Call it once the PDEs are finished.
 void drop_incomplete_series(RunState& state);
 
 }  // namespace tumble
