@@ -8,14 +8,16 @@
 
 namespace tumble {
 
-/// The propulsion is a unit vector that tumbles and diffuses, as exact/harmonics.hpp describes it.
+/// The propulsion is a unit vector that changes by `tumble_rate` and `rotational_diffusivity`
+/// alone, as exact/harmonics.hpp describes it.
 struct UnitPropulsion {};
 
 /// The propulsion is a Gaussian process. The position is then Gaussian too, at all times.
 struct GaussianPropulsion {};
 
-/// This decides how the density and the fourth moment evolve. A new alternative must be handled in
-/// density.cpp, result.cpp and the optimiser's harmonic_dynamics.cpp, which visit it.
+/// This decides how the density and the fourth moment evolve. A swimmer that is neither of these
+/// needs a new alternative. The compiler then asks for it in density.cpp and result.cpp, and for
+/// the optimiser's `profiles_for`.
 using PropulsionStatistics = std::variant<UnitPropulsion, GaussianPropulsion>;
 
 struct SwimmerTheory {

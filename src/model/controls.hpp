@@ -16,7 +16,11 @@ enum class Turning { none, rate, time };
 
 struct Control {
   std::string_view name;  ///< in decks, tables and files
-  std::size_t place;      ///< its index in a `PerControl`, which is unique within a model
+
+  /// Its index in a `PerControl`, which must be unique within a model. The traps and swimmers have
+  /// 0 to 6, and the names in a user's potential take 7 to 22. So a new control takes 23, and any
+  /// further one needs more `PerControl::places`.
+  std::size_t place;
 
   // The signs that it may have: in `initial` and `target`, in the bounds that a deck sets for a
   // design, and while a protocol runs.

@@ -2,8 +2,13 @@
 //
 //   dx/dt = -mu grad U + v e + sqrt(2 D) noise.
 //
-// The propulsion e has <|e|^2> = 1 and a random motion of its own, which defines the swimmer. It
-// may tumble, and it may change continuously between tumbles.
+// The propulsion e has a random motion of its own, which defines the swimmer. A tumble draws e
+// afresh from its steady distribution, and e may also change between tumbles. All code relies on
+// these:
+//
+// - That distribution is isotropic, and no control changes it. It has <|e|^2> = 1, so v is the root
+//   mean square of the swim speed.
+// - <e(t) . e(0)> = exp(-Gamma t), where Gamma is `tumble_rate` plus `decorrelation_rate`.
 #pragma once
 
 #include <concepts>
@@ -40,7 +45,9 @@ concept SwimmerType = requires(const T swimmer, const Controls c, Controls gradi
   { swimmer.type() } -> std::convertible_to<std::string_view>;
   { swimmer.dimension } -> std::convertible_to<std::size_t>;
 
-  // Its controls, beginning with the speed.
+  // Its controls: the speed, the diffusivity, and then one or more that set how fast e changes.
+  // Each of those is a `Turning::rate` or a `Turning::time`, and Gamma is a weighted sum of the
+  // rates, or the inverse of the time. The shortcuts and the phase diagram rescale them as such.
   { swimmer.controls() } -> std::same_as<ControlList>;
 
   // Why these controls have no steady density, if they have none.
@@ -52,13 +59,15 @@ concept SwimmerType = requires(const T swimmer, const Controls c, Controls gradi
   // Adds x times the derivative of that rate by each control to `gradient`.
   swimmer.add_decorrelation_gradient(c, x, gradient);
 
-  // The greatest |e|. If there is none, it is x times the root mean square, which is 1.
+  // The greatest |e|, which exceeds 1 if the swim speed varies. If |e| has no bound, it is x, the
+  // number of standard deviations that the caller allows for.
   { swimmer.greatest_propulsion(x) } -> std::same_as<double>;
 
-  // The number of values that e can take, if that is finite. So many modes describe it exactly.
+  // The number of values that e can take, if that is finite. The PDE then has just so many modes.
   { swimmer.direction_count } -> std::convertible_to<std::optional<std::size_t>>;
 
-  // The share of the tumbles that change e, and the word for those in messages.
+  // The share of the tumbles that the particles' code simulates, and the word for those in
+  // messages. It is 1 unless that code skips the tumbles that leave e as it was.
   { swimmer.turning_share } -> std::convertible_to<double>;
   { swimmer.turns_are_called } -> std::convertible_to<std::string_view>;
 };

@@ -41,7 +41,8 @@ Points draw_block(const Histogram& distribution, const StepKey& key) {
 }
 
 /// Puts particle i at that distance from the origin. Its position makes the given angle with its
-/// propulsion, or is isotropic if the angle is null. `normal` holds independent standard normals.
+/// propulsion, or which must be a unit vector, or is isotropic if the angle is null. `normal` holds
+/// independent standard normals.
 void place_around(const BlockView& block, std::size_t i, double distance, const double* angle,
                   std::array<double, 3> normal) {
   if (angle != nullptr) {
@@ -78,11 +79,11 @@ void InitialDistribution::place(const Model& model, const StepKey& key,
     return;
   }
   if (!model.symmetric()) {
-    const bool continuous = swimmer_traits(model).continuous;
+    const bool two_state = swimmer_traits(model).two_state;
     for (std::size_t axis = 0; axis < block.dimension; ++axis)
       std::ranges::copy(points[axis], block.position[axis]);
     for (std::size_t i = 0; i < block_size && has_propulsion; ++i)
-      block.propulsion[0][i] = continuous ? points[1][i] : std::copysign(1.0, points[1][i]);
+      block.propulsion[0][i] = two_state ? std::copysign(1.0, points[1][i]) : points[1][i];
     return;
   }
   std::array<Normals, 3> normals{};

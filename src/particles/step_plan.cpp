@@ -321,7 +321,7 @@ class Planner {
   bool free_steps_ = trap_traits(model_).formula != nullptr;
   bool center_moves_ = !free_steps_ && protocol_.ever_changes(center);
   bool needs_extras_ =
-      (heat_ && !free_steps_) || swimmer_traits(model_).continuous || center_moves_;
+      (heat_ && !free_steps_) || !swimmer_traits(model_).two_state || center_moves_;
   bool follows_heat_ = false;  ///< not before t = 0
   StepPlan plan_;
   double pending_work_ = 0;

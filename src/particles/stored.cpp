@@ -22,7 +22,7 @@ std::vector<StoredColumn> stored_columns(const Model& model, const EnsembleOptio
     columns.push_back(
         {"direction", "direction of each stored particle, +1 or -1", &StoredParticles::direction});
   }
-  if (swimmer_traits(model).continuous) {
+  if (!swimmer_traits(model).two_state) {
     columns.push_back({"orientation", "propulsion e of each stored particle, which swims with v e",
                        &StoredParticles::orientation, dimension});
   }

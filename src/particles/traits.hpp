@@ -14,26 +14,27 @@ struct SwimmerTraits {
   bool exact_start;
 
   /// Whether its step in a harmonic trap is exact at any length. If not, the step is limited by the
-  /// rate of rotational diffusion.
+  /// swimmer's `decorrelation_rate`.
   bool exact_step;
 
-  /// Whether e takes a continuum of values. Each step then holds `PropulsionMoments`, and stored
-  /// particles have the column `orientation`.
-  bool continuous;
+  /// Whether e is always +1 or -1, so that its sign is all that needs to be drawn or stored. For
+  /// any other swimmer, each step holds `PropulsionMoments`, and stored particles have the column
+  /// `orientation`.
+  bool two_state;
 };
 
+inline SwimmerTraits traits_for(const RunAndTumble& /*swimmer*/) {
+  return {.exact_start = true, .exact_step = true, .two_state = true};
+}
+inline SwimmerTraits traits_for(const Rotor& /*swimmer*/) {
+  return {.exact_start = false, .exact_step = false, .two_state = false};
+}
+inline SwimmerTraits traits_for(const OrnsteinUhlenbeck& /*swimmer*/) {
+  return {.exact_start = true, .exact_step = true, .two_state = false};
+}
+
 inline SwimmerTraits swimmer_traits(const Model& model) {
-  const Overloaded traits{
-      [](const RunAndTumble&) {
-        return SwimmerTraits{.exact_start = true, .exact_step = true, .continuous = false};
-      },
-      [](const Rotor&) {
-        return SwimmerTraits{.exact_start = false, .exact_step = false, .continuous = true};
-      },
-      [](const OrnsteinUhlenbeck&) {
-        return SwimmerTraits{.exact_start = true, .exact_step = true, .continuous = true};
-      }};
-  return std::visit(traits, model.swimmer);
+  return std::visit([](const auto& swimmer) { return traits_for(swimmer); }, model.swimmer);
 }
 
 /// A trap's force is -k (1 + b r^2) r about its centre, or else it is given by a formula.

@@ -9,7 +9,8 @@
 namespace tumble {
 namespace {
 
-/// A unit vector. In a pilot ensemble, tumbles stand in for all of its ways of turning.
+/// A unit vector, so this is not for a swimmer whose speed varies. In a pilot ensemble, tumbles
+/// stand in for all of its ways of turning.
 struct UnitVector : Propulsion {
   explicit UnitVector(bool is_two_state) : two_state(is_two_state) {}
 
@@ -80,14 +81,17 @@ struct GaussianVector : Propulsion {
   double axes;
 };
 
+auto propulsion_for(const RunAndTumble& /*swimmer*/) { return std::make_shared<UnitVector>(true); }
+auto propulsion_for(const Rotor& /*swimmer*/) { return std::make_shared<UnitVector>(false); }
+auto propulsion_for(const OrnsteinUhlenbeck& swimmer) {
+  return std::make_shared<GaussianVector>(swimmer.dimension);
+}
+
 }  // namespace
 
 std::shared_ptr<const Propulsion> propulsion_of(const Model& model) {
-  const Overloaded of_swimmer{
-      [](const RunAndTumble&) { return std::make_shared<UnitVector>(true); },
-      [](const Rotor&) { return std::make_shared<UnitVector>(false); },
-      [](const OrnsteinUhlenbeck& it) { return std::make_shared<GaussianVector>(it.dimension); }};
-  return std::visit<std::shared_ptr<const Propulsion>>(of_swimmer, model.swimmer);
+  return std::visit<std::shared_ptr<const Propulsion>>(
+      [](const auto& swimmer) { return propulsion_for(swimmer); }, model.swimmer);
 }
 
 }  // namespace tumble

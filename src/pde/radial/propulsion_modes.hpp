@@ -51,7 +51,7 @@ struct ModeCoefficients {
 
 using PropulsionMode = ModeCoefficients<double>;
 
-/// The first `count` modes. A swimmer with finitely many directions gets all of its modes instead.
+/// The first `count` modes. A swimmer that has a `direction_count` gets so many modes instead.
 std::vector<PropulsionMode> propulsion_modes(const Model& model, std::size_t count);
 
 /// The range of the propulsion's coordinate, which is its value on a line and otherwise chi.

@@ -39,6 +39,7 @@ SplitEquations::SplitEquations(const ControlTask& task, const DesignMesh& mesh)
                   over_y_.transposed()} {
   std::vector<PropulsionMode> modes = propulsion_modes(model_, mesh.modes);
   modes.back().swimming.from_above = modes.back().turning.from_above = 0;  // the series ends here
+  modes.resize(mesh.modes);  // an odd number of directions leaves the last pair with an empty mode
   const auto paired = [&](const ModeCoupling<double>& even, const ModeCoupling<double>& odd) {
     return ModeCoupling<Pair>{Pair{even.from_below, odd.from_below} / half_width_,
                               Pair{even.from_above, odd.from_above} / half_width_};
