@@ -25,7 +25,8 @@ inline constexpr double stored_bytes_in_sweep = 2e8;  ///< for one case
 inline constexpr std::size_t sweep_axes = 32;
 inline constexpr std::uint64_t sweep_cases = 100'000;
 inline constexpr std::uint64_t phase_diagram_points = 25'000'000;
-/// In a phase diagram, whose cost goes as the square of lambda where the direction is continuous.
+/// The largest lambda = v / sqrt(mu k D) in a phase diagram, if the direction is continuous. The
+/// cost then goes as its square.
 inline constexpr double lambda_with_angular_modes = 100;
 inline constexpr double largest_number = 1e30;  ///< its inverse is the smallest, apart from zero
 

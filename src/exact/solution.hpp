@@ -34,8 +34,9 @@ class ExactSolution {
   [[nodiscard]] double mean_work(double t) const;
   [[nodiscard]] ExactState state(double t) const { return {t, trajectory_.at(t)}; }
 
-  /// Whether the density is a `Shape` with the initial state's beta throughout, so that `shape`
-  /// gives it. This is read from the controls, so it holds for a table as well as for a shortcut.
+  /// Whether the density is a `Shape` (model/steady_state.hpp) with the initial state's beta
+  /// throughout, so that `shape` gives it. This is read from the controls, so it holds for a table
+  /// as well as for a shortcut.
   [[nodiscard]] bool keeps_shape() const { return keeps_shape_; }
   [[nodiscard]] Shape shape(double t) const;
 

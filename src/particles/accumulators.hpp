@@ -17,8 +17,8 @@ struct Snapshot {
   std::size_t count;  ///< of the particles that belong to the ensemble; the last block has fewer
   std::size_t dimension;
   Axes position;
-  Axes offset;  ///< the position less `Ensemble::reference_point`
-  Axes propulsion;
+  Axes offset;           ///< the position less `Ensemble::reference_point`
+  Axes propulsion;       ///< e, with which a particle swims at the velocity v e
   const double* radius;  ///< |x|, or on a line x
   const double* work;    ///< if the options ask for it
   // These three are there if the options ask for the heat.

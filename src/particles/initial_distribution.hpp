@@ -13,7 +13,7 @@ namespace tumble {
 
 struct InitialDistribution {
   /// The axes of a histogram depend on the geometry. On a line they are x and the propulsion, of
-  /// which a run-and-tumble particle takes the sign. In r they are the distance, and the angle
+  /// which a two-state swimmer takes the sign. In r they are the distance, and the angle
   /// between the propulsion and the position. On a plane they are y, x and the angle of the
   /// propulsion.
   std::variant<Histogram, BoltzmannSampler> distribution;

@@ -36,8 +36,12 @@ std::unique_ptr<BlockTrap> make_trap(const PotentialTrap& trap, const Ensemble& 
 }
 
 /// Takes a block through the steps of the plan. The `Block` of a swimmer derives from
-/// `SwimmerBlock`. Its `start` draws the steady state of a harmonic trap, and its `move` takes a
-/// step in that trap.
+/// `SwimmerBlock`, is made from the `Ensemble`, and has two functions:
+///
+/// - `start` draws the propulsions, and the positions in the steady state of a harmonic trap.
+/// - `move<Work>` takes a step in that trap, with the coefficients of step.hpp. It must load the
+///   positions by `begin_step<Work>`, which adds the work of the stiffness's `change`. A swimmer
+///   that tumbles also needs the `series`, and tumbles-inl.hpp.
 template <typename Block>
 class BlockIntegrator {
  public:

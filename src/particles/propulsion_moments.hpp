@@ -1,9 +1,9 @@
 // The second moments over one step of a propulsion that changes continuously between tumbles.
 //
-// Rotational diffusion and the Ornstein-Uhlenbeck process both have <e(t) . e(0)> = exp(-Gamma t),
-// with the decorrelation rate Gamma. As far as second moments go, they therefore both obey
+// Between tumbles every swimmer has <e(t) . e(0)> = exp(-g t), where g is its `decorrelation_rate`.
+// As far as second moments go, it therefore obeys
 //
-//   de = -Gamma e dt + dW,    <dW . dW> = 2 Gamma dt.
+//   de = -g e dt + dW,    <dW . dW> = 2 g dt.
 //
 // The end value of e and the swim displacement are linear in dW, which gives their covariances.
 #pragma once
@@ -16,8 +16,8 @@
 
 namespace tumble {
 
-/// Under changing controls, a step may last this many times 1/Gamma. Its moments are integrated in
-/// substeps of about 1/Gamma, so this bounds the cost of planning a step.
+/// Under changing controls, a step may last this many times 1/g. Its moments are integrated in
+/// substeps of about 1/g, so this bounds the cost of planning a step.
 inline constexpr double most_decorrelation_times = 100;
 
 /// Returns nothing if the step is too long, as `integrate_step` does.

@@ -22,7 +22,7 @@ class StepLengths {
   /// The relaxation before t = 0, in which the distribution that was drawn becomes the steady one.
   struct Relaxation {
     double time = 0;
-    double longest = HUGE_VAL;  ///< step throughout
+    double longest = HUGE_VAL;  ///< the longest step at any time
     double last = HUGE_VAL;     ///< the longest step at its end
   };
   /// `starts_steady` says that what was drawn is the steady state but for a numerical error.

@@ -118,8 +118,8 @@ class Tumbles {
       if (slow_ && round % 64 == 63) interruption_point();
       due = flip_once(key, step, series, block, round, due);
     }
-    // If a step like this one has over two flips in the block, the search would seldom let the next
-    // be skipped.
+    // Knowing the earliest flip lets the steps before it skip this work. That seldom pays if the
+    // block has over two flips in a step.
     earliest_ = step.hazard * block_size > 2 ? 0 : find_earliest();
   }
 

@@ -77,7 +77,7 @@ struct MeshError {
 struct MeshPlan {
   PlaneMesh mesh;
   double steps;
-  bool implicit;                                     ///< whether those steps are
+  bool implicit;                                     ///< whether the steps are implicit
   double seconds;                                    ///< on one core
   std::function<double(const RankArray&)> bytes_on;  ///< the most that one of those ranks holds
 };

@@ -16,13 +16,13 @@
 
 namespace tumble {
 
-/// The part of a protocol's work that is done. It does not depend on the number of ranks.
+/// How far the solvers have come with one protocol. It does not depend on the number of ranks.
 struct ProtocolState {
   PdeProgress pde;
   std::uint64_t fields_checksum = 0;  ///< of a distributed PDE's frames in the partial file
-  std::uint64_t blocks_done = 0;      ///< always the first blocks
-  EnsembleStatistics statistics;      ///< summed over the ranks, they cover those blocks
-  std::uint64_t store_checksum = 0;   ///< likewise
+  std::uint64_t blocks_done = 0;      ///< of particles; the blocks are done in order
+  EnsembleStatistics statistics;      ///< of those blocks, once summed over the ranks
+  std::uint64_t store_checksum = 0;   ///< of their stored particles, summed likewise
 };
 
 using Timing = std::map<std::string, double>;

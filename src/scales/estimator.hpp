@@ -22,7 +22,7 @@ struct Estimator {
     return std::nullopt;
   }
 
-  /// Takes the extent at one time into the bounds along x, and the three lengths that follow them.
+  /// Updates `bounds`, `widest`, `finest` and `most_detail` with the extent at one time.
   void include(const Extent& extent) {
     bounds[0].cover({extent.middle - extent.half_width, extent.middle + extent.half_width});
     widest = std::max(widest, extent.half_width);

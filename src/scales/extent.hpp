@@ -15,7 +15,7 @@ struct Extent {
   double core;        ///< the part of the half-width that is due to swimming
   double bulk;        ///< most of the probability is within this of the trap's centre
   double spread;      ///< about the standard deviation along one axis
-  double smoothness;  ///< the density has no detail finer than this; zero at sharp edges
+  double smoothness;  ///< the length of the density's finest detail; zero at sharp edges
   double middle = 0;
   double velocity = 0;  ///< of the middle
   double mean = 0;      ///< about the mean position

@@ -15,7 +15,8 @@ namespace tumble {
 
 struct Heading {
   std::string text;  ///< as it was written
-  /// "Tumble rate (1/s)" is tumble_rate. An index, and a column with no name, is "skip".
+  /// The heading "Tumble rate (1/s)" gives the name tumble_rate. A column of row numbers, or one
+  /// with no heading, has the name "skip".
   std::string name;
   std::string unit;
   bool known = false;  ///< whether a column may have that name

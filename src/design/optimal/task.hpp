@@ -61,14 +61,15 @@ struct ControlTask {
   /// The largest magnitude of a control that is likely to be in use.
   [[nodiscard]] double largest(const Control& control) const;
 
-  /// The largest decorrelation rate of the propulsion that is likely to be in use.
+  /// The largest `Model::turning_rate` that is likely to be in use.
   [[nodiscard]] double fastest_turning() const;
 
   /// The time that the limits on the slopes need to reach the target's controls.
   [[nodiscard]] double least_duration() const;
 
   /// The times after a protocol's end at which the tolerance is checked, from 0 on. Without a lag
-  /// that is the only one. With a density of 1 they are about a factor of two apart.
+  /// that is the only one. They are about a factor of two apart. A `density` above 1 gives about so
+  /// many times as many, over a wider span.
   [[nodiscard]] std::vector<double> check_times(std::size_t density = 1) const;
 };
 

@@ -18,8 +18,9 @@
 
 namespace tumble {
 
-/// The means of y^n and of e y^n, where e is the propulsion along y. About the origin, the harmonic
-/// trap's works need only the first two, and the quartic trap's the first four.
+/// The means of y^n and of e y^n, where e is the propulsion along y. The constants are indices, as
+/// in `moments[MeshMoments::e_y]`. About the origin, the harmonic trap's works need only the first
+/// two, and the quartic trap's the first four.
 struct MeshMoments : std::array<double, 7> {
   static constexpr std::size_t y2 = 0;
   static constexpr std::size_t e_y = 1;
