@@ -131,7 +131,7 @@ bool PdeSolver::take_stride(double stop, const std::function<bool()>& pause) {
     return false;
   }
   auto [error, better] = discrete_->check_mesh(stepper_->state());
-  if (progress_.time == stop) better.reset();  // a frame at t = 0 is on the mesh of the start
+  if (stop == 0) better.reset();  // a frame at t = 0 is on the mesh of the start
   if (auto remapped = better ? discrete_->remap(*better) : std::nullopt) {
     progress_.mesh = *better;
     progress_.state = std::move(*remapped);

@@ -158,4 +158,19 @@ TEST(PdePotential, MendsAMeshThatIsTooCoarseAndTooNarrow) {
   EXPECT_GT(forced.pde().mesh_error, 1e-4);
 }
 
+/// A run that is stopped during a fresh start saves the state whose mesh has just proved too
+/// coarse. That state may lie exactly at the last frame.
+TEST(PdePotential, RefinesAMeshThatIsResumedAtTheLastFrame) {
+  const Experiment run(Protocol(in_potential(double_well, {{"barrier", 3}}, {{"tilt", 1}})), {0.1});
+  const auto method = make_pde_method(run.envelope.model());
+  PdeSolver coarse(*method,
+                   {run.protocol, run.envelope, run.frames, run.grid, 1e-8, {.cells = 20}});
+  coarse.advance([] { return false; });
+  PdeProgress stopped = coarse.progress();
+  stopped.result = {};
+  const PdeResult resumed =
+      solve_pde({}, {run.protocol, run.envelope, run.frames, run.grid}, stopped);
+  expect_same_results(resumed, run.pde(), run.grid);
+}
+
 }  // namespace tumble
