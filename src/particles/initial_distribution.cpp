@@ -41,8 +41,8 @@ Points draw_block(const Histogram& distribution, const StepKey& key) {
 }
 
 /// Puts particle i at that distance from the origin. Its position makes the given angle with its
-/// propulsion, or which must be a unit vector, or is isotropic if the angle is null. `normal` holds
-/// independent standard normals.
+/// propulsion, which must be a unit vector. If the angle is null, the direction is isotropic.
+/// `normal` holds independent standard normals.
 void place_around(const BlockView& block, std::size_t i, double distance, const double* angle,
                   std::array<double, 3> normal) {
   if (angle != nullptr) {

@@ -36,8 +36,8 @@ struct Step {
   std::uint16_t rate_terms = 0;
 };
 
-/// How the propulsion changes apart from its tumbles. Over a step it goes from e to correlation * e
-/// + Y, and its swim displacement is swim * e + X, where X and Y are random and have the mean 0.
+/// How the propulsion changes between tumbles. In a step it goes from e to correlation * e + Y, and
+/// its swim displacement is swim * e + X, where X and Y are random and have the mean 0.
 struct PropulsionMoments {
   double swim = 0;
   double correlation = 1;

@@ -67,9 +67,9 @@ struct ControlTask {
   /// The time that the limits on the slopes need to reach the target's controls.
   [[nodiscard]] double least_duration() const;
 
-  /// The times after a protocol's end at which the tolerance is checked, from 0 on. Without a lag
-  /// that is the only one. They are about a factor of two apart. A `density` above 1 gives about so
-  /// many times as many, over a wider span.
+  /// The times after a protocol's end at which the tolerance is checked. The first is 0, and only a
+  /// lag adds others, which are about a factor of two apart. A `density` above 1 multiplies their
+  /// number by about that factor, and widens their span.
   [[nodiscard]] std::vector<double> check_times(std::size_t density = 1) const;
 };
 
