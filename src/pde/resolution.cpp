@@ -52,7 +52,7 @@ Resolution resolution_for(const Envelope& envelope, const Grid& output, const Me
   if (methods_for(envelope.model()).pde != Discretisation::line)
     return radial_resolution(envelope, output, choice);
   constexpr double fewest = 100;  // a smaller mesh would save next to no time
-  const auto support = envelope.fixed_support();
+  const auto& support = envelope.fixed_support();
   if (!support) return {choice.cells.value_or(output.cells), edges_of(envelope)};
   const double cells =
       std::clamp(line_cells_per_detail * envelope.most_detail(), fewest, most_cells_at_rest);
